@@ -1,0 +1,68 @@
+"""Solitons and shocks of the derivative Burgers equation (u_t + u u_x)_xx = 0, cross-checked.
+
+Names load on first use, so that importing the package loads no numerical library.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from dburgers.errors import DBurgersError, InputError, PrecisionError, SolverError, StorageError
+
+__version__ = "1.0.0"
+
+if TYPE_CHECKING:
+    from dburgers import paper, report
+    from dburgers.conserved import Invariants, invariants
+    from dburgers.dynamics.solve import solve
+    from dburgers.paper.verification import verify
+    from dburgers.runs.compare import compare
+    from dburgers.runs.diagnose import diagnose
+    from dburgers.runs.result import Result, load
+    from dburgers.runs.run import run
+    from dburgers.solitons import Solitons
+    from dburgers.spectral.certified import CertifiedSolitons, CertifiedSpectrum
+    from dburgers.spectral.forward import forward
+    from dburgers.spectral.inverse import inverse
+    from dburgers.spectral.spectrum import Spectrum
+    from dburgers.sweeps.sweep import sweep
+    from dburgers.trajectory import Collision, Trajectory
+
+_HOMES = {
+    "CertifiedSolitons": "spectral.certified",
+    "CertifiedSpectrum": "spectral.certified",
+    "Collision": "trajectory",
+    "Invariants": "conserved",
+    "Result": "runs.result",
+    "Solitons": "solitons",
+    "Spectrum": "spectral.spectrum",
+    "Trajectory": "trajectory",
+    "compare": "runs.compare",
+    "diagnose": "runs.diagnose",
+    "forward": "spectral.forward",
+    "invariants": "conserved",
+    "inverse": "spectral.inverse",
+    "load": "runs.result",
+    "run": "runs.run",
+    "solve": "dynamics.solve",
+    "sweep": "sweeps.sweep",
+    "verify": "paper.verification",
+}
+
+__all__ = [
+    "CertifiedSolitons", "CertifiedSpectrum", "Collision", "DBurgersError", "InputError",
+    "Invariants", "PrecisionError", "Result", "Solitons", "SolverError", "Spectrum",
+    "StorageError", "Trajectory", "compare", "diagnose", "forward", "invariants", "inverse",
+    "load", "paper", "report", "run", "solve", "sweep", "verify",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    if name in __all__:
+        return import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

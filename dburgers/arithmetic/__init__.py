@@ -1,0 +1,1 @@
+"""Number types and compilation: wide floats, arbitrary precision and numba."""

@@ -1,0 +1,119 @@
+"""Arbitrary precision on python-flint: its global setting, and conversions that lose nothing."""
+
+import math
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import arb, arf, ctx, fmpq
+
+from dburgers.arithmetic.wide import Wide
+from dburgers.errors import PrecisionError
+
+MAX_BITS = 2**20
+MAX_DIGITS = 10_000
+
+# flint has one precision for the whole process, so threads take turns.
+_turn = threading.RLock()
+
+
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    """Compute with `bits` bits inside the block, and restore the caller's precision after it."""
+    with _turn:
+        before = ctx.prec
+        ctx.prec = bits
+        try:
+            yield
+        finally:
+            ctx.prec = before
+
+
+def doubling(bits: int) -> Iterator[int]:
+    """bits, 2 bits, 4 bits …, and PrecisionError past MAX_BITS."""
+    while bits <= MAX_BITS:
+        yield bits
+        bits *= 2
+    raise PrecisionError(f"this needs more than {MAX_BITS} bits of precision")
+
+
+def bits_for(digits: int) -> int:
+    """Enough bits for the digits, with some to spare for rounding them."""
+    return math.ceil(digits * math.log2(10)) + 8
+
+
+class Dyadic(NamedTuple):
+    """mantissa · 2^exponent. Unlike a Fraction it stays small when the exponent is huge."""
+
+    mantissa: int
+    exponent: int
+
+    @classmethod
+    def of(cls, value: Any) -> "Dyadic":
+        """An arf, or the midpoint of an arb."""
+        if not value.is_finite():
+            raise PrecisionError("the working precision was too low to give a number")
+        mantissa, exponent = (value.mid() if isinstance(value, arb) else value).man_exp()
+        return cls(int(mantissa), int(exponent))
+
+
+Real = Fraction | Dyadic
+
+
+def to_fmpq(value: Real) -> fmpq:
+    exact = to_fraction(value)
+    return fmpq(exact.numerator, exact.denominator)
+
+
+def to_fraction(value: Any) -> Fraction:
+    """A Fraction, Dyadic or fmpq, exactly."""
+    if isinstance(value, Dyadic):
+        mantissa, exponent = value
+        return Fraction(mantissa << max(exponent, 0), 1 << max(-exponent, 0))
+    return value if isinstance(value, Fraction) else Fraction(int(value.p), int(value.q))
+
+
+def to_arf(value: Real) -> arf:
+    """A point, at the working precision."""
+    if isinstance(value, Dyadic):
+        return arf(tuple(value))
+    return arf(value.numerator) / arf(value.denominator)
+
+
+def to_arb(value: Real) -> arb:
+    """An enclosure, at the working precision."""
+    return arb(to_arf(value) if isinstance(value, Dyadic) else to_fmpq(value))
+
+
+def to_dyadics(values: Wide) -> list[Dyadic]:
+    mantissas = np.ldexp(values.mantissa, 53).astype(np.int64)
+    return list(map(Dyadic, mantissas.tolist(), (values.exponent - 53).tolist()))
+
+
+def to_wide(values: Iterable[Real]) -> Wide:
+    """Each value rounded to 53 bits, with its whole range."""
+    mantissas, exponents = [], []
+    for value in values:
+        top, bottom, exponent = (
+            (value.mantissa, 1, value.exponent)
+            if isinstance(value, Dyadic)
+            else (value.numerator, value.denominator, 0)
+        )
+        shift = top.bit_length() - bottom.bit_length()
+        mantissas.append((top << max(-shift, 0)) / (bottom << max(shift, 0)))
+        exponents.append(exponent + shift)
+    return Wide.of(mantissas, np.array(exponents, dtype=np.int64))
+
+
+def log2_size(value: Any) -> int:
+    """log2 |value|, rounded up, for a nonzero arf or the midpoint of an arb."""
+    mantissa, exponent = Dyadic.of(value)
+    return mantissa.bit_length() + exponent
+
+
+def accurate(balls: Iterable[arb], bits: int) -> bool:
+    """Whether every ball pins its value to `bits` significant bits."""
+    return all(ball.is_finite() and ball.rel_accuracy_bits() >= bits for ball in balls)

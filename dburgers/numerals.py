@@ -1,0 +1,223 @@
+"""Numbers as people give them, read without losing a digit. Every reader goes through here."""
+
+import math
+import re
+import reprlib
+from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from fractions import Fraction
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dburgers.errors import InputError
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+MAX_EXPONENT = 200_000
+MAX_DIGITS = 200_000
+SMALLEST = float(np.finfo(float).tiny)
+
+# The D exponent is Fortran's.
+_DECIMAL = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[eEdD]([+-]?\d{1,20}))?", re.ASCII)
+_LOOKALIKES = str.maketrans("−–‐‑－⁄∕", "-----//")
+_NOT_FINITE = re.compile(r"[+-]?\.?(nan|inf|infinity)", re.IGNORECASE)
+
+
+def shown(value: Any) -> str:
+    """A value as an error message quotes it: short, whatever its size."""
+    if isinstance(value, Fraction | int) and not isinstance(value, bool):
+        exact = Fraction(value)
+        if max(abs(exact.numerator), exact.denominator) < 10**20:
+            return number_text(exact)
+        return f"{Context(prec=17).divide(exact.numerator, exact.denominator).normalize():g}"
+    return reprlib.repr(value.item() if isinstance(value, np.generic) else value)
+
+
+def plain(text: str) -> str:
+    """`text` without outer blanks, and with ASCII minus signs and slashes."""
+    return (text if text.isascii() else text.translate(_LOOKALIKES)).strip()
+
+
+def spells_not_finite(text: str) -> bool:
+    """Whether `text` is a spelling of NaN or infinity."""
+    return bool(_NOT_FINITE.fullmatch(plain(text)))
+
+
+def _from_text(text: str, key: str) -> Fraction:
+    top, slash, bottom = plain(text).partition("/")
+    parts = [_DECIMAL.fullmatch(part.strip()) for part in ((top, bottom) if slash else (top,))]
+    values = []
+    for part in parts:
+        if part is None:
+            raise InputError(f"{key}: {shown(text)} {_why_no_number(text)}")
+        if len(part[1]) > MAX_DIGITS or abs(int(part[2] or 0)) > MAX_EXPONENT:
+            raise InputError(f"{key}: {shown(text)} has over {MAX_DIGITS} digits or decades")
+        values.append(Fraction(Decimal(f"{part[1]}e{part[2] or 0}")))
+    if slash and values[1] == 0:
+        raise InputError(f"{key}: {shown(text)} divides by zero")
+    return values[0] / values[1] if slash else values[0]
+
+
+def _why_no_number(text: str) -> str:
+    if spells_not_finite(text):
+        return "is not a finite number"
+    if re.search(r"\d,\d", text):
+        return "is not a number; write decimals with a point, and no thousands separator"
+    if re.search(r"\d:\d", text):
+        return "is not a number; write a ratio with a slash, as in 1/10"
+    return "is not a number"
+
+
+def read_exact(value: Any, key: str) -> Fraction:
+    """The exact value of an int, float, fraction or text such as "1/3" and "-1.5e-1044"."""
+    if isinstance(value, Fraction):
+        return value
+    if isinstance(value, str | Decimal):
+        return _from_text(str(value), key)
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if not isinstance(value, bool | np.bool_):
+        if isinstance(value, Integral):
+            return Fraction(int(value))
+        if hasattr(value, "as_integer_ratio"):
+            try:
+                return Fraction(*map(int, value.as_integer_ratio()))
+            except (ValueError, OverflowError):
+                raise InputError(f"{key}: {shown(value)} is not a finite number") from None
+        if hasattr(value, "numerator") and hasattr(value, "denominator"):
+            return Fraction(int(value.numerator), int(value.denominator))
+    raise InputError(f"{key}: {shown(value)} is not a number")
+
+
+def rounded(value: Fraction) -> float:
+    """The nearest float, or an infinity past the range."""
+    try:
+        return value.numerator / value.denominator
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def read_float(value: Any, key: str) -> float:
+    """Like `read_exact`, rounded; refuses what float64 cannot hold."""
+    exact = read_exact(value, key)
+    result = rounded(exact)
+    if exact and not SMALLEST <= abs(result) < math.inf:
+        raise InputError(f"{key}: {shown(exact)} is outside the float64 range")
+    return result
+
+
+def read_integer(value: Any, key: str, least: int, most: float = math.inf) -> int:
+    """A whole number from `least` to `most`; "1e3" is one."""
+    exact = read_exact(value, key)
+    if exact.denominator != 1 or not least <= exact <= most:
+        bounds = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
+        raise InputError(f"{key}: {shown(exact)} is not a whole number {bounds}")
+    return int(exact)
+
+
+def read_tolerance(value: Any, key: str, least: float) -> float:
+    """A number from `least` up to, but not including, 1."""
+    result = read_float(value, key)
+    if not least <= result < 1:
+        raise InputError(f"{key}: {result:g} must be at least {least:g} and below 1")
+    return result
+
+
+def read_list(values: Any, key: str) -> Sequence[Any]:
+    """The items of a list, tuple, array or iterator. A lone number counts as a list of one."""
+    if isinstance(values, Mapping | Set | bytes) or values is None:
+        raise InputError(f"{key}: {shown(values)} is not a list of numbers")
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        return [values]
+    return np.atleast_1d(values).tolist() if isinstance(values, np.ndarray) else list(values)
+
+
+def read_exact_list(values: Any, key: str) -> tuple[Fraction, ...]:
+    """`read_exact` for each item."""
+    return tuple(read_exact(item, f"{key}[{k}]") for k, item in enumerate(read_list(values, key)))
+
+
+def number_text(value: Fraction) -> str:
+    """Text that reads back as exactly `value`: a decimal if there is one, else a fraction.
+
+    >>> number_text(Fraction(1, 8)), number_text(Fraction(-1, 3)), number_text(Fraction(10**30))
+    ('0.125', '-1/3', '1e+30')
+    """
+    places = value.denominator.bit_length()
+    if pow(10, places, value.denominator):
+        return fraction_text(value)
+    context = Context(prec=places + value.numerator.bit_length() + 1)
+    decimal = context.divide(value.numerator, value.denominator).normalize(context)
+    return format(decimal, "f" if -5 <= decimal.adjusted() < 16 else "e")
+
+
+def fraction_text(value: Fraction) -> str:
+    """Like `str`, without Python's limit of 4300 digits."""
+    top, bottom = Decimal(value.numerator), Decimal(value.denominator)
+    return f"{top}" if bottom == 1 else f"{top}/{bottom}"
+
+
+def frozen(values: Any) -> Array:
+    """A float64 copy that cannot be written to."""
+    array = np.array(values, dtype=float)
+    array.flags.writeable = False
+    return array
+
+
+@dataclass(frozen=True, eq=False)
+class Vector:
+    """Finite numbers as float64, with their exact values where those were given."""
+
+    floats: Array
+    given: tuple[Fraction, ...] | None = None
+
+    @classmethod
+    def read(cls, values: Any, key: str) -> "Vector":
+        if isinstance(values, Vector):
+            return values
+        if not (type(values) is np.ndarray and values.dtype == float and values.ndim == 1):
+            values = read_list(values, key)
+            if not all(isinstance(item, float) for item in values):
+                exact = read_exact_list(values, key)
+                return cls(frozen([rounded(item) for item in exact]), exact)._checked(key)
+        return cls(frozen(values))._checked(key)
+
+    def _checked(self, key: str) -> "Vector":
+        size = np.abs(self.floats)
+        suspect = ~((size >= SMALLEST) & (size < np.inf))
+        for k in np.flatnonzero(suspect if self.given else suspect & (size != 0)):
+            read_float((self.given or self.floats)[k], f"{key}[{k}]")
+        return self
+
+    def __len__(self) -> int:
+        return len(self.floats)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Vector.read, (self.given or self.floats, "vector")
+
+    @cached_property
+    def exact(self) -> tuple[Fraction, ...]:
+        """The exact values; a float stands for the binary fraction that it is."""
+        return self.given or tuple(map(Fraction, self.floats.tolist()))
+
+    def take(self, order: Indices) -> "Vector":
+        given = tuple(self.given[k] for k in order) if self.given else None
+        return Vector(frozen(self.floats[order]), given)
+
+    def differences(self) -> Array:
+        """Each entry minus the one before, rounded once."""
+        if self.given is None:
+            with np.errstate(over="ignore"):
+                return frozen(np.diff(self.floats))
+        return frozen([rounded(b - a) for a, b in zip(self.given, self.given[1:], strict=False)])
+
+    def total(self) -> float:
+        """The sum, rounded once."""
+        return rounded(sum(self.given, Fraction())) if self.given else math.fsum(self.floats)

@@ -1,0 +1,72 @@
+"""Evaluation of a piecewise-linear function with jumps."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dburgers.numerals import Array, Vector
+
+
+def sums_from_left(m: Array) -> Array:
+    """L_k = m_1 + … + m_k for k = 0 … n, along the last axis."""
+    sums = np.zeros((*m.shape[:-1], m.shape[-1] + 1))
+    np.cumsum(m, axis=-1, out=sums[..., 1:])
+    return sums
+
+
+def sums_from_right(m: Array) -> Array:
+    """R_k = m_{k+1} + … + m_n for k = 0 … n. Summed from the right, since M − L_k cancels."""
+    return sums_from_left(m[..., ::-1])[..., ::-1]
+
+
+def read_points(points: Any) -> Array:
+    """Finite numbers in any shape."""
+    grid = points if isinstance(points, np.ndarray) else np.array(points, dtype=object)
+    return Vector.read(grid.ravel(), "points").floats.reshape(grid.shape)
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Knots x, the mean of u at each, half the fall s at each, and the n + 1 slopes."""
+
+    x: Array
+    values: Array
+    s: Array
+    slopes: Array
+
+    @classmethod
+    def from_masses(cls, x: Array, gaps: Array, m: Array, s: Array, background: float) -> "Profile":
+        """Sum u = background + Σ m_k |x − x_k| − s_k sgn(x − x_k) at the knots, in O(n)."""
+        L, R = sums_from_left(m), sums_from_right(m)
+        corners = sums_from_left(L[1:-1] * gaps) + sums_from_right(R[1:-1] * gaps)
+        jumps = sums_from_right(s)[1:] - sums_from_left(s)[:-1]
+        return cls(x, corners + jumps + background, s, L - R)
+
+    @classmethod
+    def from_logs(cls, x: Array, log_gaps: Array, log_m: Array, background: float) -> "Profile":
+        """The same for positive masses, where R_k l_k may be 0 · ∞ in float64."""
+        accumulate = np.logaddexp.accumulate
+        log_L, log_R = accumulate(log_m)[:-1], accumulate(log_m[::-1])[::-1][1:]
+        with np.errstate(over="ignore"):
+            left, right = np.exp(log_L + log_gaps), np.exp(log_R + log_gaps)
+            values = sums_from_left(left) + sums_from_right(right) + background
+        m = np.exp(log_m)
+        return cls(x, values, np.zeros_like(x), sums_from_left(m) - sums_from_right(m))
+
+    @classmethod
+    def from_values(cls, x: Array, gaps: Array, values: Array, s: Array, M: float) -> "Profile":
+        """Join known values; unlike the masses, they stay bounded near a collision."""
+        rises = (values + s)[1:] - (values - s)[:-1]
+        slopes = np.divide(rises, gaps, out=np.zeros_like(rises), where=gaps != 0)
+        return cls(x, values, s, np.concatenate([[-M], slopes, [M]]))
+
+    def __call__(self, points: Any) -> Array:
+        at = read_points(points)
+        piece = np.searchsorted(self.x, at)
+        left, right = np.maximum(piece - 1, 0), np.minimum(piece, len(self.x) - 1)
+        # The nearer knot gives the smaller rounding error, and the other may be infinitely far.
+        knot = np.where(np.abs(at - self.x[left]) < np.abs(self.x[right] - at), left, right)
+        offset = at - self.x[knot]
+        with np.errstate(over="ignore"):
+            return self.values[knot] - self.s[knot] * np.sign(offset) + self.slopes[piece] * offset

@@ -1,0 +1,34 @@
+"""Progress of long work. The numerics announce it; whoever listens decides how to show it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextvars import ContextVar
+
+Update = Callable[[float], None]
+Listener = Callable[[str], AbstractContextManager[Update]]
+
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+def task(description: str) -> AbstractContextManager[Update]:
+    """Announce a piece of work. The context yields a function that takes the fraction done."""
+    listener = _listener.get()
+    return listener(description) if listener else nullcontext(lambda fraction: None)
+
+
+def steps(description: str, count: int) -> Iterator[int]:
+    """`range(count)`, announced as a task."""
+    with task(description) as update:
+        for index in range(count):
+            yield index
+            update((index + 1) / count)
+
+
+@contextmanager
+def listening(listener: Listener | None) -> Iterator[None]:
+    """Send this thread's tasks to `listener`."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)

@@ -1,0 +1,113 @@
+"""The solution at a list of times."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from dburgers.numerals import Array, Indices, Mask
+from dburgers.profile import Profile, read_points
+
+
+@dataclass(frozen=True)
+class Collision:
+    """At time `t` and place `x`, the columns `first` to `last` of a Trajectory became one."""
+
+    t: float
+    x: float
+    first: int
+    last: int
+
+    @property
+    def solitons(self) -> range:
+        """The columns that met, counted from 0, those that had merged before included."""
+        return range(self.first, self.last + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """Positions and masses at each time, in the order in which the times were given.
+
+    There is one column for each initial soliton, and two for an upward jump: the edges of its
+    fan. Solitons that have merged share one position; the leftmost of them carries the mass and
+    the shock, and the others hold zeros. So the sum that defines u holds for every row.
+
+    Attributes
+    ----------
+    t : (times,)
+    x, m, s : (times, n)
+        Past |Mt| ≈ 350 they leave the float64 range, and hold 0 or ±inf.
+    log_gaps : (times, n − 1)
+    log_masses : (times, n)
+        log |m|. For positive masses both logarithms are always finite.
+    origin : (n,)
+        The index in the initial Solitons from which each column comes.
+    collisions : tuple of Collision
+        All from t = 0 to the latest time, in order.
+    evaluations : int
+        Calls of the right-hand side by solve_ivp.
+    """
+
+    t: Array
+    x: Array
+    m: Array
+    s: Array
+    log_gaps: Array
+    log_masses: Array
+    origin: Indices
+    M: float
+    background: float = 0.0
+    collisions: tuple[Collision, ...] = field(default=(), repr=False)
+    evaluations: int = 0
+    # u − background at each soliton; None for positive masses, where the logarithms give it.
+    knot_values: Array | None = field(default=None, repr=False)
+
+    @classmethod
+    def positive(
+        cls, t: Array, x: Array, m: Array, log_gaps: Array, log_masses: Array, M: float
+    ) -> "Trajectory":
+        """A trajectory without shocks or collisions."""
+        no_shocks = np.broadcast_to(0.0, x.shape)
+        return cls(t, x, m, no_shocks, log_gaps, log_masses, np.arange(x.shape[1]), M)
+
+    @property
+    def is_positive(self) -> bool:
+        return self.knot_values is None
+
+    @property
+    def gaps(self) -> Array:
+        """Shape (times, n − 1); accurate also where differences of `x` are not."""
+        with np.errstate(over="ignore"):
+            return np.exp(self.log_gaps)
+
+    @property
+    def alive(self) -> Mask:
+        """Shape (times, n); False where a column is part of the soliton to its left."""
+        return np.insert(self.log_gaps != -np.inf, 0, True, axis=1)
+
+    def profile(self, row: int) -> Profile:
+        """u at the time `t[row]`."""
+        x, log_gaps = self.x[row], self.log_gaps[row]
+        if self.knot_values is None:
+            return Profile.from_logs(x, log_gaps, self.log_masses[row], self.background)
+        is_open = log_gaps != -np.inf
+        alive = np.insert(is_open, 0, True)
+        values = self.knot_values[row, alive] + self.background
+        gaps = np.exp(log_gaps[is_open])
+        return Profile.from_values(x[alive], gaps, values, self.s[row, alive], self.M)
+
+    def u(self, points: Any) -> Array:
+        """u at each time and point, shape (times, points); on a jump, the mean of its sides."""
+        at = read_points(points)
+        return np.array([self.profile(row)(at) for row in range(len(self.t))])
+
+    def drifting(self, background: float) -> "Trajectory":
+        """The solution c + u(x − ct, t) for c = `background`."""
+        if not background:
+            return self
+        return replace(
+            self,
+            x=self.x + background * self.t[:, None],
+            background=self.background + background,
+            collisions=tuple(replace(c, x=c.x + background * c.t) for c in self.collisions),
+        )

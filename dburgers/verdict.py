@@ -1,0 +1,71 @@
+"""Checks, and what they add up to."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Check:
+    """A measured error against its tolerance. NaN fails.
+
+    `first_exceeded` is the time nearest to the start at which the error is too large, if any.
+    """
+
+    name: str
+    value: float
+    tolerance: float
+    note: str = ""
+    first_exceeded: float | None = None
+
+    @property
+    def passed(self) -> bool:
+        return bool(self.value <= self.tolerance)
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A check that was not run, and why."""
+
+    name: str
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    checks: tuple[Check, ...]
+    skipped: tuple[Skipped, ...]
+
+    @property
+    def passed(self) -> bool:
+        """Whether something was checked, and nothing failed."""
+        return bool(self.checks) and not self.failed
+
+    @property
+    def failed(self) -> tuple[Check, ...]:
+        return tuple(check for check in self.checks if not check.passed)
+
+    @property
+    def headline(self) -> str:
+        total, skipped = len(self.checks), f", {len(self.skipped)} skipped" * bool(self.skipped)
+        if self.passed:
+            return f"Passed: {total} of {total} checks{skipped}"
+        return f"FAILED: {len(self.failed)} of {total} checks{skipped}"
+
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json. Strict JSON has no NaN, so such a value is None."""
+        return {
+            "passed": self.passed,
+            "checks": [
+                {
+                    "name": check.name,
+                    "value": check.value if math.isfinite(check.value) else None,
+                    "tolerance": check.tolerance,
+                    "passed": check.passed,
+                    "first_exceeded": check.first_exceeded,
+                    "note": check.note,
+                }
+                for check in self.checks
+            ],
+            "skipped": [{"name": item.name, "reason": item.reason} for item in self.skipped],
+        }
