@@ -1,0 +1,1 @@
+"""The forward and inverse spectral problems of the discrete cubic string."""

@@ -1,0 +1,25 @@
+"""How long arbitrary precision will take, judged before it starts."""
+
+import math
+
+from dburgers.arithmetic.precision import MAX_BITS
+from dburgers.errors import PrecisionError
+
+_OPERATIONS_PER_PAIR = 120  # a round trip takes about this many times n²
+
+
+def round_trip_seconds(n: int, bits: int) -> float:
+    """A model of a 2020s core. It depends on nothing measured, so runs are reproducible."""
+    return _OPERATIONS_PER_PAIR * n * n * (0.08e-6 + 0.08e-6 * (bits / 1000) ** 1.6)
+
+
+def require_affordable(n: int, bits: int, seconds: float = math.inf) -> None:
+    """Raise PrecisionError if `bits` bits are past the cap, or would take over `seconds`."""
+    estimate = round_trip_seconds(n, bits)
+    if bits > MAX_BITS:
+        raise PrecisionError(f"this string needs more than {MAX_BITS} bits of precision")
+    if estimate > seconds:
+        raise PrecisionError(
+            f"{n} solitons need at least {bits} bits here, about {estimate:.3g} s, "
+            f"and the limit is {seconds:g} s"
+        )

@@ -1,0 +1,101 @@
+"""Eigenfunctions in ball arithmetic, accurate also in the tails of a localised one.
+
+Shooting from the left amplifies every error past the peak, so the eigenvalue is refined, at
+O(n) a step, until the balls are narrow everywhere.
+"""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from flint import arb
+
+from dburgers.arithmetic.precision import (
+    MAX_BITS,
+    MAX_DIGITS,
+    Dyadic,
+    bits_for,
+    doubling,
+    to_arb,
+    to_arf,
+    working_precision,
+)
+from dburgers.errors import PrecisionError
+from dburgers.numerals import read_exact_list, read_integer
+from dburgers.solitons import Solitons, require_solitons
+from dburgers.spectral.forward import forward
+from dburgers.spectral.spectrum import Spectrum
+from dburgers.transfer import cross_gap, right_end, wave_states
+
+
+def eigenfunction(solitons: Solitons, k: int, points: Any, digits: int = 15) -> list[arb]:
+    """Enclosures of φ(x; λ_k) at the points, with φ = 1 left of x_1 and λ_0 = 0.
+
+    Each has `digits` digits relative to the size of φ within one gap of the point.
+
+    >>> [float(value) for value in eigenfunction(Solitons(x=[0, 1], m=[1, 1]), 1, [0, 1, 2])]
+    [1.0, -1.0, -5.0]
+    """
+    k = read_integer(k, "k", 0, len(require_solitons(solitons)) - 1)
+    goal = bits_for(read_integer(digits, "digits", 1, MAX_DIGITS))
+    at, spectrum = read_exact_list(points, "points"), forward(solitons)
+    return enclose_eigenfunction(solitons, spectrum, k, at, goal) if k else [arb(1)] * len(at)
+
+
+def enclose_eigenfunction(
+    solitons: Solitons,
+    spectrum: Spectrum,
+    k: int,
+    points: Sequence[Fraction],
+    goal: int,
+    max_bits: int = MAX_BITS,
+) -> list[arb]:
+    """The same to `goal` bits, given the result of `forward`."""
+    known = spectrum.data.bits
+    assert known is not None
+    z = spectrum.data.eigenvalues[k - 1]
+    for bits in doubling(2 * (known + goal)):
+        if bits > max_bits:
+            break
+        with working_precision(bits):
+            z = _refined(solitons, to_arf(z), known, bits)
+            values = _values(solitons, to_arb(z), points, goal, bits)
+        if values is not None:
+            return values
+        known = max(known, bits // 4)
+    raise PrecisionError(f"eigenfunction {k} needs more than {max_bits} bits")
+
+
+def _refined(solitons: Solitons, z: Any, known: int, bits: int) -> Dyadic:
+    """The secant method on A, from a root that is known to about `known` bits."""
+    l, m = list(map(to_arf, solitons.exact_gaps)), list(map(to_arf, solitons.exact_m))
+    other = z + z / 2**known
+    A, A_other = right_end(l, m, z)[2], right_end(l, m, other)[2]
+    for _ in range(bits.bit_length() + 8):
+        if A_other == A or abs(z - other) < z / 2 ** (bits * 3 // 4):
+            break
+        z, other, A_other = z - A * (z - other) / (A - A_other), z, A
+        A = right_end(l, m, z)[2]
+    return Dyadic.of(z)
+
+
+def _values(
+    solitons: Solitons, z: arb, points: Sequence[Fraction], goal: int, bits: int
+) -> list[arb] | None:
+    l, m = list(map(to_arb, solitons.exact_gaps)), list(map(to_arb, solitons.exact_m))
+    radius = (z / 2 ** (bits // 2)).mid()
+    if not right_end(l, m, z - radius)[2] * right_end(l, m, z + radius)[2] < 0:
+        return None
+    states: list[tuple[arb, arb, arb]] = list(wave_states(l, m, arb(z, radius)))
+    states[-1] = (*states[-1][:2], arb(0))  # the boundary condition
+    values, shortest = [], arb(float(solitons.gaps.min()))
+    for point in points:
+        piece = bisect_right(solitons.exact_x, point) - 1
+        state = states[piece] if piece >= 0 else (arb(1), arb(0), arb(0))
+        offset = to_arb(point - solitons.exact_x[max(piece, 0)])
+        values.append(cross_gap(*state, offset)[0])
+        c, b, a = (abs(part.mid()) for part in state)
+        if not values[-1].rad() * 2**goal < cross_gap(c, b, a, abs(offset) + shortest)[0]:
+            return None
+    return values

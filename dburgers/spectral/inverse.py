@@ -1,0 +1,145 @@
+"""From spectral data to the string."""
+
+import math
+from fractions import Fraction
+from itertools import accumulate
+from typing import Any, Literal, overload
+
+from dburgers.arithmetic import compiled
+from dburgers.arithmetic.precision import (
+    Dyadic,
+    log2_size,
+    to_arf,
+    to_fmpq,
+    to_fraction,
+    working_precision,
+)
+from dburgers.errors import InputError
+from dburgers.numerals import read_tolerance, shown
+from dburgers.progress import steps
+from dburgers.solitons import Solitons
+from dburgers.spectral import certified
+from dburgers.spectral.certified import CertifiedSolitons, CertifiedSpectrum
+from dburgers.spectral.cost import require_affordable
+from dburgers.spectral.insertion import add_eigenvalues
+from dburgers.spectral.spectrum import FLOAT_BITS, Spectrum
+from dburgers.spectral.wall import WallString, first_position, with_total_mass
+
+DEFAULT_RTOL = 1e-9
+SMALLEST_RTOL = 1e-300
+
+
+@overload
+def inverse(
+    spectrum: Spectrum,
+    rtol: Any = None,
+    *,
+    exact: bool = False,
+    digits: None = None,
+    max_seconds: float = ...,
+) -> Solitons: ...
+@overload
+def inverse(
+    spectrum: Spectrum | CertifiedSpectrum, *, exact: Literal[False] = False, digits: int
+) -> CertifiedSolitons: ...
+@overload
+def inverse(spectrum: CertifiedSpectrum) -> CertifiedSolitons: ...
+def inverse(
+    spectrum: Any,
+    rtol: Any = None,
+    *,
+    exact: bool = False,
+    digits: int | None = None,
+    max_seconds: float = math.inf,
+) -> Solitons | CertifiedSolitons:
+    """The string with these spectral data, in O(n²).
+
+    Parameters
+    ----------
+    spectrum : Spectrum or CertifiedSpectrum
+    rtol : float, optional
+        The relative error allowed in each gap and mass. By default, what `forward` was asked
+        for, or 1e-9 for data from elsewhere.
+    exact : bool
+        Use rational arithmetic; `exact_x` and `exact_m` of the result are then exact.
+    digits : int, optional
+        Return rigorous enclosures of this many digits.
+    max_seconds : float
+        As for `forward`.
+
+    Examples
+    --------
+    >>> data = Spectrum(eigenvalues=[1, 2], residues=[-1, -1], M=1)
+    >>> [str(m) for m in inverse(data, exact=True).exact_m]
+    ['1/103', '1728/2369', '6/23']
+    """
+    if not isinstance(spectrum, Spectrum | CertifiedSpectrum):
+        raise InputError(f"spectrum: expected a Spectrum, got {shown(spectrum)}")
+    if isinstance(spectrum, CertifiedSpectrum) and digits is None:
+        digits = spectrum.digits
+    if (rtol is not None) + exact + (digits is not None) > 1:
+        raise InputError("give only one of rtol, exact and digits (or a certified spectrum)")
+    if digits is not None:
+        return certified.inverse(spectrum, digits)
+    assert isinstance(spectrum, Spectrum)
+    x, m = (
+        exact_string(spectrum)
+        if exact
+        else _rounded_string(spectrum, wall_string(spectrum, rtol, max_seconds))
+    )
+    return Solitons(x, m)
+
+
+def wall_string(spectrum: Spectrum, rtol: Any = None, seconds: float = math.inf) -> WallString:
+    """The inversion of `spectrum`, which keeps it: `forward` and `inverse` both need it."""
+    bits = spectrum.data.bits
+    if rtol is not None or bits is None:
+        rtol = read_tolerance(DEFAULT_RTOL if rtol is None else rtol, "rtol", SMALLEST_RTOL)
+        bits = _bits_to_invert(spectrum, rtol)
+    if bits not in spectrum.inversions:
+        require_affordable(len(spectrum) + 1, bits, seconds if bits > FLOAT_BITS else math.inf)
+        spectrum.inversions[bits] = WallString.invert(spectrum, bits)
+    return spectrum.inversions[bits]
+
+
+def safe_bits(gap_bits: int, rtol: float) -> int:
+    """A precision with room to spare: a round trip loses about `gap_bits` + 4 bits."""
+    return gap_bits + max(80, math.ceil(-math.log2(rtol)) + 40)
+
+
+def _bits_to_invert(spectrum: Spectrum, rtol: float) -> int:
+    n = len(spectrum) + 1
+    # Nothing can be measured here, so allow for n roundings on top of the usual loss.
+    loss = max(spectrum.gap_bits, n.bit_length()) + 8
+    if n > compiled.LARGEST_UNCOMPILED and loss - math.log2(rtol) <= FLOAT_BITS:
+        return FLOAT_BITS
+    return safe_bits(spectrum.gap_bits, rtol)
+
+
+def exact_string(spectrum: Spectrum) -> tuple[list[Fraction], list[Fraction]]:
+    """Positions and masses as fractions, whatever their range."""
+    data = spectrum.data
+    if any(data.growth):
+        raise InputError("exact: log_residues and evolved residues are irrational; ask for digits")
+    z, w = ([to_fmpq(value) for value in reversed(part)] for part in data[:2])
+    mu, ell, M = z.copy(), z.copy(), to_fmpq(data.M)
+    for N in steps("Exact inverse problem", len(z)):
+        add_eigenvalues(z, w, N, N + 1, mu, ell)
+    gaps, masses = with_total_mass(mu, ell, M)
+    x = accumulate(gaps, initial=first_position(gaps, masses, M, to_fmpq(data.M_plus)))
+    return list(map(to_fraction, x)), list(map(to_fraction, masses))
+
+
+def _rounded_string(spectrum: Spectrum, wall: WallString) -> tuple[list[Fraction], list[Fraction]]:
+    with working_precision(wall.bits):
+        M = to_arf(spectrum.data.M)
+        gaps, masses = with_total_mass(wall.mu, wall.ell, M)
+        first = first_position(gaps, masses, M, to_arf(spectrum.data.M_plus))
+    if not all(-1021 < log2_size(value) < 1024 for value in gaps + masses):
+        raise InputError(
+            "spectrum: the gaps or masses of this string are outside the float64 range; "
+            "ask for digits, or use log_gaps and log_masses of solve()"
+        )
+    # Exact sums, so that a small gap survives beside a large position.
+    lengths = (to_fraction(Dyadic.of(value)) for value in [first, *gaps])
+    return list(accumulate(lengths)), [to_fraction(Dyadic.of(mass)) for mass in masses]

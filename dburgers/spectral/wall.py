@@ -1,0 +1,71 @@
+"""The string for M = ∞, from which the real one follows at any time in O(n)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
+
+from flint import arf
+
+from dburgers.arithmetic import compiled
+from dburgers.arithmetic.precision import to_arf, to_dyadics, working_precision
+from dburgers.arithmetic.wide import Wide
+from dburgers.progress import steps
+from dburgers.spectral.insertion import add_eigenvalues
+from dburgers.spectral.spectrum import FLOAT_BITS, Spectrum
+
+_GUARD_BITS = 64
+
+
+@dataclass(frozen=True)
+class WallString:
+    """μ_k and ℓ_k, numbered from the right, as flint floats; compute with them at `bits` bits."""
+
+    mu: list[arf]
+    ell: list[arf]
+    bits: int
+
+    @classmethod
+    def invert(cls, spectrum: Spectrum, bits: int) -> "WallString":
+        """Run the inverse recurrence, in O(n²): compiled if `bits` is 53, else in flint."""
+        with working_precision(bits + _GUARD_BITS):
+            mu, ell = _compiled(spectrum) if bits == FLOAT_BITS else _precise(spectrum, bits)
+        return cls(mu, ell, bits + _GUARD_BITS)
+
+
+def with_total_mass(mu: list[Any], ell: list[Any], M: Any) -> tuple[list[Any], list[Any]]:
+    """The gaps and masses, from the left, of the string with the same λ and b and a finite M."""
+    rho = list(accumulate((mass / M for mass in mu), initial=M / M))
+    masses = [mu[k] / (rho[k] * rho[k + 1]) for k in range(len(mu))] + [M / rho[-1]]
+    return [ell[k] * rho[k + 1] for k in range(len(ell))][::-1], masses[::-1]
+
+
+def first_position(gaps: list[Any], masses: list[Any], M: Any, M_plus: Any) -> Any:
+    """x_1 = (M₊ − Σ R_k l_k) / M."""
+    R = accumulate(reversed(masses[1:]))
+    return (M_plus - sum(r * l for r, l in zip(R, reversed(gaps), strict=True))) / M
+
+
+def _compiled(spectrum: Spectrum) -> tuple[list[arf], list[arf]]:
+    z, w = spectrum.wide_eigenvalues[::-1].packed(), spectrum.wide_weights[::-1].packed()
+    mu, ell = z.copy(), z.copy()
+    _grow(lambda *span: compiled.call(add_eigenvalues, z, w, *span, mu, ell), len(z))
+    mu, ell = (list(map(to_arf, to_dyadics(Wide.unpacked(part)))) for part in (mu, ell))
+    return mu, ell
+
+
+def _precise(spectrum: Spectrum, bits: int) -> tuple[list[arf], list[arf]]:
+    weights = spectrum.weights(bits)
+    with working_precision(bits):
+        z = [to_arf(value) for value in reversed(spectrum.data.eigenvalues)]
+        w = [to_arf(value) for value in reversed(weights)]
+        mu, ell = z.copy(), z.copy()
+        _grow(lambda start, stop: add_eigenvalues(z, w, start, stop, mu, ell), len(z))
+    return mu, ell
+
+
+def _grow(add: Callable[[int, int], None], count: int) -> None:
+    """Add the eigenvalues in stages of equal cost, so that progress shows and Ctrl-C works."""
+    stages = min(count, 50)
+    for stage in steps("Inverse problem", stages):
+        add(*(round(count * (edge / stages) ** 0.5) for edge in (stage, stage + 1)))
