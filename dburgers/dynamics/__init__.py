@@ -1,0 +1,1 @@
+"""Three independent routes from Solitons to a Trajectory."""

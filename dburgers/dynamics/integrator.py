@@ -1,0 +1,115 @@
+"""scipy's solve_ivp, with checked settings, progress, and failures that raise."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dburgers.errors import InputError, SolverError
+from dburgers.numerals import Array, read_integer, read_tolerance, shown
+from dburgers.progress import Update
+
+INTEGRATORS = ("RK23", "RK45", "DOP853", "Radau", "BDF", "LSODA")
+IMPLICIT = ("Radau", "BDF", "LSODA")
+SMALLEST_RTOL = 100 * float(np.finfo(float).eps)  # scipy silently raises anything lower to this
+SMALLEST_ATOL = 1e-100
+LARGEST_DENSE = 4000  # the largest n for which n × n arrays are allowed
+
+
+def read_choice(value: Any, key: str, choices: Sequence[str]) -> str:
+    """The one of `choices` that `value` spells, in any letter case."""
+    for choice in choices:
+        if isinstance(value, str) and value.strip().lower() == choice.lower():
+            return choice
+    raise InputError(f"{key}: {shown(value)} is not one of {', '.join(choices)}")
+
+
+@dataclass(frozen=True)
+class OdeOptions:
+    """The `solver` section of a config."""
+
+    method: str = "DOP853"
+    rtol: float = 1e-13
+    atol: float = 1e-13
+    variables: str = "log"
+    max_evaluations: int = 10_000_000
+
+    def __post_init__(self) -> None:
+        checked = {
+            "method": read_choice(self.method, "method", INTEGRATORS),
+            "rtol": read_tolerance(self.rtol, "rtol", SMALLEST_RTOL),
+            "atol": read_tolerance(self.atol, "atol", SMALLEST_ATOL),
+            "variables": read_choice(self.variables, "variables", ("log", "direct")),
+            "max_evaluations": read_integer(self.max_evaluations, "max_evaluations", 1),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    def require_suitable(self, n: int, is_positive: bool) -> None:
+        """Refuse, before any work, what would exhaust the memory or cannot work."""
+        if self.method in IMPLICIT and n > LARGEST_DENSE:
+            raise InputError(
+                f"method: {self.method} needs a {32 * n * n / 2**30:.3g} GB Jacobian for {n} "
+                f"solitons, and stops at {LARGEST_DENSE}; the equations are not stiff, use DOP853"
+            )
+        if self.variables == "direct" and n > LARGEST_DENSE:
+            raise InputError(
+                f"variables: direct uses n × n arrays and stops at {LARGEST_DENSE} solitons, "
+                f"not {n}; use log"
+            )
+        if self.variables == "direct" and not is_positive:
+            raise InputError(
+                "variables: direct needs positive masses and no shocks, since masses blow up "
+                "at a collision; remove this setting"
+            )
+
+
+class Integrator:
+    """Runs solve_ivp, and counts the evaluations over all its calls."""
+
+    def __init__(self, options: OdeOptions) -> None:
+        self.options, self.evaluations = options, 0
+
+    def __call__(
+        self,
+        rhs: Callable[[Array], Array],
+        start: Array,
+        times: Array,
+        update: Update,
+        event: Any = None,
+    ) -> Any:
+        """solve_ivp's solution of y' = rhs(y) from time 0, at the increasing positive `times`."""
+        from scipy.integrate import solve_ivp
+
+        options, end = self.options, float(times[-1])
+
+        def counted(t: float, y: Array) -> Array:
+            self.evaluations += 1
+            if self.evaluations > options.max_evaluations:
+                raise self.failure(f"it used up max_evaluations = {options.max_evaluations}")
+            if self.evaluations % 16 == 0:
+                update(t / end)
+            return rhs(y)
+
+        settings = {"method": options.method, "rtol": options.rtol, "atol": options.atol}
+        # A trial step may overflow; the step control then rejects it.
+        with np.errstate(all="ignore"):
+            try:
+                solution = solve_ivp(
+                    counted, (0, end), start, t_eval=times, events=event, **settings
+                )
+            except (ValueError, UserWarning) as error:  # NaN in a Jacobian, or LSODA giving up
+                raise self.failure(str(error)) from error
+        if not solution.success:
+            raise self.failure(solution.message)
+        if not np.isfinite(solution.y).all():
+            raise self.failure("the solution is not finite")
+        return solution
+
+    def failure(self, reason: str) -> SolverError:
+        direct = self.options.variables == "direct"
+        advice = "try variables: log" if direct else "try DOP853 with the default tolerances"
+        return SolverError(
+            f"solve_ivp ({self.options.method}) failed: {reason.rstrip('.')}; {advice}"
+        )
