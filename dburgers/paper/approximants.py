@@ -1,0 +1,71 @@
+"""The simultaneous rational approximants (Q, P, P̂) of W and Z, by two independent routes."""
+
+from typing import NamedTuple
+
+from flint import fmpq_mat, fmpq_poly
+
+from dburgers.errors import InputError
+from dburgers.numerals import read_integer, shown
+from dburgers.paper.measure import Measure, square
+from dburgers.paper.rational import INDETERMINATE
+from dburgers.paper.string import CubicString
+from dburgers.solitons import Solitons
+
+# The approximant of a type and an order k has the index 3k + this.
+INDEX_OFFSET = {"III": 0, "II": 1, "I": 2}
+
+
+class Approximant(NamedTuple):
+    """P / Q approximates W, and P_hat / Q approximates Z."""
+
+    Q: fmpq_poly
+    P: fmpq_poly
+    P_hat: fmpq_poly
+
+
+def approximant(measure: Measure, kind: str, k: int) -> Approximant:
+    """The solution of the approximation problem of type "I", "II" or "III", by its linear system.
+
+    Type I takes 0 ≤ k < n, and the others 1 ≤ k < n (thm:approx-problem1, 2 and 3).
+    """
+    if kind not in INDEX_OFFSET:
+        raise InputError(f'kind: {shown(kind)} is not "I", "II" or "III"')
+    k = read_integer(k, "k", 0 if kind == "I" else 1, measure.n - 1)
+    C, B, A = measure.polynomials
+    Q = _denominator(measure, kind, k)
+    P = Q * B // A
+    if kind != "III":
+        P += (kind == "II") - P[0]
+    return Approximant(Q, P, Q * C // A)
+
+
+def _denominator(measure: Measure, kind: str, k: int) -> fmpq_poly:
+    I = measure.bimoment
+    if kind == "I":
+        matrix, right = square(k + 1, lambda i, j: I(i, j, True)), [-1] + [0] * k
+    elif kind == "II":
+        matrix, right = square(k, lambda i, j: I(i + 1, j)), list(map(measure.moment, range(k)))
+    else:
+        matrix, right = square(k, lambda i, j: I(i, j + 1)), [-I(i, 0, True) for i in range(k)]
+    q = matrix.solve(fmpq_mat(len(right), 1, right)).entries()
+    return fmpq_poly([int(kind == "III"), *q])
+
+
+def approximants_by_recurrence(
+    solitons: Solitons, order: int | None = None
+) -> dict[int, Approximant]:
+    """The approximants by their indices 2 … 3·order + 2, from eq:4recurrence. Default: all."""
+    string = CubicString(solitons)
+    n = string.n
+    order = n - 1 if order is None else read_integer(order, "order", 0, n - 1)
+    sequences = []
+    for start in ((0, 1, 0), (0, 0, 1), (1, 0, 0)):
+        X = dict(zip((-1, 0, 1), (fmpq_poly([value]) for value in start), strict=True))
+        for k in range(order + 1):
+            if k:
+                l = string.l[n - k - 1]
+                X[3 * k] = l * l / 2 * X[3 * k - 1] + l * X[3 * k - 2] + X[3 * k - 3]
+                X[3 * k + 1] = l * X[3 * k - 1] + X[3 * k - 2]
+            X[3 * k + 2] = -2 * INDETERMINATE * string.m[n - k - 1] * X[3 * k] + X[3 * k - 1]
+        sequences.append(X)
+    return {j: Approximant(*(X[j] for X in sequences)) for j in range(2, 3 * order + 3)}

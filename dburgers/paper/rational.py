@@ -1,0 +1,50 @@
+"""Between flint's rationals, which are fast, and Fractions, which compare as users expect."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq, fmpq_poly
+
+from dburgers.arithmetic.precision import MAX_DIGITS, bits_for, to_fmpq, to_fraction
+from dburgers.errors import InputError
+from dburgers.numerals import read_exact, read_integer, shown
+from dburgers.spectral.spectrum import Spectrum
+
+INDETERMINATE = fmpq_poly([0, 1])
+
+
+def coefficients(polynomial: fmpq_poly) -> list[Fraction]:
+    """The coefficients as Fractions, from the constant term up."""
+    return [to_fraction(value) for value in polynomial.coeffs()]
+
+
+def read_z(z: Any) -> Any:
+    """A rational number, or the indeterminate for None."""
+    return INDETERMINATE if z is None else to_fmpq(read_exact(z, "z"))
+
+
+def published(value: Any) -> Any:
+    """Rationals as Fractions, also inside nested lists; polynomials as they are."""
+    if isinstance(value, list | tuple):
+        return [published(item) for item in value]
+    return to_fraction(value) if isinstance(value, fmpq) else value
+
+
+def rationals(values: Iterable[Any]) -> list[fmpq]:
+    return [to_fmpq(value) for value in values]
+
+
+def rational_data(spectrum: Spectrum, digits: int) -> tuple[list[fmpq], list[fmpq]]:
+    """λ and b. Residues that hold an exponential are rounded a little beyond `digits` digits."""
+    if not isinstance(spectrum, Spectrum):
+        raise InputError(f"expected Solitons or a Spectrum, got {shown(spectrum)}")
+    bits = bits_for(read_integer(digits, "digits", 1, MAX_DIGITS)) + len(spectrum).bit_length() + 8
+    if any(abs(growth) > 10**6 for growth in spectrum.data.growth):
+        raise InputError("spectrum: residues beyond e^±1000000 are too long for exact arithmetic")
+    return rationals(spectrum.data.eigenvalues), [-w for w in rationals(spectrum.weights(bits))]
+
+
+def reflected(polynomial: fmpq_poly) -> fmpq_poly:
+    """p(−z)."""
+    return polynomial(-INDETERMINATE)

@@ -1,0 +1,92 @@
+"""The residues of Z, the second spectrum, and spectral data from two spectra."""
+
+import math
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+from flint import arb
+
+from dburgers.arithmetic.precision import (
+    MAX_DIGITS,
+    Dyadic,
+    accurate,
+    bits_for,
+    to_arb,
+    to_fraction,
+    working_precision,
+)
+from dburgers.errors import InputError, PrecisionError
+from dburgers.numerals import read_exact, read_integer, read_list, shown
+from dburgers.paper.measure import Measure
+from dburgers.paper.rational import published, rational_data
+from dburgers.solitons import Solitons
+from dburgers.spectral import weyl
+from dburgers.spectral.spectrum import FLOAT_BITS, Spectrum
+
+
+def c_residues(spectrum: Spectrum, digits: int = 50) -> list[Fraction]:
+    """c_k, exactly if the residues are rational. For a string, see `forward(..., digits=).c`."""
+    return published(weyl.c_residues(*rational_data(spectrum, digits)))
+
+
+def second_spectrum(source: Solitons | Spectrum, digits: int = 50) -> list[arb]:
+    """Enclosures of the n − 2 nonzero zeros of B, which interlace the eigenvalues."""
+    digits = read_integer(digits, "digits", 1, MAX_DIGITS)
+    B = Measure(source, digits).polynomials[1].right_shift(1)
+    with working_precision(bits_for(digits)):
+        return [root.real for root, _ in B.complex_roots()] if B.degree() > 0 else []
+
+
+def from_two_spectra(
+    eigenvalues: Any, second: Any, M: Any, beta_0: Any, M_plus: Any = 0
+) -> Spectrum:
+    """The Spectrum with W = β_0 Π (z − ν_j) / Π (z − λ_k), where ν is the `second` spectrum.
+
+    The two spectra fix W up to a factor, which β_0 = Σ b_k < 0 sets. Both lists increase.
+    Numbers are exact. Balls count as their midpoints, and are refused if they are too wide to fix
+    each residue to 53 bits: a ν_j lies very near λ_k where b_k is small.
+
+    >>> from_two_spectra([1, 2], ["3/2"], M=1, beta_0=-2).residues
+    array([-1., -1.])
+    """
+    given = read_list(eigenvalues, "eigenvalues"), read_list(second, "second")
+    z = [_midpoint(value, f"eigenvalues[{k}]") for k, value in enumerate(given[0])]
+    nu = [_midpoint(value, f"second[{k}]") for k, value in enumerate(given[1])]
+    scale = _midpoint(beta_0, "beta_0")
+    if len(nu) != len(z) - 1:
+        raise InputError(f"second: {len(nu)} values for {len(z)} eigenvalues; give one fewer")
+    if scale >= 0:
+        raise InputError(f"beta_0: {shown(scale)} must be negative")
+    _require_narrow(*given, [*z, *nu])
+    for k, (value, (lower, upper)) in enumerate(zip(nu, pairwise(z), strict=True)):
+        if not lower < value < upper:
+            raise InputError(
+                f"second[{k}]: {shown(value)} is not between eigenvalues {k} and {k + 1}"
+            )
+    return Spectrum(z, [scale * share for share in _shares(z, nu)], M, M_plus)
+
+
+def _shares(z: list[Any], nu: list[Any]) -> list[Any]:
+    """b_k / β_0."""
+    others = (z[:k] + z[k + 1 :] for k in range(len(z)))
+    return [
+        math.prod((pole - a) / (pole - b) for a, b in zip(nu, rest, strict=True))
+        for pole, rest in zip(z, others, strict=True)
+    ]
+
+
+def _midpoint(value: Any, key: str) -> Fraction:
+    return to_fraction(Dyadic.of(value)) if isinstance(value, arb) else read_exact(value, key)
+
+
+def _require_narrow(z: Any, nu: Any, midpoints: list[Fraction]) -> None:
+    if not nu or not any(isinstance(value, arb) for value in [*z, *nu]):
+        return
+    with working_precision(64 + max(value.numerator.bit_length() for value in midpoints)):
+        pairs = zip([*z, *nu], midpoints, strict=True)
+        balls = [value if isinstance(value, arb) else to_arb(exact) for value, exact in pairs]
+        if not accurate(_shares(balls[: len(z)], balls[len(z) :]), FLOAT_BITS):
+            raise PrecisionError(
+                "the two spectra lie too close for these balls; ask for more digits"
+            )

@@ -1,0 +1,64 @@
+"""Test the paper's statements on one string."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from dburgers.paper.verification import inverse_side, motion, spectral_side
+from dburgers.paper.verification.evidence import BALL_TOLERANCE, HIGHEST_ORDER, Evidence
+from dburgers.progress import steps
+from dburgers.solitons import Solitons
+from dburgers.verdict import Check, Skipped, Verdict
+
+
+class Statement(NamedTuple):
+    """`residual` is 0 where an exact identity holds, or counts the violations of an inequality."""
+
+    name: str
+    residual: Callable[[Evidence], float]
+    largest_n: int
+    tolerance: float = 0.0
+    by_order: bool = False
+
+
+STATEMENTS = (
+    Statement("M_k by subset sums against A(z)", spectral_side.subset_sums, 14),
+    Statement("S(−z)ᵗ J S(z) J = I", spectral_side.automorphism, 1000),
+    Statement("Z(z) + Z(−z) = W(z) W(−z)", spectral_side.weyl_relation, 1000),
+    Statement("c–b relation", spectral_side.c_b_relation, 200, BALL_TOLERANCE),
+    Statement("spectrum positive and simple", spectral_side.simple_spectrum, 200),
+    Statement("spectrum equal to the pencil's", spectral_side.pencil, 100),
+    Statement("residues negative", spectral_side.negative_residues, 200),
+    Statement("the two spectra interlace", spectral_side.interlacing, 64),
+    Statement("approximants: degrees", inverse_side.degrees, 200, by_order=True),
+    Statement("approximants: orders", inverse_side.orders, 200, by_order=True),
+    Statement("approximants: symmetry", inverse_side.symmetry, 200, by_order=True),
+    Statement("approximants: normalisation", inverse_side.normalisation, 200, by_order=True),
+    Statement("four-term recurrence", inverse_side.recurrence, 200, by_order=True),
+    Statement("inverse formulas (corrected)", inverse_side.recovery, 200, by_order=True),
+    Statement("Heine formulas in u, v, t", inverse_side.heine_sums, 12, BALL_TOLERANCE),
+    Statement("Heine formulas in 2k variables", inverse_side.heine_integrals, 8, BALL_TOLERANCE),
+    Statement("Cauchy-type determinant (corrected)", inverse_side.cauchy, 40, BALL_TOLERANCE),
+    Statement("evolution of A, B, C", motion.evolution, 1000),
+    Statement("time equation of the Lax pair", motion.lax_pair, 1000),
+    Statement("weak form of the PDE", motion.weak_form, 1_000_000),
+)
+
+
+def verify(solitons: Solitons) -> Verdict:
+    """Test each statement, in exact or ball arithmetic, or list it as skipped past its size.
+
+    >>> verify(Solitons(x=[-1, 0, 2], m=[1, 0.5, 2])).headline
+    'Passed: 20 of 20 checks'
+    """
+    evidence = Evidence(solitons)
+    checks, skipped = [], []
+    for index in steps("Statements of the paper", len(STATEMENTS)):
+        name, residual, largest_n, tolerance, by_order = STATEMENTS[index]
+        if evidence.n > largest_n:
+            skipped.append(Skipped(name, f"it stops at n = {largest_n}"))
+            continue
+        checks.append(Check(name, residual(evidence), tolerance))
+        if by_order and evidence.n - 1 > HIGHEST_ORDER:
+            reason = "exact determinants of that size take too long"
+            skipped.append(Skipped(f"{name}, orders above {HIGHEST_ORDER}", reason))
+    return Verdict(tuple(checks), tuple(skipped))
