@@ -1,0 +1,1 @@
+"""Configs, runs with their checks, and stored results."""

@@ -1,0 +1,115 @@
+"""solve_ivp's methods over a ladder of tolerances, against the exact solution."""
+
+import math
+import time
+from dataclasses import astuple, dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from dburgers.dynamics.integrator import IMPLICIT, INTEGRATORS, OdeOptions
+from dburgers.dynamics.solve import by_characteristics, by_ode
+from dburgers.errors import InputError, SolverError
+from dburgers.numerals import read_list
+from dburgers.progress import steps
+from dburgers.runs.audit import allowance
+from dburgers.runs.config import Config, as_yaml
+from dburgers.runs.distance import distances
+from dburgers.runs.folder import Files, publish
+from dburgers.runs.history import before_shocks, track_invariants
+from dburgers.runs.result import config_files, json_bytes
+from dburgers.runs.tables import csv_bytes
+from dburgers.solitons import Solitons
+from dburgers.trajectory import Trajectory
+from dburgers.verdict import Check, Skipped, Verdict
+
+LADDER = (1e-3, 1e-5, 1e-7, 1e-9, 1e-11, 1e-13)
+FILE_NAMES = ("compare.csv", "summary.json", "config.yaml")
+_LARGEST_IMPLICIT = 200  # by default; their LU factors cost O(n³) a step
+_MOST_EVALUATIONS = 300_000
+_INVARIANTS = 10
+
+
+@dataclass(frozen=True)
+class Rung:
+    """One solve, with rtol = atol = `tolerance`. Errors and drifts are the worst over time."""
+
+    method: str
+    tolerance: float
+    evaluations: int
+    seconds: float
+    error: float
+    drift_M: float
+    drift_M_plus: float
+    drift_M_k: float
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison(Verdict):
+    """It passes if some method meets `check.tolerance`. Failed solves are listed as skipped."""
+
+    name: str
+    config: str
+    solitons: Solitons
+    rungs: tuple[Rung, ...]
+
+    def files(self) -> Files:
+        table = csv_bytes([field.name for field in fields(Rung)], map(astuple, self.rungs))
+        files = {"compare.csv": table, "summary.json": json_bytes(self.summary())}
+        return config_files(self.config, self.solitons) | files
+
+    def save(self, folder: Any, force: bool = False) -> None:
+        publish(folder, self.files(), force)
+
+
+def compare(config: Any, methods: Any = None, tolerances: Any = None) -> Comparison:
+    """Measure work against precision, by default for all six methods from 1e-3 to 1e-13."""
+    config = Config.read(config)
+    config.require_runnable()
+    solitons, (plans, skipped) = config.solitons, _plans(config, methods, tolerances)
+    exact, rungs = by_characteristics(solitons, config.times), []
+    import scipy.integrate  # noqa: F401  (so that no rung is charged for the import)
+
+    for k in steps("Methods and tolerances", len(plans)):
+        try:
+            rungs.append(_measure(solitons, exact, plans[k]))
+        except SolverError as error:
+            skipped.append(Skipped(f"{plans[k].method} at {plans[k].rtol:g}", str(error)))
+    best = min(rungs, key=lambda rung: (math.isnan(rung.error), rung.error), default=None)
+    note = f"{best.method} at {best.tolerance:g}" if best else "every solve failed"
+    check = Check("smallest error", best.error if best else math.nan, config.tolerance, note)
+    resolved = as_yaml(config.resolved())
+    return Comparison((check,), tuple(skipped), config.name, resolved, solitons, tuple(rungs))
+
+
+def _plans(config: Config, methods: Any, tolerances: Any) -> tuple[list[OdeOptions], list[Skipped]]:
+    n, skipped = len(config.solitons), []
+    if not config.solitons.is_positive and n > config.limits.shock_ode_n:
+        raise InputError(f"n = {n} is above limits.shock_ode_n = {config.limits.shock_ode_n}")
+    if methods is None:
+        reason = f"it is slow above n = {_LARGEST_IMPLICIT}; name it to run it anyway"
+        skipped = [Skipped(method, reason) for method in IMPLICIT if n > _LARGEST_IMPLICIT]
+        methods = [m for m in INTEGRATORS if m not in [item.name for item in skipped]]
+    stated = "max_evaluations" in config.settings.solver.model_fields_set
+    base = config.solver if stated else replace(config.solver, max_evaluations=_MOST_EVALUATIONS)
+    ladder = read_list(LADDER if tolerances is None else tolerances, "tolerances")
+    plans = [
+        replace(base, method=method, rtol=tolerance, atol=tolerance)
+        for method in read_list(methods, "methods")
+        for tolerance in ladder
+    ]
+    for plan in plans:
+        plan.require_suitable(n, config.solitons.is_positive)
+    return plans, skipped
+
+
+def _measure(solitons: Solitons, exact: Trajectory, options: OdeOptions) -> Rung:
+    started = time.perf_counter()
+    path = by_ode(solitons, exact.t, options)
+    seconds = time.perf_counter() - started
+    smooth = before_shocks(solitons, exact, path)
+    history = track_invariants(solitons, path, min(len(solitons), _INVARIANTS), smooth)
+    error = np.max(list(distances(solitons, path, exact).values()) / allowance(solitons.M, exact.t))
+    drift_M_k = history.drift_per_degree[smooth].max() if smooth.any() else math.nan
+    worst = error, history.drift_M.max(), history.drift_M_plus.max(), drift_M_k
+    return Rung(options.method, options.rtol, path.evaluations, seconds, *map(float, worst))

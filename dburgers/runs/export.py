@@ -1,0 +1,48 @@
+"""A result as CSV tables."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dburgers.dynamics.integrator import read_choice
+from dburgers.errors import InputError
+from dburgers.numerals import Array, Vector, read_integer
+from dburgers.runs.folder import Files
+from dburgers.runs.tables import csv_bytes
+
+if TYPE_CHECKING:
+    from dburgers.runs.result import Result
+
+_MOST_VALUES = 250_000_000
+
+
+def tables(result: "Result", method: str, points: Any, span: Any) -> Files:
+    path = result.paths[read_choice(method, "method", list(result.paths))]
+    state = {"x": path.x, "m": path.m} | ({} if path.is_positive else {"s": path.s})
+    history = result.invariants
+    scalars = {name: getattr(history, name) for name in ("M", "M_plus", "drift_M", "drift_M_plus")}
+    higher = {"log_M": history.log_M_k, "drift_M_": history.drift_M_k}
+    grid = _grid(result, points, span)
+    long_form = np.stack(np.broadcast_arrays(path.t[:, None], grid, path.u(grid)), axis=-1)
+    return {
+        "trajectory.csv": _by_time(path.t, state),
+        "logarithms.csv": _by_time(path.t, {"log_gap": path.log_gaps, "log_m": path.log_masses}),
+        "invariants.csv": _by_time(path.t, scalars | higher),
+        "u.csv": csv_bytes(["t", "x", "u"], map(np.ndarray.tolist, long_form.reshape(-1, 3))),
+    }
+
+
+def _by_time(t: Array, columns: dict[str, Array]) -> bytes:
+    header = ["t"]
+    for name, values in columns.items():
+        header += [name] if values.ndim == 1 else [f"{name}{k + 1}" for k in range(values.shape[1])]
+    return csv_bytes(header, map(np.ndarray.tolist, np.column_stack([t, *columns.values()])))
+
+
+def _grid(result: "Result", points: Any, span: Any) -> Array:
+    ends = Vector.read(result.window if span is None else span, "range").floats
+    if len(ends) != 2:
+        raise InputError(f"range: give two numbers, not {len(ends)}")
+    return np.linspace(
+        ends[0], ends[1], read_integer(points, "points", 1, _MOST_VALUES // len(result.t))
+    )

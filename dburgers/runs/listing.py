@@ -1,0 +1,167 @@
+"""The numbers that `dburgers spectrum` and `dburgers invert` print, as text."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+from dburgers.arithmetic.compiled import LARGEST_UNCOMPILED
+from dburgers.arithmetic.precision import (
+    MAX_DIGITS,
+    Dyadic,
+    Real,
+    to_dyadics,
+    to_fraction,
+    working_precision,
+)
+from dburgers.arithmetic.wide import Wide
+from dburgers.errors import InputError
+from dburgers.numerals import fraction_text, number_text, read_integer
+from dburgers.runs.config import Config
+from dburgers.spectral.forward import forward
+from dburgers.spectral.inverse import exact_string, inverse
+from dburgers.spectral.spectrum import SpectralData, Spectrum
+from dburgers.spectral.string import FloatString
+from dburgers.spectral.weyl import c_residues
+
+DEFAULT_DIGITS = 17
+_SPARE_DIGITS = 5
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Columns and single numbers to show, how good they are, and the same as a config."""
+
+    columns: dict[str, list[str]]
+    scalars: dict[str, str]
+    accuracy: str
+    config: dict[str, Any]
+
+
+def list_spectrum(config: Config, digits: int | None) -> Listing:
+    """Certified, unless the string is long and no digits were asked for."""
+    if config.spectrum is not None:
+        return _given_spectrum(config.spectrum, _read_digits(digits))
+    solitons, limit = config.solitons, config.limits.spectral_n
+    if len(solitons) > limit:
+        raise InputError(f"n = {len(solitons)} is above limits.spectral_n = {limit}")
+    with config.blame(config.source):
+        solitons.require_positive("the spectral problem")
+        if solitons.background:
+            raise InputError("background: spectral data cannot hold it; remove it")
+    spectrum = forward(solitons, config.tolerance, max_seconds=config.limits.precision_seconds)
+    shown, stored = _read_digits(digits), _with_spare(_read_digits(digits), spectrum)
+    if digits is None and len(solitons) > LARGEST_UNCOMPILED:
+        weyl = FloatString(Wide.of(solitons.gaps), Wide.of(solitons.m)).weyl_at_minus(
+            spectrum.wide_eigenvalues
+        )
+        b = spectrum.enclose(4 * stored).residues
+        columns: Any = spectrum.data.eigenvalues, b, to_dyadics(-weyl * spectrum.wide_weights)
+        accuracy = (
+            f"Not certified: these data give the string back to {config.tolerance:g}, and the "
+            "last digits of b_k and c_k are noise. Use --digits for certified digits."
+        )
+        return _spectrum_listing(spectrum.data, columns, shown, stored, accuracy)
+    balls = forward(solitons, digits=stored)
+    columns = balls.eigenvalues, balls.residues, balls.c
+    return _spectrum_listing(spectrum.data, columns, shown, stored, _certified(shown))
+
+
+def _given_spectrum(spectrum: Spectrum, digits: int) -> Listing:
+    stored = _with_spare(digits, spectrum)
+    balls = spectrum.enclose(bits := 4 * stored + 64)
+    with working_precision(bits):
+        columns = balls.eigenvalues, balls.residues, c_residues(balls.eigenvalues, balls.residues)
+    listing = _spectrum_listing(spectrum.data, columns, digits, stored, _certified(digits))
+    if not any(spectrum.data.growth):  # what was exact stays exact
+        listing.config["spectrum"]["residues"] = [
+            number_text(-to_fraction(w)) for w in spectrum.data.weights
+        ]
+    listing.config["spectrum"]["eigenvalues"] = [
+        number_text(to_fraction(z)) for z in spectrum.data.eigenvalues
+    ]
+    return listing
+
+
+def _spectrum_listing(
+    data: SpectralData, columns: Any, shown: int, stored: int, accuracy: str
+) -> Listing:
+    scalars = {"M": number_text(data.M), "M_plus": number_text(data.M_plus)}
+    lists = {"eigenvalues": _texts(columns[0], stored), "residues": _texts(columns[1], stored)}
+    table = dict(zip(("lambda_k", "b_k", "c_k"), (_texts(c, shown) for c in columns), strict=True))
+    brief = {
+        key: _texts([value], shown)[0] for key, value in (("M", data.M), ("M_plus", data.M_plus))
+    }
+    return Listing(table, brief, accuracy, {"spectrum": lists | scalars})
+
+
+def list_string(config: Config, exact: bool, digits: int | None) -> Listing:
+    spectrum = config.spectrum
+    if spectrum is None:
+        raise InputError(
+            f"{config.document.where((config.source,))}invert needs a spectrum section"
+        )
+    if exact and digits is not None:
+        raise InputError("give either --exact or --digits")
+    if exact:
+        x, m = exact_string(spectrum)
+        gaps = [b - a for a, b in pairwise(x)]
+        texts = [list(map(fraction_text, column)) for column in (x, m, gaps)]
+        return _string_listing(texts, texts, "Exact.")
+    shown, stored = _read_digits(digits), _with_spare(_read_digits(digits), spectrum)
+    string: tuple[Any, Any, Any]
+    if digits is None and len(spectrum) >= LARGEST_UNCOMPILED:
+        found = inverse(spectrum, 10.0**-shown, max_seconds=config.limits.precision_seconds)
+        string = found.exact_x, found.exact_m, found.exact_gaps
+        accuracy = f"Computed to {shown} digits, but not certified. Use --digits for that."
+    else:
+        balls = inverse(spectrum, digits=stored)
+        string, accuracy = (balls.x, balls.m, balls.gaps), _certified(shown)
+    return _string_listing(_string_texts(*string, shown), _string_texts(*string, stored), accuracy)
+
+
+def _string_listing(shown: list[list[str]], stored: list[list[str]], accuracy: str) -> Listing:
+    columns = dict(zip(("x_k", "m_k", "l_k"), shown, strict=True))
+    return Listing(columns, {}, accuracy, {"solitons": {"x": stored[0], "m": stored[1]}})
+
+
+def _string_texts(x: Any, m: Any, gaps: Any, digits: int) -> list[list[str]]:
+    """Positions get as many decimals as the smallest gap needs to keep its digits."""
+    if not gaps:
+        return [_texts(x, digits), _texts(m, digits), []]
+    last_place = min(_decimal(gap, 3).adjusted() for gap in gaps) - digits + 1
+    places = [_decimal(value, 3).adjusted() - last_place + 1 for value in x]
+    positions = [
+        _texts([v], count)[0] if count > 0 else "0" for v, count in zip(x, places, strict=True)
+    ]
+    return [positions, _texts(m, digits), _texts(gaps, digits)]
+
+
+def _read_digits(digits: int | None) -> int:
+    return DEFAULT_DIGITS if digits is None else read_integer(digits, "digits", 1, MAX_DIGITS // 2)
+
+
+def _with_spare(digits: int, spectrum: Spectrum) -> int:
+    """The opposite map loses as many digits as close eigenvalues have in common."""
+    return digits + math.ceil(spectrum.gap_bits * math.log10(2)) + _SPARE_DIGITS
+
+
+def _certified(digits: int) -> str:
+    return f"Certified to {digits} digits, within one unit in the last."
+
+
+def _decimal(value: Real | Any, digits: int) -> Decimal:
+    """A Fraction, a Dyadic or a ball's midpoint, rounded to `digits` significant digits."""
+    wide, final = (Context(prec=p, Emax=MAX_EMAX, Emin=MIN_EMIN) for p in (digits + 20, digits))
+    if isinstance(value, Fraction):
+        return final.divide(value.numerator, value.denominator).normalize(final)
+    mantissa, exponent = value if isinstance(value, Dyadic) else Dyadic.of(value)
+    return wide.multiply(mantissa, wide.power(2, exponent)).normalize(final)
+
+
+def _texts(values: Iterable[Any], digits: int) -> list[str]:
+    decimals = (_decimal(value, digits) for value in values)
+    return [format(d, "f" if -5 <= d.adjusted() < min(digits, 16) else "e") for d in decimals]

@@ -1,0 +1,59 @@
+"""The one place where a user's file becomes text."""
+
+import codecs
+import os
+from pathlib import Path
+from typing import Any
+
+from dburgers.errors import InputError
+from dburgers.numerals import shown
+
+# UTF-32 first: its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_path(value: Any, key: str) -> Path:
+    if not isinstance(value, str | os.PathLike) or "\0" in str(value) or not str(value):
+        raise InputError(f"{key}: {shown(value)} is not a path")
+    return Path(os.path.expanduser(value))
+
+
+def read_text(path: Path, limit_mb: int) -> str:
+    """The file's text, with newlines for line ends. Refuses what is empty, huge or not text."""
+    limit = limit_mb * 2**20
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: this is a folder, not a file")
+        with path.open("rb") as file:
+            # A pipe or a device has no size, so the read is bounded too.
+            data = None if path.stat().st_size > limit else file.read(limit + 1)
+    except OSError as error:
+        reason = "there is no such file" if isinstance(error, FileNotFoundError) else error.strerror
+        raise InputError(f"{path}: {reason}") from None
+    if data is None or len(data) > limit:
+        raise InputError(f"{path}: the file is larger than the limit of {limit_mb} MB")
+    text = _decoded(data)
+    if text is None or "\0" in text:
+        raise InputError(f"{path}: this is not a text file; save a spreadsheet as CSV")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+    if not text.strip():
+        raise InputError(f"{path}: the file is empty")
+    return text
+
+
+def _decoded(data: bytes) -> str | None:
+    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
+    if not encodings and b"\0" in data[:200]:
+        encodings = ["utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            return data.decode(encoding)
+        except UnicodeError:
+            continue
+    return None

@@ -1,0 +1,26 @@
+"""CSV tables that keep every digit, and in which text stays text."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+class Numeral(str):
+    """Text that spells a number, and may start with a sign."""
+
+
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
+    """A table of numbers and text. Text that a spreadsheet would run gets an apostrophe first."""
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(header)
+    for row in rows:
+        writer.writerow(
+            f"'{cell}" if type(cell) is str and cell.startswith(_FORMULA_STARTS) else cell
+            for cell in row
+        )
+    text = out.getvalue()
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark

@@ -1,0 +1,91 @@
+"""The spectral data of a numerical solution at a few times, against their exact evolution."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dburgers.arithmetic.precision import Dyadic, to_arf, to_wide, working_precision
+from dburgers.arithmetic.wide import Wide
+from dburgers.errors import PrecisionError
+from dburgers.numerals import Array, Indices
+from dburgers.progress import steps
+from dburgers.runs.distance import log_distance
+from dburgers.solitons import Solitons
+from dburgers.spectral.inverse import wall_string
+from dburgers.spectral.spectrum import Spectrum, relative_gaps
+from dburgers.spectral.string import FloatString
+from dburgers.spectral.wall import with_total_mass
+from dburgers.trajectory import Trajectory
+
+_RESOLVED_GAP = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Tracks:
+    """log λ_k and log |b_k| of the state at each time t, and three relative errors there.
+
+    The residues are for plots only: they are ill-conditioned, and NaN if eigenvalues coincide.
+    """
+
+    t: Array
+    log_eigenvalues: Array
+    log_residues: Array
+    eigenvalue_error: Array
+    weyl_error: Array
+    inversion_error: Array
+
+
+def spread_rows(t: Array, count: int) -> Indices:
+    """Up to `count` rows that span the times, the farthest from 0 among them."""
+    times, rows = np.unique(t, return_index=True)
+    rows = rows[times != 0] if times.any() else rows
+    if count == 1:
+        return rows[[np.abs(t[rows]).argmax()]]
+    return rows[np.unique(np.linspace(0, len(rows) - 1, count).round().astype(int))]
+
+
+def track_spectrum(
+    solitons: Solitons, spectrum: Spectrum, path: Trajectory, rows: Indices
+) -> Tracks:
+    z = spectrum.wide_eigenvalues
+    weyl = FloatString(Wide.of(solitons.gaps), Wide.of(solitons.m)).weyl_at_minus(z)
+    found = [
+        _at_one_time(
+            spectrum, weyl, path.t[rows[k]], path.log_gaps[rows[k]], path.log_masses[rows[k]]
+        )
+        for k in steps("Spectral checks", len(rows))
+    ]
+    return Tracks(path.t[rows], *map(np.array, zip(*found, strict=True)))
+
+
+def _at_one_time(
+    spectrum: Spectrum, weyl: Wide, t: float, log_l: Array, log_m: Array
+) -> tuple[Array | float, ...]:
+    z, unknown, logs = (
+        spectrum.wide_eigenvalues,
+        np.full(len(spectrum), np.nan),
+        np.append(log_l, log_m),
+    )
+    if not (np.abs(logs) < 1e15).all():
+        return unknown, unknown, np.nan, np.nan, np.nan
+    try:
+        string = FloatString(Wide.exp(log_l), Wide.exp(log_m))
+        eigenvalues = string.eigenvalues(near=z)
+    except PrecisionError:  # the state is nowhere near the initial string
+        return unknown, unknown, np.nan, np.nan, np.nan
+    resolved = relative_gaps(eigenvalues).min(initial=1) > _RESOLVED_GAP
+    return (
+        eigenvalues.log(),
+        string.weights(eigenvalues).log() if resolved else unknown,
+        log_distance((eigenvalues / z).log(), np.zeros(1)),
+        log_distance((string.weyl_at_minus(z) / weyl).log(), np.array(spectrum.M * t)),
+        log_distance(_inverted_logs(spectrum.evolve(t)), logs),
+    )
+
+
+def _inverted_logs(spectrum: Spectrum) -> Array:
+    """A full inversion, where the spectral solver rescales the one for t = 0."""
+    wall = wall_string(spectrum)
+    with working_precision(wall.bits):
+        gaps, masses = with_total_mass(wall.mu, wall.ell, to_arf(spectrum.data.M))
+    return to_wide(map(Dyadic.of, gaps + masses)).log()
