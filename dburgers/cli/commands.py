@@ -1,0 +1,297 @@
+"""The commands. Each imports what it needs, so that --help loads no numerical library."""
+
+import json
+import shlex
+from collections.abc import Callable, Iterable
+from itertools import zip_longest
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import dburgers as db
+from dburgers.cli.display import aligned, say, show_verdict, showing_progress
+from dburgers.cli.examples import examples, write_example
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+ConfigFile = Annotated[
+    Path, Argument(metavar="CONFIG", help="A YAML file; 'dburgers init' writes one.")
+]
+Folder = Annotated[Path, Argument(metavar="DIR", help="The folder of a saved result.")]
+Output = Annotated[
+    Path | None,
+    Option("--output", "-o", metavar="DIR", help="Default: results/ and the input's name."),
+]
+Force = Annotated[bool, Option("--force", help="Replace an earlier result.")]
+Formats = Annotated[
+    list[str] | None,
+    Option("--format", metavar="pdf|svg", help="Write figures in this format too."),
+]
+Gif = Annotated[bool, Option("--gif", help="Write figures/animation.gif too.")]
+Digits = Annotated[int | None, Option(metavar="D", help="Certify this many digits.")]
+Json = Annotated[bool, Option("--json", help="Print JSON, which is itself a config.")]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"dburgers {db.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def dburgers(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Cross-checked solitons and shocks of the derivative Burgers equation (u_t + u u_x)_xx = 0.
+
+    Exit codes: 0 passed, 1 a check or a solver failed, 2 bad input.
+    """
+
+
+@app.command()
+def init(
+    example: Annotated[str, Argument(help="See --list.")] = "three_solitons",
+    output: Annotated[Path | None, Option("--output", "-o", metavar="FILE")] = None,
+    show: Annotated[bool, Option("--list", help="List the examples.")] = False,
+    force: Annotated[bool, Option("--force", help="Replace the file.")] = False,
+) -> None:
+    """Write a starter config here."""
+    if show:
+        rows = [
+            [name, path.read_text("utf-8").splitlines()[0][2:]] for name, path in examples().items()
+        ]
+        return say("\n".join(aligned(["example", "what it shows"], rows)))
+    path = write_example(example, output, force)
+    command = "sweep" if b"\nsweep:" in path.read_bytes() else "run"
+    say(f"Wrote {path}. Next: dburgers {command} {shlex.quote(str(path))}")
+
+
+@app.command()
+def run(
+    config: ConfigFile,
+    output: Output = None,
+    force: Force = False,
+    formats: Formats = None,
+    gif: Gif = False,
+) -> None:
+    """Solve three ways, cross-check, and write the data and the report."""
+    from dburgers.runs.config import Config
+    from dburgers.runs.result import FILE_NAMES
+
+    settings = Config.read(config)
+    _produce(lambda: db.run(settings), FILE_NAMES, _folder(output, config), force, formats, gif)
+
+
+@app.command()
+def diagnose(
+    file: Annotated[
+        Path, Argument(metavar="FILE", help="CSV with the columns t, x1 … xn, m1 … mn.")
+    ],
+    output: Output = None,
+    tolerance: Annotated[str, Option(metavar="TOL", help="The relative error allowed.")] = "1e-8",
+    force: Force = False,
+    formats: Formats = None,
+    gif: Gif = False,
+) -> None:
+    """Check a trajectory from another solver; its first row is the initial data."""
+    from dburgers.runs.result import FILE_NAMES
+
+    _produce(
+        lambda: db.diagnose(file, tolerance), FILE_NAMES, _folder(output, file), force, formats, gif
+    )
+
+
+@app.command()
+def compare(
+    config: ConfigFile,
+    output: Output = None,
+    methods: Annotated[
+        list[str] | None, Option("--method", help="Repeat it. Default: all six.")
+    ] = None,
+    tolerances: Annotated[
+        list[str] | None, Option("--tolerance", help="Repeat it. Default: 1e-3, 1e-5 … 1e-13.")
+    ] = None,
+    force: Force = False,
+    formats: Formats = None,
+) -> None:
+    """Draw work-precision and drift diagrams for the methods of solve_ivp."""
+    from dburgers.runs.compare import FILE_NAMES
+
+    folder = _folder(output, config, "-compare")
+    _produce(
+        lambda: db.compare(config, methods or None, tolerances or None),
+        FILE_NAMES,
+        folder,
+        force,
+        formats,
+    )
+
+
+def _folder(output: Path | None, source: Path, suffix: str = "") -> Path:
+    return (
+        output.expanduser()
+        if output
+        else Path("results", (source.stem.strip(".") or "run") + suffix)
+    )
+
+
+def _formats(given: list[str] | None) -> set[str]:
+    from dburgers.report.page import read_formats
+
+    return read_formats([kind for entry in given or () for kind in entry.split(",")])
+
+
+def _produce(
+    compute: Callable[[], Any],
+    names: Iterable[str],
+    folder: Path,
+    force: bool,
+    formats: list[str] | None,
+    gif: bool = False,
+) -> None:
+    """Refuse early, save the data, and only then draw."""
+    from dburgers.report import page
+    from dburgers.runs.folder import require_free
+
+    kinds = list(_formats(formats))
+    require_free(folder, [*names, page.PAGE], force)
+    with showing_progress("Solving and checking"):
+        result = compute()
+    if result.name:
+        say(result.name, "bold")
+    show_verdict(result)
+    if getattr(result, "first_exceeded", None) is not None:
+        say(f"The tolerance is first exceeded at t = {result.first_exceeded:.15g}")
+    with showing_progress("Writing"):
+        result.save(folder, force)
+        with page.keeping_data(folder):
+            page.write(result, folder, kinds, gif)
+    say(f"Report: {folder / page.PAGE}")
+    raise typer.Exit(0 if result.passed else 1)
+
+
+@app.command()
+def report(folder: Folder, formats: Formats = None, gif: Gif = False) -> None:
+    """Draw the report again from a saved result, without simulating."""
+    from dburgers.report import page
+
+    kinds, target = list(_formats(formats)), folder.parent if folder.is_file() else folder
+    with showing_progress("Drawing"):
+        result = db.load(folder)
+        with page.keeping_data(target):
+            page.write(result, target, kinds, gif)
+    say(f"Report: {target / page.PAGE}")
+
+
+@app.command()
+def export(
+    folder: Folder,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="DIR", help="Default: DIR.")
+    ] = None,
+    method: Annotated[str, Option(help="Whose trajectory to write.")] = "characteristics",
+    points: Annotated[int, Option(help="The size of the grid for u.")] = 201,
+    span: Annotated[
+        tuple[str, str] | None, Option("--range", metavar="A B", help="The ends of that grid.")
+    ] = None,
+) -> None:
+    """Write CSV tables of the trajectory, the invariants and u on a grid."""
+    target = output or (folder.parent if folder.is_file() else folder)
+    with showing_progress("Exporting"):
+        names = db.load(folder).export(target, method, points, span)
+    say(f"Wrote {', '.join(names)} in {target}")
+
+
+@app.command()
+def spectrum(config: ConfigFile, digits: Digits = None, as_json: Json = False) -> None:
+    """Print the eigenvalues, the residues b_k and c_k, M and M_plus."""
+    from dburgers.runs.config import Config
+    from dburgers.runs.listing import list_spectrum
+
+    with showing_progress("Forward problem"):
+        listing = list_spectrum(Config.read(config), digits)
+    _print_listing(listing, as_json)
+
+
+@app.command()
+def invert(
+    config: ConfigFile,
+    exact: Annotated[bool, Option("--exact", help="Print fractions.")] = False,
+    digits: Digits = None,
+    as_json: Json = False,
+) -> None:
+    """Print the string that has the config's spectral data."""
+    from dburgers.runs.config import Config
+    from dburgers.runs.listing import list_string
+
+    with showing_progress("Inverse problem"):
+        listing = list_string(Config.read(config), exact, digits)
+    _print_listing(listing, as_json)
+
+
+def _print_listing(listing: Any, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(listing.config, indent=2))
+        return
+    rows = zip_longest(*listing.columns.values(), fillvalue="")
+    print(
+        "\n".join(
+            aligned(["k", *listing.columns], ([str(k), *row] for k, row in enumerate(rows, 1)))
+        )
+    )
+    print(
+        *(f"{name} = {value}" for name, value in listing.scalars.items()),
+        listing.accuracy,
+        sep="\n",
+    )
+
+
+@app.command()
+def verify(config: ConfigFile) -> None:
+    """Test the paper's statements on the config's string."""
+    from dburgers.runs.config import Config
+
+    with showing_progress("Verifying"):
+        verdict = db.verify(Config.read(config).solitons)
+    show_verdict(verdict, "residual")
+    raise typer.Exit(0 if verdict.passed else 1)
+
+
+@app.command()
+def sweep(
+    config: ConfigFile,
+    output: Output = None,
+    jobs: Annotated[int | None, Option("--jobs", "-j", help="Default: one for each core.")] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Use this Dask scheduler.")
+    ] = None,
+    figures: Annotated[bool, Option("--figures", help="Draw the report of each case too.")] = False,
+    force: Annotated[bool, Option("--force", help="Remove cases of an earlier config.")] = False,
+) -> None:
+    """Run every combination of the lists under 'sweep:'; run it again to resume."""
+    folder = _folder(output, config)
+    with showing_progress("Sweep"):
+        result = db.sweep(
+            config, folder, jobs=jobs, scheduler=scheduler, figures=figures, force=force
+        )
+    for case in [case for case in result.cases if case.verdict != "passed"][:20]:
+        say(
+            f"case {case.number} ({', '.join(case.values)[:80]}): {case.verdict}: {case.note}",
+            "red",
+        )
+    say(
+        f"{result.headline}; {result.computed} computed now",
+        "bold" if result.passed else "bold red",
+    )
+    say(f"Report: {folder / 'report.html'}")
+    raise typer.Exit(0 if result.passed else 1)

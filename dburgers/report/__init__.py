@@ -1,0 +1,43 @@
+"""Figures and the HTML page, drawn from a Result and nothing else.
+
+Each plot takes a Result and an optional `ax`, and returns the Axes. None of them uses pyplot or
+changes rcParams, so they need no display: `plot_gaps(result).figure.savefig("gaps.pdf")`.
+"""
+
+from dburgers.report.accuracy import plot_drift, plot_drift_map, plot_errors, plot_invariants
+from dburgers.report.comparison import plot_drift_ladder, plot_work_precision
+from dburgers.report.motion import (
+    plot_gaps,
+    plot_masses,
+    plot_profiles,
+    plot_spacetime,
+    plot_world_lines,
+)
+from dburgers.report.page import write
+from dburgers.report.spectral import (
+    plot_eigenfunctions,
+    plot_eigenvalues,
+    plot_residues,
+    plot_spectrum,
+    plot_weyl,
+)
+
+__all__ = [
+    "plot_drift",
+    "plot_drift_ladder",
+    "plot_drift_map",
+    "plot_eigenfunctions",
+    "plot_eigenvalues",
+    "plot_errors",
+    "plot_gaps",
+    "plot_invariants",
+    "plot_masses",
+    "plot_profiles",
+    "plot_residues",
+    "plot_spacetime",
+    "plot_spectrum",
+    "plot_weyl",
+    "plot_work_precision",
+    "plot_world_lines",
+    "write",
+]

@@ -1,0 +1,65 @@
+"""u in motion: the data for the page's slider, and a GIF."""
+
+import io
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from dburgers.progress import steps
+from dburgers.report import style
+from dburgers.report.motion import draw_profile
+from dburgers.runs.result import Result
+
+_GIF_FRAMES, _GIF_MILLISECONDS = 61, 70
+
+
+def value_range(result: Result) -> tuple[float, float]:
+    """The range of u within the window, over the whole scene, with a margin."""
+    scene, (left, right) = result.scene, result.window
+    inside = (scene.x > left) & (scene.x < right)
+    assert scene.knot_values is not None
+    mean, s = scene.knot_values[inside] + scene.background, scene.s[inside]
+    values = np.concatenate([scene.u([left, right]).ravel(), mean + s, mean - s])
+    margin = 0.06 * np.ptp(values) or abs(values[0]) or 1.0
+    return float(values.min() - margin), float(values.max() + margin)
+
+
+def slider_data(result: Result) -> dict[str, Any] | None:
+    """Knots as [x, u on the left, u on the right], in units in which the window is [0, 1]²."""
+    scene, (left, right), (low, high) = result.scene, result.window, value_range(result)
+    if len(scene.t) < 2:
+        return None
+    frames = []
+    for u in map(scene.profile, range(len(scene.t))):
+        sides = [(u.values + sign * u.s - low) / (high - low) for sign in (1, -1)]
+        knots = np.column_stack([(u.x - left) / (right - left), *sides])
+        frames.append([[float(f"{value:.5g}") for value in knot] for knot in knots.tolist()])
+    return {
+        "t": scene.t.tolist(),
+        "start": int(np.abs(scene.t - result.t0).argmin()),
+        "x": [left, right - left],
+        "u": [low, high - low],
+        "slope": scene.M * (right - left) / (high - low),
+        "frames": frames,
+    }
+
+
+def gif(result: Result) -> bytes:
+    scene, images, memory = result.scene, [], io.BytesIO()
+    rows, window = style.spread(len(scene.t), _GIF_FRAMES), result.window
+    ax = style.axes(None, "$x$", "$u$")
+    ax.set(xlim=window, ylim=value_range(result))
+    figure: Any = ax.figure
+    for k in steps("Animation", len(rows)):
+        for artist in [*ax.lines, *ax.collections]:
+            artist.remove()
+        draw_profile(ax, scene.profile(rows[k]), window, color=style.COLOURS[0])
+        ax.set_title(f"t = {scene.t[rows[k]]:.4g}", loc="right")
+        figure.canvas.draw()
+        figure.set_layout_engine("none")  # or the axes would jitter with the title
+        images.append(Image.fromarray(np.array(figure.canvas.buffer_rgba())).convert("RGB"))
+    images[0].save(
+        memory, "GIF", save_all=True, append_images=images[1:], duration=_GIF_MILLISECONDS, loop=0
+    )
+    return memory.getvalue()

@@ -1,0 +1,183 @@
+"""Pictures of the solution: u, world lines, gaps and masses."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from dburgers.numerals import Array
+from dburgers.profile import Profile
+from dburgers.report import style
+from dburgers.report.style import COLOURS, GREY, INK, LN10
+from dburgers.runs.result import EXACT, Result
+
+_MOST_LINES = 30
+_MOST_MARKED_COLLISIONS = 400
+
+
+def draw_profile(ax: Axes, u: Profile, window: tuple[float, float], **line: Any) -> None:
+    """Solid pieces, dotted jumps, and a dot on each soliton if there are few."""
+    inside = (u.x > window[0]) & (u.x < window[1])
+    x, mean, s = u.x[inside], u.values[inside], u.s[inside]
+    ends, pause = u(np.array(window)), np.where(s != 0, np.nan, mean)
+    places = np.concatenate([window[:1], np.repeat(x, 3), window[1:]])
+    values = np.concatenate(
+        [ends[:1], np.column_stack([mean + s, pause, mean - s]).ravel(), ends[1:]]
+    )
+    ax.plot(places, values, linewidth=1.6, **line)
+    ax.vlines(x[s != 0], (mean - s)[s != 0], (mean + s)[s != 0], line["color"], ":", linewidth=1.2)
+    if len(u.x) <= _MOST_LINES:
+        ax.plot(
+            np.tile(x, 2), np.append(mean + s, mean - s), "o", markersize=3.5, color=line["color"]
+        )
+
+
+def plot_profiles(result: Result, ax: Axes | None = None) -> Axes:
+    """u(x, t) at a few times."""
+    ax, scene, window = style.axes(ax, "$x$", "$u$"), result.scene, result.window
+    rows = style.spread(len(scene.t), 5)
+    for row, shade in zip(rows, np.linspace(0, 1, len(rows)), strict=True):
+        label = f"$t$ = {scene.t[row]:.{_time_digits(scene.t)}g}"
+        draw_profile(ax, scene.profile(row), window, color=style.RAMP(shade), label=label)
+    ax.set_xlim(window)
+    style.legend(ax, 5 if len(label) < 14 else 3)
+    return ax
+
+
+def _time_digits(t: Array) -> int:
+    span = np.ptp(t)
+    return 3 + (int(np.log10(np.abs(t).max() / span)) if span else 3)
+
+
+def plot_spacetime(result: Result, ax: Axes | None = None) -> Axes:
+    """The slope u_x over space and time, under the world lines."""
+    scene, window = result.scene, result.window
+    style.need(len(scene.t) > 1, "more than one time")
+    ax, grid = style.axes(ax, "$x$", "$t$"), np.linspace(*window, 700)
+    profiles = map(scene.profile, range(len(scene.t)))
+    slopes = np.array([u.slopes[np.searchsorted(u.x, grid)] for u in profiles])
+    steep = np.abs(slopes[slopes != 0])
+    limit = max(abs(scene.M), np.percentile(steep, 90) if steep.size else 0) or 1
+    image = ax.imshow(
+        slopes, "RdBu_r", vmin=-1.25 * limit, vmax=1.25 * limit, origin="lower", aspect="auto",
+        extent=(*window, scene.t[0], scene.t[-1]), interpolation="bilinear",
+    )  # fmt: skip
+    extend: Any = "both" if np.abs(slopes).max() > 1.25 * limit else "neither"
+    ax.figure.colorbar(image, ax=ax, label="$u_x$", extend=extend)
+    _draw_world_lines(ax, result, 0, 1)
+    ax.set(xlim=window, ylim=scene.t[[0, -1]])
+    ax.grid(False)
+    style.legend(ax)
+    return ax
+
+
+def plot_world_lines(result: Result, ax: Axes | None = None) -> Axes:
+    """x_k(t): exact as lines, and the solver under test as dots. Wide motion is compressed."""
+    scene, (low, high) = result.scene, result.window
+    style.need(len(scene.t) > 1, "more than one time")
+    ax, centre, unit = style.axes(ax, "$x$", "$t$"), 0.0, 1.0
+    if np.ptp(scene.x) > 4 * (high - low) and result.solitons.width:
+        centre, unit = result.solitons.x[[0, -1]].mean(), result.solitons.width
+        ax.set_xscale("asinh", linear_width=0.5, subs=(1,))
+        ax.set_xlabel("$x$ from the initial midpoint, in initial widths (arsinh scale)")
+    shown = _draw_world_lines(ax, result, centre, unit)
+    method, path = next(iter(result.paths.items()))
+    if method != EXACT:
+        rows = style.in_order(path.t)
+        rows = rows[(path.t[rows] >= scene.t[0]) & (path.t[rows] <= scene.t[-1])]
+        rows = rows[style.spread(len(rows), 21)]
+        columns = style.spread(path.x.shape[1], scene.x.shape[1])[shown]
+        x = (path.x[np.ix_(rows, columns)] - centre) / unit
+        limits = ax.get_xlim()
+        ax.plot(
+            x.ravel(),
+            np.repeat(path.t[rows], len(shown)),
+            ".",
+            color=COLOURS[0],
+            markersize=4,
+            label=method,
+        )
+        ax.set_xlim(limits)
+    style.legend(ax)
+    return ax
+
+
+def _draw_world_lines(ax: Axes, result: Result, centre: float, unit: float) -> Any:
+    """Returns the columns of the scene that were drawn."""
+    scene, shown = result.scene, style.spread(result.scene.x.shape[1], _MOST_LINES)
+    x, t, is_shock = (scene.x[:, shown] - centre) / unit, scene.t, scene.s[:, shown] > 0
+    ax.plot(x, t, color=INK, linewidth=0.8 if len(shown) < 12 else 0.5)[0].set_label("soliton")
+    if is_shock.any():
+        ax.plot(np.where(is_shock, x, np.nan), t, color=INK, linewidth=2.2)[0].set_label("shock")
+    if result.collisions:
+        chosen = [
+            result.collisions[k]
+            for k in style.spread(len(result.collisions), _MOST_MARKED_COLLISIONS)
+        ]
+        ax.plot(
+            [(c.x - centre) / unit for c in chosen], [c.t for c in chosen], "o", color=COLOURS[4],
+            markeredgecolor=INK, markeredgewidth=0.5, markersize=7 if len(chosen) < 30 else 3.5,
+            label="collision", zorder=3,
+        )  # fmt: skip
+    return shown
+
+
+def plot_gaps(result: Result, ax: Axes | None = None) -> Axes:
+    """The gaps l_k(t) of the solver under test, against their asymptotic rate."""
+    return _plot_logs(result, "log_gaps", "l", "gap $l_k$", 1, ax)
+
+
+def plot_masses(result: Result, ax: Axes | None = None) -> Axes:
+    """The masses |m_k(t)| of the solver under test, against their asymptotic rate."""
+    label = "mass $m_k$" if result.solitons.is_positive else "mass $|m_k|$"
+    return _plot_logs(result, "log_masses", "m", label, -2, ax)
+
+
+def _plot_logs(
+    result: Result, field: str, symbol: str, label: str, rate: int, ax: Axes | None
+) -> Axes:
+    path = next(iter(result.paths.values()))
+    rows, columns = style.in_order(path.t), style.spread(getattr(path, field).shape[1], _MOST_LINES)
+    logs = getattr(path, field)[np.ix_(rows, columns)] / LN10
+    drawn = np.isfinite(logs).any(axis=0)
+    style.need(drawn.any(), f"a nonzero {label.split()[0]}")
+    logs, t = np.where(np.isfinite(logs), logs, np.nan)[:, drawn], path.t[rows]
+    ax = style.axes(ax, "$t$", label)
+    for curve, look in zip(
+        logs.T, style.numbered_styles(ax, columns[drawn] + 1, symbol), strict=True
+    ):
+        ax.plot(t, curve, **look, **style.dots_if_few(int(np.isfinite(curve).sum())))
+    style.decades(ax.yaxis, logs)
+    if len(t) > 1:
+        ax.set_xlim(t[0] - 0.03 * np.ptp(t), t[-1] + 0.03 * np.ptp(t))
+    if result.solitons.is_positive and len(result.solitons) > 1:
+        _draw_rate(ax, result, t, logs, rate)
+    for k in style.spread(len(result.collisions), 10 * (len(result.collisions) <= 10)):
+        name = "collision" * bool(k == 0)
+        ax.axvline(result.collisions[k].t, color=GREY, linestyle=":", linewidth=1, label=name)
+    style.legend(ax, 7)
+    return ax
+
+
+def _draw_rate(ax: Axes, result: Result, t: Array, logs: Array, rate: int) -> None:
+    """A guide of slope rate · M, just outside the curves, at each end that is far enough out."""
+    label, (low, high) = (
+        r"$\propto e^{M|t|}$" if rate > 0 else r"$\propto e^{-2M|t|}$",
+        ax.get_ylim(),
+    )
+    for end, sign in ((0, -1), (-1, 1)):
+        Mt = result.solitons.M * (t[end] - result.t0)
+        if sign * Mt >= 1 and len(t) > 1 and np.isfinite(logs[end]).any():
+            edge = np.sign(rate) * (np.nanmax(np.sign(rate) * logs[end]) + 0.07 * (high - low))
+            back = 0.4 * min(abs(t[end] - result.t0), np.ptp(t))
+            inner = edge - rate * result.solitons.M * back / LN10
+            ax.plot(
+                [t[end] - sign * back, t[end]],
+                [inner, edge],
+                "--",
+                color=INK,
+                linewidth=1,
+                label=label,
+            )
+            style.decades(ax.yaxis, np.append(logs, edge))
+            label = ""

@@ -1,0 +1,161 @@
+"""The report: one HTML page that works offline, and each figure as a file."""
+
+import base64
+import io
+import math
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from operator import mul
+from typing import Any
+
+import jinja2
+from PIL import Image
+
+from dburgers.dynamics.integrator import read_choice
+from dburgers.errors import DBurgersError
+from dburgers.numerals import read_list, rounded
+from dburgers.progress import steps
+from dburgers.report import animation, catalogue, style
+from dburgers.runs import folder as output
+from dburgers.runs.compare import Comparison
+from dburgers.runs.folder import Files
+from dburgers.runs.result import Result
+
+PAGE = "report.html"
+FORMATS = ("png", "pdf", "svg")
+_MOST_ROWS = 40
+_LONGEST_EXACT_SUM = 20_000
+_LONGEST_CONFIG = 20_000
+
+_drawing = threading.Lock()  # matplotlib's formula parser is shared, and not thread-safe
+
+
+def write(
+    result: Result | Comparison, folder: Any, formats: Any = "png", gif: bool = False
+) -> None:
+    """Write report.html and figures/ into `folder`, replacing an earlier report there.
+
+    PNG files are always written; `formats` may add "pdf" and "svg".
+    """
+    output.add(folder, files(result, formats, gif))
+
+
+@contextmanager
+def keeping_data(folder: Any) -> Iterator[None]:
+    """Turn any failure in drawing into an error that says that the data are safe."""
+    try:
+        yield
+    except Exception as error:
+        cause = error if isinstance(error, DBurgersError) else f"{type(error).__name__}: {error}"
+        raise DBurgersError(
+            f"the data are saved in {folder}, but the report failed: {cause}"
+        ) from error
+
+
+def shortened(config: str) -> str:
+    return config[:_LONGEST_CONFIG] + "\n… (shortened)" * (len(config) > _LONGEST_CONFIG)
+
+
+def read_formats(formats: Any) -> set[str]:
+    return {"png", *(read_choice(kind, "format", FORMATS) for kind in read_list(formats, "format"))}
+
+
+def files(result: Result | Comparison, formats: Any = "png", gif: bool = False) -> Files:
+    is_run = isinstance(result, Result)
+    made, figures = draw(catalogue.RUN if is_run else catalogue.COMPARISON, result, formats)
+    context: dict[str, Any] = {
+        "result": result,
+        "figures": figures,
+        "config": shortened(result.config),
+    }
+    if not isinstance(result, Result):
+        return made | {PAGE: render("comparison.html", **context)}
+    if gif:
+        with _drawing:
+            made["figures/animation.gif"] = animation.gif(result)
+    context |= {"slider": animation.slider_data(result), "constants": _constants(result)}
+    return made | {PAGE: render("run.html", **context, modes=_modes(result))}
+
+
+def draw(entries: Sequence[catalogue.Entry], subject: Any, formats: Any) -> tuple[Files, list[Any]]:
+    """The files of each figure that has something to show, and what the page needs of them."""
+    kinds, made, figures = read_formats(formats), Files(), []
+    for k in steps("Figures", len(entries)):
+        entry = entries[k]
+        with _drawing:
+            try:
+                ax = entry.plot(subject)
+            except style.NothingToDraw:
+                continue
+            made |= {f"figures/{entry.name}.{kind}": style.render(ax, kind) for kind in kinds}
+        figures.append({**entry._asdict(), "png": _embedded(made[f"figures/{entry.name}.png"])})
+    return made, figures
+
+
+def _embedded(png: bytes) -> str:
+    """A busy figure goes into the page with a palette, which bounds the size of the page."""
+    if len(png) > 150_000:
+        memory = io.BytesIO()
+        Image.open(io.BytesIO(png)).convert("RGB").quantize(128).save(memory, "PNG")
+        png = memory.getvalue()
+    return base64.b64encode(png).decode()
+
+
+def render(template: str, **context: Any) -> bytes:
+    return _templates().get_template(template).render(**context).encode(errors="replace")
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("dburgers.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters |= {"number": _number, "ends": _ends}
+    return environment
+
+
+def _number(value: float, spec: str = ".1e") -> str:
+    return (
+        "not a number"
+        if math.isnan(value)
+        else format(value, spec).replace("-", "−")
+        if value
+        else "0"
+    )
+
+
+def _ends(rows: Sequence[Any]) -> list[Any]:
+    """A long table's first and last rows, with None between them."""
+    half = _MOST_ROWS // 2
+    return list(rows) if len(rows) <= _MOST_ROWS else [*rows[:half], None, *rows[-half:]]
+
+
+def _from_log(log: float, digits: int) -> str:
+    """e^log as text, also outside the float64 range."""
+    if not abs(log) > 700 or math.isinf(log):
+        return _number(math.exp(log), f".{digits}g")
+    exponent = math.floor(log / style.LN10)
+    return f"{math.exp(log - exponent * style.LN10):.{digits}g}e{exponent:+}".replace("-", "−")
+
+
+def _modes(result: Result) -> list[tuple[int, str, str]]:
+    if not result.spectrum:
+        return []
+    pairs = zip(result.spectrum.wide_eigenvalues.log(), result.spectrum.log_residues, strict=True)
+    return [(k, _from_log(z, 10), "−" + _from_log(b, 6)) for k, (z, b) in enumerate(pairs, 1)]
+
+
+def _constants(result: Result) -> dict[str, str]:
+    solitons = result.solitons
+    moment = "M₊" if solitons.is_positive else "M₊ + Σ s"
+    value = sum(map(mul, solitons.m.tolist(), solitons.x.tolist())) + solitons.s.sum()
+    if len(solitons) <= _LONGEST_EXACT_SUM:
+        value = rounded(solitons.exact_M_plus + sum(solitons.exact_s))
+    return {"M": _number(solitons.M, ".10g"), moment: _number(value, ".10g")}

@@ -1,0 +1,122 @@
+"""What all figures share: colours, axes for numbers of any size, legends and rendering."""
+
+import io
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from dburgers.errors import InputError
+from dburgers.numerals import Array
+
+# The Okabe–Ito colours, which stay distinct with every common colour blindness.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+MARKERS = ("o", "s", "^", "D", "v", "P")
+INK, GREY = "#222222", "#777777"
+RAMP = ListedColormap(colormaps["viridis"](np.linspace(0, 0.88, 256)))
+LN10 = math.log(10)
+FLOOR = -17  # errors at or below 10^FLOOR, zero included, are drawn there
+MOST_TIMES = 1000
+DPI = 150
+
+
+def axes(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
+    """`ax`, or the axes of a new figure that pyplot knows nothing of."""
+    if ax is None:
+        figure = Figure(figsize=(6.0, 4.0), layout="constrained")
+        FigureCanvasAgg(figure)
+        ax = figure.add_subplot()
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color="#e8e8e8", linewidth=0.6)
+    ax.set_axisbelow(True)
+    ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
+    ax.ticklabel_format(scilimits=(-3, 5), useMathText=True)
+    return ax
+
+
+class NothingToDraw(InputError):
+    """The result has no data for this plot; a report leaves it out."""
+
+
+def need(condition: Any, what: str) -> None:
+    if not condition:
+        raise NothingToDraw(f"this plot needs {what}")
+
+
+def spread(count: int, most: int) -> Any:
+    """Up to `most` evenly spaced indices below `count`, the ends included."""
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
+
+
+def in_order(t: Array) -> Any:
+    """The rows to draw: sorted by time, each time once, and not too many."""
+    rows = np.unique(t, return_index=True)[1]
+    return rows[spread(len(rows), MOST_TIMES)]
+
+
+def dots_if_few(count: int, marker: str = "o") -> dict[str, Any]:
+    return {"marker": marker, "markersize": 4} if count <= 15 else {}
+
+
+def decades(axis: Axis, logs: Any, floor: float = -math.inf) -> None:
+    """Label an axis that holds log10 values, which works far outside the float64 range."""
+    finite = np.asarray(logs)[np.isfinite(logs)]
+    low, high = (finite.min(), finite.max()) if finite.size else (0, 0)
+    margin = 0.04 * max(high - low, 1)
+    if high - low < 3:
+        low, high = math.floor(low), max(math.ceil(high), math.floor(low) + 1)
+    limits = low - margin, high + margin
+    (axis.axes.set_xlim if axis is axis.axes.xaxis else axis.axes.set_ylim)(limits)
+    axis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 4, 5, 10]))
+    if limits[0] < floor:
+        step = max(2, math.ceil((high - floor) / 7))
+        axis.set_ticks(np.arange(floor, limits[1], step))
+    axis.set_major_formatter(power_labels(floor))
+
+
+def power_labels(floor: float = -math.inf) -> FuncFormatter:
+    return FuncFormatter(lambda v, _: f"${'≤' * bool(v <= floor)}10^{{{round(v)}}}$")
+
+
+def error_logs(errors: Any) -> Array:
+    return np.log10(np.clip(errors, 10.0**FLOOR, 1e300))
+
+
+def legend(ax: Axes, columns: int = 4) -> None:
+    """Above the axes, where it covers no data."""
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(
+            loc="lower center", bbox_to_anchor=(0.5, 1.04), ncols=columns, frameon=False,
+            fontsize="small", columnspacing=1.2, handlelength=1.8, borderaxespad=0,
+        )  # fmt: skip
+
+
+def numbered_styles(ax: Axes, numbers: Sequence[int], symbol: str) -> list[dict[str, Any]]:
+    """A colour for each numbered curve: with a label if they are few, else with a colour bar."""
+    if len(numbers) <= len(COLOURS):
+        return [
+            {"color": c, "label": f"${symbol}_{{{k}}}$"}
+            for c, k in zip(COLOURS, numbers, strict=False)
+        ]
+    shades = ScalarMappable(Normalize(numbers[0], numbers[-1]), RAMP)
+    ax.figure.colorbar(shades, ax=ax, label="$k$", ticks=MaxNLocator(5, integer=True))
+    return [{"color": shades.to_rgba(np.array(k)), "linewidth": 1} for k in numbers]
+
+
+def render(ax: Axes, kind: str) -> bytes:
+    """The figure as a PNG, PDF or SVG file, with no date in it."""
+    figure, memory = ax.get_figure(root=True), io.BytesIO()
+    assert figure is not None
+    undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+    figure.savefig(memory, format=kind, dpi=DPI, facecolor="white", metadata=undated.get(kind))
+    return memory.getvalue()

@@ -1,0 +1,83 @@
+"use strict";
+(() => {
+  const byId = (id) => document.getElementById(id);
+  const data = JSON.parse(byId("frames").textContent);
+  const [stage, time, play, follow] = ["stage", "time", "play", "follow"].map(byId);
+  const MARGIN = { left: 62, right: 14, top: 10, bottom: 36 };
+  let timer = null;
+
+  // Enough digits to tell `value` from a neighbour that is `step` away.
+  function label(value, step) {
+    if (Math.abs(value) < step / 1000) return "0";
+    const digits = Math.ceil(Math.log10(Math.abs(value) / step)) + 2;
+    const short = Number(value.toPrecision(Math.min(Math.max(digits, 1), 16)));
+    return Math.abs(short) >= 1e6 && digits < 6 ? short.toExponential() : String(short);
+  }
+
+  // Round values within a range of window units, as [place in window units, text].
+  function ticks([low, high], [origin, unit], count) {
+    const rough = ((high - low) * unit) / count;
+    const power = 10 ** Math.floor(Math.log10(rough));
+    const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
+    const first = Math.ceil((origin + low * unit) / step);
+    return Array.from({ length: count + 1 }, (_, k) => (first + k) * step)
+      .map((value) => [(value - origin) / unit, label(value, step)])
+      .filter(([place]) => place <= high);
+  }
+
+  function padded(values) {
+    const [low, high] = [Math.min(...values), Math.max(...values)];
+    const margin = 0.1 * (high - low) || 0.5;
+    return [low - margin, high + margin];
+  }
+
+  function draw() {
+    const knots = data.frames[time.value];
+    const [first, last] = [knots[0], knots.at(-1)];
+    const across = follow.checked ? padded([first[0], last[0]]) : [0, 1];
+    const [left, right] = [Math.min(across[0], first[0]), Math.max(across[1], last[0])];
+    const ends = [first[1] + data.slope * (first[0] - left), last[2] + data.slope * (right - last[0])];
+    const up = follow.checked ? padded([...ends, ...knots.flatMap((knot) => knot.slice(1))]) : [0, 1];
+    const box = stage.getBoundingClientRect();
+    const [width, height] = [box.width - MARGIN.left - MARGIN.right, box.height - MARGIN.top - MARGIN.bottom];
+    const X = (x) => (((x - across[0]) / (across[1] - across[0])) * width).toFixed(1);
+    const Y = (u) => (((up[1] - u) / (up[1] - up[0])) * height).toFixed(1);
+
+    const columns = ticks(across, data.x, Math.max(2, Math.floor(width / 100))).map(([x, text]) =>
+      `<path class="grid" d="M${X(x)} 0v${height}"/><text x="${X(x)}" y="${height + 16}" text-anchor="middle">${text}</text>`);
+    const rows = ticks(up, data.u, 5).map(([u, text]) =>
+      `<path class="grid" d="M0 ${Y(u)}h${width}"/><text x="-6" y="${Y(u)}" dy="4" text-anchor="end">${text}</text>`);
+    const pieces = knots.map(([x, before, after]) => `L${X(x)} ${Y(before)}M${X(x)} ${Y(after)}`);
+    const jumps = knots.map(([x, before, after]) => `M${X(x)} ${Y(before)}V${Y(after)}`);
+    const radius = knots.length > 60 ? 1.2 : 4;
+    const dots = knots.map(([x, before, after]) => `<circle cx="${X(x)}" cy="${Y((before + after) / 2)}" r="${radius}"/>`);
+    stage.innerHTML = `<g transform="translate(${MARGIN.left} ${MARGIN.top})">
+      ${columns.join("")}${rows.join("")}
+      <text x="${width / 2}" y="${height + 32}" font-style="italic">x</text>
+      <text x="${4 - MARGIN.left}" y="${height / 2 - 12}" font-style="italic">u</text>
+      <svg width="${width}" height="${height}">
+        <path class="u" d="M${X(left)} ${Y(ends[0])}${pieces.join("")}L${X(right)} ${Y(ends[1])}"/>
+        <path class="jump" d="${jumps.join("")}"/>${dots.join("")}
+      </svg></g>`;
+    const clock = `t = ${label(data.t[time.value], data.t[1] - data.t[0])}`;
+    byId("clock").textContent = clock;
+    time.setAttribute("aria-valuetext", clock);
+  }
+
+  function setPlaying(playing) {
+    clearInterval(timer);
+    timer = playing ? setInterval(advance, 6000 / data.t.length) : null;
+    play.textContent = playing ? "Pause" : "Play";
+  }
+
+  function advance() {
+    time.value = (Number(time.value) + 1) % data.t.length;
+    draw();
+  }
+
+  play.addEventListener("click", () => setPlaying(timer === null));
+  time.addEventListener("input", () => { setPlaying(false); draw(); });
+  follow.addEventListener("change", draw);
+  window.addEventListener("resize", draw);
+  draw();
+})();

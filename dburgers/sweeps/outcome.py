@@ -1,0 +1,87 @@
+"""What a sweep found, and its table."""
+
+import json
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from dburgers.errors import InputError
+from dburgers.numerals import read_exact, rounded
+from dburgers.runs.folder import newest
+from dburgers.runs.tables import Numeral, csv_bytes
+from dburgers.sweeps.cases import Case
+
+
+@dataclass(frozen=True)
+class CaseOutcome:
+    """`verdict` is "passed", "failed" (a check) or "error" (there is no result)."""
+
+    number: int
+    folder: str
+    values: tuple[str, ...]
+    verdict: str
+    errors: dict[str, float]
+    note: str
+
+    @property
+    def worst(self) -> float:
+        values = self.errors.values()
+        return math.nan if any(map(math.isnan, values)) else max(values, default=math.nan)
+
+    @classmethod
+    def stored(cls, case: Case, root: Path) -> "CaseOutcome | None":
+        """From the case's summary.json, if that is there and whole."""
+        try:
+            summary = json.loads(newest(root / case.folder, "summary.json").read_bytes())
+            checks, verdict = summary["checks"], "passed" if summary["passed"] else "failed"
+            errors = {c["name"]: math.nan if c["value"] is None else c["value"] for c in checks}
+            note = ", ".join(check["name"] for check in checks if not check["passed"])
+        except (OSError, ValueError, KeyError, TypeError):
+            return None
+        return cls(case.number, case.folder, case.values, verdict, errors, note)
+
+
+@dataclass(frozen=True)
+class SweepResult:
+    """The swept keys, the outcome of each case, and how many cases this call had to compute."""
+
+    name: str
+    keys: tuple[str, ...]
+    cases: tuple[CaseOutcome, ...]
+    computed: int
+
+    @property
+    def passed(self) -> bool:
+        return all(case.verdict == "passed" for case in self.cases)
+
+    @property
+    def headline(self) -> str:
+        bad, total = sum(case.verdict != "passed" for case in self.cases), len(self.cases)
+        return f"FAILED: {bad} of {total} cases" if bad else f"Passed: {total} of {total} cases"
+
+    def table(self) -> bytes:
+        checks = list(dict.fromkeys(name for case in self.cases for name in case.errors))
+        rows = (
+            [case.number, *map(_cell, case.values), case.verdict, case.worst]
+            + [case.errors.get(name, "") for name in checks]
+            + [case.folder, case.note]
+            for case in self.cases
+        )
+        return csv_bytes(
+            ["case", *self.keys, "verdict", "worst_error", *checks, "folder", "note"], rows
+        )
+
+
+def as_number(text: str) -> float | None:
+    try:
+        return rounded(read_exact(text, "value"))
+    except InputError:
+        return None
+
+
+def _cell(text: str) -> str:
+    """A spreadsheet would make a date of 1/3, and text of a Unicode minus."""
+    number = as_number(text)
+    if number is None:
+        return text
+    return Numeral(text if text.isascii() and "/" not in text else number)
