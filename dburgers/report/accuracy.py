@@ -78,7 +78,9 @@ def _against_tolerance(
         style.error_logs(np.maximum.reduceat(errors[order], starts)) for errors in curves.values()
     ]
     for k, (name, curve) in enumerate(zip(curves, logs, strict=True)):
-        look: dict[str, Any] = {"color": COLOURS[k], "linewidth": 2.4 if k == 0 else 1.1}
+        look: dict[str, Any] = {"color": COLOURS[k], "linewidth": 1.1}
+        if k == 0 and len(curves) > 1:  # a halo, since another curve often lies right on it
+            look |= {"linewidth": 4, "alpha": 0.45}
         ax.plot(t, curve, label=name, **look, **style.dots_if_few(len(np.unique(t)), MARKERS[k]))
     limit = np.log10(result.tolerance * allowance(result.solitons.M, t - result.t0))
     if np.ptp(t):

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import FixedLocator, NullLocator
 
 from dburgers.numerals import Array
 from dburgers.profile import Profile
@@ -11,7 +12,7 @@ from dburgers.report import style
 from dburgers.report.style import COLOURS, GREY, INK, LN10
 from dburgers.runs.result import EXACT, Result
 
-_MOST_LINES = 30
+_MOST_LINES, _MOST_MERGING_LINES = 30, 100
 _MOST_MARKED_COLLISIONS = 400
 
 
@@ -35,9 +36,13 @@ def draw_profile(ax: Axes, u: Profile, window: tuple[float, float], **line: Any)
 def plot_profiles(result: Result, ax: Axes | None = None) -> Axes:
     """u(x, t) at a few times."""
     ax, scene, window = style.axes(ax, "$x$", "$u$"), result.scene, result.window
-    rows = style.spread(len(scene.t), 5)
+    rows = np.arange(len(scene.t))
+    if result.solitons.is_positive:  # later profiles all look like the last corner
+        Mt = scene.M * np.abs(scene.t - result.t0)
+        rows = rows[Mt <= max(2.0001, np.sort(Mt)[:5].max())]
+    rows = rows[style.spread(len(rows), 5)]
     for row, shade in zip(rows, np.linspace(0, 1, len(rows)), strict=True):
-        label = f"$t$ = {scene.t[row]:.{_time_digits(scene.t)}g}"
+        label = f"$t$ = {scene.t[row]:.{_time_digits(scene.t)}g}".replace("-", "−")
         draw_profile(ax, scene.profile(row), window, color=style.RAMP(shade), label=label)
     ax.set_xlim(window)
     style.legend(ax, 5 if len(label) < 14 else 3)
@@ -57,12 +62,12 @@ def plot_spacetime(result: Result, ax: Axes | None = None) -> Axes:
     profiles = map(scene.profile, range(len(scene.t)))
     slopes = np.array([u.slopes[np.searchsorted(u.x, grid)] for u in profiles])
     steep = np.abs(slopes[slopes != 0])
-    limit = max(abs(scene.M), np.percentile(steep, 90) if steep.size else 0) or 1
+    limit = 1.7 * max(abs(scene.M), np.percentile(steep, 90) if steep.size else 0) or 1
     image = ax.imshow(
-        slopes, "RdBu_r", vmin=-1.25 * limit, vmax=1.25 * limit, origin="lower", aspect="auto",
+        slopes, "RdBu_r", vmin=-limit, vmax=limit, origin="lower", aspect="auto",
         extent=(*window, scene.t[0], scene.t[-1]), interpolation="bilinear",
     )  # fmt: skip
-    extend: Any = "both" if np.abs(slopes).max() > 1.25 * limit else "neither"
+    extend: Any = "both" if np.abs(slopes).max() > limit else "neither"
     ax.figure.colorbar(image, ax=ax, label="$u_x$", extend=extend)
     _draw_world_lines(ax, result, 0, 1)
     ax.set(xlim=window, ylim=scene.t[[0, -1]])
@@ -78,7 +83,8 @@ def plot_world_lines(result: Result, ax: Axes | None = None) -> Axes:
     ax, centre, unit = style.axes(ax, "$x$", "$t$"), 0.0, 1.0
     if np.ptp(scene.x) > 4 * (high - low) and result.solitons.width:
         centre, unit = result.solitons.x[[0, -1]].mean(), result.solitons.width
-        ax.set_xscale("asinh", linear_width=0.5, subs=(1,))
+        ax.set_xscale("asinh", linear_width=0.5)
+        _decade_ticks(ax, (scene.x - centre) / unit)
         ax.set_xlabel("$x$ from the initial midpoint, in initial widths (arsinh scale)")
     shown = _draw_world_lines(ax, result, centre, unit)
     method, path = next(iter(result.paths.items()))
@@ -102,9 +108,19 @@ def plot_world_lines(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def _decade_ticks(ax: Axes, x: Array) -> None:
+    powers = np.arange(0, np.log10(np.abs(x).max()) + 1)
+    ticks = 10 ** powers[:: 1 + len(powers) // 6]
+    ticks = np.concatenate([-ticks, [0], ticks])
+    ax.xaxis.set_major_locator(FixedLocator(np.sort(ticks).tolist()))
+    ax.xaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
+    ax.xaxis.set_minor_locator(NullLocator())
+
+
 def _draw_world_lines(ax: Axes, result: Result, centre: float, unit: float) -> Any:
     """Returns the columns of the scene that were drawn."""
-    scene, shown = result.scene, style.spread(result.scene.x.shape[1], _MOST_LINES)
+    scene, most = result.scene, _MOST_LINES if result.solitons.is_positive else _MOST_MERGING_LINES
+    shown = style.spread(scene.x.shape[1], most)
     x, t, is_shock = (scene.x[:, shown] - centre) / unit, scene.t, scene.s[:, shown] > 0
     ax.plot(x, t, color=INK, linewidth=0.8 if len(shown) < 12 else 0.5)[0].set_label("soliton")
     if is_shock.any():
@@ -146,7 +162,7 @@ def _plot_logs(
     for curve, look in zip(
         logs.T, style.numbered_styles(ax, columns[drawn] + 1, symbol), strict=True
     ):
-        ax.plot(t, curve, **look, **style.dots_if_few(int(np.isfinite(curve).sum())))
+        ax.plot(t, curve, **look, **style.dots_if_few(len(t) if np.isfinite(curve).sum() > 1 else 1))
     style.decades(ax.yaxis, logs)
     if len(t) > 1:
         ax.set_xlim(t[0] - 0.03 * np.ptp(t), t[-1] + 0.03 * np.ptp(t))

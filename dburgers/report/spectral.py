@@ -130,7 +130,7 @@ def plot_eigenfunctions(result: Result, ax: Axes | None = None) -> Axes:
             curve,
             color=colour,
             label=rf"$\varphi_{k}$",
-            marker=marker,
+            marker=marker if dots else "",
             markersize=4,
             markevery=dots,
         )

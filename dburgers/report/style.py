@@ -13,7 +13,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
 from dburgers.errors import InputError
 from dburgers.numerals import Array
@@ -82,6 +82,8 @@ def decades(axis: Axis, logs: Any, floor: float = -math.inf) -> None:
         step = max(2, math.ceil((high - floor) / 7))
         axis.set_ticks(np.arange(floor, limits[1], step))
     axis.set_major_formatter(power_labels(floor))
+    whole = range(math.floor(low), math.ceil(high)) if high - low <= 5 else ()
+    axis.set_minor_locator(FixedLocator([k + math.log10(d) for k in whole for d in range(2, 10)]))
 
 
 def power_labels(floor: float = -math.inf) -> FuncFormatter:

@@ -120,7 +120,7 @@ def list_string(config: Config, exact: bool, digits: int | None) -> Listing:
     else:
         balls = inverse(spectrum, digits=stored)
         string, accuracy = (balls.x, balls.m, balls.gaps), _certified(shown)
-    return _string_listing(_string_texts(*string, shown), _string_texts(*string, stored), accuracy)
+    return _string_listing(_string_texts(string, shown), _string_texts(string, stored), accuracy)
 
 
 def _string_listing(shown: list[list[str]], stored: list[list[str]], accuracy: str) -> Listing:
@@ -128,8 +128,9 @@ def _string_listing(shown: list[list[str]], stored: list[list[str]], accuracy: s
     return Listing(columns, {}, accuracy, {"solitons": {"x": stored[0], "m": stored[1]}})
 
 
-def _string_texts(x: Any, m: Any, gaps: Any, digits: int) -> list[list[str]]:
+def _string_texts(string: tuple[Any, Any, Any], digits: int) -> list[list[str]]:
     """Positions get as many decimals as the smallest gap needs to keep its digits."""
+    x, m, gaps = string
     if not gaps:
         return [_texts(x, digits), _texts(m, digits), []]
     last_place = min(_decimal(gap, 3).adjusted() for gap in gaps) - digits + 1

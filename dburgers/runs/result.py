@@ -83,7 +83,7 @@ class Result(Verdict):
     def window(self) -> tuple[float, float]:
         """A range of x that shows the action. With M ≠ 0, solitons soon run out of any range."""
         x, solitons = self.scene.x, self.solitons
-        early = abs(solitons.M) * np.abs(self.scene.t - self.t0) <= 1
+        early = abs(solitons.M) * np.abs(self.scene.t - self.t0) <= 0.5
         places = np.concatenate([x[early].ravel(), solitons.x[[0, -1]]])
         places = np.append(places, [collision.x for collision in self.collisions])
         low, high = float(places.min()), float(places.max())

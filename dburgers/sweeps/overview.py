@@ -60,7 +60,7 @@ def _places(ax: Axes, values: list[str]) -> np.ndarray:
     """Numbers on a linear or a log axis; anything else by its place in the list."""
     numbers = np.array([as_number(value) for value in values], dtype=float)
     if np.isfinite(numbers).all():
-        if numbers.min() > 0 and numbers.max() >= 100 * numbers.min() and len(set(values)) < 50:
+        if numbers.min() > 0 and numbers.max() >= 30 * numbers.min() and len(set(values)) < 50:
             style.decades(ax.xaxis, np.log10(numbers))
             return np.log10(numbers)
         ax.xaxis.set_major_locator(MaxNLocator(6, integer=bool((numbers % 1 == 0).all())))
