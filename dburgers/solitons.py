@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from operator import mul
 from typing import Any
 
 import numpy as np
@@ -121,11 +120,11 @@ class Solitons:
 
     @cached_property
     def exact_M(self) -> Fraction:
-        return sum(self.exact_m, Fraction())
+        return self._m.dot(Vector(np.ones(len(self))))
 
     @cached_property
     def exact_M_plus(self) -> Fraction:
-        return sum(map(mul, self.exact_m, self.exact_x), Fraction())
+        return self._m.dot(self._x)
 
     @cached_property
     def M(self) -> float:

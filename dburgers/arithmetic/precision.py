@@ -93,6 +93,10 @@ def to_dyadics(values: Wide) -> list[Dyadic]:
     return list(map(Dyadic, mantissas.tolist(), (values.exponent - 53).tolist()))
 
 
+def to_arfs(values: Wide) -> list[arf]:
+    return list(map(to_arf, to_dyadics(values)))
+
+
 def to_wide(values: Iterable[Real]) -> Wide:
     """Each value rounded to 53 bits, with its whole range."""
     mantissas, exponents = [], []

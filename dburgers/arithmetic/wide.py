@@ -8,7 +8,7 @@ import numpy as np
 
 from dburgers.numerals import Array
 
-ZERO_EXPONENT = -(2**60)
+ZERO_EXPONENT = -(2**56)  # the factors of a compiled product still add up within 64 bits
 LN2 = math.log(2)
 
 
@@ -65,7 +65,7 @@ class Wide:
 
     @classmethod
     def unpacked(cls, memory: Any) -> "Wide":
-        return cls(memory.real.copy(), memory.imag.view(np.int64).copy())
+        return cls.of(memory.real, memory.imag.view(np.int64))
 
     def __len__(self) -> int:
         return len(self.mantissa)

@@ -1,6 +1,8 @@
 """The wide float as a numba scalar type, so that compiled code can use plain operators on it.
 
-Every operation is branch-free, which lets LLVM vectorise the loops around it.
+The rounding is exactly that of float64. Every operation is branch-free, so that LLVM can
+vectorise the loops around it. A product is not normalised: its type counts the factors, and it
+is normalised when they are too many, or when it is stored.
 """
 
 import operator
@@ -17,24 +19,27 @@ from dburgers.arithmetic.wide import ZERO_EXPONENT
 
 _INT, _FLOAT = ir.IntType(64), ir.DoubleType()
 _PLAIN = (types.Integer, types.Float, types.Boolean)
-_EXPONENT_BITS = 0x7FF << 52
-_HALF = 1022  # the biased exponent of a number in [1/2, 1)
+_BIAS, _MOST_FACTORS = 1023, 8
+# A term scaled by 2^−700 is negligible whatever the mantissas, and yet no slow subnormal.
+_LEAST_SCALE = -700
 
 
 class WideType(types.Type):
-    """Absorbs ints and floats, so that a sum may start from a literal 0."""
+    """A mantissa within 2^±factors, or zero, and an exponent."""
 
-    def __init__(self) -> None:
-        super().__init__(name="wide")
+    def __init__(self, factors: int) -> None:
+        self.factors = factors
+        super().__init__(name=f"wide{factors}")
 
     def can_convert_from(self, context: Any, other: Any) -> Any:
-        return Conversion.safe if isinstance(other, _PLAIN) else None
+        return Conversion.safe if isinstance(other, (WideType, *_PLAIN)) else None
 
     def unify(self, context: Any, other: Any) -> Any:
-        return self if isinstance(other, _PLAIN) else None
+        """Absorbs ints and floats too, so that a sum may start from a literal 0."""
+        return wide if self.can_convert_from(context, other) else None
 
 
-wide = WideType()
+wide = WideType(1)
 
 
 @register_model(WideType)
@@ -44,101 +49,108 @@ class _Model(models.StructModel):
         super().__init__(manager, numba_type, members)
 
 
-def _normalised(code: Any, value: Any, exponent: Any) -> Any:
+def _normalised(code: Any, value: Any, exponent: Any) -> list[Any]:
     """frexp by bit operations."""
     bits = code.bitcast(value, _INT)
     field = code.and_(code.lshr(bits, _INT(52)), _INT(0x7FF))
-    mantissa = code.or_(code.and_(bits, _INT(~_EXPONENT_BITS)), _INT(_HALF << 52))
+    mantissa = code.or_(code.and_(bits, _INT(~(0x7FF << 52))), _INT((_BIAS - 1) << 52))
+    exponent = code.add(code.sub(exponent, _INT(_BIAS - 1)), field)
     is_zero = code.icmp_signed("==", field, _INT(0))
-    exponent = code.add(code.sub(exponent, _INT(_HALF)), field)
-    return cgutils.make_anonymous_struct(
-        code,
-        [
-            code.bitcast(code.select(is_zero, _INT(0), mantissa), _FLOAT),
-            code.select(is_zero, _INT(ZERO_EXPONENT), exponent),
-        ],
-    )
+    mantissa = code.select(is_zero, _INT(0), mantissa)
+    return [code.bitcast(mantissa, _FLOAT), code.select(is_zero, _INT(ZERO_EXPONENT), exponent)]
 
 
 def _larger(code: Any, a: Any, b: Any) -> Any:
     return code.select(code.icmp_signed(">", a, b), a, b)
 
 
-def _aligned(code: Any, number: Any, top: Any) -> Any:
-    """The mantissa of `number` when its exponent is `top`."""
-    field = _larger(code, code.add(code.sub(number[1], top), _INT(1023)), _INT(23))
-    return code.fmul(number[0], code.bitcast(code.shl(field, _INT(52)), _FLOAT))
-
-
-def _sum(code: Any, a: Any, b: Any, combine: Any) -> tuple[Any, Any]:
+def _aligned(code: Any, a: Any, b: Any) -> tuple[Any, Any, Any]:
+    """Both mantissas for the larger exponent, and that exponent."""
     top = _larger(code, a[1], b[1])
-    return combine(_aligned(code, a, top), _aligned(code, b, top)), top
+
+    def mantissa(number: Any) -> Any:
+        field = code.add(_larger(code, code.sub(number[1], top), _INT(_LEAST_SCALE)), _INT(_BIAS))
+        return code.fmul(number[0], code.bitcast(code.shl(field, _INT(52)), _FLOAT))
+
+    return mantissa(a), mantissa(b), top
 
 
 def _add(code: Any, a: Any, b: Any) -> Any:
-    return _normalised(code, *_sum(code, a, b, code.fadd))
+    first, second, top = _aligned(code, a, b)
+    return _normalised(code, code.fadd(first, second), top)
 
 
 def _subtract(code: Any, a: Any, b: Any) -> Any:
-    return _normalised(code, *_sum(code, a, b, code.fsub))
+    return _add(code, a, [code.fneg(b[0]), b[1]])
 
 
 def _multiply(code: Any, a: Any, b: Any) -> Any:
-    return _normalised(code, code.fmul(a[0], b[0]), code.add(a[1], b[1]))
+    return code.fmul(a[0], b[0]), code.add(a[1], b[1])
 
 
 def _divide(code: Any, a: Any, b: Any) -> Any:
-    return _normalised(code, code.fdiv(a[0], b[0]), code.sub(a[1], b[1]))
+    return code.fdiv(a[0], b[0]), code.sub(a[1], b[1])
 
 
 def _less(code: Any, a: Any, b: Any) -> Any:
-    return code.fcmp_ordered("<", _sum(code, a, b, code.fsub)[0], _FLOAT(0))
+    return code.fcmp_ordered("<", *_aligned(code, a, b)[:2])
 
 
 def _equal(code: Any, a: Any, b: Any) -> Any:
-    return code.and_(code.fcmp_ordered("==", a[0], b[0]), code.icmp_signed("==", a[1], b[1]))
+    return code.fcmp_ordered("==", *_aligned(code, a, b)[:2])
 
 
 def _absolute(code: Any, a: Any) -> Any:
-    positive = code.and_(code.bitcast(a[0], _INT), _INT(2**63 - 1))
-    return cgutils.make_anonymous_struct(code, [code.bitcast(positive, _FLOAT), a[1]])
+    return code.bitcast(code.and_(code.bitcast(a[0], _INT), _INT(2**63 - 1)), _FLOAT), a[1]
 
 
-def _widen(context: Any, code: Any, source: Any, target: Any, value: Any) -> Any:
-    return _normalised(code, context.cast(code, value, source, types.float64), _INT(0))
+def _cast(context: Any, code: Any, source: Any, target: Any, value: Any) -> Any:
+    if isinstance(source, WideType):
+        parts = cgutils.unpack_tuple(code, value, 2)
+    else:
+        parts = [context.cast(code, value, source, types.float64), _INT(0)]
+    return cgutils.make_anonymous_struct(code, _normalised(code, *parts))
 
 
 def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
     def lower(context: Any, code: Any, signature: Any, operands: Any) -> Any:
-        return emit(code, *(cgutils.unpack_tuple(code, operand, 2) for operand in operands))
+        result = emit(code, *(cgutils.unpack_tuple(code, operand, 2) for operand in operands))
+        is_wide = isinstance(signature.return_type, WideType)
+        return cgutils.make_anonymous_struct(code, result) if is_wide else result
 
     return lower
 
 
-def _define(operators: list[Any], emit: Callable[..., Any], result: Any) -> None:
+def _define(operators: list[Any], emit: Callable[..., Any], result: Any = None) -> None:
+    """Without a `result` type, the operation is a product."""
+
     @intrinsic
     def instruction(context: Any, a: Any, b: Any) -> Any:
-        return result(wide, wide), _lowering(emit)
+        a, b = (kind if isinstance(kind, WideType) else wide for kind in (a, b))
+        while result is None and a.factors + b.factors > _MOST_FACTORS:
+            a, b = (wide, b) if a.factors > b.factors else (a, wide)
+        return (result or WideType(a.factors + b.factors))(a, b), _lowering(emit)
 
     def choose(a, b):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
         # numba wants this signature and the lambda's to be identical, annotations included.
-        return (lambda a, b: instruction(a, b)) if wide in (a, b) else None
+        applies = isinstance(a, WideType) or isinstance(b, WideType)
+        return (lambda a, b: instruction(a, b)) if applies else None
 
     for function in operators:
-        overload(function)(choose)
+        overload(function, jit_options={"forceinline": True})(choose)
 
 
 @intrinsic
 def _absolute_instruction(context: Any, a: Any) -> Any:
-    return wide(wide), _lowering(_absolute)
+    return a(a), _lowering(_absolute)
 
 
-overload(abs)(lambda a: (lambda a: _absolute_instruction(a)) if a == wide else None)
-for _kind in _PLAIN:
-    lower_cast(_kind, WideType)(_widen)
+overload(abs)(lambda a: (lambda a: _absolute_instruction(a)) if isinstance(a, WideType) else None)
+for _kind in (WideType, *_PLAIN):
+    lower_cast(_kind, WideType)(_cast)
 _define([operator.add, operator.iadd], _add, wide)
 _define([operator.sub, operator.isub], _subtract, wide)
-_define([operator.mul, operator.imul], _multiply, wide)
-_define([operator.truediv, operator.itruediv], _divide, wide)
+_define([operator.mul, operator.imul], _multiply)
+_define([operator.truediv, operator.itruediv], _divide)
 _define([operator.lt], _less, types.boolean)
 _define([operator.eq], _equal, types.boolean)

@@ -71,8 +71,9 @@ def _capped_exp(value: float) -> float:
 
 def follow(solitons: Solitons, t: Array, options: OdeOptions) -> Trajectory:
     n, M, width = len(solitons), solitons.M, solitons.width or 1.0
-    integrate = Integrator(options)
-    advance = _advance_logs if options.variables == "log" else _advance_directly
+    in_logs = options.variables == "log"
+    integrate = Integrator(_for_each_soliton(options, n) if in_logs else options)
+    advance = _advance_logs if in_logs else _advance_directly
     log_l, log_m, anchors = np.zeros((len(t), n - 1)), np.zeros((len(t), n)), np.empty(len(t))
     anchors[:] = solitons.x[0]
     for sign in (1, -1):
@@ -86,6 +87,11 @@ def follow(solitons: Solitons, t: Array, options: OdeOptions) -> Trajectory:
             anchors[rows] = solitons.x[::sign][0] + sign * width * y[repeat, -1]
     path = assemble(t, M, Scaled(solitons.gaps, log_l), Scaled(solitons.m, log_m), anchors)
     return replace(path, evaluations=integrate.evaluations)
+
+
+def _for_each_soliton(options: OdeOptions, n: int) -> OdeOptions:
+    """solve_ivp bounds the root mean square of 2n errors, in which a single large one can hide."""
+    return replace(options, atol=max(options.atol / math.sqrt(2 * n), min(options.atol, 1e-15)))
 
 
 def _advance_logs(l: Array, m: Array, times: Array, integrate: Integrator) -> Array:

@@ -25,7 +25,8 @@ RUN = (
     Entry(
         "spacetime", motion.plot_spacetime, "Space and time",
         "The slope of u, which is constant between neighbouring solitons. Where world lines "
-        "meet, the piece between them vanishes and a shock goes on. Of many lines, a sample is drawn.",
+        "meet, the piece between them vanishes and a shock goes on. Of many lines, a "
+        "sample is drawn.",
     ),
     Entry(
         "world_lines", motion.plot_world_lines, "World lines",

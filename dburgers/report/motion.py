@@ -162,7 +162,9 @@ def _plot_logs(
     for curve, look in zip(
         logs.T, style.numbered_styles(ax, columns[drawn] + 1, symbol), strict=True
     ):
-        ax.plot(t, curve, **look, **style.dots_if_few(len(t) if np.isfinite(curve).sum() > 1 else 1))
+        ax.plot(
+            t, curve, **look, **style.dots_if_few(len(t) if np.isfinite(curve).sum() > 1 else 1)
+        )
     style.decades(ax.yaxis, logs)
     if len(t) > 1:
         ax.set_xlim(t[0] - 0.03 * np.ptp(t), t[-1] + 0.03 * np.ptp(t))

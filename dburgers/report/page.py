@@ -7,7 +7,6 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
-from operator import mul
 from typing import Any
 
 import jinja2
@@ -26,7 +25,6 @@ from dburgers.runs.result import Result
 PAGE = "report.html"
 FORMATS = ("png", "pdf", "svg")
 _MOST_ROWS = 40
-_LONGEST_EXACT_SUM = 20_000
 _LONGEST_CONFIG = 20_000
 
 _drawing = threading.Lock()  # matplotlib's formula parser is shared, and not thread-safe
@@ -155,7 +153,5 @@ def _modes(result: Result) -> list[tuple[int, str, str]]:
 def _constants(result: Result) -> dict[str, str]:
     solitons = result.solitons
     moment = "M₊" if solitons.is_positive else "M₊ + Σ s"
-    value = sum(map(mul, solitons.m.tolist(), solitons.x.tolist())) + solitons.s.sum()
-    if len(solitons) <= _LONGEST_EXACT_SUM:
-        value = rounded(solitons.exact_M_plus + sum(solitons.exact_s))
+    value = rounded(solitons.exact_M_plus) + solitons.s.sum()
     return {"M": _number(solitons.M, ".10g"), moment: _number(value, ".10g")}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dburgers.arithmetic.precision import Dyadic, to_arf, to_wide, working_precision
+from dburgers.arithmetic.precision import Dyadic, to_wide
 from dburgers.arithmetic.wide import Wide
 from dburgers.errors import PrecisionError
 from dburgers.numerals import Array, Indices
@@ -14,7 +14,6 @@ from dburgers.solitons import Solitons
 from dburgers.spectral.inverse import wall_string
 from dburgers.spectral.spectrum import Spectrum, relative_gaps
 from dburgers.spectral.string import FloatString
-from dburgers.spectral.wall import with_total_mass
 from dburgers.trajectory import Trajectory
 
 _RESOLVED_GAP = 1e-12
@@ -86,6 +85,4 @@ def _at_one_time(
 def _inverted_logs(spectrum: Spectrum) -> Array:
     """A full inversion, where the spectral solver rescales the one for t = 0."""
     wall = wall_string(spectrum)
-    with working_precision(wall.bits):
-        gaps, masses = with_total_mass(wall.mu, wall.ell, to_arf(spectrum.data.M))
-    return to_wide(map(Dyadic.of, gaps + masses)).log()
+    return to_wide(map(Dyadic.of, wall.gaps + wall.masses)).log()

@@ -1,7 +1,7 @@
 """From the string to its spectral data."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, overload
 
@@ -27,7 +27,6 @@ from dburgers.spectral.inverse import DEFAULT_RTOL, SMALLEST_RTOL, safe_bits, wa
 from dburgers.spectral.roots import Roots
 from dburgers.spectral.spectrum import FLOAT_BITS, SpectralData, Spectrum, relative_gaps
 from dburgers.spectral.string import FloatString
-from dburgers.spectral.wall import with_total_mass
 
 # A mass at a later time combines the errors of three numbers at t = 0.
 _MARGIN = 4
@@ -124,9 +123,11 @@ def _spectrum(
 def _returns(spectrum: Spectrum, solitons: Solitons, rtol: float) -> bool:
     """Whether the inverse of `spectrum` is `solitons` within `rtol`."""
     wall = wall_string(spectrum)
+    given: Iterable[arf] = map(arf, [*solitons.gaps.tolist(), *solitons.m.tolist()])
     with working_precision(wall.bits):
-        gaps, masses = with_total_mass(wall.mu, wall.ell, to_arf(spectrum.data.M))
-        given = map(to_arf, solitons.exact_gaps + solitons.exact_m)
-        ratios = [found / true for found, true in zip(gaps + masses, given, strict=True)]
-        allowed = arf(rtol) / _MARGIN
-        return all(ratio.is_finite() and abs(ratio - 1) < allowed for ratio in ratios)
+        if rtol < 1e-12:  # the float64 views would blur the measurement
+            given = map(to_arf, solitons.exact_gaps + solitons.exact_m)
+        pairs, allowed = zip(wall.gaps + wall.masses, given, strict=True), arf(rtol) / _MARGIN
+        return all(
+            found.is_finite() and abs(found - true) < allowed * true for found, true in pairs
+        )

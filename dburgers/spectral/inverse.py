@@ -5,13 +5,15 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import Any, Literal, overload
 
+import numpy as np
+
 from dburgers.arithmetic import compiled
 from dburgers.arithmetic.precision import (
     Dyadic,
-    log2_size,
     to_arf,
     to_fmpq,
     to_fraction,
+    to_wide,
     working_precision,
 )
 from dburgers.errors import InputError
@@ -130,16 +132,20 @@ def exact_string(spectrum: Spectrum) -> tuple[list[Fraction], list[Fraction]]:
     return list(map(to_fraction, x)), list(map(to_fraction, masses))
 
 
-def _rounded_string(spectrum: Spectrum, wall: WallString) -> tuple[list[Fraction], list[Fraction]]:
+def _rounded_string(spectrum: Spectrum, wall: WallString) -> tuple[list[Fraction], Any]:
     with working_precision(wall.bits):
-        M = to_arf(spectrum.data.M)
-        gaps, masses = with_total_mass(wall.mu, wall.ell, M)
-        first = first_position(gaps, masses, M, to_arf(spectrum.data.M_plus))
-    if not all(-1021 < log2_size(value) < 1024 for value in gaps + masses):
+        M, M_plus = to_arf(spectrum.data.M), to_arf(spectrum.data.M_plus)
+        first = first_position(wall.gaps, wall.masses, M, M_plus)
+    gaps, masses = (list(map(Dyadic.of, part)) for part in (wall.gaps, wall.masses))
+    rounded = to_wide(gaps + masses)
+    if not (np.abs(rounded.exponent) < 1021).all():
         raise InputError(
             "spectrum: the gaps or masses of this string are outside the float64 range; "
             "ask for digits, or use log_gaps and log_masses of solve()"
         )
     # Exact sums, so that a small gap survives beside a large position.
-    lengths = (to_fraction(Dyadic.of(value)) for value in [first, *gaps])
-    return list(accumulate(lengths)), [to_fraction(Dyadic.of(mass)) for mass in masses]
+    lengths = [Dyadic.of(first), *gaps]
+    unit = min(0, *(length.exponent for length in lengths))
+    x = accumulate(mantissa << (exponent - unit) for mantissa, exponent in lengths)
+    m = rounded[len(gaps) :].floats() if wall.is_float else list(map(to_fraction, masses))
+    return [Fraction(place, 1 << -unit) for place in x], m

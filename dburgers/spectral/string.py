@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 from flint import arf
-from scipy.optimize.elementwise import find_root
 
 from dburgers.arithmetic import compiled
-from dburgers.arithmetic.precision import Dyadic, to_arf, to_dyadics, to_wide, working_precision
+from dburgers.arithmetic.precision import Dyadic, to_arfs, to_wide, working_precision
 from dburgers.arithmetic.wide import LN2, Wide
 from dburgers.errors import PrecisionError
-from dburgers.numerals import Array
+from dburgers.numerals import Array, Indices
 from dburgers.spectral import sturm
+from dburgers.spectral.bracketing import refine
 
 _EPS = float(np.finfo(float).eps)
 _TINY = 2.0**-60
@@ -45,40 +45,38 @@ class FloatString:
 
     def eigenvalues(self, near: Wide | None = None) -> Wide:
         """λ_1 … λ_{n−1} to a few roundings each, in O(n²). Good guesses `near` save work."""
-        index = np.arange(self.n - 1)
-        z, counts, sizes = self._isolate(near)
-        above = np.searchsorted(counts, index, side="right")
+        z, counts, products = self._isolate(near)
+        above = np.searchsorted(counts, np.arange(self.n - 1), side="right")
+        reference = (products.exponent[above - 1] + products.exponent[above]) // 2
 
-        def signed_size(z: Array, index: Any, reference: Any) -> Array:
+        def size(product: Wide, index: Any) -> Array:
+            exponent = np.clip(product.exponent - reference[index], -300, 300).astype(np.int32)
+            return np.ldexp(np.abs(product.mantissa), exponent)
+
+        def signed_size(z: Array, index: Indices) -> Array:
             # The sign comes from the count, so a bracket holds one sign change even in a cluster.
             counts, product = self._sweep(z)
-            exponent = np.clip(product.exponent - reference, -500, 500).astype(np.int32)
-            return np.where(counts > index, 1, -1) * np.ldexp(np.abs(product.mantissa), exponent)
+            return np.where(counts > index, 1, -1) * size(product, index)
 
-        found = find_root(
-            signed_size,
-            (z[above - 1], z[above]),
-            args=(index, (sizes[above - 1] + sizes[above]) // 2),
-            tolerances={"xatol": 0, "xrtol": 1.5 * _EPS, "fatol": 0},
+        low, high = -size(products[above - 1], ...), size(products[above], ...)
+        return Wide.of(
+            np.sort(refine(signed_size, z[above - 1], z[above], low, high)), self._z_unit
         )
-        if not found.success.all():
-            raise PrecisionError("the search for the eigenvalues did not converge")
-        return Wide.of(np.sort(found.x), self._z_unit)
 
-    def _isolate(self, near: Wide | None) -> tuple[Array, Any, Any]:
+    def _isolate(self, near: Wide | None) -> tuple[Array, Indices, Wide]:
         """Probe until each eigenvalue has a narrow bracket, its own if float64 allows."""
         probes = np.exp2(np.linspace(-self._reach, self._reach, min(self.n, 32) + 1))
         if near is not None:
             guesses = np.clip(near.shifted(-self._z_unit).floats(), probes[0], probes[-1])
             probes = np.concatenate([probes, guesses * (1 - 1e-9), guesses * (1 + 1e-9)])
-        z, counts, sizes = np.empty(0), np.empty(0, dtype=int), np.empty(0, dtype=int)
+        z, counts, products = np.empty(0), np.empty(0, dtype=int), np.empty(0, dtype=complex)
         while len(probes):
             new_counts, product = self._sweep(probes)
             z, order = np.unique(np.concatenate([z, probes]), return_index=True)
             counts = np.maximum.accumulate(np.concatenate([counts, new_counts])[order])
-            sizes = np.concatenate([sizes, product.exponent])[order]
+            products = np.concatenate([products, product.packed()])[order]
             probes = _next_probes(z, np.diff(counts))
-        return z, counts, sizes
+        return z, counts, Wide.unpacked(products)
 
     def _sweep(self, z: Array) -> tuple[Any, Wide]:
         """The number of eigenvalues below each z, and the product of the pivots there."""
@@ -93,8 +91,7 @@ class FloatString:
         def work(part: slice) -> None:
             compiled.call(sturm.sweep, l, m, points[part], _TINY, counts[part], products[part])
 
-        # A vectorised float64 step is about a tenth of the usual one.
-        steps = self.n // 10 if self._fits_float64 else self.n
+        steps = self.n // 10 if self._fits_float64 else self.n  # vectorised steps are cheaper
         compiled.in_parallel(work, len(z), steps, "Eigenvalues")
         return counts, Wide.unpacked(products)
 
@@ -141,7 +138,7 @@ class FloatString:
 
 def _interpreted_weights(*numbers: Wide) -> Wide:
     with working_precision(64):
-        l, m, z = ([to_arf(value) for value in to_dyadics(number)] for number in numbers)
+        l, m, z = map(to_arfs, numbers)
         weights = [arf(1)] * len(z)
         sturm.scale_by_residues(l, m, z, 0, arf(_TINY), weights)
         return to_wide(map(Dyadic.of, weights))

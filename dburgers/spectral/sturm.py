@@ -51,12 +51,10 @@ def scale_by_residues(l: Any, m: Any, spectrum: Any, first: int, tiny: Any, weig
         z = spectrum[first + i]
         _from_the_left(l, m, z, tiny, p, d, e, y)
         twist = _from_the_right(l, tiny, d, e, y, r, growth)
-        weight = weights[i] * m[0] * z * r[twist]
+        weight, growth[twist] = weights[i] * m[0] * z, r[twist]
         for k in range(len(l)):
-            if k != twist:
-                weight *= p[k] if k < twist else growth[k]
-            if k != first + i:
-                weight *= spectrum[k] / (spectrum[k] - z)
+            factor = p[k] if k < twist else growth[k]
+            weight *= factor if k == first + i else factor * (spectrum[k] / (spectrum[k] - z))
         weights[i] = abs(weight)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from flint import arf
 
 from dburgers.arithmetic import compiled
-from dburgers.arithmetic.precision import to_arf, to_dyadics, working_precision
+from dburgers.arithmetic.precision import to_arf, to_arfs, working_precision
 from dburgers.arithmetic.wide import Wide
 from dburgers.progress import steps
 from dburgers.spectral.insertion import add_eigenvalues
@@ -19,18 +19,26 @@ _GUARD_BITS = 64
 
 @dataclass(frozen=True)
 class WallString:
-    """μ_k and ℓ_k, numbered from the right, as flint floats; compute with them at `bits` bits."""
+    """μ_k and ℓ_k from the right, and the real string from the left, as floats of `bits` bits."""
 
     mu: list[arf]
     ell: list[arf]
+    gaps: list[arf]
+    masses: list[arf]
     bits: int
+
+    @property
+    def is_float(self) -> bool:
+        """Whether only 53 of the bits mean anything."""
+        return self.bits == FLOAT_BITS + _GUARD_BITS
 
     @classmethod
     def invert(cls, spectrum: Spectrum, bits: int) -> "WallString":
         """Run the inverse recurrence, in O(n²): compiled if `bits` is 53, else in flint."""
         with working_precision(bits + _GUARD_BITS):
             mu, ell = _compiled(spectrum) if bits == FLOAT_BITS else _precise(spectrum, bits)
-        return cls(mu, ell, bits + _GUARD_BITS)
+            gaps, masses = with_total_mass(mu, ell, to_arf(spectrum.data.M))
+        return cls(mu, ell, gaps, masses, bits + _GUARD_BITS)
 
 
 def with_total_mass(mu: list[Any], ell: list[Any], M: Any) -> tuple[list[Any], list[Any]]:
@@ -50,8 +58,7 @@ def _compiled(spectrum: Spectrum) -> tuple[list[arf], list[arf]]:
     z, w = spectrum.wide_eigenvalues[::-1].packed(), spectrum.wide_weights[::-1].packed()
     mu, ell = z.copy(), z.copy()
     _grow(lambda *span: compiled.call(add_eigenvalues, z, w, *span, mu, ell), len(z))
-    mu, ell = (list(map(to_arf, to_dyadics(Wide.unpacked(part)))) for part in (mu, ell))
-    return mu, ell
+    return to_arfs(Wide.unpacked(mu)), to_arfs(Wide.unpacked(ell))
 
 
 def _precise(spectrum: Spectrum, bits: int) -> tuple[list[arf], list[arf]]:
