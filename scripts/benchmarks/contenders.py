@@ -1,0 +1,195 @@
+"""What is timed. Each function sets up for size n, and returns the work and how to score it."""
+
+from collections.abc import Callable
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+import truth
+from truth import END, SAMPLES
+
+import dburgers as db
+
+Contender = tuple[Callable[[], Any], Callable[[Any], float]]
+
+
+def _solve(n: int, method: str, samples: int) -> Contender:
+    (x, m), t = truth.random_string(n), np.linspace(0, END, samples)
+    return (
+        lambda: db.solve(db.Solitons(x, m), t, method),
+        lambda path: truth.motion_error(x, m, t, map(np.exp, path.log_gaps), path.m),
+    )
+
+
+def ode(n: int) -> Contender:
+    return _solve(n, "ode", SAMPLES)
+
+
+def ode_at_11_times(n: int) -> Contender:
+    return _solve(n, "ode", 11)
+
+
+def characteristics(n: int) -> Contender:
+    return _solve(n, "characteristics", SAMPLES)
+
+
+def literal_ode(n: int) -> Contender:
+    from scipy.integrate import solve_ivp
+
+    (x, m), t = truth.random_string(n), np.linspace(0, END, SAMPLES)
+
+    def rates(_: float, y: np.ndarray) -> np.ndarray:
+        separation = y[None, :n] - y[:n, None]
+        return np.append(np.abs(separation) @ y[n:], 2 * y[n:] * (np.sign(separation) @ y[n:]))
+
+    return (
+        lambda: (
+            solve_ivp(rates, (0, END), np.append(x, m), "DOP853", t, rtol=1e-13, atol=1e-13).y.T
+        ),
+        lambda y: truth.motion_error(x, m, t, np.diff(y[:, :n]), y[:, n:]),
+    )
+
+
+def heyoka(n: int) -> Contender:
+    """The gaps and masses, with running sums: l' = l (L − R), m' = 2m (R − L)."""
+    import heyoka as hy
+
+    (x, m), t = truth.random_string(n), np.linspace(0, END, SAMPLES)
+    l, w = (
+        [hy.expression(f"{name}{k}") for k in range(size)]
+        for name, size in (("l", n - 1), ("m", n))
+    )
+    zero = hy.expression(0.0)
+    L, R = [zero, *accumulate(w)], [*list(accumulate(w[::-1]))[::-1], zero]
+    system = [(l[k], l[k] * (L[k + 1] - R[k + 1])) for k in range(n - 1)]
+    system += [(w[k], 2 * w[k] * (R[k + 1] - L[k])) for k in range(n)]
+    start = np.append(np.diff(x), m)
+    integrator = hy.taylor_adaptive(system, start, compact_mode=True)
+
+    def work() -> np.ndarray:
+        integrator.time, integrator.state[:] = 0.0, start
+        return integrator.propagate_grid(t)[-1]
+
+    return work, lambda y: truth.motion_error(x, m, t, y[:, : n - 1], y[:, n - 1 :])
+
+
+def _round_trip(x: np.ndarray, m: np.ndarray, rtol: float) -> Contender:
+    return (
+        lambda: db.inverse(db.forward(db.Solitons(x, m), rtol)),
+        lambda back: truth.string_error(x, m, back.gaps, back.m),
+    )
+
+
+def round_trip(n: int) -> Contender:
+    return _round_trip(*truth.random_string(n), 1e-9 if n <= 1000 else 1e-6)
+
+
+def bell_round_trip(n: int) -> Contender:
+    return _round_trip(*truth.bell(n, 1 / 8), 1e-12)
+
+
+def pencil_eigvals(n: int) -> Contender:
+    x, m = truth.random_string(n)
+    l, w = np.diff(x), 1 / m
+    M = np.diag(w[:-1] + w[1:]) - np.diag(w[1:-1], 1) - np.diag(w[1:-1], -1)
+    L = np.tril(2 * np.outer(l, l), -1) + np.diag(l * l)
+    return lambda: 1 / np.linalg.eigvals(np.linalg.solve(M, L)), lambda z: truth.eigenvalue_error(
+        x, m, z
+    )
+
+
+def flint_roots(n: int) -> Contender:
+    from flint import ctx
+
+    x, m = truth.bell(n, 1 / 8)
+    A, ctx.prec = db.paper.CubicString(db.Solitons(x, m)).A.right_shift(1), 1860 + 64
+    return A.complex_roots, lambda roots: truth.eigenvalue_error(
+        x, m, [complex(z) for z, _ in roots]
+    )
+
+
+def _spectral_data(n: int) -> tuple[Any, ...]:
+    """Exact fractions, so that both sides start from the same numbers."""
+    from dburgers.arithmetic.precision import to_fraction
+
+    x, m = truth.random_string(n)
+    data = db.forward(db.Solitons(x, m), 1e-15).data
+    return (
+        x,
+        m,
+        list(map(to_fraction, data.eigenvalues)),
+        [-to_fraction(w) for w in data.weights],
+        data.M,
+    )
+
+
+def inverse(n: int) -> Contender:
+    x, m, z, b, M = _spectral_data(n)
+    return (
+        lambda: db.inverse(db.Spectrum(z, b, M)),
+        lambda back: truth.string_error(x, m, back.gaps, back.m),
+    )
+
+
+def mpmath_determinants(n: int) -> Contender:
+    import mpmath as mp
+
+    x, m, z, b, M = _spectral_data(n)
+    mp.mp.dps = 6 * n  # fewer digits lose the result
+
+    def work() -> tuple[np.ndarray, np.ndarray]:
+        lam, res = ([mp.mpf(v.numerator) / v.denominator for v in part] for part in (z, b))
+        V = mp.matrix([[r * v**i for v, r in zip(lam, res, strict=True)] for i in range(n + 1)])
+        I = V * mp.matrix([[1 / (v + w) for v in lam] for w in lam]) * V.T
+        beta = V * mp.ones(n - 1, 1)
+        with_mass, with_beta = I.copy(), I[1:, :].copy()
+        with_mass[0, 0] += mp.mpf(M.denominator) / (2 * M.numerator)
+        with_beta[:, 1:], with_beta[:, 0] = I[1:, :n], beta[:n, 0]
+        A, D, D1 = (
+            [1, *(mp.det(matrix[:k, :k]) for k in range(1, n + extra))]
+            for matrix, extra in ((with_mass, 1), (I[1:, :], 0), (with_beta, 0))
+        )
+        gaps = [-2 * A[k] / D1[k] for k in range(1, n)]
+        masses = [D[k] ** 2 / (2 * A[k + 1] * A[k]) for k in range(n)]
+        return np.array(gaps[::-1], float), np.array(masses[::-1], float)
+
+    return work, lambda found: truth.string_error(x, m, *found)
+
+
+def all_invariants(n: int) -> Contender:
+    from dburgers.arithmetic.wide import Wide
+    from dburgers.conserved import higher_invariants
+
+    x, m = truth.random_string(n)
+    path = db.solve(db.Solitons(x, m), np.linspace(0, END, SAMPLES), "characteristics")
+    return (
+        lambda: higher_invariants(Wide.exp(path.log_gaps), Wide.exp(path.log_masses), n).log(),
+        lambda logs: truth.invariant_error(x, m, logs),
+    )
+
+
+def certified(n: int) -> Contender:
+    """The string at t = 1 to 50 digits, through the forward and inverse maps."""
+    x, m = truth.random_string(n)
+
+    def score(balls: Any) -> float:
+        return truth.motion_error(
+            x, m, [1], [np.array(balls.gaps, float)], [np.array(balls.m, float)]
+        )
+
+    return lambda: db.inverse(db.forward(db.Solitons(x, m), digits=50).evolve(1)), score
+
+
+def collisions(n: int) -> Contender:
+    """Random signs with M = 0, until one shock is left; its place follows from ∫ u dx."""
+    generator = np.random.default_rng(7)
+    x, m = truth.random_string(n)[0], generator.integers(-1000, 1001, n) / 1024
+    m[-1] -= m.sum()
+    m *= np.sign(m @ x)  # u falls from P to −P, so everything is swallowed
+    P, end = m.astype(np.longdouble) @ x, 1e3
+
+    def score(path: Any) -> float:
+        place = (m * x.astype(np.longdouble) ** 2).sum() / (2 * P)
+        return float(max(abs(path.s[0, 0] / P - 1), np.abs(path.x[0] - place).max() / (P * end)))
+
+    return lambda: db.solve(db.Solitons(x, m), [end], "characteristics"), score

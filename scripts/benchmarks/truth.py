@@ -1,0 +1,53 @@
+"""Test strings, and reference values that do not come from dburgers."""
+
+from typing import Any
+
+import numpy as np
+
+END, SAMPLES = 5.0, 201
+
+
+def random_string(n: int) -> tuple[np.ndarray, np.ndarray]:
+    """x and m, with gaps and masses uniform in [0.5, 1.5] and M scaled to 1."""
+    generator = np.random.default_rng(7)
+    m = generator.uniform(0.5, 1.5, n)
+    return np.cumsum(generator.uniform(0.5, 1.5, n)) - n / 2, m / m.sum()
+
+
+def bell(n: int, h: float) -> tuple[np.ndarray, np.ndarray]:
+    x = (np.arange(1, n + 1) - (n + 1) / 2) * h
+    return x, np.exp(-x * x)
+
+
+def motion_error(x: Any, m: Any, times: Any, gaps: Any, masses: Any) -> float:
+    """The worst relative error of any gap or mass, against the closed form in long double."""
+    x, m = np.asarray(x, np.longdouble), np.asarray(m, np.longdouble)
+    L, R = np.append(0, np.cumsum(m)), np.append(np.cumsum(m[::-1])[::-1], 0)
+    M, worst = m.sum(), []
+    for t, l_found, m_found in zip(times, gaps, masses, strict=True):
+        F = (L * np.exp(M * t) + R * np.exp(-M * t)) / M
+        worst += [np.abs(l_found / (np.diff(x) * F[1:-1]) - 1).max()]
+        worst += [np.abs(m_found * F[:-1] * F[1:] / m - 1).max()]
+    return float(np.max(worst))
+
+
+def string_error(x: Any, m: Any, gaps: Any, masses: Any) -> float:
+    return float(np.abs(np.append(gaps / np.diff(x), masses / m) - 1).max())
+
+
+def eigenvalue_error(x: Any, m: Any, eigenvalues: Any) -> float:
+    """The worst relative error, bounded below through Σ 1/λ = M_2/M and Π λ = M/M_n."""
+    x, m, z = np.asarray(x, np.longdouble), np.asarray(m, np.longdouble), np.abs(eigenvalues)
+    M_2 = m.sum() * (m * x * x).sum() - (m * x).sum() ** 2
+    log_product = np.log(m.sum()) - np.log(m).sum() - 2 * np.log(np.diff(x)).sum()
+    by_sum = abs((1 / z).sum() * m.sum() / M_2 - 1)
+    by_product = abs(np.log(z).sum() - log_product) / len(z)
+    return float(max(by_sum, by_product, (np.abs(np.imag(eigenvalues)) / z).max()))
+
+
+def invariant_error(x: Any, m: Any, log_M_k: Any) -> float:
+    """The error per degree of M_1, M_2 and M_n, which have closed forms."""
+    x, m = np.asarray(x, np.longdouble), np.asarray(m, np.longdouble)
+    M_2 = m.sum() * (m * x * x).sum() - (m * x).sum() ** 2
+    truth = [np.log(m.sum()), np.log(M_2), np.log(m).sum() + 2 * np.log(np.diff(x)).sum()]
+    return float((np.abs(log_M_k[:, [0, 1, -1]] - truth) / [1, 4, 3 * len(m) - 2]).max())
