@@ -167,7 +167,10 @@ class _Fronts:
         # A stretched piece blurs the place, and a squeezed one the value too.
         x = self._position(np.where(a < b, y_left, y_right), t)
         w = np.where(np.abs(np.log(a)) < np.abs(np.log(b)), w_left - s, w_right + s)
-        gaps = (p.length[i[1:]] - right[:-1] - left[1:]) * (a[1:] * a[1:] / growth)
+        # What is left of a piece, or the difference of the positions: whichever cancels less.
+        length, stretch = p.length[i[1:]], a[1:] * a[1:] / growth
+        by_length = length * stretch < np.abs(x[1:]) + np.abs(x[:-1])
+        gaps = np.where(by_length, (length - right[:-1] - left[1:]) * stretch, np.diff(x))
         m = mass * (growth / (a * a)) * (growth / (b * b))
         return Snapshot(k - i, x, m, s * growth, p.P - p.M * x + growth * w, gaps)
 

@@ -8,11 +8,15 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
+from flint import arb
+
 from dburgers.arithmetic.compiled import LARGEST_UNCOMPILED
 from dburgers.arithmetic.precision import (
     MAX_DIGITS,
     Dyadic,
     Real,
+    accurate,
+    bits_for,
     to_dyadics,
     to_fraction,
     working_precision,
@@ -134,11 +138,16 @@ def _string_texts(string: tuple[Any, Any, Any], digits: int) -> list[list[str]]:
     if not gaps:
         return [_texts(x, digits), _texts(m, digits), []]
     last_place = min(_decimal(gap, 3).adjusted() for gap in gaps) - digits + 1
-    places = [_decimal(value, 3).adjusted() - last_place + 1 for value in x]
+    places = [max(_decimal(v, 3).adjusted() - last_place + 1, _known(v, digits)) for v in x]
     positions = [
         _texts([v], count)[0] if count > 0 else "0" for v, count in zip(x, places, strict=True)
     ]
     return [positions, _texts(m, digits), _texts(gaps, digits)]
+
+
+def _known(value: Any, digits: int) -> int:
+    """`digits` if `value` is a ball that has so many, else 0."""
+    return digits * (isinstance(value, arb) and accurate([value], bits_for(digits)))
 
 
 def _read_digits(digits: int | None) -> int:

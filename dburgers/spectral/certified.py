@@ -7,7 +7,6 @@ roots of A, and the string is peeled off the polynomials (C, B, A) one factor at
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from fractions import Fraction
-from itertools import accumulate
 from typing import Any
 
 from flint import arb, arb_poly
@@ -28,7 +27,7 @@ from dburgers.solitons import Solitons
 from dburgers.spectral.roots import Roots
 from dburgers.spectral.spectrum import SpectralBalls, Spectrum, read_growth
 from dburgers.spectral.string import FloatString
-from dburgers.spectral.wall import first_position
+from dburgers.spectral.wall import anchor, positions, with_residues_scaled
 from dburgers.spectral.weyl import polynomials
 from dburgers.transfer import cross_gap
 
@@ -82,7 +81,8 @@ class CertifiedSpectrum(_HoldsBalls):
 class CertifiedSolitons(_HoldsBalls):
     """Balls around the gaps and masses, each good to `digits`, and around the positions.
 
-    A position, which may be zero, is good to `digits` digits of the smallest gap.
+    A position may be zero. It is good to `digits` digits of the smallest gap, and also of the
+    larger of its own size and the mean distance of the mass from its median.
     """
 
     x: tuple[arb, ...]
@@ -126,23 +126,37 @@ def forward(solitons: Solitons, digits: int, t: Fraction = Fraction(0)) -> Certi
 
 def inverse(spectrum: Spectrum | CertifiedSpectrum, digits: int) -> CertifiedSolitons:
     digits = read_integer(digits, "digits", 1, MAX_DIGITS)
-    # Fixed balls would limit the answer, so go back to exact data and tighten them as needed.
-    source = spectrum if isinstance(spectrum, Spectrum) else _Forward(spectrum.solitons, spectrum.t)
+    source, growth = _without_growth(spectrum)
     goal = bits_for(digits)
 
     def attempt(bits: int) -> CertifiedSolitons | None:
         data = source.enclose(bits)
         with working_precision(bits):
             gaps, masses = _peel(*polynomials(data.eigenvalues, data.residues, data.M, arb_poly))
+            gaps, masses = with_residues_scaled(gaps, masses, data.M, to_arb(growth).exp())
             if not accurate(gaps + masses, goal):
                 return None
-            x = list(accumulate(gaps, initial=first_position(gaps, masses, data.M, data.M_plus)))
-            scale = min(gap.mid() for gap in gaps) if gaps else abs(x[0].mid())
-            if not x[-1].rad() * 2**goal <= scale:
+            k, x_k, spread = anchor(gaps, masses, data.M, data.M_plus)
+            x, ceiling = positions(gaps, k, x_k), [min(gap.mid() for gap in gaps)] if gaps else []
+            scales = (min([max(abs(place.mid()), spread.mid()), *ceiling]) for place in x)
+            if not all(
+                place.rad() * 2**goal <= scale for place, scale in zip(x, scales, strict=True)
+            ):
                 return None
         return CertifiedSolitons(tuple(x), tuple(masses), tuple(gaps), digits)
 
     return next(filter(None, map(attempt, doubling(goal + 64 + 16 * len(spectrum.eigenvalues)))))
+
+
+def _without_growth(spectrum: Spectrum | CertifiedSpectrum) -> tuple[Spectrum | _Forward, Fraction]:
+    """Exact data that can be enclosed ever more tightly, and the log of a factor common to all b.
+
+    Peeling with that factor left in would cancel e^{2|Mt|}.
+    """
+    if isinstance(spectrum, CertifiedSpectrum):
+        return _Forward(spectrum.solitons, Fraction(0)), spectrum.solitons.exact_M * spectrum.t
+    data, common = spectrum.data, max(spectrum.data.growth, default=Fraction(0))
+    return Spectrum.from_data(data._replace(growth=tuple(g - common for g in data.growth))), common
 
 
 def _peel(C: arb_poly, B: arb_poly, A: arb_poly) -> tuple[list[arb], list[arb]]:

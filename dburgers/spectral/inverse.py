@@ -2,7 +2,6 @@
 
 import math
 from fractions import Fraction
-from itertools import accumulate
 from typing import Any, Literal, overload
 
 import numpy as np
@@ -25,7 +24,7 @@ from dburgers.spectral.certified import CertifiedSolitons, CertifiedSpectrum
 from dburgers.spectral.cost import require_affordable
 from dburgers.spectral.insertion import add_eigenvalues
 from dburgers.spectral.spectrum import FLOAT_BITS, Spectrum
-from dburgers.spectral.wall import WallString, first_position, with_total_mass
+from dburgers.spectral.wall import WallString, anchor, positions, with_total_mass
 
 DEFAULT_RTOL = 1e-9
 SMALLEST_RTOL = 1e-300
@@ -128,14 +127,14 @@ def exact_string(spectrum: Spectrum) -> tuple[list[Fraction], list[Fraction]]:
     for N in steps("Exact inverse problem", len(z)):
         add_eigenvalues(z, w, N, N + 1, mu, ell)
     gaps, masses = with_total_mass(mu, ell, M)
-    x = accumulate(gaps, initial=first_position(gaps, masses, M, to_fmpq(data.M_plus)))
+    x = positions(gaps, *anchor(gaps, masses, M, to_fmpq(data.M_plus))[:2])
     return list(map(to_fraction, x)), list(map(to_fraction, masses))
 
 
 def _rounded_string(spectrum: Spectrum, wall: WallString) -> tuple[list[Fraction], Any]:
     with working_precision(wall.bits):
         M, M_plus = to_arf(spectrum.data.M), to_arf(spectrum.data.M_plus)
-        first = first_position(wall.gaps, wall.masses, M, M_plus)
+        k, x_k, _ = anchor(wall.gaps, wall.masses, M, M_plus)
     gaps, masses = (list(map(Dyadic.of, part)) for part in (wall.gaps, wall.masses))
     rounded = to_wide(gaps + masses)
     if not (np.abs(rounded.exponent) < 1021).all():
@@ -144,8 +143,8 @@ def _rounded_string(spectrum: Spectrum, wall: WallString) -> tuple[list[Fraction
             "ask for digits, or use log_gaps and log_masses of solve()"
         )
     # Exact sums, so that a small gap survives beside a large position.
-    lengths = [Dyadic.of(first), *gaps]
+    lengths = [Dyadic.of(x_k), *gaps]
     unit = min(0, *(length.exponent for length in lengths))
-    x = accumulate(mantissa << (exponent - unit) for mantissa, exponent in lengths)
+    start, *integers = (mantissa << (exponent - unit) for mantissa, exponent in lengths)
     m = rounded[len(gaps) :].floats() if wall.is_float else list(map(to_fraction, masses))
-    return [Fraction(place, 1 << -unit) for place in x], m
+    return [Fraction(place, 1 << -unit) for place in positions(integers, k, start)], m

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import accumulate
+from operator import mul, sub
 from typing import Any
 
 from flint import arf
@@ -48,10 +49,30 @@ def with_total_mass(mu: list[Any], ell: list[Any], M: Any) -> tuple[list[Any], l
     return [ell[k] * rho[k + 1] for k in range(len(ell))][::-1], masses[::-1]
 
 
-def first_position(gaps: list[Any], masses: list[Any], M: Any, M_plus: Any) -> Any:
-    """x_1 = (M₊ − Σ R_k l_k) / M."""
-    R = accumulate(reversed(masses[1:]))
-    return (M_plus - sum(r * l for r, l in zip(R, reversed(gaps), strict=True))) / M
+def with_residues_scaled(
+    gaps: list[Any], masses: list[Any], M: Any, factor: Any
+) -> tuple[list[Any], list[Any]]:
+    """The string whose b_k are all `factor` times as large; the determinants are homogeneous."""
+    rho = [M / left for left in accumulate(masses)][::-1]
+    mu = [masses[-1 - k] * rho[k] * rho[k + 1] / (factor * factor) for k in range(len(gaps))]
+    return with_total_mass(mu, [gaps[-1 - k] * factor / rho[k + 1] for k in range(len(gaps))], M)
+
+
+def anchor(gaps: list[Any], masses: list[Any], M: Any, M_plus: Any) -> tuple[int, Any, Any]:
+    """The index and position of the median soliton, and the mean distance of the mass from it.
+
+    x_k = (M₊ + Σ_{j<k} L_j l_j − Σ_{j≥k} R_j l_j) / M for every k, and there the sums are least.
+    """
+    L, R = list(accumulate(masses[:-1])), list(accumulate(masses[:0:-1]))[::-1]
+    k = sum(left < right for left, right in zip(L, R, strict=True))
+    left, right = sum(map(mul, L[:k], gaps)), sum(map(mul, R[k:], gaps[k:]))
+    return k, (M_plus + left - right) / M, (left + right) / M
+
+
+def positions(gaps: list[Any], k: int, x_k: Any) -> list[Any]:
+    """Outward from x_k, so that a position near 0 is no difference of huge ones."""
+    before = list(accumulate(reversed(gaps[:k]), sub, initial=x_k))
+    return before[:0:-1] + list(accumulate(gaps[k:], initial=x_k))
 
 
 def _compiled(spectrum: Spectrum) -> tuple[list[arf], list[arf]]:

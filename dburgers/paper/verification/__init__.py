@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from dburgers.paper.rational import INDETERMINATE
 from dburgers.paper.verification import inverse_side, motion, spectral_side
 from dburgers.paper.verification.evidence import BALL_TOLERANCE, HIGHEST_ORDER, Evidence
 from dburgers.progress import steps
@@ -18,15 +19,16 @@ class Statement(NamedTuple):
     largest_n: int
     tolerance: float = 0.0
     by_order: bool = False
+    in_z: bool = False
 
 
 STATEMENTS = (
     Statement("M_k by subset sums against A(z)", spectral_side.subset_sums, 14),
-    Statement("S(−z)ᵗ J S(z) J = I", spectral_side.automorphism, 1000),
-    Statement("Z(z) + Z(−z) = W(z) W(−z)", spectral_side.weyl_relation, 1000),
+    Statement("S(−z)ᵗ J S(z) J = I", spectral_side.automorphism, 1000, in_z=True),
+    Statement("Z(z) + Z(−z) = W(z) W(−z)", spectral_side.weyl_relation, 1000, in_z=True),
     Statement("c–b relation", spectral_side.c_b_relation, 200, BALL_TOLERANCE),
     Statement("spectrum positive and simple", spectral_side.simple_spectrum, 200),
-    Statement("spectrum equal to the pencil's", spectral_side.pencil, 100),
+    Statement("spectrum equal to the pencil's", spectral_side.pencil, 100, in_z=True),
     Statement("residues negative", spectral_side.negative_residues, 200),
     Statement("the two spectra interlace", spectral_side.interlacing, 64),
     Statement("approximants: degrees", inverse_side.degrees, 200, by_order=True),
@@ -38,8 +40,8 @@ STATEMENTS = (
     Statement("Heine formulas in u, v, t", inverse_side.heine_sums, 12, BALL_TOLERANCE),
     Statement("Heine formulas in 2k variables", inverse_side.heine_integrals, 8, BALL_TOLERANCE),
     Statement("Cauchy-type determinant (corrected)", inverse_side.cauchy, 40, BALL_TOLERANCE),
-    Statement("evolution of A, B, C", motion.evolution, 1000),
-    Statement("time equation of the Lax pair", motion.lax_pair, 1000),
+    Statement("evolution of A, B, C", motion.evolution, 1000, in_z=True),
+    Statement("time equation of the Lax pair", motion.lax_pair, 1000, in_z=True),
     Statement("weak form of the PDE", motion.weak_form, 1_000_000),
 )
 
@@ -53,11 +55,12 @@ def verify(solitons: Solitons) -> Verdict:
     evidence = Evidence(solitons)
     checks, skipped = [], []
     for index in steps("Statements of the paper", len(STATEMENTS)):
-        name, residual, largest_n, tolerance, by_order = STATEMENTS[index]
+        name, residual, largest_n, tolerance, by_order, in_z = STATEMENTS[index]
         if evidence.n > largest_n:
             skipped.append(Skipped(name, f"it stops at n = {largest_n}"))
             continue
-        checks.append(Check(name, residual(evidence), tolerance))
+        note = f"at z = {evidence.z} only" if in_z and evidence.z is not INDETERMINATE else ""
+        checks.append(Check(name, residual(evidence), tolerance, note))
         if by_order and evidence.n - 1 > HIGHEST_ORDER:
             reason = "exact determinants of that size take too long"
             skipped.append(Skipped(f"{name}, orders above {HIGHEST_ORDER}", reason))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, combinations_with_replacement
 from typing import Any
 
-from flint import arb, arb_mat
+from flint import arb, arb_mat, arb_poly
 
 from dburgers.arithmetic.precision import bits_for, to_arb, to_fraction, working_precision
 from dburgers.paper.approximants import INDEX_OFFSET, approximants_by_recurrence
@@ -141,22 +141,24 @@ def heine_integrals(e: Evidence) -> float:
 
 
 def cauchy(e: Evidence) -> float:
-    """eq:Cauchy-type, with the factor x_1 … x_{n−1} that its integrand lacks."""
-    digits, size = BALL_DIGITS, e.n - 1
-    data = e.spectrum
+    """eq:Cauchy-type, with the factor x_1 … x_{n−1} that its integrand lacks.
+
+    The entries come from W and the moments: ℰ_0j = −W(−λ_j), and ℰ_{i+1,j} = β_i − λ_j ℰ_ij.
+    """
+    data, digits = e.spectrum, BALL_DIGITS
     while True:
         z, b = data.eigenvalues, data.residues
-        with working_precision(bits_for(digits) + max([0, *(v.bits() for v in z)])):
-            powers = arb_mat(
-                size,
-                size,
-                [w * x ** (i + 1) for i in range(size) for x, w in zip(z, b, strict=True)],
-            )
-            determinant = (powers * arb_mat(size, size, [1 / (x + y) for x in z for y in z])).det()
+        with working_precision(bits_for(digits) + max([0, *(value.bits() for value in z)])):
+            _, B, A = map(arb_poly, e.measure.polynomials)
+            rows = [[-B(-y) / A(-y) for y in z]]
+            for i in range(len(z)):
+                beta = arb(e.measure.moment(i))
+                rows.append([beta - y * above for y, above in zip(z, rows[-1], strict=True)])
+            determinant = arb_mat(rows[1:]).det() if z else arb(1)
             formula = _delta(z[::-1]) ** 3 * math.prod(z) * math.prod(b)
             formula /= math.prod(x + y for x in z for y in z)
             residual = ball_residual([(determinant, formula)])
-            # The determinant cancels heavily: overlapping balls ask for more digits.
+            # The determinant cancels heavily, so overlapping balls ask for more digits.
             if residual < 1e-40 or not determinant.overlaps(formula) or digits > 3000:
                 return residual
         digits *= 3

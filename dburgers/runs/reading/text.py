@@ -30,13 +30,15 @@ def read_text(path: Path, limit_mb: int) -> str:
     try:
         if path.is_dir():
             raise InputError(f"{path}: this is a folder, not a file")
+        size, data = path.stat().st_size, bytearray()
         with path.open("rb") as file:
             # A pipe or a device has no size, so the read is bounded too.
-            data = None if path.stat().st_size > limit else file.read(limit + 1)
+            while max(size, len(data)) <= limit and (chunk := file.read(2**20)):
+                data += chunk
     except OSError as error:
         reason = "there is no such file" if isinstance(error, FileNotFoundError) else error.strerror
         raise InputError(f"{path}: {reason}") from None
-    if data is None or len(data) > limit:
+    if max(size, len(data)) > limit:
         raise InputError(f"{path}: the file is larger than the limit of {limit_mb} MB")
     text = _decoded(data)
     if text is None or "\0" in text:
@@ -47,7 +49,7 @@ def read_text(path: Path, limit_mb: int) -> str:
     return text
 
 
-def _decoded(data: bytes) -> str | None:
+def _decoded(data: bytearray) -> str | None:
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:200]:
         encodings = ["utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"]
