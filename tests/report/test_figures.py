@@ -1,0 +1,89 @@
+import io
+import subprocess
+import sys
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from PIL import Image
+
+import dburgers as db
+from dburgers.report import catalogue, style
+from tests import oracles
+from tests.oracles import HAT_RUN, SMALL_RUN
+
+CASES = {
+    "one": {"random": {"n": 1}, "time": {"end": 2}},
+    "one time": {**SMALL_RUN, "time": {"end": 0, "samples": 1}},
+    "long": {"random": {"n": 50}, "time": {"start": -1e4, "end": 1e4}},
+    "many": {"random": {"n": 1000}, "time": {"end": 5, "samples": 11}},
+    "shocks": {"solitons": oracles.signed(2, n=12), "time": {"end": 2}},
+    "nothing": {"profile": {"x": [0], "u": [0]}, "time": {"end": 1}},
+}
+
+
+def tick_boxes(axis):
+    low, high = sorted(axis.get_view_interval())
+    ticks = zip(axis.get_majorticklocs(), axis.get_majorticklabels(), strict=True)
+    return [label.get_window_extent() for at, label in ticks if low <= at <= high]
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_no_figure_is_empty_or_crowded(case):
+    result, drawn = db.run(CASES[case]), set()
+    for entry in catalogue.RUN:
+        try:
+            ax = entry.plot(result)
+        except style.NothingToDraw:
+            continue
+        drawn.add(entry.name)
+        ax.figure.canvas.draw()
+        points = [
+            ax.transLimits.transform(ax.transScale.transform(line.get_xydata()))
+            for line in ax.lines
+        ]
+        assert entry.name == "drift_map" or any(
+            ((p >= 0) & (p <= 1)).all(axis=1).any() for p in points
+        )
+        boxes = tick_boxes(ax.xaxis) + tick_boxes(ax.yaxis)
+        if legend := ax.get_legend():
+            boxes.append(box := legend.get_window_extent())
+            assert len(legend.get_texts()) <= 7 and box.x0 >= 0 and box.x1 <= ax.figure.bbox.x1
+        assert not any(a.overlaps(b) for a, b in combinations(boxes, 2)), entry.name
+    assert {"profiles", "drift", "errors"} <= drawn
+    assert (len(drawn) == len(catalogue.RUN)) == (case in ("long", "many"))
+
+
+def test_a_jump_is_drawn_as_a_jump_on_the_users_axes():
+    ax = Figure().add_subplot()
+    assert db.report.plot_profiles(db.run(HAT_RUN), ax=ax) is ax
+    shock = np.sqrt(8) - 1
+    assert ax.collections[-1].get_segments()[0] == pytest.approx(
+        np.array([[shock, 0], [shock, np.sqrt(0.5)]])
+    )
+    assert np.isnan(ax.lines[-2].get_ydata()).sum() == 1
+
+
+def test_plots_leave_matplotlib_as_they_found_it():
+    script = f"""
+import sys, matplotlib
+matplotlib.use("svg"); matplotlib.rcParams["font.size"] = 13
+before = dict(matplotlib.rcParams)
+import dburgers as db
+db.report.write(db.run({HAT_RUN}), "out")
+assert dict(matplotlib.rcParams) == before and "matplotlib.pyplot" not in sys.modules
+"""
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_report_redraws_without_solving_in_every_format(cli, monkeypatch):
+    db.run(HAT_RUN).save("out")
+    monkeypatch.setattr("dburgers.dynamics.signed.follow", None)
+    assert cli("report", "out", "--format", "pdf", "--format", "SVG", "--gif").code == 0
+    starts = {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml"}
+    assert all(
+        Path(f"out/figures/profiles.{k}").read_bytes().startswith(v) for k, v in starts.items()
+    )
+    assert Image.open(io.BytesIO(Path("out/figures/animation.gif").read_bytes())).n_frames > 30
