@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dburgers.dynamics.assemble import Scaled, assemble
+from dburgers.dynamics.growth import Growth
 from dburgers.numerals import Array
 from dburgers.profile import sums_from_left, sums_from_right
 from dburgers.solitons import Solitons
@@ -14,8 +14,8 @@ def follow(solitons: Solitons, t: Array) -> Trajectory:
     M, l = solitons.M, solitons.gaps
     L, R = sums_from_left(solitons.m)[1:-1], sums_from_right(solitons.m)[1:-1]
     L, R, Mt = L / (L + R), R / (L + R), M * t
-    log_F = _log_stretch(L, R, Mt)
-    log_m = np.empty((len(t), len(solitons)))
+    growth = Growth(t, len(solitons))
+    log_F, log_m = _log_stretch(L, R, Mt, out=growth.log_gaps), growth.log_masses
     np.negative(log_F, out=log_m[:, :-1])
     log_m[:, -1] = -Mt  # F_n = e^{Mt} and F_0 = e^{−Mt}
     log_m[:, 0] += Mt
@@ -25,13 +25,13 @@ def follow(solitons: Solitons, t: Array) -> Trajectory:
     anchors = np.where(
         t < 0, solitons.x[-1] - approach * (L @ l), solitons.x[0] + approach * (R @ l)
     )
-    return assemble(t, M, Scaled(l, log_F), Scaled(solitons.m, log_m), anchors)
+    return growth.trajectory(M, l, solitons.m, anchors)
 
 
-def _log_stretch(L: Array, R: Array, Mt: Array) -> Array:
+def _log_stretch(L: Array, R: Array, Mt: Array, out: Array) -> Array:
     """log F_k = log(L_k e^{Mt} + R_k e^{−Mt}) for L_k + R_k = 1, with the growth taken out."""
     size = np.abs(Mt)
-    F = np.exp(np.stack([Mt - size, -Mt - size], axis=1)) @ np.stack([L, R])
+    F = np.matmul(np.exp(np.stack([Mt - size, -Mt - size], axis=1)), [L, R], out=out)
     F[Mt == 0] = 1
     np.log(F, out=F)
     F += size[:, None]

@@ -5,20 +5,19 @@ Time runs in units of 1/M and length in units of the initial width. The past is 
 the mirror image.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from dburgers.dynamics.assemble import Scaled, assemble
-from dburgers.dynamics.integrator import Integrator, OdeOptions
+from dburgers.dynamics.growth import Growth
+from dburgers.dynamics.integrator import SMALLEST_ATOL, SMALLEST_RTOL, Integrator, OdeOptions
 from dburgers.numerals import Array
 from dburgers.progress import task
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 
-_LARGEST_LOG = 700.0
+_LARGEST_LOG = 300.0
 
 
 def direct_rates(y: Array) -> Array:
@@ -33,49 +32,32 @@ def log_rates(log_l: Array, log_m: Array) -> Callable[[Array], Array]:
 
     (log l_k)' = L_k − R_k,  (log m_k)' = 2 (R_k − L_{k−1}),  x_1' = Σ R_k l_k.
     """
-    n = len(log_m)
-    L, R, work = np.zeros(n), np.zeros(n), np.empty(n - 1)  # L[k] and R[k] leave out mass k
-    running_sum = np.add.accumulate
+    n, start = len(log_m), np.concatenate([log_l, log_m])
+    state, L, R = np.empty(2 * n - 1), np.zeros(n), np.zeros(n)  # L[k] and R[k] leave out mass k
+    l, m = state[: n - 1], state[n - 1 :]
 
     def rates(y: Array) -> Array:
-        # m_2 … m_n decay together while the gaps grow, so each is scaled by its largest member.
-        mass_level = _exp_below_top(np.add(y[n:-1], log_m[1:], out=work))
-        running_sum(work[::-1], out=R[-2::-1])
-        scale = _capped_exp(mass_level)
-        np.multiply(work[:-1], scale, out=L[2:])
-        L[1] = _capped_exp(y[n - 1] + log_m[0])
-        running_sum(L, out=L)
-        gap_level = _exp_below_top(np.add(y[: n - 1], log_l, out=work))
+        np.add(y[:-1], start, out=state)
+        # Capping the gaps avoids 0 · ∞ in x_1', which is below e^−300 by the time it matters.
+        np.exp(np.minimum(state, _LARGEST_LOG, out=state), out=state)
+        np.add.accumulate(m[:-1], out=L[1:])
+        np.add.accumulate(m[:0:-1], out=R[-2::-1])
         change = np.empty_like(y)
-        change[-1] = np.einsum("i,i", R[:-1], work) * _capped_exp(mass_level + gap_level)
-        np.multiply(R, scale, out=R)
         np.subtract(L[1:], R[:-1], out=change[: n - 1])
-        np.subtract(R, L, out=change[n - 1 : -1])
-        change[n - 1 : -1] *= 2
+        of_masses = np.subtract(R, L, out=change[n - 1 : -1])
+        of_masses += of_masses
+        change[-1] = R[:-1] @ l
         return change
 
-    return rates if n > 1 else np.zeros_like
-
-
-def _exp_below_top(logs: Array) -> float:
-    """Replace `logs` by e^(logs − top), and return top, their maximum."""
-    top = logs.max()
-    logs -= top
-    np.exp(logs, out=logs)
-    return top
-
-
-def _capped_exp(value: float) -> float:
-    return math.exp(min(value, _LARGEST_LOG))
+    return rates
 
 
 def follow(solitons: Solitons, t: Array, options: OdeOptions) -> Trajectory:
     n, M, width = len(solitons), solitons.M, solitons.width or 1.0
     in_logs = options.variables == "log"
-    integrate = Integrator(_for_each_soliton(options, n) if in_logs else options)
+    integrate = Integrator(_for_logarithms(options) if in_logs else options)
     advance = _advance_logs if in_logs else _advance_directly
-    log_l, log_m, anchors = np.zeros((len(t), n - 1)), np.zeros((len(t), n)), np.empty(len(t))
-    anchors[:] = solitons.x[0]
+    growth, anchors = Growth(t, n), np.full(len(t), solitons.x[0])
     for sign in (1, -1):
         rows = np.flatnonzero(sign * M * t > 0)
         if len(rows):
@@ -83,15 +65,17 @@ def follow(solitons: Solitons, t: Array, options: OdeOptions) -> Trajectory:
             l, m = solitons.gaps[::sign] / width, solitons.m[::sign] / M
             y = advance(l, m, times, integrate).T
             for row, k in zip(rows, repeat, strict=True):
-                log_l[row], log_m[row] = y[k, : n - 1][::sign], y[k, n - 1 : -1][::sign]
+                growth.log_gaps[row, ::sign] = y[k, : n - 1]
+                growth.log_masses[row, ::sign] = y[k, n - 1 : -1]
             anchors[rows] = solitons.x[::sign][0] + sign * width * y[repeat, -1]
-    path = assemble(t, M, Scaled(solitons.gaps, log_l), Scaled(solitons.m, log_m), anchors)
+    path = growth.trajectory(M, solitons.gaps, solitons.m, anchors)
     return replace(path, evaluations=integrate.evaluations)
 
 
-def _for_each_soliton(options: OdeOptions, n: int) -> OdeOptions:
-    """solve_ivp bounds the root mean square of 2n errors, in which a single large one can hide."""
-    return replace(options, atol=max(options.atol / math.sqrt(2 * n), min(options.atol, 1e-15)))
+def _for_logarithms(options: OdeOptions) -> OdeOptions:
+    """solve_ivp scales rtol by logarithms of several units, and bounds only the mean square."""
+    rtol, atol = max(options.rtol / 2, SMALLEST_RTOL), max(options.atol / 2, SMALLEST_ATOL)
+    return replace(options, rtol=rtol, atol=atol)
 
 
 def _advance_logs(l: Array, m: Array, times: Array, integrate: Integrator) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dburgers.arithmetic.precision import Dyadic, to_arf, to_wide, working_precision
-from dburgers.dynamics.assemble import Scaled, assemble
+from dburgers.dynamics.growth import Growth
 from dburgers.numerals import SMALLEST, Array, rounded
 from dburgers.spectral.inverse import wall_string
 from dburgers.spectral.spectrum import Spectrum
@@ -20,16 +20,17 @@ def follow(spectrum: Spectrum, t: Array) -> Trajectory:
     Mt = spectrum.M * t[:, None]
     log_sums = np.logaddexp.accumulate(log_mu)
     log_rho = np.pad(np.logaddexp(0, log_sums - 2 * Mt), ((0, 0), (1, 0)))
-    log_l = log_ell + Mt + log_rho[:, 1:]
-    log_m = np.hstack([log_mu - 2 * Mt - log_rho[:, :-1] - log_rho[:, 1:], -log_rho[:, -1:]])
+    growth = Growth(t, len(spectrum) + 1)
+    growth.log_gaps[:, ::-1] = log_ell + Mt + log_rho[:, 1:]
+    growth.log_masses[:, :0:-1] = log_mu - 2 * Mt - log_rho[:, :-1] - log_rho[:, 1:]
+    growth.log_masses[:, 0] = -log_rho[:, -1]
     # The distances from the centre of mass, Σ R_k l_k / M and Σ L_k l_k / M, decay like e^{−|Mt|}.
     log_left, log_right = (np.logaddexp.reduce(log_ell + extra) for extra in (log_sums, 0))
     with np.errstate(over="ignore"):
         distance = np.exp(np.where(t < 0, log_right, log_left) - np.abs(Mt[:, 0]))
     centre = rounded(spectrum.data.M_plus / spectrum.data.M)
     anchors = centre + np.where(t < 0, unit, -unit) * distance
-    gaps, masses = Scaled(unit, log_l[:, ::-1].copy()), Scaled(spectrum.M, log_m[:, ::-1].copy())
-    return assemble(t, spectrum.M, gaps, masses, anchors)
+    return growth.trajectory(spectrum.M, unit, spectrum.M, anchors)
 
 
 def _scaled_wall(spectrum: Spectrum) -> tuple[Array, Array, float]:

@@ -29,9 +29,8 @@ def refine(
         roots[active[done]] = (a + fa / (fa - fb) * (b - a))[done]
         if done.all():
             return roots
-        active, a, b, fa, fb, share, least = (
-            v[~done] for v in (active, a, b, fa, fb, share, least)
-        )
+        active = active[~done]
+        a, b, fa, fb, share, least = (v[~done] for v in (a, b, fa, fb, share, least))
         new = a + np.clip(share, least, 1 - least) * (b - a)
         f_new = function(new, active)
         crossed = (f_new > 0) != (fa > 0)
