@@ -28,7 +28,7 @@ SMALLEST = float(np.finfo(float).tiny)
 
 # The D exponent is Fortran's.
 _DECIMAL = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[eEdD]([+-]?\d{1,20}))?", re.ASCII)
-_LOOKALIKES = str.maketrans("−–‐‑－⁄∕", "-----//")
+_LOOKALIKES = str.maketrans("−–‐‑－⁄∕０１２３４５６７８９．", "-----//0123456789.")
 _NOT_FINITE = re.compile(r"[+-]?\.?(nan|inf|infinity)", re.IGNORECASE)
 
 
@@ -43,7 +43,7 @@ def shown(value: Any) -> str:
 
 
 def plain(text: str) -> str:
-    """`text` without outer blanks, and with ASCII minus signs and slashes."""
+    """`text` without outer blanks, and with ASCII digits, minus signs and slashes."""
     return (text if text.isascii() else text.translate(_LOOKALIKES)).strip()
 
 

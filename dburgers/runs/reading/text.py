@@ -2,6 +2,8 @@
 
 import codecs
 import os
+import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# Other alphabets give runs of high bytes, and damaged UTF-8 still has its pairs.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\xa0-\xbf]")
+_FENCE = re.compile(r"^```\w*$", re.MULTILINE)  # comes along when text is copied from Markdown
 
 
 def read_path(value: Any, key: str) -> Path:
@@ -42,8 +47,12 @@ def read_text(path: Path, limit_mb: int) -> str:
         raise InputError(f"{path}: the file is larger than the limit of {limit_mb} MB")
     text = _decoded(data)
     if text is None or "\0" in text:
-        raise InputError(f"{path}: this is not a text file; save a spreadsheet as CSV")
+        raise InputError(
+            f"{path}: this is not a text file in UTF-8, UTF-16 or cp1252; "
+            "save it as UTF-8, and a spreadsheet as CSV"
+        )
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+    text = _FENCE.sub("", text)
     if not text.strip():
         raise InputError(f"{path}: the file is empty")
     return text
@@ -54,8 +63,10 @@ def _decoded(data: bytearray) -> str | None:
     if not encodings and b"\0" in data[:200]:
         encodings = ["utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"]
     for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            return data.decode(encoding)
-        except UnicodeError:
-            continue
+        with suppress(UnicodeError):
+            return (
+                None
+                if encoding == "cp1252" and _NOT_WESTERN.search(data)
+                else data.decode(encoding)
+            )
     return None
