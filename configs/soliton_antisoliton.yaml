@@ -6,4 +6,4 @@ solitons:
   x: [0, 1]
   m: [-1, 2]
 
-time: {start: 0, end: 1.5}
+time: {start: 0, end: 0.5}

@@ -158,6 +158,11 @@ class Solitons:
         """u at the points, in their shape; on a jump, the mean of its two sides."""
         return self.profile(points)
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):
+            raise AttributeError(f"Solitons are immutable; make new ones to change {name}")
+        super().__setattr__(name, value)
+
     def __len__(self) -> int:
         return len(self._x)
 

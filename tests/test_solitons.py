@@ -37,7 +37,7 @@ def test_solitons_cannot_be_changed_even_through_the_input_or_a_pickle():
         with pytest.raises(ValueError, match="read-only"):
             array[0] = 1
     with pytest.raises(AttributeError):
-        solitons.x = x
+        solitons.M = 3
 
 
 @pytest.mark.parametrize(
@@ -73,6 +73,7 @@ def test_bad_input_is_named(arguments, message):
         "-1/2",
         " -5e-1 ",
         "-5D-1",
+        "－０．５",
         Decimal("-0.5"),
         np.float32(-0.5),
         fmpq(-1, 2),

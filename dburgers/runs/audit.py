@@ -94,7 +94,9 @@ class Audit:
 
     def _skips(self, name: str, *methods: str) -> bool:
         """List the check as skipped if one of the methods that it needs is absent."""
-        reasons = [self.absent[method] for method in methods if method in self.absent]
+        reasons = [
+            self.absent[method] for method in sorted(self.absent, reverse=True) if method in methods
+        ]
         self.skipped += [Skipped(name, reason) for reason in reasons[:1]]
         return bool(reasons)
 
@@ -111,6 +113,8 @@ class Audit:
         method = self.witness if self.witness in self.paths else EXACT
         path, n, note = self.paths[method], len(self.solitons), f"along {method}"
         smooth = before_shocks(self.solitons, self.paths[EXACT], path)
+        if path.t.any() and not path.t[smooth].any():
+            smooth[:] = False  # t = 0 alone would compare the initial data with themselves
         budget = self.config.limits.invariant_terms // (n * (int(smooth.sum()) + 1))
         count = min(n, budget, _MOST_STORED_M_K // len(path.t)) if smooth.any() else 0
         history = track_invariants(self.solitons, path, count, smooth)
@@ -123,7 +127,9 @@ class Audit:
                 "drift of M_k", history.drift_per_degree[smooth].max(axis=1), path.t[smooth], note
             )
         if not smooth.any():
-            self.skipped.append(Skipped("drift of M_k", "there is a shock or a fan at every time"))
+            self.skipped.append(
+                Skipped("drift of M_k", "no time but t = 0 is free of shocks and fans")
+            )
         elif count < n:
             cause = "limits.invariant_terms allows" if count == budget else "a result stores"
             reason = f"all M_k take n² × times = {n * n * len(path.t):.2g} terms, more than {cause}"

@@ -41,8 +41,9 @@ def discard(folder: Path) -> None:
     """Remove what we wrote, and the folder too if that leaves it empty."""
     publish(folder, {}, force=True)
     (folder / OWNED).unlink()
-    with suppress(OSError):
-        folder.rmdir()
+    for path in [*folder.glob("figures"), folder]:
+        with suppress(OSError):
+            path.rmdir()
 
 
 def newest(folder: Path, name: str) -> Path:

@@ -14,6 +14,8 @@ from dburgers.trajectory import Trajectory
 
 # A small mass between large ones of both signs is known as a difference of slopes only.
 _MASS_FLOOR = 1e-3
+# Positions are good to a share of the width, however near the origin the bulk of the mass lies.
+_MOMENT_FLOOR = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +66,7 @@ def _moments(solitons: Solitons, path: Trajectory, rows: slice) -> tuple[Array, 
     scale = np.abs(m0) @ np.abs(solitons.x) + np.abs(m0).sum() * np.abs(solitons.background * t)
     if solitons.is_positive:
         mass_scale, past = m0.sum(), t < 0
+        scale = np.maximum(scale, _MOMENT_FLOOR * mass_scale * solitons.width)
         spread = _spread(path.log_gaps[rows], path.log_masses[rows] - np.log(unit), past)
         P = M * np.where(past, x[:, -1], x[:, 0]) + spread
     else:

@@ -41,7 +41,8 @@ def _thinned(path: Trajectory) -> Trajectory:
     x, m, s, log_m = (
         np.take_along_axis(v, leaders, 1) for v in (path.x, path.m, path.s, path.log_masses)
     )
-    gaps = np.maximum(np.diff(x), np.finfo(float).tiny)
+    # Solitons that float64 cannot tell apart get the least gap that it can show.
+    gaps = np.maximum(np.diff(x), np.spacing(np.abs(x).max(axis=1, keepdims=True)))
     log_gaps = np.where(np.diff(leaders) == 0, -np.inf, np.log(gaps))
     return Trajectory(
         path.t,

@@ -109,7 +109,7 @@ class Limits(Section):
     values: Count = 50_000_000
     spectral_n: Count = 20_000
     shock_ode_n: Count = 500
-    invariant_terms: Count = 20_000_000_000
+    invariant_terms: Count = 25_000_000_000
     precision_seconds: Count = 120
 
 

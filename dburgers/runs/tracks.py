@@ -23,7 +23,7 @@ _RESOLVED_GAP = 1e-12
 class Tracks:
     """log λ_k and log |b_k| of the state at each time t, and three relative errors there.
 
-    The residues are for plots only: they are ill-conditioned, and NaN if eigenvalues coincide.
+    The residues are for plots only: they are ill-conditioned, and NaN where λ_k coincide.
     """
 
     t: Array
@@ -72,14 +72,20 @@ def _at_one_time(
         eigenvalues = string.eigenvalues(near=z)
     except PrecisionError:  # the state is nowhere near the initial string
         return unknown, unknown, np.nan, np.nan, np.nan
-    resolved = relative_gaps(eigenvalues).min(initial=1) > _RESOLVED_GAP
     return (
         eigenvalues.log(),
-        string.weights(eigenvalues).log() if resolved else unknown,
+        _log_residues(string, eigenvalues),
         log_distance((eigenvalues / z).log(), np.zeros(1)),
         log_distance((string.weyl_at_minus(z) / weyl).log(), np.array(spectrum.M * t)),
         log_distance(_inverted_logs(spectrum.evolve(t)), logs),
     )
+
+
+def _log_residues(string: FloatString, eigenvalues: Wide) -> Array:
+    """Coinciding eigenvalues are moved apart, which changes the other residues little."""
+    close = np.pad(relative_gaps(eigenvalues) < _RESOLVED_GAP, 1)
+    logs = string.weights(eigenvalues * (1 + 1e-15 * np.cumsum(close[:-1]))).log()
+    return np.where(close[:-1] | close[1:], np.nan, logs)
 
 
 def _inverted_logs(spectrum: Spectrum) -> Array:

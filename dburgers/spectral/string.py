@@ -145,10 +145,10 @@ def _interpreted_weights(*numbers: Wide) -> Wide:
 
 
 def _log2_bounds(gaps: Wide, masses: Wide) -> tuple[int, int]:
-    """Bounds on the spectrum, from Σ 1/λ = M_2 / M ≤ width² Σ L_k R_k / M and the trace Σ λ."""
+    """Bounds on the spectrum, from Σ 1/λ = M_2 / M ≤ (Σ l_k √(L_k R_k))² / M and the trace."""
     log_l, log_m, total = gaps.log(), masses.log(), np.logaddexp.reduce
     L, R = np.logaddexp.accumulate(log_m), np.logaddexp.accumulate(log_m[::-1])[::-1]
-    low = L[-1] - total(L[:-1] + R[1:]) - 2 * total(log_l)
+    low = L[-1] - 2 * total(log_l + (L[:-1] + R[1:]) / 2)
     high = total(-np.minimum(log_m[:-1], log_m[1:]) - 2 * log_l) + np.log(4)
     return int(np.floor(low / LN2)) - 1, int(np.ceil(high / LN2)) + 1
 

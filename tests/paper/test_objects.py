@@ -112,6 +112,16 @@ def test_the_printed_cauchy_determinant_lacks_the_product_of_the_eigenvalues():
     assert (E, printed) == (Fraction(1, 36), Fraction(1, 72))
 
 
+def test_the_printed_order_of_the_third_column_fails_for_k_0_only():
+    string = paper.CubicString(db.inverse(EXAMPLE, exact=True))
+    products = (string.partial_product(2 * k + 1) for k in range(3))
+    assert [(a[2][2] * string.C - a[0][2] * string.A).degree() - 3 for a in products] == [
+        -1,
+        -2,
+        -2,
+    ]
+
+
 def test_the_pencil_of_the_example_is_singular_at_its_eigenvalues():
     M, L = map(np.array, paper.CubicString(db.inverse(EXAMPLE, exact=True)).pencil())
     assert [oracles.determinant(M - z * L) == 0 for z in (1, 2, 3)] == [True, True, False]

@@ -20,6 +20,10 @@ CASES = {
     "long": {"random": {"n": 50}, "time": {"start": -1e4, "end": 1e4}},
     "many": {"random": {"n": 1000}, "time": {"end": 5, "samples": 11}},
     "shocks": {"solitons": oracles.signed(2, n=12), "time": {"end": 2}},
+    "lopsided": {
+        "solitons": {"x": [0, 1, "1.000000000000000000001"], "m": [1, 1e9, 9]},
+        "time": {"end": 1e-9},
+    },
     "nothing": {"profile": {"x": [0], "u": [0]}, "time": {"end": 1}},
 }
 

@@ -60,6 +60,16 @@ def test_awkward_data_pass_with_digits_to_spare(data):
     assert max(check.value for check in db.run(data).checks) < 1e-10
 
 
+def test_nearly_all_the_mass_at_the_origin_is_no_false_alarm():
+    assert db.run({"solitons": {"x": [0, 1], "m": [1, 1e-12]}, "time": {"end": -30}}).passed
+
+
+def test_residues_are_tracked_beside_eigenvalues_that_coincide():
+    result = db.run({"solitons": oracles.bell(16, 0.5), "time": {"at": [1]}})
+    (logs,), expected = result.tracks.log_residues, result.spectrum.evolve(1).log_residues
+    assert logs[:3] == pytest.approx(expected[:3], abs=1e-8) and np.isnan(logs[-2:]).all()
+
+
 def spoil(monkeypatch, owner, name, change):
     original = getattr(owner, name)
     monkeypatch.setattr(owner, name, lambda *arguments: change(original(*arguments)))
