@@ -11,7 +11,7 @@ from functools import cached_property
 from itertools import pairwise
 from numbers import Integral
 from operator import lshift, mul
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,7 @@ from dburgers.errors import InputError
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+Kind = TypeVar("Kind")
 
 MAX_EXPONENT = 200_000
 MAX_DIGITS = 200_000
@@ -148,6 +149,13 @@ def read_list(values: Any, key: str) -> Sequence[Any]:
 def read_exact_list(values: Any, key: str) -> tuple[Fraction, ...]:
     """`read_exact` for each item."""
     return tuple(read_exact(item, f"{key}[{k}]") for k, item in enumerate(read_list(values, key)))
+
+
+def require_kind(value: Any, kind: type[Kind], key: str) -> Kind:
+    """`value` itself, once it is known to be of this kind."""
+    if not isinstance(value, kind):
+        raise InputError(f"{key}: expected a {kind.__name__} object, got {shown(value)}")
+    return value
 
 
 def number_text(value: Fraction) -> str:

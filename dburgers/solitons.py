@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.numerals import Array, Vector, read_float, shown
+from dburgers.numerals import Array, Vector, read_float, require_kind, shown
 from dburgers.profile import Profile
 
 
@@ -189,10 +189,7 @@ class Solitons:
 
 
 def require_solitons(value: Any) -> Solitons:
-    """`value` itself, once it is known to be a Solitons."""
-    if not isinstance(value, Solitons):
-        raise InputError(f"solitons: expected Solitons(x=..., m=...), got {shown(value)}")
-    return value
+    return require_kind(value, Solitons, "solitons")
 
 
 def _require_one_each(positions: Vector, **others: Vector) -> None:

@@ -115,3 +115,20 @@ def test_a_profile_goes_through_its_corners_with_M_exactly_zero():
 def test_a_profile_must_be_a_function(x, message):
     with pytest.raises(db.InputError, match=message):
         db.Solitons.from_profile(x, [0, 1, 2])
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda s: db.solve(s.x, [1]),
+        lambda s: db.inverse(s),
+        lambda s: db.forward(s, max_seconds="soon"),
+        lambda s: db.paper.approximant(s, "I", 0),
+        lambda s: db.report.plot_gaps(s),
+        lambda s: db.report.write(s, "out"),
+        lambda s: db.solve(db.Solitons(s.x, s.m, background=1e300), [1e10]),
+    ],
+)
+def test_the_wrong_kind_of_argument_is_an_input_error(call):
+    with pytest.raises(db.InputError):
+        call(db.Solitons(**oracles.THREE))

@@ -83,6 +83,8 @@ def read_times(solitons: Solitons, t: Any) -> Array:
         raise InputError("t: the list is empty; give at least one time")
     if abs(solitons.M) * float(np.abs(times).max()) > 1e300:
         raise InputError(f"t: at {np.abs(times).max():g}, Mt is outside the float64 range")
+    if abs(solitons.background) * float(np.abs(times).max()) > 1e300:
+        raise InputError("t: by then the background has carried x outside the float64 range")
     if not solitons.is_positive:
         signed.require_reachable(solitons, times)
         return times

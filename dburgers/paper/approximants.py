@@ -5,7 +5,7 @@ from typing import NamedTuple
 from flint import fmpq_mat, fmpq_poly
 
 from dburgers.errors import InputError
-from dburgers.numerals import read_integer, shown
+from dburgers.numerals import read_integer, require_kind, shown
 from dburgers.paper.measure import Measure, square
 from dburgers.paper.rational import INDETERMINATE
 from dburgers.paper.string import CubicString
@@ -28,7 +28,8 @@ def approximant(measure: Measure, kind: str, k: int) -> Approximant:
 
     Type I takes 0 ≤ k < n, and the others 1 ≤ k < n (thm:approx-problem1, 2 and 3).
     """
-    if kind not in INDEX_OFFSET:
+    require_kind(measure, Measure, "measure")
+    if kind not in tuple(INDEX_OFFSET):
         raise InputError(f'kind: {shown(kind)} is not "I", "II" or "III"')
     k = read_integer(k, "k", 0 if kind == "I" else 1, measure.n - 1)
     C, B, A = measure.polynomials

@@ -19,6 +19,7 @@ def _moment_symbol(result: Result) -> str:
     return "$M_+$" if result.solitons.is_positive else r"$M_+ + \Sigma s_k$"
 
 
+@style.plot_of(Result)
 def plot_invariants(result: Result, ax: Axes | None = None) -> Axes:
     """The size of M, M₊ and the first M_k against time. Those that are zero are left out."""
     history, rows, solitons = result.invariants, style.in_order(result.t), result.solitons
@@ -48,6 +49,7 @@ def plot_invariants(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@style.plot_of(Result)
 def plot_drift(result: Result, ax: Axes | None = None) -> Axes:
     """The relative drift of M, M₊ and the worst M_k, against the tolerance."""
     history = result.invariants
@@ -57,6 +59,7 @@ def plot_drift(result: Result, ax: Axes | None = None) -> Axes:
     return _against_tolerance(result, curves, "relative drift", 4, ax)
 
 
+@style.plot_of(Result)
 def plot_errors(result: Result, ax: Axes | None = None) -> Axes:
     """The largest relative difference within each pair of solvers, against the tolerance."""
     style.need(result.errors, "two solvers")
@@ -92,6 +95,7 @@ def _against_tolerance(
     return ax
 
 
+@style.plot_of(Result)
 def plot_drift_map(result: Result, ax: Axes | None = None) -> Axes:
     """The relative drift of every M_k, as a heat map."""
     rows, drift = style.in_order(result.t), result.invariants.drift_M_k

@@ -5,40 +5,41 @@ from collections.abc import Callable
 import numpy as np
 from matplotlib.axes import Axes
 
-from dburgers.dynamics.integrator import INTEGRATORS
+from dburgers.dynamics.integrator import INTEGRATORS, read_choice
 from dburgers.report import style
 from dburgers.report.style import COLOURS, FLOOR, MARKERS
 from dburgers.runs.compare import Comparison, Rung
 
 
+@style.plot_of(Comparison)
 def plot_work_precision(
-    comparison: Comparison, ax: Axes | None = None, work: str = "evaluations"
+    result: Comparison, ax: Axes | None = None, work: str = "evaluations"
 ) -> Axes:
     """The error against the work, which is "evaluations" or "seconds"."""
-    label = {"evaluations": "evaluations of the right-hand side", "seconds": "seconds"}[work]
-    return _by_method(
-        comparison, lambda r: (getattr(r, work), r.error), label, "relative error", ax
-    )
+    work = read_choice(work, "work", ("evaluations", "seconds"))
+    label = "evaluations of the right-hand side" if work == "evaluations" else work
+    return _by_method(result, lambda r: (getattr(r, work), r.error), label, "relative error", ax)
 
 
-def plot_drift_ladder(comparison: Comparison, ax: Axes | None = None) -> Axes:
+@style.plot_of(Comparison)
+def plot_drift_ladder(result: Comparison, ax: Axes | None = None) -> Axes:
     """The worst drift of an invariant against the tolerance of the solver."""
 
     def point(rung: Rung) -> tuple[float, float]:
         return rung.tolerance, np.nanmax([rung.drift_M, rung.drift_M_plus, rung.drift_M_k])
 
-    return _by_method(comparison, point, "rtol = atol", "worst relative drift", ax)
+    return _by_method(result, point, "rtol = atol", "worst relative drift", ax)
 
 
 def _by_method(
-    comparison: Comparison,
+    result: Comparison,
     point: Callable[[Rung], tuple[float, float]],
     xlabel: str,
     ylabel: str,
     ax: Axes | None,
 ) -> Axes:
-    style.need(any(rung.evaluations for rung in comparison.rungs), "a solve that did some work")
-    ax, rungs = style.axes(ax, xlabel, ylabel), sorted(comparison.rungs, key=lambda r: r.tolerance)
+    style.need(any(rung.evaluations for rung in result.rungs), "a solve that did some work")
+    ax, rungs = style.axes(ax, xlabel, ylabel), sorted(result.rungs, key=lambda r: r.tolerance)
     points = style.error_logs([point(rung) for rung in rungs])
     for method, colour, marker in zip(INTEGRATORS, COLOURS, MARKERS, strict=True):
         mine = points[[rung.method == method for rung in rungs]]

@@ -33,6 +33,7 @@ def draw_profile(ax: Axes, u: Profile, window: tuple[float, float], **line: Any)
         )
 
 
+@style.plot_of(Result)
 def plot_profiles(result: Result, ax: Axes | None = None) -> Axes:
     """u(x, t) at a few times."""
     ax, scene, window = style.axes(ax, "$x$", "$u$"), result.scene, result.window
@@ -54,6 +55,7 @@ def _time_digits(t: Array) -> int:
     return 3 + (int(np.log10(np.abs(t).max() / span)) if span else 3)
 
 
+@style.plot_of(Result)
 def plot_spacetime(result: Result, ax: Axes | None = None) -> Axes:
     """The slope u_x over space and time, under the world lines."""
     scene, window = result.scene, result.window
@@ -76,6 +78,7 @@ def plot_spacetime(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@style.plot_of(Result)
 def plot_world_lines(result: Result, ax: Axes | None = None) -> Axes:
     """x_k(t): exact as lines, and the solver under test as dots. Wide motion is compressed."""
     scene, (low, high) = result.scene, result.window
@@ -138,11 +141,13 @@ def _draw_world_lines(ax: Axes, result: Result, centre: float, unit: float) -> A
     return shown
 
 
+@style.plot_of(Result)
 def plot_gaps(result: Result, ax: Axes | None = None) -> Axes:
     """The gaps l_k(t) of the solver under test, against their asymptotic rate."""
     return _plot_logs(result, "log_gaps", "l", "gap $l_k$", 1, ax)
 
 
+@style.plot_of(Result)
 def plot_masses(result: Result, ax: Axes | None = None) -> Axes:
     """The masses |m_k(t)| of the solver under test, against their asymptotic rate."""
     label = "mass $m_k$" if result.solitons.is_positive else "mass $|m_k|$"

@@ -61,8 +61,8 @@ def read_formats(formats: Any) -> set[str]:
 
 
 def files(result: Result | Comparison, formats: Any = "png", gif: bool = False) -> Files:
-    is_run = isinstance(result, Result)
-    made, figures = draw(catalogue.RUN if is_run else catalogue.COMPARISON, result, formats)
+    entries = catalogue.COMPARISON if isinstance(result, Comparison) else catalogue.RUN
+    made, figures = draw(entries, result, formats)
     context: dict[str, Any] = {
         "result": result,
         "figures": figures,

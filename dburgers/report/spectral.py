@@ -31,6 +31,7 @@ def _tracks(result: Result) -> Tracks:
     return result.tracks
 
 
+@style.plot_of(Result)
 def plot_spectrum(result: Result, ax: Axes | None = None) -> Axes:
     """The residues |b_k| against the eigenvalues λ_k, for the initial data."""
     spectrum = _spectrum(result)
@@ -44,6 +45,7 @@ def plot_spectrum(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@style.plot_of(Result)
 def plot_eigenvalues(result: Result, ax: Axes | None = None) -> Axes:
     """λ_k of the numerical state (dots) against the initial ones (lines)."""
     spectrum, tracks = _spectrum(result), _tracks(result)
@@ -58,6 +60,7 @@ def plot_eigenvalues(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@style.plot_of(Result)
 def plot_residues(result: Result, ax: Axes | None = None) -> Axes:
     """log |b_k| of the numerical state (dots) against lines of slope M."""
     spectrum, tracks = _spectrum(result), _tracks(result)
@@ -85,6 +88,7 @@ def _lines_and_dots(
     style.legend(ax, 6)
 
 
+@style.plot_of(Result)
 def plot_weyl(result: Result, ax: Axes | None = None) -> Axes:
     """The Weyl function on both half-axes, over its first poles."""
     spectrum = _spectrum(result)
@@ -108,6 +112,7 @@ def plot_weyl(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@style.plot_of(Result)
 def plot_eigenfunctions(result: Result, ax: Axes | None = None) -> Axes:
     """The first eigenfunctions of the initial string, each scaled to a peak of 1."""
     spectrum, solitons = _spectrum(result), result.solitons

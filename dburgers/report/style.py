@@ -2,8 +2,9 @@
 
 import io
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from matplotlib import colormaps
@@ -16,7 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
 from dburgers.errors import InputError
-from dburgers.numerals import Array
+from dburgers.numerals import Array, require_kind
 
 # The Okabe–Ito colours, which stay distinct with every common colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -27,6 +28,8 @@ LN10 = math.log(10)
 FLOOR = -17  # errors at or below 10^FLOOR, zero included, are drawn there
 MOST_TIMES = 1000
 DPI = 150
+
+Plot = TypeVar("Plot", bound=Callable[..., Axes])
 
 
 def axes(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
@@ -51,6 +54,19 @@ class NothingToDraw(InputError):
 def need(condition: Any, what: str) -> None:
     if not condition:
         raise NothingToDraw(f"this plot needs {what}")
+
+
+def plot_of(kind: type) -> Callable[[Plot], Plot]:
+    """Makes a public plot refuse anything but a `kind` as its first argument."""
+
+    def decorate(plot: Plot) -> Plot:
+        @wraps(plot)
+        def checked(result: Any, *arguments: Any, **options: Any) -> Axes:
+            return plot(require_kind(result, kind, "result"), *arguments, **options)
+
+        return cast(Plot, checked)
+
+    return decorate
 
 
 def spread(count: int, most: int) -> Any:

@@ -4,6 +4,7 @@ import math
 
 from dburgers.arithmetic.precision import MAX_BITS
 from dburgers.errors import PrecisionError
+from dburgers.numerals import read_float
 
 _OPERATIONS_PER_PAIR = 120  # a round trip takes about this many times n²
 
@@ -15,6 +16,7 @@ def round_trip_seconds(n: int, bits: int) -> float:
 
 def require_affordable(n: int, bits: int, seconds: float = math.inf) -> None:
     """Raise PrecisionError if `bits` bits are past the cap, or would take over `seconds`."""
+    seconds = seconds if seconds == math.inf else read_float(seconds, "max_seconds")
     estimate = round_trip_seconds(n, bits)
     if bits > MAX_BITS:
         raise PrecisionError(f"this string needs more than {MAX_BITS} bits of precision")
