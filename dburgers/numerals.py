@@ -137,6 +137,14 @@ def read_tolerance(value: Any, key: str, least: float) -> float:
     return result
 
 
+def read_choice(value: Any, key: str, choices: Sequence[str]) -> str:
+    """The one of `choices` that `value` spells, in any letter case."""
+    for choice in choices:
+        if isinstance(value, str) and value.strip().lower() == choice.lower():
+            return choice
+    raise InputError(f"{key}: {shown(value)} is not one of {', '.join(choices)}")
+
+
 def read_list(values: Any, key: str) -> Sequence[Any]:
     """The items of a list, tuple, array or iterator. A lone number counts as a list of one."""
     if isinstance(values, Mapping | Set | bytes) or values is None:
@@ -176,6 +184,11 @@ def fraction_text(value: Fraction) -> str:
     """Like `str`, without Python's limit of 4300 digits."""
     top, bottom = Decimal(value.numerator), Decimal(value.denominator)
     return f"{top}" if bottom == 1 else f"{top}/{bottom}"
+
+
+def spread(count: int, most: int) -> Indices:
+    """Up to `most` evenly spaced indices below `count`, the ends included."""
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
 
 
 def frozen(values: Any) -> Array:

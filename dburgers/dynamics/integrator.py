@@ -1,13 +1,13 @@
 """scipy's solve_ivp, with checked settings, progress, and failures that raise."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from dburgers.errors import InputError, SolverError
-from dburgers.numerals import Array, read_integer, read_tolerance, shown
+from dburgers.numerals import Array, read_choice, read_integer, read_tolerance
 from dburgers.progress import Update
 
 INTEGRATORS = ("RK23", "RK45", "DOP853", "Radau", "BDF", "LSODA")
@@ -15,14 +15,6 @@ IMPLICIT = ("Radau", "BDF", "LSODA")
 SMALLEST_RTOL = 100 * float(np.finfo(float).eps)  # scipy silently raises anything lower to this
 SMALLEST_ATOL = 1e-100
 LARGEST_DENSE = 4000  # the largest n for which n × n arrays are allowed
-
-
-def read_choice(value: Any, key: str, choices: Sequence[str]) -> str:
-    """The one of `choices` that `value` spells, in any letter case."""
-    for choice in choices:
-        if isinstance(value, str) and value.strip().lower() == choice.lower():
-            return choice
-    raise InputError(f"{key}: {shown(value)} is not one of {', '.join(choices)}")
 
 
 @dataclass(frozen=True)

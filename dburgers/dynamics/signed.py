@@ -146,21 +146,16 @@ def _with_fans(p: Pieces) -> Pieces:
     )
 
 
-def breaking_time(solitons: Solitons, direction: int = 1) -> float:
-    """How long until a piece first turns vertical, forward or backward, if no shock eats it."""
-    if solitons.is_positive:
-        return math.inf
-    frame = _Frame(solitons, direction, 1.0)
+def earliest_time(solitons: Solitons) -> float:
+    """The past ends here: at 0 if there is a jump, else at the latest collision before 0."""
+    if solitons.s.any():
+        return 0.0
+    frame = _Frame(solitons, -1, 1.0)
     pieces = frame.pieces()
     steepest, M = -2 * float(pieces.L.min()), pieces.M
     if steepest <= 0:
-        return math.inf
-    return (math.log1p(2 * M / steepest) / (2 * M) if M else 1 / steepest) / frame.rate
-
-
-def earliest_time(solitons: Solitons) -> float:
-    """The past ends here: at 0 if there is a jump, else at the latest collision before 0."""
-    return 0.0 if solitons.s.any() else -breaking_time(solitons, -1)
+        return -math.inf
+    return -(math.log1p(2 * M / steepest) / (2 * M) if M else 1 / steepest) / frame.rate
 
 
 def require_reachable(solitons: Solitons, t: Array) -> None:

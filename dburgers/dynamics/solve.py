@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from dburgers.dynamics import characteristics, ode, signed
-from dburgers.dynamics.integrator import Integrator, OdeOptions, read_choice
+from dburgers.dynamics.integrator import Integrator, OdeOptions
 from dburgers.errors import InputError
-from dburgers.numerals import Array, Vector
+from dburgers.numerals import Array, Vector, read_choice
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.trajectory import Trajectory
 

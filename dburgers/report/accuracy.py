@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from dburgers.numerals import Array
+from dburgers.numerals import Array, spread
 from dburgers.report import style
 from dburgers.report.style import COLOURS, FLOOR, INK, LN10, MARKERS
 from dburgers.runs.audit import allowance
@@ -75,7 +75,7 @@ def _against_tolerance(
 ) -> Axes:
     ax, order = style.axes(ax, "$t$", label), np.argsort(result.t, kind="stable")
     # Where times are thinned, each point shows the worst of those that it stands for.
-    starts = style.spread(len(order), style.MOST_TIMES)
+    starts = spread(len(order), style.MOST_TIMES)
     t = result.t[order][starts]
     logs = [
         style.error_logs(np.maximum.reduceat(errors[order], starts)) for errors in curves.values()
@@ -101,7 +101,7 @@ def plot_drift_map(result: Result, ax: Axes | None = None) -> Axes:
     rows, drift = style.in_order(result.t), result.invariants.drift_M_k
     rows = rows[np.isfinite(drift[rows]).any(axis=1)]
     style.need(len(rows) > 1 and drift.shape[1] > _FEW_INVARIANTS, "many M_k, at two times or more")
-    rows, columns = rows[style.spread(len(rows), 250)], style.spread(drift.shape[1], 250)
+    rows, columns = rows[spread(len(rows), 250)], spread(drift.shape[1], 250)
     ax, logs = style.axes(ax, "$t$", "$k$"), style.error_logs(drift[np.ix_(rows, columns)])
     top = max(np.ceil(np.nanmax(logs)), FLOOR + 2)
     mesh = ax.pcolormesh(

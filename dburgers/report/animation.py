@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from dburgers.numerals import spread
 from dburgers.progress import steps
 from dburgers.report import style
 from dburgers.report.motion import draw_profile
@@ -47,7 +48,7 @@ def slider_data(result: Result) -> dict[str, Any] | None:
 
 def gif(result: Result) -> bytes:
     scene, images, memory = result.scene, [], io.BytesIO()
-    rows, window = style.spread(len(scene.t), _GIF_FRAMES), result.window
+    rows, window = spread(len(scene.t), _GIF_FRAMES), result.window
     ax = style.axes(None, "$x$", "$u$")
     ax.set(xlim=window, ylim=value_range(result))
     figure: Any = ax.figure

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from matplotlib.axes import Axes
 
-from dburgers.dynamics.integrator import INTEGRATORS, read_choice
+from dburgers.dynamics.integrator import INTEGRATORS
+from dburgers.numerals import read_choice
 from dburgers.report import style
 from dburgers.report.style import COLOURS, FLOOR, MARKERS
 from dburgers.runs.compare import Comparison, Rung

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
 
-from dburgers.numerals import Array
+from dburgers.numerals import Array, spread
 from dburgers.profile import Profile
 from dburgers.report import style
 from dburgers.report.style import COLOURS, GREY, INK, LN10
@@ -41,8 +41,8 @@ def plot_profiles(result: Result, ax: Axes | None = None) -> Axes:
     if result.solitons.is_positive:  # later profiles all look like the last corner
         Mt = scene.M * np.abs(scene.t - result.t0)
         rows = rows[Mt <= max(2.0001, np.sort(Mt)[:5].max())]
-    rows = rows[style.spread(len(rows), 5)]
-    for row, shade in zip(rows, np.linspace(0, 1, len(rows)), strict=True):
+    rows = rows[spread(len(rows), 5)]
+    for row, shade in zip(rows.tolist(), np.linspace(0, 1, len(rows)), strict=True):
         label = f"$t$ = {scene.t[row]:.{_time_digits(scene.t)}g}".replace("-", "−")
         draw_profile(ax, scene.profile(row), window, color=style.RAMP(shade), label=label)
     ax.set_xlim(window)
@@ -94,8 +94,8 @@ def plot_world_lines(result: Result, ax: Axes | None = None) -> Axes:
     if method != EXACT:
         rows = style.in_order(path.t)
         rows = rows[(path.t[rows] >= scene.t[0]) & (path.t[rows] <= scene.t[-1])]
-        rows = rows[style.spread(len(rows), 21)]
-        columns = style.spread(path.x.shape[1], scene.x.shape[1])[shown]
+        rows = rows[spread(len(rows), 21)]
+        columns = spread(path.x.shape[1], scene.x.shape[1])[shown]
         x = (path.x[np.ix_(rows, columns)] - centre) / unit
         limits = ax.get_xlim()
         ax.plot(
@@ -123,15 +123,14 @@ def _decade_ticks(ax: Axes, x: Array) -> None:
 def _draw_world_lines(ax: Axes, result: Result, centre: float, unit: float) -> Any:
     """Returns the columns of the scene that were drawn."""
     scene, most = result.scene, _MOST_LINES if result.solitons.is_positive else _MOST_MERGING_LINES
-    shown = style.spread(scene.x.shape[1], most)
+    shown = spread(scene.x.shape[1], most)
     x, t, is_shock = (scene.x[:, shown] - centre) / unit, scene.t, scene.s[:, shown] > 0
     ax.plot(x, t, color=INK, linewidth=0.8 if len(shown) < 12 else 0.5)[0].set_label("soliton")
     if is_shock.any():
         ax.plot(np.where(is_shock, x, np.nan), t, color=INK, linewidth=2.2)[0].set_label("shock")
     if result.collisions:
         chosen = [
-            result.collisions[k]
-            for k in style.spread(len(result.collisions), _MOST_MARKED_COLLISIONS)
+            result.collisions[k] for k in spread(len(result.collisions), _MOST_MARKED_COLLISIONS)
         ]
         ax.plot(
             [(c.x - centre) / unit for c in chosen], [c.t for c in chosen], "o", color=COLOURS[4],
@@ -158,7 +157,7 @@ def _plot_logs(
     result: Result, field: str, symbol: str, label: str, rate: int, ax: Axes | None
 ) -> Axes:
     path = next(iter(result.paths.values()))
-    rows, columns = style.in_order(path.t), style.spread(getattr(path, field).shape[1], _MOST_LINES)
+    rows, columns = style.in_order(path.t), spread(getattr(path, field).shape[1], _MOST_LINES)
     logs = getattr(path, field)[np.ix_(rows, columns)] / LN10
     drawn = np.isfinite(logs).any(axis=0)
     style.need(drawn.any(), f"a nonzero {label.split()[0]}")
@@ -175,7 +174,7 @@ def _plot_logs(
         ax.set_xlim(t[0] - 0.03 * np.ptp(t), t[-1] + 0.03 * np.ptp(t))
     if result.solitons.is_positive and len(result.solitons) > 1:
         _draw_rate(ax, result, t, logs, rate)
-    for k in style.spread(len(result.collisions), 10 * (len(result.collisions) <= 10)):
+    for k in spread(len(result.collisions), 10 * (len(result.collisions) <= 10)):
         name = "collision" * bool(k == 0)
         ax.axvline(result.collisions[k].t, color=GREY, linestyle=":", linewidth=1, label=name)
     style.legend(ax, 7)

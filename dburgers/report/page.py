@@ -12,9 +12,8 @@ from typing import Any
 import jinja2
 from PIL import Image
 
-from dburgers.dynamics.integrator import read_choice
 from dburgers.errors import DBurgersError
-from dburgers.numerals import read_list, rounded
+from dburgers.numerals import read_choice, read_list, rounded
 from dburgers.progress import steps
 from dburgers.report import animation, catalogue, style
 from dburgers.runs import folder as output

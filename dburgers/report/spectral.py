@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from dburgers.arithmetic.precision import Dyadic, to_wide
 from dburgers.errors import PrecisionError
+from dburgers.numerals import spread
 from dburgers.report import style
 from dburgers.report.style import COLOURS, GREY, LN10, MARKERS
 from dburgers.runs.result import Result
@@ -116,7 +117,7 @@ def plot_weyl(result: Result, ax: Axes | None = None) -> Axes:
 def plot_eigenfunctions(result: Result, ax: Axes | None = None) -> Axes:
     """The first eigenfunctions of the initial string, each scaled to a peak of 1."""
     spectrum, solitons = _spectrum(result), result.solitons
-    knots = solitons.x[style.spread(len(solitons), 150)]
+    knots = solitons.x[spread(len(solitons), 150)]
     grid = np.union1d(solitons.x[0] + solitons.width * np.linspace(-0.08, 1.08, 200), knots)
     points, curves = list(map(Fraction, grid)), {}
     for k in range(1, min(len(spectrum), _MODES) + 1):

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
 from dburgers.errors import InputError
-from dburgers.numerals import Array, require_kind
+from dburgers.numerals import Array, require_kind, spread
 
 # The Okabe–Ito colours, which stay distinct with every common colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -67,11 +67,6 @@ def plot_of(kind: type) -> Callable[[Plot], Plot]:
         return cast(Plot, checked)
 
     return decorate
-
-
-def spread(count: int, most: int) -> Any:
-    """Up to `most` evenly spaced indices below `count`, the ends included."""
-    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
 
 
 def in_order(t: Array) -> Any:

@@ -94,11 +94,12 @@ class Audit:
 
     def _skips(self, name: str, *methods: str) -> bool:
         """List the check as skipped if one of the methods that it needs is absent."""
-        reasons = [
-            self.absent[method] for method in sorted(self.absent, reverse=True) if method in methods
-        ]
-        self.skipped += [Skipped(name, reason) for reason in reasons[:1]]
-        return bool(reasons)
+        absent = [method for method in methods if method in self.absent]
+        if absent:
+            # Negative masses rule out the spectral checks whatever becomes of the other solver.
+            cause = "spectral" if "spectral" in absent else absent[0]
+            self.skipped.append(Skipped(name, self.absent[cause]))
+        return bool(absent)
 
     def _compare(self, first: str, second: str) -> None:
         name = f"{first} vs {second}"

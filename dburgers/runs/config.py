@@ -109,15 +109,13 @@ class Config:
         try:
             path = folder / read_path(section.file, "file")
             table = read_table(path, ("x", "m"), lambda name: name in ("x", "m", "s"))
+            columns = {name: table.numbers(name) for name in table.columns}
         except InputError as error:
             raise InputError(f"file: {error}") from None
         try:
-            columns = {name: table.numbers(name) for name in table.columns}
             return Solitons(**columns, background=section.background)
         except InputError as error:
-            raise InputError(
-                f"file: {error if str(path) in str(error) else f'{path}: {error}'}"
-            ) from None
+            raise InputError(f"file: {path}: {error}") from None
 
     @cached_property
     def times(self) -> Array:

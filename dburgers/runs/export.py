@@ -4,9 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dburgers.dynamics.integrator import read_choice
 from dburgers.errors import InputError
-from dburgers.numerals import Array, Vector, read_integer
+from dburgers.numerals import Array, Vector, read_choice, read_integer
 from dburgers.runs.folder import Files
 from dburgers.runs.tables import csv_bytes
 

@@ -21,7 +21,6 @@ from dburgers.arithmetic.precision import (
     to_fraction,
     working_precision,
 )
-from dburgers.arithmetic.wide import Wide
 from dburgers.errors import InputError
 from dburgers.numerals import fraction_text, number_text, read_integer
 from dburgers.runs.config import Config
@@ -59,9 +58,7 @@ def list_spectrum(config: Config, digits: int | None) -> Listing:
     spectrum = forward(solitons, config.tolerance, max_seconds=config.limits.precision_seconds)
     shown, stored = _read_digits(digits), _with_spare(_read_digits(digits), spectrum)
     if digits is None and len(solitons) > LARGEST_UNCOMPILED:
-        weyl = FloatString(Wide.of(solitons.gaps), Wide.of(solitons.m)).weyl_at_minus(
-            spectrum.wide_eigenvalues
-        )
+        weyl = FloatString.of(solitons).weyl_at_minus(spectrum.wide_eigenvalues)
         b = spectrum.enclose(4 * stored).residues
         columns: Any = spectrum.data.eigenvalues, b, to_dyadics(-weyl * spectrum.wide_weights)
         accuracy = (

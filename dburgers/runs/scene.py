@@ -6,7 +6,7 @@ The samples of a run may be few, or so far apart that nothing happens between th
 import numpy as np
 
 from dburgers.dynamics.solve import by_characteristics
-from dburgers.numerals import Array, Indices
+from dburgers.numerals import Array, Indices, spread
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 
@@ -34,8 +34,7 @@ def _horizon(solitons: Solitons, exact: Trajectory) -> float:
 
 
 def _thinned(path: Trajectory) -> Trajectory:
-    count = path.x.shape[1]
-    columns = np.unique(np.linspace(0, count - 1, MOST_COLUMNS).round().astype(int))
+    columns = spread(path.x.shape[1], MOST_COLUMNS)
     rows = [_kept(path, row, columns) for row in range(len(path.t))]
     leaders, u = (np.array(part) for part in zip(*rows, strict=True))
     x, m, s, log_m = (

@@ -7,7 +7,7 @@ import numpy as np
 from dburgers.arithmetic.precision import Dyadic, to_wide
 from dburgers.arithmetic.wide import Wide
 from dburgers.errors import PrecisionError
-from dburgers.numerals import Array, Indices
+from dburgers.numerals import Array, Indices, spread
 from dburgers.progress import steps
 from dburgers.runs.distance import log_distance
 from dburgers.solitons import Solitons
@@ -40,14 +40,14 @@ def spread_rows(t: Array, count: int) -> Indices:
     rows = rows[times != 0] if times.any() else rows
     if count == 1:
         return rows[[np.abs(t[rows]).argmax()]]
-    return rows[np.unique(np.linspace(0, len(rows) - 1, count).round().astype(int))]
+    return rows[spread(len(rows), count)]
 
 
 def track_spectrum(
     solitons: Solitons, spectrum: Spectrum, path: Trajectory, rows: Indices
 ) -> Tracks:
     z = spectrum.wide_eigenvalues
-    weyl = FloatString(Wide.of(solitons.gaps), Wide.of(solitons.m)).weyl_at_minus(z)
+    weyl = FloatString.of(solitons).weyl_at_minus(z)
     found = [
         _at_one_time(
             spectrum, weyl, path.t[rows[k]], path.log_gaps[rows[k]], path.log_masses[rows[k]]

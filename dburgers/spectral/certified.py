@@ -20,7 +20,6 @@ from dburgers.arithmetic.precision import (
     to_arb,
     working_precision,
 )
-from dburgers.arithmetic.wide import Wide
 from dburgers.numerals import read_integer
 from dburgers.progress import steps
 from dburgers.solitons import Solitons
@@ -99,7 +98,7 @@ class _Forward:
         self.c: list[arb] = []
         self.roots = None
         if len(solitons) > 1:
-            string = FloatString(Wide.of(solitons.gaps), Wide.of(solitons.m))
+            string = FloatString.of(solitons)
             self.roots = Roots(solitons, string.eigenvalues())
 
     def enclose(self, bits: int) -> SpectralBalls:

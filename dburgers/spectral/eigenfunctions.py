@@ -26,6 +26,7 @@ from dburgers.numerals import read_exact_list, read_integer
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.spectral.forward import forward
 from dburgers.spectral.spectrum import Spectrum
+from dburgers.spectral.string import precise_string
 from dburgers.transfer import cross_gap, right_end, wave_states
 
 
@@ -69,7 +70,7 @@ def enclose_eigenfunction(
 
 def _refined(solitons: Solitons, z: Any, known: int, bits: int) -> Dyadic:
     """The secant method on A, from a root that is known to about `known` bits."""
-    l, m = list(map(to_arf, solitons.exact_gaps)), list(map(to_arf, solitons.exact_m))
+    l, m = precise_string(solitons, to_arf)
     other = z + z / 2**known
     A, A_other = right_end(l, m, z)[2], right_end(l, m, other)[2]
     for _ in range(bits.bit_length() + 8):
@@ -83,7 +84,7 @@ def _refined(solitons: Solitons, z: Any, known: int, bits: int) -> Dyadic:
 def _values(
     solitons: Solitons, z: arb, points: Sequence[Fraction], goal: int, bits: int
 ) -> list[arb] | None:
-    l, m = list(map(to_arb, solitons.exact_gaps)), list(map(to_arb, solitons.exact_m))
+    l, m = precise_string(solitons, to_arb)
     radius = (z / 2 ** (bits // 2)).mid()
     if not right_end(l, m, z - radius)[2] * right_end(l, m, z + radius)[2] < 0:
         return None

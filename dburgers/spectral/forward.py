@@ -26,7 +26,7 @@ from dburgers.spectral.cost import require_affordable
 from dburgers.spectral.inverse import DEFAULT_RTOL, SMALLEST_RTOL, safe_bits, wall_string
 from dburgers.spectral.roots import Roots
 from dburgers.spectral.spectrum import FLOAT_BITS, SpectralData, Spectrum, relative_gaps
-from dburgers.spectral.string import FloatString
+from dburgers.spectral.string import FloatString, precise_string
 
 # A mass at a later time combines the errors of three numbers at t = 0.
 _MARGIN = 4
@@ -70,7 +70,7 @@ def forward(
     rtol = read_tolerance(rtol, "rtol", SMALLEST_RTOL)
     if len(solitons) == 1:
         return _spectrum(solitons, [], [], safe_bits(0, rtol))
-    string = FloatString(Wide.of(solitons.gaps), Wide.of(solitons.m))
+    string = FloatString.of(solitons)
     estimates = string.eigenvalues()
     if _float64_may_do(estimates, rtol):
         weights = to_dyadics(string.weights(estimates))
@@ -100,7 +100,7 @@ def _precise_spectrum(solitons: Solitons, roots: Roots, rtol: float, seconds: fl
 
 def _weights(solitons: Solitons, eigenvalues: list[Dyadic], bits: int) -> list[Dyadic]:
     with working_precision(bits):
-        l, m = list(map(to_arf, solitons.exact_gaps)), list(map(to_arf, solitons.exact_m))
+        l, m = precise_string(solitons, to_arf)
         z, tiny = list(map(to_arf, eigenvalues)), arf((1, -bits - 8))
         weights = []
         for j in steps(f"Residues to {bits} bits", len(z)):

@@ -23,6 +23,7 @@ from dburgers.solitons import Solitons
 from dburgers.spectral import sturm
 from dburgers.spectral.cost import require_affordable
 from dburgers.spectral.spectrum import relative_gaps
+from dburgers.spectral.string import precise_string
 from dburgers.transfer import right_end
 
 _SLACK = 2.0**-34  # far above the error of a float64 eigenvalue
@@ -84,8 +85,7 @@ class Roots:
             bits = max(bits, self.bits * 3 // 2)
             require_affordable(len(self._solitons), bits - 2 * len(self._solitons), self._seconds)
             ctx.prec = self.bits = bits
-            l = list(map(to_arb, self._solitons.exact_gaps))
-            m = list(map(to_arb, self._solitons.exact_m))
+            l, m = precise_string(self._solitons, to_arb)
             self.C, self.B, self.A = right_end(l, m, arb_poly([0, 1]))
             self._derivatives = [self.A]
 
@@ -96,8 +96,7 @@ class Roots:
 
     def _count_below(self, z: arb, depth: int) -> int:
         with working_precision(depth + 96):
-            l = list(map(to_arf, self._solitons.exact_gaps))
-            m = list(map(to_arf, self._solitons.exact_m))
+            l, m = precise_string(self._solitons, to_arf)
             point, tiny = to_arf(Dyadic.of(z)), arf((1, -depth - 104))
             return sum(p < 0 for p in sturm.pivots(l, m, point, tiny))
 

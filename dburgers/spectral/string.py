@@ -1,15 +1,17 @@
 """A string in 53-bit arithmetic of any range: its eigenvalues, residues and Weyl function."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from flint import arf
 
 from dburgers.arithmetic import compiled
-from dburgers.arithmetic.precision import Dyadic, to_arfs, to_wide, working_precision
+from dburgers.arithmetic.precision import Dyadic, Real, to_arfs, to_wide, working_precision
 from dburgers.arithmetic.wide import LN2, Wide
 from dburgers.errors import PrecisionError
 from dburgers.numerals import Array, Indices
+from dburgers.solitons import Solitons
 from dburgers.spectral import sturm
 from dburgers.spectral.bracketing import refine
 
@@ -42,6 +44,10 @@ class FloatString:
             and self._reach <= _SAFE_Z
         )
         self._is_long = self.n > compiled.LARGEST_UNCOMPILED
+
+    @classmethod
+    def of(cls, solitons: Solitons) -> "FloatString":
+        return cls(Wide.of(solitons.gaps), Wide.of(solitons.m))
 
     def eigenvalues(self, near: Wide | None = None) -> Wide:
         """λ_1 … λ_{n−1} to a few roundings each, in O(n²). Good guesses `near` save work."""
@@ -134,6 +140,13 @@ class FloatString:
             "Weyl function",
         )
         return Wide.unpacked(values).shifted(self._length_unit)
+
+
+def precise_string(
+    solitons: Solitons, convert: Callable[[Real], Any]
+) -> tuple[list[Any], list[Any]]:
+    """The exact gaps and masses through `to_arf` or `to_arb`, at the working precision."""
+    return list(map(convert, solitons.exact_gaps)), list(map(convert, solitons.exact_m))
 
 
 def _interpreted_weights(*numbers: Wide) -> Wide:

@@ -5,6 +5,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import product
 from typing import Any
 
@@ -31,7 +32,7 @@ class Case:
     values: tuple[str, ...]
     files: dict[str, bytes]
 
-    @property
+    @cached_property
     def folder(self) -> str:
         return f"{CASES_FOLDER}/{hashlib.sha256(b''.join(self.files.values())).hexdigest()[:12]}"
 
