@@ -5,6 +5,7 @@ and scaling by powers of two get there without rounding.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -14,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dburgers.errors import InputError, SolverError
-from dburgers.numerals import Array, Indices, Mask, rounded
+from dburgers.numerals import Array, Indices, rounded
 from dburgers.profile import Profile
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
@@ -184,7 +185,10 @@ def follow(solitons: Solitons, t: Array, solver: Solver) -> Trajectory:
     path = _blank(solitons, t, columns_of(solitons))
     sizes = np.bincount(path.origin)
     u = Profile.from_masses(solitons.x, solitons.gaps, solitons.m, solitons.s, 0).values
-    _write(path, t == 0, Snapshot(sizes, solitons.x, solitons.m, solitons.s, u, solitons.gaps))
+    rows_at = defaultdict(list)
+    for row, time in enumerate(t.tolist()):
+        rows_at[time].append(row)
+    _write(path, rows_at[0], Snapshot(sizes, solitons.x, solitons.m, solitons.s, u, solitons.gaps))
     collisions: list[Collision] = []
     for direction in (1, -1):
         times = np.unique(direction * t[direction * t > 0])
@@ -193,7 +197,7 @@ def follow(solitons: Solitons, t: Array, solver: Solver) -> Trajectory:
             shots = solver(frame.pieces(), times * frame.rate, log)
             with np.errstate(all="ignore"):  # _write refuses what overflowed
                 for time, shot in zip(times, shots, strict=True):
-                    _write(path, t == direction * time, frame.restore(shot))
+                    _write(path, rows_at[direction * time], frame.restore(shot))
             collisions += [frame.restore_collision(event, len(path.origin)) for event in log]
     return replace(path, collisions=tuple(sorted(collisions, key=lambda c: (c.t, c.x))))
 
@@ -204,12 +208,12 @@ def _blank(solitons: Solitons, t: Array, origin: Indices) -> Trajectory:
     return Trajectory(t, x, m, s, log_gaps, log_m, origin, solitons.M, knot_values=u)
 
 
-def _write(path: Trajectory, rows: Mask, shot: Snapshot) -> None:
+def _write(path: Trajectory, rows: list[int], shot: Snapshot) -> None:
     assert path.knot_values is not None
     if not all(np.isfinite(values).all() for values in shot):
         raise SolverError("the solution leaves the float64 range; choose earlier times")
     first = np.cumsum(shot.sizes) - shot.sizes
-    for row in np.flatnonzero(rows):
+    for row in rows:
         path.x[row] = np.repeat(np.maximum.accumulate(shot.x), shot.sizes)
         path.knot_values[row] = np.repeat(shot.u, shot.sizes)
         path.m[row, first], path.s[row, first] = shot.m, shot.s
