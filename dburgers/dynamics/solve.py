@@ -15,6 +15,7 @@ from dburgers.trajectory import Trajectory
 
 METHODS = ("ode", "spectral", "characteristics")
 _WIDEST_SPREAD = 1e300
+_MOST_VALUES = 500_000_000  # n × times; the trajectory alone takes 16 GB there
 
 
 def solve(
@@ -58,6 +59,11 @@ def solve(
     if method == "spectral":
         require_solitons(solitons).require_positive('method "spectral"')
     times = read_times(require_solitons(solitons), t)
+    if len(solitons) * len(times) > _MOST_VALUES:
+        raise InputError(
+            f"t: {len(solitons)} solitons at {len(times)} times are past the limit of "
+            f"{_MOST_VALUES:.0e} values; solve for fewer times at once"
+        )
     given = {"method": integrator, "rtol": rtol, "atol": atol, "variables": variables}
     given = {
         k: v for k, v in {**given, "max_evaluations": max_evaluations}.items() if v is not None

@@ -152,3 +152,9 @@ def test_bad_arguments(t, options, message):
 def test_a_huge_jacobian_is_refused(integrator):
     with pytest.raises(db.InputError, match=r"74\.5 GB"):
         db.solve(oracles.string("uniform", 50_000), [1], integrator=integrator)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_trajectory_too_large_for_memory_is_refused(method):
+    with pytest.raises(db.InputError, match="past the limit of 5e"):
+        db.solve(oracles.string("uniform", 100_000), np.linspace(0, 1, 100_000), method)
