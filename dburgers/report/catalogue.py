@@ -56,8 +56,8 @@ RUN = (
     ),
     Entry(
         "drift", accuracy.plot_drift, "Drift",
-        "The solver is never told the constants, so their drift measures its error. It should "
-        "stay below the dashed tolerance. Zero drift lies along the bottom.",
+        "The exact solution keeps these constant, so drift is error. It should stay below the "
+        "dashed tolerance. Zero drift lies along the bottom.",
     ),
     Entry(
         "drift_map", accuracy.plot_drift_map, "Drift of every constant",
@@ -66,8 +66,8 @@ RUN = (
     ),
     Entry(
         "spectrum", spectral.plot_spectrum, "Spectral data",
-        "These points and M fix the string up to a shift. A tiny residue belongs to a mode that "
-        "is localised far from the right end.",
+        "These points and M fix the string up to a shift. In an irregular string, expect the "
+        "residues of the high modes to fall by many decades.",
     ),
     Entry(
         "eigenvalues", spectral.plot_eigenvalues, "The flow is isospectral",
