@@ -9,6 +9,7 @@ from pathlib import Path
 
 from dburgers.errors import InputError
 from dburgers.numerals import plain, read_exact, shown
+from dburgers.runs.reading.cells import is_missing
 from dburgers.runs.reading.text import read_text
 
 LARGEST_MB = 512
@@ -28,8 +29,14 @@ class Table:
     columns: dict[str, list[str]]
     lines: list[int]
 
+    def is_missing(self, name: str, row: int) -> bool:
+        """Whether the cell is empty, or spells NaN, infinity or "no value"."""
+        return is_missing(self.columns[name][row])
+
     def number(self, name: str, row: int) -> Fraction:
         try:
+            if not self.columns[name][row]:
+                raise InputError(f"the value of {name} is missing")
             return read_exact(self.columns[name][row], name)
         except InputError as error:
             raise InputError(f"{self.path}, line {self.lines[row]}: {error}") from None
@@ -51,8 +58,6 @@ def read_table(path: Path, required: tuple[str, ...], wanted: Callable[[str], ob
         cells = _fitted(cells, len(header), f"{path}, line {line}", delimiter)
         table.lines.append(line)
         for name, k in places.items():
-            if not cells[k]:
-                raise InputError(f"{path}, line {line}: the value of {name} is missing")
             table.columns[name].append(cells[k])
     if not table.lines:
         raise InputError(f"{path}: there are no rows below the header")
