@@ -5,8 +5,11 @@ repeated key win silently. So only its parser is used, and the schema decides wh
 """
 
 import re
+from collections import ChainMap
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -22,6 +25,13 @@ MOST_ALIASED = 2_000_000  # values that aliases may add to a document
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _ODD_BLANKS = re.compile(r"^[ \t\xa0]+|(?<=[:,-])\xa0+|(?<![ \t])[ \t]+(?=#|$)", re.MULTILINE)
+# Our own config.yaml holds the name as it is, odd characters included, and folds a long one.
+_NAME = re.compile(
+    r"""^name:(?:\xa0+[ \t]*|[ \t]+)('(?:[^']|'')*'|"(?:[^"\\]|\\[\s\S])*"|(?:.{80,}\n  )*.*)""",
+    re.MULTILINE,
+)
+_SWEEP = re.compile(r"^sweep:", re.MULTILINE)
+_BREAKS = re.compile("[\x85\u2028]")
 
 Keys = tuple[str, ...]
 
@@ -44,7 +54,28 @@ class Document:
 
 
 def read_document(path: Path) -> Document:
-    text = _ODD_BLANKS.sub(_plain_blanks, read_text(path, LARGEST_MB))
+    text = read_text(path, LARGEST_MB)
+    name = _NAME.search(text)
+    if name is None:
+        return _parsed(path, text)
+    if _SWEEP.search(text):
+        # Case folders are named after their configs, so a sweep's name must not change.
+        with suppress(InputError):
+            return _parsed(path, text)
+    start, end = name.span(1)
+    # YAML folds U+0085 into a space, and keeps U+2028. So that one stands in for both.
+    breaks = _BREAKS.findall(name[1]) if name[1].startswith("'") else []
+    if breaks:
+        text = text[:start] + _BREAKS.sub("\u2028", name[1]) + text[end:]
+    document = _parsed(path, text, verbatim=range(start, end))
+    if breaks and isinstance(document.data, dict) and isinstance(document.data.get("name"), str):
+        originals = iter(breaks)
+        document.data["name"] = _BREAKS.sub(lambda m: next(originals, m[0]), document.data["name"])
+    return document
+
+
+def _parsed(path: Path, text: str, verbatim: range = range(0)) -> Document:
+    text = _ODD_BLANKS.sub(partial(_plain_blanks, verbatim), text)
     builder = _Builder(path, yaml.parse(text, Loader=_LOADER))
     try:
         return Document(builder.document(), path, builder.lines)
@@ -59,9 +90,10 @@ def read_document(path: Path) -> Document:
         raise InputError(f"{path}: not valid YAML: {str(error).splitlines()[0]}") from None
 
 
-def _plain_blanks(match: re.Match[str]) -> str:
+def _plain_blanks(verbatim: range, match: re.Match[str]) -> str:
     """No-break spaces come with pasted text. A tab is harmless unless it indents a key."""
-    blanks, following = match[0].replace("\xa0", " "), match.string[match.end() : match.end() + 1]
+    blanks = match[0] if match.start() in verbatim else match[0].replace("\xa0", " ")
+    following = match.string[match.end() : match.end() + 1]
     return blanks.replace("\t", " ") if following in ("#", "\n", "") else blanks
 
 
@@ -149,8 +181,15 @@ class _Builder:
                 raise self.refuse(event, message)
             self.lines[inner] = _line(event)
             entries[key] = self.node(next(self.events), inner, depth + 1)
-        merged = entries.pop("<<") if isinstance(entries.get("<<"), dict) else {}
-        return {**merged, **entries}
+        merged = entries.pop("<<", [])
+        sources = merged if isinstance(merged, list) else [merged]
+        if not all(isinstance(source, dict) for source in sources):
+            raise InputError(
+                f"{self.path}, line {self.lines[(*keys, '<<')]}: << takes a set of 'key: value' "
+                "pairs or a list of such sets, as in <<: [*a, *b]"
+            )
+        # A mapping's own keys win, and then the earlier source.
+        return dict(ChainMap(entries, *sources))
 
 
 def _decimal_comma(integers: list[Any]) -> tuple[Any, Any] | None:
