@@ -27,8 +27,12 @@ MAX_EXPONENT = 200_000
 MAX_DIGITS = 200_000
 SMALLEST = float(np.finfo(float).tiny)
 
-# The D exponent is Fortran's.
-_DECIMAL = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[eEdD]([+-]?\d{1,20}))?", re.ASCII)
+# The exponents D and Q are Fortran's and f is Julia's; *^ and the mark `20 are Mathematica's.
+_DECIMAL = re.compile(
+    r"([+-]?(?:\d+\.?\d*|\.\d+))(?:`(?:`-?)?\d*\.?\d*)?"
+    r"(?:(?:[eEdDqQf]|\*\^| ?[*×] ?10\^)([+-]?\d{1,20}))?",
+    re.ASCII,
+)
 _LOOKALIKES = str.maketrans("−–‐‑－⁄∕０１２３４５６７８９．", "-----//0123456789.")
 _NOT_FINITE = re.compile(r"[+-]?\.?(nan|inf|infinity)", re.IGNORECASE)
 
@@ -53,19 +57,29 @@ def spells_not_finite(text: str) -> bool:
     return bool(_NOT_FINITE.fullmatch(plain(text)))
 
 
-def _from_text(text: str, key: str) -> Fraction:
+def spells_number(text: str) -> bool:
+    """Whether `text` has the form of a decimal or a ratio."""
+    return all(_decimals(text))
+
+
+def _decimals(text: str) -> list[re.Match[str] | None]:
+    """The one decimal in `text`, or the two of a ratio, which Julia writes as 1//3."""
     top, slash, bottom = plain(text).partition("/")
-    parts = [_DECIMAL.fullmatch(part.strip()) for part in ((top, bottom) if slash else (top,))]
+    parts = (top, bottom.removeprefix("/")) if slash else (top,)
+    return [_DECIMAL.fullmatch(part.strip()) for part in parts]
+
+
+def _from_text(text: str, key: str) -> Fraction:
     values = []
-    for part in parts:
+    for part in _decimals(text):
         if part is None:
             raise InputError(f"{key}: {shown(text)} {_why_no_number(text)}")
         if len(part[1]) > MAX_DIGITS or abs(int(part[2] or 0)) > MAX_EXPONENT:
             raise InputError(f"{key}: {shown(text)} has over {MAX_DIGITS} digits or decades")
         values.append(Fraction(Decimal(f"{part[1]}e{part[2] or 0}")))
-    if slash and values[1] == 0:
+    if values[1:] == [0]:
         raise InputError(f"{key}: {shown(text)} divides by zero")
-    return values[0] / values[1] if slash else values[0]
+    return values[0] / values[1] if values[1:] else values[0]
 
 
 def _why_no_number(text: str) -> str:
