@@ -3,21 +3,24 @@
 import re
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 
 from dburgers.errors import InputError
 from dburgers.numerals import shown
-from dburgers.runs.reading.cells import is_missing, is_number
+from dburgers.runs.reading.cells import is_missing, is_number, is_unit
 from dburgers.runs.reading.lines import BLANKS, Line, is_blank, is_comment, refusal, split
-from dburgers.runs.reading.names import Request
+from dburgers.runs.reading.names import Names, Request
 
 _WITHIN = 100  # lines, apart from comments
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 _FILLER = re.compile(
-    r"and|or|of|the|for|with|in|are|is|vs\.?|versus|against|then|und|et|[&=/]|[(\[].*[)\]],?",
+    r"and|or|of|the|for|with|are|is|vs\.?|versus|against|then|und|et|[&=/]|[(\[].*[)\]],?",
     re.IGNORECASE,
 )
-_TITLE_WORD = re.compile(r"data|values|table|initial|final|output|results|sorted|by|at|from", re.I)
+_TITLE_WORD = re.compile(
+    r".+:|data|values|table|initial|final|output|results|sorted|by|at|from", re.I
+)
 _REMARK = re.compile(r"\s+(?:[#!](?![A-Z/0]+[!?]|N/A|##)|%\s*[^\W\d]).*")
 GNUPLOT_FLAGS = ("i", "o", "u")  # in range, out of range, undefined
 
@@ -27,10 +30,13 @@ class Header:
     """A line that names the required columns, and the delimiter of the rows below it."""
 
     line: Line
-    words: list[str]
-    names: list[str]
+    reading: Names
     delimiter: str
     request: Request
+
+    @property
+    def names(self) -> list[str]:
+        return self.reading.names
 
     @cached_property
     def places(self) -> dict[str, int]:
@@ -45,11 +51,20 @@ class Header:
     @cached_property
     def fillers(self) -> list[int]:
         """The positions of words, such as "and", that cannot name a column of numbers."""
-        return [k for k, word in enumerate(self.words) if k and _FILLER.fullmatch(word)]
+        words = self.reading.words if self.reading.delimiter == BLANKS else []
+        is_remark = is_comment(self.line.text)
+        return [
+            k
+            for k, (word, following) in enumerate(pairwise([*words, ""]))
+            if k
+            and (_FILLER.fullmatch(word) or (is_remark and word == "in" and is_unit(following)))
+        ]
 
     @cached_property
     def is_wordy(self) -> bool:
-        return bool(self.fillers) or any(map(_TITLE_WORD.fullmatch, self.words))
+        """Whether the line reads like a title, or like a legend such as "x: place, m: mass"."""
+        words = self.reading.words if self.reading.delimiter == BLANKS else []
+        return bool(self.fillers) or any(map(_TITLE_WORD.fullmatch, words))
 
     def cells(self, text: str) -> list[str]:
         """The cells of a row, without a remark that follows the wanted ones."""
@@ -96,8 +111,7 @@ class Header:
 
 def headers_in(line: Line, request: Request) -> list[Header]:
     return [
-        Header(line, reading.words, reading.names, reading.delimiter, request)
-        for reading in request.readings(line.text)
+        Header(line, reading, reading.delimiter, request) for reading in request.readings(line.text)
     ]
 
 

@@ -14,7 +14,7 @@ DELIMITERS = (";", "\t", ",", "|", BLANKS)
 _COMMENT = re.compile(r'\s*(?:"?#|[%!]|//|\(\*)')
 # A spreadsheet's #DIV/0! or ### in the first column is a bad value, not a comment.
 _BAD_VALUE = re.compile(r'\s*"?#(?:(?:N/A|NV|[A-Z/0]+[!?])"?(?:[\s,;|]|$)|#+"?[,;\t|]+[-+.\d])')
-_NO_CONTENT = re.compile(r'[\s,;|"]*|(?=.*[-=_─━═]{3})[-=_+:\s,;|\u2500-\u257f]*')
+_NO_CONTENT = re.compile(r'[\s,;|"]*|(?=[\W_]*[-=_─━═]{3})[-=_+:\s,;|\u2500-\u257f]*')
 _LIST_START = re.compile(r"^[ \t]*(?:\w+ *= *)?(?=[{\[])", re.MULTILINE)
 
 

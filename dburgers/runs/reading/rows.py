@@ -14,7 +14,7 @@ from dburgers.runs.reading.totals import is_summary_label
 
 _SCALE_FACTOR = re.compile(r"\s*1\.0+e[+-]\d+ \*\s*")
 # Fortran's fields touch when a number fills one: 1.50-2.25, or 1.50******.
-_TOUCHING = re.compile(r"(?<=\d)(?=[+-]\d*\.\d|\*\*)|(?<=\*\*)(?=[-+.\d])")
+_TOUCHING = re.compile(r"(?<=\d\d)(?=[+-]\d*\.\d)|(?<=\d)(?=\*\*)|(?<=\*\*)(?=[-+.\d])")
 _REPEAT = re.compile(r"(?<!\S)([1-9]\d{0,3})\*([-+.\d]\S*)")  # list-directed 2*1.5 is 1.5 1.5
 _OPTIONAL = re.compile(r"(?:note|comment|remark|label|name|flag|description)s?")
 
@@ -73,7 +73,10 @@ def _quoted(path: Path, line: Line, rest: Iterator[Line], header: Header) -> lis
 
     def continued() -> Iterator[str]:
         for following in rest:
-            if header.fits(following.text.replace('"', "")):
+            texts = (part.text.replace('"', "") for part in (line, following))
+            if all(
+                header.fits(text) and header.width_of(text) >= len(header.names) for text in texts
+            ):
                 break
             yield following.text + "\n"
         raise refusal(path, line.number, "a quotation mark is not closed before the next row")
@@ -92,7 +95,10 @@ def _quoted(path: Path, line: Line, rest: Iterator[Line], header: Header) -> lis
 def _is_units(cells: list[str], header: Header) -> bool:
     wanted = [cells[k] for k in header.places.values() if k < len(cells)]
     others = (cell for cell in wanted if not is_unit(cell))
-    return any(map(is_unit, wanted)) and all(cell in ("", "-", "--", "1", "│") for cell in others)
+    is_marked = any(map(is_unit, wanted)) or (
+        set(wanted) == {"-"} and not any(map(is_number, cells))
+    )
+    return is_marked and all(cell in ("", "-", "--", "1", "│") for cell in others)
 
 
 def _parted(line: Line, cells: list[str], width: int) -> list[str]:
@@ -121,7 +127,7 @@ def _unwrapped(records: list[Record], width: int) -> list[Record]:
 
 def _drop_flags(records: list[Record], header: Header) -> None:
     """gnuplot ends each row with a flag, and fills an undefined point with arbitrary numbers."""
-    width = len(header.names) - (header.names[-1] == "type")
+    width = len(header.names) - (header.names[-1] == "type" and is_comment(header.line.text))
     if all(len(cells) == width + 1 and cells[-1] in GNUPLOT_FLAGS for _, cells in records):
         for _, cells in records:
             cells[1:] = [""] * (width - 1) if cells[-1] == "u" else cells[1:-1]
@@ -180,10 +186,13 @@ def _require_no_gaps(path: Path, records: list[Record], header: Header) -> None:
 def _has_slipped(short: Line, full: Line) -> bool:
     """Whether the row is empty under one column of a full row, and goes on under a later one."""
     spans, columns = _spans(short), _spans(full)
-    (start, end), later = spans[-1], columns[len(spans) :]
-    return any(start == a or end == b for a, b in later) and any(
-        all(right <= a or b <= left for left, right in spans) for a, b in columns[: len(spans)]
-    )
+    for side in (0, 1):
+        edges, own = [span[side] for span in columns], [span[side] for span in spans]
+        if set(own) <= set(edges) and own != edges[: len(own)]:
+            return any(
+                all(right < a or b < left for left, right in spans) for a, b in columns[: len(own)]
+            )
+    return False
 
 
 def _fitted(path: Path, line: Line, cells: list[str], header: Header) -> list[str]:

@@ -61,6 +61,8 @@ def read_text(path: Path, limit_mb: int) -> str:
 def _decoded(data: bytearray) -> str | None:
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:200]:
+        if b"\n" in data and b"\n\0" not in data and b"\0\n" not in data and data.count(0) < 4:
+            return None  # a stray NUL, and not UTF-16
         encodings = ["utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"]
     for encoding in encodings or ["utf-8", "cp1252"]:
         with suppress(UnicodeError):
