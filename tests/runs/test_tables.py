@@ -109,6 +109,7 @@ def test_tables_as_tools_write_them(text):
         ("# x and m\n" + NUMBERED, "line 1: .* reads as a title"),
         ("# Values of x and m\n" + SPACED, "line 1: .* reads as a title"),
         ("# x m of the string\n" + NUMBERED, "line 1: .* reads as a title"),
+        ("# m: mass, x: place\n1 2 3 4\n", "line 1: .* reads as a title"),
         ("# x m\n# m x\n" + SPACED, "line 2: this line and line 1 could both be the header"),
         ("# x m\n" + SPACED + "# m x\n1 2\n", "line 4: this is a second header"),
         ("x,m\n" + COMMAS + "x,m\n1,2\n", "line 4: this is a second header"),
@@ -144,6 +145,10 @@ def test_a_table_in_doubt_is_refused_with_its_line_and_cause(text, message):
 @pytest.mark.parametrize("text", ["x,m\n1,1\n2,2\n3,3\n", "id,x,m\na,1,1\nb,2,2\nc,3,3\n"])
 def test_a_row_that_happens_to_be_a_sum_is_data(text):
     assert table_of(text).numbers("x") == [1, 2, 3]
+
+
+def test_a_lone_row_labelled_max_is_data():
+    assert table_of("x,m,note\n1,2,a\n1,2,max\n").lines == [2, 3]
 
 
 def trajectory_of(text):

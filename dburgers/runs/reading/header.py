@@ -53,12 +53,15 @@ class Header:
         """The positions of words, such as "and", that cannot name a column of numbers."""
         words = self.reading.words if self.reading.delimiter == BLANKS else []
         is_remark = is_comment(self.line.text)
-        return [
-            k
-            for k, (word, following) in enumerate(pairwise([*words, ""]))
-            if k
-            and (_FILLER.fullmatch(word) or (is_remark and word == "in" and is_unit(following)))
-        ]
+
+        def is_filler(k: int, word: str, following: str) -> bool:
+            if word.endswith(":") and following.endswith(","):  # a legend: "x: place, m: mass"
+                return True
+            if word == "in":
+                return k > 0 and is_remark and is_unit(following)
+            return k > 0 and bool(_FILLER.fullmatch(word))
+
+        return [k for k, pair in enumerate(pairwise([*words, ""])) if is_filler(k, *pair)]
 
     @cached_property
     def is_wordy(self) -> bool:

@@ -53,7 +53,8 @@ def without_totals(path: Path, rows: list[Row], places: Sequence[int]) -> list[R
     for at, label in labels.items():
         row, kind = rows[at], label.lastgroup or ""
         is_footer = not data or row.line > data[-1].line
-        if kind == "sum" or is_footer:
+        is_lone_extreme = kind in ("min", "max") and at - 1 not in labels and at + 1 not in labels
+        if kind == "sum" or (is_footer and not is_lone_extreme):
             groups = (rows[start:at], data)
             if any(_summarises(row, group, places, kind) for group in groups) or (
                 kind != "sum" and at - 1 in dropped
