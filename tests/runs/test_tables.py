@@ -125,6 +125,7 @@ def test_tables_as_tools_write_them(text):
         ("x m\n   1.0e+03 *\n" + SPACED, "line 2: this is a scale factor"),
         ("x,m\nPi,Sqrt[2]\n" + COMMAS, "line 2: x: 'Pi' is not a number"),
         ("x,m\noops,1\n# x,m\n2,3\n", "line 2: x: 'oops' is not a number"),
+        ("x,m,\noops,1\n# x,m\n2,3\n", "line 2: x: 'oops' is not a number"),
         ("x,m\n1,50 %\n", "line 2: m: '50 %' is not a number"),
         ("x,m\n1,2\n####,3\n", "line 3: x: '####' is not a number"),
         ("x m\n1 2 i\n3 0 u\n", "line 3: the value of m is missing"),

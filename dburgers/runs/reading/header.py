@@ -170,7 +170,9 @@ def _best(path: Path, fitting: list[Header], row: Line) -> Header:
                 f"this line and line {best.line.number} could both be the header, and they give "
                 "different columns; remove one",
             )
-    return best
+    # Rows may stand between a header and a comment that repeats it.
+    same = (header for header in headers if header.places == best.places and not header.is_wordy)
+    return next(same, best)
 
 
 def _only_a_title(path: Path, header: Header) -> InputError:
