@@ -76,6 +76,12 @@ def test_bad_input_exits_2_and_writes_nothing(cli, arguments):
     assert os.listdir() == ["c.yaml"] and json.loads(Path("c.yaml").read_text()) == SMALL_RUN
 
 
+@pytest.mark.parametrize("command", ["run", "diagnose", "report", "export", "sweep"])
+def test_a_missing_argument_gets_the_usage(cli, command):
+    outcome = cli(command)
+    assert outcome.code == 2 and outcome.err.startswith(f"Usage: dburgers {command}")
+
+
 def test_a_failure_in_drawing_keeps_the_data_and_a_rerun_needs_force(cli, monkeypatch):
     monkeypatch.setattr("dburgers.report.style.render", lambda *_: 1 / 0)
     name = "[bold]\x1b[2J"
