@@ -1,27 +1,25 @@
 """Compile the generic recurrences with numba, on first use, and run them on all cores."""
 
-import hashlib
 import inspect
 import os
 import sys
-import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cache
 from itertools import pairwise
-from types import FunctionType, ModuleType
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
+from dburgers.arithmetic import locks
 from dburgers.progress import task
 
 # Up to this many solitons, plain Python is done sooner than numba has loaded.
 LARGEST_UNCOMPILED = 128
 _STEPS_WORTH_A_THREAD = 200_000
 _STEPS_BETWEEN_UPDATES = 50_000_000
-
-_compiling = threading.Lock()
 
 
 def call(function: Callable[..., Any], *arguments: Any) -> None:
@@ -30,7 +28,7 @@ def call(function: Callable[..., Any], *arguments: Any) -> None:
         (argument.dtype.name, argument.ndim) if isinstance(argument, np.ndarray) else type(argument)
         for argument in arguments
     )
-    with _compiling:
+    with locks.compiling:
         kernel = _kernel(function, kinds)
     kernel(*arguments)
 
@@ -56,7 +54,7 @@ def in_parallel(work: Callable[[slice], None], count: int, steps_each: int, titl
 def _kernel(function: Any, kinds: tuple[Any, ...]) -> Callable[..., None]:
     import numba
 
-    from dburgers.arithmetic import wide, wide_numba
+    from dburgers.arithmetic import kernel_cache, wide, wide_numba
 
     def numba_type(kind: Any) -> Any:
         if not isinstance(kind, tuple):
@@ -64,17 +62,25 @@ def _kernel(function: Any, kinds: tuple[Any, ...]) -> Callable[..., None]:
         item = wide_numba.wide if kind[0] == "complex128" else getattr(numba, kind[0])
         return numba.types.Array(item, kind[1], "C")
 
-    modules = {wide, wide_numba, sys.modules[__name__], *_register_helpers(function)}
-    # numba notices a change to the kernel's own file only, so the name carries all the others.
-    stamped = FunctionType(function.__code__, function.__globals__)
-    stamped.__qualname__ = f"{function.__name__}_{_digest(modules)}"
-    options = {"nogil": True, "error_model": "numpy"}
-    signature = tuple(map(numba_type, kinds))
-    with task("Loading a compiled kernel (the first use builds it)"):
-        try:
-            return numba.njit(cache=True, **options)(stamped).compile(signature)
-        except (RuntimeError, OSError):  # nowhere to keep the cache
-            return numba.njit(**options)(stamped).compile(signature)
+    with task("Loading a compiled kernel (the first use builds it)"), _jit_enabled():
+        modules = {kernel_cache, wide, wide_numba, sys.modules[__name__]}
+        signature = tuple(map(numba_type, kinds))
+        return kernel_cache.load_or_build(
+            function, signature, modules | _register_helpers(function)
+        )
+
+
+@contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """Packed wide floats mean nothing to Python, so NUMBA_DISABLE_JIT cannot apply to us."""
+    from numba import config
+
+    config.reload_config()  # or numba does so midway, if the environment has changed
+    before, config.DISABLE_JIT = config.DISABLE_JIT, False
+    try:
+        yield
+    finally:
+        config.DISABLE_JIT = before
 
 
 @cache
@@ -86,8 +92,3 @@ def _register_helpers(function: Any) -> frozenset[ModuleType]:
     named = (function.__globals__.get(name) for name in function.__code__.co_names)
     helpers = [_register_helpers(helper) for helper in named if inspect.isfunction(helper)]
     return frozenset([sys.modules[function.__module__]]).union(*helpers)
-
-
-def _digest(modules: set[ModuleType]) -> str:
-    sources = sorted(inspect.getsource(module) for module in modules)
-    return hashlib.sha256("".join(sources).encode()).hexdigest()[:10]

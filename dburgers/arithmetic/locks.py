@@ -1,0 +1,68 @@
+"""Locks for what threads share. A forked child inherits none of them in a held state."""
+
+# These two take locks of their own before a fork, and the last hook to be registered runs first.
+# Ours must run first, since the work that they wait for may need those locks.
+import concurrent.futures.thread  # noqa: F401
+import logging  # noqa: F401
+import os
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from functools import cached_property
+
+
+def in_forked_child(action: Callable[[], None]) -> None:
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(after_in_child=action)
+
+
+class Turn:
+    """A re-entrant lock for work that a forked child can do without.
+
+    If another thread holds it at the fork, the child gets it free, and calls `abandoned`.
+    """
+
+    def __init__(self, abandoned: Callable[[], None] = lambda: None) -> None:
+        self._lock, self._abandoned = threading.RLock(), abandoned
+        in_forked_child(self._free)
+
+    def __enter__(self) -> None:
+        self._lock.acquire()
+
+    def __exit__(self, *_: object) -> None:
+        self._lock.release()
+
+    def _free(self) -> None:
+        if self._lock.acquire(blocking=False):
+            self._lock.release()
+        else:
+            self._lock = threading.RLock()
+            self._abandoned()
+
+
+def _awaited_by_fork() -> AbstractContextManager[bool]:
+    """A lock for work inside a library, which half done would leave that library unusable."""
+    lock = threading.RLock()
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(
+            before=lock.acquire, after_in_parent=lock.release, after_in_child=lock.release
+        )
+    return lock
+
+
+def _free_cached_properties() -> None:
+    """Python 3.11 computes a cached_property under one lock for all instances of the class."""
+    modules = [m for name, m in list(sys.modules.items()) if name.startswith("dburgers.") and m]
+    classes = [item for m in modules for item in vars(m).values() if isinstance(item, type)]
+    for member in (member for kind in classes for member in vars(kind).values()):
+        if isinstance(member, cached_property):
+            vars(member)["lock"] = threading.RLock()
+
+
+# A drawing may compile, so a fork has to wait for them in that order: the reverse of this one.
+compiling = _awaited_by_fork()
+drawing = _awaited_by_fork()
+
+if sys.version_info < (3, 12):
+    in_forked_child(_free_cached_properties)
