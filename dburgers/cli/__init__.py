@@ -2,17 +2,22 @@
 
 import sys
 
-from dburgers.cli import display
+from dburgers.cli import display, streams
 from dburgers.cli.commands import app
 from dburgers.errors import DBurgersError, InputError
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # an ASCII terminal cannot show λ
-            stream.reconfigure(errors="replace")
+    output = streams.protect("stdout")
+    streams.protect("stderr")
     try:
         app(prog_name="dburgers")
     except (DBurgersError, OSError, MemoryError) as error:
         display.error(str(error) or "out of memory; take fewer solitons or times")
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except SystemExit as stop:
+        sys.stdout.flush()
+        if output and output.lost:
+            display.error(f"could not write to standard output: {output.lost.strerror}")
+            sys.exit(stop.code or 1)
+        raise

@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Callable, Iterable
 from itertools import zip_longest
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -13,6 +13,13 @@ from typer import Argument, Option
 import dburgers as db
 from dburgers.cli.display import aligned, say, show_verdict, showing_progress
 from dburgers.cli.examples import examples, write_example
+
+if TYPE_CHECKING:
+    from dburgers.runs.compare import Comparison
+    from dburgers.runs.folder import Files
+    from dburgers.runs.result import Result
+
+_IDENTIFYING = ("config.yaml", "summary.json")  # a report goes only beside its own result
 
 app = typer.Typer(
     add_completion=False,
@@ -167,29 +174,49 @@ def _produce(
     require_free(folder, [*names, page.PAGE], force)
     with showing_progress("Solving and checking"):
         result = compute()
-    if result.name:
-        say(result.name, "bold")
-    show_verdict(result)
-    if getattr(result, "first_exceeded", None) is not None:
-        say(f"The tolerance is first exceeded at t = {result.first_exceeded:.15g}")
-    with showing_progress("Writing"):
-        result.save(folder, force)
-        with page.keeping_data(folder):
-            page.write(result, folder, kinds, gif)
+    try:
+        with showing_progress("Writing"):
+            basis = _save(result.files(), folder, force)
+    finally:  # the verdict is worth having even if the disk is full
+        if result.name:
+            say(result.name, "bold")
+        show_verdict(result)
+        if getattr(result, "first_exceeded", None) is not None:
+            say(f"The tolerance is first exceeded at t = {result.first_exceeded:.15g}")
+    with showing_progress("Drawing"):
+        _draw(result, folder, kinds, gif, basis)
     say(f"Report: {folder / page.PAGE}")
     raise typer.Exit(0 if result.passed else 1)
+
+
+def _save(files: "Files", folder: Path, force: bool) -> "Files":
+    """Returns the files that identify the result."""
+    from dburgers.runs.folder import publish
+
+    publish(folder, files, force)
+    return {name: files[name] for name in _IDENTIFYING}
+
+
+def _draw(
+    result: "Result | Comparison", folder: Path, kinds: list[str], gif: bool, basis: "Files"
+) -> None:
+    from dburgers.report import page
+    from dburgers.runs.folder import add
+
+    with page.keeping_data(folder):
+        add(folder, page.files(result, kinds, gif), basis)
 
 
 @app.command()
 def report(folder: Folder, formats: Formats = None, gif: Gif = False) -> None:
     """Draw the report again from a saved result, without simulating."""
     from dburgers.report import page
+    from dburgers.runs.folder import read
 
     kinds, target = list(_formats(formats)), folder.parent if folder.is_file() else folder
     with showing_progress("Drawing"):
-        result = db.load(folder)
-        with page.keeping_data(target):
-            page.write(result, target, kinds, gif)
+        basis = read(target, _IDENTIFYING)
+        _draw(db.load(folder), target, kinds, gif, basis)
     say(f"Report: {target / page.PAGE}")
 
 

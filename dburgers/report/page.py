@@ -3,7 +3,6 @@
 import base64
 import io
 import math
-import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -16,6 +15,7 @@ from dburgers.errors import DBurgersError
 from dburgers.numerals import read_choice, read_list, rounded
 from dburgers.progress import steps
 from dburgers.report import animation, catalogue, style
+from dburgers.report.canvas import own_style
 from dburgers.runs import folder as output
 from dburgers.runs.compare import Comparison
 from dburgers.runs.folder import Files
@@ -25,8 +25,6 @@ PAGE = "report.html"
 FORMATS = ("png", "pdf", "svg")
 _MOST_ROWS = 40
 _LONGEST_CONFIG = 20_000
-
-_drawing = threading.Lock()  # matplotlib's formula parser is shared, and not thread-safe
 
 
 def write(
@@ -44,6 +42,8 @@ def keeping_data(folder: Any) -> Iterator[None]:
     """Turn any failure in drawing into an error that says that the data are safe."""
     try:
         yield
+    except output.ReplacedError:
+        raise
     except Exception as error:
         cause = error if isinstance(error, DBurgersError) else f"{type(error).__name__}: {error}"
         raise DBurgersError(
@@ -70,7 +70,7 @@ def files(result: Result | Comparison, formats: Any = "png", gif: bool = False) 
     if not isinstance(result, Result):
         return made | {PAGE: render("comparison.html", **context)}
     if gif:
-        with _drawing:
+        with own_style():
             made["figures/animation.gif"] = animation.gif(result)
     context |= {"slider": animation.slider_data(result), "constants": _constants(result)}
     return made | {PAGE: render("run.html", **context, modes=_modes(result))}
@@ -81,7 +81,7 @@ def draw(entries: Sequence[catalogue.Entry], subject: Any, formats: Any) -> tupl
     kinds, made, figures = read_formats(formats), Files(), []
     for k in steps("Figures", len(entries)):
         entry = entries[k]
-        with _drawing:
+        with own_style():
             try:
                 ax = entry.plot(subject)
             except style.NothingToDraw:

@@ -7,13 +7,14 @@ can then be finished by whoever comes next. A hidden list says which files are o
 import json
 import os
 import shutil
-import sys
+import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from dburgers.errors import DBurgersError, InputError, StorageError
+from dburgers.runs.folder_lock import locked
 from dburgers.runs.reading.text import read_path
 
 Files = dict[str, bytes]
@@ -23,6 +24,10 @@ _STAGED, _COMMITTED = ".dburgers-staged", ".dburgers-committed"
 _LAST = "summary.json"  # whoever waits for it finds the other files in place
 
 
+class ReplacedError(StorageError):
+    """The result in a folder is no longer the one that the new files were made from."""
+
+
 def publish(folder: Any, files: Files, force: bool = False) -> None:
     """Make `files` the result in `folder`. With `force`, all that we wrote there before goes."""
     with _opened(folder) as path:
@@ -30,11 +35,25 @@ def publish(folder: Any, files: Files, force: bool = False) -> None:
         _commit(path, files, keep=set())
 
 
-def add(folder: Any, files: Files) -> None:
-    """Add files that derive from the result in `folder`, or replace earlier versions of them."""
+def add(folder: Any, files: Files, basis: Files | None = None) -> None:
+    """Add files that derive from the result in `folder`, or replace earlier versions of them.
+
+    `basis` holds files of that result. If they have changed, nothing is added.
+    """
     with _opened(folder) as path:
+        if basis and read(path, basis) != basis:
+            raise ReplacedError(f"another writer has meanwhile replaced the result in {path}")
         require_free(path, files, force=True)
         _commit(path, files, keep=owned(path))
+
+
+def read(folder: Path, names: Iterable[str]) -> Files:
+    """Those of the named files that are there."""
+    files = Files()
+    for name in names:
+        with suppress(OSError):
+            files[name] = newest(folder, name).read_bytes()
+    return files
 
 
 def discard(folder: Path) -> None:
@@ -98,7 +117,7 @@ def _opened(folder: Any) -> Iterator[Path]:
     try:
         require_free(path, (), force=True)
         path.mkdir(parents=True, exist_ok=True)
-        with _locked(path):
+        with locked(path):
             _move_into_place(path)
             yield path
     except OSError as error:
@@ -107,36 +126,26 @@ def _opened(folder: Any) -> Iterator[Path]:
         raise StorageError(f"could not write to {path}: {error.strerror or error}") from error
 
 
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    if sys.platform == "win32":
-        yield
-        return
-    import fcntl
-
-    handle = os.open(folder, os.O_RDONLY)
-    try:
-        with suppress(OSError):  # some network file systems have no locks
-            fcntl.flock(handle, fcntl.LOCK_EX)
-        yield
-    finally:
-        os.close(handle)
-
-
 def _commit(folder: Path, files: Files, keep: set[str]) -> None:
-    staged = folder / _STAGED
-    shutil.rmtree(staged, ignore_errors=True)
+    # A writer that slept until it lost the lock finds its staging folder gone, and so fails.
+    for leftover in list(folder.glob(f"{_STAGED}*")):
+        with suppress(OSError):
+            shutil.rmtree(leftover.rename(_staging_name(folder)))
+    staged, listing = _staging_name(folder), json.dumps(sorted(keep | set(files))).encode()
     try:
-        for name, content in {
-            **files,
-            OWNED: json.dumps(sorted(keep | set(files))).encode(),
-        }.items():
-            (staged / name).parent.mkdir(parents=True, exist_ok=True)
+        staged.mkdir()
+        for name, content in {**files, OWNED: listing}.items():
+            for parent in reversed(Path(name).parents[:-1]):
+                (staged / parent).mkdir(exist_ok=True)
             _write_through(staged / name, content)
         staged.rename(folder / _COMMITTED)
     finally:  # also after Ctrl-C: either nothing changes, or everything
         shutil.rmtree(staged, ignore_errors=True)
         _move_into_place(folder)
+
+
+def _staging_name(folder: Path) -> Path:
+    return folder / f"{_STAGED}-{uuid.uuid4().hex}"
 
 
 def _write_through(path: Path, content: bytes) -> None:
