@@ -1,9 +1,11 @@
 """Figures and the HTML page, drawn from a Result and nothing else.
 
-Each plot takes a Result and an optional `ax`, and returns the Axes. None of them uses pyplot or
-changes rcParams, so they need no display: `plot_gaps(result).figure.savefig("gaps.pdf")`.
+Each plot takes a Result and an optional `ax`, and returns the Axes. None of them uses pyplot, so
+they need no display: `plot_gaps(result).figure.savefig("gaps.pdf")`. A plot on the caller's `ax`
+follows the caller's style, and any other has our own.
 """
 
+from dburgers.report import backend  # noqa: F401  (first, since it loads matplotlib)
 from dburgers.report.accuracy import plot_drift, plot_drift_map, plot_errors, plot_invariants
 from dburgers.report.comparison import plot_drift_ladder, plot_work_precision
 from dburgers.report.motion import (

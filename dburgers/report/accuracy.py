@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from dburgers.numerals import Array, spread
 from dburgers.report import style
-from dburgers.report.style import COLOURS, FLOOR, INK, LN10, MARKERS
+from dburgers.report.style import COLOURS, FLOOR, LN10, MARKERS
 from dburgers.runs.audit import allowance
 from dburgers.runs.result import Result
 
@@ -87,9 +87,9 @@ def _against_tolerance(
         ax.plot(t, curve, label=name, **look, **style.dots_if_few(len(np.unique(t)), MARKERS[k]))
     limit = np.log10(result.tolerance * allowance(result.solitons.M, t - result.t0))
     if np.ptp(t):
-        ax.plot(t, limit, "--", color=INK, linewidth=1, label="tolerance")
+        ax.plot(t, limit, "--", color=style.ink(ax), linewidth=1, label="tolerance")
     else:
-        ax.axhline(limit[0], linestyle="--", color=INK, linewidth=1, label="tolerance")
+        ax.axhline(limit[0], linestyle="--", color=style.ink(ax), linewidth=1, label="tolerance")
     style.decades(ax.yaxis, np.concatenate([*logs, limit + 0.5, [FLOOR]]), FLOOR)
     style.legend(ax, columns)
     return ax

@@ -71,7 +71,7 @@ def plot_spacetime(result: Result, ax: Axes | None = None) -> Axes:
     )  # fmt: skip
     extend: Any = "both" if np.abs(slopes).max() > limit else "neither"
     ax.figure.colorbar(image, ax=ax, label="$u_x$", extend=extend)
-    _draw_world_lines(ax, result, 0, 1)
+    _draw_world_lines(ax, result, 0, 1, INK)
     ax.set(xlim=window, ylim=scene.t[[0, -1]])
     ax.grid(False)
     style.legend(ax)
@@ -89,7 +89,7 @@ def plot_world_lines(result: Result, ax: Axes | None = None) -> Axes:
         ax.set_xscale("asinh", linear_width=0.5)
         _decade_ticks(ax, (scene.x - centre) / unit)
         ax.set_xlabel("$x$ from the initial midpoint, in initial widths (arsinh scale)")
-    shown = _draw_world_lines(ax, result, centre, unit)
+    shown = _draw_world_lines(ax, result, centre, unit, style.ink(ax))
     method, path = next(iter(result.paths.items()))
     if method != EXACT:
         rows = style.in_order(path.t)
@@ -120,14 +120,14 @@ def _decade_ticks(ax: Axes, x: Array) -> None:
     ax.xaxis.set_minor_locator(NullLocator())
 
 
-def _draw_world_lines(ax: Axes, result: Result, centre: float, unit: float) -> Any:
+def _draw_world_lines(ax: Axes, result: Result, centre: float, unit: float, ink: str) -> Any:
     """Returns the columns of the scene that were drawn."""
     scene, most = result.scene, _MOST_LINES if result.solitons.is_positive else _MOST_MERGING_LINES
     shown = spread(scene.x.shape[1], most)
     x, t, is_shock = (scene.x[:, shown] - centre) / unit, scene.t, scene.s[:, shown] > 0
-    ax.plot(x, t, color=INK, linewidth=0.8 if len(shown) < 12 else 0.5)[0].set_label("soliton")
+    ax.plot(x, t, color=ink, linewidth=0.8 if len(shown) < 12 else 0.5)[0].set_label("soliton")
     if is_shock.any():
-        ax.plot(np.where(is_shock, x, np.nan), t, color=INK, linewidth=2.2)[0].set_label("shock")
+        ax.plot(np.where(is_shock, x, np.nan), t, color=ink, linewidth=2.2)[0].set_label("shock")
     if result.collisions:
         chosen = [
             result.collisions[k] for k in spread(len(result.collisions), _MOST_MARKED_COLLISIONS)
@@ -197,7 +197,7 @@ def _draw_rate(ax: Axes, result: Result, t: Array, logs: Array, rate: int) -> No
                 [t[end] - sign * back, t[end]],
                 [inner, edge],
                 "--",
-                color=INK,
+                color=style.ink(ax),
                 linewidth=1,
                 label=label,
             )

@@ -1,5 +1,6 @@
 """What all figures share: colours, axes for numbers of any size, legends and rendering."""
 
+import inspect
 import io
 import math
 from collections.abc import Callable, Sequence
@@ -12,12 +13,13 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, Normalize
-from matplotlib.figure import Figure
+from matplotlib.colors import ListedColormap, Normalize, to_rgb
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
+from dburgers.arithmetic import locks
 from dburgers.errors import InputError
 from dburgers.numerals import Array, require_kind, spread
+from dburgers.report.canvas import OwnFigure, own_style
 
 # The Okabe–Ito colours, which stay distinct with every common colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -35,16 +37,26 @@ Plot = TypeVar("Plot", bound=Callable[..., Axes])
 def axes(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
     """`ax`, or the axes of a new figure that pyplot knows nothing of."""
     if ax is None:
-        figure = Figure(figsize=(6.0, 4.0), layout="constrained")
+        figure = OwnFigure(figsize=(6.0, 4.0), layout="constrained")
         FigureCanvasAgg(figure)
         ax = figure.add_subplot()
     ax.set(xlabel=xlabel, ylabel=ylabel)
     ax.spines[["top", "right"]].set_visible(False)
-    ax.grid(color="#e8e8e8", linewidth=0.6)
+    ax.grid(color="#444444" if _is_dark(ax) else "#e8e8e8", linewidth=0.6)
     ax.set_axisbelow(True)
     ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
     ax.ticklabel_format(scilimits=(-3, 5), useMathText=True)
     return ax
+
+
+def ink(ax: Axes) -> str:
+    """The colour of plain lines, which must show on a user's dark axes too."""
+    return "#dddddd" if _is_dark(ax) else INK
+
+
+def _is_dark(ax: Axes) -> bool:
+    """Told by its light labels, since the background may be transparent."""
+    return min(to_rgb(ax.xaxis.label.get_color())) > 0.5
 
 
 class NothingToDraw(InputError):
@@ -57,12 +69,20 @@ def need(condition: Any, what: str) -> None:
 
 
 def plot_of(kind: type) -> Callable[[Plot], Plot]:
-    """Makes a public plot refuse anything but a `kind` as its first argument."""
+    """Makes a public plot refuse anything but a `kind` as its first argument.
+
+    The plot has our own style, unless it is given an `ax`.
+    """
 
     def decorate(plot: Plot) -> Plot:
+        signature = inspect.signature(plot)
+
         @wraps(plot)
         def checked(result: Any, *arguments: Any, **options: Any) -> Axes:
-            return plot(require_kind(result, kind, "result"), *arguments, **options)
+            require_kind(result, kind, "result")
+            ax = signature.bind(result, *arguments, **options).arguments.get("ax")
+            with own_style() if ax is None else locks.drawing:
+                return plot(result, *arguments, **options)
 
         return cast(Plot, checked)
 

@@ -3,14 +3,17 @@
 from functools import partial
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from dburgers.report import page, style
 from dburgers.report.catalogue import Entry
 from dburgers.report.style import COLOURS, FLOOR
 from dburgers.runs.folder import Files
 from dburgers.sweeps.outcome import SweepResult, as_number
+
+# isort: split
+# After dburgers.report, which knows how to load matplotlib.
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 _MOST_LISTED = 2000
 _MOST_LABELS = 8
