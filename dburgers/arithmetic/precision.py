@@ -1,7 +1,6 @@
 """Arbitrary precision on python-flint: its global setting, and conversions that lose nothing."""
 
 import math
-import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -10,26 +9,37 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb, arf, ctx, fmpq
 
+from dburgers.arithmetic.locks import Turn
 from dburgers.arithmetic.wide import Wide
 from dburgers.errors import PrecisionError
 
 MAX_BITS = 2**20
 MAX_DIGITS = 10_000
 
+_earlier_bits: list[int] = []  # one for each open block, the outermost first
+
+
+def _leave_all_blocks() -> None:
+    if _earlier_bits:
+        ctx.prec = _earlier_bits[0]
+        _earlier_bits.clear()
+
+
 # flint has one precision for the whole process, so threads take turns.
-_turn = threading.RLock()
+_turn = Turn(abandoned=_leave_all_blocks)
 
 
 @contextmanager
 def working_precision(bits: int) -> Iterator[None]:
     """Compute with `bits` bits inside the block, and restore the caller's precision after it."""
     with _turn:
-        before = ctx.prec
-        ctx.prec = bits
+        _earlier_bits.append(ctx.prec)
         try:
+            ctx.prec = bits
             yield
         finally:
-            ctx.prec = before
+            ctx.prec = _earlier_bits[-1]  # before the pop, since a fork may fall between them
+            _earlier_bits.pop()
 
 
 def doubling(bits: int) -> Iterator[int]:
