@@ -35,8 +35,9 @@ def sweep(
     config : path or mapping
     folder : path
     jobs : int, optional
-        Local processes; by default one for each core. They import the main module, so a script
-        calls this under `if __name__ == "__main__":`.
+        Local processes; by default one for each core, and fewer if the limit on open files
+        demands it. They import the main module, so a script calls this under
+        `if __name__ == "__main__":`.
     scheduler : str, optional
         The address of a Dask scheduler to use instead.
     figures : bool
@@ -68,13 +69,14 @@ def sweep(
         for case in cases
     )
     result = SweepResult(str(document.data.get("name") or ""), tuple(axes), outcomes, len(missing))
-    output.publish(root, {TABLE: result.table()}, force=True)
+    table = {TABLE: result.table()}
+    output.publish(root, table, force=True)
     from dburgers.report import page
     from dburgers.sweeps import overview
 
     text = "".join(f"{key}: {as_text(value)}\n" for key, value in document.data.items())
     with page.keeping_data(root):
-        output.add(root, overview.files(result, text, figures))
+        output.add(root, overview.files(result, text, figures), basis=table)
     return result
 
 

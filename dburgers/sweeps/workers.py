@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import tempfile
 import threading
 from collections.abc import Generator, Sequence
@@ -22,6 +23,8 @@ Outcomes = Generator[tuple[Case, Files | str], None, None]
 _TRIES = 2  # a worker may die through no fault of its case
 _CASES_IN_FLIGHT = 500
 _CONNECT_SECONDS = 10
+_DESCRIPTORS_PER_WORKER = 8
+_SPARE_DESCRIPTORS = 10  # to start a worker, and to save a case
 
 
 def compute(config: Files, figures: bool) -> Files | str:
@@ -45,6 +48,35 @@ def compute(config: Files, figures: bool) -> Files | str:
 
 
 def on_processes(cases: Sequence[Case], figures: bool, jobs: int) -> Outcomes:
+    """With as many of the `jobs` as there are descriptors for; with none, in this process."""
+    if jobs := _affordable(jobs):
+        return _on_pools(cases, figures, jobs)
+    return ((case, compute(case.files, figures)) for case in cases)
+
+
+def _affordable(jobs: int) -> int:
+    if sys.platform == "win32":
+        return jobs
+    import resource
+
+    limit = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+    if limit == resource.RLIM_INFINITY:
+        return jobs
+    # Not every system lists the open ones in /dev/fd, so look at each until enough are free.
+    wanted = _SPARE_DESCRIPTORS + jobs * _DESCRIPTORS_PER_WORKER
+    free = len(list(islice(filter(_is_free, range(limit)), wanted)))
+    return max(0, (free - _SPARE_DESCRIPTORS) // _DESCRIPTORS_PER_WORKER)
+
+
+def _is_free(descriptor: int) -> bool:
+    try:
+        os.fstat(descriptor)
+    except OSError:
+        return True
+    return False
+
+
+def _on_pools(cases: Sequence[Case], figures: bool, jobs: int) -> Outcomes:
     """Each worker is a pool of its own, since one death breaks a whole pool."""
     waiting, idle = [(case, 1) for case in reversed(cases)], [_pool() for _ in cases[:jobs]]
     running: dict[Future[Files | str], tuple[ProcessPoolExecutor, Case, int]] = {}
@@ -56,6 +88,8 @@ def on_processes(cases: Sequence[Case], figures: bool, jobs: int) -> Outcomes:
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 pool, case, attempt = running.pop(future)
                 died = isinstance(future.exception(), BrokenExecutor)
+                if died:
+                    pool.shutdown()  # its successor needs the descriptors
                 idle.append(_pool() if died else pool)
                 if died and attempt < _TRIES:
                     waiting.append((case, attempt + 1))
