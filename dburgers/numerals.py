@@ -52,7 +52,7 @@ def plain(text: str) -> str:
     return (text if text.isascii() else text.translate(_LOOKALIKES)).strip()
 
 
-def spells_not_finite(text: str) -> bool:
+def _spells_not_finite(text: str) -> bool:
     """Whether `text` is a spelling of NaN or infinity."""
     return bool(_NOT_FINITE.fullmatch(plain(text)))
 
@@ -83,7 +83,7 @@ def _from_text(text: str, key: str) -> Fraction:
 
 
 def _why_no_number(text: str) -> str:
-    if spells_not_finite(text):
+    if _spells_not_finite(text):
         return "is not a finite number"
     if re.search(r"\d,\d", text):
         return "is not a number; write decimals with a point, and no thousands separator"
@@ -115,10 +115,11 @@ def read_exact(value: Any, key: str) -> Fraction:
 
 def rounded(value: Fraction) -> float:
     """The nearest float, or an infinity past the range."""
-    return _quotient(value.numerator, value.denominator)
+    return quotient(value.numerator, value.denominator)
 
 
-def _quotient(top: int, bottom: int) -> float:
+def quotient(top: int, bottom: int) -> float:
+    """top / bottom for bottom > 0, rounded once; an infinity past the range."""
     try:
         return top / bottom
     except OverflowError:
@@ -259,7 +260,7 @@ class Vector:
                 return frozen(np.diff(self.floats))
         # Fraction's own subtraction would reduce each result first, at three times the cost.
         ratios = pairwise(map(Fraction.as_integer_ratio, self.given))
-        return frozen([_quotient(c * b - a * d, b * d) for (a, b), (c, d) in ratios])
+        return frozen([quotient(c * b - a * d, b * d) for (a, b), (c, d) in ratios])
 
     def total(self) -> float:
         """The sum, rounded once."""

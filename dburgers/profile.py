@@ -70,3 +70,10 @@ class Profile:
         offset = at - self.x[knot]
         with np.errstate(over="ignore"):
             return self.values[knot] - self.s[knot] * np.sign(offset) + self.slopes[piece] * offset
+
+    def cell_averages(self, edges: Array) -> Array:
+        """The mean of u between each two of the increasing `edges`."""
+        cuts = np.union1d(edges, self.x[(self.x > edges[0]) & (self.x < edges[-1])])
+        starts, widths = np.searchsorted(cuts, edges), np.diff(cuts)
+        shares = widths / np.repeat(np.diff(edges), np.diff(starts))
+        return np.add.reduceat(shares * self(cuts[:-1] + widths / 2), starts[:-1])

@@ -101,6 +101,12 @@ class Trajectory:
         at = read_points(points)
         return np.array([self.profile(row)(at) for row in range(len(self.t))])
 
+    def take(self, rows: Indices) -> "Trajectory":
+        """The same solution at the times `t[rows]`."""
+        by_time = ("t", "x", "m", "s", "log_gaps", "log_masses", "knot_values")
+        arrays = {name: getattr(self, name) for name in by_time}
+        return replace(self, **{name: v[rows] for name, v in arrays.items() if v is not None})
+
     def drifting(self, background: float) -> "Trajectory":
         """The solution c + u(x − ct, t) for c = `background`."""
         if not background:

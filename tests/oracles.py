@@ -148,39 +148,46 @@ def unbracketed(solitons, eigenvalues, rtol):
 
 
 def hopf_lax(solitons, t, points):
-    """u at the points, by minimising the action plus ∫ u(y, 0) dy over the foot y.
+    """u at the points."""
+    return hopf_lax_with_feet(solitons, t, points)[0]
+
+
+def hopf_lax_with_feet(solitons, t, points):
+    """u at the points, by minimising the action plus ∫ u(y, 0) dy over the foot y; and the rank
+    of each foot: 2k + 1 on knot k, counted from 0, and 2k in the piece left of it.
 
     The force is M² x − M P, so the action is that of an inverted oscillator, or of a free
     particle for M = 0. Each piece gives a quadratic in y, least at an end or at its vertex.
     """
-    with mp.workdps(90):
+    if t < 0:
+        m, s = ([-v for v in part] for part in (solitons.exact_m, solitons.exact_s))
+        reverse = db.Solitons(solitons.exact_x, m, s, -solitons.background)
+        values, ranks = hopf_lax_with_feet(reverse, -t, points)
+        return -values, ranks
+    with mp.workdps(90 + int(2 * abs(solitons.M * t) + 2 * abs(math.log10(t)))):
         x, m, s = ([precise(v) for v in solitons.vectors[key].exact] for key in "xms")
         M, t, c = precise(sum(solitons.exact_m)), precise(t), precise(solitons.background)
         centre = (mp.fdot(m, x) + sum(s)) / M if M else 0
         near, far = (M * mp.coth(M * t), M / mp.sinh(M * t)) if M else (1 / t, 1 / t)
         x = [place - centre for place in x]
-
-        def primitive(y):
-            return sum(
-                a * (y - p) * abs(y - p) / 2 - b * abs(y - p)
-                for p, a, b in zip(x, m, s, strict=True)
-            )
-
+        terms = [(a, -a * p - b, (a * p / 2 + b) * p) for p, a, b in zip(x, m, s, strict=True)]
         sides = [[1 if i < k else -1 for i in range(len(x))] for k in range(len(x) + 1)]
-        lines = [
-            (mp.fdot(m, g), -mp.fdot([a * p + b for p, a, b in zip(x, m, s, strict=True)], g))
-            for g in sides
+        parabolas = [[mp.fdot(column, g) for column in zip(*terms, strict=True)] for g in sides]
+        corners = [
+            (((near + slope) * y / 2 + level) * y + constant, y)
+            for y, (slope, level, constant) in zip(x, parabolas, strict=False)
         ]
-        edges, values = list(pairwise([-mp.inf, *x, mp.inf])), []
+        edges, values, ranks = list(pairwise([-mp.inf, *x, mp.inf])), [], []
         for point in points:
             X = precise(point) - c * t - centre
-            feet = [
-                y
-                for (slope, level), (low, high) in zip(lines, edges, strict=True)
-                if near + slope > 0 and low < (y := (far * X - level) / (near + slope)) < high
-            ]
-            foot = min(
-                [*x, *feet], key=lambda y, X=X: near * y * y / 2 - far * X * y + primitive(y)
-            )
+            pull = far * X
+            feet = [(value - pull * y, y, 2 * k + 1) for k, (value, y) in enumerate(corners)]
+            for k, ((slope, level, constant), (low, high)) in enumerate(
+                zip(parabolas, edges, strict=True)
+            ):
+                if near + slope > 0 and low < (y := (pull - level) / (near + slope)) < high:
+                    feet.append((constant - (pull - level) * y / 2, y, 2 * k))
+            _, foot, rank = min(feet)
             values.append(float(c + near * X - far * foot))
-        return np.array(values)
+            ranks.append(rank)
+        return np.array(values), np.array(ranks)

@@ -12,6 +12,7 @@ from flint import arb, arf, ctx, fmpq
 from dburgers.arithmetic.locks import Turn
 from dburgers.arithmetic.wide import Wide
 from dburgers.errors import PrecisionError
+from dburgers.numerals import quotient
 
 MAX_BITS = 2**20
 MAX_DIGITS = 10_000
@@ -76,6 +77,10 @@ Real = Fraction | Dyadic
 def to_fmpq(value: Real) -> fmpq:
     exact = to_fraction(value)
     return fmpq(exact.numerator, exact.denominator)
+
+
+def to_float(value: fmpq) -> float:
+    return quotient(int(value.p), int(value.q))
 
 
 def to_fraction(value: Any) -> Fraction:

@@ -1,185 +1,273 @@
-"""The exact entropy solution for masses of both signs, collision by collision, in O(n log n).
+"""The exact entropy solution for masses of both signs: each front in closed form.
 
-In the time T = (e^{2Mt} − 1) / 2M, w = e^{−Mt} (u + Mx − P) solves the plain Burgers equation
-(docs/mathematics.md, "Shocks"). There a piece stretches by F = F(0) + βT, with β = 2L, while the
-shocks at its ends eat into its initial length. It vanishes when nothing is left, or F = 0.
+The formulas run in float64 with a bound on the rounding error. Whatever that bound does not vouch
+for is computed again in ball arithmetic, with as many bits as it takes. Nothing is carried from
+one time or collision to the next, so an answer does not depend on the other times asked for.
 """
 
-import heapq
 import math
-from array import array
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
-from scipy.optimize import brentq
+from flint import arb, fmpq
 
-from dburgers.dynamics.signed import CollisionLog, Pieces, Snapshot
-from dburgers.numerals import Array
+from dburgers.arithmetic.bounded import Bounded
+from dburgers.arithmetic.precision import doubling, to_float, working_precision
+from dburgers.arithmetic.surd import Surd
+from dburgers.dynamics.collisions import Graph, Meeting, meetings
+from dburgers.dynamics.signed import CollisionLog, Pieces, Snapshots
+from dburgers.numerals import Array, Indices, Mask
 from dburgers.progress import task
 
-_EPS = float(np.finfo(float).eps)
-_SLACK = 1 + 16 * _EPS  # a time within rounding of a collision shows it as done
-_LEAST_F = 1e-200
+Ball = TypeVar("Ball", Bounded, arb)
+
+TOLERANCE = 2.0**-43  # 1.1e-13; the bounds are about ten times the real errors
+GAP_TOLERANCE = 2.0**-38  # 3.6e-12; a gap that is about to close is a small difference
+_SLACK = 1 + 2.0**-48  # a time within rounding of a collision shows it as done
+_BITS = 128
+_VALUES_AT_ONCE = 16_384  # temporaries stay in the cache
+_ZERO, _ONE = fmpq(0), fmpq(1)
 
 
-def snapshots(pieces: Pieces, times: Array, log: CollisionLog) -> Iterator[Snapshot]:
-    M = pieces.M
-    clock = times * _expm1_ratio(2 * M * times)
-    with task("Collisions") as update:
-        fronts = _Fronts(pieces, float(clock[-1]) * _SLACK, log)
-        for done, (t, T) in enumerate(zip(times.tolist(), clock.tolist(), strict=True)):
-            while fronts.collide_by(T * _SLACK):
-                if fronts.closed % 512 == 0:
-                    update(max(fronts.closed / len(pieces.x), done / len(times)))
-            yield fronts.snapshot(t, T)
+class _Clock(NamedTuple, Generic[Ball]):
+    """x = y / growth + shift and u = growth · w + P / growth − M y / growth, at the time T."""
+
+    T: Ball
+    growth: Ball
+    shift: Ball
+    P: Ball
+    M: Ball
 
 
-def _expm1_ratio(value: Any) -> Any:
-    """(e^v − 1) / v, which passes smoothly through M = 0."""
-    safe = np.where(np.abs(value) < 1e-20, 1e-20, value)
-    return np.expm1(safe) / safe
+class _State(NamedTuple, Generic[Ball]):
+    """A front at one time, the initial lengths eaten on its two sides, and F right of it."""
+
+    x: Ball
+    m: Ball
+    s: Ball
+    u: Ball
+    eaten_left: Ball
+    eaten_right: Ball
+    F: Ball
 
 
-def _bites(elapsed: Any, s: Any, a0: Any, b0: Any, a: Any, b: Any) -> tuple[Any, Any]:
-    """The initial lengths that a shock has eaten on its left and right since it had strength s.
-
-    a and b are √F of the pieces on either side now, and a0 and b0 were that then.
-    """
-    common = 2 * elapsed * s / (a * b0 + b * a0)
-    return common * b0 / a, common * a0 / b
-
-
-class _Fronts:
-    """A linked list of the surviving pieces. Front j is the soliton at the right end of piece j.
-
-    A front is described as of its last collision, at `since`: its strength, its mass times the F
-    on either side, and the initial lengths eaten by then (`eaten_end[j]`, `eaten_start[next]`).
-    """
-
-    def __init__(self, pieces: Pieces, end: float, log: CollisionLog) -> None:
-        self.pieces, self.end, self.log, self.closed = pieces, end, log, 0
-        count = len(pieces.F)
-        # array.array is as quick as a list for one item, and numpy views it without a copy.
-        self.alpha, self.beta = array("d", pieces.F), array("d", 2 * pieces.L)
-        self.length, self.s, self.m = (array("d", v) for v in (pieces.length, pieces.s, pieces.m))
-        self.since, self.eaten_start, self.eaten_end = (array("d", bytes(8 * count)) for _ in "123")
-        self.before, self.after = list(range(-1, count - 1)), list(range(1, count + 1))
-        self.alive = np.ones(count, dtype=bool)
-        self.breaks = [-1 / beta if beta < 0 else math.inf for beta in self.beta]
-        self.due, self.queue = [math.inf] * count, list[tuple[float, int]]()
-        for j in range(count):
-            self._schedule(j, 0.0)
-
-    def _root(self, j: int, T: float) -> float:
-        F = self.alpha[j] + self.beta[j] * T
-        return math.sqrt(F if F > _LEAST_F else _LEAST_F)
-
-    def _bites_of(self, j: int, T: float) -> tuple[float, float]:
-        if not self.s[j]:
-            return 0.0, 0.0
-        k, since, root = self.after[j], self.since[j], self._root
-        return _bites(T - since, self.s[j], root(j, since), root(k, since), root(j, T), root(k, T))
-
-    def _uneaten(self, j: int) -> float:
-        return self.length[j] - self.eaten_start[j] - self.eaten_end[j]
-
-    def _schedule(self, j: int, now: float) -> None:
-        if self.length[j] < math.inf:
-            self.due[j] = due = self._vanishing_time(j, now)
-            if due <= self.end:
-                heapq.heappush(self.queue, (due, j))
-
-    def _vanishing_time(self, j: int, now: float) -> float:
-        """Valid until a neighbour vanishes, which schedules j anew."""
-        i, k, uneaten = self.before[j], self.after[j], self._uneaten(j)
-        if uneaten <= 0:
-            return now
-        if not (self.s[i] or self.s[j]):
-            return max(now, self.breaks[j])
-
-        def left(T: float) -> float:
-            # It only decreases, and the factor keeps it bounded where the piece turns vertical.
-            return (uneaten - self._bites_of(i, T)[1] - self._bites_of(j, T)[0]) * self._root(j, T)
-
-        horizon = min(self.end, self.breaks[i], self.breaks[j], self.breaks[k])
-        if horizon > now and left(horizon) <= 0:
-            return _first_zero(left, now, horizon)
-        return now if left(now) <= 0 else max(now, self.breaks[j])
-
-    def collide_by(self, T: float) -> bool:
-        """Carry out the next collision, if it comes no later than T."""
-        while self.queue and self.queue[0][0] <= T:
-            due, j = heapq.heappop(self.queue)
-            if due == self.due[j]:
-                self._remove(j, due)
-                return True
-        return False
-
-    def _remove(self, j: int, T: float) -> None:
-        i, k, alpha, beta = self.before[j], self.after[j], self.alpha, self.beta
-        left = min(self._bites_of(i, T)[0], self._uneaten(i))
-        right = min(self._bites_of(j, T)[1], self._uneaten(k))
-        # The new jump, from amounts that stay well conditioned when piece j turns vertical.
-        rise = beta[i] * left + beta[j] * self._uneaten(j) + beta[k] * right
-        self.s[i] = max(self.s[i] + self.s[j] - rise / 2, 0.0)
-        self.m[i] = (beta[k] * alpha[i] - beta[i] * alpha[k]) / 2
-        self.eaten_end[i] += left
-        self.eaten_start[k] += right
-        self.since[i], self.after[i], self.before[k] = T, k, i
-        self.alive[j], self.due[j], self.closed = False, math.inf, self.closed + 1
-        self._record(i, j, k, T)
-        self._schedule(i, T)
-        self._schedule(k, T)
-
-    def _record(self, i: int, j: int, k: int, T: float) -> None:
-        M = self.pieces.M
-        t = math.log1p(2 * M * T) / (2 * M) if M * T > 1e-20 else T
-        sides = self._sides(i, k, T, self.eaten_end[i], self.eaten_start[k])
-        y = sides[0] if self._root(i, T) < self._root(k, T) else sides[1]
-        self.log.add(t, self._position(y, t), i, j, k - 1)
-
-    def _sides(self, i: Any, k: Any, T: float, left: Any, right: Any) -> tuple[Any, ...]:
-        """The place of the front between pieces i and k as each of them has it, then their w."""
-        p = self.pieces
-        w_left, w_right = p.w_left[i] - 2 * p.L[i] * left, p.w_right[k - 1] + 2 * p.L[k] * right
-        y_left, y_right = p.x[i] - p.F[i] * left, p.x[k - 1] + p.F[k] * right
-        return y_left + T * w_left, y_right + T * w_right, w_left, w_right
-
-    def _position(self, y: Any, t: float) -> Any:
-        Mt = self.pieces.M * t
-        return y * math.exp(-Mt) + self.pieces.P * t * (-math.expm1(-Mt) / Mt if Mt else 1.0)
-
-    def snapshot(self, t: float, T: float) -> Snapshot:
-        p, living = self.pieces, np.flatnonzero(self.alive)
-        i, k, growth = living[:-1], living[1:], math.exp(p.M * t)
-        since, strength, mass = (np.frombuffer(v)[i] for v in (self.since, self.s, self.m))
-        a0, b0, a, b = (
-            np.sqrt(np.maximum(p.F[j] + 2 * p.L[j] * when, _LEAST_F))
-            for when in (since, T)
-            for j in (i, k)
+def _constants(graph: Graph, i: int, k: int) -> list[fmpq]:
+    """The numbers that `_state` needs of a front, in the form in which the least cancels."""
+    front, alpha, beta = graph.front(i, k), graph.alpha, graph.beta
+    left = right = (_ZERO, _ZERO, _ZERO, _ONE, _ZERO)
+    if front.D:
+        (of_left, of_right), mu, g_i, g_k = graph.eaten_numerators(i, k, front), *front[3:6]
+        left = (
+            (*of_left, _ZERO, g_k, _ONE)
+            if g_k >= 0
+            else (-g_k * alpha[i], -g_k * beta[i], _ONE, mu, _ZERO)
         )
-        left, right = _bites(np.maximum(T - since, 0), strength, a0, b0, a, b)
-        left += np.frombuffer(self.eaten_end)[i]
-        right += np.frombuffer(self.eaten_start)[k]
-        y_left, y_right, w_left, w_right = self._sides(i, k, T, left, right)
-        s = strength * (a0 / a) * (b0 / b)
-        # A stretched piece blurs the place, and a squeezed one the value too.
-        x = self._position(np.where(a < b, y_left, y_right), t)
-        w = np.where(np.abs(np.log(a)) < np.abs(np.log(b)), w_left - s, w_right + s)
-        # What is left of a piece, or the difference of the positions: whichever cancels less.
-        length, stretch = p.length[i[1:]], a[1:] * a[1:] / growth
-        by_length = length * stretch < np.abs(x[1:]) + np.abs(x[:-1])
-        gaps = np.where(by_length, (length - right[:-1] - left[1:]) * stretch, np.diff(x))
-        m = mass * (growth / (a * a)) * (growth / (b * b))
-        return Snapshot(k - i, x, m, s * growth, p.P - p.M * x + growth * w, gaps)
+        right = (
+            (*of_right, _ZERO, -g_i, _ONE)
+            if g_i <= 0
+            else (g_i * alpha[k], g_i * beta[k], _ONE, -mu, _ZERO)
+        )
+    return [
+        alpha[i], beta[i], graph.x[i], graph.w_left[i], *left,
+        alpha[k], beta[k], graph.x[k - 1], graph.w_right[k - 1], *right,
+        front.mu / 2, front.D / 4,
+    ]  # fmt: skip
 
 
-def _first_zero(function: Any, low: float, high: float) -> float:
-    """The zero of a function that is not positive at `high`, to rounding."""
-    if function(low) <= 0:
-        return low
-    while high > 1e3 * max(low, 1.0):  # T may span 260 decades
-        middle = math.sqrt(high) * math.sqrt(max(low, 1.0))
-        low, high = (middle, high) if function(middle) > 0 else (low, middle)
-    return brentq(function, low, high, xtol=1e-300, rtol=4 * _EPS, maxiter=5000)
+def _state(
+    constants: Sequence[Ball], clock: _Clock[Ball], tighter: Callable[[Ball, Ball], Ball]
+) -> _State[Ball]:
+    """docs/mathematics.md, "Shocks". Each side gives the place and the value of its own."""
+    left, right, (mass, strength), (T, growth, shift, P, M) = (
+        constants[:9],
+        constants[9:18],
+        constants[18:],
+        clock,
+    )
+    F_i, F_k = left[0] + left[1] * T, right[0] + right[1] * T
+    roots = F_i.sqrt() * F_k.sqrt()
+    s, S = strength / roots, (strength + strength) * roots
+
+    def eaten(side: Sequence[Ball], F: Ball) -> Ball:
+        constant, rate, above, weight, below = side[4:]
+        return (constant + rate * T + above * S) / (weight * F + below * S)
+
+    a, b = eaten(left, F_i), eaten(right, F_k)
+    y = tighter(left[2] + left[3] * T - a * F_i, right[2] + right[3] * T + b * F_k) / growth
+    w = tighter(left[3] - a * left[1] - s, right[3] + b * right[1] + s)
+    m = growth / F_i * (growth / F_k) * mass
+    return _State(y + shift, m, s * growth, growth * w + P / growth - M * y, a, b, F_k)
+
+
+def _gap(left: _State[Ball], right: _State[Ball], length: Ball, growth: Ball) -> Ball:
+    return (length - left.eaten_right - right.eaten_left) * (left.F / growth)
+
+
+def _is_accurate(state: _State[Bounded], reach: Array, speed: Array) -> Mask:
+    return (
+        state.x.within(TOLERANCE, reach)
+        & state.u.within(TOLERANCE, speed + state.s.value)
+        & state.m.within(TOLERANCE)
+        & state.s.within(TOLERANCE)
+    )
+
+
+def _is_sharp(ball: arb, floor: float | arb = 0.0) -> bool:
+    return ball.is_finite() and ball.rad() * 2**56 <= abs(ball.mid()) + floor
+
+
+def _tighter(first: arb, second: arb) -> arb:
+    return first if first.rad() <= second.rad() else second
+
+
+class _Solution:
+    """Evaluates fronts at given moments: times t, or the times T of collisions."""
+
+    def __init__(self, pieces: Pieces) -> None:
+        self.graph, self.background = Graph(pieces), pieces.background
+        graph = self.graph
+        self.count, self.M = len(graph.alpha), to_float(graph.M)
+        self.lengths = Bounded.rounded(np.array(list(map(to_float, graph.length))))
+        x, *sides = (
+            np.array(list(map(to_float, v))) for v in (graph.x, graph.w_left, graph.w_right)
+        )
+        self.width, self.speed = x[-1], np.abs(to_float(graph.P) - self.M * x + sides).max()
+        self._keys, self._table = np.empty(0, dtype=int), np.empty((20, 0))
+
+    def time(self, moment: float | Surd) -> arb:
+        if not isinstance(moment, Surd):
+            return arb(moment)
+        T, twice_M = moment.enclose(), 2 * self.graph.M
+        return (T * twice_M).log1p() / twice_M if twice_M else T
+
+    def clock(self, moment: float | Surd) -> _Clock[arb]:
+        t, M, P = self.time(moment), self.graph.M, arb(self.graph.P)
+        grown = (t * M).expm1()
+        growth, spread = grown + 1, grown / M if M else t
+        shift = P * spread / growth + t * self.background
+        return _Clock(spread * (growth + 1) / 2, growth, shift, P, arb(M))
+
+    def floors(self, t: Array) -> tuple[Array, Array]:
+        """The length and the speed against which a position and a value of u near 0 are judged."""
+        span = t / (1 + self.M * t)
+        reach = np.full(len(t), self.width) if self.width else self.speed * span
+        return reach + (reach == 0), np.minimum(self.speed or 1, (reach + (reach == 0)) / span)
+
+    def in_floats(
+        self, moments: Sequence[float | Surd], rows: Indices, i: Indices, k: Indices
+    ) -> tuple[_State[Bounded], Bounded]:
+        """The fronts between the pieces i and k at the moments `rows`, and e^{Mt} for each."""
+        with working_precision(_BITS):
+            clocks = np.array([list(map(float, self.clock(moment))) for moment in moments]).T
+        clock = _Clock(*(Bounded.rounded(values)[rows] for values in clocks))
+        constants = list(map(Bounded.rounded, self._rounded_constants(i, k)))
+        return _state(constants, clock, Bounded.or_tighter), clock.growth
+
+    def _rounded_constants(self, i: Indices, k: Indices) -> Array:
+        """A column for each front. Most fronts were there at the last call too."""
+        keys, index = np.unique(i * self.count + k, return_inverse=True)
+        known, table = np.isin(keys, self._keys), np.empty((len(self._table), len(keys)))
+        table[:, known] = self._table[:, np.searchsorted(self._keys, keys[known])]
+        for column in np.flatnonzero(~known).tolist():
+            *plain, square = _constants(self.graph, *divmod(int(keys[column]), self.count))
+            with working_precision(_BITS):
+                root = float(arb(square).sqrt()) or math.ulp(0) if square else 0.0
+            table[:, column] = *map(_never_zero, plain), root
+        self._keys, self._table = keys, table
+        return table[:, index]
+
+    def in_balls(
+        self, moment: float | Surd, chain: Sequence[int], reach: float, speed: float
+    ) -> tuple[list[_State[arb]], list[arb]]:
+        """The fronts between the pieces of `chain`, and the gaps between those, to rounding."""
+        exact = [_constants(self.graph, i, k) for i, k in pairwise(chain)]
+        for bits in doubling(_BITS + 3 * int(self.M * float(self.time(moment)))):
+            with working_precision(bits):
+                clock = self.clock(moment)
+                states = [
+                    _state([*map(arb, plain), arb(square).sqrt()], clock, _tighter)
+                    for *plain, square in exact
+                ]
+                gaps = [
+                    _gap(*sides, arb(self.graph.length[j]), clock.growth)
+                    for j, sides in zip(chain[1:], pairwise(states), strict=False)
+                ]
+                if all(map(_is_sharp, gaps)) and all(
+                    _is_sharp(v.x, reach)
+                    and _is_sharp(v.u, speed)
+                    and _is_sharp(v.m)
+                    and _is_sharp(v.s)
+                    for v in states
+                ):
+                    return states, gaps
+        raise AssertionError("doubling raises at its end")
+
+    def snapshots(self, t: Array, alive: Mask) -> Snapshots:
+        """`alive` marks the pieces that are left at each time."""
+        rows, pieces = np.nonzero(alive)
+        same = rows[1:] == rows[:-1]
+        rows, i, k = rows[1:][same], pieces[:-1][same], pieces[1:][same]
+        (state, growth), (reach, speed) = self.in_floats(t.tolist(), rows, i, k), self.floors(t)
+        at = np.flatnonzero(rows[1:] == rows[:-1])
+        left, right = (_State(*(part[index] for part in state)) for index in (at, at + 1))
+        gaps = _gap(left, right, self.lengths[k[at]], growth[at]).or_tighter(right.x - left.x)
+        values = np.array([part.value for part in state[:4]])
+        doubtful = ~_is_accurate(state, reach[rows], speed[rows])
+        for gap in np.flatnonzero(~gaps.within(GAP_TOLERANCE)).tolist():
+            f, row = at[gap], rows[at[gap]]
+            chain = [int(i[f]), int(k[f]), int(k[f + 1])]
+            gaps.value[gap] = float(self.in_balls(t[row], chain, reach[row], speed[row])[1][0])
+        for f in np.flatnonzero(doubtful).tolist():
+            row, chain = rows[f], [int(i[f]), int(k[f])]
+            (sharp,), _ = self.in_balls(t[row], chain, reach[row], speed[row])
+            values[:, f] = list(map(float, sharp[:4]))
+        return Snapshots(k - i, values[0], values[1], values[2], values[3], gaps.value)
+
+    def places(self, found: Sequence[Meeting], t: Array) -> Array:
+        """Where each meeting takes place."""
+        i, k = np.array([(meeting.chain[0], meeting.chain[-1]) for meeting in found]).T
+        x = self.in_floats([meeting.T for meeting in found], np.arange(len(found)), i, k)[0].x
+        reach, speed = self.floors(t)
+        for f in np.flatnonzero(~x.within(TOLERANCE, reach)).tolist():
+            (sharp,), _ = self.in_balls(found[f].T, [int(i[f]), int(k[f])], reach[f], speed[f])
+            x.value[f] = float(sharp.x)
+        return x.value
+
+
+def _never_zero(value: fmpq) -> float:
+    """Underflow gives a subnormal number, which `Bounded` counts as unknown."""
+    return to_float(value) or math.ulp(0) if value else 0.0
+
+
+def snapshots(pieces: Pieces, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
+    solution = _Solution(pieces)
+    lifetimes, size = (
+        _collide(solution, float(times[-1]), log),
+        _VALUES_AT_ONCE // solution.count + 1,
+    )
+    with task("Fronts") as update:
+        for start in range(0, len(times), size):
+            t = times[start : start + size]
+            yield solution.snapshots(t, t[:, None] * _SLACK < lifetimes)
+            update(start / len(times))
+
+
+def _collide(solution: _Solution, end: float, log: CollisionLog) -> Array:
+    """Log the collisions up to the time `end`. Returns the time at which each piece vanishes."""
+    with working_precision(_BITS):
+        found = list(meetings(solution.graph, solution.clock(end * _SLACK * _SLACK).T))
+        times = np.maximum.accumulate([float(solution.time(meeting.T)) for meeting in found] or [0])
+    found = found[: np.searchsorted(times, end * _SLACK, side="right")]
+    lifetimes = np.full(solution.count, np.inf)
+    for start in range(0, len(found), _VALUES_AT_ONCE):
+        batch = found[start : start + _VALUES_AT_ONCE]
+        t = times[start : start + len(batch)]
+        for (_, chain), time, x in zip(
+            batch, t.tolist(), solution.places(batch, t).tolist(), strict=True
+        ):
+            for j, following in pairwise(chain[1:]):
+                lifetimes[j] = time
+                log.add(time, x, chain[0], j, following - 1)
+    return lifetimes

@@ -108,7 +108,7 @@ def by_ode(solitons: Solitons, t: Array, options: OdeOptions) -> Trajectory:
 
     integrate = Integrator(options)
     path = signed.follow(solitons, t, partial(shock_ode.snapshots, integrate=integrate))
-    return replace(path, evaluations=integrate.evaluations).drifting(solitons.background)
+    return replace(path, evaluations=integrate.evaluations)
 
 
 def by_characteristics(solitons: Solitons, t: Array) -> Trajectory:
@@ -116,7 +116,7 @@ def by_characteristics(solitons: Solitons, t: Array) -> Trajectory:
         return _finished(characteristics.follow(solitons, t), solitons)
     from dburgers.dynamics import fronts
 
-    return signed.follow(solitons, t, fronts.snapshots).drifting(solitons.background)
+    return signed.follow(solitons, t, fronts.snapshots)
 
 
 def _finished(path: Trajectory, solitons: Solitons) -> Trajectory:

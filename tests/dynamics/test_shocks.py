@@ -1,9 +1,11 @@
 import math
+from fractions import Fraction
 
 import numpy as np
 import pytest
 
 import dburgers as db
+from dburgers.dynamics.hopf_lax import HopfLax
 from tests import oracles
 
 profile = db.Solitons.from_profile
@@ -128,3 +130,55 @@ def test_what_needs_positive_masses_says_so():
         db.solve(HAT, [1], variables="direct")
     with pytest.raises(db.InputError, match="the limit is 300"):
         db.solve(db.Solitons([0, 1], [-1, 2]), [301])
+
+
+@pytest.mark.parametrize("t", [[20], [20, 30], [150]])
+@pytest.mark.parametrize("method", ["characteristics", "ode"])
+def test_a_piece_that_is_eaten_up_only_in_the_limit(method, t):
+    solitons = db.Solitons([-2, -1, 3, 5], [2, -3, -3, 2])
+    found = db.solve(solitons, t, method).u([1])[0]
+    assert found == pytest.approx([2], abs=1e-9) == oracles.hopf_lax(solitons, t[0], [1])
+
+
+@pytest.mark.parametrize("t", [1e17, 1e100, 1e300])
+def test_the_hat_keeps_its_digits_at_any_time(t):
+    path = db.solve(HAT, [t], "characteristics")
+    assert path.x[0, -1] == pytest.approx(math.sqrt(2 + 2 * t) - 1, rel=1e-13)
+    assert path.s[0, 1] == pytest.approx(1 / math.sqrt(2 + 2 * t), rel=1e-13, abs=0)
+
+
+def test_the_ode_follows_the_hat_in_few_steps():
+    path = db.solve(HAT, [1e17])
+    assert path.evaluations < 10_000 and path.s[0, 1] == pytest.approx(2e17**-0.5, rel=1e-6, abs=0)
+
+
+def test_a_standing_shock_stays_put_in_a_moving_frame():
+    path = db.solve(profile([0, 1, 4], [1, 3, -1]), [1e17], "characteristics")
+    # The area between u and the step from 1 to −1 at x = 9/2 is zero.
+    assert path.x[0] == pytest.approx(4.5, rel=1e-13)
+
+
+def test_collisions_closer_than_rounding_come_in_the_right_order():
+    tiny = Fraction(1, 10**40)
+    for sign in (1, -1):
+        solitons = profile([0, 1, 2, 3], [3, 2, 1 + sign * tiny, 0])
+        path = db.solve(solitons, [0.5, 1, 3], "characteristics")
+        assert path.x[:, 0] == pytest.approx([1.5, 3, 6]) and path.s[2, 0] == pytest.approx(1.5)
+        assert [list(c.solitons) for c in path.collisions] == [[0, 1, 2, 3]]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_witness_agrees_with_the_oracle(seed):
+    solitons = oracles.signed(seed, n=12, M=[None, 0, 1e-17, -2][seed % 4], shocks=seed > 1)
+    points = np.sort(np.random.default_rng(seed).uniform(-5, 20, 30))
+    for t in [1e-9, 0.7, 290 / (abs(solitons.M) or 1e-15), *[-0.01] * (seed < 2)]:
+        found = HopfLax(solitons, int(np.sign(t))).sample(t, points).values
+        assert found == pytest.approx(oracles.hopf_lax(solitons, t, points), rel=1e-14, abs=1e-15)
+
+
+def test_cell_averages_of_the_hat():
+    # At t = 7, u = (x + 1)/8 from −1 to the shock at 3.
+    edges, expected = np.array([-3.0, -1, 1, 5, 6]), [0, 1 / 8, 3 / 16, 0]
+    assert HopfLax(HAT).sample(7, edges).averages == pytest.approx(expected, abs=1e-15)
+    u = db.solve(HAT, [7], "characteristics").profile(0)
+    assert u.cell_averages(edges) == pytest.approx(expected, abs=1e-15)

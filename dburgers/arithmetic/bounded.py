@@ -1,0 +1,68 @@
+"""float64 arrays that carry a bound on their rounding error, with the operators of flint's balls.
+
+A formula runs on these first. Only the entries whose bound is too wide need arbitrary precision.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dburgers.numerals import SMALLEST, Array, Indices, Mask
+
+_ROUNDING = 2.0**-53
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Bounded:
+    """value ± error, elementwise. Overflow gives an error of inf or NaN; underflow is ignored.
+
+    >>> third = Bounded.rounded(np.array([1 / 3]))
+    >>> third.within(1e-15), (third + third + third - Bounded.rounded(np.ones(1))).within(0.5)
+    (array([ True]), array([False]))
+    """
+
+    value: Array
+    error: Array
+
+    @classmethod
+    def rounded(cls, values: Array) -> "Bounded":
+        """Numbers that were rounded once. Those too small for a normal float count as unknown."""
+        size = np.abs(values)
+        return cls(values, np.where((size < SMALLEST) & (size > 0), np.inf, _ROUNDING * size))
+
+    def within(self, tolerance: float, floor: Array | float = 0.0) -> Mask:
+        """Where the error is at most `tolerance` times (|value| + floor)."""
+        return (self.error <= tolerance * (np.abs(self.value) + floor)) & (self.error < np.inf)
+
+    def or_tighter(self, other: "Bounded") -> "Bounded":
+        """The better of two values for the same numbers."""
+        mine = (self.error <= other.error) | np.isnan(other.error)
+        return Bounded(
+            np.where(mine, self.value, other.value), np.where(mine, self.error, other.error)
+        )
+
+    def sqrt(self) -> "Bounded":
+        root = np.sqrt(self.value)
+        return _result(root, self.error / (root + np.sqrt(self.value - self.error)))
+
+    def __getitem__(self, index: int | slice | Indices | Mask) -> "Bounded":
+        return Bounded(self.value[index], self.error[index])
+
+    def __add__(self, other: "Bounded") -> "Bounded":
+        return _result(self.value + other.value, self.error + other.error)
+
+    def __sub__(self, other: "Bounded") -> "Bounded":
+        return _result(self.value - other.value, self.error + other.error)
+
+    def __mul__(self, other: "Bounded") -> "Bounded":
+        carried = np.abs(self.value) * other.error
+        carried += (np.abs(other.value) + other.error) * self.error
+        return _result(self.value * other.value, carried)
+
+    def __truediv__(self, other: "Bounded") -> "Bounded":
+        quotient, least = self.value / other.value, np.maximum(np.abs(other.value) - other.error, 0)
+        return _result(quotient, (self.error + np.abs(quotient) * other.error) / least)
+
+
+def _result(value: Array, carried: Array) -> Bounded:
+    return Bounded(value, carried + _ROUNDING * np.abs(value))
