@@ -46,11 +46,14 @@ class Verdict:
         return tuple(check for check in self.checks if not check.passed)
 
     @property
+    def tally(self) -> str:
+        """How many checks failed, or passed if none did."""
+        skipped = f", {len(self.skipped)} skipped" * bool(self.skipped)
+        return f"{len(self.failed or self.checks)} of {len(self.checks)} checks{skipped}"
+
+    @property
     def headline(self) -> str:
-        total, skipped = len(self.checks), f", {len(self.skipped)} skipped" * bool(self.skipped)
-        if self.passed:
-            return f"Passed: {total} of {total} checks{skipped}"
-        return f"FAILED: {len(self.failed)} of {total} checks{skipped}"
+        return f"{'Passed' if self.passed else 'FAILED'}: {self.tally}"
 
     def summary(self) -> dict[str, Any]:
         """The content of summary.json. Strict JSON has no NaN, so such a value is None."""

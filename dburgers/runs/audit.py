@@ -1,14 +1,18 @@
 """Cross-check the trajectories of one problem, within the limits of a config."""
 
 import math
+from dataclasses import replace
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 
 from dburgers.errors import PrecisionError
-from dburgers.numerals import Array
+from dburgers.numerals import Array, Mask
+from dburgers.runs import witness
+from dburgers.runs.conditioning import Yardstick
 from dburgers.runs.config import Config, as_yaml
-from dburgers.runs.distance import collision_distance, distances, entropy_violation
+from dburgers.runs.distance import distances, entropy_violation
 from dburgers.runs.history import History, before_shocks, track_invariants
 from dburgers.runs.result import EXACT, Result, versions
 from dburgers.runs.scene import stage
@@ -40,6 +44,7 @@ class Audit:
         self.skipped: list[Skipped] = []
         self.errors: dict[str, Array] = {}
         self.spectrum: Spectrum | None = None
+        self.blurred: Mask = np.zeros(1, dtype=bool)  # times at which rounding has spoilt a gap
 
     def find_spectrum(self) -> None:
         solitons, limits = self.solitons, self.config.limits
@@ -68,6 +73,7 @@ class Audit:
             self._compare(first, second)
         history = self._conserve()
         if not self.solitons.is_positive:
+            self._call_witness()
             self._check_shocks()
         tracks = self._track()
         return Result(
@@ -104,16 +110,49 @@ class Audit:
     def _compare(self, first: str, second: str) -> None:
         name = f"{first} vs {second}"
         if not self._skips(name, first, second):
-            found = distances(self.solitons, self.paths[first], self.paths[second])
+            if second == EXACT:
+                found, remark = self._yardstick.distances(self.paths[first])
+            else:
+                found, remark = distances(self.solitons, self.paths[first], self.paths[second]), ""
             self.errors |= {f"{name}: {quantity}": error for quantity, error in found.items()}
             worst = np.max(list(found.values()), axis=0)
-            self._judge(name, worst, self.paths[first].t, ", ".join(found))
+            self._judge(name, worst, self.paths[first].t, ", ".join(found) + remark)
+
+    @cached_property
+    def _yardstick(self) -> Yardstick:
+        is_summed = self.witness != "ode"
+        return Yardstick(self.solitons, self.paths[EXACT], self.config.tolerance, is_summed)
+
+    def _call_witness(self) -> None:
+        """Test the exact solver, and where it is in dispute, say which side is off."""
+        exact, pair = self.paths[EXACT], f"{self.witness} vs {EXACT}"
+        if not exact.t.any():
+            self.skipped.append(Skipped(witness.NAME, "there is no time but the start"))
+            return
+        rows = spread_rows(exact.t, witness.TIMES)
+        dispute = next((c for c in self.checks if c.name == pair and not c.passed), None)
+        if self.witness in self.paths:  # an excuse holds only if the exact solver is right there
+            rows = np.union1d(rows, [self._yardstick.widest_row(self.paths[self.witness])])
+        judge = witness.Witness(self.solitons, exact.t, rows)
+        errors = judge.errors(exact)
+        note = f"u and its cell averages, at {len(rows)} time{'s' * (len(rows) > 1)}"
+        self._judge(witness.NAME, errors, exact.t[rows], note)
+        if dispute:
+            sides = {
+                self.witness: judge.errors(self.paths[self.witness]).max(),
+                EXACT: errors.max(),
+            }
+            ruling = witness.ruling(sides, self.config.tolerance)
+            self.checks[self.checks.index(dispute)] = replace(
+                dispute, note=f"{dispute.note}; {ruling}"
+            )
 
     def _conserve(self) -> History:
         """Along the witness; without one, the closed form is still worth testing."""
         method = self.witness if self.witness in self.paths else EXACT
         path, n, note = self.paths[method], len(self.solitons), f"along {method}"
-        smooth = before_shocks(self.solitons, self.paths[EXACT], path)
+        shock_free = before_shocks(self.solitons, self.paths[EXACT], path)
+        smooth = shock_free & ~self.blurred
         if path.t.any() and not path.t[smooth].any():
             smooth[:] = False  # t = 0 alone would compare the initial data with themselves
         budget = self.config.limits.invariant_terms // (n * (int(smooth.sum()) + 1))
@@ -123,14 +162,17 @@ class Audit:
         moment = "M_plus" if self.solitons.is_positive else "M_plus + sum of s"
         self._judge(f"drift of {moment}", history.drift_M_plus, path.t, note)
         if count:
-            note += f", k ≤ {count}, per degree" + ", until the first shock" * (not smooth.all())
+            note += f", k ≤ {count}, per degree" + ", until the first shock" * (
+                not shock_free.all()
+            )
+            note += ", where x resolves the gaps" * bool((smooth != shock_free).any())
             self._judge(
                 "drift of M_k", history.drift_per_degree[smooth].max(axis=1), path.t[smooth], note
             )
         if not smooth.any():
-            self.skipped.append(
-                Skipped("drift of M_k", "no time but t = 0 is free of shocks and fans")
-            )
+            lost = ", with gaps that x resolves" * bool((shock_free & self.blurred).any())
+            reason = f"no time but t = 0 is free of shocks and fans{lost}"
+            self.skipped.append(Skipped("drift of M_k", reason))
         elif count < n:
             cause = "limits.invariant_terms allows" if count == budget else "a result stores"
             reason = f"all M_k take n² × times = {n * n * len(path.t):.2g} terms, more than {cause}"
@@ -140,12 +182,17 @@ class Audit:
     def _check_shocks(self) -> None:
         exact = self.paths[EXACT]
         if self.witness == "ode" and not self._skips("collision times", "ode"):
-            error = collision_distance(self.paths["ode"], exact)
-            note = f"{len(exact.collisions)} found"
+            error, remark = self._yardstick.collision_distance(self.paths["ode"])
+            note = f"{len(exact.collisions)} found{remark}"
             self.checks.append(Check("collision times", error, self.config.tolerance, note))
         if (exact.t > 0).any():
             with np.errstate(invalid="ignore"):
-                found = [entropy_violation(self.solitons, path) for path in self.paths.values()]
+                found = [
+                    entropy_violation(
+                        self.solitons, path, self._yardstick.rounding * (path is not exact)
+                    )
+                    for path in self.paths.values()
+                ]
             self._judge("entropy condition", np.max(found, axis=0), exact.t)
         else:
             self.skipped.append(Skipped("entropy condition", "it applies to t > 0 only"))

@@ -13,8 +13,8 @@ from dburgers.errors import InputError, SolverError
 from dburgers.numerals import read_list
 from dburgers.progress import steps
 from dburgers.runs.audit import allowance
+from dburgers.runs.conditioning import Yardstick
 from dburgers.runs.config import Config, as_yaml
-from dburgers.runs.distance import distances
 from dburgers.runs.folder import Files, publish
 from dburgers.runs.history import before_shocks, track_invariants
 from dburgers.runs.result import config_files, json_bytes
@@ -68,11 +68,12 @@ def compare(config: Any, methods: Any = None, tolerances: Any = None) -> Compari
     config.require_runnable()
     solitons, (plans, skipped) = config.solitons, _plans(config, methods, tolerances)
     exact, rungs = by_characteristics(solitons, config.times), []
+    yardstick = Yardstick(solitons, exact, config.tolerance)
     import scipy.integrate  # noqa: F401  (so that no rung is charged for the import)
 
     for k in steps("Methods and tolerances", len(plans)):
         try:
-            rungs.append(_measure(solitons, exact, plans[k]))
+            rungs.append(_measure(solitons, exact, yardstick, plans[k]))
         except SolverError as error:
             skipped.append(Skipped(f"{plans[k].method} at {plans[k].rtol:g}", str(error)))
     best = min(rungs, key=lambda rung: (math.isnan(rung.error), rung.error), default=None)
@@ -103,13 +104,15 @@ def _plans(config: Config, methods: Any, tolerances: Any) -> tuple[list[OdeOptio
     return plans, skipped
 
 
-def _measure(solitons: Solitons, exact: Trajectory, options: OdeOptions) -> Rung:
+def _measure(
+    solitons: Solitons, exact: Trajectory, yardstick: Yardstick, options: OdeOptions
+) -> Rung:
     started = time.perf_counter()
     path = by_ode(solitons, exact.t, options)
     seconds = time.perf_counter() - started
     smooth = before_shocks(solitons, exact, path)
     history = track_invariants(solitons, path, min(len(solitons), _INVARIANTS), smooth)
-    error = np.max(list(distances(solitons, path, exact).values()) / allowance(solitons.M, exact.t))
+    error = np.max(list(yardstick.distances(path)[0].values()) / allowance(solitons.M, exact.t))
     drift_M_k = history.drift_per_degree[smooth].max() if smooth.any() else math.nan
     worst = error, history.drift_M.max(), history.drift_M_plus.max(), drift_M_k
     return Rung(options.method, options.rtol, path.evaluations, seconds, *map(float, worst))

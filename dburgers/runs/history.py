@@ -72,7 +72,7 @@ def _moments(solitons: Solitons, path: Trajectory, rows: slice) -> tuple[Array, 
     else:
         s = path.s[rows] / unit
         mass_scale, P = np.maximum(np.abs(m).sum(axis=1), np.abs(m0).sum()), (m * x + s).sum(axis=1)
-        reach = np.maximum(np.abs(x), length_scale(solitons, t)[:, None])
+        reach = np.maximum(np.abs(x) + np.abs(path.x[rows] - x), length_scale(solitons, t)[:, None])
         scale = (
             scale + (np.abs(m) * reach + np.abs(s)).sum(axis=1) + np.abs(solitons.s).sum() / unit
         )
@@ -98,8 +98,14 @@ def _higher(solitons: Solitons, path: Trajectory, rows: Indices, count: int) -> 
     if solitons.is_positive:
         now, scale = higher_invariants(gaps, Wide.exp(path.log_masses[rows]), count), start
     else:
-        # Terms of both signs cancel, so the scale is the same sum with |m|.
-        nearby = np.minimum(sums_from_left(np.abs(m))[:, 1:], sums_from_right(np.abs(m))[:, :-1])
         now = higher_invariants(gaps, Wide.of(m), count)
-        scale = higher_invariants(gaps, Wide.of(np.abs(m) + _MASS_FLOOR * nearby), count)
+        scale = _sizes(gaps, m, count) + _sizes(
+            Wide.of(solitons.gaps[None]), solitons.m[None], count
+        )
     return now.log(), (abs(now - start) / (scale + (scale == 0))).floats()
+
+
+def _sizes(gaps: Wide, m: Array, count: int) -> Wide:
+    """Terms of both signs cancel, so the scale of M_k is the same sum with |m|."""
+    nearby = np.minimum(sums_from_left(np.abs(m))[:, 1:], sums_from_right(np.abs(m))[:, :-1])
+    return higher_invariants(gaps, Wide.of(np.abs(m) + _MASS_FLOOR * nearby), count)

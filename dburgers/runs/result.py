@@ -12,7 +12,7 @@ import numpy as np
 import dburgers
 from dburgers.errors import InputError
 from dburgers.numerals import Array, number_text
-from dburgers.runs import export
+from dburgers.runs import export, witness
 from dburgers.runs.config import SOLITONS_FILE, exact_columns
 from dburgers.runs.folder import Files, add, newest, publish
 from dburgers.runs.history import History
@@ -25,6 +25,7 @@ from dburgers.trajectory import Collision, Trajectory
 from dburgers.verdict import Verdict
 
 EXACT = "characteristics"
+UNCONFIRMED = "nothing independent tested the motion"
 DATA_FILE = "result.nc"
 FILE_NAMES = (DATA_FILE, "summary.json", "config.yaml")
 
@@ -74,6 +75,19 @@ class Result(Verdict):
         return self.paths[EXACT].collisions
 
     @property
+    def motion_tested(self) -> bool:
+        """Whether a numerical solution or the Hopf–Lax formula was compared after the start."""
+        numerical = self.paths.keys() - {EXACT, "spectral"}
+        witnessed = any(check.name == witness.NAME for check in self.checks)
+        return bool((numerical or witnessed) and (self.t != self.t0).any())
+
+    @property
+    def headline(self) -> str:
+        if self.motion_tested or not self.passed:
+            return super().headline
+        return f"Unconfirmed: {UNCONFIRMED}; passed {self.tally}"
+
+    @property
     def first_exceeded(self) -> float | None:
         """The time nearest to the start at which any check exceeds the tolerance."""
         times = [c.first_exceeded for c in self.checks if c.first_exceeded is not None]
@@ -91,7 +105,8 @@ class Result(Verdict):
         return low - margin, high + margin
 
     def summary(self) -> dict[str, Any]:
-        return {"name": self.name, **super().summary(), "first_exceeded": self.first_exceeded}
+        more = {"first_exceeded": self.first_exceeded, "motion_tested": self.motion_tested}
+        return {"name": self.name, **super().summary(), **more}
 
     def files(self) -> Files:
         from dburgers.runs.netcdf import encode

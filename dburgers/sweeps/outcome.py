@@ -8,8 +8,11 @@ from pathlib import Path
 from dburgers.errors import InputError
 from dburgers.numerals import read_exact, rounded
 from dburgers.runs.folder import newest
+from dburgers.runs.result import UNCONFIRMED
 from dburgers.runs.tables import Numeral, csv_bytes
 from dburgers.sweeps.cases import Case
+
+_ODE_CHECK = "ode vs characteristics"  # the test of the motion in summaries of format 1
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,8 @@ class CaseOutcome:
             checks, verdict = summary["checks"], "passed" if summary["passed"] else "failed"
             errors = {c["name"]: math.nan if c["value"] is None else c["value"] for c in checks}
             note = ", ".join(check["name"] for check in checks if not check["passed"])
+            if verdict == "passed" and not summary.get("motion_tested", _ODE_CHECK in errors):
+                note = UNCONFIRMED
         except (OSError, ValueError, KeyError, TypeError):
             return None
         return cls(case.number, case.folder, case.values, verdict, errors, note)
@@ -57,7 +62,11 @@ class SweepResult:
     @property
     def headline(self) -> str:
         bad, total = sum(case.verdict != "passed" for case in self.cases), len(self.cases)
-        return f"FAILED: {bad} of {total} cases" if bad else f"Passed: {total} of {total} cases"
+        if bad:
+            return f"FAILED: {bad} of {total} cases"
+        if unconfirmed := sum(case.note == UNCONFIRMED for case in self.cases):
+            return f"Unconfirmed: {UNCONFIRMED} in {unconfirmed} of {total} cases; none failed"
+        return f"Passed: {total} of {total} cases"
 
     def table(self) -> bytes:
         checks = list(dict.fromkeys(name for case in self.cases for name in case.errors))
