@@ -1,106 +1,195 @@
 """The same checks for a trajectory that another solver computed."""
 
 import math
-import re
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
-from typing import Any
+from functools import partial
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from dburgers.dynamics import signed
 from dburgers.dynamics.solve import by_characteristics
 from dburgers.errors import InputError
-from dburgers.numerals import Array, read_tolerance, rounded, spells_not_finite
-from dburgers.profile import Profile
-from dburgers.progress import steps
+from dburgers.numerals import Array, Indices, read_exact_list, read_tolerance, rounded, shown
+from dburgers.profile import Profile, sums_from_right
 from dburgers.runs.audit import Audit
 from dburgers.runs.config import Config, require_checkable
-from dburgers.runs.reading.table import Table, read_table
 from dburgers.runs.reading.text import read_path
+from dburgers.runs.recording import Recording, read_recording
 from dburgers.runs.result import EXACT, Result
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 
 WITNESS = "file"
+_ROUNDING = 1e-13  # of a sum of masses, against the sum of their sizes
+
+
+class _Start(NamedTuple):
+    """The initial data, their time, and the file's first column behind each of their columns."""
+
+    solitons: Solitons
+    time: Fraction
+    columns: Indices
 
 
 def diagnose(file: Any, tolerance: Any = 1e-8) -> Result:
-    """Check a CSV file with the columns t, x1 … xn, m1 … mn (and s1 … sn, if there are shocks).
+    """Check a table with the columns t, x1 … xn, m1 … mn (and s1 … sn, if there are shocks).
 
-    Its first row is the initial data. NaN or infinity in a later row fails the checks.
+    Its first row is the initial data. A missing number in a later row fails the checks.
     """
     tolerance, path = read_tolerance(tolerance, "tolerance", 1e-16), read_path(file, "file")
-    table = read_table(path, ("t", "x1", "m1"), re.compile(r"t|[xms]\d+").fullmatch)
-    names, times = _sorted_columns(table), table.numbers("t")
-    elapsed = [time - times[0] for time in times]
-    first = {key: [table.number(name, 0) for name in group] for key, group in names.items()}
-    try:
-        solitons = Solitons(**first)
-        if (solitons.s < 0).any():
-            raise InputError("s: an upward jump opens into two solitons; start after it has")
-        require_checkable(solitons, t := np.array(list(map(rounded, elapsed))))
-    except InputError as error:
-        raise InputError(f"{path}, from the first row (line {table.lines[0]}): {error}") from None
+    recording = read_recording(path)
+    start = _start(recording)
+    if len(set(recording.times)) == 1:
+        raise InputError(f"{path}: there is only one time, so there is no motion to check")
+    solitons, elapsed = start.solitons, [time - start.time for time in recording.times]
+    t = np.array(list(map(rounded, elapsed)))
     settings = {"solitons": solitons, "time": {"at": elapsed}, "check": {"tolerance": tolerance}}
     audit = Audit(Config.read({"name": path.name, **settings}), WITNESS)
     audit.paths = {
-        WITNESS: _trajectory(table, names, solitons, t),
+        WITNESS: _trajectory(recording, start, t),
         EXACT: by_characteristics(solitons, t),
     }
+    if not solitons.is_positive:
+        audit.blurred = (recording.blur > tolerance / 10).any(axis=1)
     audit.find_spectrum()
-    return _on_clock(audit.finish((WITNESS, EXACT)), np.array(list(map(rounded, times))))
+    times = np.array(list(map(rounded, recording.times)))
+    return _on_clock(audit.finish((WITNESS, EXACT)), times, rounded(start.time))
 
 
-def _sorted_columns(table: Table) -> dict[str, list[str]]:
-    """The names of the x, m and s columns, from left to right in the first row."""
-    n = max(int(name[1:]) for name in table.columns if name != "t")
-    keys = ("x", "m", "s") if any(name[0] == "s" for name in table.columns) else ("x", "m")
-    for name in (f"{key}{k}" for k in range(1, n + 1) for key in keys):
-        if name not in table.columns:
-            raise InputError(f"{table.path}: the column {name} is missing, for {n} solitons")
-    if len(table.columns) != 1 + n * len(keys):
-        raise InputError(f"{table.path}: number the columns from 1, as in x1 and m1")
-    order = sorted(range(1, n + 1), key=lambda k: table.number(f"x{k}", 0))
-    return {key: [f"{key}{k}" for k in order] for key in keys}
+def _start(recording: Recording) -> _Start:
+    """The first row, unless the other times cannot be reached from it."""
+    times = recording.times
+    choices: list[Callable[[], _Start]] = [partial(_from_row, recording, 0)]
+    if "logm" in recording.names or "loggap" in recording.names:
+        choices.append(partial(_carried_to_zero, recording))
+    if earliest := times.index(min(times)):
+        choices.append(partial(_from_row, recording, earliest))
+    refusals = []
+    for choose in choices:
+        try:
+            return choose()
+        except InputError as error:
+            refusals.append(error)
+    raise refusals[0]
 
 
-def _row(table: Table, names: list[str], row: int) -> list[Any]:
-    return [
-        math.nan if spells_not_finite(table.columns[name][row]) else table.number(name, row)
-        for name in names
-    ]
+def _checked(recording: Recording, row: int, build: Callable[[], _Start]) -> _Start:
+    try:
+        start = build()
+        t = np.array([rounded(time - start.time) for time in recording.times])
+        if start.solitons.is_positive:
+            require_checkable(start.solitons, t)
+        else:  # a run may reach its limit on both sides of t = 0
+            signed.require_reachable(start.solitons, t, 2.001 * signed.LARGEST_MT)
+    except InputError as error:
+        raise InputError(f"{recording.where(row)}: {error}") from None
+    return start
 
 
-def _floats(values: list[Any]) -> list[float]:
-    return [rounded(value) if isinstance(value, Fraction) else value for value in values]
+def _from_row(recording: Recording, row: int) -> _Start:
+    x, m, s = (recording.exact(key, row) for key in "xms")
+    return _checked(recording, row, lambda: _merged(x, m, s, recording, row))
 
 
-def _trajectory(
-    table: Table, names: dict[str, list[str]], solitons: Solitons, t: Array
-) -> Trajectory:
-    x, m, s = (np.zeros((len(t), len(solitons))) for _ in range(3))
-    gaps = np.zeros((len(t), len(solitons) - 1))
-    for row in steps("Reading the trajectory", len(t)):
-        places = _row(table, names["x"], row)
-        x[row], m[row] = _floats(places), _floats(_row(table, names["m"], row))
-        # Exact differences: the text may hold more of a gap than two floats do.
-        known = ((a, b) if a == a and b == b else (0, math.nan) for a, b in pairwise(places))
-        gaps[row] = _floats([b - a for a, b in known])
-        s[row] = _floats(_row(table, names["s"], row)) if "s" in names else 0
+def _merged(
+    x: list[Fraction], m: list[Fraction], s: list[Fraction], recording: Recording, row: int
+) -> _Start:
+    """Columns that share a position are one shock, or the two edges of a fan about to open."""
+    edges = [0, *(k for k in range(1, len(x)) if x[k] != x[k - 1]), len(x)]
+    knots, columns = [], []
+    for first, stop in pairwise(edges):
+        knots.append((x[first], sum(m[first:stop]), jump := sum(s[first:stop])))
+        if jump < 0 and stop == first + 1:
+            raise InputError(
+                "s: an upward jump opens into two solitons; give it two columns at one "
+                "position, or start after it has opened"
+            )
+        if not jump and stop > first + 1:
+            raise InputError(f"x: two solitons share the position {shown(x[first])}, with no jump")
+        columns += [first, first + 1] if jump < 0 else [first]
+    places, masses, shocks = map(list, zip(*knots, strict=True))
+    masses[masses.index(max(masses, key=abs))] += _total_mass(recording, row) - sum(masses)
+    solitons = Solitons(places, masses, shocks, recording.background)
+    return _Start(solitons, recording.times[row], np.array(columns))
+
+
+def _total_mass(recording: Recording, row: int) -> Fraction:
+    """M of this row. Where masses cancel, another row may hold more digits of the same number."""
+    M, sizes = sum(recording.exact("m", row), Fraction()), np.abs(recording.m).sum(axis=1)
+    best, size = int(np.nanargmin(sizes)), sizes[row]
+    if size > 100 * sizes[best] and abs(math.fsum(recording.m[best]) - M) <= _ROUNDING * size:
+        M, size = sum(recording.exact("m", best), Fraction()), sizes[best]
+    return M if abs(M) > _ROUNDING * size else Fraction()
+
+
+def _carried_to_zero(recording: Recording) -> _Start:
+    """Positive masses far outside the float64 range, taken to t = 0 by the closed form."""
+    row = recording.times.index(min(recording.times, key=abs))
+    t, log_l, log_m = (
+        rounded(recording.times[row]),
+        recording.log_gaps[row],
+        recording.log_masses[row],
+    )
+    with np.errstate(all="ignore"):  # Solitons refuses what is not finite
+        log_L = np.logaddexp.accumulate(np.append(-np.inf, log_m))
+        log_R = np.logaddexp.accumulate(np.append(-np.inf, log_m[::-1]))[::-1]
+        M = np.exp(log_m).sum()
+        log_F = np.logaddexp(log_L - M * t, log_R + M * t) - np.log(M)
+        gaps, m = np.exp(log_l + log_F[1:-1]), np.exp(log_m - log_F[:-1] - log_F[1:])
+        end, sign, log_far = (0, 1, log_R) if t >= 0 else (-1, -1, log_L)
+        centre = recording.x[row, end] + sign * np.exp(log_far[1:-1] + log_l).sum() / M
+        first = centre - recording.background * t - sums_from_right(m)[1:-1] @ gaps / M
+
+    def build() -> _Start:
+        x = list(accumulate(read_exact_list([first, *gaps], "x")))
+        solitons = Solitons(x, m, background=recording.background)
+        solitons.require_positive("a row outside the float64 range")
+        return _Start(solitons, Fraction(), np.arange(len(m)))
+
+    return _checked(recording, row, build)
+
+
+def _trajectory(recording: Recording, start: _Start, t: Array) -> Trajectory:
+    solitons, columns = start.solitons, start.columns
+    if solitons.is_positive:
+        logs = recording.log_gaps, recording.log_masses
+        path = Trajectory.positive(t, recording.x, recording.m, *logs, solitons.M)
+        return replace(path, s=recording.s, background=solitons.background)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        if solitons.is_positive:
-            return Trajectory.positive(t, x, m, np.log(gaps), np.log(m), solitons.M)
-        u = np.array(
-            [Profile.from_masses(*row, 0).values for row in zip(x, gaps, m, s, strict=True)]
+        # Solitons that were one at the start cannot part again.
+        parted = np.maximum.reduceat(recording.x, columns, 1) != np.minimum.reduceat(
+            recording.x, columns, 1
         )
-        logs = np.log(gaps), np.log(np.abs(m))
-    return Trajectory(t, x, m, s, *logs, np.arange(len(solitons)), solitons.M, knot_values=u)
+        x, log_gaps = (
+            np.where(parted, np.nan, recording.x[:, columns]),
+            recording.log_gaps[:, columns[1:] - 1],
+        )
+        m, s = (
+            _on_leaders(np.add.reduceat(v, columns, 1), log_gaps)
+            for v in (recording.m, recording.s)
+        )
+        rows = zip(x, np.exp(log_gaps), m, s, strict=True)
+        u = np.array([Profile.from_masses(*row, 0).values for row in rows])
+        log_m = np.log(np.abs(m))
+    origin, frame = signed.columns_of(solitons), (solitons.M, solitons.background)
+    return Trajectory(t, x, m, s, log_gaps, log_m, origin, *frame, knot_values=u)
 
 
-def _on_clock(result: Result, times: Array) -> Result:
-    """Give every time as the file does, and not as counted from its first row."""
-    start, elapsed = float(times[0]), result.t
+def _on_leaders(values: Array, log_gaps: Array) -> Array:
+    """The leftmost of the columns at one position carries their sum."""
+    leaders = np.flatnonzero(np.insert(log_gaps != -np.inf, 0, True, axis=1))
+    sums = np.zeros(values.size)
+    sums[leaders] = np.add.reduceat(values.ravel(), leaders)
+    return sums.reshape(values.shape)
+
+
+def _on_clock(result: Result, times: Array, start: float) -> Result:
+    """Give every time as the file does, and not as counted from the initial data."""
+    elapsed = result.t
 
     def moved(path: Trajectory, t: Array) -> Trajectory:
         return replace(

@@ -5,30 +5,47 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.numerals import Array, Vector, read_choice, read_integer
+from dburgers.numerals import SMALLEST, Array, Vector, read_choice, read_integer
 from dburgers.runs.folder import Files
 from dburgers.runs.tables import csv_bytes
+from dburgers.trajectory import Trajectory
 
 if TYPE_CHECKING:
     from dburgers.runs.result import Result
 
 _MOST_VALUES = 250_000_000
+_LEAST_RESOLVED_GAP = 1e-5  # against x; a difference of positions then keeps 11 digits
 
 
 def tables(result: "Result", method: str, points: Any, span: Any) -> Files:
     path = result.paths[read_choice(method, "method", list(result.paths))]
-    state = {"x": path.x, "m": path.m} | ({} if path.is_positive else {"s": path.s})
     history = result.invariants
     scalars = {name: getattr(history, name) for name in ("M", "M_plus", "drift_M", "drift_M_plus")}
     higher = {"log_M": history.log_M_k, "drift_M_": history.drift_M_k}
     grid = _grid(result, points, span)
     long_form = np.stack(np.broadcast_arrays(path.t[:, None], grid, path.u(grid)), axis=-1)
     return {
-        "trajectory.csv": _by_time(path.t, state),
+        "trajectory.csv": _by_time(path.t, _state(path)),
         "logarithms.csv": _by_time(path.t, {"log_gap": path.log_gaps, "log_m": path.log_masses}),
         "invariants.csv": _by_time(path.t, scalars | higher),
         "u.csv": csv_bytes(["t", "x", "u"], map(np.ndarray.tolist, long_form.reshape(-1, 3))),
     }
+
+
+def _state(path: Trajectory) -> dict[str, Array]:
+    """x and m, and whatever else it takes to give the state with all its digits."""
+    state = {"x": path.x, "m": path.m}
+    if not path.is_positive or path.s.any():
+        state["s"] = path.s
+    if path.background:
+        state["background"] = np.full(len(path.t), path.background)
+    size = np.maximum(np.abs(path.x[:, 1:]), np.abs(path.x[:, :-1]))
+    size = np.maximum(size, np.abs(path.background * path.t[:, None]))
+    if (path.alive[:, 1:] & ~(path.gaps > _LEAST_RESOLVED_GAP * size)).any():
+        state["log_gap"] = path.log_gaps
+    if path.is_positive and (path.m < SMALLEST).any():
+        state["log_m"] = path.log_masses
+    return state
 
 
 def _by_time(t: Array, columns: dict[str, Array]) -> bytes:

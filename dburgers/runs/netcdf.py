@@ -79,7 +79,8 @@ def _variables(result: Result) -> Variables:
         ),
         "scene_time": (("scene_time",), scene.t),
     }
-    for name in _STATE if solitons.is_positive else _SIGNED_STATE:
+    stray_shocks = ("s",) if any(path.s.any() for path in paths) else ()
+    for name in _STATE + stray_shocks if solitons.is_positive else _SIGNED_STATE:
         last = "gap" if name == "log_gaps" else "soliton"
         found[name] = ("method", "time", last), np.stack([getattr(path, name) for path in paths])
     for name in _SIGNED_STATE:

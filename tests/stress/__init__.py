@@ -1,0 +1,47 @@
+"""Seeded campaigns of ordinary inputs. `scripts/stress` runs them, and the tests a slice."""
+
+import warnings
+import zlib
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+import dburgers as db
+from tests.stress import burgers, exports, inputs
+
+
+class Campaign(NamedTuple):
+    """`draw(rng)` makes a config, and `judge(result)` yields what is amiss as (kind, text)."""
+
+    draw: Callable
+    judge: Callable
+
+
+CAMPAIGNS = {
+    "integers": Campaign(inputs.integers, burgers.shocks),
+    "jumps": Campaign(inputs.jumps, burgers.shocks),
+    "symmetric": Campaign(inputs.symmetric, burgers.shocks),
+    "profiles": Campaign(inputs.profiles, burgers.shocks),
+    "decimals": Campaign(inputs.decimals, burgers.shocks),
+    "positive": Campaign(inputs.positive, burgers.positive),
+    "exports": Campaign(inputs.any_input, exports.diagnosed),
+}
+
+
+def config_of(name, seed):
+    return CAMPAIGNS[name].draw(np.random.default_rng([zlib.crc32(name.encode()), seed]))
+
+
+def faults(name, seed):
+    """What is amiss with one case. A refusal or a warning counts as a false alarm."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        try:
+            result = db.run(config_of(name, seed))
+            found = list(CAMPAIGNS[name].judge(result))
+        except (db.DBurgersError, Warning) as error:
+            return [("false alarm", f"{type(error).__name__}: {error}")]
+    if not found and not result.passed:
+        return [("false alarm", f"{c.name} = {c.value:.1e} ({c.note})") for c in result.failed]
+    return found

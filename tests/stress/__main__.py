@@ -1,0 +1,46 @@
+"""Prints the counts of wrong answers and false alarms, and exits 1 unless both are 0."""
+
+import argparse
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+from dburgers.runs.config import Config, as_yaml
+from tests.stress import CAMPAIGNS, config_of, faults
+
+KINDS = ("wrong answer", "false alarm")
+MOST_SHOWN = 5
+
+
+def main():
+    parser = argparse.ArgumentParser("scripts/stress", description=__doc__)
+    parser.add_argument("campaigns", nargs="*", help=f"default: all of {', '.join(CAMPAIGNS)}")
+    parser.add_argument("--cases", type=int, default=2000, help="for each campaign (2000)")
+    parser.add_argument("--first", type=int, default=0, help="the first seed (0)")
+    parser.add_argument("--jobs", type=int, help="default: one for each core")
+    options = parser.parse_args()
+    for name in set(options.campaigns) - set(CAMPAIGNS):
+        parser.error(f"there is no campaign {name!r}; choose from {', '.join(CAMPAIGNS)}")
+    seeds, total = range(options.first, options.first + options.cases), 0
+    print(f"{'campaign':20}{'cases':>8}{'wrong answers':>15}{'false alarms':>14}", flush=True)
+    with ProcessPoolExecutor(options.jobs) as pool:
+        for name in options.campaigns or CAMPAIGNS:
+            outcomes = zip(seeds, pool.map(partial(faults, name), seeds, chunksize=10), strict=True)
+            bad = {seed: found for seed, found in outcomes if found}
+            wrong, alarms = (sum(kind in dict(found) for found in bad.values()) for kind in KINDS)
+            print(f"{name:20}{len(seeds):8}{wrong:15}{alarms:14}", flush=True)
+            for seed in list(bad)[:MOST_SHOWN]:
+                show(name, seed, bad[seed])
+            total += len(bad)
+    sys.exit(bool(total))
+
+
+def show(name, seed, found):
+    config = Config.read(config_of(name, seed)).resolved()
+    brief = {key: config[key] for key in config if key not in ("solver", "check", "limits")}
+    lines = [*(f"seed {seed}: {kind}: {text}" for kind, text in found[:3]), as_yaml(brief)]
+    print("\n".join(lines), file=sys.stderr, flush=True)
+
+
+if __name__ == "__main__":
+    main()

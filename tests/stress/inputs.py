@@ -1,0 +1,99 @@
+"""Configs as people write them: small numbers, symmetry, zeros and ties, at any time."""
+
+from fractions import Fraction
+
+import numpy as np
+
+import dburgers as db
+
+
+def places(rng, n):
+    return sorted(rng.choice(np.arange(-6, 7), n, replace=False).tolist())
+
+
+def small(rng, n, largest=3):
+    return rng.integers(-largest, largest + 1, n).tolist()
+
+
+def times(rng, solitons):
+    """Three times: round ones, which may fall on collisions, or short, late or the latest."""
+    M = abs(solitons.M)
+    late, latest = (rng.uniform(10, 100) / M, 300 / M) if M else (10 ** rng.uniform(2, 8), 1e17)
+    choices = [*(rng.integers(1, 13, 3) / [12, 4, 1]), 10 ** rng.uniform(-12, -2), late, latest]
+    chosen = rng.choice(choices, 3, replace=False).tolist()
+    # No piece turns vertical within this much of the past.
+    past = -rng.random() / (4 * np.abs(solitons.m).sum() + 1)
+    return [min(t, latest) for t in chosen] + [past] * int(
+        not solitons.s.any() and rng.random() < 0.3
+    )
+
+
+def with_times(rng, solitons):
+    return {"solitons": solitons, "time": {"at": times(rng, solitons)}}
+
+
+def integers(rng):
+    n = rng.integers(2, 8)
+    m = small(rng, n)
+    m[rng.integers(n)] = -abs(m[0])
+    return with_times(rng, db.Solitons(places(rng, n), m))
+
+
+def jumps(rng):
+    """Shocks, fans and a background."""
+    n = rng.integers(1, 7)
+    s = small(rng, n, 2)
+    s[rng.integers(n)] = int(rng.choice([-1, 1]))
+    return with_times(rng, db.Solitons(places(rng, n), small(rng, n), s, small(rng, 1)[0] / 2))
+
+
+def symmetric(rng):
+    """u is even or odd, or repeats itself, so that collisions come together."""
+    half, parity, has_jumps = rng.integers(1, 5), int(rng.choice([-1, 1])), rng.random() < 0.4
+    x = np.cumsum(rng.integers(1, 3, half))
+    m, s = np.array(small(rng, half, 2)), np.array(small(rng, half, 1)) * has_jumps
+    m[0] = -abs(m[0])
+    if rng.random() < 0.3:
+        m[-1] -= m.sum()
+        x, m, s = np.append(x, [x + x[-1], x + 2 * x[-1]]), np.tile(m, 3), np.tile(s, 3)
+        m[-1] += rng.integers(-1, 2)
+    else:
+        x, m, s = np.append(-x, x), np.append(parity * m, m), np.append(-parity * s, s)
+    if (m > 0).all():
+        m[0] = 0
+    return with_times(rng, db.Solitons(x.tolist(), m.tolist(), s.tolist()))
+
+
+def profiles(rng):
+    """Plain Burgers, with slopes such as 2/3."""
+    x = places(rng, rng.integers(1, 7))
+    x = sorted(x + [place for place in x if rng.random() < 0.35 or len(x) == 1])
+    u = small(rng, len(x))
+    return {"profile": {"x": x, "u": u}, "time": {"at": times(rng, db.Solitons.from_profile(x, u))}}
+
+
+def decimals(rng):
+    """Tenths, as text or as the floats that just miss them."""
+    n, kind = rng.integers(2, 8), [Fraction, float][rng.integers(2)]
+    columns = places(rng, n), small(rng, n, 5), [s * (rng.random() < 0.3) for s in small(rng, n)]
+    columns[1][rng.integers(n)] = -abs(columns[1][0])
+    x, m, s = ([kind(Fraction(v, 10)) for v in column] for column in columns)
+    return with_times(rng, db.Solitons(x, m, s))
+
+
+def positive(rng):
+    n = rng.integers(1, 8)
+    x, m = places(rng, n), rng.integers(1, 4, n).tolist()
+    if rng.random() < 0.3:
+        x, m = list(range(2 * n)), m + m[::-1]
+    reach = rng.choice([1e-9, 1, 30, 400, 1e4]) * rng.uniform(-1, 1, 3)
+    solitons = db.Solitons(x, m, background=small(rng, 1, 1)[0])
+    return {"solitons": solitons, "time": {"at": (reach / solitons.M).tolist()}}
+
+
+def any_input(rng):
+    """Any of the above, half of them on an even grid of times from 0."""
+    config = rng.choice([integers, jumps, symmetric, profiles, profiles, decimals, positive])(rng)
+    if rng.random() < 0.5:
+        config["time"] = {"end": config["time"]["at"][0], "samples": int(rng.choice([2, 5, 13]))}
+    return config

@@ -1,0 +1,18 @@
+from dataclasses import replace
+
+import pytest
+
+import dburgers as db
+from tests.stress import CAMPAIGNS, config_of, faults
+
+
+@pytest.mark.parametrize("name", CAMPAIGNS)
+def test_a_slice_has_no_wrong_answer_and_no_false_alarm(name):
+    assert {seed: found for seed in range(20) if (found := faults(name, seed))} == {}
+
+
+@pytest.mark.parametrize("name", CAMPAIGNS)
+def test_each_judge_notices_a_solution_that_is_slightly_off(name):
+    result = db.run(config_of(name, 1))
+    result.paths["characteristics"].x[-1] += 1e-5 * (1 + abs(result.paths["characteristics"].x[-1]))
+    assert list(CAMPAIGNS[name].judge(replace(result)))
