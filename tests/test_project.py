@@ -1,9 +1,9 @@
 import re
 
-from dburgers.runs.schema import valid_keys
+from dburgers.inputs.schema import valid_keys
 from tests.oracles import ROOT
 
-LAYERS = ["spectral", "dynamics", "paper", "runs", "report", "sweeps", "cli"]
+LAYERS = ["spectral", "dynamics", "paper", "storage", "inputs", "runs", "report", "sweeps", "cli"]
 
 
 def test_imports_point_downward():

@@ -97,7 +97,7 @@ print(fork_while(compiling, many, waits=True), fork_while(draw, draw, waits=True
 
 def test_a_fork_amid_saving():
     code = """
-from dburgers.runs import folder
+from dburgers.storage import folder
 
 def saving(pause):
     with folder._opened("out"):

@@ -16,8 +16,8 @@ from dburgers.cli.examples import examples, write_example
 
 if TYPE_CHECKING:
     from dburgers.runs.compare import Comparison
-    from dburgers.runs.folder import Files
     from dburgers.runs.result import Result
+    from dburgers.storage.folder import Files
 
 _IDENTIFYING = ("config.yaml", "summary.json")  # a report goes only beside its own result
 
@@ -92,7 +92,7 @@ def run(
     gif: Gif = False,
 ) -> None:
     """Solve three ways, cross-check, and write the data and the report."""
-    from dburgers.runs.config import Config
+    from dburgers.inputs.config import Config
     from dburgers.runs.result import FILE_NAMES
 
     settings = Config.read(config)
@@ -168,7 +168,7 @@ def _produce(
 ) -> None:
     """Refuse early, save the data, and only then draw."""
     from dburgers.report import page
-    from dburgers.runs.folder import require_free
+    from dburgers.storage.folder import require_free
 
     kinds = list(_formats(formats))
     require_free(folder, [*names, page.PAGE], force)
@@ -191,7 +191,7 @@ def _produce(
 
 def _save(files: "Files", folder: Path, force: bool) -> "Files":
     """Returns the files that identify the result."""
-    from dburgers.runs.folder import publish
+    from dburgers.storage.folder import publish
 
     publish(folder, files, force)
     return {name: files[name] for name in _IDENTIFYING}
@@ -201,7 +201,7 @@ def _draw(
     result: "Result | Comparison", folder: Path, kinds: list[str], gif: bool, basis: "Files"
 ) -> None:
     from dburgers.report import page
-    from dburgers.runs.folder import add
+    from dburgers.storage.folder import add
 
     with page.keeping_data(folder):
         add(folder, page.files(result, kinds, gif), basis)
@@ -211,7 +211,7 @@ def _draw(
 def report(folder: Folder, formats: Formats = None, gif: Gif = False) -> None:
     """Draw the report again from a saved result, without simulating."""
     from dburgers.report import page
-    from dburgers.runs.folder import read
+    from dburgers.storage.folder import read
 
     kinds, target = list(_formats(formats)), folder.parent if folder.is_file() else folder
     with showing_progress("Drawing"):
@@ -242,7 +242,7 @@ def export(
 @app.command()
 def spectrum(config: ConfigFile, digits: Digits = None, as_json: Json = False) -> None:
     """Print the eigenvalues, the residues b_k and c_k, M and M_plus."""
-    from dburgers.runs.config import Config
+    from dburgers.inputs.config import Config
     from dburgers.runs.listing import list_spectrum
 
     with showing_progress("Forward problem"):
@@ -258,7 +258,7 @@ def invert(
     as_json: Json = False,
 ) -> None:
     """Print the string that has the config's spectral data."""
-    from dburgers.runs.config import Config
+    from dburgers.inputs.config import Config
     from dburgers.runs.listing import list_string
 
     with showing_progress("Inverse problem"):
@@ -286,7 +286,7 @@ def _print_listing(listing: Any, as_json: bool) -> None:
 @app.command()
 def verify(config: ConfigFile) -> None:
     """Test the paper's statements on the config's string."""
-    from dburgers.runs.config import Config
+    from dburgers.inputs.config import Config
 
     with showing_progress("Verifying"):
         verdict = db.verify(Config.read(config).solitons)

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from dburgers.dynamics import characteristics, ode, signed
 from dburgers.dynamics.integrator import Integrator, OdeOptions
+from dburgers.dynamics.linear import characteristics, ode
+from dburgers.dynamics.linear import frame as signed
 from dburgers.errors import InputError
 from dburgers.numerals import Array, Vector, read_choice
 from dburgers.solitons import Solitons, require_solitons
@@ -76,7 +77,7 @@ def solve(
         )
     if method == "characteristics":
         return by_characteristics(solitons, times)
-    from dburgers.dynamics import spectral
+    from dburgers.dynamics.linear import spectral
     from dburgers.spectral.forward import forward
 
     return spectral.follow(forward(solitons, **given), times).drifting(solitons.background)
@@ -104,7 +105,7 @@ def by_ode(solitons: Solitons, t: Array, options: OdeOptions) -> Trajectory:
     options.require_suitable(len(solitons), solitons.is_positive)
     if solitons.is_positive:
         return _finished(ode.follow(solitons, t, options), solitons)
-    from dburgers.dynamics import shock_ode
+    from dburgers.dynamics.linear.shocks import ode as shock_ode
 
     integrate = Integrator(options)
     path = signed.follow(solitons, t, partial(shock_ode.snapshots, integrate=integrate))
@@ -114,7 +115,7 @@ def by_ode(solitons: Solitons, t: Array, options: OdeOptions) -> Trajectory:
 def by_characteristics(solitons: Solitons, t: Array) -> Trajectory:
     if solitons.is_positive:
         return _finished(characteristics.follow(solitons, t), solitons)
-    from dburgers.dynamics import fronts
+    from dburgers.dynamics.linear.shocks import fronts
 
     return signed.follow(solitons, t, fronts.snapshots)
 

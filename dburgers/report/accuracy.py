@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from dburgers.numerals import Array, spread
 from dburgers.report import style
 from dburgers.report.style import COLOURS, FLOOR, LN10, MARKERS
-from dburgers.runs.audit import allowance
+from dburgers.runs.checks.audit import allowance
 from dburgers.runs.result import Result
 
 _FEW_INVARIANTS = 5

@@ -16,10 +16,10 @@ from dburgers.numerals import read_choice, read_list, rounded
 from dburgers.progress import steps
 from dburgers.report import animation, catalogue, style
 from dburgers.report.canvas import own_style
-from dburgers.runs import folder as output
 from dburgers.runs.compare import Comparison
-from dburgers.runs.folder import Files
 from dburgers.runs.result import Result
+from dburgers.storage import folder as output
+from dburgers.storage.folder import Files
 
 PAGE = "report.html"
 FORMATS = ("png", "pdf", "svg")

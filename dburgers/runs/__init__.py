@@ -1,1 +1,1 @@
-"""Configs, runs with their checks, and stored results."""
+"""Runs, diagnoses and comparisons, and what they find."""

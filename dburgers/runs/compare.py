@@ -10,16 +10,16 @@ import numpy as np
 from dburgers.dynamics.integrator import IMPLICIT, INTEGRATORS, OdeOptions
 from dburgers.dynamics.solve import by_characteristics, by_ode
 from dburgers.errors import InputError, SolverError
+from dburgers.inputs.config import Config, as_yaml
 from dburgers.numerals import read_list
 from dburgers.progress import steps
-from dburgers.runs.audit import allowance
-from dburgers.runs.conditioning import Yardstick
-from dburgers.runs.config import Config, as_yaml
-from dburgers.runs.folder import Files, publish
+from dburgers.runs.checks.audit import allowance
+from dburgers.runs.checks.conditioning import Yardstick
 from dburgers.runs.history import before_shocks, track_invariants
 from dburgers.runs.result import config_files, json_bytes
-from dburgers.runs.tables import csv_bytes
 from dburgers.solitons import Solitons
+from dburgers.storage.folder import Files, publish
+from dburgers.storage.tables import csv_bytes
 from dburgers.trajectory import Trajectory
 from dburgers.verdict import Check, Skipped, Verdict
 

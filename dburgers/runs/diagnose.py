@@ -10,17 +10,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dburgers.dynamics import signed
+from dburgers.dynamics.linear import frame as signed
 from dburgers.dynamics.solve import by_characteristics
 from dburgers.errors import InputError
+from dburgers.inputs.config import Config, require_checkable
+from dburgers.inputs.recording import Recording, read_recording
 from dburgers.numerals import Array, Indices, read_exact_list, read_tolerance, rounded, shown
 from dburgers.profile import Profile, sums_from_right
-from dburgers.runs.audit import Audit
-from dburgers.runs.config import Config, require_checkable
-from dburgers.runs.reading.text import read_path
-from dburgers.runs.recording import Recording, read_recording
+from dburgers.runs.checks.audit import Audit
 from dburgers.runs.result import EXACT, Result
 from dburgers.solitons import Solitons
+from dburgers.storage.paths import read_path
 from dburgers.trajectory import Trajectory
 
 WITNESS = "file"

@@ -6,8 +6,8 @@ import numpy as np
 
 from dburgers.errors import InputError
 from dburgers.numerals import SMALLEST, Array, Vector, read_choice, read_integer
-from dburgers.runs.folder import Files
-from dburgers.runs.tables import csv_bytes
+from dburgers.storage.folder import Files
+from dburgers.storage.tables import csv_bytes
 from dburgers.trajectory import Trajectory
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from dburgers.arithmetic.wide import Wide
 from dburgers.conserved import higher_invariants
 from dburgers.numerals import Array, Indices, Mask
 from dburgers.profile import sums_from_left, sums_from_right
-from dburgers.runs.distance import blocks, length_scale, relative
+from dburgers.runs.checks.distance import blocks, length_scale, relative
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 

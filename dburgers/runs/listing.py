@@ -22,8 +22,8 @@ from dburgers.arithmetic.precision import (
     working_precision,
 )
 from dburgers.errors import InputError
+from dburgers.inputs.config import Config
 from dburgers.numerals import fraction_text, number_text, read_integer
-from dburgers.runs.config import Config
 from dburgers.spectral.forward import forward
 from dburgers.spectral.inverse import exact_string, inverse
 from dburgers.spectral.spectrum import SpectralData, Spectrum

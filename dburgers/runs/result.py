@@ -11,16 +11,17 @@ import numpy as np
 
 import dburgers
 from dburgers.errors import InputError
+from dburgers.inputs.config import SOLITONS_FILE, exact_columns
 from dburgers.numerals import Array, number_text
-from dburgers.runs import export, witness
-from dburgers.runs.config import SOLITONS_FILE, exact_columns
-from dburgers.runs.folder import Files, add, newest, publish
+from dburgers.runs import export
+from dburgers.runs.checks import witness
 from dburgers.runs.history import History
-from dburgers.runs.reading.text import read_path
-from dburgers.runs.tables import Numeral, csv_bytes
 from dburgers.runs.tracks import Tracks
 from dburgers.solitons import Solitons
 from dburgers.spectral.spectrum import Spectrum
+from dburgers.storage.folder import Files, add, newest, publish
+from dburgers.storage.paths import read_path
+from dburgers.storage.tables import Numeral, csv_bytes
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.verdict import Verdict
 
@@ -109,7 +110,7 @@ class Result(Verdict):
         return {"name": self.name, **super().summary(), **more}
 
     def files(self) -> Files:
-        from dburgers.runs.netcdf import encode
+        from dburgers.runs.archive import encode
 
         data = {DATA_FILE: encode(self), "summary.json": json_bytes(self.summary())}
         return config_files(self.config, self.solitons) | data
@@ -129,7 +130,7 @@ class Result(Verdict):
 
 def load(folder: Any) -> Result:
     """The result saved in `folder`, which may also be the path of its result.nc."""
-    from dburgers.runs.netcdf import decode
+    from dburgers.runs.archive import decode
 
     path = read_path(folder, "folder")
     file = path if path.is_file() else newest(path, DATA_FILE)

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from dburgers.dynamics import spectral
+from dburgers.dynamics.linear import spectral
 from dburgers.dynamics.solve import METHODS, by_characteristics, by_ode
 from dburgers.errors import SolverError
-from dburgers.runs.audit import Audit
-from dburgers.runs.config import Config
+from dburgers.inputs.config import Config
+from dburgers.runs.checks.audit import Audit
 from dburgers.runs.result import EXACT, Result
 
 

@@ -9,7 +9,7 @@ from dburgers.arithmetic.wide import Wide
 from dburgers.errors import PrecisionError
 from dburgers.numerals import Array, Indices, spread
 from dburgers.progress import steps
-from dburgers.runs.distance import log_distance
+from dburgers.runs.checks.distance import log_distance
 from dburgers.solitons import Solitons
 from dburgers.spectral.inverse import wall_string
 from dburgers.spectral.spectrum import Spectrum, relative_gaps

@@ -22,8 +22,8 @@ from dburgers.solitons import Solitons
 from dburgers.spectral import certified
 from dburgers.spectral.certified import CertifiedSolitons, CertifiedSpectrum
 from dburgers.spectral.cost import require_affordable
-from dburgers.spectral.insertion import add_eigenvalues
 from dburgers.spectral.spectrum import FLOAT_BITS, Spectrum
+from dburgers.spectral.strings.cubic import add_eigenvalues
 from dburgers.spectral.wall import WallString, anchor, positions, with_total_mass
 
 DEFAULT_RTOL = 1e-9

@@ -12,8 +12,8 @@ from dburgers.arithmetic import compiled
 from dburgers.arithmetic.precision import to_arf, to_arfs, working_precision
 from dburgers.arithmetic.wide import Wide
 from dburgers.progress import steps
-from dburgers.spectral.insertion import add_eigenvalues
 from dburgers.spectral.spectrum import FLOAT_BITS, Spectrum
+from dburgers.spectral.strings.cubic import add_eigenvalues
 
 _GUARD_BITS = 64
 

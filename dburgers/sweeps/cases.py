@@ -10,12 +10,12 @@ from itertools import product
 from typing import Any
 
 from dburgers.errors import InputError
+from dburgers.inputs.config import Config, as_yaml
+from dburgers.inputs.document import Document
+from dburgers.inputs.schema import suggestion, valid_keys
 from dburgers.numerals import number_text, read_list, shown
 from dburgers.progress import steps
-from dburgers.runs.config import Config, as_yaml
-from dburgers.runs.reading.document import Document
 from dburgers.runs.result import config_files
-from dburgers.runs.schema import suggestion, valid_keys
 
 MOST_CASES = 100_000
 CASES_FOLDER = "cases"

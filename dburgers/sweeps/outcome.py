@@ -7,9 +7,9 @@ from pathlib import Path
 
 from dburgers.errors import InputError
 from dburgers.numerals import read_exact, rounded
-from dburgers.runs.folder import newest
 from dburgers.runs.result import UNCONFIRMED
-from dburgers.runs.tables import Numeral, csv_bytes
+from dburgers.storage.folder import newest
+from dburgers.storage.tables import Numeral, csv_bytes
 from dburgers.sweeps.cases import Case
 
 _ODE_CHECK = "ode vs characteristics"  # the test of the motion in summaries of format 1

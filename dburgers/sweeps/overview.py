@@ -7,7 +7,7 @@ import numpy as np
 from dburgers.report import page, style
 from dburgers.report.catalogue import Entry
 from dburgers.report.style import COLOURS, FLOOR
-from dburgers.runs.folder import Files
+from dburgers.storage.folder import Files
 from dburgers.sweeps.outcome import SweepResult, as_number
 
 # isort: split

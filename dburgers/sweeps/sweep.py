@@ -6,12 +6,12 @@ from typing import Any
 
 from dburgers.arithmetic.compiled import usable_cores
 from dburgers.errors import InputError
+from dburgers.inputs.config import read_source
 from dburgers.numerals import read_integer
 from dburgers.progress import task
-from dburgers.runs import folder as output
-from dburgers.runs.config import read_source
-from dburgers.runs.reading.text import read_path
 from dburgers.runs.result import FILE_NAMES
+from dburgers.storage import folder as output
+from dburgers.storage.paths import read_path
 from dburgers.sweeps import workers
 from dburgers.sweeps.cases import CASES_FOLDER, Case, as_text, expand, read_axes
 from dburgers.sweeps.outcome import CaseOutcome, SweepResult

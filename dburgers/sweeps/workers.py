@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from dburgers.errors import InputError, SolverError
-from dburgers.runs.folder import Files
 from dburgers.runs.run import run
+from dburgers.storage.folder import Files
 from dburgers.sweeps.cases import Case
 
 # A case with its files, or with the reason why there are none.

@@ -12,7 +12,7 @@ import pytest
 import dburgers as db
 from dburgers import progress
 from dburgers.cli import display
-from dburgers.runs.config import Config
+from dburgers.inputs.config import Config
 from tests import oracles
 from tests.oracles import ROOT, SMALL_RUN
 

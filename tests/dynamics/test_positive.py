@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import dburgers as db
-from dburgers.dynamics.ode import direct_rates, log_rates
+from dburgers.dynamics.linear.ode import direct_rates, log_rates
 from tests import oracles
 from tests.oracles import worst
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import dburgers as db
-from dburgers.dynamics.hopf_lax import HopfLax
+from dburgers.dynamics.linear.shocks.hopf_lax import HopfLax
 from tests import oracles
 
 profile = db.Solitons.from_profile

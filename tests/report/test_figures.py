@@ -84,7 +84,7 @@ assert dict(matplotlib.rcParams) == before and "matplotlib.pyplot" not in sys.mo
 
 def test_report_redraws_without_solving_in_every_format(cli, monkeypatch):
     db.run(HAT_RUN).save("out")
-    monkeypatch.setattr("dburgers.dynamics.signed.follow", None)
+    monkeypatch.setattr("dburgers.dynamics.linear.frame.follow", None)
     assert cli("report", "out", "--format", "pdf", "--format", "SVG", "--gif").code == 0
     starts = {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml"}
     assert all(

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import dburgers as db
-from dburgers.dynamics import spectral
+from dburgers.dynamics.linear import spectral
+from dburgers.inputs.config import random_solitons
 from dburgers.runs import run as run_module
-from dburgers.runs.audit import TRACK_CHECKS
-from dburgers.runs.config import random_solitons
+from dburgers.runs.checks.audit import TRACK_CHECKS
 from tests import oracles
 from tests.oracles import HAT_RUN, SMALL_RUN
 

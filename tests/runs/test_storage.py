@@ -12,7 +12,7 @@ import pytest
 import xarray
 
 import dburgers as db
-from dburgers.runs import folder
+from dburgers.storage import folder
 from tests import oracles
 from tests.oracles import HAT_RUN, ROOT, SMALL_RUN
 
@@ -172,7 +172,7 @@ def test_a_full_disk_or_ctrl_c_leaves_the_earlier_result(monkeypatch, fault, see
 
 KILLED = f"""
 import os, signal, sys
-from dburgers.runs import folder
+from dburgers.storage import folder
 left = int(sys.argv[1])
 def count(event, _):
     global left

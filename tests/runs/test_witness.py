@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import dburgers as db
-from dburgers.runs import conditioning
 from dburgers.runs import run as run_module
+from dburgers.runs.checks import conditioning
 from tests import oracles
 from tests.oracles import HAT_RUN, SMALL_RUN
 from tests.runs.test_run import failed, spoil

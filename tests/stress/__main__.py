@@ -5,7 +5,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
-from dburgers.runs.config import Config, as_yaml
+from dburgers.inputs.config import Config, as_yaml
 from tests.stress import CAMPAIGNS, config_of, faults
 
 KINDS = ("wrong answer", "false alarm")

@@ -1,0 +1,222 @@
+"""solve_ivp from one collision to the next, for masses of both signs.
+
+Each piece of u carries the masses L and R on its two sides and its width l, and each soliton its
+shock strength s:
+
+    L' = 2 L R      R' = −2 L R      l' = (L − R) l − s_left − s_right
+    s' = −s (slope_left + slope_right) / 2                  x_1' = u(x_1)
+
+What keeps its sign is carried as a logarithm. L and R are infinite where a piece turns vertical
+and where a fan opens, so there they are carried times a factor F with F' = 2 L F, which passes
+through zero. The sum L + R cancels where the two differ in sign, so such a piece reads it from the
+slope of the outer piece. A gap closes when F or l reaches zero, which solve_ivp detects as an
+event. No formula of the exact solver is used.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from dburgers.arithmetic.precision import to_float
+from dburgers.dynamics.integrator import Integrator
+from dburgers.dynamics.linear.frame import CollisionLog, Pieces, Snapshots
+from dburgers.numerals import Array, Indices, Mask
+from dburgers.profile import sums_from_left, sums_from_right
+from dburgers.progress import task
+
+# A piece squeezed this far has turned vertical. Stopping here keeps a weak shock beside it,
+# whose equation is singular at F = 0, from shrinking the steps without end.
+_CLOSED = 1e-12
+# In units of 1/M. While a piece is being eaten up, restarts keep its digits as it shrinks.
+_SHORTEST_LEG = 2.0
+
+
+class _State(NamedTuple):
+    """L and R are multiplied by F. The width of an inner piece is F · length."""
+
+    F: Array
+    L: Array
+    R: Array
+    length: Array
+    s: Array
+
+
+@dataclass(frozen=True)
+class _Leg:
+    """The state at a restart, at the time `t`, and the unknowns from there on.
+
+    They are the changes in log L, log R, the log of each stretch and log s; F; the share of each
+    length that is not eaten; and the change in x_1, in units of `reach`.
+    """
+
+    columns: Indices  # the first knot of each soliton, then the number of knots
+    massless: Mask  # for each knot; a difference of two L would not give exactly 0
+    initial: _State
+    t: float
+    x: float
+    span: float  # the time for which this leg is meant
+
+    @cached_property
+    def _singular(self) -> Mask:
+        return (self.initial.L < 0) | (self.initial.F == 0)
+
+    @cached_property
+    def _opposed(self) -> Mask:
+        return (self.initial.R < 0) & ~self._singular
+
+    @cached_property
+    def _units(self) -> Array:
+        return np.concatenate([self.initial.L, self.initial.R, self.initial.length, self.initial.s])
+
+    @cached_property
+    def reach(self) -> float:
+        """How far x_1 may move, judged by the terms of its speed, which may cancel."""
+        _, _, R, length, s = self.initial
+        return (
+            float((np.abs(R[1:-1]) @ length + s.sum()) * self.span / (1 + R[0] * self.span)) or 1.0
+        )
+
+    def start(self) -> Array:
+        shares = np.ones(len(self.initial.length))
+        return np.concatenate([np.zeros(len(self._units)), self.initial.F, shares, [0]])
+
+    def shares(self, y: Array) -> Array:
+        return y[len(self._units) + len(self.initial.F) : -1]
+
+    def _uneaten(self, y: Array) -> _State:
+        """The state, with the lengths that the pieces would have without their shocks."""
+        n = len(self.initial.F)
+        values = self._units * np.exp(np.minimum(y[: 4 * n - 3], 700))
+        L, R = values[:n], values[n : 2 * n]
+        L = np.where(self._opposed, R[0] - R, L)
+        return _State(
+            y[4 * n - 3 : 5 * n - 3], L, R, values[2 * n : 3 * n - 2], values[3 * n - 2 :]
+        )
+
+    def state(self, y: Array) -> _State:
+        state = self._uneaten(y)
+        return state._replace(length=state.length * self.shares(y))
+
+    def rates(self, y: Array) -> Array:
+        (F, L, R, length, s), singular = self._uneaten(y), self._singular
+        per_F = np.divide(1, F, out=np.zeros_like(F), where=F != 0)
+        outer, plain_slope = R[0], L - R
+        slope = plain_slope * per_F
+        return np.concatenate([
+            2 * np.where(singular, outer, R) * (self.initial.L != 0),
+            np.where(singular, 0, -2 * L),
+            np.where(singular, -outer, plain_slope)[1:-1],
+            (slope[:-1] + slope[1:]) * (self.initial.s != 0) / -2,
+            np.where(singular, 2 * L, 0),
+            -(s[:-1] + s[1:]) * per_F[1:-1] / length,
+            [(R[1:-1] @ (length * self.shares(y)) + s[1:].sum()) / self.reach],
+        ])  # fmt: skip
+
+    def pace(self) -> float:
+        """The fastest rate of closing. solve_ivp places an event to 1e-15 of its time unit only."""
+        falls = -self.rates(self.start())[len(self._units) : -1]
+        return float(max(1 / self.span, self.initial.R[0], falls.max()))
+
+    def openness(self, y: Array) -> Array:
+        """For each inner piece, a number that falls through zero as it closes."""
+        F = y[len(self._units) :][1 : len(self.initial.F) - 1]
+        return np.minimum(self.shares(y), np.where(self.initial.L[1:-1] < 0, F - _CLOSED, 1))
+
+    def snapshot(self, y: Array, drift: float) -> Snapshots:
+        F, L, R, length, s = self.state(y)
+        gaps = length * F[1:-1]
+        u = sums_from_left(L[1:-1] * length) + sums_from_right(R[1:-1] * length)
+        u += sums_from_right(s)[1:] - sums_from_left(s)[:-1]
+        L, R = L / F, R / F
+        by_left = np.abs(L[:-1]) + np.abs(L[1:]) < np.abs(R[:-1]) + np.abs(R[1:])
+        m = np.where(by_left, np.diff(L), -np.diff(R))
+        sizes = np.diff(self.columns)
+        m[self.massless[self.columns[:-1]] & (sizes == 1)] = 0
+        x = self.x + self.reach * y[-1] + sums_from_left(gaps) + drift
+        return Snapshots(sizes, x, m, s, u, gaps)
+
+    def restarted(self, y: Array, closed: Mask, t: float) -> "_Leg":
+        """The next leg: closed pieces go, and their fall joins the shock that is left."""
+        F, L, R, length, s = self.state(y)
+        s[1:] -= np.where(closed, (L - R)[1:-1] * length / 2, 0)
+        keep = np.concatenate([[True], ~closed, [True]])
+        s = np.maximum(np.add.reduceat(s, np.flatnonzero(keep[:-1])), 0)
+        gaps, F = (length * F[1:-1])[~closed], F[keep]
+        state = _State(F / F, L[keep] / F, R[keep] / F, gaps, s)
+        longest = 2 * self.span if self.shares(y).min(initial=1) > 0.5 else 0
+        return _Leg(
+            self.columns[keep],
+            self.massless,
+            state,
+            t,
+            self.x + self.reach * y[-1],
+            _span(state, t, longest),
+        )
+
+    def record(self, y: Array, closed: Mask, t: float, drift: float, log: CollisionLog) -> None:
+        x, first, joined = self.snapshot(y, drift).x, 0, -1
+        for j in np.flatnonzero(closed):
+            first = first if joined == self.columns[j] else self.columns[j]
+            joined = self.columns[j + 1]
+            log.add(t, x[j], first, joined, self.columns[j + 2] - 1)
+
+
+def _span(state: _State, t: float, longest: float) -> float:
+    """A leg takes the time tenfold at most, and lasts 2/M unless the one before was calm."""
+    outer = float(state.R[0])
+    return min(9 * t + 10, max(longest, _SHORTEST_LEG / outer) if outer else np.inf)
+
+
+def _first_leg(pieces: Pieces) -> _Leg:
+    R = [pieces.M * F - L for F, L in zip(pieces.F, pieces.L, strict=True)]
+    exact = pieces.F, pieces.L, R, pieces.length[1:-1], pieces.s
+    state = _State(*(np.array(list(map(to_float, values))) for values in exact))
+    massless = np.array(
+        [left == right for left, right in pairwise(zip(pieces.F, pieces.L, strict=True))]
+    )
+    return _Leg(np.arange(len(R)), massless, state, 0.0, 0.0, _span(state, 0, 0))
+
+
+def snapshots(
+    pieces: Pieces, times: Array, log: CollisionLog, integrate: Integrator
+) -> Iterator[Snapshots]:
+    leg, pending, background = _first_leg(pieces), times, to_float(pieces.background)
+    with task("Shock ODEs") as update:
+        while len(pending):
+            end, pace = min(times[-1], leg.t + leg.span), leg.pace()
+            # Two times may be one once the start is taken off, and one may round to the start.
+            offsets = np.maximum((np.append(pending[pending <= end], end) - leg.t) * pace, 1e-300)
+            stops, index = np.unique(offsets, return_inverse=True)
+            solution = integrate(
+                _slowed(leg, pace), leg.start(), stops, lambda _: None, _closing(leg)
+            )
+            reached = index[:-1][index[:-1] < len(solution.t)]
+            for t, k in zip(pending, reached, strict=False):
+                yield leg.snapshot(solution.y[:, k], background * t)
+            pending, closed = pending[len(reached) :], np.zeros(len(leg.columns) - 2, dtype=bool)
+            if solution.status == 1:
+                end, y = leg.t + solution.t_events[0][0] / pace, solution.y_events[0][0]
+                openness = leg.openness(y)
+                closed = openness <= _CLOSED
+                closed[openness.argmin()] = True
+                leg.record(y, closed, end, background * end, log)
+            else:
+                y = solution.y[:, -1]
+            leg = leg.restarted(y, closed, end)
+            update(end / times[-1])
+
+
+def _slowed(leg: _Leg, pace: float) -> Callable[[Array], Array]:
+    return lambda y: leg.rates(y) / pace
+
+
+def _closing(leg: _Leg) -> object:
+    def event(t: float, y: Array) -> float:
+        return leg.openness(y).min(initial=1)
+
+    event.terminal = True  # type: ignore[attr-defined]
+    return event

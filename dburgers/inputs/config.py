@@ -1,0 +1,232 @@
+"""A config: from a file or a mapping to initial data, times and settings, and back to YAML."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from fractions import Fraction
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from dburgers.dynamics.integrator import OdeOptions
+from dburgers.dynamics.solve import read_times
+from dburgers.errors import InputError, PrecisionError
+from dburgers.inputs.document import Document, read_document
+from dburgers.inputs.schema import Section, SolitonsSection, validate
+from dburgers.inputs.table import read_table
+from dburgers.numerals import Array, Vector, number_text
+from dburgers.solitons import Solitons
+from dburgers.spectral.inverse import inverse
+from dburgers.spectral.spectrum import Spectrum
+from dburgers.storage.paths import read_path
+
+SOURCES = ("solitons", "spectrum", "random", "profile")
+SOLITONS_FILE = "solitons.csv"
+LARGEST_MT = 1e9  # the checks allow errors in proportion to |Mt|, and would soon allow anything
+_LONGEST_INLINE = 2000
+_DEFAULT_SAMPLES = 201
+
+
+def read_source(source: Any) -> Document:
+    """A path to a YAML file, or a mapping with the same keys."""
+    if not isinstance(source, Mapping):
+        return read_document(read_path(source, "config"))
+    given = source.get("solitons")
+    return Document(
+        {**source, "solitons": section_of(given)} if isinstance(given, Solitons) else source
+    )
+
+
+class Config:
+    """Checked settings. The initial data are built, and checked, on first use."""
+
+    def __init__(self, document: Document) -> None:
+        self.document, self.settings = document, validate(document)
+        given = [key for key in SOURCES if getattr(self.settings, key)]
+        if len(given) != 1:
+            raise InputError(
+                f"{document.where(tuple(given[1:2]))}give exactly one of {', '.join(SOURCES)}; "
+                f"found {' and '.join(given) or 'none'}"
+            )
+        self.source = given[0]
+        self.name, self.limits = self.settings.name, self.settings.limits
+        self.tolerance = self.settings.check.tolerance
+        with self.blame("solver"):
+            self.solver = OdeOptions(**dict(self.settings.solver))
+
+    @classmethod
+    def read(cls, source: Any) -> "Config":
+        return source if isinstance(source, Config) else cls(read_source(source))
+
+    @contextmanager
+    def blame(self, section: str) -> Iterator[None]:
+        """Add the file, line and section to an InputError, whose message starts with its key."""
+        try:
+            yield
+        except InputError as error:
+            key = re.match(r"(\w+)(\[\d+\])?:", str(error))
+            name, rest = (key[1], str(error)[key.end(1) :]) if key else ("", f": {error}")
+            inside = name in type(getattr(self.settings, section) or Section()).model_fields
+            keys = (section, name) if inside else (section,)
+            raise InputError(f"{self.document.where(keys)}{'.'.join(keys)}{rest}") from None
+
+    @cached_property
+    def spectrum(self) -> Spectrum | None:
+        """The spectral data, if the config starts from them."""
+        with self.blame("spectrum"):
+            return Spectrum(**dict(self.settings.spectrum)) if self.settings.spectrum else None
+
+    @cached_property
+    def solitons(self) -> Solitons:
+        settings, spectrum = self.settings, self.spectrum
+        with self.blame(self.source):
+            if settings.solitons:
+                return self._listed(settings.solitons)
+            if settings.profile:
+                return Solitons.from_profile(settings.profile.x, settings.profile.u)
+            if settings.random:
+                return random_solitons(settings.random.n, settings.random.seed)
+            assert spectrum is not None
+            try:
+                return inverse(
+                    spectrum, self.tolerance / 10, max_seconds=self.limits.precision_seconds
+                )
+            except PrecisionError as error:
+                raise InputError(f"{error}; raise limits.precision_seconds") from None
+
+    def _listed(self, section: SolitonsSection) -> Solitons:
+        if section.file is None:
+            for key in ("x", "m"):
+                if getattr(section, key) is None:
+                    raise InputError(f"{key}: this is missing; give x and m, or file")
+            return Solitons(section.x, section.m, section.s, section.background)
+        if (section.x, section.m, section.s) != (None, None, None):
+            raise InputError("file: give either a file or x and m, not both")
+        folder = self.document.path.parent if self.document.path else Path()
+        try:
+            path = folder / read_path(section.file, "file")
+            table = read_table(path, ("x", "m"), lambda name: name in ("x", "m", "s"))
+            columns = {name: table.numbers(name) for name in table.columns}
+        except InputError as error:
+            raise InputError(f"file: {error}") from None
+        try:
+            return Solitons(**columns, background=section.background)
+        except InputError as error:
+            raise InputError(f"file: {path}: {error}") from None
+
+    @cached_property
+    def times(self) -> Array:
+        with self.blame("time"):
+            section = self._time_section()
+            if "at" in section:
+                return Vector.read(section["at"], "at").floats
+            start, end, samples = section.values()
+            if not np.isfinite(end - start):
+                raise InputError("end: the span of times is outside the float64 range")
+            return np.linspace(start, end, samples) if samples > 1 else np.array([end])
+
+    def _time_section(self) -> dict[str, Any]:
+        given = _given(self.settings.time) if self.settings.time else {}
+        if "at" in given and len(given) > 1:
+            raise InputError("at: give either at, or start, end and samples")
+        if "at" not in given and "end" not in given:
+            raise InputError("give end, or a list at, as in 'time: {end: 3}'")
+        return (
+            given
+            if "at" in given
+            else {"start": 0.0, "end": 0.0, "samples": _DEFAULT_SAMPLES} | given
+        )
+
+    def require_runnable(self) -> None:
+        """Refuse, before any long work, all that a run cannot do."""
+        if self.settings.sweep is not None:
+            raise InputError(
+                f"{self.document.where(('sweep',))}sweep: run this with 'dburgers sweep'"
+            )
+        samples = len(self.times)
+        n = self.settings.random.n if self.settings.random else len(self.solitons)
+        with self.blame("time"):
+            if n * samples > self.limits.values:
+                raise InputError(
+                    f"samples: {n} solitons at {samples} times are {n * samples:.3g} values, and "
+                    f"the limit is {self.limits.values:.3g}; take fewer, or raise limits.values"
+                )
+        solitons = self.solitons
+        with self.blame(self.source):
+            read_times(solitons, [0.0])
+        with self.blame("time"):
+            require_checkable(solitons, self.times)
+        with self.blame("solver"):
+            self.solver.require_suitable(n, solitons.is_positive)
+
+    def resolved(self) -> dict[str, Any]:
+        """Every setting, defaults included. Long lists of solitons move to SOLITONS_FILE."""
+        source = _given(getattr(self.settings, self.source))
+        if self.source == "solitons":
+            source = section_of(self.solitons, inline=len(self.solitons) <= _LONGEST_INLINE)
+        return {
+            **({"name": self.name} if self.name else {}),
+            self.source: source,
+            "time": self._time_section(),
+            "solver": vars(self.solver),
+            "check": dict(self.settings.check),
+            "limits": dict(self.limits),
+        }
+
+
+def require_checkable(solitons: Solitons, t: Array) -> None:
+    reach = abs(solitons.M) * float(np.abs(read_times(solitons, t)).max())
+    if reach > LARGEST_MT:
+        raise InputError(f"t: |Mt| = {reach:g} is past the limit of {LARGEST_MT:g} for checks")
+
+
+def _given(section: Section) -> dict[str, Any]:
+    return {key: value for key, value in section if value is not None}
+
+
+def section_of(solitons: Solitons, inline: bool = True) -> dict[str, Any]:
+    """The `solitons` section that gives exactly these."""
+    columns = exact_columns(solitons) if inline else {"file": SOLITONS_FILE}
+    return {**columns, **({"background": solitons.background} if solitons.background else {})}
+
+
+def exact_columns(solitons: Solitons) -> dict[str, Any]:
+    keys = ("x", "m", "s") if solitons.s.any() else ("x", "m")
+    return {key: solitons.vectors[key].exact for key in keys}
+
+
+def random_solitons(n: int, seed: int) -> Solitons:
+    """Masses and gaps uniform in [0.5, 1.5], then M scaled to 1 and the string centred on 0."""
+    generator = np.random.Generator(np.random.PCG64(seed))
+    m, gaps = generator.uniform(0.5, 1.5, n), generator.uniform(0.5, 1.5, n - 1)
+    x = np.concatenate([[0], np.cumsum(gaps)])
+    return Solitons(x - x[-1] / 2, m / m.sum())
+
+
+class _Dumper(yaml.SafeDumper):
+    """Writes exact numbers unquoted, in forms that other YAML readers take as numbers too."""
+
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+    def number(self, value: Fraction) -> yaml.Node:
+        text = re.sub(r"^(-?\d+)e", r"\1.0e", number_text(value))
+        tag = self.resolve(yaml.ScalarNode, text, (True, False))
+        return self.represent_scalar(tag, text)
+
+
+_Dumper.add_representer(Fraction, _Dumper.number)
+
+
+def as_yaml(settings: Mapping[str, Any]) -> str:
+    return yaml.dump(
+        settings,
+        Dumper=_Dumper,
+        sort_keys=False,
+        default_flow_style=None,
+        allow_unicode=True,
+        width=100,
+    )

@@ -1,0 +1,92 @@
+"""Judge a solution with shocks by what is well conditioned.
+
+With masses of both signs, a soliton may ride on an unstable characteristic, or a gap may close
+only in the limit. No solver in float64 can follow those. A difference is excused only as far as
+the exact solution is seen to move when its initial data move by a hundredth of the tolerance.
+"""
+
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import accumulate
+from typing import TypeVar
+
+import numpy as np
+
+from dburgers.dynamics.solve import by_characteristics
+from dburgers.numerals import Array
+from dburgers.runs.checks.distance import Excuses, collision_distance, distances
+from dburgers.solitons import Solitons
+from dburgers.trajectory import Trajectory
+
+Errors = TypeVar("Errors")
+
+_SHARE_OF_TOLERANCE = 0.01
+_MOST_NUDGES = 8
+
+
+class Yardstick:
+    """Measures trajectories against the exact one. `is_summed`: their u is summed from masses."""
+
+    def __init__(
+        self, solitons: Solitons, exact: Trajectory, tolerance: float, is_summed: bool = False
+    ) -> None:
+        self._solitons, self._exact, self._tolerance = solitons, exact, tolerance
+        self.nudge = _SHARE_OF_TOLERANCE * tolerance
+        self.rounding = self.nudge if is_summed else 0.0
+        self._nearby: list[Trajectory] = []
+
+    def distances(self, path: Trajectory) -> tuple[dict[str, Array], str]:
+        """The errors by quantity, and a remark if some were excused."""
+        if self._solitons.is_positive:
+            return distances(self._solitons, path, self._exact), ""
+        return self._excused(
+            lambda excuses: distances(self._solitons, path, self._exact, excuses),
+            lambda found: np.max(list(found.values())),
+        )
+
+    def widest_row(self, path: Trajectory) -> int:
+        """Where `path` is farthest from the exact solution, with nothing excused."""
+        found = distances(self._solitons, path, self._exact, Excuses((), self.rounding))
+        worst = np.nan_to_num(np.max(list(found.values()), axis=0), nan=np.inf)
+        return int(np.where(path.t == 0, -1, worst).argmax())
+
+    def collision_distance(self, path: Trajectory) -> tuple[float, str]:
+        return self._excused(
+            lambda excuses: collision_distance(path, self._exact, excuses.nearby), float
+        )
+
+    def _excused(
+        self, measure: Callable[[Excuses], Errors], worst: Callable[[Errors], float]
+    ) -> tuple[Errors, str]:
+        found, count = measure(Excuses((), self.rounding)), 0
+        plain = worst(found)
+        while worst(found) > self._tolerance and count < _MOST_NUDGES:
+            count += 2
+            found = measure(Excuses(self._first_nearby(count), self.rounding))
+        if not worst(found) <= self._tolerance < plain:
+            return found, ""
+        return found, (
+            f"; a difference of {plain:.1e} is excused, since moving the initial data by "
+            f"{self.nudge:g} moves the exact solution as far"
+        )
+
+    def _first_nearby(self, count: int) -> tuple[Trajectory, ...]:
+        """Opposite nudges in pairs, since a tie may break on one side only."""
+        for k in range(len(self._nearby), count):
+            solitons = nudged(self._solitons, (-1) ** k * self.nudge, seed=k // 2)
+            self._nearby.append(by_characteristics(solitons, self._exact.t))
+        return tuple(self._nearby[:count])
+
+
+def nudged(solitons: Solitons, size: float, seed: int) -> Solitons:
+    """Each gap, mass and shock changed by a relative `size` at most, and M by 0.1 % at most."""
+    generator = np.random.default_rng(seed)
+
+    def moved(values: tuple[Fraction, ...]) -> list[Fraction]:
+        changes = generator.uniform(-1, 1, len(values)) * size
+        return [v * (1 + Fraction(c)) for v, c in zip(values, changes.tolist(), strict=True)]
+
+    gaps, m, s = map(moved, (solitons.exact_gaps, solitons.exact_m, solitons.exact_s))
+    if abs(excess := sum(m) - solitons.exact_M) > abs(solitons.exact_M) / 1000:
+        m[np.abs(solitons.m).argmax()] -= excess
+    return Solitons(list(accumulate(gaps, initial=solitons.exact_x[0])), m, s, solitons.background)

@@ -1,1 +1,0 @@
-"""Readers for files as people, editors and spreadsheets write them."""

@@ -1,0 +1,1 @@
+"""The few lines in which the cubic and the ordinary string differ."""

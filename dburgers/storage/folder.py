@@ -1,0 +1,170 @@
+"""Put files into an output folder all at once, and never touch a file that we did not write.
+
+Files are staged in a hidden folder. Renaming that folder commits them; moving them into place
+can then be finished by whoever comes next. A hidden list says which files are ours.
+"""
+
+import json
+import os
+import shutil
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from dburgers.errors import DBurgersError, InputError, StorageError
+from dburgers.storage.folder_lock import locked
+from dburgers.storage.paths import read_path
+
+Files = dict[str, bytes]
+
+OWNED = ".dburgers-files.json"
+_STAGED, _COMMITTED = ".dburgers-staged", ".dburgers-committed"
+_LAST = "summary.json"  # whoever waits for it finds the other files in place
+
+
+class ReplacedError(StorageError):
+    """The result in a folder is no longer the one that the new files were made from."""
+
+
+def publish(folder: Any, files: Files, force: bool = False) -> None:
+    """Make `files` the result in `folder`. With `force`, all that we wrote there before goes."""
+    with _opened(folder) as path:
+        require_free(path, files, force)
+        _commit(path, files, keep=set())
+
+
+def add(folder: Any, files: Files, basis: Files | None = None) -> None:
+    """Add files that derive from the result in `folder`, or replace earlier versions of them.
+
+    `basis` holds files of that result. If they have changed, nothing is added.
+    """
+    with _opened(folder) as path:
+        if basis and read(path, basis) != basis:
+            raise ReplacedError(f"another writer has meanwhile replaced the result in {path}")
+        require_free(path, files, force=True)
+        _commit(path, files, keep=owned(path))
+
+
+def read(folder: Path, names: Iterable[str]) -> Files:
+    """Those of the named files that are there."""
+    files = Files()
+    for name in names:
+        with suppress(OSError):
+            files[name] = newest(folder, name).read_bytes()
+    return files
+
+
+def discard(folder: Path) -> None:
+    """Remove what we wrote, and the folder too if that leaves it empty."""
+    publish(folder, {}, force=True)
+    (folder / OWNED).unlink()
+    for path in [*folder.glob("figures"), folder]:
+        with suppress(OSError):
+            path.rmdir()
+
+
+def newest(folder: Path, name: str) -> Path:
+    """Where the file is, even if a kill interrupted the move into place."""
+    pending = folder / _COMMITTED / name
+    return pending if pending.is_file() else folder / name
+
+
+def owned(folder: Path) -> set[str]:
+    """The names of the files in `folder` that we wrote."""
+    names = _listed(folder / OWNED) | _listed(folder / _COMMITTED / OWNED)
+    return {name for name in names if newest(folder, name).is_file()}
+
+
+def require_free(folder: Path, names: Iterable[str], force: bool) -> None:
+    """Raise InputError unless these files may be written. Cheap, so call it before long work."""
+    existing = next(path for path in [folder, *folder.absolute().parents] if os.path.exists(path))
+    if not existing.is_dir():
+        raise InputError(f"{existing} is a file, so {folder} cannot be the output folder")
+    if not os.access(existing, os.W_OK | os.X_OK):
+        raise InputError(f"{existing}: no permission to write here; choose another folder")
+    ours = owned(folder)
+    if ours and not force:
+        raise InputError(f"{folder} holds an earlier result; choose another folder, or use --force")
+    for name in names:
+        path, blocked = folder / name, (folder / name).parent.is_file()
+        if blocked or (os.path.lexists(path) and name not in ours):
+            raise InputError(
+                f"{path.parent if blocked else path} was not written by dburgers and would be "
+                "overwritten; move it, or choose another folder"
+            )
+
+
+def _listed(path: Path) -> set[str]:
+    try:
+        names = [PurePosixPath(name) for name in json.loads(path.read_bytes())]
+    except (OSError, ValueError, TypeError):
+        return set()
+    # The list may come with a downloaded result, so it cannot reach outside its folder.
+    inside = path.parent.resolve()
+    return {
+        str(name)
+        for name in names
+        if (inside / name).parent.resolve().is_relative_to(inside) and name.name != ".."
+    }
+
+
+@contextmanager
+def _opened(folder: Any) -> Iterator[Path]:
+    """The folder, made, locked and with any interrupted commit finished."""
+    path = read_path(folder, "folder")
+    try:
+        require_free(path, (), force=True)
+        path.mkdir(parents=True, exist_ok=True)
+        with locked(path):
+            _move_into_place(path)
+            yield path
+    except OSError as error:
+        if isinstance(error, DBurgersError):
+            raise
+        raise StorageError(f"could not write to {path}: {error.strerror or error}") from error
+
+
+def _commit(folder: Path, files: Files, keep: set[str]) -> None:
+    # A writer that slept until it lost the lock finds its staging folder gone, and so fails.
+    for leftover in list(folder.glob(f"{_STAGED}*")):
+        with suppress(OSError):
+            shutil.rmtree(leftover.rename(_staging_name(folder)))
+    staged, listing = _staging_name(folder), json.dumps(sorted(keep | set(files))).encode()
+    try:
+        staged.mkdir()
+        for name, content in {**files, OWNED: listing}.items():
+            for parent in reversed(Path(name).parents[:-1]):
+                (staged / parent).mkdir(exist_ok=True)
+            _write_through(staged / name, content)
+        staged.rename(folder / _COMMITTED)
+    finally:  # also after Ctrl-C: either nothing changes, or everything
+        shutil.rmtree(staged, ignore_errors=True)
+        _move_into_place(folder)
+
+
+def _staging_name(folder: Path) -> Path:
+    return folder / f"{_STAGED}-{uuid.uuid4().hex}"
+
+
+def _write_through(path: Path, content: bytes) -> None:
+    with path.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _move_into_place(folder: Path) -> None:
+    """Every step may be repeated."""
+    source = folder / _COMMITTED
+    if (source / OWNED).is_file():
+        names = _listed(source / OWNED)
+        for name in _listed(folder / OWNED) - names:
+            if (folder / name).is_file():
+                (folder / name).unlink()
+        for name in [*sorted(names, key=lambda name: name == _LAST), OWNED]:
+            if (source / name).is_file():
+                (folder / name).parent.mkdir(exist_ok=True)
+                (source / name).replace(folder / name)
+    shutil.rmtree(source, ignore_errors=True)

@@ -1,0 +1,15 @@
+"""Paths as users give them."""
+
+import os
+from pathlib import Path
+
+from dburgers.errors import InputError
+from dburgers.numerals import shown
+
+PathLike = str | os.PathLike[str]
+
+
+def read_path(value: object, key: str) -> Path:
+    if not isinstance(value, str | os.PathLike) or "\0" in str(value) or not str(value):
+        raise InputError(f"{key}: {shown(value)} is not a path")
+    return Path(os.path.expanduser(value))
