@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from dburgers import paper, report
     from dburgers.conserved import Invariants, invariants
     from dburgers.dynamics.solve import solve
+    from dburgers.equation import Equation
     from dburgers.paper.verification import verify
     from dburgers.runs.compare import compare
     from dburgers.runs.diagnose import diagnose
@@ -31,6 +32,7 @@ _HOMES = {
     "CertifiedSolitons": "spectral.certified",
     "CertifiedSpectrum": "spectral.certified",
     "Collision": "trajectory",
+    "Equation": "equation",
     "Invariants": "conserved",
     "Result": "runs.result",
     "Solitons": "solitons",
@@ -49,8 +51,8 @@ _HOMES = {
 }
 
 __all__ = [
-    "CertifiedSolitons", "CertifiedSpectrum", "Collision", "DBurgersError", "InputError",
-    "Invariants", "PrecisionError", "Result", "Solitons", "SolverError", "Spectrum",
+    "CertifiedSolitons", "CertifiedSpectrum", "Collision", "DBurgersError", "Equation",
+    "InputError", "Invariants", "PrecisionError", "Result", "Solitons", "SolverError", "Spectrum",
     "StorageError", "Trajectory", "compare", "diagnose", "forward", "invariants", "inverse",
     "load", "paper", "report", "run", "solve", "sweep", "verify",
 ]  # fmt: skip

@@ -1,15 +1,16 @@
 """The constants of motion M, M₊ and M_k (the paper's prop:M-Mplus and eq:Mk)."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from dburgers.arithmetic import compiled
-from dburgers.arithmetic.wide import Wide
+from dburgers.arithmetic.wide import Packed, Wide
+from dburgers.equation import DERIVATIVE_BURGERS, Equation
+from dburgers.errors import InputError
 from dburgers.numerals import Array, read_integer, rounded
 from dburgers.solitons import Solitons, require_solitons
-from dburgers.transfer import cross_gap
+from dburgers.transfer import Crossing, cross_cubic_gap, cross_ordinary_gap
 
 _MOST_UNCOMPILED_TERMS = 4_000_000
 
@@ -18,6 +19,8 @@ _MOST_UNCOMPILED_TERMS = 4_000_000
 class Invariants:
     """M = Σ m_k, M₊ = Σ m_k x_k, P = M₊ + Σ s_k, and M_1, M_2 … with log |M_k|.
 
+    The M_k are sums over k solitons of Π m · Π (distance)^{b−1}. They are conserved for b = 2
+    and 3, and otherwise only M_1 is given. M₊ and P are conserved for derivative Burgers alone.
     M_k leaves the float64 range at moderate n, where `M_k` holds 0 or inf; `log_M_k` does not.
     """
 
@@ -35,51 +38,66 @@ def invariants(solitons: Solitons, count: int | None = None) -> Invariants:
     array([ 3.5, 22.5,  4. ])
     """
     n = len(require_solitons(solitons))
-    count = n if count is None else min(n, read_integer(count, "count", 1))
-    M_k = higher_invariants(Wide.of(solitons.gaps[None]), Wide.of(solitons.m[None]), count)[0]
+    most = n if solitons.equation.is_integrable else 1
+    count = most if count is None else min(n, read_integer(count, "count", 1))
+    if count > most:
+        raise InputError("count: the M_k beyond M_1 are conserved for b = 2 and b = 3 only")
+    M_k = initial_invariants(solitons, count)[0] if count > 1 else Wide.of([solitons.M])
     M_plus = rounded(solitons.exact_M_plus)
     return Invariants(solitons.M, M_plus, M_plus + float(solitons.s.sum()), M_k.floats(), M_k.log())
 
 
-def higher_invariants(gaps: Wide, masses: Wide, count: int) -> Wide:
+def initial_invariants(solitons: Solitons, count: int) -> Wide:
+    """M_1 … M_count, as one row."""
+    gaps, masses = Wide.of(solitons.gaps[None]), Wide.of(solitons.m[None])
+    return higher_invariants(gaps, masses, count, solitons.equation)
+
+
+def higher_invariants(
+    gaps: Wide, masses: Wide, count: int, equation: Equation = DERIVATIVE_BURGERS
+) -> Wide:
     """M_1 … M_count for each row of gaps and masses.
 
-    A(−z) = 2 Σ M_k z^k, so the transfer recurrence runs on coefficients. With positive masses it
-    only adds positive terms.
+    A(−z) = (b − 1) Σ M_k z^k, so the transfer recurrence runs on coefficients. With positive masses
+    it only adds positive terms.
     """
-    rows, n = masses.mantissa.shape
+    power = equation.b - 1
+    cross = cross_cubic_gap if power == 2 else cross_ordinary_gap
+    (rows, n), loads = masses.mantissa.shape, masses * power
     if n <= compiled.LARGEST_UNCOMPILED and rows * n * count <= _MOST_UNCOMPILED_TERMS:
-        return _coefficients_of_all_rows(gaps, masses, count) / 2
-    l, m = gaps.packed(), masses.packed()
+        return _coefficients_of_all_rows(cross, gaps, loads, count) / power
+    l, m = gaps.packed(), loads.packed()
     A = Wide.of(np.zeros((rows, count + 1))).packed()
     compiled.in_parallel(
-        lambda part: compiled.call(_coefficients_row_by_row, l[part], m[part], A[part]),
+        lambda part: compiled.call(_coefficients_row_by_row, cross, l[part], m[part], A[part]),
         rows,
         n * count,
         "Constants of motion M_k",
     )
-    return Wide.unpacked(A)[:, 1:] / 2
+    return Wide.unpacked(A)[:, 1:] / power
 
 
-def _coefficients_of_all_rows(l: Wide, m: Wide, count: int) -> Wide:
-    rows, n = m.mantissa.shape
+def _coefficients_of_all_rows(cross: Crossing[Wide], l: Wide, loads: Wide, count: int) -> Wide:
+    rows, n = loads.mantissa.shape
     C, B, A = (Wide.of(np.zeros((rows, count + 1))) for _ in range(3))
     C[:, 0] = Wide.of(1.0)
     for k in range(n):
         if k:
-            C, B = cross_gap(C, B, A, l[:, k - 1, None])
-        A[:, 1:] = A[:, 1:] + 2 * m[:, k, None] * C[:, :-1]
+            C, B = cross(C, B, A, l[:, k - 1, None])
+        A[:, 1:] = A[:, 1:] + loads[:, k, None] * C[:, :-1]
     return A[:, 1:]
 
 
-def _coefficients_row_by_row(l: Any, m: Any, coefficients: Any) -> None:
-    for row in range(len(m)):
+def _coefficients_row_by_row(
+    cross: Crossing, l: Packed, loads: Packed, coefficients: Packed
+) -> None:
+    for row in range(len(loads)):
         A = coefficients[row]
         B, C, raised = A.copy(), A.copy(), A[1:]
-        C[0], raised[0] = 1, 2 * m[row, 0]
-        for k in range(1, m.shape[1]):
-            gap, twice_mass, degrees = l[row, k - 1], 2 * m[row, k], min(k + 1, len(raised))
+        C[0], raised[0] = 1, loads[row, 0]
+        for k in range(1, loads.shape[1]):
+            gap, load, degrees = l[row, k - 1], loads[row, k], min(k + 1, len(raised))
             for j in range(degrees):
-                C[j], B[j] = cross_gap(C[j], B[j], A[j], gap)
+                C[j], B[j] = cross(C[j], B[j], A[j], gap)
             for j in range(degrees):
-                raised[j] += twice_mass * C[j]
+                raised[j] += load * C[j]

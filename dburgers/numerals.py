@@ -14,7 +14,7 @@ from operator import lshift, mul
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from dburgers.errors import InputError
 
@@ -22,6 +22,9 @@ Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Kind = TypeVar("Kind")
+# What a user may give as a number, and as a list of them.
+Numeral = int | float | Fraction | Decimal | str | np.number
+Numerals = Numeral | Iterable[Numeral]
 
 MAX_EXPONENT = 200_000
 MAX_DIGITS = 200_000
@@ -37,7 +40,7 @@ _LOOKALIKES = str.maketrans("−–‐‑－⁄∕０１２３４５６７８９
 _NOT_FINITE = re.compile(r"[+-]?\.?(nan|inf|infinity)", re.IGNORECASE)
 
 
-def shown(value: Any) -> str:
+def shown(value: object) -> str:
     """A value as an error message quotes it: short, whatever its size."""
     if isinstance(value, Fraction | int) and not isinstance(value, bool):
         exact = Fraction(value)
@@ -92,7 +95,7 @@ def _why_no_number(text: str) -> str:
     return "is not a number"
 
 
-def read_exact(value: Any, key: str) -> Fraction:
+def read_exact(value: object, key: str) -> Fraction:
     """The exact value of an int, float, fraction or text such as "1/3" and "-1.5e-1044"."""
     if isinstance(value, Fraction):
         return value
@@ -126,7 +129,7 @@ def quotient(top: int, bottom: int) -> float:
         return math.inf if top > 0 else -math.inf
 
 
-def read_float(value: Any, key: str) -> float:
+def read_float(value: object, key: str) -> float:
     """Like `read_exact`, rounded; refuses what float64 cannot hold."""
     exact = read_exact(value, key)
     result = rounded(exact)
@@ -135,7 +138,7 @@ def read_float(value: Any, key: str) -> float:
     return result
 
 
-def read_integer(value: Any, key: str, least: int, most: float = math.inf) -> int:
+def read_integer(value: object, key: str, least: int, most: float = math.inf) -> int:
     """A whole number from `least` to `most`; "1e3" is one."""
     exact = read_exact(value, key)
     if exact.denominator != 1 or not least <= exact <= most:
@@ -144,7 +147,7 @@ def read_integer(value: Any, key: str, least: int, most: float = math.inf) -> in
     return int(exact)
 
 
-def read_tolerance(value: Any, key: str, least: float) -> float:
+def read_tolerance(value: object, key: str, least: float) -> float:
     """A number from `least` up to, but not including, 1."""
     result = read_float(value, key)
     if not least <= result < 1:
@@ -152,7 +155,7 @@ def read_tolerance(value: Any, key: str, least: float) -> float:
     return result
 
 
-def read_choice(value: Any, key: str, choices: Sequence[str]) -> str:
+def read_choice(value: object, key: str, choices: Sequence[str]) -> str:
     """The one of `choices` that `value` spells, in any letter case."""
     for choice in choices:
         if isinstance(value, str) and value.strip().lower() == choice.lower():
@@ -160,7 +163,7 @@ def read_choice(value: Any, key: str, choices: Sequence[str]) -> str:
     raise InputError(f"{key}: {shown(value)} is not one of {', '.join(choices)}")
 
 
-def read_list(values: Any, key: str) -> Sequence[Any]:
+def read_list(values: object, key: str) -> Sequence[Any]:
     """The items of a list, tuple, array or iterator. A lone number counts as a list of one."""
     if isinstance(values, Mapping | Set | bytes) or values is None:
         raise InputError(f"{key}: {shown(values)} is not a list of numbers")
@@ -169,12 +172,12 @@ def read_list(values: Any, key: str) -> Sequence[Any]:
     return np.atleast_1d(values).tolist() if isinstance(values, np.ndarray) else list(values)
 
 
-def read_exact_list(values: Any, key: str) -> tuple[Fraction, ...]:
+def read_exact_list(values: object, key: str) -> tuple[Fraction, ...]:
     """`read_exact` for each item."""
     return tuple(read_exact(item, f"{key}[{k}]") for k, item in enumerate(read_list(values, key)))
 
 
-def require_kind(value: Any, kind: type[Kind], key: str) -> Kind:
+def require_kind(value: object, kind: type[Kind], key: str) -> Kind:
     """`value` itself, once it is known to be of this kind."""
     if not isinstance(value, kind):
         raise InputError(f"{key}: expected a {kind.__name__} object, got {shown(value)}")
@@ -206,7 +209,7 @@ def spread(count: int, most: int) -> Indices:
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
 
 
-def frozen(values: Any) -> Array:
+def frozen(values: ArrayLike) -> Array:
     """A float64 copy that cannot be written to."""
     array = np.array(values, dtype=float)
     array.flags.writeable = False
@@ -221,7 +224,7 @@ class Vector:
     given: tuple[Fraction, ...] | None = None
 
     @classmethod
-    def read(cls, values: Any, key: str) -> "Vector":
+    def read(cls, values: object, key: str) -> "Vector":
         if isinstance(values, Vector):
             return values
         if not (type(values) is np.ndarray and values.dtype == float and values.ndim == 1):
@@ -241,7 +244,7 @@ class Vector:
     def __len__(self) -> int:
         return len(self.floats)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Vector.read, (self.given or self.floats, "vector")
 
     @cached_property

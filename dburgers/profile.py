@@ -1,9 +1,9 @@
 """Evaluation of a piecewise-linear function with jumps."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dburgers.numerals import Array, Vector
 
@@ -20,7 +20,7 @@ def sums_from_right(m: Array) -> Array:
     return sums_from_left(m[..., ::-1])[..., ::-1]
 
 
-def read_points(points: Any) -> Array:
+def read_points(points: ArrayLike) -> Array:
     """Finite numbers in any shape."""
     grid = points if isinstance(points, np.ndarray) else np.array(points, dtype=object)
     return Vector.read(grid.ravel(), "points").floats.reshape(grid.shape)
@@ -61,7 +61,7 @@ class Profile:
         slopes = np.divide(rises, gaps, out=np.zeros_like(rises), where=gaps != 0)
         return cls(x, values, s, np.concatenate([[-M], slopes, [M]]))
 
-    def __call__(self, points: Any) -> Array:
+    def __call__(self, points: ArrayLike) -> Array:
         at = read_points(points)
         piece = np.searchsorted(self.x, at)
         left, right = np.maximum(piece - 1, 0), np.minimum(piece, len(self.x) - 1)

@@ -4,12 +4,22 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from dburgers.equation import DERIVATIVE_BURGERS, Equation, EquationLike, read_equation
 from dburgers.errors import InputError
-from dburgers.numerals import Array, Vector, read_float, require_kind, shown
+from dburgers.numerals import (
+    Array,
+    Indices,
+    Numeral,
+    Numerals,
+    Vector,
+    read_float,
+    require_kind,
+    shown,
+)
 from dburgers.profile import Profile
 
 
@@ -25,6 +35,8 @@ class Solitons:
         Shock strengths: u falls by 2 s_k at x_k. A negative one opens into a fan.
     background : number
         A constant added to u.
+    equation : str or Equation
+        "derivative-burgers" or "hunter-saxton" ("HS"), or any other `Equation`.
 
     Examples
     --------
@@ -33,7 +45,15 @@ class Solitons:
     (array([1., 2.]), array([5.]))
     """
 
-    def __init__(self, x: Any, m: Any, s: Any = None, background: Any = 0) -> None:
+    def __init__(
+        self,
+        x: Numerals | Vector,
+        m: Numerals | Vector,
+        s: Numerals | Vector | None = None,
+        background: Numeral = 0,
+        equation: EquationLike = DERIVATIVE_BURGERS,
+    ) -> None:
+        self._equation = read_equation(equation)
         positions, masses = Vector.read(x, "x"), Vector.read(m, "m")
         shocks = Vector.read(np.zeros(len(positions)) if s is None else s, "s")
         _require_one_each(positions, m=masses, s=shocks)
@@ -49,13 +69,20 @@ class Solitons:
     def _require_usable(self) -> None:
         for k in np.flatnonzero(self.gaps == 0):
             raise InputError(f"x: two solitons share the position {shown(self._x.exact[k])}")
+        for k in np.flatnonzero(self.s * (not self.equation.has_shocks)):
+            raise InputError(
+                f"s: u jumps at x = {self.x[k]:g}, but {self.equation.title} has no shocks; they "
+                "need b = 3, since for any other b the equation holds u_x², which a jump lacks"
+            )
         with np.errstate(over="ignore"):
             for key, values in (("x", self.gaps), ("m", self.m), ("s", self.s)):
                 if np.abs(values).sum() == np.inf:
                     raise InputError(f"{key}: the values span more than the float64 range")
 
     @classmethod
-    def from_profile(cls, x: Any, u: Any) -> "Solitons":
+    def from_profile(
+        cls, x: Numerals, u: Numerals, equation: EquationLike = DERIVATIVE_BURGERS
+    ) -> "Solitons":
         """The u with these corners, constant outside them. A repeated x is a jump.
 
         >>> step = Solitons.from_profile(x=[0, 0], u=[1, 0])
@@ -71,6 +98,7 @@ class Solitons:
             m=[(right - left) / 2 for left, right in pairwise([Fraction(), *slopes, Fraction()])],
             s=[(left - right) / 2 for _, left, right in knots],
             background=(knots[0][1] + knots[-1][2]) / 2,
+            equation=equation,
         )
 
     @property
@@ -96,6 +124,10 @@ class Solitons:
     @property
     def background(self) -> float:
         return self._background
+
+    @property
+    def equation(self) -> Equation:
+        return self._equation
 
     @property
     def vectors(self) -> dict[str, Vector]:
@@ -154,11 +186,16 @@ class Solitons:
     def profile(self) -> Profile:
         return Profile.from_masses(self.x, self.gaps, self.m, self.s, self.background)
 
-    def u(self, points: Any) -> Array:
+    @property
+    def profile_at_rest(self) -> Profile:
+        """u without the background."""
+        return Profile.from_masses(self.x, self.gaps, self.m, self.s, 0)
+
+    def u(self, points: ArrayLike) -> Array:
         """u at the points, in their shape; on a jump, the mean of its two sides."""
         return self.profile(points)
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         if not name.startswith("_"):
             raise AttributeError(f"Solitons are immutable; make new ones to change {name}")
         super().__setattr__(name, value)
@@ -172,11 +209,11 @@ class Solitons:
     def __hash__(self) -> int:
         return hash(self._identity())
 
-    def _identity(self) -> tuple[Any, ...]:
-        return self.exact_x, self.exact_m, self.exact_s, self.background
+    def _identity(self) -> tuple[object, ...]:
+        return self.exact_x, self.exact_m, self.exact_s, self.background, self.equation
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Solitons, (self._x, self._m, self._s, self.background)
+    def __reduce__(self) -> tuple[object, ...]:
+        return Solitons, (self._x, self._m, self._s, self.background, self.equation)
 
     def __repr__(self) -> str:
         shown_keys = ("x", "m", "s") if self.s.any() else ("x", "m")
@@ -185,10 +222,11 @@ class Solitons:
             for key in shown_keys
         ]
         parts += [f"background={self.background}"] if self.background else []
+        parts += [f"equation={self.equation.name!r}"] * (self.equation != DERIVATIVE_BURGERS)
         return f"Solitons({', '.join(parts)})"
 
 
-def require_solitons(value: Any) -> Solitons:
+def require_solitons(value: object) -> Solitons:
     return require_kind(value, Solitons, "solitons")
 
 
@@ -203,7 +241,7 @@ def _require_one_each(positions: Vector, **others: Vector) -> None:
             )
 
 
-def _sorting_order(positions: Vector) -> Any:
+def _sorting_order(positions: Vector) -> Indices:
     if positions.given is None:
         return np.argsort(positions.floats, kind="stable")
     keys = list(zip(positions.floats.tolist(), positions.given, strict=True))

@@ -1,22 +1,28 @@
 """The solution at a list of times."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.numerals import Array, Indices, Mask
 from dburgers.profile import Profile, read_points
+from dburgers.solitons import Solitons
 
 
 @dataclass(frozen=True)
 class Collision:
-    """At time `t` and place `x`, the columns `first` to `last` of a Trajectory became one."""
+    """At time `t` and place `x`, the columns `first` to `last` of a Trajectory met.
+
+    `loss` is the energy that dissipation took there.
+    """
 
     t: float
     x: float
     first: int
     last: int
+    loss: float = field(default=0.0, repr=False, compare=False)
 
     @property
     def solitons(self) -> range:
@@ -43,9 +49,13 @@ class Trajectory:
     origin : (n,)
         The index in the initial Solitons from which each column comes.
     collisions : tuple of Collision
-        All from t = 0 to the latest time, in order.
+        All between t = 0 and the times, in order.
     evaluations : int
         Calls of the right-hand side by solve_ivp.
+    equation : Equation
+    energy : (times,) or None
+        Where `dissipation` can take some of it. At the instant of a collision, it includes the
+        share that is gathered in one point.
     """
 
     t: Array
@@ -61,14 +71,25 @@ class Trajectory:
     evaluations: int = 0
     # u − background at each soliton; None for positive masses, where the logarithms give it.
     knot_values: Array | None = field(default=None, repr=False)
+    equation: Equation = field(default=DERIVATIVE_BURGERS, repr=False)
+    dissipation: float = field(default=0.0, repr=False)
+    energy: Array | None = field(default=None, repr=False)
 
     @classmethod
     def positive(
-        cls, t: Array, x: Array, m: Array, log_gaps: Array, log_masses: Array, M: float
+        cls, solitons: Solitons, t: Array, x: Array, m: Array, log_gaps: Array, log_masses: Array
     ) -> "Trajectory":
-        """A trajectory without shocks or collisions."""
-        no_shocks = np.broadcast_to(0.0, x.shape)
-        return cls(t, x, m, no_shocks, log_gaps, log_masses, np.arange(x.shape[1]), M)
+        """A trajectory of these solitons without shocks or collisions."""
+        no_shocks, origin = np.broadcast_to(0.0, x.shape), np.arange(x.shape[1])
+        frame = solitons.M, solitons.background
+        return cls(
+            t, x, m, no_shocks, log_gaps, log_masses, origin, *frame, equation=solitons.equation
+        )
+
+    @property
+    def is_reversible(self) -> bool:
+        """Whether its collisions, if it has any, lose nothing."""
+        return not (self.equation.has_shocks or self.dissipation)
 
     @property
     def is_positive(self) -> bool:
@@ -96,24 +117,13 @@ class Trajectory:
         gaps = np.exp(log_gaps[is_open])
         return Profile.from_values(x[alive], gaps, values, self.s[row, alive], self.M)
 
-    def u(self, points: Any) -> Array:
+    def u(self, points: ArrayLike) -> Array:
         """u at each time and point, shape (times, points); on a jump, the mean of its sides."""
         at = read_points(points)
         return np.array([self.profile(row)(at) for row in range(len(self.t))])
 
-    def take(self, rows: Indices) -> "Trajectory":
+    def take(self, rows: Indices | slice) -> "Trajectory":
         """The same solution at the times `t[rows]`."""
-        by_time = ("t", "x", "m", "s", "log_gaps", "log_masses", "knot_values")
+        by_time = ("t", "x", "m", "s", "log_gaps", "log_masses", "knot_values", "energy")
         arrays = {name: getattr(self, name) for name in by_time}
         return replace(self, **{name: v[rows] for name, v in arrays.items() if v is not None})
-
-    def drifting(self, background: float) -> "Trajectory":
-        """The solution c + u(x − ct, t) for c = `background`."""
-        if not background:
-            return self
-        return replace(
-            self,
-            x=self.x + background * self.t[:, None],
-            background=self.background + background,
-            collisions=tuple(replace(c, x=c.x + background * c.t) for c in self.collisions),
-        )

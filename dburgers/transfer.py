@@ -1,32 +1,58 @@
-"""The cubic string −φ''' = z m φ, carried from left to right (the paper's eq:propagation).
+"""A string carried from left to right (the paper's eq:propagation).
 
-The functions use nothing but arithmetic operators, so they serve floats, wide floats, fractions,
-balls and polynomials in z, interpreted or compiled. l and m are the gaps and the masses, and
-(c, b, a) is (φ, φ_x, φ_xx).
+The cubic string is −φ''' = z m φ, with (c, b, a) = (φ, φ_x, φ_xx). The ordinary one is
+−φ'' = z m φ, with (c, b, a) = (φ, φ, φ_x). At a mass, a falls by z c times its load, which is twice
+the mass on the cubic string and the mass itself on the ordinary one. l holds the gaps.
 """
 
-from typing import Any
+from collections.abc import Callable, Iterator
+
+from dburgers.arithmetic.kinds import Column, Number
+
+Crossing = Callable[[Number, Number, Number, Number], tuple[Number, Number]]
+State = tuple[Number, Number, Number]
 
 
-def cross_gap(c: Any, b: Any, a: Any, l: Any) -> tuple[Any, Any]:
-    """(c, b) at the far end of a gap, where φ is a parabola and a is constant."""
+def cross_cubic_gap(c: Number, b: Number, a: Number, l: Number) -> tuple[Number, Number]:
+    """(c, b) at the far end of a gap, where φ is a parabola."""
     return c + l * (b + l / 2 * a), b + l * a
 
 
-def wave_states(l: Any, m: Any, z: Any) -> Any:
-    """Yield (c, b, a) just right of each mass. The last is the paper's (C, B, A)."""
-    c, b, a = z * 0 + 1, z * 0, z * 0
-    for k in range(len(m)):
-        if k:
-            c, b = cross_gap(c, b, a, l[k - 1])
-        a = a - 2 * m[k] * z * c
+def cross_ordinary_gap(c: Number, b: Number, a: Number, l: Number) -> tuple[Number, Number]:
+    """(c, b) at the far end of a gap, where φ is a line."""
+    end = c + l * a
+    return end, end
+
+
+def states(
+    cross: Crossing[Number],
+    start: State[Number],
+    l: Column[Number],
+    loads: Column[Number],
+    z: Number,
+) -> Iterator[State[Number]]:
+    """Yield `start`, and then (c, b, a) just right of the mass after each gap."""
+    c, b, a = start
+    yield c, b, a
+    for k in range(len(l)):
+        c, b = cross(c, b, a, l[k])
+        a = a - loads[k] * z * c
         yield c, b, a
 
 
-def right_end(l: Any, m: Any, z: Any) -> tuple[Any, Any, Any]:
-    """(C, B, A) at z, in O(n). For z < 0 and positive masses nothing cancels."""
-    c, b, a = z * 0 + 1, z * 0, z * 0 - 2 * m[0] * z
-    for k in range(len(l)):
-        c, b = cross_gap(c, b, a, l[k])
-        a = a - 2 * m[k + 1] * z * c
-    return c, b, a
+def wave_states(l: list[Number], m: list[Number], z: Number) -> Iterator[State[Number]]:
+    """The states of the paper's cubic string, which starts with φ = 1."""
+    start = z * 0 + 1, z * 0, z * 0 - 2 * m[0] * z
+    return states(cross_cubic_gap, start, l, [2 * mass for mass in m[1:]], z)
+
+
+def last(passing: Iterator[State[Number]]) -> State[Number]:
+    state = next(passing)
+    for state in passing:  # noqa: B007
+        pass
+    return state
+
+
+def right_end(l: list[Number], m: list[Number], z: Number) -> State[Number]:
+    """The paper's (C, B, A) at z, in O(n)."""
+    return last(wave_states(l, m, z))

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+Summary = dict[str, Any]  # JSON
+
 
 @dataclass(frozen=True)
 class Check:
@@ -55,7 +57,7 @@ class Verdict:
     def headline(self) -> str:
         return f"{'Passed' if self.passed else 'FAILED'}: {self.tally}"
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Summary:
         """The content of summary.json. Strict JSON has no NaN, so such a value is None."""
         return {
             "passed": self.passed,

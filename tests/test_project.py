@@ -1,18 +1,57 @@
+import ast
 import re
+from graphlib import TopologicalSorter
 
+from dburgers.dynamics.problems import METHODS, PROBLEMS
 from dburgers.inputs.schema import valid_keys
+from dburgers.report.catalogue import FIGURES
+from dburgers.runs.checks.catalogue import CHECKS
 from tests.oracles import ROOT
 
+# From the bottom up; the modules beside these folders lie below them all.
 LAYERS = ["spectral", "dynamics", "paper", "storage", "inputs", "runs", "report", "sweeps", "cli"]
+FILES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in (ROOT / "dburgers").rglob("*.py")
+}
+
+
+def imports(module):
+    """The modules of the package that it names, also inside functions and for types alone."""
+    found = set()
+    for node in ast.walk(ast.parse(FILES[module].read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            found |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{module} has a relative import"
+            names = (f"{node.module}.{alias.name}" for alias in node.names)
+            found |= {name if name in FILES else node.module for name in names}
+    return found & (FILES.keys() - {"dburgers"})  # which loads its names on first use
+
+
+GRAPH = {
+    module: imports(module) for module in FILES if module not in ("dburgers", "dburgers.__main__")
+}
 
 
 def test_imports_point_downward():
-    rank = {name: k for k, name in enumerate(LAYERS)}
-    for path in (ROOT / "dburgers").rglob("*.py"):
-        home = path.relative_to(ROOT / "dburgers").parts[0]
-        imported = set(re.findall(r"from dburgers\.(\w+)", path.read_text("utf-8")))
-        if home not in ("__init__.py", "__main__.py"):
-            assert not [name for name in imported if rank.get(name, -1) > rank.get(home, -1)], path
+    def rank(module):
+        layer = module.split(".")[1]
+        return LAYERS.index(layer) if layer in LAYERS else -1
+
+    assert "dburgers.solitons" in GRAPH["dburgers.dynamics.solve"]
+    assert [(a, b) for a in GRAPH for b in GRAPH[a] if rank(b) > rank(a)] == []
+
+
+def test_no_imports_form_a_circle():
+    assert len(list(TopologicalSorter(GRAPH).static_order())) == len(GRAPH)
+
+
+def test_the_table_and_the_catalogues_name_the_same_things():
+    rows = PROBLEMS.values()
+    assert {name for row in rows for name in row.checks} == set(CHECKS)
+    assert {name for row in rows for name in row.figures} == set(FIGURES)
+    assert all(set(METHODS) <= {*row.solvers, *row.lacks} for row in rows)
 
 
 def test_every_config_key_is_documented():

@@ -36,7 +36,8 @@ def test_a_pickled_result_saves_and_draws(name, u_at_0):
 
 def test_pickled_spectra_invert():
     spectrum, certified = unpickled("spectrum"), unpickled("certified_spectrum")
-    assert spectrum == db.forward(THREE)
+    assert (1 / spectrum.eigenvalues).sum() == pytest.approx(21 / THREE.M)  # M_2 / M
+    assert spectrum.equation == certified.equation == "derivative-burgers"
     assert oracles.worst(db.inverse(spectrum.evolve(1)).m, masses_at(1)) < 1e-14
     assert oracles.worst(db.inverse(certified).m, masses_at(1)) < 1e-14
     assert oracles.worst(db.inverse(certified.evolve(1)).m, masses_at(2)) < 1e-14

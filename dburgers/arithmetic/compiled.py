@@ -3,13 +3,13 @@
 import inspect
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from itertools import pairwise
-from types import ModuleType
-from typing import Any
+from types import FunctionType, ModuleType
+from typing import cast
 
 import numpy as np
 
@@ -21,16 +21,23 @@ LARGEST_UNCOMPILED = 128
 _STEPS_WORTH_A_THREAD = 200_000
 _STEPS_BETWEEN_UPDATES = 50_000_000
 
+_Kind = tuple[str, int] | type  # the type and dimension of an array, or the type of a scalar
 
-def call(function: Callable[..., Any], *arguments: Any) -> None:
-    """Run `function` compiled. A complex array stands for packed wide floats."""
-    kinds: tuple[Any, ...] = tuple(
-        (argument.dtype.name, argument.ndim) if isinstance(argument, np.ndarray) else type(argument)
-        for argument in arguments
+
+def call(function: Callable[..., None], *arguments: object) -> None:
+    """Run `function` compiled. A complex array stands for packed wide floats.
+
+    If the first argument is a function, it is compiled in.
+    """
+    lines = arguments[0] if isinstance(arguments[0], FunctionType) else None
+    values = arguments[1:] if lines else arguments
+    kinds: tuple[_Kind, ...] = tuple(
+        (value.dtype.name, value.ndim) if isinstance(value, np.ndarray) else type(value)
+        for value in values
     )
     with locks.compiling:
-        kernel = _kernel(function, kinds)
-    kernel(*arguments)
+        kernel = _kernel(function, cast(Hashable, kinds), lines)
+    kernel(values) if lines else kernel(*values)
 
 
 def usable_cores() -> int:
@@ -51,12 +58,14 @@ def in_parallel(work: Callable[[slice], None], count: int, steps_each: int, titl
 
 
 @cache
-def _kernel(function: Any, kinds: tuple[Any, ...]) -> Callable[..., None]:
+def _kernel(
+    function: FunctionType, kinds: tuple[_Kind, ...], lines: FunctionType | None = None
+) -> Callable[..., None]:
     import numba
 
     from dburgers.arithmetic import kernel_cache, wide, wide_numba
 
-    def numba_type(kind: Any) -> Any:
+    def numba_type(kind: _Kind) -> numba.types.Type:
         if not isinstance(kind, tuple):
             return numba.typeof(kind())
         item = wide_numba.wide if kind[0] == "complex128" else getattr(numba, kind[0])
@@ -65,9 +74,22 @@ def _kernel(function: Any, kinds: tuple[Any, ...]) -> Callable[..., None]:
     with task("Loading a compiled kernel (the first use builds it)"), _jit_enabled():
         modules = {kernel_cache, wide, wide_numba, sys.modules[__name__]}
         signature = tuple(map(numba_type, kinds))
-        return kernel_cache.load_or_build(
-            function, signature, modules | _register_helpers(function)
-        )
+        modules |= _register_helpers(function)
+        if lines:
+            modules |= _register_helpers(lines)
+            function, signature = _bound(function, lines), (numba.types.Tuple(signature),)
+        return kernel_cache.load_or_build(function, signature, modules)
+
+
+def _bound(function: FunctionType, lines: FunctionType) -> FunctionType:
+    """`function` with its first argument fixed through globals, as numba can cache those."""
+    bound = FunctionType(_template.__code__, {**globals(), "_function": function, "_lines": lines})
+    bound.__name__ = f"{function.__name__}_{lines.__name__}"
+    return bound
+
+
+def _template(arguments: tuple[object, ...]) -> None:
+    _function(_lines, *arguments)  # type: ignore[name-defined]  # noqa: F821
 
 
 @contextmanager
@@ -84,7 +106,7 @@ def _jit_enabled() -> Iterator[None]:
 
 
 @cache
-def _register_helpers(function: Any) -> frozenset[ModuleType]:
+def _register_helpers(function: FunctionType) -> frozenset[ModuleType]:
     """Let compiled code call `function` and all that it calls. Returns their modules."""
     from numba.extending import register_jitable
 

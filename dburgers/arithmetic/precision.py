@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from flint import arb, arf, ctx, fmpq
@@ -63,7 +63,7 @@ class Dyadic(NamedTuple):
     exponent: int
 
     @classmethod
-    def of(cls, value: Any) -> "Dyadic":
+    def of(cls, value: arf | arb) -> "Dyadic":
         """An arf, or the midpoint of an arb."""
         if not value.is_finite():
             raise PrecisionError("the working precision was too low to give a number")
@@ -83,7 +83,7 @@ def to_float(value: fmpq) -> float:
     return quotient(int(value.p), int(value.q))
 
 
-def to_fraction(value: Any) -> Fraction:
+def to_fraction(value: Real | fmpq) -> Fraction:
     """A Fraction, Dyadic or fmpq, exactly."""
     if isinstance(value, Dyadic):
         mantissa, exponent = value
@@ -108,6 +108,10 @@ def to_dyadics(values: Wide) -> list[Dyadic]:
     return list(map(Dyadic, mantissas.tolist(), (values.exponent - 53).tolist()))
 
 
+def midpoints(balls: Iterable[arb]) -> list[arf]:
+    return [to_arf(Dyadic.of(ball)) for ball in balls]
+
+
 def to_arfs(values: Wide) -> list[arf]:
     return list(map(to_arf, to_dyadics(values)))
 
@@ -127,7 +131,7 @@ def to_wide(values: Iterable[Real]) -> Wide:
     return Wide.of(mantissas, np.array(exponents, dtype=np.int64))
 
 
-def log2_size(value: Any) -> int:
+def log2_size(value: arf | arb) -> int:
     """log2 |value|, rounded up, for a nonzero arf or the midpoint of an arb."""
     mantissa, exponent = Dyadic.of(value)
     return mantissa.bit_length() + exponent

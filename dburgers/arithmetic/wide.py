@@ -1,15 +1,29 @@
 """Arrays of float64 mantissas with 64-bit exponents: float rounding, without its range."""
 
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from dburgers.numerals import Array
 
 ZERO_EXPONENT = -(2**56)  # the factors of a compiled product still add up within 64 bits
 LN2 = math.log(2)
+
+Exponents = int | np.integer | NDArray[np.integer]
+Packed = NDArray[np.complex128]
+Index = (
+    int
+    | np.integer
+    | slice
+    | tuple[object, ...]
+    | list[int]
+    | NDArray[np.integer]
+    | NDArray[np.bool_]
+)
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -27,7 +41,7 @@ class Wide:
     __array_ufunc__ = None  # so that array * Wide reaches __rmul__
 
     @classmethod
-    def of(cls, values: Any, exponent: Any = 0) -> "Wide":
+    def of(cls, values: "Wide | ArrayLike", exponent: Exponents = 0) -> "Wide":
         """values · 2^exponent."""
         if isinstance(values, Wide):
             return values
@@ -52,11 +66,11 @@ class Wide:
         with np.errstate(over="ignore"):
             return np.ldexp(self.mantissa, np.clip(self.exponent, -2000, 2000).astype(np.int32))
 
-    def shifted(self, bits: Any) -> "Wide":
+    def shifted(self, bits: Exponents) -> "Wide":
         """self · 2^bits."""
         return Wide.of(self.mantissa, self.exponent + bits)
 
-    def packed(self) -> Any:
+    def packed(self) -> Packed:
         """A copy in the memory layout of the compiled kernels: 16 bytes for each number."""
         memory = np.empty(np.shape(self.mantissa), dtype=complex)
         memory.real = self.mantissa
@@ -64,16 +78,40 @@ class Wide:
         return memory
 
     @classmethod
-    def unpacked(cls, memory: Any) -> "Wide":
+    def unpacked(cls, memory: Packed) -> "Wide":
         return cls.of(memory.real, memory.imag.view(np.int64))
+
+    @classmethod
+    def joined(cls, *parts: "Wide") -> "Wide":
+        """One after the other, along the last axis."""
+        mantissas, exponents = zip(*((part.mantissa, part.exponent) for part in parts), strict=True)
+        return cls(np.concatenate(mantissas, axis=-1), np.concatenate(exponents, axis=-1))
+
+    def cumsum(self) -> "Wide":
+        """Running sums along the last axis."""
+        return self._scan(Wide.__add__)
+
+    def _scan(self, combine: Callable[["Wide", "Wide"], "Wide"]) -> "Wide":
+        """By doubling the reach, which takes log n passes and as few roundings."""
+        found, reach = self.copy(), 1
+        while reach < self.mantissa.shape[-1]:
+            found[..., reach:] = combine(found[..., reach:], found[..., :-reach])
+            reach *= 2
+        return found
+
+    def copy(self) -> "Wide":
+        return Wide(self.mantissa.copy(), self.exponent.copy())
+
+    def __iter__(self) -> Iterator["Wide"]:
+        return (self[k] for k in range(len(self)))
 
     def __len__(self) -> int:
         return len(self.mantissa)
 
-    def __getitem__(self, index: Any) -> "Wide":
+    def __getitem__(self, index: Index) -> "Wide":
         return Wide(self.mantissa[index], self.exponent[index])
 
-    def __setitem__(self, index: Any, value: "Wide") -> None:
+    def __setitem__(self, index: Index, value: "Wide") -> None:
         self.mantissa[index], self.exponent[index] = value.mantissa, value.exponent
 
     def __neg__(self) -> "Wide":
@@ -82,34 +120,40 @@ class Wide:
     def __abs__(self) -> "Wide":
         return Wide(np.abs(self.mantissa), self.exponent)
 
-    def __add__(self, other: Any) -> "Wide":
+    def __add__(self, other: "Operand") -> "Wide":
         other = Wide.of(other)
         top = np.maximum(self.exponent, other.exponent)
         return Wide.of(self._aligned(top) + other._aligned(top), top)
 
-    def _aligned(self, top: Any) -> Any:
+    def _aligned(self, top: Exponents) -> Array:
         return np.ldexp(self.mantissa, np.maximum(self.exponent - top, -1000).astype(np.int32))
 
-    def __sub__(self, other: Any) -> "Wide":
+    def __sub__(self, other: "Operand") -> "Wide":
         return self + -Wide.of(other)
 
-    def __mul__(self, other: Any) -> "Wide":
+    def __rsub__(self, other: float) -> "Wide":
+        return -self + other
+
+    def __mul__(self, other: "Operand") -> "Wide":
         other = Wide.of(other)
         return Wide.of(self.mantissa * other.mantissa, self.exponent + other.exponent)
 
-    def __truediv__(self, other: Any) -> "Wide":
+    def __truediv__(self, other: "Operand") -> "Wide":
         other = Wide.of(other)
         return Wide.of(self.mantissa / other.mantissa, self.exponent - other.exponent)
 
-    def __rtruediv__(self, other: Any) -> "Wide":
+    def __rtruediv__(self, other: "Operand") -> "Wide":
         return Wide.of(other) / self
 
-    def __lt__(self, other: Any) -> Any:
+    def __lt__(self, other: "Operand") -> Any:
         return (self - other).mantissa < 0
 
     def __eq__(self, other: object) -> Any:
-        other = Wide.of(other)
+        other = Wide.of(cast("Operand", other))
         return (self.mantissa == other.mantissa) & (self.exponent == other.exponent)
 
     __radd__ = __add__
     __rmul__ = __mul__
+
+
+Operand = Wide | float | Array

@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Callable, Iterable
 from itertools import zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
@@ -16,6 +16,7 @@ from dburgers.cli.examples import examples, write_example
 
 if TYPE_CHECKING:
     from dburgers.runs.compare import Comparison
+    from dburgers.runs.listing import Listing
     from dburgers.runs.result import Result
     from dburgers.storage.folder import Files
 
@@ -59,7 +60,7 @@ def dburgers(
         bool, Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Cross-checked solitons and shocks of the derivative Burgers equation (u_t + u u_x)_xx = 0.
+    """Cross-checked solitons and shocks of the derivative Burgers equation and its siblings.
 
     Exit codes: 0 passed, 1 a check or a solver failed, 2 bad input.
     """
@@ -91,7 +92,7 @@ def run(
     formats: Formats = None,
     gif: Gif = False,
 ) -> None:
-    """Solve three ways, cross-check, and write the data and the report."""
+    """Solve in several ways, cross-check, and write the data and the report."""
     from dburgers.inputs.config import Config
     from dburgers.runs.result import FILE_NAMES
 
@@ -106,6 +107,16 @@ def diagnose(
     ],
     output: Output = None,
     tolerance: Annotated[str, Option(metavar="TOL", help="The relative error allowed.")] = "1e-8",
+    equation: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="Such as HS, or 'b=2.5,linear'. Default: the file's, else derivative Burgers.",
+        ),
+    ] = None,
+    dissipation: Annotated[
+        str | None, Option(metavar="SHARE", help="From 0 to 1. Default: the file's, else 0.")
+    ] = None,
     force: Force = False,
     formats: Formats = None,
     gif: Gif = False,
@@ -114,7 +125,12 @@ def diagnose(
     from dburgers.runs.result import FILE_NAMES
 
     _produce(
-        lambda: db.diagnose(file, tolerance), FILE_NAMES, _folder(output, file), force, formats, gif
+        lambda: db.diagnose(file, tolerance, equation=equation, dissipation=dissipation),
+        FILE_NAMES,
+        _folder(output, file),
+        force,
+        formats,
+        gif,
     )
 
 
@@ -159,7 +175,7 @@ def _formats(given: list[str] | None) -> set[str]:
 
 
 def _produce(
-    compute: Callable[[], Any],
+    compute: Callable[[], "Result | Comparison"],
     names: Iterable[str],
     folder: Path,
     force: bool,
@@ -181,8 +197,8 @@ def _produce(
         if result.name:
             say(result.name, "bold")
         show_verdict(result)
-        if getattr(result, "first_exceeded", None) is not None:
-            say(f"The tolerance is first exceeded at t = {result.first_exceeded:.15g}")
+        if (first := getattr(result, "first_exceeded", None)) is not None:
+            say(f"The tolerance is first exceeded at t = {first:.15g}")
     with showing_progress("Drawing"):
         _draw(result, folder, kinds, gif, basis)
     say(f"Report: {folder / page.PAGE}")
@@ -226,7 +242,9 @@ def export(
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="DIR", help="Default: DIR.")
     ] = None,
-    method: Annotated[str, Option(help="Whose trajectory to write.")] = "characteristics",
+    method: Annotated[
+        str | None, Option(help="Whose trajectory to write. Default: the reference.")
+    ] = None,
     points: Annotated[int, Option(help="The size of the grid for u.")] = 201,
     span: Annotated[
         tuple[str, str] | None, Option("--range", metavar="A B", help="The ends of that grid.")
@@ -241,7 +259,7 @@ def export(
 
 @app.command()
 def spectrum(config: ConfigFile, digits: Digits = None, as_json: Json = False) -> None:
-    """Print the eigenvalues, the residues b_k and c_k, M and M_plus."""
+    """Print the eigenvalues, the residues, and the constants that go with them."""
     from dburgers.inputs.config import Config
     from dburgers.runs.listing import list_spectrum
 
@@ -266,7 +284,7 @@ def invert(
     _print_listing(listing, as_json)
 
 
-def _print_listing(listing: Any, as_json: bool) -> None:
+def _print_listing(listing: "Listing", as_json: bool) -> None:
     if as_json:
         print(json.dumps(listing.config, indent=2))
         return
@@ -285,7 +303,7 @@ def _print_listing(listing: Any, as_json: bool) -> None:
 
 @app.command()
 def verify(config: ConfigFile) -> None:
-    """Test the paper's statements on the config's string."""
+    """Test the paper's statements on the config's string, for derivative Burgers."""
     from dburgers.inputs.config import Config
 
     with showing_progress("Verifying"):

@@ -1,1 +1,1 @@
-"""Three independent routes from Solitons to a Trajectory."""
+"""From Solitons to a Trajectory. `problems.py` says which solvers each problem has."""

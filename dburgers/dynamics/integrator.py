@@ -1,8 +1,8 @@
 """scipy's solve_ivp, with checked settings, progress, and failures that raise."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
@@ -38,7 +38,16 @@ class OdeOptions:
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 
-    def require_suitable(self, n: int, is_positive: bool) -> None:
+    @classmethod
+    def read(cls, given: Mapping[str, object]) -> "OdeOptions":
+        return cls(**given)  # type: ignore[arg-type]  # __post_init__ checks each value
+
+    def for_logarithms(self) -> "OdeOptions":
+        """solve_ivp scales rtol by logarithms of several units, and bounds only the mean square."""
+        rtol, atol = max(self.rtol / 2, SMALLEST_RTOL), max(self.atol / 2, SMALLEST_ATOL)
+        return replace(self, rtol=rtol, atol=atol)
+
+    def require_suitable(self, n: int, collides: bool) -> None:
         """Refuse, before any work, what would exhaust the memory or cannot work."""
         if self.method in IMPLICIT and n > LARGEST_DENSE:
             raise InputError(
@@ -50,11 +59,21 @@ class OdeOptions:
                 f"variables: direct uses n × n arrays and stops at {LARGEST_DENSE} solitons, "
                 f"not {n}; use log"
             )
-        if self.variables == "direct" and not is_positive:
+        if self.variables == "direct" and collides:
             raise InputError(
                 "variables: direct needs positive masses and no shocks, since masses blow up "
                 "at a collision; remove this setting"
             )
+
+
+class Solution(Protocol):
+    """What we use of the result of solve_ivp."""
+
+    t: Array
+    y: Array
+    status: int
+    t_events: list[Array]
+    y_events: list[Array]
 
 
 class Integrator:
@@ -69,8 +88,8 @@ class Integrator:
         start: Array,
         times: Array,
         update: Update,
-        event: Any = None,
-    ) -> Any:
+        event: Callable[[float, Array], float] | None = None,
+    ) -> Solution:
         """solve_ivp's solution of y' = rhs(y) from time 0, at the increasing positive `times`."""
         from scipy.integrate import solve_ivp
 

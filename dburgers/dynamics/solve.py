@@ -1,32 +1,31 @@
-"""The one entry point to the three solvers."""
-
-from dataclasses import replace
-from functools import partial
-from typing import Any
+"""The one entry point to the solvers. It knows none of them by name."""
 
 import numpy as np
 
-from dburgers.dynamics.integrator import Integrator, OdeOptions
-from dburgers.dynamics.linear import characteristics, ode
-from dburgers.dynamics.linear import frame as signed
+from dburgers.dynamics.integrator import OdeOptions
+from dburgers.dynamics.problems import METHODS, problem_of
+from dburgers.dynamics.settings import Settings
 from dburgers.errors import InputError
-from dburgers.numerals import Array, Vector, read_choice
+from dburgers.numerals import Array, Numeral, Numerals, Vector, read_choice, read_float
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.trajectory import Trajectory
 
-METHODS = ("ode", "spectral", "characteristics")
-_WIDEST_SPREAD = 1e300
 _MOST_VALUES = 500_000_000  # n × times; the trajectory alone takes 16 GB there
+_OPTIONS = {
+    "ode": {"integrator", "rtol", "atol", "variables", "max_evaluations"},
+    "spectral": {"rtol"},
+}
 
 
 def solve(
     solitons: Solitons,
-    t: Any,
+    t: Numerals,
     method: str = "ode",
     *,
+    dissipation: Numeral = 0,
     integrator: str | None = None,
-    rtol: Any = None,
-    atol: Any = None,
+    rtol: Numeral | None = None,
+    atol: Numeral | None = None,
     variables: str | None = None,
     max_evaluations: int | None = None,
 ) -> Trajectory:
@@ -40,6 +39,8 @@ def solve(
     method : "ode", "spectral" or "characteristics"
         solve_ivp on the particle equations; the inverse-spectral solution, O(n²), for positive
         masses; or the closed form, which is the fastest and exact to rounding.
+    dissipation : number
+        The share of its energy that a collision loses, from 0 to 1, where b = 2.
     integrator, rtol, atol, variables, max_evaluations : optional
         For "ode": any solve_ivp method ("DOP853"), its tolerances (1e-13), "log" or the paper's
         "direct" variables, and a cap on the work. "spectral" takes `rtol` as `forward` does.
@@ -47,7 +48,7 @@ def solve(
     Raises
     ------
     InputError
-        Also for a time before a collision, a shock or a fan.
+        Also for a time before a shock, a fan, or a collision that loses something.
     SolverError
         If solve_ivp fails.
 
@@ -56,70 +57,66 @@ def solve(
     >>> solve(Solitons(x=[-1, 0, 2], m=[1, 0.5, 2]), t=[1]).x.round(9)
     array([[ 0.801062  , 10.28418926, 38.70337367]])
     """
-    method = read_choice(method, "method", METHODS)
-    if method == "spectral":
-        require_solitons(solitons).require_positive('method "spectral"')
-    times = read_times(require_solitons(solitons), t)
+    method, problem = read_choice(method, "method", METHODS), problem_of(require_solitons(solitons))
+    if method not in problem.solvers:
+        known = " or ".join(f'"{name}"' for name in METHODS if name in problem.solvers)
+        raise InputError(f"method: {problem.lacks[method]}; use {known}")
+    share = read_dissipation(solitons, dissipation)
+    times = read_times(solitons, t, share)
     if len(solitons) * len(times) > _MOST_VALUES:
         raise InputError(
             f"t: {len(solitons)} solitons at {len(times)} times are past the limit of "
             f"{_MOST_VALUES:.0e} values; solve for fewer times at once"
         )
-    given = {"method": integrator, "rtol": rtol, "atol": atol, "variables": variables}
-    given = {
-        k: v for k, v in {**given, "max_evaluations": max_evaluations}.items() if v is not None
+    options = {
+        "integrator": integrator,
+        "rtol": rtol,
+        "atol": atol,
+        "variables": variables,
+        "max_evaluations": max_evaluations,
     }
-    if method == "ode":
-        return by_ode(solitons, times, OdeOptions(**given))
-    for name in given.keys() - ({"rtol"} if method == "spectral" else set()):
+    given = {name: value for name, value in options.items() if value is not None}
+    for name in given.keys() - _OPTIONS.get(method, set()):
+        raise InputError(f'{name}: method "{method}" has no use for it')
+    if method != "ode":
+        return problem.solvers[method](solitons, times, Settings(dissipation=share, **given))  # type: ignore[arg-type]
+    ode = OdeOptions.read({name.replace("integrator", "method"): v for name, v in given.items()})
+    ode.require_suitable(len(solitons), problem.collides)
+    return problem.solvers[method](solitons, times, Settings(ode, share))
+
+
+def read_dissipation(solitons: Solitons, value: object) -> float:
+    share = read_float(value, "dissipation")
+    if not 0 <= share <= 1:
+        raise InputError(f"dissipation: {share:g} is not between 0 and 1")
+    if share and not problem_of(solitons).dissipates:
         raise InputError(
-            f'{name.replace("method", "integrator")}: method "{method}" has no use for it'
+            f"dissipation: it is a choice for b = 2 only, where a collision gathers energy in one "
+            f"point; {solitons.equation.title} has no such choice"
         )
-    if method == "characteristics":
-        return by_characteristics(solitons, times)
-    from dburgers.dynamics.linear import spectral
-    from dburgers.spectral.forward import forward
-
-    return spectral.follow(forward(solitons, **given), times).drifting(solitons.background)
+    return share
 
 
-def read_times(solitons: Solitons, t: Any) -> Array:
-    """`t` as an array, once it is known that the solvers can take `solitons` there."""
-    times = Vector.read(t, "t").floats
+def read_times(solitons: Solitons, t: object, dissipation: float = 0.0, leeway: float = 1) -> Array:
+    """`t` as an array, once it is known that the solvers can take `solitons` there.
+
+    `leeway` multiplies the problem's limit on the time.
+    """
+    times, problem = Vector.read(t, "t").floats, problem_of(solitons)
     if not len(times):
         raise InputError("t: the list is empty; give at least one time")
-    if abs(solitons.M) * float(np.abs(times).max()) > 1e300:
-        raise InputError(f"t: at {np.abs(times).max():g}, Mt is outside the float64 range")
-    if abs(solitons.background) * float(np.abs(times).max()) > 1e300:
+    with np.errstate(over="ignore"):
+        age, latest = problem.scales.age(solitons, times).max(), float(np.abs(times).max())
+    if age > 1e300:
+        raise InputError(
+            f"t: at {latest:g}, {problem.scales.age_name} is outside the float64 range"
+        )
+    if abs(solitons.background) * latest > 1e300:
         raise InputError("t: by then the background has carried x outside the float64 range")
-    if not solitons.is_positive:
-        signed.require_reachable(solitons, times)
-        return times
-    for key, values in (("m", solitons.m), ("x", solitons.gaps)):
-        if len(values) and values.sum() / _WIDEST_SPREAD > values.min():
-            raise InputError(f"{key}: the masses, and the gaps, may span 300 decades at most")
+    if age > problem.oldest * (leeway + 1e-15):
+        raise InputError(
+            f"t: {problem.scales.age_name} = {age:g}, but for {solitons.equation.title} with these "
+            f"signs of the masses the limit is {problem.oldest * leeway:g}"
+        )
+    problem.require(solitons, times, dissipation)
     return times
-
-
-def by_ode(solitons: Solitons, t: Array, options: OdeOptions) -> Trajectory:
-    options.require_suitable(len(solitons), solitons.is_positive)
-    if solitons.is_positive:
-        return _finished(ode.follow(solitons, t, options), solitons)
-    from dburgers.dynamics.linear.shocks import ode as shock_ode
-
-    integrate = Integrator(options)
-    path = signed.follow(solitons, t, partial(shock_ode.snapshots, integrate=integrate))
-    return replace(path, evaluations=integrate.evaluations)
-
-
-def by_characteristics(solitons: Solitons, t: Array) -> Trajectory:
-    if solitons.is_positive:
-        return _finished(characteristics.follow(solitons, t), solitons)
-    from dburgers.dynamics.linear.shocks import fronts
-
-    return signed.follow(solitons, t, fronts.snapshots)
-
-
-def _finished(path: Trajectory, solitons: Solitons) -> Trajectory:
-    path.x[path.t == 0] = solitons.x  # sums of gaps would differ in the last bit
-    return path.drifting(solitons.background)

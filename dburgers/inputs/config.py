@@ -12,7 +12,10 @@ import numpy as np
 import yaml
 
 from dburgers.dynamics.integrator import OdeOptions
-from dburgers.dynamics.solve import read_times
+from dburgers.dynamics.problems import Problem, problem_of
+from dburgers.dynamics.settings import Settings
+from dburgers.dynamics.solve import read_dissipation, read_times
+from dburgers.equation import DERIVATIVE_BURGERS, Equation, as_setting, read_equation
 from dburgers.errors import InputError, PrecisionError
 from dburgers.inputs.document import Document, read_document
 from dburgers.inputs.schema import Section, SolitonsSection, validate
@@ -21,23 +24,30 @@ from dburgers.numerals import Array, Vector, number_text
 from dburgers.solitons import Solitons
 from dburgers.spectral.inverse import inverse
 from dburgers.spectral.spectrum import Spectrum
-from dburgers.storage.paths import read_path
+from dburgers.storage.folder import Files
+from dburgers.storage.paths import PathLike, read_path
+from dburgers.storage.tables import NumberText, csv_bytes
 
 SOURCES = ("solitons", "spectrum", "random", "profile")
 SOLITONS_FILE = "solitons.csv"
-LARGEST_MT = 1e9  # the checks allow errors in proportion to |Mt|, and would soon allow anything
+LARGEST_AGE = 1e9  # the checks allow errors in proportion to it, and would soon allow anything
 _LONGEST_INLINE = 2000
 _DEFAULT_SAMPLES = 201
 
 
-def read_source(source: Any) -> Document:
+def read_source(source: object) -> Document:
     """A path to a YAML file, or a mapping with the same keys."""
     if not isinstance(source, Mapping):
         return read_document(read_path(source, "config"))
     given = source.get("solitons")
-    return Document(
-        {**source, "solitons": section_of(given)} if isinstance(given, Solitons) else source
-    )
+    if not isinstance(given, Solitons):
+        return Document(source)
+    equation = read_equation(source.get("equation") or given.equation)
+    if given.equation not in (equation, DERIVATIVE_BURGERS):
+        raise InputError(
+            f"equation: the config gives {equation}, but its solitons {given.equation}"
+        )
+    return Document({**source, "equation": equation, "solitons": section_of(given)})
 
 
 class Config:
@@ -53,12 +63,13 @@ class Config:
             )
         self.source = given[0]
         self.name, self.limits = self.settings.name, self.settings.limits
-        self.tolerance = self.settings.check.tolerance
+        self.tolerance, self.equation = self.settings.check.tolerance, self.settings.equation
+        self.dissipation = self.settings.dissipation
         with self.blame("solver"):
-            self.solver = OdeOptions(**dict(self.settings.solver))
+            self.solver = OdeOptions.read(dict(self.settings.solver))
 
     @classmethod
-    def read(cls, source: Any) -> "Config":
+    def read(cls, source: object) -> "Config":
         return source if isinstance(source, Config) else cls(read_source(source))
 
     @contextmanager
@@ -69,6 +80,8 @@ class Config:
         except InputError as error:
             key = re.match(r"(\w+)(\[\d+\])?:", str(error))
             name, rest = (key[1], str(error)[key.end(1) :]) if key else ("", f": {error}")
+            if name in ("equation", "dissipation"):
+                raise InputError(f"{self.document.where((name,))}{error}") from None
             inside = name in type(getattr(self.settings, section) or Section()).model_fields
             keys = (section, name) if inside else (section,)
             raise InputError(f"{self.document.where(keys)}{'.'.join(keys)}{rest}") from None
@@ -77,7 +90,8 @@ class Config:
     def spectrum(self) -> Spectrum | None:
         """The spectral data, if the config starts from them."""
         with self.blame("spectrum"):
-            return Spectrum(**dict(self.settings.spectrum)) if self.settings.spectrum else None
+            section = self.settings.spectrum
+            return Spectrum(**dict(section), equation=self.equation) if section else None
 
     @cached_property
     def solitons(self) -> Solitons:
@@ -86,9 +100,9 @@ class Config:
             if settings.solitons:
                 return self._listed(settings.solitons)
             if settings.profile:
-                return Solitons.from_profile(settings.profile.x, settings.profile.u)
+                return Solitons.from_profile(**dict(settings.profile), equation=self.equation)
             if settings.random:
-                return random_solitons(settings.random.n, settings.random.seed)
+                return random_solitons(settings.random.n, settings.random.seed, self.equation)
             assert spectrum is not None
             try:
                 return inverse(
@@ -97,12 +111,22 @@ class Config:
             except PrecisionError as error:
                 raise InputError(f"{error}; raise limits.precision_seconds") from None
 
+    @cached_property
+    def problem(self) -> Problem:
+        solitons = self.solitons
+        with self.blame(self.source):
+            return problem_of(solitons)
+
+    @property
+    def solving(self) -> Settings:
+        return Settings(self.solver, self.dissipation, self.tolerance)
+
     def _listed(self, section: SolitonsSection) -> Solitons:
         if section.file is None:
-            for key in ("x", "m"):
-                if getattr(section, key) is None:
-                    raise InputError(f"{key}: this is missing; give x and m, or file")
-            return Solitons(section.x, section.m, section.s, section.background)
+            if section.x is None or section.m is None:
+                key = "x" if section.x is None else "m"
+                raise InputError(f"{key}: this is missing; give x and m, or file")
+            return Solitons(section.x, section.m, section.s, section.background, self.equation)
         if (section.x, section.m, section.s) != (None, None, None):
             raise InputError("file: give either a file or x and m, not both")
         folder = self.document.path.parent if self.document.path else Path()
@@ -113,7 +137,9 @@ class Config:
         except InputError as error:
             raise InputError(f"file: {error}") from None
         try:
-            return Solitons(**columns, background=section.background)
+            return Solitons(
+                columns["x"], columns["m"], columns.get("s"), section.background, self.equation
+            )
         except InputError as error:
             raise InputError(f"file: {path}: {error}") from None
 
@@ -154,21 +180,30 @@ class Config:
                     f"samples: {n} solitons at {samples} times are {n * samples:.3g} values, and "
                     f"the limit is {self.limits.values:.3g}; take fewer, or raise limits.values"
                 )
-        solitons = self.solitons
+        solitons, problem = self.solitons, self.problem
         with self.blame(self.source):
+            read_dissipation(solitons, self.dissipation)
             read_times(solitons, [0.0])
         with self.blame("time"):
-            require_checkable(solitons, self.times)
+            require_checkable(solitons, self.times, self.dissipation)
         with self.blame("solver"):
-            self.solver.require_suitable(n, solitons.is_positive)
+            self.solver.require_suitable(n, problem.collides)
 
     def resolved(self) -> dict[str, Any]:
-        """Every setting, defaults included. Long lists of solitons move to SOLITONS_FILE."""
+        """Every setting, defaults included. Long lists of solitons move to SOLITONS_FILE.
+
+        The folders of a sweep are named after this text. So keys that format 1 did not have are
+        left out where they have their default.
+        """
         source = _given(getattr(self.settings, self.source))
         if self.source == "solitons":
             source = section_of(self.solitons, inline=len(self.solitons) <= _LONGEST_INLINE)
+        if self.spectrum is not None:
+            source |= self.spectrum.constants
+        equation = self.equation != DERIVATIVE_BURGERS and as_setting(self.equation)
+        optional = {"name": self.name, "equation": equation, "dissipation": self.dissipation}
         return {
-            **({"name": self.name} if self.name else {}),
+            **{key: value for key, value in optional.items() if value},
             self.source: source,
             "time": self._time_section(),
             "solver": vars(self.solver),
@@ -177,10 +212,28 @@ class Config:
         }
 
 
-def require_checkable(solitons: Solitons, t: Array) -> None:
-    reach = abs(solitons.M) * float(np.abs(read_times(solitons, t)).max())
-    if reach > LARGEST_MT:
-        raise InputError(f"t: |Mt| = {reach:g} is past the limit of {LARGEST_MT:g} for checks")
+ConfigLike = Config | PathLike | Mapping[str, object]
+
+
+def require_checkable(solitons: Solitons, t: Array, dissipation: float, leeway: float = 1) -> None:
+    scales = problem_of(solitons).scales
+    age = scales.age(solitons, read_times(solitons, t, dissipation, leeway)).max()
+    if age > LARGEST_AGE:
+        raise InputError(
+            f"t: {scales.age_name} = {age:g} is past the limit of {LARGEST_AGE:g} for checks"
+        )
+
+
+def config_files(config: str, solitons: Solitons) -> Files:
+    """config.yaml, and the table of solitons if it refers to one."""
+    files = {"config.yaml": config.encode()}
+    if f"\nsolitons: {{file: {SOLITONS_FILE}" in f"\n{config}":
+        columns = exact_columns(solitons)
+        cells = (
+            (NumberText(number_text(value)) for value in column) for column in columns.values()
+        )
+        files[SOLITONS_FILE] = csv_bytes(list(columns), zip(*cells, strict=True))
+    return files
 
 
 def _given(section: Section) -> dict[str, Any]:
@@ -193,23 +246,23 @@ def section_of(solitons: Solitons, inline: bool = True) -> dict[str, Any]:
     return {**columns, **({"background": solitons.background} if solitons.background else {})}
 
 
-def exact_columns(solitons: Solitons) -> dict[str, Any]:
+def exact_columns(solitons: Solitons) -> dict[str, tuple[Fraction, ...]]:
     keys = ("x", "m", "s") if solitons.s.any() else ("x", "m")
     return {key: solitons.vectors[key].exact for key in keys}
 
 
-def random_solitons(n: int, seed: int) -> Solitons:
+def random_solitons(n: int, seed: int, equation: Equation = DERIVATIVE_BURGERS) -> Solitons:
     """Masses and gaps uniform in [0.5, 1.5], then M scaled to 1 and the string centred on 0."""
     generator = np.random.Generator(np.random.PCG64(seed))
     m, gaps = generator.uniform(0.5, 1.5, n), generator.uniform(0.5, 1.5, n - 1)
     x = np.concatenate([[0], np.cumsum(gaps)])
-    return Solitons(x - x[-1] / 2, m / m.sum())
+    return Solitons(x - x[-1] / 2, m / m.sum(), equation=equation)
 
 
 class _Dumper(yaml.SafeDumper):
     """Writes exact numbers unquoted, in forms that other YAML readers take as numbers too."""
 
-    def ignore_aliases(self, data: Any) -> bool:
+    def ignore_aliases(self, data: object) -> bool:
         return True
 
     def number(self, value: Fraction) -> yaml.Node:
@@ -221,7 +274,7 @@ class _Dumper(yaml.SafeDumper):
 _Dumper.add_representer(Fraction, _Dumper.number)
 
 
-def as_yaml(settings: Mapping[str, Any]) -> str:
+def as_yaml(settings: Mapping[str, object]) -> str:
     return yaml.dump(
         settings,
         Dumper=_Dumper,

@@ -9,12 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
+from dburgers.equation import Equation, read_equation
 from dburgers.errors import InputError
 from dburgers.inputs.table import Table, read_table
 from dburgers.numerals import SMALLEST, Array, plain, rounded
 from dburgers.progress import steps
 
-_WANTED = re.compile(r"t|background|(?:[xms]|loggap|logm)\d+")
+_WANTED = re.compile(r"t|background|dissipation|equationb|equationpeaked|(?:[xms]|loggap|logm)\d+")
 _INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
 
 
@@ -23,12 +24,15 @@ class Recording:
     """Arrays of shape (times, n), from left to right. A missing number is NaN.
 
     `log_masses` is NaN for a negative mass. `blur` is the relative rounding error of each gap.
+    `equation` and `dissipation` are None if the file does not give them.
     """
 
     table: Table
     names: dict[str, list[str]]
     times: list[Fraction]
     background: float
+    equation: Equation | None
+    dissipation: float | None
     x: Array
     m: Array
     s: Array
@@ -74,7 +78,12 @@ def read_recording(path: Path) -> Recording:
     if "logm" in found:
         log_masses = np.where((m >= 0) & (m < SMALLEST), found["logm"], log_masses)
     s = found.get("s", np.zeros_like(x))
-    return Recording(table, names, times, _background(table), x, m, s, log_gaps, log_masses, blur)
+    constants = (
+        _constant(table, "background") or 0.0,
+        _equation(table),
+        _constant(table, "dissipation"),
+    )
+    return Recording(table, names, times, *constants, x, m, s, log_gaps, log_masses, blur)
 
 
 def _sorted_columns(table: Table) -> dict[str, list[str]]:
@@ -114,11 +123,18 @@ def _cell(table: Table, name: str, row: int) -> Fraction | float:
     return float(text) if _INFINITE.fullmatch(text) else math.nan
 
 
-def _background(table: Table) -> float:
-    if "background" not in table.columns:
-        return 0.0
-    values = table.numbers("background")
+def _constant(table: Table, name: str) -> float | None:
+    if name not in table.columns:
+        return None
+    values = table.numbers(name)
     for line, value in zip(table.lines, values, strict=True):
         if value != values[0]:
-            raise InputError(f"{table.path}, line {line}: the background must be one constant")
+            raise InputError(f"{table.path}, line {line}: the {name} must be one constant")
     return rounded(values[0])
+
+
+def _equation(table: Table) -> Equation | None:
+    if (b := _constant(table, "equationb")) is None:
+        return None
+    shape = "peaked" if _constant(table, "equationpeaked") else "linear"
+    return read_equation({"b": b, "shape": shape}, f"{table.path}: equation")

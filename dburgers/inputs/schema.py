@@ -4,11 +4,12 @@ import difflib
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import partial
-from typing import Annotated, Any, get_args
+from typing import Annotated, get_args
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
 
 from dburgers.dynamics.integrator import OdeOptions
+from dburgers.equation import DERIVATIVE_BURGERS, Equation, read_equation
 from dburgers.errors import InputError
 from dburgers.inputs.document import Document, Keys
 from dburgers.numerals import read_exact, read_float, read_integer, read_list, read_tolerance, shown
@@ -17,28 +18,28 @@ LARGEST_N = 10_000_000
 MOST_SAMPLES = 1_000_000
 
 
-def _as_written(value: Any, key: str) -> Fraction:
+def _as_written(value: object, key: str) -> Fraction:
     """A float counts as its shortest decimal, so that a mapping and its YAML file agree."""
     return read_exact(repr(float(value)) if isinstance(value, float) else value, key)
 
 
-def _all_as_written(values: Any, key: str) -> tuple[Fraction, ...]:
+def _all_as_written(values: object, key: str) -> tuple[Fraction, ...]:
     return tuple(_as_written(v, f"{key}[{k}]") for k, v in enumerate(read_list(values, key)))
 
 
-def _text(value: Any, key: str) -> str:
+def _text(value: object, key: str) -> str:
     if isinstance(value, Mapping | list | tuple):
         raise InputError(f"{key}: {shown(value)} is not text; put it in quotes")
     return str(value).encode(errors="replace").decode()
 
 
-def _by(reader: Callable[..., Any], **limits: Any) -> PlainValidator:
+def _by(reader: Callable[..., object], **limits: float) -> PlainValidator:
     read = partial(reader, **limits)
     return PlainValidator(lambda value, info: read(value, info.field_name))
 
 
-Number = Annotated[Any, _by(_as_written)]
-Numbers = Annotated[Any, _by(_all_as_written)]
+Number = Annotated[Fraction | None, _by(_as_written)]
+Numbers = Annotated[tuple[Fraction, ...] | None, _by(_all_as_written)]
 Float = Annotated[float, _by(read_float)]
 Count = Annotated[int, _by(read_integer, least=0)]
 Text = Annotated[str, _by(_text)]
@@ -49,7 +50,7 @@ class Section(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _without_blanks(cls, data: Any) -> Any:
+    def _without_blanks(cls, data: object) -> object:
         """A known key with no value counts as not given."""
         if not isinstance(data, Mapping):
             return data
@@ -68,8 +69,8 @@ class SpectrumSection(Section):
     eigenvalues: Numbers
     residues: Numbers = None
     log_residues: Numbers = None
-    M: Number
-    M_plus: Number = Fraction(0)
+    M: Number = None
+    M_plus: Number = None
 
 
 class RandomSection(Section):
@@ -92,11 +93,11 @@ class TimeSection(Section):
 class SolverSection(Section):
     """OdeOptions checks these values."""
 
-    method: Any = OdeOptions.method
-    rtol: Any = OdeOptions.rtol
-    atol: Any = OdeOptions.atol
-    variables: Any = OdeOptions.variables
-    max_evaluations: Any = OdeOptions.max_evaluations
+    method: object = OdeOptions.method
+    rtol: object = OdeOptions.rtol
+    atol: object = OdeOptions.atol
+    variables: object = OdeOptions.variables
+    max_evaluations: object = OdeOptions.max_evaluations
 
 
 class CheckSection(Section):
@@ -115,6 +116,8 @@ class Limits(Section):
 
 class Schema(Section):
     name: Text = ""
+    equation: Annotated[Equation, _by(read_equation)] = DERIVATIVE_BURGERS
+    dissipation: Float = 0.0
     solitons: SolitonsSection | None = None
     spectrum: SpectrumSection | None = None
     random: RandomSection | None = None
@@ -123,7 +126,7 @@ class Schema(Section):
     solver: SolverSection = SolverSection()
     check: CheckSection = CheckSection()
     limits: Limits = Limits()
-    sweep: Any = None
+    sweep: object = None
 
 
 def validate(document: Document) -> Schema:
@@ -154,7 +157,7 @@ def valid_keys() -> list[str]:
     for name, field in Schema.model_fields.items():
         kinds = get_args(field.annotation) or (field.annotation,)
         keys += [name, *(f"{name}.{key}" for key in getattr(kinds[0], "model_fields", ()))]
-    return keys
+    return [*keys, "equation.b", "equation.shape"]
 
 
 def suggestion(keys: Keys) -> str:

@@ -11,8 +11,8 @@ from dburgers.numerals import read_integer
 from dburgers.paper.rational import published, rational_data
 from dburgers.paper.string import CubicString
 from dburgers.solitons import Solitons
-from dburgers.spectral import weyl
 from dburgers.spectral.spectrum import Spectrum
+from dburgers.spectral.strings import cubic
 
 
 class HeineSums(NamedTuple):
@@ -39,7 +39,9 @@ class Measure:
             self.polynomials = CubicString(source).polynomials
         else:
             z, b = rational_data(source, digits)
-            self.polynomials = weyl.polynomials(z, b, to_fmpq(source.data.M), fmpq_poly)
+            C, B, A = cubic.polynomials(z, b, fmpq_poly)
+            first = fmpq_poly([0, -2 * to_fmpq(source.data.M)])  # the eigenvalue 0 of a free end
+            self.polynomials = C * first + A, B * first, A * first
         C, B, A = self.polynomials
         self.n, self.M = A.degree(), -A[1] / 2
         self._W, self._Z = _Expansion(B, A), _Expansion(C, A)

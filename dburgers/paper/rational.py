@@ -7,11 +7,20 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 
 from dburgers.arithmetic.precision import MAX_DIGITS, bits_for, to_fmpq, to_fraction
+from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import InputError
 from dburgers.numerals import read_exact, read_integer, shown
 from dburgers.spectral.spectrum import Spectrum
 
 INDETERMINATE = fmpq_poly([0, 1])
+
+
+def require_own_equation(equation: Equation) -> None:
+    if equation != DERIVATIVE_BURGERS:
+        raise InputError(
+            "equation: the paper's objects and statements are about the cubic string of "
+            f"derivative Burgers, and do not apply to {equation.title}"
+        )
 
 
 def coefficients(polynomial: fmpq_poly) -> list[Fraction]:
@@ -39,6 +48,7 @@ def rational_data(spectrum: Spectrum, digits: int) -> tuple[list[fmpq], list[fmp
     """λ and b. Residues that hold an exponential are rounded a little beyond `digits` digits."""
     if not isinstance(spectrum, Spectrum):
         raise InputError(f"expected Solitons or a Spectrum, got {shown(spectrum)}")
+    require_own_equation(spectrum.equation)
     bits = bits_for(read_integer(digits, "digits", 1, MAX_DIGITS)) + len(spectrum).bit_length() + 8
     if any(abs(growth) > 10**6 for growth in spectrum.data.growth):
         raise InputError("spectrum: residues beyond e^±1000000 are too long for exact arithmetic")

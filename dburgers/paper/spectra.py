@@ -21,13 +21,14 @@ from dburgers.numerals import read_exact, read_integer, read_list, shown
 from dburgers.paper.measure import Measure
 from dburgers.paper.rational import published, rational_data
 from dburgers.solitons import Solitons
-from dburgers.spectral import weyl
-from dburgers.spectral.spectrum import FLOAT_BITS, Spectrum
+from dburgers.spectral.data import FLOAT_BITS
+from dburgers.spectral.spectrum import Spectrum
+from dburgers.spectral.strings import cubic
 
 
 def c_residues(spectrum: Spectrum, digits: int = 50) -> list[Fraction]:
     """c_k, exactly if the residues are rational. For a string, see `forward(..., digits=).c`."""
-    return published(weyl.c_residues(*rational_data(spectrum, digits)))
+    return published(cubic.c_residues(*rational_data(spectrum, digits)))
 
 
 def second_spectrum(source: Solitons | Spectrum, digits: int = 50) -> list[arb]:

@@ -10,9 +10,15 @@ from flint import fmpq, fmpq_poly
 from dburgers.arithmetic.precision import to_fmpq
 from dburgers.errors import InputError
 from dburgers.numerals import read_exact, read_integer, shown
-from dburgers.paper.rational import INDETERMINATE, published, rationals, read_z
+from dburgers.paper.rational import (
+    INDETERMINATE,
+    published,
+    rationals,
+    read_z,
+    require_own_equation,
+)
 from dburgers.solitons import Solitons, require_solitons
-from dburgers.transfer import cross_gap, right_end
+from dburgers.transfer import cross_cubic_gap, right_end
 
 Matrix = list[list[Any]]
 
@@ -27,7 +33,8 @@ class CubicString:
     """
 
     def __init__(self, solitons: Solitons) -> None:
-        require_solitons(solitons).require_positive("the cubic string")
+        require_own_equation(require_solitons(solitons).equation)
+        solitons.require_positive("the cubic string")
         self.solitons, self.n = solitons, len(solitons)
         self.x, self.m = rationals(solitons.exact_x), rationals(solitons.exact_m)
         self.l = rationals(solitons.exact_gaps)
@@ -82,7 +89,7 @@ class CubicString:
         if not passed:
             return published(z * 0 + 1)
         state = right_end(self.l[: passed - 1], self.m[:passed], z)
-        return published(cross_gap(*state, point - self.x[passed - 1])[0])
+        return published(cross_cubic_gap(*state, point - self.x[passed - 1])[0])
 
     def W(self, z: Any) -> Fraction:
         """The Weyl function B / A (eq:WZdef)."""
@@ -117,7 +124,7 @@ def factor_product(l: list[fmpq], m: list[fmpq], z: Any) -> Matrix:
         c, b, a = (z * 0 + int(row == column) for row in range(3))
         for k, mass in enumerate(m, len(l) - len(m)):
             if k >= 0:
-                c, b = cross_gap(c, b, a, l[k])
+                c, b = cross_cubic_gap(c, b, a, l[k])
             a = a - 2 * mass * z * c
         columns.append((c, b, a))
     return [list(row) for row in zip(*columns, strict=True)]

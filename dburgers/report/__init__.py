@@ -6,7 +6,14 @@ follows the caller's style, and any other has our own.
 """
 
 from dburgers.report import backend  # noqa: F401  (first, since it loads matplotlib)
-from dburgers.report.accuracy import plot_drift, plot_drift_map, plot_errors, plot_invariants
+from dburgers.report.accuracy import (
+    plot_drift,
+    plot_drift_map,
+    plot_energy,
+    plot_errors,
+    plot_invariants,
+    plot_moment,
+)
 from dburgers.report.comparison import plot_drift_ladder, plot_work_precision
 from dburgers.report.motion import (
     plot_gaps,
@@ -30,10 +37,12 @@ __all__ = [
     "plot_drift_map",
     "plot_eigenfunctions",
     "plot_eigenvalues",
+    "plot_energy",
     "plot_errors",
     "plot_gaps",
     "plot_invariants",
     "plot_masses",
+    "plot_moment",
     "plot_profiles",
     "plot_residues",
     "plot_spacetime",

@@ -6,31 +6,30 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from dburgers.dynamics.linear.scales import piece_moments
 from dburgers.numerals import Array, spread
 from dburgers.report import style
 from dburgers.report.style import COLOURS, FLOOR, LN10, MARKERS
-from dburgers.runs.checks.audit import allowance
 from dburgers.runs.result import Result
 
 _FEW_INVARIANTS = 5
 
 
-def _moment_symbol(result: Result) -> str:
-    return "$M_+$" if result.solitons.is_positive else r"$M_+ + \Sigma s_k$"
-
-
 @style.plot_of(Result)
 def plot_invariants(result: Result, ax: Axes | None = None) -> Axes:
-    """The size of M, M₊ and the first M_k against time. Those that are zero are left out."""
-    history, rows, solitons = result.invariants, style.in_order(result.t), result.solitons
+    """The size of the first constants of motion against time. Those that are zero are left out."""
+    history, rows = result.invariants, style.in_order(result.t)
+    curves = {}  # each with the level below which it is only the rounding of a zero
     with np.errstate(divide="ignore", over="ignore"):
-        mass = np.log(np.abs(solitons.m).sum())
-        moment = np.log(np.abs(solitons.m) @ np.abs(solitons.x) + np.abs(solitons.s).sum())
-        # Each with the level below which it is only the rounding of a zero.
-        curves = {
-            "$M$": (np.log(np.abs(history.M[rows])), mass - 20),
-            _moment_symbol(result): (np.log(np.abs(history.M_plus[rows])), moment - 20),
-        }
+        for law in result.problem.laws:
+            values = history.reading(law).values[rows]
+            if law.terms:
+                curves[f"${law.symbol}$"] = (
+                    np.log(np.abs(values)),
+                    np.log(law.terms(result.solitons)) - 20,
+                )
+            elif law.is_logarithm:
+                curves[f"${law.symbol}$"] = values, -np.inf
     for k, logs in enumerate(history.log_M_k[rows].T[1:_FEW_INVARIANTS], 2):
         curves[f"$M_{k}$"] = logs, -np.inf
     start = np.abs(result.t[rows] - result.t0).argmin()
@@ -50,13 +49,63 @@ def plot_invariants(result: Result, ax: Axes | None = None) -> Axes:
 
 
 @style.plot_of(Result)
+def plot_energy(result: Result, ax: Axes | None = None) -> Axes:
+    """The energy against time: that of the reference as a line, and of the ODE solver as dots."""
+    exact, rows = result.paths[result.reference], style.in_order(result.t)
+    style.need(exact.energy is not None, "solitons that collide, and an equation with b = 2")
+    assert exact.energy is not None
+    ax, t, energy = style.axes(ax, "$t$", "energy $E$"), result.t[rows], exact.energy[rows]
+    events = [c for c in result.collisions if t[0] < c.t <= t[-1] * (1 + 1e-9)]
+    times = np.array([t[0], *(c.t for c in events), t[-1]])
+    levels = energy[0] - np.cumsum([0, *(c.loss for c in events), 0])
+    ax.step(times, levels, where="post", color=style.ink(ax), linewidth=1.2, label=result.reference)
+    for method, path in result.paths.items():
+        if path.energy is not None and path is not exact:
+            shown = rows[spread(len(rows), 41)]
+            ax.plot(
+                result.t[shown],
+                path.energy[shown],
+                "o",
+                color=COLOURS[0],
+                markersize=4,
+                label=method,
+            )
+    if 0 < len(events) <= 400:
+        ax.plot(times[1:-1], levels[1:-1], "o", **style.collision_marks(len(events)))
+    low, high = min(levels.min(), 0), max(levels.max(), 0)
+    margin = 0.08 * (high - low) or 1
+    ax.set_ylim(low - margin, high + margin)
+    style.legend(ax)
+    return ax
+
+
+@style.plot_of(Result)
+def plot_moment(result: Result, ax: Axes | None = None) -> Axes:
+    """M₊ = Σ m_k x_k of the solver under test, against the straight line M₊(0) + M_2 t."""
+    rows, solitons = style.in_order(result.t), result.solitons
+    style.need("moment" in result.problem.figures, "the Hunter–Saxton equation")
+    ax, t = style.axes(ax, "$t$", "$M_+$"), result.t[rows]
+    span = np.array([min(t[0], result.t0), max(t[-1], result.t0)])
+    line = solitons.m @ solitons.x + piece_moments(solitons).sum() * (span - result.t0)
+    ax.plot(span, line, color=style.ink(ax), linewidth=1, label="$M_+(0) + M_2 t$")
+    rows = rows[spread(len(rows), 41)]
+    look: dict[str, Any] = {"color": COLOURS[0], "markersize": 4, "label": next(iter(result.paths))}
+    ax.plot(result.t[rows], result.invariants.M_plus[rows], "o", **look)
+    style.legend(ax)
+    return ax
+
+
+@style.plot_of(Result)
 def plot_drift(result: Result, ax: Axes | None = None) -> Axes:
-    """The relative drift of M, M₊ and the worst M_k, against the tolerance."""
+    """The relative drift from each law, and that of the worst M_k, against the tolerance."""
     history = result.invariants
-    curves = {"$M$": history.drift_M, _moment_symbol(result): history.drift_M_plus}
+    curves = {f"${law.symbol}$": history.reading(law).drift for law in result.problem.laws}
+    curves = {name: drift for name, drift in curves.items() if np.isfinite(drift).any()}
     if np.isfinite(history.drift_M_k).any():
-        curves["worst $M_k$, per degree"] = history.drift_per_degree.max(axis=1)
-    return _against_tolerance(result, curves, "relative drift", 4, ax)
+        curves["worst $M_k$, per degree"] = history.per_degree(result.solitons.equation.b).max(
+            axis=1
+        )
+    return _against_tolerance(result, curves, "relative drift", 5 if len(curves) < 4 else 3, ax)
 
 
 @style.plot_of(Result)
@@ -85,7 +134,9 @@ def _against_tolerance(
         if k == 0 and len(curves) > 1:  # a halo, since another curve often lies right on it
             look |= {"linewidth": 4, "alpha": 0.45}
         ax.plot(t, curve, label=name, **look, **style.dots_if_few(len(np.unique(t)), MARKERS[k]))
-    limit = np.log10(result.tolerance * allowance(result.solitons.M, t - result.t0))
+    limit = np.log10(
+        result.tolerance * result.problem.scales.allowance(result.solitons, t - result.t0)
+    )
     if np.ptp(t):
         ax.plot(t, limit, "--", color=style.ink(ax), linewidth=1, label="tolerance")
     else:

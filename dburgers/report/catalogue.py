@@ -1,4 +1,4 @@
-"""The figures of a report, in order, each with a caption that says what to look for."""
+"""The figures by the names that the table of problems gives them, with what to look for in each."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 
+from dburgers.numerals import require_kind
 from dburgers.report import accuracy, comparison, motion, spectral
+from dburgers.runs.result import Result
 
 
 class Entry(NamedTuple):
@@ -16,81 +18,103 @@ class Entry(NamedTuple):
     caption: str
 
 
-RUN = (
-    Entry(
+FIGURES = {
+    "profiles": Entry(
         "profiles", motion.plot_profiles, "Profiles",
-        "The exact u at a few times. Each corner is a soliton, and a dotted vertical is a jump. "
-        "With positive masses, u sinks toward a single corner at the centre of mass.",
+        "The exact u at a few times. Each corner is a soliton.",
     ),
-    Entry(
+    "shock profiles": Entry(
+        "profiles", motion.plot_profiles, "Profiles",
+        "The exact u at a few times. Each corner is a soliton, and a dotted vertical is a jump.",
+    ),
+    "slopes": Entry(
         "spacetime", motion.plot_spacetime, "Space and time",
-        "The slope of u, which is constant between neighbouring solitons. Where world lines "
-        "meet, the piece between them vanishes and a shock goes on. Of many lines, a "
-        "sample is drawn.",
+        "The colour is the slope of u, which is constant between neighbouring solitons. The lines "
+        "are the solitons, or an even choice of them if they are many.",
     ),
-    Entry(
+    "world lines": Entry(
         "world_lines", motion.plot_world_lines, "World lines",
-        "The dots of the solver under test should sit on the exact lines. With positive masses "
-        "the lines never meet, and all but one run off exponentially.",
+        "The dots of the solver under test should sit on the lines of the reference.",
     ),
-    Entry(
+    "growing gaps": Entry(
         "gaps", motion.plot_gaps, "Gaps",
-        "With positive masses every gap ends up growing like exp(M|t|), parallel to the dashed "
-        "guide. A curve that dives and ends is a collision.",
+        "Positive masses never meet. For b > 1 every gap ends up growing like exp(M|t|), and a "
+        "dashed guide shows that rate once the run is long enough.",
     ),
-    Entry(
+    "closing gaps": Entry(
+        "gaps", motion.plot_gaps, "Gaps",
+        "A curve dives where its two solitons collide. It ends there if they merge.",
+    ),
+    "fading masses": Entry(
         "masses", motion.plot_masses, "Masses",
-        "With positive masses one end soliton takes all of M, and the others decay like "
-        "exp(−2M|t|). Masses of opposite sign blow up as they collide.",
+        "For b > 1 one end soliton takes all of M, and the others decay like exp(−(b − 1)M|t|).",
     ),
-    Entry(
+    "colliding masses": Entry(
+        "masses", motion.plot_masses, "Masses",
+        "Two masses of opposite sign blow up as they collide, while u stays bounded.",
+    ),
+    "energy": Entry(
+        "energy", accuracy.plot_energy, "Energy",
+        "A collision gathers a part of the energy in one point, and loses the share of that part "
+        "which the dissipation gives. Between collisions the energy is constant.",
+    ),
+    "moment": Entry(
+        "moment", accuracy.plot_moment, "The first moment",
+        "M₊ = Σ m x changes at the rate M₂. The dots leave the line only where a collision has "
+        "lost energy, since M₂ is minus a quarter of the energy.",
+    ),
+    "errors": Entry(
         "errors", accuracy.plot_errors, "Solver against solver",
         "Every curve should stay below the dashed tolerance. A pair with the numerical solver "
-        "tests the motion. Spectral and characteristics share their time dependence, so that "
-        "pair tests the forward and inverse maps.",
+        "tests the motion, and a pair of exact solvers tests their formulas.",
     ),
-    Entry(
+    "invariants": Entry(
         "invariants", accuracy.plot_invariants, "Constants of motion",
-        "Each line should be flat. The higher constants end at the first shock, and one that "
-        "is zero is left out.",
+        "Each line should be flat for as long as its quantity is conserved. One that is zero is "
+        "left out.",
     ),
-    Entry(
+    "drift": Entry(
         "drift", accuracy.plot_drift, "Drift",
-        "The exact solution keeps these constant, so drift is error. It should stay below the "
+        "The exact solution keeps these laws, so drift is error. It should stay below the "
         "dashed tolerance. Zero drift lies along the bottom.",
     ),
-    Entry(
+    "drift map": Entry(
         "drift_map", accuracy.plot_drift_map, "Drift of every constant",
-        "Drift rises with k, since the k-th constant has degree 3k − 2 in the masses and gaps. "
+        "Drift rises with k, since the degree of the k-th constant in the masses and gaps does. "
         "The check divides by that degree.",
     ),
-    Entry(
+    "spectrum": Entry(
         "spectrum", spectral.plot_spectrum, "Spectral data",
         "These points and M fix the string up to a shift. In an irregular string, expect the "
         "residues of the high modes to fall by many decades.",
     ),
-    Entry(
+    "eigenvalues": Entry(
         "eigenvalues", spectral.plot_eigenvalues, "The flow is isospectral",
         "The dots are eigenvalues found anew from the numerical state. They should stay on the "
         "flat lines of the initial spectrum.",
     ),
-    Entry(
+    "residues": Entry(
         "residues", spectral.plot_residues, "The residues grow linearly in the logarithm",
         "The dots, from the numerical state, should follow the lines of slope M. Single residues "
         "are ill-conditioned, so the check uses the Weyl function; where two eigenvalues "
         "coincide in float64 there are no dots.",
     ),
-    Entry(
+    "Weyl function": Entry(
         "weyl", spectral.plot_weyl, "Weyl function",
-        "W has a pole at each eigenvalue and rises from one to the next, since all residues are "
-        "negative. On the negative axis it is smooth, and there its growth in time is checked.",
+        "W = Σ b / (z − λ) has a pole at each eigenvalue and rises from one to the next, since all "
+        "residues are negative. On the negative axis it is smooth, and its growth is checked.",
     ),
-    Entry(
+    "eigenfunctions": Entry(
         "eigenfunctions", spectral.plot_eigenfunctions, "First eigenfunctions",
-        "Each is constant left of the string, a parabola between solitons and a line to the "
-        "right. The k-th changes sign k times, though maybe in a tail too small to see.",
+        "Each is constant left of the string, and a polynomial of degree b − 1 between solitons. "
+        "The k-th changes sign k times, though maybe in a tail too small to see.",
     ),
-)  # fmt: skip
+}  # fmt: skip
+
+
+def entries(result: Result) -> list[Entry]:
+    return [FIGURES[name] for name in require_kind(result, Result, "result").problem.figures]
+
 
 COMPARISON = (
     Entry(
@@ -106,7 +130,7 @@ COMPARISON = (
     ),
     Entry(
         "drift_ladder", comparison.plot_drift_ladder, "Drift and tolerance",
-        "The drift of M, M₊ and the first ten higher constants should fall in step with the "
+        "The drift of the first ten constants of motion should fall in step with the "
         "tolerance, until rounding stops it.",
     ),
 )  # fmt: skip

@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
 
-from dburgers.numerals import Array, spread
+from dburgers.numerals import Array, Indices, spread
 from dburgers.profile import Profile
 from dburgers.report import style
 from dburgers.report.style import COLOURS, GREY, INK, LN10
-from dburgers.runs.result import EXACT, Result
+from dburgers.runs.result import Result
 
 _MOST_LINES, _MOST_MERGING_LINES = 30, 100
 _MOST_MARKED_COLLISIONS = 400
@@ -37,10 +37,9 @@ def draw_profile(ax: Axes, u: Profile, window: tuple[float, float], **line: Any)
 def plot_profiles(result: Result, ax: Axes | None = None) -> Axes:
     """u(x, t) at a few times."""
     ax, scene, window = style.axes(ax, "$x$", "$u$"), result.scene, result.window
-    rows = np.arange(len(scene.t))
-    if result.solitons.is_positive:  # later profiles all look like the last corner
-        Mt = scene.M * np.abs(scene.t - result.t0)
-        rows = rows[Mt <= max(2.0001, np.sort(Mt)[:5].max())]
+    elapsed = np.abs(scene.t - result.t0)
+    end = max(result.problem.scales.first_act(result.solitons), np.sort(elapsed)[:5].max())
+    rows = np.flatnonzero(elapsed <= end)
     rows = rows[spread(len(rows), 5)]
     for row, shade in zip(rows.tolist(), np.linspace(0, 1, len(rows)), strict=True):
         label = f"$t$ = {scene.t[row]:.{_time_digits(scene.t)}g}".replace("-", "−")
@@ -91,7 +90,7 @@ def plot_world_lines(result: Result, ax: Axes | None = None) -> Axes:
         ax.set_xlabel("$x$ from the initial midpoint, in initial widths (arsinh scale)")
     shown = _draw_world_lines(ax, result, centre, unit, style.ink(ax))
     method, path = next(iter(result.paths.items()))
-    if method != EXACT:
+    if method != result.reference:
         rows = style.in_order(path.t)
         rows = rows[(path.t[rows] >= scene.t[0]) & (path.t[rows] <= scene.t[-1])]
         rows = rows[spread(len(rows), 21)]
@@ -120,9 +119,9 @@ def _decade_ticks(ax: Axes, x: Array) -> None:
     ax.xaxis.set_minor_locator(NullLocator())
 
 
-def _draw_world_lines(ax: Axes, result: Result, centre: float, unit: float, ink: str) -> Any:
+def _draw_world_lines(ax: Axes, result: Result, centre: float, unit: float, ink: str) -> Indices:
     """Returns the columns of the scene that were drawn."""
-    scene, most = result.scene, _MOST_LINES if result.solitons.is_positive else _MOST_MERGING_LINES
+    scene, most = result.scene, _MOST_MERGING_LINES if result.problem.collides else _MOST_LINES
     shown = spread(scene.x.shape[1], most)
     x, t, is_shock = (scene.x[:, shown] - centre) / unit, scene.t, scene.s[:, shown] > 0
     ax.plot(x, t, color=ink, linewidth=0.8 if len(shown) < 12 else 0.5)[0].set_label("soliton")
@@ -132,30 +131,25 @@ def _draw_world_lines(ax: Axes, result: Result, centre: float, unit: float, ink:
         chosen = [
             result.collisions[k] for k in spread(len(result.collisions), _MOST_MARKED_COLLISIONS)
         ]
-        ax.plot(
-            [(c.x - centre) / unit for c in chosen], [c.t for c in chosen], "o", color=COLOURS[4],
-            markeredgecolor=INK, markeredgewidth=0.5, markersize=7 if len(chosen) < 30 else 3.5,
-            label="collision", zorder=3,
-        )  # fmt: skip
+        places, times = [(c.x - centre) / unit for c in chosen], [c.t for c in chosen]
+        ax.plot(places, times, "o", **style.collision_marks(len(chosen)))
     return shown
 
 
 @style.plot_of(Result)
 def plot_gaps(result: Result, ax: Axes | None = None) -> Axes:
     """The gaps l_k(t) of the solver under test, against their asymptotic rate."""
-    return _plot_logs(result, "log_gaps", "l", "gap $l_k$", 1, ax)
+    return _plot_logs(result, "log_gaps", "l", "gap $l_k$", ax)
 
 
 @style.plot_of(Result)
 def plot_masses(result: Result, ax: Axes | None = None) -> Axes:
     """The masses |m_k(t)| of the solver under test, against their asymptotic rate."""
-    label = "mass $m_k$" if result.solitons.is_positive else "mass $|m_k|$"
-    return _plot_logs(result, "log_masses", "m", label, -2, ax)
+    label = "mass $|m_k|$" if result.problem.collides else "mass $m_k$"
+    return _plot_logs(result, "log_masses", "m", label, ax)
 
 
-def _plot_logs(
-    result: Result, field: str, symbol: str, label: str, rate: int, ax: Axes | None
-) -> Axes:
+def _plot_logs(result: Result, field: str, symbol: str, label: str, ax: Axes | None) -> Axes:
     path = next(iter(result.paths.values()))
     rows, columns = style.in_order(path.t), spread(getattr(path, field).shape[1], _MOST_LINES)
     logs = getattr(path, field)[np.ix_(rows, columns)] / LN10
@@ -172,7 +166,7 @@ def _plot_logs(
     style.decades(ax.yaxis, logs)
     if len(t) > 1:
         ax.set_xlim(t[0] - 0.03 * np.ptp(t), t[-1] + 0.03 * np.ptp(t))
-    if result.solitons.is_positive and len(result.solitons) > 1:
+    if rate := result.problem.scales.late_rates(result.solitons).get(field):
         _draw_rate(ax, result, t, logs, rate)
     for k in spread(len(result.collisions), 10 * (len(result.collisions) <= 10)):
         name = "collision" * bool(k == 0)
@@ -181,12 +175,10 @@ def _plot_logs(
     return ax
 
 
-def _draw_rate(ax: Axes, result: Result, t: Array, logs: Array, rate: int) -> None:
+def _draw_rate(ax: Axes, result: Result, t: Array, logs: Array, rate: float) -> None:
     """A guide of slope rate · M, just outside the curves, at each end that is far enough out."""
-    label, (low, high) = (
-        r"$\propto e^{M|t|}$" if rate > 0 else r"$\propto e^{-2M|t|}$",
-        ax.get_ylim(),
-    )
+    factor = f"{rate:g}".removesuffix("1") if abs(rate) == 1 else f"{rate:g}"
+    label, (low, high) = rf"$\propto e^{{{factor}M|t|}}$", ax.get_ylim()
     for end, sign in ((0, -1), (-1, 1)):
         Mt = result.solitons.M * (t[end] - result.t0)
         if sign * Mt >= 1 and len(t) > 1 and np.isfinite(logs[end]).any():

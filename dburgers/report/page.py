@@ -3,16 +3,17 @@
 import base64
 import io
 import math
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
-from typing import Any
 
 import jinja2
+from markupsafe import Markup, escape
 from PIL import Image
 
 from dburgers.errors import DBurgersError
-from dburgers.numerals import read_choice, read_list, rounded
+from dburgers.numerals import read_choice, read_list
 from dburgers.progress import steps
 from dburgers.report import animation, catalogue, style
 from dburgers.report.canvas import own_style
@@ -20,6 +21,7 @@ from dburgers.runs.compare import Comparison
 from dburgers.runs.result import Result
 from dburgers.storage import folder as output
 from dburgers.storage.folder import Files
+from dburgers.storage.paths import PathLike
 
 PAGE = "report.html"
 FORMATS = ("png", "pdf", "svg")
@@ -28,7 +30,10 @@ _LONGEST_CONFIG = 20_000
 
 
 def write(
-    result: Result | Comparison, folder: Any, formats: Any = "png", gif: bool = False
+    result: Result | Comparison,
+    folder: PathLike,
+    formats: str | Iterable[str] = "png",
+    gif: bool = False,
 ) -> None:
     """Write report.html and figures/ into `folder`, replacing an earlier report there.
 
@@ -38,7 +43,7 @@ def write(
 
 
 @contextmanager
-def keeping_data(folder: Any) -> Iterator[None]:
+def keeping_data(folder: PathLike) -> Iterator[None]:
     """Turn any failure in drawing into an error that says that the data are safe."""
     try:
         yield
@@ -55,14 +60,16 @@ def shortened(config: str) -> str:
     return config[:_LONGEST_CONFIG] + "\n… (shortened)" * (len(config) > _LONGEST_CONFIG)
 
 
-def read_formats(formats: Any) -> set[str]:
+def read_formats(formats: str | Iterable[str]) -> set[str]:
     return {"png", *(read_choice(kind, "format", FORMATS) for kind in read_list(formats, "format"))}
 
 
-def files(result: Result | Comparison, formats: Any = "png", gif: bool = False) -> Files:
-    entries = catalogue.COMPARISON if isinstance(result, Comparison) else catalogue.RUN
+def files(
+    result: Result | Comparison, formats: str | Iterable[str] = "png", gif: bool = False
+) -> Files:
+    entries = catalogue.COMPARISON if isinstance(result, Comparison) else catalogue.entries(result)
     made, figures = draw(entries, result, formats)
-    context: dict[str, Any] = {
+    context: dict[str, object] = {
         "result": result,
         "figures": figures,
         "config": shortened(result.config),
@@ -76,7 +83,9 @@ def files(result: Result | Comparison, formats: Any = "png", gif: bool = False) 
     return made | {PAGE: render("run.html", **context, modes=_modes(result))}
 
 
-def draw(entries: Sequence[catalogue.Entry], subject: Any, formats: Any) -> tuple[Files, list[Any]]:
+def draw(
+    entries: Sequence[catalogue.Entry], subject: object, formats: str | Iterable[str]
+) -> tuple[Files, list[dict[str, object]]]:
     """The files of each figure that has something to show, and what the page needs of them."""
     kinds, made, figures = read_formats(formats), Files(), []
     for k in steps("Figures", len(entries)):
@@ -100,7 +109,7 @@ def _embedded(png: bytes) -> str:
     return base64.b64encode(png).decode()
 
 
-def render(template: str, **context: Any) -> bytes:
+def render(template: str, **context: object) -> bytes:
     return _templates().get_template(template).render(**context).encode(errors="replace")
 
 
@@ -114,7 +123,7 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.filters |= {"number": _number, "ends": _ends}
+    environment.filters |= {"number": _number, "ends": _ends, "subscripts": _subscripts}
     return environment
 
 
@@ -128,7 +137,12 @@ def _number(value: float, spec: str = ".1e") -> str:
     )
 
 
-def _ends(rows: Sequence[Any]) -> list[Any]:
+def _subscripts(formula: str) -> Markup:
+    """u_xx as u<sub>xx</sub>."""
+    return Markup(re.sub(r"_(\w+)", r"<sub>\1</sub>", str(escape(formula))))
+
+
+def _ends(rows: Sequence[object]) -> list[object]:
     """A long table's first and last rows, with None between them."""
     half = _MOST_ROWS // 2
     return list(rows) if len(rows) <= _MOST_ROWS else [*rows[:half], None, *rows[-half:]]
@@ -150,7 +164,7 @@ def _modes(result: Result) -> list[tuple[int, str, str]]:
 
 
 def _constants(result: Result) -> dict[str, str]:
-    solitons = result.solitons
-    moment = "M₊" if solitons.is_positive else "M₊ + Σ s"
-    value = rounded(solitons.exact_M_plus) + solitons.s.sum()
-    return {"M": _number(solitons.M, ".10g"), moment: _number(value, ".10g")}
+    """The initial value of each quantity that has a law, and the dissipation."""
+    found = {law.label: law.initial(result.solitons) for law in result.problem.laws}
+    found |= {"dissipation": result.dissipation} if result.dissipation else {}
+    return {label: _number(value, ".10g") for label, value in found.items()}

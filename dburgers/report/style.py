@@ -15,10 +15,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize, to_rgb
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
+from numpy.typing import ArrayLike
 
 from dburgers.arithmetic import locks
 from dburgers.errors import InputError
-from dburgers.numerals import Array, require_kind, spread
+from dburgers.numerals import Array, Indices, require_kind, spread
 from dburgers.report.canvas import OwnFigure, own_style
 
 # The Okabe–Ito colours, which stay distinct with every common colour blindness.
@@ -63,7 +64,7 @@ class NothingToDraw(InputError):
     """The result has no data for this plot; a report leaves it out."""
 
 
-def need(condition: Any, what: str) -> None:
+def need(condition: object, what: str) -> None:
     if not condition:
         raise NothingToDraw(f"this plot needs {what}")
 
@@ -78,7 +79,7 @@ def plot_of(kind: type) -> Callable[[Plot], Plot]:
         signature = inspect.signature(plot)
 
         @wraps(plot)
-        def checked(result: Any, *arguments: Any, **options: Any) -> Axes:
+        def checked(result: object, *arguments: object, **options: object) -> Axes:
             require_kind(result, kind, "result")
             ax = signature.bind(result, *arguments, **options).arguments.get("ax")
             with own_style() if ax is None else locks.drawing:
@@ -89,7 +90,7 @@ def plot_of(kind: type) -> Callable[[Plot], Plot]:
     return decorate
 
 
-def in_order(t: Array) -> Any:
+def in_order(t: Array) -> Indices:
     """The rows to draw: sorted by time, each time once, and not too many."""
     rows = np.unique(t, return_index=True)[1]
     return rows[spread(len(rows), MOST_TIMES)]
@@ -99,7 +100,13 @@ def dots_if_few(count: int, marker: str = "o") -> dict[str, Any]:
     return {"marker": marker, "markersize": 4} if count <= 15 else {}
 
 
-def decades(axis: Axis, logs: Any, floor: float = -math.inf) -> None:
+def collision_marks(count: int) -> dict[str, Any]:
+    size = 7 if count < 30 else 3.5
+    edge = {"markeredgecolor": INK, "markeredgewidth": 0.5}
+    return {"color": COLOURS[4], **edge, "markersize": size, "label": "collision", "zorder": 3}
+
+
+def decades(axis: Axis, logs: ArrayLike, floor: float = -math.inf) -> None:
     """Label an axis that holds log10 values, which works far outside the float64 range."""
     finite = np.asarray(logs)[np.isfinite(logs)]
     low, high = (finite.min(), finite.max()) if finite.size else (0, 0)
@@ -121,7 +128,7 @@ def power_labels(floor: float = -math.inf) -> FuncFormatter:
     return FuncFormatter(lambda v, _: f"${'≤' * bool(v <= floor)}10^{{{round(v)}}}$")
 
 
-def error_logs(errors: Any) -> Array:
+def error_logs(errors: ArrayLike) -> Array:
     return np.log10(np.clip(errors, 10.0**FLOOR, 1e300))
 
 

@@ -1,113 +1,151 @@
-"""result.nc, format 1 (docs/results.md): arrays for xarray, and one JSON record of the rest."""
+"""Findings as the arrays and the record of result.nc, and back (docs/results.md)."""
 
-import io
-import json
-import zlib
 from dataclasses import asdict, fields
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-import h5netcdf
-import h5py
 import numpy as np
 
-from dburgers.arithmetic.precision import Dyadic, Real
-from dburgers.dynamics.linear.frame import columns_of
+from dburgers.arithmetic.precision import Dyadic, Real, to_fraction
+from dburgers.dynamics.layout import columns_of
+from dburgers.equation import DERIVATIVE_BURGERS, as_setting, read_equation
 from dburgers.errors import InputError
 from dburgers.numerals import Array, Vector, frozen
+from dburgers.runs.findings import Findings
 from dburgers.runs.history import History
-from dburgers.runs.result import Result
 from dburgers.runs.tracks import Tracks
 from dburgers.solitons import Solitons
-from dburgers.spectral.spectrum import SpectralData, Spectrum
+from dburgers.spectral.data import SpectralData
+from dburgers.spectral.spectrum import Spectrum
+from dburgers.storage import netcdf
+from dburgers.storage.netcdf import Record, Variable
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.verdict import Check, Skipped
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
-Variables = dict[str, tuple[tuple[str, ...], Any]]
-_STATE = ("x", "m", "log_gaps", "log_masses")
-_SIGNED_STATE = (*_STATE, "s", "knot_values")
+Loaded = TypeVar("Loaded", bound=Findings)
+
+# The arrays of a trajectory: their last dimension, and their long name.
+_STATE = {
+    "x": (("soliton",), "position"),
+    "m": (("soliton",), "mass"),
+    "log_gaps": (("gap",), "logarithm of the gap"),
+    "log_masses": (("soliton",), "logarithm of the size of the mass"),
+    "s": (("soliton",), "shock strength, half the fall of u"),
+    "knot_values": (("soliton",), "u at the soliton, less the background"),
+    "energy": ((), "energy"),
+}
+_TRACKS = {
+    "t": "time of the spectral checks",
+    "log_eigenvalues": "logarithm of the size of the eigenvalue of the numerical state",
+    "log_residues": "logarithm of the size of the residue of the numerical state",
+    "eigenvalue_error": "relative error of the eigenvalues",
+    "weyl_error": "relative error of the Weyl function",
+    "inversion_error": "relative error against a full inversion",
+}
+_SPECTRUM = {
+    "eigenvalues": "eigenvalue",
+    "residues": "residue",
+    "log_residues": "logarithm of the size of the residue",
+}
 _SPECTRAL_LISTS = ("eigenvalues", "weights", "growth")
+_PLAIN = ("name", "config", "tolerance", "t0", "versions")
 
 
-def encode(result: Result) -> bytes:
-    """Built in memory, since HDF5 does not recover from a failed write."""
-    variables = _variables(result)
-    stored = {name: entry for name, entry in variables.items() if entry[1].size}
-    record = _record(result) | {
-        "empty": {name: variables[name][1].shape for name in variables if name not in stored},
-        "crc32": {name: _checksum(values) for name, (_, values) in stored.items()},
+def encode(result: Findings) -> bytes:
+    equation = result.solitons.equation
+    attributes: dict[str, str | float] = {
+        "format_version": FORMAT_VERSION,
+        "title": result.name.replace("\0", " ")[:1000],
+        "equation": equation.name,
+        "equation_b": equation.b,
+        "equation_shape": equation.shape,
+        "background": result.solitons.background,
+        "dissipation": result.dissipation,
+        **{f"{name}_version": version for name, version in result.versions.items()},
     }
-    text = np.frombuffer(json.dumps(record).encode(), dtype=np.uint8)
-    labels = {"method": list(result.paths), "comparison": list(result.errors)}
-    memory = io.BytesIO()
-    with h5netcdf.File(memory, "w") as file:
-        file.attrs.update(
-            format_version=FORMAT_VERSION, title=result.name.replace("\0", " ")[:1000]
-        )
-        file.attrs.update({f"{name}_version": v for name, v in result.versions.items()})
-        file.attrs["record_crc32"] = _checksum(text)
-        stored["record"] = ("record_byte",), text
-        stored |= {
-            k: ((k,), np.array(v, dtype=h5py.string_dtype())) for k, v in labels.items() if v
-        }
-        file.dimensions = {
-            dim: size
-            for dims, values in stored.values()
-            for dim, size in zip(dims, values.shape, strict=True)
-        }
-        for name, (dimensions, values) in stored.items():
-            file.create_variable(name, dimensions, values.dtype, data=values)
-    return memory.getvalue()
+    variables = _motion(result) | _history(result) | _spectral(result)
+    return netcdf.encode(variables, _record(result), attributes)
 
 
-def _checksum(values: Any) -> int:
-    return zlib.crc32(np.ascontiguousarray(values, values.dtype.newbyteorder("<")).data)
-
-
-def _variables(result: Result) -> Variables:
+def _motion(result: Findings) -> dict[str, Variable]:
     paths, scene, solitons = list(result.paths.values()), result.scene, result.solitons
-    found: Variables = {
-        "time": (("time",), result.t),
-        "soliton": (("soliton",), np.arange(1, paths[0].x.shape[1] + 1)),
-        "initial": (("x_m_s", "initial_soliton"), np.stack([solitons.x, solitons.m, solitons.s])),
-        "error": (
-            ("comparison", "time"),
-            np.reshape(list(result.errors.values()), (-1, len(result.t))),
-        ),
-        "scene_time": (("scene_time",), scene.t),
-    }
-    stray_shocks = ("s",) if any(path.s.any() for path in paths) else ()
-    for name in _STATE + stray_shocks if solitons.is_positive else _SIGNED_STATE:
-        last = "gap" if name == "log_gaps" else "soliton"
-        found[name] = ("method", "time", last), np.stack([getattr(path, name) for path in paths])
-    for name in _SIGNED_STATE:
-        last = "scene_gap" if name == "log_gaps" else "scene_soliton"
-        found[f"scene_{name}"] = ("scene_time", last), getattr(scene, name)
     events = [
-        (k, c.t, c.x, c.first, c.last) for k, path in enumerate(paths) for c in path.collisions
+        (k, c.t, c.x, c.first, c.last, c.loss)
+        for k, path in enumerate(paths)
+        for c in path.collisions
     ]
-    found["collisions"] = ("collision", "method_t_x_first_last"), np.reshape(events, (-1, 5))
-    for name, values in vars(result.invariants).items():
-        found[name] = ("time", "k")[: values.ndim], values
-    for name, values in (vars(result.tracks) if result.tracks else {}).items():
-        found[f"track_{name}"] = ("track_t", "mode")[: values.ndim], values
-    for name in ("eigenvalues", "residues", "log_residues") if result.spectrum else ():
-        found[name] = ("mode",), getattr(result.spectrum, name)
+    table, errors = (
+        np.reshape(events, (-1, 6)),
+        np.reshape(list(result.errors.values()), (-1, len(result.t))),
+    )
+    found = {
+        "method": netcdf.labels("method", list(result.paths), "method of solution"),
+        "comparison": netcdf.labels(
+            "comparison", list(result.errors), "pair of methods and quantity"
+        ),
+        "time": Variable(("time",), result.t, "time"),
+        "soliton": Variable(
+            ("soliton",), np.arange(1, paths[0].x.shape[1] + 1), "soliton, from the left"
+        ),
+        "initial": Variable(
+            ("x_m_s", "initial_soliton"),
+            np.stack([solitons.x, solitons.m, solitons.s]),
+            "initial x, m and s",
+        ),
+        "error": Variable(("comparison", "time"), errors, "relative difference"),
+        "scene_time": Variable(("scene_time",), scene.t, "time, for pictures"),
+        "collisions": Variable(("collision", "method_t_x_first_last"), table[:, :5], "collisions"),
+        "collision_losses": Variable(("collision",), table[:, 5], "energy lost in the collision"),
+    }
+    for name, (last, long_name) in _STATE.items():
+        arrays = [getattr(path, name) for path in paths]
+        if (like := next((a for a in arrays if a is not None), None)) is not None:
+            stack = np.stack([like * np.nan if a is None else a for a in arrays])
+            if name != "s" or stack.any() or result.problem.collides:
+                found[name] = Variable(("method", "time", *last), stack, long_name)
+        if (values := getattr(scene, name)) is not None:
+            dimensions = tuple(f"scene_{dimension}" for dimension in ("time", *last))
+            found[f"scene_{name}"] = Variable(dimensions, values, f"{long_name}, for pictures")
     return found
 
 
-def _record(result: Result) -> dict[str, Any]:
+def _history(result: Findings) -> dict[str, Variable]:
+    names = {"M": "total mass", "M_plus": "first moment of the masses, plus the shock strengths"}
+    names = {law.key: law.label for law in result.problem.laws} | names
+    names |= {f"drift_{key}": f"relative drift of {name}" for key, name in names.items()}
+    names |= {"log_M_k": "logarithm of the size of M_k", "drift_M_k": "relative drift of M_k"}
+    return {
+        key: Variable(("time", "k")[: values.ndim], values, names[key])
+        for key, values in result.invariants.arrays().items()
+    }
+
+
+def _spectral(result: Findings) -> dict[str, Variable]:
+    found = {}
+    for name, long_name in _TRACKS.items() if result.tracks else ():
+        values = getattr(result.tracks, name)
+        found[f"track_{name}"] = Variable(("track_t", "mode")[: values.ndim], values, long_name)
+    for name, long_name in _SPECTRUM.items() if result.spectrum else ():
+        found[name] = Variable(("mode",), getattr(result.spectrum, name), long_name)
+    return found
+
+
+def _record(result: Findings) -> Record:
     spectrum, vectors = result.spectrum, result.solitons.vectors
     return {
-        **{key: getattr(result, key) for key in ("name", "config", "tolerance", "t0", "versions")},
+        **{key: getattr(result, key) for key in _PLAIN},
         "checks": list(map(asdict, result.checks)),
         "skipped": list(map(asdict, result.skipped)),
         "evaluations": {method: path.evaluations for method, path in result.paths.items()},
+        "with_energy": [method for method, path in result.paths.items() if path.energy is not None],
         "comparisons": list(result.errors),
+        "further_invariants": list(result.invariants.further or ()),
+        "equation": as_setting(result.solitons.equation),
         "background": result.solitons.background,
+        "dissipation": result.dissipation,
         "exact": {key: _texts(vector.given or ()) for key, vector in vectors.items()},
         "scene_origin": result.scene.origin.tolist(),
         "spectrum": None if spectrum is None else {
@@ -128,90 +166,111 @@ def _texts(values: tuple[Real, ...]) -> list[str]:
     ]
 
 
-def _numbers(texts: list[str]) -> tuple[Any, ...]:
-    def number(text: str) -> Real:
-        top, slash, rest = text.partition("/" if "/" in text else "p")
-        return (
-            Fraction(int(top, 16), int(rest, 16))
-            if slash == "/"
-            else Dyadic(int(top, 16), int(rest))
-        )
-
-    return tuple(map(number, texts))
+def _number(text: str) -> Real:
+    top, slash, rest = text.partition("/" if "/" in text else "p")
+    return (
+        Fraction(int(top, 16), int(rest, 16)) if slash == "/" else Dyadic(int(top, 16), int(rest))
+    )
 
 
-def decode(path: Path) -> Result:
+def _fractions(texts: list[str]) -> tuple[Fraction, ...]:
+    return tuple(to_fraction(_number(text)) for text in texts)
+
+
+def decode(path: Path, kind: type[Loaded]) -> Loaded:
     try:
-        with path.open("rb") as stream, h5py.File(stream, "r") as file:
-            found = int(np.ravel(file.attrs["format_version"])[0])
-            if found <= FORMAT_VERSION:
-                return _result(*_read_checked(file))
+        version, record, arrays = netcdf.decode(path, FORMAT_VERSION)
+        if version <= FORMAT_VERSION:
+            return _findings(kind, _upgraded(record, arrays), arrays)
     except PermissionError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-    except Exception as error:  # HDF5 reports damage through errors of every kind
+    except Exception as error:
         raise InputError(
             f"{path}: the file is damaged, or is not a dburgers result ({error}); "
             "running the config.yaml beside it makes it again"
         ) from error
     raise InputError(
-        f"{path}: this result has format {found}, from a newer dburgers than this one, which "
+        f"{path}: this result has format {version}, from a newer dburgers than this one, which "
         f"reads format {FORMAT_VERSION}; upgrade dburgers"
     )
 
 
-def _read_checked(file: Any) -> tuple[dict[str, Any], dict[str, Array]]:
-    def read(name: str, checksum: int) -> Any:
-        values = file[name][...]
-        if _checksum(values) != checksum:
-            raise ValueError(f"the checksum of {name} is wrong")
-        return values
+def _upgraded(record: Record, arrays: dict[str, Array]) -> Record:
+    """Format 2 only adds to format 1, which knew derivative Burgers alone."""
+    arrays.setdefault("collision_losses", np.zeros(len(arrays["collisions"])))
+    added = {
+        "equation": DERIVATIVE_BURGERS,
+        "dissipation": 0.0,
+        "with_energy": [],
+        "further_invariants": [],
+    }
+    return added | record
 
-    record = json.loads(read("record", np.ravel(file.attrs["record_crc32"])[0]).tobytes())
-    arrays = {name: read(name, checksum) for name, checksum in record["crc32"].items()}
-    return record, arrays | {name: np.empty(shape) for name, shape in record["empty"].items()}
 
-
-def _result(record: dict[str, Any], arrays: dict[str, Array]) -> Result:
+def _findings(kind: type[Loaded], record: Record, arrays: dict[str, Array]) -> Loaded:
     x, m, s = (
-        Vector(frozen(floats), _numbers(texts) or None)
+        Vector(frozen(floats), _fractions(texts) or None)
         for floats, texts in zip(arrays["initial"], record["exact"].values(), strict=True)
     )
-    solitons = Solitons(x, m, s, record["background"])
-    frame: dict[str, Any] = {"M": solitons.M, "background": solitons.background}
-    scene: dict[str, Any] = {name: arrays[f"scene_{name}"] for name in _SIGNED_STATE}
-    has_tracks = "track_t" in arrays
-    return Result(
-        **{key: record[key] for key in ("name", "config", "tolerance", "t0", "versions")},
+    solitons = Solitons(x, m, s, record["background"], read_equation(record["equation"]))
+    scene = {name: arrays.get(f"scene_{name}") for name in _STATE}
+    further = {key: arrays[key] for key in record["further_invariants"]} or None
+    return kind(
+        **{key: record[key] for key in _PLAIN},
         checks=tuple(Check(**check) for check in record["checks"]),
         skipped=tuple(Skipped(**item) for item in record["skipped"]),
         solitons=solitons,
-        paths={
-            method: Trajectory(**_path(solitons, arrays, k), **frame, evaluations=evaluations)
-            for k, (method, evaluations) in enumerate(record["evaluations"].items())
-        },
+        paths={method: _path(solitons, record, arrays, method) for method in record["evaluations"]},
         errors=dict(zip(record["comparisons"], arrays["error"], strict=True)),
-        invariants=History(*(arrays[field.name] for field in fields(History))),
-        spectrum=record["spectrum"] and _spectrum(record["spectrum"]),
-        tracks=Tracks(*(arrays[f"track_{f.name}"] for f in fields(Tracks))) if has_tracks else None,
-        scene=Trajectory(
-            arrays["scene_time"], origin=np.array(record["scene_origin"]), **scene, **frame
+        invariants=History(
+            **{f.name: arrays[f.name] for f in fields(History)[:-1]}, further=further
+        ),
+        spectrum=record["spectrum"] and _spectrum(record["spectrum"], solitons),
+        tracks=Tracks(*(arrays[f"track_{name}"] for name in _TRACKS))
+        if "track_t" in arrays
+        else None,
+        scene=_trajectory(
+            solitons,
+            record,
+            t=arrays["scene_time"],
+            origin=np.array(record["scene_origin"]),
+            **scene,
         ),
     )
 
 
-def _path(solitons: Solitons, arrays: dict[str, Array], index: int) -> dict[str, Any]:
-    state = {name: arrays[name][index] for name in _SIGNED_STATE if name in arrays}
-    events = arrays["collisions"][arrays["collisions"][:, 0] == index].tolist()
-    return {
-        "t": arrays["time"],
-        "s": np.broadcast_to(0.0, state["x"].shape),
-        **state,
-        "origin": columns_of(solitons),
-        "collisions": tuple(Collision(t, x, int(a), int(b)) for _, t, x, a, b in events),
+def _trajectory(solitons: Solitons, record: Record, **state: Any) -> Trajectory:
+    frame: dict[str, Any] = {
+        "M": solitons.M,
+        "background": solitons.background,
+        "equation": solitons.equation,
     }
+    return Trajectory(**state | frame, dissipation=record["dissipation"])
 
 
-def _spectrum(stored: dict[str, Any]) -> Spectrum:
-    z, weights, growth = (_numbers(stored[key]) for key in _SPECTRAL_LISTS)
-    M, M_plus = _numbers(stored["M_and_M_plus"])
-    return Spectrum.from_data(SpectralData(z, weights, growth, M, M_plus, stored["bits"]))
+def _path(solitons: Solitons, record: Record, arrays: dict[str, Array], method: str) -> Trajectory:
+    index = list(record["evaluations"]).index(method)
+    state = {name: arrays[name][index] for name in _STATE if name in arrays}
+    state.setdefault("s", np.broadcast_to(0.0, state["x"].shape))
+    if method not in record["with_energy"]:
+        state.pop("energy", None)
+    events = np.column_stack([arrays["collisions"], arrays["collision_losses"]]).tolist()
+    return _trajectory(
+        solitons,
+        record,
+        t=arrays["time"],
+        origin=columns_of(solitons),
+        collisions=tuple(
+            Collision(t, x, int(a), int(b), loss) for k, t, x, a, b, loss in events if k == index
+        ),
+        evaluations=record["evaluations"][method],
+        **state,
+    )
+
+
+def _spectrum(stored: Record, solitons: Solitons) -> Spectrum:
+    z, weights = (tuple(map(_number, stored[key])) for key in _SPECTRAL_LISTS[:2])
+    growth, (M, M_plus) = _fractions(stored["growth"]), _fractions(stored["M_and_M_plus"])
+    return Spectrum.from_data(
+        SpectralData(z, weights, growth, M, M_plus, stored["bits"], solitons.equation)
+    )

@@ -2,23 +2,20 @@
 
 import math
 import time
+from collections.abc import Iterable
 from dataclasses import astuple, dataclass, fields, replace
-from typing import Any
-
-import numpy as np
 
 from dburgers.dynamics.integrator import IMPLICIT, INTEGRATORS, OdeOptions
-from dburgers.dynamics.solve import by_characteristics, by_ode
 from dburgers.errors import InputError, SolverError
-from dburgers.inputs.config import Config, as_yaml
-from dburgers.numerals import read_list
+from dburgers.inputs.config import Config, ConfigLike, as_yaml, config_files
+from dburgers.numerals import Numerals, read_list
 from dburgers.progress import steps
-from dburgers.runs.checks.audit import allowance
 from dburgers.runs.checks.conditioning import Yardstick
-from dburgers.runs.history import before_shocks, track_invariants
-from dburgers.runs.result import config_files, json_bytes
+from dburgers.runs.history import conserving, track_invariants
+from dburgers.runs.result import json_bytes
 from dburgers.solitons import Solitons
 from dburgers.storage.folder import Files, publish
+from dburgers.storage.paths import PathLike
 from dburgers.storage.tables import csv_bytes
 from dburgers.trajectory import Trajectory
 from dburgers.verdict import Check, Skipped, Verdict
@@ -32,7 +29,10 @@ _INVARIANTS = 10
 
 @dataclass(frozen=True)
 class Rung:
-    """One solve, with rtol = atol = `tolerance`. Errors and drifts are the worst over time."""
+    """One solve, with rtol = atol = `tolerance`. Errors and drifts are the worst over time.
+
+    `drift_M_k` is the worst of all the other constants, and a drift that does not apply is NaN.
+    """
 
     method: str
     tolerance: float
@@ -58,22 +58,25 @@ class Comparison(Verdict):
         files = {"compare.csv": table, "summary.json": json_bytes(self.summary())}
         return config_files(self.config, self.solitons) | files
 
-    def save(self, folder: Any, force: bool = False) -> None:
+    def save(self, folder: PathLike, force: bool = False) -> None:
         publish(folder, self.files(), force)
 
 
-def compare(config: Any, methods: Any = None, tolerances: Any = None) -> Comparison:
+def compare(
+    config: ConfigLike, methods: Iterable[str] | None = None, tolerances: Numerals | None = None
+) -> Comparison:
     """Measure work against precision, by default for all six methods from 1e-3 to 1e-13."""
     config = Config.read(config)
     config.require_runnable()
     solitons, (plans, skipped) = config.solitons, _plans(config, methods, tolerances)
-    exact, rungs = by_characteristics(solitons, config.times), []
-    yardstick = Yardstick(solitons, exact, config.tolerance)
+    reference, rungs = config.problem.references[0], []
+    exact = config.problem.solvers[reference](solitons, config.times, config.solving)
+    yardstick = Yardstick(config, reference, exact)
     import scipy.integrate  # noqa: F401  (so that no rung is charged for the import)
 
     for k in steps("Methods and tolerances", len(plans)):
         try:
-            rungs.append(_measure(solitons, exact, yardstick, plans[k]))
+            rungs.append(_measure(config, exact, yardstick, plans[k]))
         except SolverError as error:
             skipped.append(Skipped(f"{plans[k].method} at {plans[k].rtol:g}", str(error)))
     best = min(rungs, key=lambda rung: (math.isnan(rung.error), rung.error), default=None)
@@ -83,9 +86,11 @@ def compare(config: Any, methods: Any = None, tolerances: Any = None) -> Compari
     return Comparison((check,), tuple(skipped), config.name, resolved, solitons, tuple(rungs))
 
 
-def _plans(config: Config, methods: Any, tolerances: Any) -> tuple[list[OdeOptions], list[Skipped]]:
+def _plans(
+    config: Config, methods: object, tolerances: object
+) -> tuple[list[OdeOptions], list[Skipped]]:
     n, skipped = len(config.solitons), []
-    if not config.solitons.is_positive and n > config.limits.shock_ode_n:
+    if config.problem.collides and n > config.limits.shock_ode_n:
         raise InputError(f"n = {n} is above limits.shock_ode_n = {config.limits.shock_ode_n}")
     if methods is None:
         reason = f"it is slow above n = {_LARGEST_IMPLICIT}; name it to run it anyway"
@@ -100,19 +105,25 @@ def _plans(config: Config, methods: Any, tolerances: Any) -> tuple[list[OdeOptio
         for tolerance in ladder
     ]
     for plan in plans:
-        plan.require_suitable(n, config.solitons.is_positive)
+        plan.require_suitable(n, config.problem.collides)
     return plans, skipped
 
 
-def _measure(
-    solitons: Solitons, exact: Trajectory, yardstick: Yardstick, options: OdeOptions
-) -> Rung:
-    started = time.perf_counter()
-    path = by_ode(solitons, exact.t, options)
+def _measure(config: Config, exact: Trajectory, yardstick: Yardstick, options: OdeOptions) -> Rung:
+    solitons, problem, started = config.solitons, config.problem, time.perf_counter()
+    path = problem.solvers["ode"](solitons, exact.t, replace(config.solving, ode=options))
     seconds = time.perf_counter() - started
-    smooth = before_shocks(solitons, exact, path)
-    history = track_invariants(solitons, path, min(len(solitons), _INVARIANTS), smooth)
-    error = np.max(list(yardstick.distances(path)[0].values()) / allowance(solitons.M, exact.t))
-    drift_M_k = history.drift_per_degree[smooth].max() if smooth.any() else math.nan
-    worst = error, history.drift_M.max(), history.drift_M_plus.max(), drift_M_k
+    smooth = conserving(solitons, exact, path) & solitons.equation.is_integrable
+    history = track_invariants(
+        solitons, path, exact.collisions, min(len(solitons), _INVARIANTS), smooth
+    )
+    errors = list(yardstick.distances(path)[0].values()) / problem.scales.allowance(
+        solitons, exact.t
+    )
+    higher = [history.per_degree(solitons.equation.b)[smooth].ravel()]
+    higher += [
+        history.reading(law).drift for law in problem.laws if law.key in (history.further or ())
+    ]
+    drift_M_k = max((drift.max() for drift in higher if drift.size), default=math.nan)
+    worst = errors.max(), history.drift_M.max(), history.drift_M_plus.max(), drift_M_k
     return Rung(options.method, options.rtol, path.evaluations, seconds, *map(float, worst))

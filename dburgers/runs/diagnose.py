@@ -6,24 +6,37 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import accumulate, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.dynamics.linear import frame as signed
-from dburgers.dynamics.solve import by_characteristics
+from dburgers.dynamics.layout import columns_of
+from dburgers.dynamics.linear.characteristics import carried_back
+from dburgers.dynamics.problems import problem_of
+from dburgers.dynamics.solve import read_dissipation
+from dburgers.equation import DERIVATIVE_BURGERS, EquationLike, read_equation
 from dburgers.errors import InputError
 from dburgers.inputs.config import Config, require_checkable
 from dburgers.inputs.recording import Recording, read_recording
-from dburgers.numerals import Array, Indices, read_exact_list, read_tolerance, rounded, shown
-from dburgers.profile import Profile, sums_from_right
+from dburgers.numerals import (
+    Array,
+    Indices,
+    Numeral,
+    read_exact_list,
+    read_float,
+    read_tolerance,
+    rounded,
+    shown,
+)
+from dburgers.profile import Profile
 from dburgers.runs.checks.audit import Audit
-from dburgers.runs.result import EXACT, Result
+from dburgers.runs.checks.catalogue import conclude
+from dburgers.runs.result import Result
 from dburgers.solitons import Solitons
-from dburgers.storage.paths import read_path
+from dburgers.storage.paths import PathLike, read_path
 from dburgers.trajectory import Trajectory
 
-WITNESS = "file"
+_MOST_STARTS = 3
 _ROUNDING = 1e-13  # of a sum of masses, against the sum of their sizes
 
 
@@ -35,39 +48,70 @@ class _Start(NamedTuple):
     columns: Indices
 
 
-def diagnose(file: Any, tolerance: Any = 1e-8) -> Result:
+def diagnose(
+    file: PathLike,
+    tolerance: Numeral = 1e-8,
+    *,
+    equation: EquationLike | None = None,
+    dissipation: Numeral | None = None,
+) -> Result:
     """Check a table with the columns t, x1 … xn, m1 … mn (and s1 … sn, if there are shocks).
 
-    Its first row is the initial data. A missing number in a later row fails the checks.
+    Its first row is the initial data. A missing number in a later row fails the checks. The
+    `equation` and the `dissipation` are by default those that the file gives, as an export does,
+    and otherwise derivative Burgers and 0.
     """
     tolerance, path = read_tolerance(tolerance, "tolerance", 1e-16), read_path(file, "file")
-    recording = read_recording(path)
+    recording = _completed(read_recording(path), equation, dissipation)
     start = _start(recording)
     if len(set(recording.times)) == 1:
         raise InputError(f"{path}: there is only one time, so there is no motion to check")
     solitons, elapsed = start.solitons, [time - start.time for time in recording.times]
-    t = np.array(list(map(rounded, elapsed)))
     settings = {"solitons": solitons, "time": {"at": elapsed}, "check": {"tolerance": tolerance}}
-    audit = Audit(Config.read({"name": path.name, **settings}), WITNESS)
-    audit.paths = {
-        WITNESS: _trajectory(recording, start, t),
-        EXACT: by_characteristics(solitons, t),
-    }
-    if not solitons.is_positive:
-        audit.blurred = (recording.blur > tolerance / 10).any(axis=1)
+    config = Config.read({"name": path.name, "dissipation": recording.dissipation, **settings})
+    reference = config.problem.references[0]
+    audit = Audit(config, "file", ("file", reference))
     audit.find_spectrum()
+    audit.paths = {
+        "file": _trajectory(recording, start, config.times),
+        reference: config.problem.solvers[reference](solitons, config.times, config.solving),
+    }
+    if config.problem.collides:
+        audit.blurred = np.any(recording.blur > tolerance / 10, axis=1)
     times = np.array(list(map(rounded, recording.times)))
-    return _on_clock(audit.finish((WITNESS, EXACT)), times, rounded(start.time))
+    return _on_clock(conclude(audit), times, rounded(start.time))
+
+
+def _completed(
+    recording: Recording, equation: EquationLike | None, dissipation: Numeral | None
+) -> Recording:
+    """With the equation and the dissipation that the caller gives, if the file agrees."""
+    asked = None if equation is None else read_equation(equation)
+    share = None if dissipation is None else read_float(dissipation, "dissipation")
+    for key, given in (("equation", asked), ("dissipation", share)):
+        if given is not None and (own := getattr(recording, key)) not in (None, given):
+            raise InputError(
+                f"{key}: {given} was asked for, but {recording.table.path} gives {own}"
+            )
+    return replace(
+        recording,
+        equation=asked or recording.equation or DERIVATIVE_BURGERS,
+        dissipation=share or recording.dissipation or 0.0,
+    )
 
 
 def _start(recording: Recording) -> _Start:
     """The first row, unless the other times cannot be reached from it."""
     times = recording.times
     choices: list[Callable[[], _Start]] = [partial(_from_row, recording, 0)]
-    if "logm" in recording.names or "loggap" in recording.names:
+    if (recording.m >= 0).all() and not recording.s.any():
         choices.append(partial(_carried_to_zero, recording))
-    if earliest := times.index(min(times)):
-        choices.append(partial(_from_row, recording, earliest))
+    earliest = sorted(range(len(times)), key=times.__getitem__)
+    # Without shocks, a later row serves if the earliest falls on a collision.
+    earliest = earliest[
+        : 1 if (recording.equation or DERIVATIVE_BURGERS).has_shocks else _MOST_STARTS
+    ]
+    choices += [partial(_from_row, recording, row) for row in earliest if row]
     refusals = []
     for choose in choices:
         try:
@@ -81,10 +125,8 @@ def _checked(recording: Recording, row: int, build: Callable[[], _Start]) -> _St
     try:
         start = build()
         t = np.array([rounded(time - start.time) for time in recording.times])
-        if start.solitons.is_positive:
-            require_checkable(start.solitons, t)
-        else:  # a run may reach its limit on both sides of t = 0
-            signed.require_reachable(start.solitons, t, 2.001 * signed.LARGEST_MT)
+        dissipation = read_dissipation(start.solitons, recording.dissipation)
+        require_checkable(start.solitons, t, dissipation, leeway=2.001)  # both sides of t = 0
     except InputError as error:
         raise InputError(f"{recording.where(row)}: {error}") from None
     return start
@@ -108,12 +150,16 @@ def _merged(
                 "s: an upward jump opens into two solitons; give it two columns at one "
                 "position, or start after it has opened"
             )
-        if not jump and stop > first + 1:
+        if stop > first + 1 and not (
+            jump or (recording.dissipation == 1 and not any(m[first + 1 : stop]))
+        ):
             raise InputError(f"x: two solitons share the position {shown(x[first])}, with no jump")
         columns += [first, first + 1] if jump < 0 else [first]
     places, masses, shocks = map(list, zip(*knots, strict=True))
     masses[masses.index(max(masses, key=abs))] += _total_mass(recording, row) - sum(masses)
-    solitons = Solitons(places, masses, shocks, recording.background)
+    solitons = Solitons(
+        places, masses, shocks, recording.background, recording.equation or DERIVATIVE_BURGERS
+    )
     return _Start(solitons, recording.times[row], np.array(columns))
 
 
@@ -134,19 +180,14 @@ def _carried_to_zero(recording: Recording) -> _Start:
         recording.log_gaps[row],
         recording.log_masses[row],
     )
+    equation = recording.equation or DERIVATIVE_BURGERS
     with np.errstate(all="ignore"):  # Solitons refuses what is not finite
-        log_L = np.logaddexp.accumulate(np.append(-np.inf, log_m))
-        log_R = np.logaddexp.accumulate(np.append(-np.inf, log_m[::-1]))[::-1]
-        M = np.exp(log_m).sum()
-        log_F = np.logaddexp(log_L - M * t, log_R + M * t) - np.log(M)
-        gaps, m = np.exp(log_l + log_F[1:-1]), np.exp(log_m - log_F[:-1] - log_F[1:])
-        end, sign, log_far = (0, 1, log_R) if t >= 0 else (-1, -1, log_L)
-        centre = recording.x[row, end] + sign * np.exp(log_far[1:-1] + log_l).sum() / M
-        first = centre - recording.background * t - sums_from_right(m)[1:-1] @ gaps / M
+        ends = recording.x[row, [0, -1]] - recording.background * t
+        first, gaps, m = carried_back(log_l, log_m, ends, t, equation.b)
 
     def build() -> _Start:
         x = list(accumulate(read_exact_list([first, *gaps], "x")))
-        solitons = Solitons(x, m, background=recording.background)
+        solitons = Solitons(x, m, background=recording.background, equation=equation)
         solitons.require_positive("a row outside the float64 range")
         return _Start(solitons, Fraction(), np.arange(len(m)))
 
@@ -155,10 +196,11 @@ def _carried_to_zero(recording: Recording) -> _Start:
 
 def _trajectory(recording: Recording, start: _Start, t: Array) -> Trajectory:
     solitons, columns = start.solitons, start.columns
-    if solitons.is_positive:
+    if not problem_of(solitons).collides:
         logs = recording.log_gaps, recording.log_masses
-        path = Trajectory.positive(t, recording.x, recording.m, *logs, solitons.M)
-        return replace(path, s=recording.s, background=solitons.background)
+        return replace(
+            Trajectory.positive(solitons, t, recording.x, recording.m, *logs), s=recording.s
+        )
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         # Solitons that were one at the start cannot part again.
         parted = np.maximum.reduceat(recording.x, columns, 1) != np.minimum.reduceat(
@@ -175,8 +217,10 @@ def _trajectory(recording: Recording, start: _Start, t: Array) -> Trajectory:
         rows = zip(x, np.exp(log_gaps), m, s, strict=True)
         u = np.array([Profile.from_masses(*row, 0).values for row in rows])
         log_m = np.log(np.abs(m))
-    origin, frame = signed.columns_of(solitons), (solitons.M, solitons.background)
-    return Trajectory(t, x, m, s, log_gaps, log_m, origin, *frame, knot_values=u)
+    return Trajectory(
+        t, x, m, s, log_gaps, log_m, columns_of(solitons), solitons.M, solitons.background,
+        knot_values=u, equation=solitons.equation, dissipation=recording.dissipation or 0.0,
+    )  # fmt: skip
 
 
 def _on_leaders(values: Array, log_gaps: Array) -> Array:

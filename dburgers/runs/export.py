@@ -1,49 +1,54 @@
 """A result as CSV tables."""
 
-from typing import TYPE_CHECKING, Any
-
 import numpy as np
 
+from dburgers.equation import DERIVATIVE_BURGERS
 from dburgers.errors import InputError
 from dburgers.numerals import SMALLEST, Array, Vector, read_choice, read_integer
+from dburgers.runs.findings import Findings
 from dburgers.storage.folder import Files
 from dburgers.storage.tables import csv_bytes
 from dburgers.trajectory import Trajectory
-
-if TYPE_CHECKING:
-    from dburgers.runs.result import Result
 
 _MOST_VALUES = 250_000_000
 _LEAST_RESOLVED_GAP = 1e-5  # against x; a difference of positions then keeps 11 digits
 
 
-def tables(result: "Result", method: str, points: Any, span: Any) -> Files:
+def tables(result: Findings, method: str, points: object, span: object) -> Files:
     path = result.paths[read_choice(method, "method", list(result.paths))]
     history = result.invariants
-    scalars = {name: getattr(history, name) for name in ("M", "M_plus", "drift_M", "drift_M_plus")}
+    readings = {law.key: history.reading(law) for law in result.problem.laws}
+    scalars = {key: reading.values for key, reading in readings.items()}
+    scalars |= {f"drift_{key}": reading.drift for key, reading in readings.items()}
     higher = {"log_M": history.log_M_k, "drift_M_": history.drift_M_k}
     grid = _grid(result, points, span)
     long_form = np.stack(np.broadcast_arrays(path.t[:, None], grid, path.u(grid)), axis=-1)
     return {
-        "trajectory.csv": _by_time(path.t, _state(path)),
+        "trajectory.csv": _by_time(path.t, _state(path, result.problem.collides)),
         "logarithms.csv": _by_time(path.t, {"log_gap": path.log_gaps, "log_m": path.log_masses}),
         "invariants.csv": _by_time(path.t, scalars | higher),
         "u.csv": csv_bytes(["t", "x", "u"], map(np.ndarray.tolist, long_form.reshape(-1, 3))),
     }
 
 
-def _state(path: Trajectory) -> dict[str, Array]:
+def _state(path: Trajectory, collides: bool) -> dict[str, Array]:
     """x and m, and whatever else it takes to give the state with all its digits."""
     state = {"x": path.x, "m": path.m}
-    if not path.is_positive or path.s.any():
+    if (collides and path.equation.has_shocks) or path.s.any():
         state["s"] = path.s
-    if path.background:
-        state["background"] = np.full(len(path.t), path.background)
+    constants = {"background": path.background, "dissipation": path.dissipation}
+    constants = {name: value for name, value in constants.items() if value}
+    if path.equation != DERIVATIVE_BURGERS:
+        constants |= {
+            "equation_b": path.equation.b,
+            "equation_peaked": path.equation.shape == "peaked",
+        }
+    state |= {name: np.full(len(path.t), float(value)) for name, value in constants.items()}
     size = np.maximum(np.abs(path.x[:, 1:]), np.abs(path.x[:, :-1]))
     size = np.maximum(size, np.abs(path.background * path.t[:, None]))
     if (path.alive[:, 1:] & ~(path.gaps > _LEAST_RESOLVED_GAP * size)).any():
         state["log_gap"] = path.log_gaps
-    if path.is_positive and (path.m < SMALLEST).any():
+    if not collides and (path.m < SMALLEST).any():
         state["log_m"] = path.log_masses
     return state
 
@@ -55,7 +60,7 @@ def _by_time(t: Array, columns: dict[str, Array]) -> bytes:
     return csv_bytes(header, map(np.ndarray.tolist, np.column_stack([t, *columns.values()])))
 
 
-def _grid(result: "Result", points: Any, span: Any) -> Array:
+def _grid(result: Findings, points: object, span: object) -> Array:
     ends = Vector.read(result.window if span is None else span, "range").floats
     if len(ends) != 2:
         raise InputError(f"range: give two numbers, not {len(ends)}")

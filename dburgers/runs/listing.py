@@ -1,12 +1,12 @@
 """The numbers that `dburgers spectrum` and `dburgers invert` print, as text."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeAlias
 
 from flint import arb
 
@@ -21,17 +21,21 @@ from dburgers.arithmetic.precision import (
     to_fraction,
     working_precision,
 )
+from dburgers.equation import DERIVATIVE_BURGERS, Equation, as_setting
 from dburgers.errors import InputError
 from dburgers.inputs.config import Config
 from dburgers.numerals import fraction_text, number_text, read_integer
+from dburgers.spectral.ends import end_of
 from dburgers.spectral.forward import forward
 from dburgers.spectral.inverse import exact_string, inverse
-from dburgers.spectral.spectrum import SpectralData, Spectrum
+from dburgers.spectral.spectrum import Spectrum
 from dburgers.spectral.string import FloatString
-from dburgers.spectral.weyl import c_residues
+from dburgers.spectral.strings.cubic import c_residues
 
 DEFAULT_DIGITS = 17
 _SPARE_DIGITS = 5
+
+Shown: TypeAlias = Real | arb
 
 
 @dataclass(frozen=True)
@@ -52,51 +56,58 @@ def list_spectrum(config: Config, digits: int | None) -> Listing:
     if len(solitons) > limit:
         raise InputError(f"n = {len(solitons)} is above limits.spectral_n = {limit}")
     with config.blame(config.source):
-        solitons.require_positive("the spectral problem")
+        end_of(solitons.equation).require_solitons(solitons, "the spectral problem")
         if solitons.background:
             raise InputError("background: spectral data cannot hold it; remove it")
     spectrum = forward(solitons, config.tolerance, max_seconds=config.limits.precision_seconds)
     shown, stored = _read_digits(digits), _with_spare(_read_digits(digits), spectrum)
     if digits is None and len(solitons) > LARGEST_UNCOMPILED:
-        weyl = FloatString.of(solitons).weyl_at_minus(spectrum.wide_eigenvalues)
         b = spectrum.enclose(4 * stored).residues
-        columns: Any = spectrum.data.eigenvalues, b, to_dyadics(-weyl * spectrum.wide_weights)
+        columns: list[Sequence[Shown]] = [spectrum.data.eigenvalues, b]
+        if spectrum.equation == DERIVATIVE_BURGERS:
+            weyl = FloatString.of(solitons).weyl_at_minus(spectrum.wide_eigenvalues)
+            columns.append(to_dyadics(-weyl * spectrum.wide_weights))
         accuracy = (
             f"Not certified: these data give the string back to {config.tolerance:g}, and the "
-            "last digits of b_k and c_k are noise. Use --digits for certified digits."
+            "last digits of the residues are noise. Use --digits for certified digits."
         )
-        return _spectrum_listing(spectrum.data, columns, shown, stored, accuracy)
+        return _spectrum_listing(spectrum, columns, shown, stored, accuracy)
     balls = forward(solitons, digits=stored)
-    columns = balls.eigenvalues, balls.residues, balls.c
-    return _spectrum_listing(spectrum.data, columns, shown, stored, _certified(shown))
+    columns = [
+        balls.eigenvalues,
+        balls.residues,
+        *[balls.c] * (spectrum.equation == DERIVATIVE_BURGERS),
+    ]
+    return _spectrum_listing(spectrum, columns, shown, stored, _certified(shown))
 
 
 def _given_spectrum(spectrum: Spectrum, digits: int) -> Listing:
-    stored = _with_spare(digits, spectrum)
-    balls = spectrum.enclose(bits := 4 * stored + 64)
+    stored, data = _with_spare(digits, spectrum), spectrum.data
+    z, b, _, _ = spectrum.enclose(bits := 4 * stored + 64)
     with working_precision(bits):
-        columns = balls.eigenvalues, balls.residues, c_residues(balls.eigenvalues, balls.residues)
-    listing = _spectrum_listing(spectrum.data, columns, digits, stored, _certified(digits))
-    if not any(spectrum.data.growth):  # what was exact stays exact
-        listing.config["spectrum"]["residues"] = [
-            number_text(-to_fraction(w)) for w in spectrum.data.weights
-        ]
-    listing.config["spectrum"]["eigenvalues"] = [
-        number_text(to_fraction(z)) for z in spectrum.data.eigenvalues
-    ]
+        columns = [z, b, c_residues(z, b)] if spectrum.equation == DERIVATIVE_BURGERS else [z, b]
+    listing = _spectrum_listing(spectrum, columns, digits, stored, _certified(digits))
+    section, sign = listing.config["spectrum"], spectrum.end.residue_sign
+    if not any(data.growth):  # what was exact stays exact
+        section["residues"] = [number_text(sign * to_fraction(w)) for w in data.weights]
+    section["eigenvalues"] = [number_text(to_fraction(z)) for z in data.eigenvalues]
     return listing
 
 
 def _spectrum_listing(
-    data: SpectralData, columns: Any, shown: int, stored: int, accuracy: str
+    spectrum: Spectrum, columns: Sequence[Sequence[Shown]], shown: int, stored: int, accuracy: str
 ) -> Listing:
-    scalars = {"M": number_text(data.M), "M_plus": number_text(data.M_plus)}
+    scalars = {key: number_text(value) for key, value in spectrum.constants.items()}
     lists = {"eigenvalues": _texts(columns[0], stored), "residues": _texts(columns[1], stored)}
-    table = dict(zip(("lambda_k", "b_k", "c_k"), (_texts(c, shown) for c in columns), strict=True))
-    brief = {
-        key: _texts([value], shown)[0] for key, value in (("M", data.M), ("M_plus", data.M_plus))
-    }
-    return Listing(table, brief, accuracy, {"spectrum": lists | scalars})
+    table = dict(zip(("lambda_k", "b_k", "c_k"), (_texts(c, shown) for c in columns), strict=False))
+    brief = {key: _texts([value], shown)[0] for key, value in spectrum.constants.items()}
+    return Listing(
+        table, brief, accuracy, _named(spectrum.equation) | {"spectrum": lists | scalars}
+    )
+
+
+def _named(equation: Equation) -> dict[str, object]:
+    return {} if equation == DERIVATIVE_BURGERS else {"equation": as_setting(equation)}
 
 
 def list_string(config: Config, exact: bool, digits: int | None) -> Listing:
@@ -111,9 +122,9 @@ def list_string(config: Config, exact: bool, digits: int | None) -> Listing:
         x, m = exact_string(spectrum)
         gaps = [b - a for a, b in pairwise(x)]
         texts = [list(map(fraction_text, column)) for column in (x, m, gaps)]
-        return _string_listing(texts, texts, "Exact.")
+        return _string_listing(spectrum, texts, texts, "Exact.")
     shown, stored = _read_digits(digits), _with_spare(_read_digits(digits), spectrum)
-    string: tuple[Any, Any, Any]
+    string: tuple[Sequence[Shown], ...]
     if digits is None and len(spectrum) >= LARGEST_UNCOMPILED:
         found = inverse(spectrum, 10.0**-shown, max_seconds=config.limits.precision_seconds)
         string = found.exact_x, found.exact_m, found.exact_gaps
@@ -121,15 +132,24 @@ def list_string(config: Config, exact: bool, digits: int | None) -> Listing:
     else:
         balls = inverse(spectrum, digits=stored)
         string, accuracy = (balls.x, balls.m, balls.gaps), _certified(shown)
-    return _string_listing(_string_texts(string, shown), _string_texts(string, stored), accuracy)
+    return _string_listing(
+        spectrum, _string_texts(string, shown), _string_texts(string, stored), accuracy
+    )
 
 
-def _string_listing(shown: list[list[str]], stored: list[list[str]], accuracy: str) -> Listing:
+def _string_listing(
+    spectrum: Spectrum, shown: list[list[str]], stored: list[list[str]], accuracy: str
+) -> Listing:
     columns = dict(zip(("x_k", "m_k", "l_k"), shown, strict=True))
-    return Listing(columns, {}, accuracy, {"solitons": {"x": stored[0], "m": stored[1]}})
+    return Listing(
+        columns,
+        {},
+        accuracy,
+        _named(spectrum.equation) | {"solitons": {"x": stored[0], "m": stored[1]}},
+    )
 
 
-def _string_texts(string: tuple[Any, Any, Any], digits: int) -> list[list[str]]:
+def _string_texts(string: tuple[Sequence[Shown], ...], digits: int) -> list[list[str]]:
     """Positions get as many decimals as the smallest gap needs to keep its digits."""
     x, m, gaps = string
     if not gaps:
@@ -142,7 +162,7 @@ def _string_texts(string: tuple[Any, Any, Any], digits: int) -> list[list[str]]:
     return [positions, _texts(m, digits), _texts(gaps, digits)]
 
 
-def _known(value: Any, digits: int) -> int:
+def _known(value: Shown, digits: int) -> int:
     """`digits` if `value` is a ball that has so many, else 0."""
     return digits * (isinstance(value, arb) and accurate([value], bits_for(digits)))
 
@@ -160,7 +180,7 @@ def _certified(digits: int) -> str:
     return f"Certified to {digits} digits, within one unit in the last."
 
 
-def _decimal(value: Real | Any, digits: int) -> Decimal:
+def _decimal(value: Shown, digits: int) -> Decimal:
     """A Fraction, a Dyadic or a ball's midpoint, rounded to `digits` significant digits."""
     wide, final = (Context(prec=p, Emax=MAX_EMAX, Emin=MIN_EMIN) for p in (digits + 20, digits))
     if isinstance(value, Fraction):
@@ -169,6 +189,6 @@ def _decimal(value: Real | Any, digits: int) -> Decimal:
     return wide.multiply(mantissa, wide.power(2, exponent)).normalize(final)
 
 
-def _texts(values: Iterable[Any], digits: int) -> list[str]:
+def _texts(values: Iterable[Shown], digits: int) -> list[str]:
     decimals = (_decimal(value, digits) for value in values)
     return [format(d, "f" if -5 <= d.adjusted() < min(digits, 16) else "e") for d in decimals]

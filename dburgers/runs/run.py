@@ -1,16 +1,16 @@
-"""The main job: solve a config three ways, and check the solutions against each other."""
+"""The main job: solve a config in every way that its problem has, and check the solutions."""
 
-from typing import Any
+from dataclasses import replace
 
-from dburgers.dynamics.linear import spectral
-from dburgers.dynamics.solve import METHODS, by_characteristics, by_ode
+from dburgers.dynamics.problems import METHODS
 from dburgers.errors import SolverError
-from dburgers.inputs.config import Config
+from dburgers.inputs.config import Config, ConfigLike
 from dburgers.runs.checks.audit import Audit
-from dburgers.runs.result import EXACT, Result
+from dburgers.runs.checks.catalogue import conclude
+from dburgers.runs.result import Result
 
 
-def run(config: Any) -> Result:
+def run(config: ConfigLike) -> Result:
     """Run a config, given as the path of a YAML file or as a mapping. Writes nothing.
 
     A solver that fails gives a failed check, and the result keeps what the others computed.
@@ -20,19 +20,22 @@ def run(config: Any) -> Result:
     """
     config = Config.read(config)
     config.require_runnable()
-    solitons, t, audit = config.solitons, config.times, Audit(config, witness="ode")
-    audit.paths[EXACT] = by_characteristics(solitons, t)
-    if not solitons.is_positive and len(solitons) > config.limits.shock_ode_n:
+    problem = config.problem
+    audit = Audit(
+        config, "ode", tuple(m for m in METHODS if m in {**problem.solvers, **problem.lacks})
+    )
+    if problem.collides and len(config.solitons) > config.limits.shock_ode_n:
         audit.absent["ode"] = (
-            f"the ODE solver restarts at each collision, and n = {len(solitons)} is above "
+            f"the ODE solver restarts at each collision, and n = {len(config.solitons)} is above "
             f"limits.shock_ode_n = {config.limits.shock_ode_n}"
         )
-    else:
-        try:
-            audit.paths["ode"] = by_ode(solitons, t, config.solver)
-        except SolverError as error:
-            audit.fail("ode", str(error))
     audit.find_spectrum()
-    if audit.spectrum is not None:
-        audit.paths["spectral"] = spectral.follow(audit.spectrum, t).drifting(solitons.background)
-    return audit.finish(METHODS)
+    settings = replace(config.solving, spectrum=audit.spectrum)
+    for method in [method for method in problem.solvers if method not in audit.absent]:
+        try:
+            audit.paths[method] = problem.solvers[method](config.solitons, config.times, settings)
+        except SolverError as error:
+            if method in problem.references:
+                raise
+            audit.fail(method, str(error))
+    return conclude(audit)

@@ -3,9 +3,12 @@
 The samples of a run may be few, or so far apart that nothing happens between them.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
-from dburgers.dynamics.solve import by_characteristics
+from dburgers.dynamics.problems import problem_of
+from dburgers.dynamics.settings import Settings
 from dburgers.numerals import Array, Indices, spread
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
@@ -15,22 +18,14 @@ MOST_COLUMNS = 300
 _MOST_VALUES = 10_000_000
 
 
-def stage(solitons: Solitons, exact: Trajectory) -> Trajectory:
+def stage(solitons: Solitons, exact: Trajectory, dissipation: float) -> Trajectory:
     """From t = 0 over the times of `exact`, but not far past the action."""
-    horizon = _horizon(solitons, exact)
+    problem = problem_of(solitons)
+    horizon = problem.scales.horizon(solitons, exact.collisions)
     start, end = max(min(exact.t.min(), 0), -horizon), min(max(exact.t.max(), 0), horizon)
     frames = int(np.clip(_MOST_VALUES // len(solitons), FEWEST_FRAMES, MOST_FRAMES))
-    return _thinned(by_characteristics(solitons, np.unique(np.linspace(start, end, frames))))
-
-
-def _horizon(solitons: Solitons, exact: Trajectory) -> float:
-    """An end soliton of mass m has swallowed the rest by e^{2Mt} ≈ M / m."""
-    M = abs(solitons.M)
-    if not M:
-        return np.inf
-    share = solitons.m[[0, -1]].min() / M if solitons.is_positive else 1.0
-    last_collision = max((collision.t for collision in exact.collisions), default=0.0)
-    return max(min(3.5 - np.log(share) / 2, 12) / M, 1.3 * last_collision)
+    solve, t = problem.solvers[problem.references[0]], np.unique(np.linspace(start, end, frames))
+    return _thinned(solve(solitons, t, Settings(dissipation=dissipation)))
 
 
 def _thinned(path: Trajectory) -> Trajectory:
@@ -43,18 +38,10 @@ def _thinned(path: Trajectory) -> Trajectory:
     # Solitons that float64 cannot tell apart get the least gap that it can show.
     gaps = np.maximum(np.diff(x), np.spacing(np.abs(x).max(axis=1, keepdims=True)))
     log_gaps = np.where(np.diff(leaders) == 0, -np.inf, np.log(gaps))
-    return Trajectory(
-        path.t,
-        x,
-        m,
-        s,
-        log_gaps,
-        log_m,
-        path.origin[columns],
-        path.M,
-        path.background,
-        knot_values=u,
-    )
+    return replace(
+        path, x=x, m=m, s=s, log_gaps=log_gaps, log_masses=log_m, knot_values=u,
+        origin=path.origin[columns], collisions=(), evaluations=0,
+    )  # fmt: skip
 
 
 def _kept(path: Trajectory, row: int, columns: Indices) -> tuple[Indices, Array]:

@@ -6,10 +6,10 @@ import numpy as np
 
 from dburgers.arithmetic.precision import Dyadic, to_wide
 from dburgers.arithmetic.wide import Wide
+from dburgers.dynamics.measures import log_distance
 from dburgers.errors import PrecisionError
 from dburgers.numerals import Array, Indices, spread
 from dburgers.progress import steps
-from dburgers.runs.checks.distance import log_distance
 from dburgers.solitons import Solitons
 from dburgers.spectral.inverse import wall_string
 from dburgers.spectral.spectrum import Spectrum, relative_gaps
@@ -68,7 +68,7 @@ def _at_one_time(
     if not (np.abs(logs) < 1e15).all():
         return unknown, unknown, np.nan, np.nan, np.nan
     try:
-        string = FloatString(Wide.exp(log_l), Wide.exp(log_m))
+        string = FloatString(Wide.exp(log_l), Wide.exp(log_m), spectrum.equation)
         eigenvalues = string.eigenvalues(near=z)
     except PrecisionError:  # the state is nowhere near the initial string
         return unknown, unknown, np.nan, np.nan, np.nan

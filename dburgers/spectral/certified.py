@@ -18,39 +18,42 @@ from dburgers.arithmetic.precision import (
     bits_for,
     doubling,
     to_arb,
+    to_fraction,
     working_precision,
 )
-from dburgers.numerals import read_integer
+from dburgers.equation import DERIVATIVE_BURGERS, Equation
+from dburgers.numerals import Numeral, read_exact, read_integer
 from dburgers.progress import steps
 from dburgers.solitons import Solitons
+from dburgers.spectral.data import SpectralBalls
+from dburgers.spectral.ends import end_of, mode_count
+from dburgers.spectral.inversion import positions
 from dburgers.spectral.roots import Roots
-from dburgers.spectral.spectrum import SpectralBalls, Spectrum, read_growth
+from dburgers.spectral.spectrum import Spectrum, read_growth
 from dburgers.spectral.string import FloatString
-from dburgers.spectral.wall import anchor, positions, with_residues_scaled
-from dburgers.spectral.weyl import polynomials
-from dburgers.transfer import cross_gap
+from dburgers.spectral.strings import Kind
 
 
 class _HoldsBalls:
     """flint's balls do not pickle, so they travel as midpoint and radius."""
 
-    def __reduce__(self: Any) -> tuple[Any, ...]:
+    def __reduce__(self: Any) -> tuple[object, ...]:
         return _rebuilt, (type(self), [_packed(getattr(self, f.name)) for f in fields(self)])
 
 
-def _packed(value: Any) -> Any:
+def _packed(value: object) -> object:
     if isinstance(value, arb):
         return {"mid": Dyadic.of(value), "rad": Dyadic.of(value.rad())}
     return tuple(map(_packed, value)) if isinstance(value, tuple) else value
 
 
-def _unpacked(value: Any) -> Any:
+def _unpacked(value: object) -> object:
     if isinstance(value, dict):
         return arb(tuple(value["mid"]), tuple(value["rad"]))
     return tuple(map(_unpacked, value)) if isinstance(value, tuple) else value
 
 
-def _rebuilt(kind: Callable[..., Any], values: list[Any]) -> Any:
+def _rebuilt(kind: Callable[..., object], values: list[object]) -> object:
     return kind(*map(_unpacked, values))
 
 
@@ -58,7 +61,8 @@ def _rebuilt(kind: Callable[..., Any], values: list[Any]) -> Any:
 class CertifiedSpectrum(_HoldsBalls):
     """Balls around λ_k, b_k, c_k, M and M₊ of `solitons` at time `t`, each good to `digits`.
 
-    The balls of the eigenvalues are disjoint, however many digits that takes.
+    The balls of the eigenvalues are disjoint, however many digits that takes. Only derivative
+    Burgers has the c_k.
     """
 
     eigenvalues: tuple[arb, ...]
@@ -70,10 +74,15 @@ class CertifiedSpectrum(_HoldsBalls):
     solitons: Solitons
     t: Fraction
 
-    def evolve(self, t: Any) -> "CertifiedSpectrum":
-        """The data a time t later: b_k grows by e^{Mt}, and c_k by e^{2Mt}."""
-        M = self.solitons.exact_M
-        return forward(self.solitons, self.digits, self.t + read_growth(M, t) / M)
+    @property
+    def equation(self) -> Equation:
+        return self.solitons.equation
+
+    def evolve(self, t: Numeral) -> "CertifiedSpectrum":
+        """The data a time t later, as `Spectrum.evolve` has them. c_k grows by e^{2Mt}."""
+        time, size = read_exact(t, "t"), sum(map(abs, self.solitons.exact_m), Fraction())
+        read_growth(size, time)
+        return forward(self.solitons, self.digits, self.t + time)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,27 +100,36 @@ class CertifiedSolitons(_HoldsBalls):
 
 
 class _Forward:
-    """The spectral data of a string at time t, enclosed as tightly as asked."""
+    """The spectral data of a string at time t, enclosed as tightly as asked.
 
-    def __init__(self, solitons: Solitons, t: Fraction) -> None:
-        self.solitons, self.growth = solitons, solitons.exact_M * t
+    `common` is the logarithm of a factor that is left out of the residues.
+    """
+
+    def __init__(self, solitons: Solitons, t: Fraction, common: Fraction = Fraction(0)) -> None:
+        self.solitons, self.t, self.end = solitons, t, end_of(solitons.equation)
+        self.growth = self.end.initial_growth(solitons) - common
         self.c: list[arb] = []
         self.roots = None
-        if len(solitons) > 1:
-            string = FloatString.of(solitons)
-            self.roots = Roots(solitons, string.eigenvalues())
+        if mode_count(solitons):
+            self.roots = Roots(solitons, FloatString.of(solitons).eigenvalues())
 
     def enclose(self, bits: int) -> SpectralBalls:
         """Eigenvalues of `bits` bits, and residues of as many as follow from that."""
-        roots, residues = self.roots, []
+        roots, solitons, end, residues = self.roots, self.solitons, self.end, []
         eigenvalues = roots.enclose(bits) if roots else []
         with working_precision(max(bits + 64, roots.bits if roots else 0)):
-            if roots:
-                factor, slope = to_arb(self.growth).exp(), roots.A.derivative()
-                scales = [factor / slope(z) for z in eigenvalues]
-                residues = [roots.B(z) * s for z, s in zip(eigenvalues, scales, strict=True)]
-                self.c = [roots.C(z) * s * factor for z, s in zip(eigenvalues, scales, strict=True)]
-            M, M_plus = to_arb(self.solitons.exact_M), to_arb(self.solitons.exact_M_plus)
+            M, t, self.c = to_arb(solitons.exact_M), to_arb(self.t), []
+            for z in eigenvalues:
+                assert roots is not None
+                factor, slope = (
+                    (to_arb(self.growth) + end.growth_rate(z, M) * t).exp(),
+                    roots.slope(z),
+                )
+                weight = -roots.B(z) / slope * factor
+                residues.append(end.residue_sign * weight / end.weight_per_residue(z))
+                if solitons.equation == DERIVATIVE_BURGERS:
+                    self.c.append(roots.C(z) / slope * factor * factor)
+            M_plus = to_arb(solitons.exact_M_plus + end.M_plus_rate(solitons) * self.t)
         return SpectralBalls(eigenvalues, residues, M, M_plus)
 
 
@@ -125,17 +143,25 @@ def forward(solitons: Solitons, digits: int, t: Fraction = Fraction(0)) -> Certi
 
 def inverse(spectrum: Spectrum | CertifiedSpectrum, digits: int) -> CertifiedSolitons:
     digits = read_integer(digits, "digits", 1, MAX_DIGITS)
-    source, growth = _without_growth(spectrum)
-    goal = bits_for(digits)
+    (source, growth), end, goal = (
+        _without_growth(spectrum),
+        end_of(spectrum.equation),
+        bits_for(digits),
+    )
 
     def attempt(bits: int) -> CertifiedSolitons | None:
-        data = source.enclose(bits)
+        z, b, M, M_plus = source.enclose(bits)
         with working_precision(bits):
-            gaps, masses = _peel(*polynomials(data.eigenvalues, data.residues, data.M, arb_poly))
-            gaps, masses = with_residues_scaled(gaps, masses, data.M, to_arb(growth).exp())
+            weights = [
+                end.residue_sign * r * end.weight_per_residue(v) for v, r in zip(z, b, strict=True)
+            ]
+            mu, ell = _peel(end.kind, *end.kind.polynomials(z, [-w for w in weights], arb_poly))
+            factor = to_arb(growth).exp()  # the determinants are homogeneous in the residues
+            mu, ell = [mass / factor**end.kind.power for mass in mu], [gap * factor for gap in ell]
+            gaps, masses = end.unfold(mu, ell, M)
             if not accurate(gaps + masses, goal):
                 return None
-            k, x_k, spread = anchor(gaps, masses, data.M, data.M_plus)
+            k, x_k, spread = end.anchor(ell, gaps, masses, M, M_plus)
             x, ceiling = positions(gaps, k, x_k), [min(gap.mid() for gap in gaps)] if gaps else []
             scales = (min([max(abs(place.mid()), spread.mid()), *ceiling]) for place in x)
             if not all(
@@ -150,22 +176,30 @@ def inverse(spectrum: Spectrum | CertifiedSpectrum, digits: int) -> CertifiedSol
 def _without_growth(spectrum: Spectrum | CertifiedSpectrum) -> tuple[Spectrum | _Forward, Fraction]:
     """Exact data that can be enclosed ever more tightly, and the log of a factor common to all b.
 
-    Peeling with that factor left in would cancel e^{2|Mt|}.
+    Peeling with that factor left in would cancel as much.
     """
     if isinstance(spectrum, CertifiedSpectrum):
-        return _Forward(spectrum.solitons, Fraction(0)), spectrum.solitons.exact_M * spectrum.t
+        solitons, end = spectrum.solitons, end_of(spectrum.equation)
+        rates = (
+            end.growth_rate(to_fraction(Dyadic.of(z)), solitons.exact_M)
+            for z in spectrum.eigenvalues
+        )
+        common = end.initial_growth(solitons) + max(
+            (rate * spectrum.t for rate in rates), default=0
+        )
+        return _Forward(solitons, spectrum.t, common), common
     data, common = spectrum.data, max(spectrum.data.growth, default=Fraction(0))
     return Spectrum.from_data(data._replace(growth=tuple(g - common for g in data.growth))), common
 
 
-def _peel(C: arb_poly, B: arb_poly, A: arb_poly) -> tuple[list[arb], list[arb]]:
-    """Undo G_n, L_{n−1}, …, G_1. Each factor is the one that lowers a degree (lem:a-deg)."""
-    n, gaps, masses = A.degree(), [], []
+def _peel(kind: Kind, C: arb_poly, B: arb_poly, A: arb_poly) -> tuple[list[arb], list[arb]]:
+    """Undo the masses and gaps from the right. Each is the one that lowers a degree (lem:a-deg)."""
+    n, mu, ell = A.degree(), [], []
     for done in steps("Certified inverse problem", n):
         k = n - 1 - done  # the degree of B and C
-        masses.append(-A[k + 1] / (2 * C[k]))
-        A = (A + C.left_shift(1) * (2 * masses[-1])).truncate(k + 1)
-        if k:
-            gaps.append(B[k] / A[k])
-            C, B = (part.truncate(k) for part in cross_gap(C, B, A, -gaps[-1]))
-    return gaps[::-1], masses[::-1]
+        load = -A[k + 1] / C[k]
+        A = (A + C.left_shift(1) * load).truncate(k + 1)
+        mu.append(load / kind.power)
+        ell.append(B[k] / A[k])
+        C, B = (part.truncate(k) for part in kind.cross_gap(C, B, A, -ell[-1]))
+    return mu, ell

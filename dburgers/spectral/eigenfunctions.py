@@ -5,16 +5,17 @@ O(n) a step, until the balls are narrow everywhere.
 """
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any
 
-from flint import arb
+from flint import arb, arf
 
+from dburgers.arithmetic.kinds import Number
 from dburgers.arithmetic.precision import (
     MAX_BITS,
     MAX_DIGITS,
     Dyadic,
+    Real,
     bits_for,
     doubling,
     to_arb,
@@ -22,15 +23,15 @@ from dburgers.arithmetic.precision import (
     working_precision,
 )
 from dburgers.errors import PrecisionError
-from dburgers.numerals import read_exact_list, read_integer
+from dburgers.numerals import Numerals, read_exact_list, read_integer
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.spectral.forward import forward
 from dburgers.spectral.spectrum import Spectrum
-from dburgers.spectral.string import precise_string
-from dburgers.transfer import cross_gap, right_end, wave_states
+from dburgers.spectral.strings import kind_of
+from dburgers.transfer import State, states
 
 
-def eigenfunction(solitons: Solitons, k: int, points: Any, digits: int = 15) -> list[arb]:
+def eigenfunction(solitons: Solitons, k: int, points: Numerals, digits: int = 15) -> list[arb]:
     """Enclosures of φ(x; λ_k) at the points, with φ = 1 left of x_1 and λ_0 = 0.
 
     Each has `digits` digits relative to the size of φ within one gap of the point.
@@ -68,27 +69,35 @@ def enclose_eigenfunction(
     raise PrecisionError(f"eigenfunction {k} needs more than {max_bits} bits")
 
 
-def _refined(solitons: Solitons, z: Any, known: int, bits: int) -> Dyadic:
+def _wave(
+    solitons: Solitons, convert: Callable[[Real], Number]
+) -> Callable[[Number], list[State[Number]]]:
+    """The states right of each mass as a function of z, at the working precision."""
+    kind, l = kind_of(solitons.equation), list(map(convert, solitons.exact_gaps))
+    first, *loads = (convert(mass) * kind.power for mass in solitons.exact_m)
+    return lambda z: list(states(kind.cross_gap, (z * 0 + 1, z * 0, first * z * -1), l, loads, z))
+
+
+def _refined(solitons: Solitons, z: arf, known: int, bits: int) -> Dyadic:
     """The secant method on A, from a root that is known to about `known` bits."""
-    l, m = precise_string(solitons, to_arf)
-    other = z + z / 2**known
-    A, A_other = right_end(l, m, z)[2], right_end(l, m, other)[2]
+    wave, other = _wave(solitons, to_arf), z + z / 2**known
+    A, A_other = wave(z)[-1][2], wave(other)[-1][2]
     for _ in range(bits.bit_length() + 8):
         if A_other == A or abs(z - other) < z / 2 ** (bits * 3 // 4):
             break
         z, other, A_other = z - A * (z - other) / (A - A_other), z, A
-        A = right_end(l, m, z)[2]
+        A = wave(z)[-1][2]
     return Dyadic.of(z)
 
 
 def _values(
     solitons: Solitons, z: arb, points: Sequence[Fraction], goal: int, bits: int
 ) -> list[arb] | None:
-    l, m = precise_string(solitons, to_arb)
+    wave, cross_gap = _wave(solitons, to_arb), kind_of(solitons.equation).cross_gap
     radius = (z / 2 ** (bits // 2)).mid()
-    if not right_end(l, m, z - radius)[2] * right_end(l, m, z + radius)[2] < 0:
+    if not wave(z - radius)[-1][2] * wave(z + radius)[-1][2] < 0:
         return None
-    states: list[tuple[arb, arb, arb]] = list(wave_states(l, m, arb(z, radius)))
+    states = wave(arb(z, radius))
     states[-1] = (*states[-1][:2], arb(0))  # the boundary condition
     values, shortest = [], arb(float(solitons.gaps.min()))
     for point in points:

@@ -2,29 +2,29 @@
 
 import math
 from fractions import Fraction
-from typing import Any, Literal, overload
+from typing import Literal, overload
 
 import numpy as np
 
 from dburgers.arithmetic import compiled
 from dburgers.arithmetic.precision import (
     Dyadic,
-    to_arf,
+    to_arb,
     to_fmpq,
     to_fraction,
     to_wide,
     working_precision,
 )
 from dburgers.errors import InputError
-from dburgers.numerals import read_tolerance, shown
+from dburgers.numerals import Numeral, Numerals, read_tolerance, shown
 from dburgers.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.spectral import certified
 from dburgers.spectral.certified import CertifiedSolitons, CertifiedSpectrum
 from dburgers.spectral.cost import require_affordable
-from dburgers.spectral.spectrum import FLOAT_BITS, Spectrum
-from dburgers.spectral.strings.cubic import add_eigenvalues
-from dburgers.spectral.wall import WallString, anchor, positions, with_total_mass
+from dburgers.spectral.data import FLOAT_BITS
+from dburgers.spectral.inversion import WallString, positions
+from dburgers.spectral.spectrum import Spectrum
 
 DEFAULT_RTOL = 1e-9
 SMALLEST_RTOL = 1e-300
@@ -33,7 +33,7 @@ SMALLEST_RTOL = 1e-300
 @overload
 def inverse(
     spectrum: Spectrum,
-    rtol: Any = None,
+    rtol: Numeral | None = None,
     *,
     exact: bool = False,
     digits: None = None,
@@ -46,8 +46,8 @@ def inverse(
 @overload
 def inverse(spectrum: CertifiedSpectrum) -> CertifiedSolitons: ...
 def inverse(
-    spectrum: Any,
-    rtol: Any = None,
+    spectrum: Spectrum | CertifiedSpectrum,
+    rtol: Numeral | None = None,
     *,
     exact: bool = False,
     digits: int | None = None,
@@ -88,17 +88,23 @@ def inverse(
         if exact
         else _rounded_string(spectrum, wall_string(spectrum, rtol, max_seconds))
     )
-    return Solitons(x, m)
+    return Solitons(x, m, equation=spectrum.equation)
 
 
-def wall_string(spectrum: Spectrum, rtol: Any = None, seconds: float = math.inf) -> WallString:
+def wall_string(
+    spectrum: Spectrum, rtol: Numeral | None = None, seconds: float = math.inf
+) -> WallString:
     """The inversion of `spectrum`, which keeps it: `forward` and `inverse` both need it."""
     bits = spectrum.data.bits
     if rtol is not None or bits is None:
         rtol = read_tolerance(DEFAULT_RTOL if rtol is None else rtol, "rtol", SMALLEST_RTOL)
         bits = _bits_to_invert(spectrum, rtol)
     if bits not in spectrum.inversions:
-        require_affordable(len(spectrum) + 1, bits, seconds if bits > FLOAT_BITS else math.inf)
+        require_affordable(
+            len(spectrum) + spectrum.end.zero_modes,
+            bits,
+            seconds if bits > FLOAT_BITS else math.inf,
+        )
         spectrum.inversions[bits] = WallString.invert(spectrum, bits)
     return spectrum.inversions[bits]
 
@@ -109,7 +115,7 @@ def safe_bits(gap_bits: int, rtol: float) -> int:
 
 
 def _bits_to_invert(spectrum: Spectrum, rtol: float) -> int:
-    n = len(spectrum) + 1
+    n = len(spectrum) + spectrum.end.zero_modes
     # Nothing can be measured here, so allow for n roundings on top of the usual loss.
     loss = max(spectrum.gap_bits, n.bit_length()) + 8
     if n > compiled.LARGEST_UNCOMPILED and loss - math.log2(rtol) <= FLOAT_BITS:
@@ -119,22 +125,23 @@ def _bits_to_invert(spectrum: Spectrum, rtol: float) -> int:
 
 def exact_string(spectrum: Spectrum) -> tuple[list[Fraction], list[Fraction]]:
     """Positions and masses as fractions, whatever their range."""
-    data = spectrum.data
+    data, end = spectrum.data, spectrum.end
+    end.require_rational()
     if any(data.growth):
         raise InputError("exact: log_residues and evolved residues are irrational; ask for digits")
     z, w = ([to_fmpq(value) for value in reversed(part)] for part in data[:2])
     mu, ell, M = z.copy(), z.copy(), to_fmpq(data.M)
     for N in steps("Exact inverse problem", len(z)):
-        add_eigenvalues(z, w, N, N + 1, mu, ell)
-    gaps, masses = with_total_mass(mu, ell, M)
-    x = positions(gaps, *anchor(gaps, masses, M, to_fmpq(data.M_plus))[:2])
+        end.kind.add_eigenvalues(z, w, N, N + 1, mu, ell)
+    gaps, masses = end.unfold(mu, ell, M)
+    x = positions(gaps, *end.anchor(ell, gaps, masses, M, to_fmpq(data.M_plus))[:2])
     return list(map(to_fraction, x)), list(map(to_fraction, masses))
 
 
-def _rounded_string(spectrum: Spectrum, wall: WallString) -> tuple[list[Fraction], Any]:
+def _rounded_string(spectrum: Spectrum, wall: WallString) -> tuple[list[Fraction], Numerals]:
     with working_precision(wall.bits):
-        M, M_plus = to_arf(spectrum.data.M), to_arf(spectrum.data.M_plus)
-        k, x_k, _ = anchor(wall.gaps, wall.masses, M, M_plus)
+        M, M_plus = to_arb(spectrum.data.M), to_arb(spectrum.data.M_plus)
+        k, x_k, _ = spectrum.end.anchor(wall.ell, wall.gaps, wall.masses, M, M_plus)
     gaps, masses = (list(map(Dyadic.of, part)) for part in (wall.gaps, wall.masses))
     rounded = to_wide(gaps + masses)
     if not (np.abs(rounded.exponent) < 1021).all():

@@ -11,6 +11,7 @@ from flint import arb, arb_poly, arf, ctx
 from dburgers.arithmetic.precision import (
     Dyadic,
     log2_size,
+    midpoints,
     to_arb,
     to_arf,
     to_dyadics,
@@ -22,9 +23,9 @@ from dburgers.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.spectral import sturm
 from dburgers.spectral.cost import require_affordable
+from dburgers.spectral.ends import end_of
 from dburgers.spectral.spectrum import relative_gaps
-from dburgers.spectral.string import precise_string
-from dburgers.transfer import right_end
+from dburgers.transfer import last, states
 
 _SLACK = 2.0**-34  # far above the error of a float64 eigenvalue
 _OFF_CENTRE = 0.4817  # a symmetric cluster has a root, or a tighter cluster, at its very centre
@@ -56,6 +57,7 @@ class Roots:
 
     def __init__(self, solitons: Solitons, estimates: Wide, seconds: float = math.inf) -> None:
         self._solitons, self._seconds, self.bits = solitons, seconds, 0
+        self._end = end_of(solitons.equation)
         with working_precision(64):
             self._use(128 + 2 * len(solitons))
             clusters = _clusters(estimates)
@@ -79,14 +81,20 @@ class Roots:
                 return self.enclose(2 * bits)
             return balls
 
+    def slope(self, z: arb) -> arb:
+        """A'(z)."""
+        return self._taylor(1, z)
+
     def _use(self, bits: int) -> None:
         """Work with at least `bits` bits from here on. Callers hold `working_precision`."""
         if bits > self.bits:
             bits = max(bits, self.bits * 3 // 2)
             require_affordable(len(self._solitons), bits - 2 * len(self._solitons), self._seconds)
             ctx.prec = self.bits = bits
-            l, m = precise_string(self._solitons, to_arb)
-            self.C, self.B, self.A = right_end(l, m, arb_poly([0, 1]))
+            give, l, loads = self._end.precise_beads(self._solitons)
+            z = arb_poly([0, 1])
+            start = z * 0 + give[0], z * 0, -z
+            self.C, self.B, self.A = last(states(self._end.kind.cross_gap, start, l, loads, z))
             self._derivatives = [self.A]
 
     def _taylor(self, order: int, z: arb) -> arb:
@@ -96,9 +104,12 @@ class Roots:
 
     def _count_below(self, z: arb, depth: int) -> int:
         with working_precision(depth + 96):
-            l, m = precise_string(self._solitons, to_arf)
+            give, l, loads = map(midpoints, self._end.precise_beads(self._solitons))
             point, tiny = to_arf(Dyadic.of(z)), arf((1, -depth - 104))
-            return sum(p < 0 for p in sturm.pivots(l, m, point, tiny))
+            return sum(
+                share
+                for _, share in sturm.pivots(self._end.kind.eliminate, give, l, loads, point, tiny)
+            )
 
     def _split(self, cluster: _Bracket) -> Iterator[_Bracket]:
         """Cut by the Sturm count until each root is alone, and zoom in where cuts are in vain."""
@@ -175,7 +186,7 @@ class Roots:
 
 
 def _sign_above(index: int) -> int:
-    """The sign of A just above an eigenvalue; A starts from 0 with the slope −2M."""
+    """The sign of A just above an eigenvalue; A starts from 0 with a negative slope."""
     return -1 if index % 2 else 1
 
 

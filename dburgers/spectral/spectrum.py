@@ -5,42 +5,29 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from flint import arb
 
 from dburgers.arithmetic.precision import Dyadic, Real, to_arb, to_wide, working_precision
 from dburgers.arithmetic.precision import to_fraction as exact
 from dburgers.arithmetic.wide import Wide
+from dburgers.equation import DERIVATIVE_BURGERS, Equation, EquationLike, read_equation
 from dburgers.errors import InputError
-from dburgers.numerals import Array, frozen, read_exact, read_exact_list, rounded, shown
+from dburgers.numerals import (
+    Array,
+    Numeral,
+    Numerals,
+    frozen,
+    read_exact,
+    read_exact_list,
+    rounded,
+    shown,
+)
+from dburgers.spectral.data import FLOAT_BITS, SpectralBalls, SpectralData
+from dburgers.spectral.ends import End, end_of
 
-FLOAT_BITS = 53
 _LARGEST_GROWTH = 10**15
-
-
-class SpectralBalls(NamedTuple):
-    """Enclosures of λ_k, b_k, M and M₊."""
-
-    eigenvalues: list[arb]
-    residues: list[arb]
-    M: arb
-    M_plus: arb
-
-
-class SpectralData(NamedTuple):
-    """λ_k, b_k = −weights_k · e^(growth_k), M and M₊, all exact.
-
-    `bits` is the precision at which `forward` saw the inverse meet its tolerance, if it did.
-    """
-
-    eigenvalues: tuple[Real, ...]
-    weights: tuple[Real, ...]
-    growth: tuple[Fraction, ...]
-    M: Fraction
-    M_plus: Fraction
-    bits: int | None = None
 
 
 class Spectrum:
@@ -55,25 +42,27 @@ class Spectrum:
 
     def __init__(
         self,
-        eigenvalues: Any,
-        residues: Any = None,
-        M: Any = None,
-        M_plus: Any = 0,
+        eigenvalues: Numerals,
+        residues: Numerals | None = None,
+        M: Numeral | None = None,
+        M_plus: Numeral | None = None,
         *,
-        log_residues: Any = None,
+        log_residues: Numerals | None = None,
+        equation: EquationLike = DERIVATIVE_BURGERS,
     ) -> None:
-        values = read_exact_list(eigenvalues, "eigenvalues")
-        weights, growth = _read_residues(residues, log_residues, len(values))
-        mass = read_exact(M, "M")
-        if mass <= 0:
-            raise InputError(f"M: {shown(mass)} must be positive")
+        equation = read_equation(equation)
+        end, values = end_of(equation), read_exact_list(eigenvalues, "eigenvalues")
+        weights, growth = _read_residues(residues, log_residues, len(values), end.residue_sign)
+        constants = end.read_constants(M, M_plus)
+        for k, value in enumerate(values):
+            end.require_eigenvalue(value, f"eigenvalues[{k}]")
         order = _sorting_order(values)
         self._data = SpectralData(
             tuple(values[k] for k in order),
             tuple(weights[k] for k in order),
             tuple(growth[k] for k in order),
-            mass,
-            read_exact(M_plus, "M_plus"),
+            *constants,
+            equation=equation,
         )
 
     @classmethod
@@ -89,6 +78,14 @@ class Spectrum:
         return self._data
 
     @property
+    def equation(self) -> Equation:
+        return self.data.equation
+
+    @cached_property
+    def end(self) -> End:
+        return end_of(self.equation)
+
+    @property
     def eigenvalues(self) -> Array:
         """λ_1 < … < λ_{n−1} in float64, where close ones may coincide."""
         return frozen(self.wide_eigenvalues.floats())
@@ -96,7 +93,7 @@ class Spectrum:
     @property
     def residues(self) -> Array:
         """b_k in float64, where most underflow for a long string."""
-        return frozen(-self.wide_weights.floats())
+        return frozen(self.end.residue_sign * self.wide_weights.floats())
 
     @property
     def log_residues(self) -> Array:
@@ -111,6 +108,11 @@ class Spectrum:
     def M_plus(self) -> float:
         return rounded(self.data.M_plus)
 
+    @property
+    def constants(self) -> dict[str, Fraction]:
+        """What belongs to the data besides the eigenvalues and the residues."""
+        return {"M": self.data.M, "M_plus": self.data.M_plus}
+
     @cached_property
     def wide_eigenvalues(self) -> Wide:
         return to_wide(self.data.eigenvalues)
@@ -118,6 +120,11 @@ class Spectrum:
     @cached_property
     def wide_weights(self) -> Wide:
         return to_wide(self.weights(FLOAT_BITS + 16))
+
+    @cached_property
+    def largest_first(self) -> list[int]:
+        """The order in which the inverse recurrences take the eigenvalues."""
+        return list(range(len(self)))[::-1]
 
     @cached_property
     def gap_bits(self) -> int:
@@ -135,25 +142,34 @@ class Spectrum:
         return {}
 
     def weights(self, bits: int) -> Sequence[Real]:
-        """−b_k, to at least `bits` bits."""
+        """|b_k|, to at least `bits` bits."""
         if not any(self.data.growth):
             return self.data.weights
         with working_precision(bits):
-            return [Dyadic.of(-residue) for residue in self.enclose(bits).residues]
+            return [Dyadic.of(abs(residue.mid())) for residue in self.enclose(bits).residues]
 
     def enclose(self, bits: int) -> SpectralBalls:
         """The numbers held here, as balls of `bits` bits."""
         data = self.data
         with working_precision(bits + _LARGEST_GROWTH.bit_length()):
             pairs = zip(data.weights, data.growth, strict=True)
-            residues = [-to_arb(weight) * to_arb(growth).exp() for weight, growth in pairs]
+            residues = [
+                self.end.residue_sign * to_arb(weight) * to_arb(growth).exp()
+                for weight, growth in pairs
+            ]
             eigenvalues = list(map(to_arb, data.eigenvalues))
             return SpectralBalls(eigenvalues, residues, to_arb(data.M), to_arb(data.M_plus))
 
-    def evolve(self, t: Any) -> "Spectrum":
+    def evolve(self, t: Numeral) -> "Spectrum":
         """The data at time t: b_k(t) = b_k(0) e^{Mt} (the paper's thm:weyl-evolution)."""
-        step = read_growth(self.data.M, t)
-        return self.from_data(self.data._replace(growth=tuple(g + step for g in self.data.growth)))
+        data, end, time = self.data, self.end, read_exact(t, "t")
+        rates = (end.growth_rate(exact(z), data.M) for z in data.eigenvalues)
+        growth = tuple(
+            g + read_growth(rate, time) for g, rate in zip(data.growth, rates, strict=True)
+        )
+        return self.from_data(
+            data._replace(growth=growth, M_plus=data.M_plus + end.M_plus_rate(data) * time)
+        )
 
     def __len__(self) -> int:
         """The number of eigenvalues, n − 1."""
@@ -165,11 +181,17 @@ class Spectrum:
     def __hash__(self) -> int:
         return hash(self._identity())
 
-    def _identity(self) -> tuple[Any, ...]:
+    def _identity(self) -> tuple[object, ...]:
         data = self.data
-        return *map(exact, data.eigenvalues + data.weights), data.growth, data.M, data.M_plus
+        return (
+            *map(exact, data.eigenvalues + data.weights),
+            data.growth,
+            data.M,
+            data.M_plus,
+            data.equation,
+        )
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Spectrum.from_data, (self.data,)
 
     def __repr__(self) -> str:
@@ -177,9 +199,13 @@ class Spectrum:
             np.array2string(view, separator=", ", threshold=10)
             for view in (self.eigenvalues, self.log_residues)
         )
-        return (
-            f"Spectrum(eigenvalues={values}, log_residues={logs}, M={self.M}, M_plus={self.M_plus})"
-        )
+        parts = [
+            f"eigenvalues={values}",
+            f"log_residues={logs}",
+            f"M={self.M}, M_plus={self.M_plus}",
+        ]
+        parts += [f"equation={self.equation.name!r}"] * (self.equation != DERIVATIVE_BURGERS)
+        return f"Spectrum({', '.join(parts)})"
 
 
 def relative_gaps(eigenvalues: Wide) -> Array:
@@ -187,16 +213,14 @@ def relative_gaps(eigenvalues: Wide) -> Array:
     return ((eigenvalues[1:] - eigenvalues[:-1]) / eigenvalues[1:]).floats()
 
 
-def read_growth(M: Fraction, t: Any) -> Fraction:
-    """Mt, for a time given by the user."""
-    growth = M * read_exact(t, "t")
-    if abs(growth) > _LARGEST_GROWTH:
-        raise InputError(f"t: |Mt| = {shown(abs(growth))} is past the limit of 1e15")
+def read_growth(rate: Fraction, t: Fraction) -> Fraction:
+    if abs(growth := rate * t) > _LARGEST_GROWTH:
+        raise InputError(f"t: the residues would grow by e^{shown(growth)}; the limit is e^±1e15")
     return growth
 
 
 def _read_residues(
-    residues: Any, logs: Any, count: int
+    residues: object, logs: object, count: int, sign: int
 ) -> tuple[Sequence[Fraction], Sequence[Fraction]]:
     if (residues is None) == (logs is None):
         raise InputError("residues: give either residues or log_residues")
@@ -205,20 +229,20 @@ def _read_residues(
     if len(values) != count:
         raise InputError(f"{key}: {len(values)} values for {count} eigenvalues")
     for k, value in enumerate(values):
-        if logs is None and value >= 0:
+        if logs is None and sign * value <= 0:
             hint = "" if value else "; if it underflowed, give log_residues or decimal text"
-            raise InputError(f"{key}[{k}]: {shown(value)} must be negative{hint}")
+            raise InputError(
+                f"{key}[{k}]: {shown(value)} must be {'negative' if sign < 0 else 'positive'}{hint}"
+            )
         if logs is not None and abs(value) > _LARGEST_GROWTH:
             raise InputError(f"{key}[{k}]: {shown(value)} is past the limit of 1e15")
     if logs is None:
-        return [-value for value in values], [Fraction(0)] * count
+        return [abs(value) for value in values], [Fraction(0)] * count
     return [Fraction(1)] * count, values
 
 
 def _sorting_order(values: Sequence[Fraction]) -> list[int]:
     order = sorted(range(len(values)), key=values.__getitem__)
-    if order and values[order[0]] <= 0:
-        raise InputError(f"eigenvalues[{order[0]}]: {shown(values[order[0]])} must be positive")
     for before, k in pairwise(order):
         if values[before] == values[k]:
             raise InputError(f"eigenvalues[{k}]: {shown(values[k])} is given twice")

@@ -1,19 +1,23 @@
 """A string in 53-bit arithmetic of any range: its eigenvalues, residues and Weyl function."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from flint import arf
 
 from dburgers.arithmetic import compiled
-from dburgers.arithmetic.precision import Dyadic, Real, to_arfs, to_wide, working_precision
+from dburgers.arithmetic.precision import Dyadic, to_arfs, to_wide, working_precision
 from dburgers.arithmetic.wide import LN2, Wide
+from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import PrecisionError
 from dburgers.numerals import Array, Indices
 from dburgers.solitons import Solitons
 from dburgers.spectral import sturm
 from dburgers.spectral.bracketing import refine
+from dburgers.spectral.data import Beads
+from dburgers.spectral.ends import end_of
 
 _EPS = float(np.finfo(float).eps)
 _TINY = 2.0**-60
@@ -28,34 +32,39 @@ class FloatString:
     compiled kernels.
     """
 
-    def __init__(self, gaps: Wide, masses: Wide) -> None:
-        self.n = len(masses)
-        low, high = _log2_bounds(gaps, masses)
+    def __init__(self, gaps: Wide, masses: Wide, equation: Equation = DERIVATIVE_BURGERS) -> None:
+        end = end_of(equation)
+        self._kind, (give, l, loads) = end.kind, end.rounded_beads(gaps, masses)
+        self._count = len(l)
+        low, high = _log2_bounds(Beads(give, l, loads), end.kind.power)
         self._z_unit = (low + high) // 2
         self._reach = high - self._z_unit + 1
         if self._reach > 1000:
             raise PrecisionError("the eigenvalues of this string span more than 600 decades")
-        self._length_unit = int(gaps.exponent.min() + gaps.exponent.max()) // 2
-        self._l = gaps.shifted(-self._length_unit)
-        self._m = masses.shifted(2 * self._length_unit + self._z_unit)
-        self._fits_float64 = bool(
-            np.abs(self._l.exponent).max() <= _SAFE_GAP
-            and np.abs(self._m.exponent).max() <= _SAFE_MASS
-            and self._reach <= _SAFE_Z
+        self._length_unit = int(l.exponent.min() + l.exponent.max()) // 2
+        shift = end.kind.power * self._length_unit + self._z_unit
+        self._beads = Beads(
+            give.shifted(-shift), l.shifted(-self._length_unit), loads.shifted(shift)
         )
-        self._is_long = self.n > compiled.LARGEST_UNCOMPILED
+        give, l, loads = (
+            np.abs(row.exponent[row.mantissa != 0]).max(initial=0) for row in self._beads
+        )
+        self._fits_float64 = bool(
+            l <= _SAFE_GAP and max(give, loads) <= _SAFE_MASS and self._reach <= _SAFE_Z
+        )
+        self._is_long = len(masses) > compiled.LARGEST_UNCOMPILED
 
     @classmethod
     def of(cls, solitons: Solitons) -> "FloatString":
-        return cls(Wide.of(solitons.gaps), Wide.of(solitons.m))
+        return cls(Wide.of(solitons.gaps), Wide.of(solitons.m), solitons.equation)
 
     def eigenvalues(self, near: Wide | None = None) -> Wide:
-        """λ_1 … λ_{n−1} to a few roundings each, in O(n²). Good guesses `near` save work."""
+        """The eigenvalues, to a few roundings each, in O(n²). Good guesses `near` save work."""
         z, counts, products = self._isolate(near)
-        above = np.searchsorted(counts, np.arange(self.n - 1), side="right")
+        above = np.searchsorted(counts, np.arange(self._count), side="right")
         reference = (products.exponent[above - 1] + products.exponent[above]) // 2
 
-        def size(product: Wide, index: Any) -> Array:
+        def size(product: Wide, index: Indices | slice) -> Array:
             exponent = np.clip(product.exponent - reference[index], -300, 300).astype(np.int32)
             return np.ldexp(np.abs(product.mantissa), exponent)
 
@@ -64,14 +73,14 @@ class FloatString:
             counts, product = self._sweep(z)
             return np.where(counts > index, 1, -1) * size(product, index)
 
-        low, high = -size(products[above - 1], ...), size(products[above], ...)
+        low, high = -size(products[above - 1], slice(None)), size(products[above], slice(None))
         return Wide.of(
             np.sort(refine(signed_size, z[above - 1], z[above], low, high)), self._z_unit
         )
 
     def _isolate(self, near: Wide | None) -> tuple[Array, Indices, Wide]:
         """Probe until each eigenvalue has a narrow bracket, its own if float64 allows."""
-        probes = np.exp2(np.linspace(-self._reach, self._reach, min(self.n, 32) + 1))
+        probes = np.exp2(np.linspace(-self._reach, self._reach, min(self._count + 1, 32) + 1))
         if near is not None:
             guesses = np.clip(near.shifted(-self._z_unit).floats(), probes[0], probes[-1])
             probes = np.concatenate([probes, guesses * (1 - 1e-9), guesses * (1 + 1e-9)])
@@ -84,89 +93,102 @@ class FloatString:
             probes = _next_probes(z, np.diff(counts))
         return z, counts, Wide.unpacked(products)
 
-    def _sweep(self, z: Array) -> tuple[Any, Wide]:
+    def _sweep(self, z: Array) -> tuple[Indices, Wide]:
         """The number of eigenvalues below each z, and the product of the pivots there."""
         counts, product = np.zeros(len(z), dtype=np.int64), Wide.of(np.ones(len(z)))
-        l, m, points = self._operands(Wide.of(z))
+        give, l, loads, points = self._operands(Wide.of(z))
+        beads = give, l, loads
         if not self._is_long:
-            for p in sturm.pivots(l, m, points, _TINY):
-                counts, product = counts + (p < 0), product * p
+            for p, share in sturm.pivots(self._kind.eliminate, *beads, points, _TINY):
+                counts, product = counts + share, product * p
             return counts, product
-        products = product.packed()
+        products, eliminate = product.packed(), self._kind.eliminate
 
         def work(part: slice) -> None:
-            compiled.call(sturm.sweep, l, m, points[part], _TINY, counts[part], products[part])
+            compiled.call(
+                sturm.sweep, eliminate, *beads, points[part], _TINY, counts[part], products[part]
+            )
 
-        steps = self.n // 10 if self._fits_float64 else self.n  # vectorised steps are cheaper
+        steps = self._count // (10 if self._fits_float64 else 1)  # vectorised steps are cheaper
         compiled.in_parallel(work, len(z), steps, "Eigenvalues")
         return counts, Wide.unpacked(products)
 
-    def _operands(self, z: Wide) -> list[Any]:
-        numbers = [self._l, self._m, z]
+    def _operands(self, z: Wide) -> tuple[Any, Any, Any, Any]:
+        """The beads and z, in the arithmetic that suits this string."""
         if self._fits_float64:
-            return [number.floats() for number in numbers]
-        return [number.packed() for number in numbers] if self._is_long else numbers
+            convert: Callable[[Wide], object] = Wide.floats
+        else:
+            convert = Wide.packed if self._is_long else Wide.of
+        give, l, loads, points = map(convert, (*self._beads, z))
+        return give, l, loads, points
+
+    @cached_property
+    def _left_shares(self) -> Wide:
+        """L_k / M for each gap, which is 1 with a wall."""
+        give, _, loads = self._beads
+        sums = Wide.joined(Wide.of([1.0]), loads * give).cumsum()
+        return sums[:-1] / sums[-1]
 
     def weights(self, eigenvalues: Wide) -> Wide:
-        """−b_k, in O(n²). The eigenvalues must be distinct."""
-        z = eigenvalues.shifted(-self._z_unit)
-        top = self._m.exponent.max()
-        M = Wide.of(self._m.shifted(-top).floats().sum(), top)
-        if not self._is_long:
-            return (_interpreted_weights(self._l, self._m, z) / M).shifted(self._residue_unit)
-        l, m, points = self._operands(z)
-        weights = Wide.of(np.ones(len(z))).packed()
+        """The w_k, in O(n²). The eigenvalues must be distinct."""
+        z, eliminate = eigenvalues.shifted(-self._z_unit), self._kind.eliminate
+        if self._is_long:
+            *beads, points = self._operands(z)
+            packed = Wide.of(np.ones(len(z))).packed()
 
-        def work(part: slice) -> None:
-            compiled.call(sturm.scale_by_residues, l, m, points, part.start, _TINY, weights[part])
+            def work(part: slice) -> None:
+                compiled.call(
+                    sturm.scale_by_residues,
+                    eliminate,
+                    *beads,
+                    points,
+                    part.start,
+                    _TINY,
+                    packed[part],
+                )
 
-        compiled.in_parallel(work, len(z), self.n, "Residues")
-        return (Wide.unpacked(weights) / M).shifted(self._residue_unit)
-
-    @property
-    def _residue_unit(self) -> int:
-        return self._length_unit + self._z_unit
+            compiled.in_parallel(work, len(z), self._count, "Residues")
+            weights = Wide.unpacked(packed)
+        else:
+            with working_precision(64):
+                give, l, loads, values = map(to_arfs, (*self._beads, z))
+                found = [arf(1)] * len(z)
+                sturm.scale_by_residues(eliminate, give, l, loads, values, 0, arf(_TINY), found)
+                weights = to_wide(map(Dyadic.of, found))
+        return (weights * self._left_shares[0]).shifted(self._length_unit + self._z_unit)
 
     def weyl_at_minus(self, z: Wide) -> Wide:
-        """W(−z) for each z > 0, from a recurrence in which nothing cancels."""
-        z = z.shifted(-self._z_unit)
+        """Σ w_k / (λ_k + z) for each z > 0, from a recurrence in which nothing cancels.
+
+        The shares take the pole at z = 0 out of the Weyl function of a free ordinary string.
+        """
+        z, cross, (give, l, loads) = z.shifted(-self._z_unit), self._kind.cross_gap, self._beads
+        levers = l if self._kind.power == 2 else l * self._left_shares
         if not self._is_long:
-            return sturm.weyl_at_minus(self._l, self._m, z).shifted(self._length_unit)
-        l, m, points, values = self._l.packed(), self._m.packed(), z.packed(), z.packed()
+            return sturm.weyl_at_minus(cross, give, l, loads, levers, z).shifted(self._length_unit)
+        *rows, points, values = map(Wide.packed, (give, l, loads, levers, z, z))
         compiled.in_parallel(
-            lambda part: compiled.call(sturm.weyl_at_each, l, m, points[part], values[part]),
+            lambda part: compiled.call(
+                sturm.weyl_at_each, cross, *rows, points[part], values[part]
+            ),
             len(z),
-            self.n,
+            self._count,
             "Weyl function",
         )
         return Wide.unpacked(values).shifted(self._length_unit)
 
 
-def precise_string(
-    solitons: Solitons, convert: Callable[[Real], Any]
-) -> tuple[list[Any], list[Any]]:
-    """The exact gaps and masses through `to_arf` or `to_arb`, at the working precision."""
-    return list(map(convert, solitons.exact_gaps)), list(map(convert, solitons.exact_m))
-
-
-def _interpreted_weights(*numbers: Wide) -> Wide:
-    with working_precision(64):
-        l, m, z = map(to_arfs, numbers)
-        weights = [arf(1)] * len(z)
-        sturm.scale_by_residues(l, m, z, 0, arf(_TINY), weights)
-        return to_wide(map(Dyadic.of, weights))
-
-
-def _log2_bounds(gaps: Wide, masses: Wide) -> tuple[int, int]:
-    """Bounds on the spectrum, from Σ 1/λ = M_2 / M ≤ (Σ l_k √(L_k R_k))² / M and the trace."""
-    log_l, log_m, total = gaps.log(), masses.log(), np.logaddexp.reduce
+def _log2_bounds(beads: Beads[Wide], p: int) -> tuple[int, int]:
+    """Bounds on the spectrum, from Σ 1/λ ≤ (Σ l_k (L_k R_k / M)^{1/p})^p and from the trace."""
+    log_l, total = beads.l.log(), np.logaddexp.reduce
+    log_m = np.append(-beads.give.log(), beads.loads.log()) - np.log(p)
     L, R = np.logaddexp.accumulate(log_m), np.logaddexp.accumulate(log_m[::-1])[::-1]
-    low = L[-1] - 2 * total(log_l + (L[:-1] + R[1:]) / 2)
-    high = total(-np.minimum(log_m[:-1], log_m[1:]) - 2 * log_l) + np.log(4)
+    low = -p * total(log_l - np.logaddexp(-L[:-1], -R[1:]) / p)
+    high = total(-np.minimum(log_m[:-1], log_m[1:]) - p * log_l) + np.log(4)
     return int(np.floor(low / LN2)) - 1, int(np.ceil(high / LN2)) + 1
 
 
-def _next_probes(z: Array, inside: Any) -> Array:
+def _next_probes(z: Array, inside: Indices) -> Array:
     """As many new points in each unfinished bracket as it holds eigenvalues, or a few more."""
     width = np.log2(z[1:]) - np.log2(z[:-1])
     crowded = (inside > 1) & (z[1:] - z[:-1] > 8 * _EPS * z[1:])

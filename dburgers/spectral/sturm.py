@@ -1,71 +1,81 @@
-"""The O(n) recurrences of the forward problem (docs/mathematics.md, "Forward problem").
+"""The O(n) recurrences of the forward problem (docs/spectral.md), for either string and end.
 
-Each is written once, with arithmetic operators only. It runs on numpy arrays, wide floats and
-flint numbers, and numba compiles it for float64 and for wide floats. l and m are the gaps and
-masses; `tiny` is a relative size below rounding, which stands in for an exactly zero pivot.
+l holds the gaps, and `loads` the load right of each. `give[0]` is one over the load of the first
+mass, or 0 for a wall. `tiny` is a relative size below rounding, which stands in for a zero pivot.
+
+A string's `eliminate(g, h, y, l, κ, tiny)` crosses one gap and one mass, with κ = load · z. It
+returns the new g, h and y; y before the mass; and p, d and e, where the pivot is p = d − e y.
 """
 
-from typing import Any
+from collections.abc import Callable, Iterator
 
-from dburgers.transfer import right_end
+from dburgers.arithmetic.kinds import Column, Number
+from dburgers.transfer import Crossing
+
+Elimination = Callable[[Number, Number, Number, Number, Number, Number], tuple[Number, ...]]
 
 
-def nonzero(value: Any, replacement: Any) -> Any:
+def nonzero(value: Number, replacement: Number) -> Number:
     return value + (value == 0) * replacement
 
 
-def eliminate(g: Any, h: Any, y: Any, l: Any, kappa: Any, tiny: Any) -> tuple[Any, ...]:
-    """Cross the gap l and the mass κ = 2 m z. Returns the new (g, h, y), the pivot p, d and e."""
-    g, h, y = g + l * (h + l / 2), h + l, y + l
-    d, e = 1 + kappa * g, kappa * h
-    p = nonzero(d - e * y, tiny * d)
-    shrink = 1 / d
-    return g * shrink, h * shrink, y / p, p, d, e
+def size(value: Number) -> Number:
+    return abs(value)  # type: ignore[return-value]  # mypy loses Self through abs
 
 
-def pivots(l: Any, m: Any, z: Any, tiny: Any) -> Any:
-    """Yield p_k. The negative ones count the eigenvalues in (0, z), and A = −2 m_1 z Π p_k."""
-    g, h, y = 1 / (2 * m[0] * z), 0, 0
+def pivots(
+    eliminate: Elimination[Number], give: Column[Number], l: Column[Number], loads: Column[Number],
+    z: Number, tiny: Number,
+) -> Iterator[tuple[Number, int]]:  # fmt: skip
+    """Yield each pivot and its share of the count.
+
+    The shares add up to the number of eigenvalues between 0 and z, and Π p_k = const · Π (1 − z/λ).
+    """
+    g, h, y = give[0] / z, z * 0, z * 0
     for k in range(len(l)):
-        g, h, y, p, _, _ = eliminate(g, h, y, l[k], 2 * m[k + 1] * z, tiny)
-        yield p
+        g, h, y, before, p, _, _ = eliminate(g, h, y, l[k], loads[k] * z, tiny)
+        yield p, (p < 0) * (1 - 2 * (before < 0))
 
 
-def sweep(l: Any, m: Any, z: Any, tiny: Any, counts: Any, products: Any) -> None:
+def sweep(
+    eliminate: Elimination[Number], give: Column[Number], l: Column[Number], loads: Column[Number],
+    z: Column[Number], tiny: Number, counts: Column[int], products: Column[Number],
+) -> None:  # fmt: skip
     """Count and multiply the pivots at each z, with z innermost so that the loop vectorises."""
     g, h, y = z.copy(), z.copy(), z.copy()
     for j in range(len(z)):
-        g[j], h[j], y[j] = 1 / (2 * m[0] * z[j]), 0, 0
+        g[j], h[j], y[j] = give[0] / z[j], z[j] * 0, z[j] * 0
     for k in range(len(l)):
-        gap, twice_mass = l[k], 2 * m[k + 1]
+        gap, load = l[k], loads[k]
         for j in range(len(z)):
-            g[j], h[j], y[j], p, _, _ = eliminate(g[j], h[j], y[j], gap, twice_mass * z[j], tiny)
-            counts[j] += p < 0
+            g[j], h[j], y[j], before, p, _, _ = eliminate(g[j], h[j], y[j], gap, load * z[j], tiny)
+            counts[j] += (p < 0) * (1 - 2 * (before < 0))
             products[j] *= p
 
 
-def scale_by_residues(l: Any, m: Any, spectrum: Any, first: int, tiny: Any, weights: Any) -> None:
-    """Multiply weights[i] by −M b_j for j = first + i. `spectrum` holds all the eigenvalues."""
+def scale_by_residues(
+    eliminate: Elimination[Number], give: Column[Number], l: Column[Number], loads: Column[Number],
+    spectrum: Column[Number], first: int, tiny: Number, weights: Column[Number],
+) -> None:  # fmt: skip
+    """Multiply weights[i] by w_j M / m_1 for j = first + i. `spectrum` holds all eigenvalues."""
     p, d, e, y, r, growth = l.copy(), l.copy(), l.copy(), l.copy(), l.copy(), l.copy()
     for i in range(len(weights)):
         z = spectrum[first + i]
-        _from_the_left(l, m, z, tiny, p, d, e, y)
+        g, h, after = give[0] / z, z * 0, z * 0
+        for k in range(len(l)):
+            g, h, after, y[k], p[k], d[k], e[k] = eliminate(g, h, after, l[k], loads[k] * z, tiny)
         twist = _from_the_right(l, tiny, d, e, y, r, growth)
-        weight, growth[twist] = weights[i] * m[0] * z, r[twist]
+        weight, growth[twist] = weights[i], r[twist]
         for k in range(len(l)):
             factor = p[k] if k < twist else growth[k]
             weight *= factor if k == first + i else factor * (spectrum[k] / (spectrum[k] - z))
-        weights[i] = abs(weight)
+        weights[i] = size(weight) * z
 
 
-def _from_the_left(l: Any, m: Any, z: Any, tiny: Any, p: Any, d: Any, e: Any, y: Any) -> None:
-    g, h, carried = 1 / (2 * m[0] * z), z * 0, z * 0
-    for k in range(len(l)):
-        y[k] = carried + l[k]
-        g, h, carried, p[k], d[k], e[k] = eliminate(g, h, carried, l[k], 2 * m[k + 1] * z, tiny)
-
-
-def _from_the_right(l: Any, tiny: Any, d: Any, e: Any, y: Any, r: Any, growth: Any) -> int:
+def _from_the_right(
+    l: Column[Number], tiny: Number, d: Column[Number], e: Column[Number], y: Column[Number],
+    r: Column[Number], growth: Column[Number],
+) -> int:  # fmt: skip
     """Fill r and growth = r / (r − l). Returns the gap where the two ends agree best.
 
     An eigenfunction may be localised, and each end is accurate only on its way to the peak.
@@ -75,18 +85,28 @@ def _from_the_right(l: Any, tiny: Any, d: Any, e: Any, y: Any, r: Any, growth: A
         r[k] = d[k] / nonzero(eta + e[k], tiny * e[k])
         eta = 1 / nonzero(r[k] - l[k], tiny * l[k])
         growth[k] = r[k] * eta
-        mismatch = abs(r[k] - y[k]) / l[k]
+        mismatch = size(r[k] - y[k]) / l[k]
         if twist < 0 or mismatch < least:
             least, twist = mismatch, k
     return twist
 
 
-def weyl_at_minus(l: Any, m: Any, z: Any) -> Any:
-    """W(−z) = B(−z) / A(−z) for z > 0."""
-    _, B, A = right_end(l, m, z * -1)
-    return B / A
+def weyl_at_minus(
+    cross: Crossing[Number], give: Column[Number], l: Column[Number], loads: Column[Number],
+    levers: Column[Number], z: Number,
+) -> Number:  # fmt: skip
+    """Σ w_j / (λ_j + z) = Σ lever_k a_k / a_n, at −z. For z > 0 nothing cancels."""
+    c, b, a, total = give[0] / z, z * 0, z * 0 + 1, z * 0
+    for k in range(len(l)):
+        total = total + levers[k] * a
+        c, b = cross(c, b, a, l[k])
+        a = a + loads[k] * z * c
+    return total / a
 
 
-def weyl_at_each(l: Any, m: Any, z: Any, values: Any) -> None:
+def weyl_at_each(
+    cross: Crossing[Number], give: Column[Number], l: Column[Number], loads: Column[Number],
+    levers: Column[Number], z: Column[Number], values: Column[Number],
+) -> None:  # fmt: skip
     for j in range(len(z)):
-        values[j] = weyl_at_minus(l, m, z[j])
+        values[j] = weyl_at_minus(cross, give, l, loads, levers, z[j])

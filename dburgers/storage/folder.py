@@ -11,11 +11,10 @@ import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
-from typing import Any
 
 from dburgers.errors import DBurgersError, InputError, StorageError
 from dburgers.storage.folder_lock import locked
-from dburgers.storage.paths import read_path
+from dburgers.storage.paths import PathLike, read_path
 
 Files = dict[str, bytes]
 
@@ -28,14 +27,14 @@ class ReplacedError(StorageError):
     """The result in a folder is no longer the one that the new files were made from."""
 
 
-def publish(folder: Any, files: Files, force: bool = False) -> None:
+def publish(folder: PathLike, files: Files, force: bool = False) -> None:
     """Make `files` the result in `folder`. With `force`, all that we wrote there before goes."""
     with _opened(folder) as path:
         require_free(path, files, force)
         _commit(path, files, keep=set())
 
 
-def add(folder: Any, files: Files, basis: Files | None = None) -> None:
+def add(folder: PathLike, files: Files, basis: Files | None = None) -> None:
     """Add files that derive from the result in `folder`, or replace earlier versions of them.
 
     `basis` holds files of that result. If they have changed, nothing is added.
@@ -111,7 +110,7 @@ def _listed(path: Path) -> set[str]:
 
 
 @contextmanager
-def _opened(folder: Any) -> Iterator[Path]:
+def _opened(folder: PathLike) -> Iterator[Path]:
     """The folder, made, locked and with any interrupted commit finished."""
     path = read_path(folder, "folder")
     try:

@@ -8,7 +8,7 @@ from typing import Any
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-class Numeral(str):
+class NumberText(str):
     """Text that spells a number, and may start with a sign."""
 
 

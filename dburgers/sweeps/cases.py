@@ -10,12 +10,11 @@ from itertools import product
 from typing import Any
 
 from dburgers.errors import InputError
-from dburgers.inputs.config import Config, as_yaml
+from dburgers.inputs.config import Config, as_yaml, config_files
 from dburgers.inputs.document import Document
 from dburgers.inputs.schema import suggestion, valid_keys
 from dburgers.numerals import number_text, read_list, shown
 from dburgers.progress import steps
-from dburgers.runs.result import config_files
 
 MOST_CASES = 100_000
 CASES_FOLDER = "cases"

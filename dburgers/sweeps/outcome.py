@@ -7,9 +7,9 @@ from pathlib import Path
 
 from dburgers.errors import InputError
 from dburgers.numerals import read_exact, rounded
-from dburgers.runs.result import UNCONFIRMED
+from dburgers.runs.findings import UNCONFIRMED
 from dburgers.storage.folder import newest
-from dburgers.storage.tables import Numeral, csv_bytes
+from dburgers.storage.tables import NumberText, csv_bytes
 from dburgers.sweeps.cases import Case
 
 _ODE_CHECK = "ode vs characteristics"  # the test of the motion in summaries of format 1
@@ -93,4 +93,4 @@ def _cell(text: str) -> str:
     number = as_number(text)
     if number is None:
         return text
-    return Numeral(text if text.isascii() and "/" not in text else number)
+    return NumberText(text if text.isascii() and "/" not in text else number)

@@ -1,8 +1,8 @@
 """Run what is missing of a sweep, and write its table and overview."""
 
+from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
-from typing import Any
 
 from dburgers.arithmetic.compiled import usable_cores
 from dburgers.errors import InputError
@@ -11,7 +11,7 @@ from dburgers.numerals import read_integer
 from dburgers.progress import task
 from dburgers.runs.result import FILE_NAMES
 from dburgers.storage import folder as output
-from dburgers.storage.paths import read_path
+from dburgers.storage.paths import PathLike, read_path
 from dburgers.sweeps import workers
 from dburgers.sweeps.cases import CASES_FOLDER, Case, as_text, expand, read_axes
 from dburgers.sweeps.outcome import CaseOutcome, SweepResult
@@ -20,8 +20,8 @@ TABLE, PAGE = "sweep.csv", "report.html"
 
 
 def sweep(
-    config: Any,
-    folder: Any,
+    config: PathLike | Mapping[str, object],
+    folder: PathLike,
     *,
     jobs: int | None = None,
     scheduler: str | None = None,

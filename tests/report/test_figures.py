@@ -25,7 +25,20 @@ CASES = {
         "time": {"end": 1e-9},
     },
     "nothing": {"profile": {"x": [0], "u": [0]}, "time": {"end": 1}},
+    "HS": {"equation": "HS", "random": {"n": 20}, "time": {"start": -3, "end": 3}},
+    "HS signed": {
+        "equation": "HS",
+        "dissipation": 0.5,
+        "solitons": oracles.signed(2, n=12, shocks=False),
+        "time": {"end": 2},
+    },
+    "other b": {
+        "equation": {"b": 1.5, "shape": "linear"},
+        "random": {"n": 3},
+        "time": {"end": 1e4},
+    },
 }
+COMPLETE = ("long", "many", "HS", "HS signed")
 
 
 def tick_boxes(axis):
@@ -37,7 +50,7 @@ def tick_boxes(axis):
 @pytest.mark.parametrize("case", CASES)
 def test_no_figure_is_empty_or_crowded(case):
     result, drawn = db.run(CASES[case]), set()
-    for entry in catalogue.RUN:
+    for entry in catalogue.entries(result):
         try:
             ax = entry.plot(result)
         except style.NothingToDraw:
@@ -57,7 +70,7 @@ def test_no_figure_is_empty_or_crowded(case):
             assert len(legend.get_texts()) <= 7 and box.x0 >= 0 and box.x1 <= ax.figure.bbox.x1
         assert not any(a.overlaps(b) for a, b in combinations(boxes, 2)), entry.name
     assert {"profiles", "drift", "errors"} <= drawn
-    assert (len(drawn) == len(catalogue.RUN)) == (case in ("long", "many"))
+    assert (len(drawn) == len(result.problem.figures)) == (case in COMPLETE)
 
 
 def test_a_jump_is_drawn_as_a_jump_on_the_users_axes():
@@ -84,7 +97,7 @@ assert dict(matplotlib.rcParams) == before and "matplotlib.pyplot" not in sys.mo
 
 def test_report_redraws_without_solving_in_every_format(cli, monkeypatch):
     db.run(HAT_RUN).save("out")
-    monkeypatch.setattr("dburgers.dynamics.linear.frame.follow", None)
+    monkeypatch.setattr("dburgers.dynamics.layout.follow", None)
     assert cli("report", "out", "--format", "pdf", "--format", "SVG", "--gif").code == 0
     starts = {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml"}
     assert all(

@@ -35,7 +35,7 @@ def result():
 
 
 def test_the_files_of_a_report_are_the_same_in_any_style(result, monkeypatch):
-    monkeypatch.setattr(catalogue, "RUN", catalogue.RUN[1:2])
+    monkeypatch.setattr(catalogue, "entries", lambda _: [catalogue.FIGURES["slopes"]])
     monkeypatch.setattr(animation, "_GIF_FRAMES", 2)
     plain = page.files(result, "pdf", gif=True)
     with matplotlib.style.context(HOSTILE):

@@ -5,10 +5,9 @@ import numpy as np
 import pytest
 
 import dburgers as db
-from dburgers.dynamics.linear import spectral
+from dburgers.dynamics.problems import PROBLEMS
 from dburgers.inputs.config import random_solitons
-from dburgers.runs import run as run_module
-from dburgers.runs.checks.audit import TRACK_CHECKS
+from dburgers.runs.checks.isospectral import TRACK_CHECKS
 from tests import oracles
 from tests.oracles import HAT_RUN, SMALL_RUN
 
@@ -70,9 +69,16 @@ def test_residues_are_tracked_beside_eigenvalues_that_coincide():
     assert logs[:3] == pytest.approx(expected[:3], abs=1e-8) and np.isnan(logs[-2:]).all()
 
 
-def spoil(monkeypatch, owner, name, change):
-    original = getattr(owner, name)
-    monkeypatch.setattr(owner, name, lambda *arguments: change(original(*arguments)))
+def replace_solver(monkeypatch, method, wrap):
+    """Put `wrap(solver)` in the place of this method, in every row of the table."""
+    for key, problem in PROBLEMS.items():
+        if method in problem.solvers:
+            solvers = {**problem.solvers, method: wrap(problem.solvers[method])}
+            monkeypatch.setitem(PROBLEMS, key, replace(problem, solvers=solvers))
+
+
+def spoil(monkeypatch, method, change):
+    replace_solver(monkeypatch, method, lambda solver: lambda *given: change(solver(*given)))
 
 
 def nudged(field, amount=1e-6):
@@ -94,21 +100,20 @@ def nudged(field, amount=1e-6):
     ],
 )
 def test_a_wrong_ode_solution_is_caught(monkeypatch, change, expected):
-    spoil(monkeypatch, run_module, "by_ode", change)
+    spoil(monkeypatch, "ode", change)
     result = db.run(SMALL_RUN)
     assert failed(result) == expected and result.first_exceeded == 1
 
 
 def test_a_state_from_the_wrong_time_keeps_the_invariants_but_not_the_weyl_function(monkeypatch):
-    original = run_module.by_ode
-    monkeypatch.setattr(
-        run_module, "by_ode", lambda s, t, o: replace(original(s, t * 1.0001, o), t=t)
+    replace_solver(
+        monkeypatch, "ode", lambda ode: lambda s, t, o: replace(ode(s, t * 1.0001, o), t=t)
     )
     assert failed(db.run(SMALL_RUN)) == {*ODE_PAIRS, *TRACK_CHECKS[1:]}
 
 
 def test_a_wrong_spectral_solution_is_caught(monkeypatch):
-    spoil(monkeypatch, spectral, "follow", nudged("log_masses"))
+    spoil(monkeypatch, "spectral", nudged("log_masses"))
     assert failed(db.run(SMALL_RUN)) == {"ode vs spectral", "spectral vs characteristics"}
 
 
@@ -124,7 +129,7 @@ def test_a_wrong_spectral_solution_is_caught(monkeypatch):
     ],
 )
 def test_a_wrong_shock_solution_is_caught(monkeypatch, change, expected):
-    spoil(monkeypatch, run_module, "by_ode", change)
+    spoil(monkeypatch, "ode", change)
     assert failed(db.run(HAT_RUN)) == expected
 
 

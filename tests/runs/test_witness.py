@@ -7,8 +7,6 @@ import numpy as np
 import pytest
 
 import dburgers as db
-from dburgers.runs import run as run_module
-from dburgers.runs.checks import conditioning
 from tests import oracles
 from tests.oracles import HAT_RUN, SMALL_RUN
 from tests.runs.test_run import failed, spoil
@@ -44,22 +42,21 @@ def test_ill_conditioned_runs_pass(x, m, end):
 def test_an_excuse_is_stated_and_covers_nothing_else(monkeypatch):
     config = {"solitons": {"x": [-3, 3, 4, 5], "m": [-1, -1, -2, 1]}, "time": {"at": [7]}}
     assert "is excused, since moving the initial data by 1e-10" in note(db.run(config), PAIR)
-    spoil(monkeypatch, run_module, "by_ode", shock_moved(1e-5))
+    spoil(monkeypatch, "ode", shock_moved(1e-5))
     assert PAIR in failed(db.run(config))
 
 
 @pytest.mark.parametrize(
     ("solver", "ruling"),
     [
-        ("by_ode", r"ode is off by \S+ and characteristics is right"),
-        ("by_characteristics", r"characteristics is off by \S+ and ode is right"),
+        ("ode", r"ode is off by \S+ and characteristics is right"),
+        ("characteristics", r"characteristics is off by \S+ and ode is right"),
     ],
 )
 def test_the_witness_says_which_solver_is_off(monkeypatch, solver, ruling):
-    spoil(monkeypatch, run_module, solver, shock_moved(1e-5))
-    monkeypatch.setattr(conditioning, "by_characteristics", run_module.by_characteristics)
+    spoil(monkeypatch, solver, shock_moved(1e-5))
     result = db.run(HAT_RUN)
-    assert (WITNESS in failed(result)) == (solver == "by_characteristics")
+    assert (WITNESS in failed(result)) == (solver == "characteristics")
     assert re.search(ruling, note(result, PAIR))
 
 
@@ -67,10 +64,10 @@ def test_the_witness_says_which_solver_is_off(monkeypatch, solver, ruling):
 def test_the_witness_tests_a_run_too_large_for_the_ode(monkeypatch, fault):
     def change(path):
         values = path.knot_values.copy()
-        values[1, 300] += fault * np.abs(values[0]).max()
+        values[1:2, 300] += fault * np.abs(values[0]).max()
         return replace(path, knot_values=values)
 
-    spoil(monkeypatch, run_module, "by_characteristics", change)
+    spoil(monkeypatch, "characteristics", change)
     result = db.run({"solitons": oracles.signed(1, n=600, M=0), "time": {"at": [0, 1e-3, 50]}})
     assert "ode" not in result.paths and result.motion_tested
     assert (WITNESS in failed(result)) == (fault != 0) and result.passed == (fault == 0)
@@ -94,10 +91,10 @@ def test_a_stored_result_with_neither_ode_nor_witness_is_unconfirmed():
 def test_a_fault_at_one_time_of_many_is_not_taken_for_conditioning(monkeypatch):
     def change(path):
         x = path.x.copy()
-        x[137, -2:] += 1e-5
+        x[137:138, -2:] += 1e-5 * (path.x[0, -1] == 1)  # not for nearby data
         return replace(path, x=x)
 
-    spoil(monkeypatch, run_module, "by_characteristics", change)
+    spoil(monkeypatch, "characteristics", change)
     result = db.run({**HAT_RUN, "time": {"end": 2}})
     assert WITNESS in failed(result) and result.first_exceeded == 1.37
 

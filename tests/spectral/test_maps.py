@@ -10,8 +10,8 @@ from hypothesis import given
 import dburgers as db
 from dburgers.arithmetic import compiled
 from dburgers.arithmetic.wide import Wide
+from dburgers.spectral.inversion import WallString
 from dburgers.spectral.string import FloatString
-from dburgers.spectral.wall import WallString
 from tests import oracles
 from tests.oracles import worst
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 import dburgers as db
-from tests.stress import burgers, exports, inputs
+from tests.stress import burgers, exports, inputs, linear
 
 
 class Campaign(NamedTuple):
@@ -25,6 +25,9 @@ CAMPAIGNS = {
     "profiles": Campaign(inputs.profiles, burgers.shocks),
     "decimals": Campaign(inputs.decimals, burgers.shocks),
     "positive": Campaign(inputs.positive, burgers.positive),
+    "HS": Campaign(inputs.hunter_saxton, linear.positive),
+    "HS-signed": Campaign(inputs.hunter_saxton_signed, linear.signed),
+    "linear": Campaign(inputs.other_linear, linear.positive),
     "exports": Campaign(inputs.any_input, exports.diagnosed),
 }
 

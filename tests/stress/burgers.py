@@ -48,9 +48,13 @@ def misplaced(solitons, path, length, speed):
 
 
 def positive(result):
-    solitons = result.solitons
-    x, log_gaps, log_masses = oracles.true_logs(solitons, result.t)
-    x, finite = x + solitons.background * result.t[:, None], np.isfinite(x)
+    x, *logs = oracles.true_logs(result.solitons, result.t)
+    return against_logs(result, (x + result.solitons.background * result.t[:, None], *logs))
+
+
+def against_logs(result, truth):
+    solitons, (x, log_gaps, log_masses) = result.solitons, truth
+    finite = np.isfinite(x)
     allowed = 1e-9 if np.abs(solitons.M * result.t).max() <= 30 else 1e-7
     for method, path in result.paths.items():
         scale = np.maximum(np.abs(x[finite]), solitons.width or 1)

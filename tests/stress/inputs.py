@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 import dburgers as db
+from dburgers.inputs.config import Config
 
 
 def places(rng, n):
@@ -91,9 +92,31 @@ def positive(rng):
     return {"solitons": solitons, "time": {"at": (reach / solitons.M).tolist()}}
 
 
+def hunter_saxton(rng):
+    return positive(rng) | {"equation": "HS"}
+
+
+def hunter_saxton_signed(rng):
+    """The data of derivative Burgers without their jumps."""
+    given = Config.read(rng.choice([integers, symmetric, profiles, decimals])(rng)).solitons
+    m = list(given.exact_m) if len(given) > 1 and (given.m <= 0).any() else [0] * len(given)
+    solitons = db.Solitons(given.exact_x, m, None, given.background, "HS")
+    dissipation, at = rng.choice([0, 0, 0.5, 1]), times(rng, solitons)
+    at[0] *= 1 if dissipation else rng.choice([-1, 1])
+    return {"solitons": solitons, "dissipation": dissipation, "time": {"at": at}}
+
+
+def other_linear(rng):
+    config, b = positive(rng), rng.choice([-2, 0, 0.5, 1, 1.5, 2.5, 4])
+    at = rng.choice([1e-9, 1, 30]) * rng.uniform(-1, 1, 2) / config["solitons"].M
+    return config | {"equation": {"b": b, "shape": "linear"}, "time": {"at": at.tolist()}}
+
+
 def any_input(rng):
     """Any of the above, half of them on an even grid of times from 0."""
-    config = rng.choice([integers, jumps, symmetric, profiles, profiles, decimals, positive])(rng)
+    kinds = [integers, jumps, symmetric, profiles, profiles, decimals, positive]
+    kinds += [hunter_saxton, hunter_saxton_signed, hunter_saxton_signed, other_linear]
+    config = rng.choice(kinds)(rng)
     if rng.random() < 0.5:
         config["time"] = {"end": config["time"]["at"][0], "samples": int(rng.choice([2, 5, 13]))}
     return config

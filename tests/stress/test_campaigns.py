@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import pytest
 
 import dburgers as db
@@ -14,5 +12,6 @@ def test_a_slice_has_no_wrong_answer_and_no_false_alarm(name):
 @pytest.mark.parametrize("name", CAMPAIGNS)
 def test_each_judge_notices_a_solution_that_is_slightly_off(name):
     result = db.run(config_of(name, 1))
-    result.paths["characteristics"].x[-1] += 1e-5 * (1 + abs(result.paths["characteristics"].x[-1]))
-    assert list(CAMPAIGNS[name].judge(replace(result)))
+    x = result.paths[result.reference].x
+    x += 1e-5 * (1 + abs(x)) * (result.t == result.t[-1])[:, None]
+    assert list(CAMPAIGNS[name].judge(result))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from dburgers.numerals import Array
+from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 
 _LARGEST_LOG = 700
@@ -20,18 +21,29 @@ class Growth:
         self.t, self.log_gaps = t, padded[:, 1:]
 
     def trajectory(
-        self, M: float, gap_unit: Array | float, mass_unit: Array | float, anchors: Array
+        self,
+        solitons: Solitons,
+        anchors: Array,
+        gap_unit: float | None = None,
+        mass_unit: float | None = None,
     ) -> Trajectory:
-        """`anchors` is the end that stays bounded: x_1 where t ≥ 0, and x_n where t < 0."""
+        """`anchors` is the slow end, without the background: x_1 where t ≥ 0, and x_n where t < 0.
+
+        By default the units are the initial gaps and masses.
+        """
         x, past = self._x, self.t < 0
         with np.errstate(over="ignore"):
-            _apply_unit(self.log_gaps, gap_unit, x[:, 1:])
-            _apply_unit(self.log_masses, mass_unit, self._m)
+            _apply_unit(self.log_gaps, gap_unit or solitons.gaps, x[:, 1:])
+            _apply_unit(self.log_masses, mass_unit or solitons.m, self._m)
             from_the_right = -np.cumsum(np.roll(x[past], -1, axis=1)[:, ::-1], axis=1)[:, ::-1]
             np.cumsum(x, axis=1, out=x)
             x[past] = from_the_right
             x += anchors[:, None]
-        return Trajectory.positive(self.t, x, self._m, self.log_gaps, self.log_masses, M)
+        if gap_unit is None:
+            x[self.t == 0] = solitons.x  # sums of gaps would differ in the last bit
+        if solitons.background:
+            x += solitons.background * self.t[:, None]
+        return Trajectory.positive(solitons, self.t, x, self._m, self.log_gaps, self.log_masses)
 
 
 def _apply_unit(logs: Array, unit: Array | float, values: Array) -> None:

@@ -36,7 +36,8 @@ class _Moving:
     __rmul__ = __mul__
 
 
-def _moving_string(e: Evidence) -> tuple[list[_Moving], list[_Moving], _Moving]:
+def _moving_string(e: Evidence) -> tuple[list[Any], list[Any], Any]:
+    """Gaps, masses and z as `_Moving` numbers, which have just the operators that it takes."""
     x = list(map(_Moving, e.string.x, e.rates[0]))
     return [b - a for a, b in pairwise(x)], list(map(_Moving, e.string.m, e.rates[1])), _Moving(e.z)
 

@@ -14,8 +14,8 @@ from dburgers.paper.verification.evidence import (
     ball_residual,
     exact_residual,
 )
-from dburgers.spectral import weyl
 from dburgers.spectral.forward import forward
+from dburgers.spectral.strings import cubic
 
 
 def subset_sums(e: Evidence) -> float:
@@ -48,7 +48,7 @@ def weyl_relation(e: Evidence) -> float:
 def c_b_relation(e: Evidence) -> float:
     data = e.spectrum
     with working_precision(2 * bits_for(BALL_DIGITS)):
-        c = weyl.c_residues(data.eigenvalues, data.residues)
+        c = cubic.c_residues(data.eigenvalues, data.residues)
         return ball_residual(zip(c, data.c, strict=True))
 
 

@@ -1,4 +1,4 @@
-"""Judge a solution with shocks by what is well conditioned.
+"""Judge a solution with collisions by what is well conditioned.
 
 With masses of both signs, a soliton may ride on an unstable characteristic, or a gap may close
 only in the limit. No solver in float64 can follow those. A difference is excused only as far as
@@ -12,7 +12,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from dburgers.dynamics.solve import by_characteristics
+from dburgers.inputs.config import Config
 from dburgers.numerals import Array
 from dburgers.runs.checks.distance import Excuses, collision_distance, distances
 from dburgers.solitons import Solitons
@@ -28,16 +28,17 @@ class Yardstick:
     """Measures trajectories against the exact one. `is_summed`: their u is summed from masses."""
 
     def __init__(
-        self, solitons: Solitons, exact: Trajectory, tolerance: float, is_summed: bool = False
+        self, config: Config, method: str, exact: Trajectory, is_summed: bool = False
     ) -> None:
-        self._solitons, self._exact, self._tolerance = solitons, exact, tolerance
-        self.nudge = _SHARE_OF_TOLERANCE * tolerance
+        self._config, self._solve, self._exact = config, config.problem.solvers[method], exact
+        self._solitons, self._tolerance = config.solitons, config.tolerance
+        self.nudge = _SHARE_OF_TOLERANCE * config.tolerance
         self.rounding = self.nudge if is_summed else 0.0
         self._nearby: list[Trajectory] = []
 
     def distances(self, path: Trajectory) -> tuple[dict[str, Array], str]:
         """The errors by quantity, and a remark if some were excused."""
-        if self._solitons.is_positive:
+        if not self._config.problem.collides:
             return distances(self._solitons, path, self._exact), ""
         return self._excused(
             lambda excuses: distances(self._solitons, path, self._exact, excuses),
@@ -74,7 +75,7 @@ class Yardstick:
         """Opposite nudges in pairs, since a tie may break on one side only."""
         for k in range(len(self._nearby), count):
             solitons = nudged(self._solitons, (-1) ** k * self.nudge, seed=k // 2)
-            self._nearby.append(by_characteristics(solitons, self._exact.t))
+            self._nearby.append(self._solve(solitons, self._exact.t, self._config.solving))
         return tuple(self._nearby[:count])
 
 
@@ -89,4 +90,10 @@ def nudged(solitons: Solitons, size: float, seed: int) -> Solitons:
     gaps, m, s = map(moved, (solitons.exact_gaps, solitons.exact_m, solitons.exact_s))
     if abs(excess := sum(m) - solitons.exact_M) > abs(solitons.exact_M) / 1000:
         m[np.abs(solitons.m).argmax()] -= excess
-    return Solitons(list(accumulate(gaps, initial=solitons.exact_x[0])), m, s, solitons.background)
+    return Solitons(
+        list(accumulate(gaps, initial=solitons.exact_x[0])),
+        m,
+        s,
+        solitons.background,
+        solitons.equation,
+    )

@@ -1,16 +1,19 @@
 """How far two trajectories are apart, at each time. NaN in either gives NaN."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from dburgers.dynamics.measures import log_distance, relative
+from dburgers.dynamics.problems import problem_of
 from dburgers.numerals import Array
 from dburgers.profile import Profile
+from dburgers.runs.history import blocks
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 
-_VALUES_AT_ONCE = 2_000_000
 _NEAR_OVERFLOW = 1e300
 
 
@@ -24,57 +27,44 @@ class Excuses(NamedTuple):
 _NO_EXCUSES = Excuses()
 
 
-def blocks(path: Trajectory) -> Iterator[slice]:
-    """Rows in groups that are small enough for temporaries not to matter."""
-    size = max(1, _VALUES_AT_ONCE // path.x.shape[1])
-    return (slice(start, start + size) for start in range(0, len(path.t), size))
+class _Pair(NamedTuple):
+    """Some rows of a solution `a` and of the better one `b`, with the problem's scales there."""
 
+    a: Trajectory
+    b: Trajectory
+    nearby: list[Trajectory]
+    rounding: float
+    lengths: Array
+    speeds: Array
 
-def relative(difference: Array, scale: Array | float) -> Array:
-    """|difference| / scale, or the absolute difference where the scale is zero."""
-    return np.abs(difference) / np.where(np.equal(scale, 0), 1, scale)
-
-
-def log_distance(a: Array, b: Array) -> Array:
-    """The largest relative difference along the last axis, from logarithms."""
-    return np.expm1(np.minimum(np.abs(a - b).max(axis=-1, initial=0), 700))
-
-
-def speed_scale(solitons: Solitons) -> float:
-    """The largest |u| at a soliton at t = 0."""
-    return float((np.abs(solitons.profile.values) + np.abs(solitons.s)).max())
-
-
-def length_scale(solitons: Solitons, t: Array) -> Array:
-    """The initial width. With shocks, add the way travelled, since they may start from a point."""
-    if solitons.is_positive:
-        return np.full(len(t), solitons.width)
-    time = np.minimum(np.abs(t), 1 / abs(solitons.M) if solitons.M else np.inf)
-    return solitons.width + speed_scale(solitons) * time
+    def unexplained(self, of: Callable[[Trajectory], Array]) -> Array:
+        return _unexplained(of(self.a), of(self.b), list(map(of, self.nearby)))
 
 
 def distances(
     solitons: Solitons, a: Trajectory, b: Trajectory, excuses: Excuses = _NO_EXCUSES
 ) -> dict[str, Array]:
-    """The relative errors of `a` against `b`, by quantity."""
-    lengths = length_scale(solitons, a.t)
+    """The relative errors of `a` against `b`, in each quantity that there is to compare."""
+    problem = problem_of(solitons)
+    lengths, speeds = problem.scales.length(solitons, a.t), problem.scales.speed(solitons, a.t)
+    pairs = [
+        _Pair(
+            a.take(r),
+            b.take(r),
+            [path.take(r) for path in excuses.nearby],
+            excuses.rounding,
+            lengths[r],
+            speeds[r],
+        )
+        for r in blocks(a)
+    ]
+    has = {"shocks": a.s.any(), "energy": a.energy is not None and b.energy is not None}
     with np.errstate(invalid="ignore", over="ignore"):
-        found = {
-            "positions": [
-                _positions(a.x[r], b.x[r], [path.x[r] for path in excuses.nearby], lengths[r])
-                for r in blocks(a)
-            ]
+        return {
+            name: np.concatenate(list(map(_QUANTITIES[name], pairs)))
+            for name in problem.quantities
+            if has.get(name, True)
         }
-        if solitons.is_positive:
-            found["gaps"] = [log_distance(a.log_gaps[r], b.log_gaps[r]) for r in blocks(a)]
-            found["masses"] = [log_distance(a.log_masses[r], b.log_masses[r]) for r in blocks(a)]
-            if a.s.any():
-                found["shocks"] = [relative(a.s, solitons.M * solitons.width).max(axis=1)]
-        else:
-            speed = speed_scale(solitons)
-            errors = [_u(a, b, excuses, k, lengths[k], speed) for k in range(len(a.t))]
-            found["u"] = [np.array(errors)]
-    return {name: np.concatenate(parts) for name, parts in found.items()}
 
 
 def _unexplained(found: Array, exact: Array, nearby: Sequence[Array]) -> Array:
@@ -84,11 +74,23 @@ def _unexplained(found: Array, exact: Array, nearby: Sequence[Array]) -> Array:
     return np.maximum(np.abs(found - exact) - 2 * np.abs(np.subtract(nearby, exact)).max(axis=0), 0)
 
 
-def _positions(a: Array, b: Array, nearby: Sequence[Array], lengths: Array) -> Array:
-    error = relative(_unexplained(a, b, nearby), np.maximum(np.abs(b), lengths[:, None]))
+def _positions(pair: _Pair) -> Array:
+    a, b = pair.a.x, pair.b.x
+    error = relative(
+        pair.unexplained(lambda path: path.x), np.maximum(np.abs(b), pair.lengths[:, None])
+    )
     # Where both have run off the float64 range, the logarithms of the gaps are the test.
     beyond = (np.minimum(a, b) > _NEAR_OVERFLOW) | (np.maximum(a, b) < -_NEAR_OVERFLOW)
     return np.where(beyond, 0, error).max(axis=1)
+
+
+def _energy(pair: _Pair) -> Array:
+    """Against speed² / length. It jumps at a collision, whose time is checked by itself."""
+    error = pair.unexplained(lambda path: np.asarray(path.energy))
+    times, t = np.array([collision.t for collision in pair.b.collisions]), pair.b.t
+    jumps = np.searchsorted(times, t * (1 - 1e-9)) != np.searchsorted(times, t * (1 + 1e-9))
+    scale = np.abs(np.asarray(pair.b.energy)) + pair.speeds * relative(pair.speeds, pair.lengths)
+    return relative(np.where(jumps, 0 * error, error), scale)
 
 
 def probes(u: Profile, length: float) -> tuple[Array, Array]:
@@ -103,24 +105,22 @@ def bounded_end(u: Profile, Mt: float) -> float:
     return float(u.x[0 if Mt >= 0 else -1])
 
 
-def _u(
-    a: Trajectory, b: Trajectory, excuses: Excuses, row: int, length: float, speed: float
-) -> float:
+def _u(pair: _Pair, row: int) -> float:
     """Compare u inside each piece, as a distance between graphs, since a steep one may shift."""
+    a, b = pair.a, pair.b
     if not (np.isfinite(a.x[row]).all() and np.isfinite(a.m[row]).all()):
         return np.nan
-    exact, length = b.profile(row), length or 1.0
+    exact, length = b.profile(row), pair.lengths[row] or 1.0
     points, widths = probes(exact, length)
     reach = length + np.abs(points - bounded_end(exact, b.M * b.t[row])) + 1e-6 * np.abs(points)
-    values, nearby = exact(points), [path.profile(row)(points) for path in excuses.nearby]
-    error = _unexplained(a.profile(row)(points), values, nearby)
-    error = np.maximum(error - _blur(a, row, points, excuses.rounding), 0)
-    error = relative(error, speed + np.abs(values) + np.abs(exact.slopes) * reach)
+    error = pair.unexplained(lambda path: path.profile(row)(points))
+    error = np.maximum(error - blur(a, row, points, pair.rounding), 0)
+    error = relative(error, pair.speeds[row] + np.abs(exact(points)) + np.abs(exact.slopes) * reach)
     # In a sliver beside a shock the positions are the test.
     return float(error[widths > 1e-6 * reach].max(initial=0))
 
 
-def _blur(path: Trajectory, row: int, points: Array, rounding: float) -> Array | float:
+def blur(path: Trajectory, row: int, points: Array, rounding: float) -> Array | float:
     """How far Σ m_k |x − x_k| may be off, where large masses cancel and each is rounded."""
     if not rounding:
         return 0.0
@@ -129,31 +129,41 @@ def _blur(path: Trajectory, row: int, points: Array, rounding: float) -> Array |
     return rounding * terms(points) + 4 * m @ np.spacing(np.abs(x))
 
 
+_QUANTITIES: dict[str, Callable[[_Pair], Array]] = {
+    "positions": _positions,
+    "gaps": lambda pair: log_distance(pair.a.log_gaps, pair.b.log_gaps),
+    "masses": lambda pair: log_distance(pair.a.log_masses, pair.b.log_masses),
+    "shocks": lambda pair: relative(pair.a.s, pair.speeds[:, None]).max(axis=1),
+    "u": lambda pair: np.array([_u(pair, row) for row in range(len(pair.lengths))]),
+    "energy": _energy,
+}
+
+
 def collision_distance(a: Trajectory, b: Trajectory, nearby: Sequence[Trajectory] = ()) -> float:
-    """The largest relative difference in the time at which a gap closes."""
-    first, second, *others = map(_closing_times, (a, b, *nearby))
-    return float(relative(_unexplained(first, second, others), second).max(initial=0))
+    """The largest relative difference in the times at which each gap closes.
+
+    A gap that stays open counts as closing at the end, which a collision may just miss.
+    """
+    closings = [_closings(path) for path in (a, b, *nearby)]
+    events = sorted(set().union(*closings))
+    ends = {1: max(b.t.max(), 0), -1: min(b.t.min(), 0)}
+    first, second, *others = (
+        np.array([found.get(e, ends[e[0]]) for e in events]) for found in closings
+    )
+    return float(relative(_unexplained(first, second, others), np.abs(second)).max(initial=0))
 
 
-def _closing_times(path: Trajectory) -> Array:
-    """A gap that stays open counts as closing at the end, which a collision may just miss."""
-    times = np.full(path.log_gaps.shape[1], max(path.t.max(), 0))
-    for collision in reversed(path.collisions):
-        times[collision.first : collision.last] = collision.t
-    return times
-
-
-def entropy_violation(solitons: Solitons, path: Trajectory, rounding: float = 0.0) -> Array:
-    """For t > 0 no jump is upward, and no slope is above that of a fan, M coth Mt (Oleinik)."""
-    found, speed = np.zeros(len(path.t)), speed_scale(solitons)
-    for row in np.flatnonzero(path.t > 0).tolist():
-        if not np.isfinite(path.x[row]).all():
-            found[row] = np.nan
-            continue
-        u, Mt = path.profile(row), abs(solitons.M) * path.t[row]
-        steepest = (Mt / np.tanh(Mt) if Mt else 1) / path.t[row]
-        gaps = np.exp(path.log_gaps[row, path.log_gaps[row] != -np.inf])
-        rises = (u.values + u.s)[1:] - (u.values - u.s)[:-1] - steepest * gaps
-        excess = np.concatenate([rises - 2 * np.max(_blur(path, row, u.x, rounding)), -2 * u.s])
-        found[row] = relative(excess.max(initial=0), speed + np.abs(u.values).max())
+def _closings(path: Trajectory) -> dict[tuple[int, int, int], float]:
+    """The times, by the direction of time, the gap, and how often it has closed before."""
+    if path.equation.has_shocks or path.dissipation == 1:  # what has merged is listed again
+        times = np.full(path.log_gaps.shape[1], np.nan)
+        for collision in reversed(path.collisions):
+            times[collision.first : collision.last] = collision.t
+        return {(1, gap, 0): t for gap, t in enumerate(times.tolist()) if t == t}
+    found, counts = {}, Counter[tuple[int, int]]()
+    for collision in sorted(path.collisions, key=lambda c: abs(c.t)):
+        for gap in range(collision.first, collision.last):
+            place = 1 if collision.t > 0 else -1, gap
+            found[*place, counts[place]] = collision.t
+            counts[place] += 1
     return found

@@ -1,31 +1,56 @@
 """A trajectory with shocks against the Hopf–Lax formula, at a few of its times."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from dburgers.dynamics.linear.scales import SIGNED
 from dburgers.dynamics.linear.shocks.hopf_lax import HopfLax
+from dburgers.dynamics.measures import relative
 from dburgers.numerals import Array, Indices, spread
 from dburgers.profile import Profile
 from dburgers.progress import steps
-from dburgers.runs.checks.distance import bounded_end, length_scale, probes, relative, speed_scale
+from dburgers.runs.checks.audit import Audit, at_times
+from dburgers.runs.checks.distance import bounded_end, probes
+from dburgers.runs.findings import HOPF_LAX
+from dburgers.runs.tracks import spread_rows
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 
-NAME = "characteristics vs Hopf-Lax"
-TIMES = 12
+_TIMES = 12
 _MOST_PIECES = 400
 _GRID = np.linspace(-1.37, 1.61, 12)  # in lengths; uneven ends keep it off symmetric shocks
 _PLACING = 2.5e-13  # how well the exact solver places a soliton, against the way from x_1(0)
 
 
-class Witness:
+def check_hopf_lax(audit: Audit) -> None:
+    """Test the exact solver, and where it is in dispute, say which side is off."""
+    exact, tested = audit.exact, audit.paths.get(audit.tested)
+    if not exact.t.any():
+        return audit.skip(HOPF_LAX, "there is no time but the start")
+    rows = spread_rows(exact.t, _TIMES)
+    if tested:  # an excuse holds only if the exact solver is right there
+        rows = np.union1d(rows, [audit.yardstick.widest_row(tested)])
+    witness = _Witness(audit.solitons, exact.t, rows)
+    errors = witness.errors(exact)
+    audit.judge(HOPF_LAX, errors, exact.t[rows], f"u and its cell averages, {at_times(len(rows))}")
+    for k, check in enumerate(audit.checks):
+        if tested and check.name == f"{audit.tested} vs {audit.reference}" and not check.passed:
+            sides = {audit.tested: witness.errors(tested).max(), audit.reference: errors.max()}
+            audit.checks[k] = replace(
+                check, note=f"{check.note}; {_ruling(sides, check.tolerance)}"
+            )
+
+
+class _Witness:
     """Probes the pieces of a trajectory, and a grid that does not depend on them."""
 
     def __init__(self, solitons: Solitons, t: Array, rows: Indices) -> None:
-        self._solitons, self._rows, self._lengths = solitons, rows, length_scale(solitons, t)
+        self._solitons, self._rows, self._lengths = solitons, rows, SIGNED.length(solitons, t)
         self._formulas = {
             sign: HopfLax(solitons, sign) for sign in set(np.sign(t[rows]).astype(int).tolist())
         }
-        self._speed = speed_scale(solitons)
+        self._speed = SIGNED.speed(solitons, t)[0]
 
     def errors(self, path: Trajectory) -> Array:
         """The relative error in u and in its cell averages, at each of the rows."""
@@ -67,7 +92,7 @@ def _beyond_slack(u: Profile, points: Array, slack: Array, truth: Array) -> Arra
     return np.where(beside_knot, 0 * error, np.maximum(error - change, 0))
 
 
-def ruling(errors: dict[str, float], tolerance: float) -> str:
+def _ruling(errors: dict[str, float], tolerance: float) -> str:
     """Which of two solutions that disagree is off, from the error of each against the formula."""
     off = [
         f"{name} is off by {error:.1e}" for name, error in errors.items() if not error <= tolerance

@@ -1,1 +1,33 @@
 """The few lines in which the cubic and the ordinary string differ."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from dburgers.equation import Equation
+from dburgers.errors import InputError
+from dburgers.spectral.strings import cubic, ordinary
+from dburgers.transfer import Crossing, cross_cubic_gap, cross_ordinary_gap
+
+
+class Kind(NamedTuple):
+    """`power` is b − 1: the load of a mass m is power · m, and z m l^power has no dimension."""
+
+    power: int
+    cross_gap: Crossing
+    eliminate: Callable[..., tuple]
+    add_eigenvalues: Callable[..., None]
+    polynomials: Callable[..., tuple]
+
+
+CUBIC = Kind(2, cross_cubic_gap, cubic.eliminate, cubic.add_eigenvalues, cubic.polynomials)
+ORDINARY = Kind(
+    1, cross_ordinary_gap, ordinary.eliminate, ordinary.add_eigenvalues, ordinary.polynomials
+)
+
+
+def kind_of(equation: Equation) -> Kind:
+    if not equation.is_integrable:
+        raise InputError(
+            f"equation: only b = 2 and b = 3 have spectral data, not b = {equation.b:g}"
+        )
+    return CUBIC if equation.b == 3 else ORDINARY

@@ -1,15 +1,52 @@
-"""The O(n²) inverse recurrence (docs/mathematics.md, "Inverse problem").
+"""The cubic string −φ''' = z m φ, of derivative Burgers and Degasperis–Procesi (docs/spectral.md).
 
-It builds the string for M = ∞, numbered from the right: masses μ_k, the gap ℓ_k to the left of
-each, and a wall beyond the last gap. Written with arithmetic operators only, it runs on exact
-rationals and flint floats, and numba compiles it for wide floats.
+The inverse recurrence builds the string with a wall, numbered from the right: masses μ_k, the gap
+ℓ_k to the left of each, and the wall beyond the last gap.
 """
 
-from typing import Any
+from collections.abc import Callable, Sequence
+
+from dburgers.arithmetic.kinds import Column, Number
+from dburgers.spectral.sturm import nonzero
 
 
-def add_eigenvalues(z: Any, w: Any, start: int, stop: int, mu: Any, ell: Any) -> None:
-    """Grow the string from `start` to `stop` masses. z decreases, and w = −b goes with it."""
+def eliminate(
+    g: Number, h: Number, y: Number, l: Number, kappa: Number, tiny: Number
+) -> tuple[Number, ...]:
+    """Cross the gap l and the load κ/z. `sturm` says what this returns."""
+    g, h, y = g + l * (h + l / 2), h + l, y + l
+    d, e = 1 + kappa * g, kappa * h
+    p = nonzero(d - e * y, tiny * d)
+    shrink = 1 / d
+    return g * shrink, h * shrink, y / p, y, p, d, e
+
+
+def c_residues(eigenvalues: Sequence[Number], residues: Sequence[Number]) -> list[Number]:
+    """c_k = −Σ_j b_j b_k / (λ_j + λ_k), the residues of Z (the paper's eq:cb-relation)."""
+    pairs = list(zip(eigenvalues, residues, strict=True))
+    return [b * -1 * sum((other / (z + w) for w, other in pairs), b * 0) for z, b in pairs]
+
+
+def polynomials(
+    eigenvalues: Sequence[Number], residues: Sequence[Number], polynomial: Callable[[list], Number]
+) -> tuple[Number, Number, Number]:
+    """C = A Z, B = A W and A = Π (1 − z/λ) of the wall string (cor:laststep, with M = ∞)."""
+    A, B, C = polynomial([1]), polynomial([]), polynomial([])
+    for z, b, c in zip(eigenvalues, residues, c_residues(eigenvalues, residues), strict=True):
+        factor = polynomial([1, -1 / z])
+        A, B, C = A * factor, B * factor - A * (b / z), C * factor - A * (c / z)
+    return C, B, A
+
+
+def add_eigenvalues(
+    z: Column[Number],
+    w: Column[Number],
+    start: int,
+    stop: int,
+    mu: Column[Number],
+    ell: Column[Number],
+) -> None:
+    """Grow the string from `start` to `stop` masses. z decreases, and w goes with it."""
     alpha, beta, gamma, delta = z.copy(), z.copy(), z.copy(), z.copy()
     psi, kappa, T = z.copy(), z.copy(), z.copy()
     for N in range(start, stop):
@@ -19,7 +56,14 @@ def add_eigenvalues(z: Any, w: Any, start: int, stop: int, mu: Any, ell: Any) ->
 
 
 def _last_row(
-    z: Any, N: int, mu: Any, ell: Any, alpha: Any, beta: Any, gamma: Any, delta: Any
+    z: Number,
+    N: int,
+    mu: Column[Number],
+    ell: Column[Number],
+    alpha: Column[Number],
+    beta: Column[Number],
+    gamma: Column[Number],
+    delta: Column[Number],
 ) -> None:
     """(α, β, γ): the last row of each partial transfer matrix at z, up to signs."""
     twice_z, a, b, g = 2 * z, z * 0, z * 0, z * 0 + 1
@@ -34,9 +78,18 @@ def _last_row(
 
 
 def _wave_from_the_wall(
-    z: Any, N: int, mu: Any, ell: Any, alpha: Any, beta: Any, gamma: Any, delta: Any,
-    psi: Any, kappa: Any, T: Any,
-) -> Any:  # fmt: skip
+    z: Number,
+    N: int,
+    mu: Column[Number],
+    ell: Column[Number],
+    alpha: Column[Number],
+    beta: Column[Number],
+    gamma: Column[Number],
+    delta: Column[Number],
+    psi: Column[Number],
+    kappa: Column[Number],
+    T: Column[Number],
+) -> Number:
     """Carry the wave function (c, b, a) at −z to the right end, filling ψ, κ and T. Returns a."""
     twice_z, c, b, a = 2 * z, z * 0, z * 0, z * 0 + 1
     inverse = 1 / twice_z
@@ -56,7 +109,15 @@ def _wave_from_the_wall(
 
 
 def _rescale_and_append(
-    z: Any, omega: Any, N: int, mu: Any, ell: Any, gamma: Any, psi: Any, kappa: Any, T: Any
+    z: Number,
+    omega: Number,
+    N: int,
+    mu: Column[Number],
+    ell: Column[Number],
+    gamma: Column[Number],
+    psi: Column[Number],
+    kappa: Column[Number],
+    T: Column[Number],
 ) -> None:
     """U and G are the factors by which the paper's |u_k| and B_k grow with the new eigenvalue."""
     U = G = U_next = root = z * 0 + 1

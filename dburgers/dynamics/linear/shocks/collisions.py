@@ -1,7 +1,7 @@
 """Which piece of u vanishes when, decided in exact arithmetic, in O(n log n).
 
 In the time T = (e^{2Mt} − 1) / 2M, w = e^{−Mt} (u + Mx − P) solves the plain Burgers equation
-(docs/mathematics.md, "Shocks"). The front between two pieces is a chord of the initial graph of w
+(docs/shocks.md). The front between two pieces is a chord of the initial graph of w
 that cuts off no net area, whatever has happened between them. So a front is known from its two
 pieces alone, and each collision time solves a quadratic equation with rational coefficients.
 """

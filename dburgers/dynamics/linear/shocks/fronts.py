@@ -16,16 +16,20 @@ from flint import arb, fmpq
 from dburgers.arithmetic.bounded import Bounded
 from dburgers.arithmetic.precision import doubling, to_float, working_precision
 from dburgers.arithmetic.surd import Surd
-from dburgers.dynamics.linear.frame import CollisionLog, Pieces, Snapshots
+from dburgers.dynamics import layout
+from dburgers.dynamics.layout import SLACK, CollisionLog, Snapshots
+from dburgers.dynamics.linear.frame import Frame, Pieces
 from dburgers.dynamics.linear.shocks.collisions import Graph, Meeting, meetings
+from dburgers.dynamics.settings import Settings
 from dburgers.numerals import Array, Indices, Mask
 from dburgers.progress import task
+from dburgers.solitons import Solitons
+from dburgers.trajectory import Trajectory
 
 Ball = TypeVar("Ball", Bounded, arb)
 
 TOLERANCE = 2.0**-43  # 1.1e-13; the bounds are about ten times the real errors
 GAP_TOLERANCE = 2.0**-38  # 3.6e-12; a gap that is about to close is a small difference
-_SLACK = 1 + 2.0**-48  # a time within rounding of a collision shows it as done
 _BITS = 128
 _VALUES_AT_ONCE = 16_384  # temporaries stay in the cache
 _ZERO, _ONE = fmpq(0), fmpq(1)
@@ -79,7 +83,7 @@ def _constants(graph: Graph, i: int, k: int) -> list[fmpq]:
 def _state(
     constants: Sequence[Ball], clock: _Clock[Ball], tighter: Callable[[Ball, Ball], Ball]
 ) -> _State[Ball]:
-    """docs/mathematics.md, "Shocks". Each side gives the place and the value of its own."""
+    """docs/shocks.md. Each side gives the place and the value of its own."""
     left, right, (mass, strength), (T, growth, shift, P, M) = (
         constants[:9],
         constants[9:18],
@@ -241,7 +245,11 @@ def _never_zero(value: fmpq) -> float:
     return to_float(value) or math.ulp(0) if value else 0.0
 
 
-def snapshots(pieces: Pieces, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
+def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
+    return layout.follow(solitons, t, Frame, _snapshots)
+
+
+def _snapshots(pieces: Pieces, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
     solution = _Solution(pieces)
     lifetimes, size = (
         _collide(solution, float(times[-1]), log),
@@ -250,16 +258,16 @@ def snapshots(pieces: Pieces, times: Array, log: CollisionLog) -> Iterator[Snaps
     with task("Fronts") as update:
         for start in range(0, len(times), size):
             t = times[start : start + size]
-            yield solution.snapshots(t, t[:, None] * _SLACK < lifetimes)
+            yield solution.snapshots(t, t[:, None] * SLACK < lifetimes)
             update(start / len(times))
 
 
 def _collide(solution: _Solution, end: float, log: CollisionLog) -> Array:
     """Log the collisions up to the time `end`. Returns the time at which each piece vanishes."""
     with working_precision(_BITS):
-        found = list(meetings(solution.graph, solution.clock(end * _SLACK * _SLACK).T))
+        found = list(meetings(solution.graph, solution.clock(end * SLACK * SLACK).T))
         times = np.maximum.accumulate([float(solution.time(meeting.T)) for meeting in found] or [0])
-    found = found[: np.searchsorted(times, end * _SLACK, side="right")]
+    found = found[: np.searchsorted(times, end * SLACK, side="right")]
     lifetimes = np.full(solution.count, np.inf)
     for start in range(0, len(found), _VALUES_AT_ONCE):
         batch = found[start : start + _VALUES_AT_ONCE]

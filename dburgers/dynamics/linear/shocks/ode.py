@@ -13,26 +13,36 @@ slope of the outer piece. A gap closes when F or l reaches zero, which solve_ivp
 event. No formula of the exact solver is used.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from dburgers.arithmetic.precision import to_float
+from dburgers.dynamics import layout
 from dburgers.dynamics.integrator import Integrator
-from dburgers.dynamics.linear.frame import CollisionLog, Pieces, Snapshots
+from dburgers.dynamics.layout import CollisionLog, Snapshots
+from dburgers.dynamics.legs import CLOSED, march, record
+from dburgers.dynamics.linear.frame import Frame, Pieces, masses_between
+from dburgers.dynamics.settings import Settings
 from dburgers.numerals import Array, Indices, Mask
 from dburgers.profile import sums_from_left, sums_from_right
-from dburgers.progress import task
+from dburgers.solitons import Solitons
+from dburgers.trajectory import Trajectory
 
-# A piece squeezed this far has turned vertical. Stopping here keeps a weak shock beside it,
-# whose equation is singular at F = 0, from shrinking the steps without end.
-_CLOSED = 1e-12
 # In units of 1/M. While a piece is being eaten up, restarts keep its digits as it shrinks.
 _SHORTEST_LEG = 2.0
+
+
+def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
+    integrate = Integrator(settings.ode)
+
+    def solver(pieces: Pieces, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
+        return march(_first_leg(pieces), times, log, integrate)
+
+    return replace(layout.follow(solitons, t, Frame, solver), evaluations=integrate.evaluations)
 
 
 class _State(NamedTuple):
@@ -54,7 +64,7 @@ class _Leg:
     """
 
     columns: Indices  # the first knot of each soliton, then the number of knots
-    massless: Mask  # for each knot; a difference of two L would not give exactly 0
+    pieces: Pieces
     initial: _State
     t: float
     x: float
@@ -117,30 +127,25 @@ class _Leg:
         ])  # fmt: skip
 
     def pace(self) -> float:
-        """The fastest rate of closing. solve_ivp places an event to 1e-15 of its time unit only."""
         falls = -self.rates(self.start())[len(self._units) : -1]
         return float(max(1 / self.span, self.initial.R[0], falls.max()))
 
     def openness(self, y: Array) -> Array:
-        """For each inner piece, a number that falls through zero as it closes."""
+        """Stopping short of F = 0 keeps a weak shock there from shrinking the steps without end."""
         F = y[len(self._units) :][1 : len(self.initial.F) - 1]
-        return np.minimum(self.shares(y), np.where(self.initial.L[1:-1] < 0, F - _CLOSED, 1))
+        return np.minimum(self.shares(y), np.where(self.initial.L[1:-1] < 0, F - CLOSED, 1))
 
-    def snapshot(self, y: Array, drift: float) -> Snapshots:
+    def snapshot(self, y: Array, t: float) -> Snapshots:
         F, L, R, length, s = self.state(y)
-        gaps = length * F[1:-1]
+        gaps, m = length * F[1:-1], masses_between(L / F, R / F, self.columns, self.pieces)
         u = sums_from_left(L[1:-1] * length) + sums_from_right(R[1:-1] * length)
         u += sums_from_right(s)[1:] - sums_from_left(s)[:-1]
-        L, R = L / F, R / F
-        by_left = np.abs(L[:-1]) + np.abs(L[1:]) < np.abs(R[:-1]) + np.abs(R[1:])
-        m = np.where(by_left, np.diff(L), -np.diff(R))
-        sizes = np.diff(self.columns)
-        m[self.massless[self.columns[:-1]] & (sizes == 1)] = 0
-        x = self.x + self.reach * y[-1] + sums_from_left(gaps) + drift
-        return Snapshots(sizes, x, m, s, u, gaps)
+        first = self.x + self.reach * y[-1] + to_float(self.pieces.background) * t
+        return Snapshots(np.diff(self.columns), first + sums_from_left(gaps), m, s, u, gaps)
 
-    def restarted(self, y: Array, closed: Mask, t: float) -> "_Leg":
-        """The next leg: closed pieces go, and their fall joins the shock that is left."""
+    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> "_Leg":
+        """Closed pieces go, and their fall joins the shock that is left."""
+        record(log, t, self.snapshot(y, t).x, self.columns, closed, np.zeros(len(closed)))
         F, L, R, length, s = self.state(y)
         s[1:] -= np.where(closed, (L - R)[1:-1] * length / 2, 0)
         keep = np.concatenate([[True], ~closed, [True]])
@@ -150,19 +155,12 @@ class _Leg:
         longest = 2 * self.span if self.shares(y).min(initial=1) > 0.5 else 0
         return _Leg(
             self.columns[keep],
-            self.massless,
+            self.pieces,
             state,
             t,
             self.x + self.reach * y[-1],
             _span(state, t, longest),
         )
-
-    def record(self, y: Array, closed: Mask, t: float, drift: float, log: CollisionLog) -> None:
-        x, first, joined = self.snapshot(y, drift).x, 0, -1
-        for j in np.flatnonzero(closed):
-            first = first if joined == self.columns[j] else self.columns[j]
-            joined = self.columns[j + 1]
-            log.add(t, x[j], first, joined, self.columns[j + 2] - 1)
 
 
 def _span(state: _State, t: float, longest: float) -> float:
@@ -175,48 +173,4 @@ def _first_leg(pieces: Pieces) -> _Leg:
     R = [pieces.M * F - L for F, L in zip(pieces.F, pieces.L, strict=True)]
     exact = pieces.F, pieces.L, R, pieces.length[1:-1], pieces.s
     state = _State(*(np.array(list(map(to_float, values))) for values in exact))
-    massless = np.array(
-        [left == right for left, right in pairwise(zip(pieces.F, pieces.L, strict=True))]
-    )
-    return _Leg(np.arange(len(R)), massless, state, 0.0, 0.0, _span(state, 0, 0))
-
-
-def snapshots(
-    pieces: Pieces, times: Array, log: CollisionLog, integrate: Integrator
-) -> Iterator[Snapshots]:
-    leg, pending, background = _first_leg(pieces), times, to_float(pieces.background)
-    with task("Shock ODEs") as update:
-        while len(pending):
-            end, pace = min(times[-1], leg.t + leg.span), leg.pace()
-            # Two times may be one once the start is taken off, and one may round to the start.
-            offsets = np.maximum((np.append(pending[pending <= end], end) - leg.t) * pace, 1e-300)
-            stops, index = np.unique(offsets, return_inverse=True)
-            solution = integrate(
-                _slowed(leg, pace), leg.start(), stops, lambda _: None, _closing(leg)
-            )
-            reached = index[:-1][index[:-1] < len(solution.t)]
-            for t, k in zip(pending, reached, strict=False):
-                yield leg.snapshot(solution.y[:, k], background * t)
-            pending, closed = pending[len(reached) :], np.zeros(len(leg.columns) - 2, dtype=bool)
-            if solution.status == 1:
-                end, y = leg.t + solution.t_events[0][0] / pace, solution.y_events[0][0]
-                openness = leg.openness(y)
-                closed = openness <= _CLOSED
-                closed[openness.argmin()] = True
-                leg.record(y, closed, end, background * end, log)
-            else:
-                y = solution.y[:, -1]
-            leg = leg.restarted(y, closed, end)
-            update(end / times[-1])
-
-
-def _slowed(leg: _Leg, pace: float) -> Callable[[Array], Array]:
-    return lambda y: leg.rates(y) / pace
-
-
-def _closing(leg: _Leg) -> object:
-    def event(t: float, y: Array) -> float:
-        return leg.openness(y).min(initial=1)
-
-    event.terminal = True  # type: ignore[attr-defined]
-    return event
+    return _Leg(np.arange(len(R)), pieces, state, 0.0, 0.0, _span(state, 0, 0))

@@ -1,0 +1,133 @@
+"""What the solvers for colliding solitons share: their output, and its layout in columns."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from dburgers.errors import SolverError
+from dburgers.numerals import SMALLEST, Array, Indices
+from dburgers.solitons import Solitons
+from dburgers.trajectory import Collision, Trajectory
+
+SIMULTANEOUS = 1e-10  # relative; nearer collisions of the same solitons are listed as one
+SLACK = 1 + 2.0**-48  # a time within rounding of a collision shows the solitons as one
+
+Start = TypeVar("Start", covariant=True)
+
+
+class Snapshots(NamedTuple):
+    """The separate solitons at one or more times, each time after the last.
+
+    `sizes` counts the columns that each soliton consists of, and u leaves out the background.
+    `energy` has one value for each time, if the equation has an energy.
+    """
+
+    sizes: Indices
+    x: Array
+    m: Array
+    s: Array
+    u: Array
+    gaps: Array
+    energy: Array = np.empty(0)
+
+
+class CollisionLog:
+    """Collisions in order, where those that finish one and the same meeting count as one."""
+
+    def __init__(self) -> None:
+        self._entries: list[Collision | None] = []
+        self._latest: dict[int, int] = {}  # by the first and the last column
+
+    def add(
+        self, t: float, x: float, first: int, joined: int, last: int, loss: float = 0.0
+    ) -> None:
+        """The columns first … joined − 1 meet the columns joined … last."""
+        for column in (first, joined - 1, joined, last):
+            index = self._latest.get(column)
+            earlier = None if index is None else self._entries[index]
+            if index is not None and earlier and t - earlier.t <= SIMULTANEOUS * t:
+                first, last, loss = (
+                    min(first, earlier.first),
+                    max(last, earlier.last),
+                    loss + earlier.loss,
+                )
+                self._entries[index] = None
+        self._latest[first] = self._latest[last] = len(self._entries)
+        self._entries.append(Collision(t, x, first, last, loss))
+
+    def __iter__(self) -> Iterator[Collision]:
+        return filter(None, self._entries)
+
+
+class Frame(Protocol[Start]):
+    """The change of variables in which a solver sees one direction of time as the future."""
+
+    @property
+    def mirror(self) -> int:
+        """−1 if left and right are exchanged, which also reverses the times in `restore`."""
+
+    def start(self) -> Start: ...
+    def scaled(self, times: Array) -> Array: ...
+    def restore(self, shots: Snapshots) -> Snapshots: ...
+    def restore_collision(self, event: Collision, columns: int) -> Collision: ...
+
+
+def columns_of(solitons: Solitons) -> Indices:
+    """The soliton behind each column of a Trajectory: an upward jump has two."""
+    return np.repeat(np.arange(len(solitons)), np.where(solitons.s < 0, 2, 1))
+
+
+def follow(
+    solitons: Solitons,
+    t: Array,
+    frame_for: Callable[[Solitons, int], Frame[Start]],
+    solver: Callable[[Start, Array, CollisionLog], Iterator[Snapshots]],
+    energy: float | None = None,
+) -> Trajectory:
+    """Run `solver` forward and backward. `energy` is that at t = 0, if the solver follows it."""
+    times, repeat = np.unique(t, return_inverse=True)
+    path, collisions = _blank(solitons, times, energy), list[Collision]()
+    if (times == 0).any():
+        u = solitons.profile_at_rest.values
+        state = solitons.x, solitons.m, solitons.s, u, solitons.gaps
+        _write(path, np.flatnonzero(times == 0), Snapshots(np.bincount(path.origin), *state))
+    for direction in (1, -1):
+        rows = np.flatnonzero(direction * times > 0)[::direction]
+        if len(rows):
+            frame, log = frame_for(solitons, direction), CollisionLog()
+            with np.errstate(all="ignore"):  # _write refuses what overflowed
+                for shots in solver(frame.start(), frame.scaled(np.abs(times[rows])), log):
+                    done, rows = np.split(rows, [shots.sizes.sum() // len(path.origin)])
+                    _write(path, done[:: frame.mirror], frame.restore(shots))
+            collisions += [frame.restore_collision(event, len(path.origin)) for event in log]
+    path = path if np.array_equal(times, t) else path.take(repeat)
+    return replace(path, t=t, collisions=tuple(sorted(collisions, key=lambda c: (c.t, c.x))))
+
+
+def _blank(solitons: Solitons, t: Array, energy: float | None) -> Trajectory:
+    origin = columns_of(solitons)
+    x, m, s, log_m, u = (np.zeros((len(t), len(origin))) for _ in range(5))
+    log_gaps = np.full((len(t), len(origin) - 1), -np.inf)
+    return Trajectory(
+        t, x, m, s, log_gaps, log_m, origin, solitons.M, solitons.background, knot_values=u,
+        equation=solitons.equation, energy=None if energy is None else np.full(len(t), energy),
+    )  # fmt: skip
+
+
+def _write(path: Trajectory, rows: Indices, shots: Snapshots) -> None:
+    assert path.knot_values is not None
+    if not all(np.isfinite(values).all() for values in shots):
+        raise SolverError("the solution leaves the float64 range; choose earlier times")
+    shape = len(rows), len(path.origin)
+    path.x[rows] = np.maximum.accumulate(np.repeat(shots.x, shots.sizes).reshape(shape), axis=1)
+    path.knot_values[rows] = np.repeat(shots.u, shots.sizes).reshape(shape)
+    row, first = np.divmod(np.cumsum(shots.sizes) - shots.sizes, shape[1])
+    row, inner = rows[row], first > 0
+    path.m[row, first], path.s[row, first] = shots.m, shots.s
+    path.log_gaps[row[inner], first[inner] - 1] = np.log(np.maximum(shots.gaps, SMALLEST))
+    with np.errstate(divide="ignore"):
+        path.log_masses[rows] = np.log(np.abs(path.m[rows]))
+    if path.energy is not None and len(shots.energy):
+        path.energy[rows] = shots.energy

@@ -1,0 +1,80 @@
+"""solve_ivp in legs: it stops at each collision, and starts again from the state after it."""
+
+from collections.abc import Callable, Iterator
+from typing import Protocol, Self
+
+import numpy as np
+
+from dburgers.dynamics.integrator import Integrator
+from dburgers.dynamics.layout import CollisionLog, Snapshots
+from dburgers.numerals import Array, Indices, Mask
+from dburgers.progress import task
+
+CLOSED = 1e-12  # at the end of a leg, every gap whose openness is this small has closed
+
+
+class Leg(Protocol):
+    """The equations from the time `t` on, for no longer than `span`, in unknowns y near 1."""
+
+    @property
+    def t(self) -> float: ...
+    @property
+    def span(self) -> float: ...
+    def start(self) -> Array: ...
+    def rates(self, y: Array) -> Array: ...
+
+    def pace(self) -> float:
+        """The fastest rate of closing. solve_ivp places an event to 1e-15 of its time unit only."""
+
+    def openness(self, y: Array) -> Array:
+        """For each gap, a number that falls through zero as it closes."""
+
+    def snapshot(self, y: Array, t: float) -> Snapshots: ...
+
+    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> Self:
+        """The next leg, after the collisions across the `closed` gaps, which it logs."""
+
+
+def march(leg: Leg, times: Array, log: CollisionLog, integrate: Integrator) -> Iterator[Snapshots]:
+    pending = times
+    with task("Particle ODEs") as update:
+        while len(pending):
+            end, pace = min(times[-1], leg.t + leg.span), leg.pace()
+            # Two times may be one once the start is taken off, and one may round to the start.
+            offsets = np.maximum((np.append(pending[pending <= end], end) - leg.t) * pace, 1e-300)
+            stops, index = np.unique(offsets, return_inverse=True)
+            solution = integrate(
+                _slowed(leg, pace), leg.start(), stops, lambda _: None, _closing(leg)
+            )
+            reached = index[:-1][index[:-1] < len(solution.t)]
+            for t, k in zip(pending.tolist(), reached, strict=False):
+                yield leg.snapshot(solution.y[:, k], t)
+            pending = pending[len(reached) :]
+            if solution.status == 1:
+                end, y = leg.t + solution.t_events[0][0] / pace, solution.y_events[0][0]
+                closed = leg.openness(y) <= max(CLOSED, leg.openness(y).min())
+            else:  # a collision may fall on the very end, where no change of sign shows it
+                y = solution.y[:, -1]
+                closed = leg.openness(y) <= CLOSED
+            leg = leg.restarted(y, end, closed, log)
+            update(end / times[-1])
+
+
+def record(
+    log: CollisionLog, t: float, x: Array, columns: Indices, closed: Mask, losses: Array
+) -> None:
+    """Log each closed gap. Soliton j is at x[j], and begins with the column `columns[j]`."""
+    for j in np.flatnonzero(closed):
+        log.add(t, x[j], columns[j], columns[j + 1], columns[j + 2] - 1, losses[j])
+
+
+def _slowed(leg: Leg, pace: float) -> Callable[[Array], Array]:
+    return lambda y: leg.rates(y) / pace
+
+
+def _closing(leg: Leg) -> Callable[[float, Array], float]:
+    def event(t: float, y: Array) -> float:
+        return leg.openness(y).min(initial=1)
+
+    event.terminal = True  # type: ignore[attr-defined]
+    return event

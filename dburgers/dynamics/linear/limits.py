@@ -1,0 +1,51 @@
+"""The data and the times that the solvers for linear solitons take."""
+
+import math
+
+import numpy as np
+
+from dburgers.arithmetic.precision import to_float
+from dburgers.dynamics.layout import SIMULTANEOUS
+from dburgers.dynamics.linear.frame import Frame
+from dburgers.errors import InputError
+from dburgers.numerals import Array
+from dburgers.solitons import Solitons
+
+_WIDEST_SPREAD = 1e300
+
+
+def require_narrow(solitons: Solitons, t: Array, dissipation: float) -> None:
+    for key, values in (("m", solitons.m), ("x", solitons.gaps)):
+        if len(values) and values.sum() / _WIDEST_SPREAD > values.min():
+            raise InputError(f"{key}: the masses, and the gaps, may span 300 decades at most")
+
+
+def require_known_past(solitons: Solitons, t: Array, dissipation: float) -> None:
+    """Refuse times before a shock, a fan, or a collision that loses something."""
+    if t.min() >= 0 or not (solitons.equation.has_shocks or dissipation):
+        return
+    if t.min() <= (earliest := _earliest_time(solitons)) * (1 - SIMULTANEOUS):
+        raise unknown_past(t, earliest)
+
+
+def unknown_past(t: Array, earliest: float) -> InputError:
+    obstacle = "a collision" if earliest else "a shock or a fan"
+    bound = f"only times after t = {earliest:.15g}" if earliest else "no time before t = 0"
+    return InputError(
+        f"t: going back to {np.min(t):g} passes through {obstacle}, beyond which the past is "
+        f"not determined; the earliest time is {earliest:.15g} ({bound} can be reached)"
+    )
+
+
+def _earliest_time(solitons: Solitons) -> float:
+    """0 if there is a jump, else the time of the latest collision before 0."""
+    if solitons.s.any():
+        return 0.0
+    frame = Frame(solitons, -1)
+    pieces = frame.start()
+    steepest, M = -to_float(min(pieces.L)), to_float(pieces.M)
+    if steepest <= 0:
+        return -math.inf
+    return -(math.log1p(M / steepest) / M if M else 1 / steepest) / (
+        frame.rate * (solitons.equation.b - 1)
+    )

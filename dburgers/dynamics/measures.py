@@ -1,0 +1,154 @@
+"""The forms in which a problem states its conservation laws and its natural sizes."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from dburgers.numerals import Array
+from dburgers.solitons import Solitons
+from dburgers.trajectory import Collision, Trajectory
+
+
+class Reading(NamedTuple):
+    """A quantity at each time, and its relative distance from what its law says."""
+
+    values: Array
+    drift: Array
+
+
+class Law(NamedTuple):
+    """`measure(solitons, path, collisions)` follows the quantity along a path.
+
+    `key` names it in results, `name` in checks, `label` in pages and `symbol` in figures. For a
+    plain constant, `terms` gives the sum of the sizes of its terms at t = 0.
+    """
+
+    key: str
+    name: str
+    label: str
+    symbol: str
+    initial: Callable[[Solitons], float]
+    measure: Callable[[Solitons, Trajectory, Sequence[Collision]], Reading]
+    terms: Callable[[Solitons], float] | None = None
+    needs_energy: bool = False
+    is_logarithm: bool = False
+
+
+class Scales(Protocol):
+    """The sizes against which errors are judged, and within which pictures are drawn."""
+
+    age_name: str
+
+    def length(self, solitons: Solitons, t: Array) -> Array: ...
+    def speed(self, solitons: Solitons, t: Array) -> Array: ...
+
+    def age(self, solitons: Solitons, t: Array) -> Array:
+        """|t| in the natural unit of time."""
+
+    def allowance(self, solitons: Solitons, t: Array) -> Array:
+        """The factor, at least 1, by which the tolerance grows with the logarithms."""
+
+    def first_act(self, solitons: Solitons) -> float:
+        """The |t| within which profiles are worth drawing over each other."""
+
+    def late_rates(self, solitons: Solitons) -> dict[str, float]:
+        """The rates, in units of M, at which `log_gaps` and `log_masses` change in the end."""
+
+    def horizon(self, solitons: Solitons, collisions: Sequence[Collision]) -> float:
+        """The |t| after which a picture of u shows nothing new."""
+
+    def window(
+        self, solitons: Solitons, scene: Trajectory, collisions: Sequence[Collision], t0: float
+    ) -> tuple[float, float]:
+        """A range of x that shows the action."""
+
+
+def relative(difference: Array, scale: Array | float) -> Array:
+    """|difference| / scale, or the absolute difference where the scale is zero."""
+    return np.abs(difference) / np.where(np.equal(scale, 0), 1, scale)
+
+
+def log_distance(a: Array, b: Array) -> Array:
+    """The largest relative difference along the last axis, from logarithms."""
+    return np.expm1(np.minimum(np.abs(a - b).max(axis=-1, initial=0), 700))
+
+
+def mass_unit(solitons: Solitons) -> float:
+    """Masses count in a unit of their own size, so that their products cannot overflow."""
+    return float(np.abs(solitons.m).max()) or 1.0
+
+
+def _total_mass(solitons: Solitons, path: Trajectory, _: Sequence[Collision]) -> Reading:
+    unit = mass_unit(solitons)
+    m, start = path.m / unit, solitons.m / unit
+    scale = np.maximum(np.abs(m).sum(axis=1), np.abs(start).sum())
+    return Reading(m.sum(axis=1) * unit, relative(m.sum(axis=1) - solitons.M / unit, scale))
+
+
+TOTAL_MASS = Law(
+    "M",
+    "M",
+    "M",
+    "M",
+    lambda solitons: solitons.M,
+    _total_mass,
+    lambda solitons: float(np.abs(solitons.m).sum()),
+)
+
+
+def energy_law(initial: Callable[[Solitons], tuple[float, float]]) -> Law:
+    """Only collisions take energy. `initial` gives it at t = 0, and the size of its terms."""
+
+    def measure(solitons: Solitons, path: Trajectory, _: Sequence[Collision]) -> Reading:
+        if path.energy is None:
+            return Reading(*np.full((2, len(path.t)), np.nan))
+        (start, scale), times = initial(solitons), np.array([c.t for c in path.collisions])
+        lost = np.cumsum([0, *(c.loss for c in path.collisions)])
+        # At the instant of a collision, the energy may be that before it or that after it.
+        before, after = (
+            lost[np.searchsorted(times, path.t * (1 + side))] for side in (-1e-9, 1e-9)
+        )
+        excess = start - path.energy
+        return Reading(path.energy, relative(excess - np.clip(excess, before, after), scale))
+
+    return Law(
+        "E",
+        "the energy",
+        "energy",
+        "E",
+        lambda solitons: initial(solitons)[0],
+        measure,
+        needs_energy=True,
+    )
+
+
+def product_law(log_gaps: Callable[[Array], Array]) -> Law:
+    """Π m_k Π g_k^{b−1}, where `log_gaps` gives log g from log l. Its drift is per degree."""
+
+    def initial(solitons: Solitons) -> float:
+        log_m, log_g = np.log(np.abs(solitons.m[solitons.m != 0])), log_gaps(np.log(solitons.gaps))
+        return float(log_m.sum() + (solitons.equation.b - 1) * log_g.sum())
+
+    def measure(solitons: Solitons, path: Trajectory, _: Sequence[Collision]) -> Reading:
+        power, n, heavy = solitons.equation.b - 1, len(solitons), solitons.m != 0
+        change = (path.log_masses[:, heavy] - np.log(np.abs(solitons.m[heavy]))).sum(axis=1)
+        change += power * (log_gaps(path.log_gaps) - log_gaps(np.log(solitons.gaps))).sum(axis=1)
+        return Reading(initial(solitons) + change, np.abs(change) / (n + abs(power) * (n - 1)))
+
+    return Law(
+        "log_product",
+        "the product of masses and gaps",
+        "log of the product",
+        r"\Pi",
+        initial,
+        measure,
+        is_logarithm=True,
+    )
+
+
+def padded(places: Array, least: float = 0.0) -> tuple[float, float]:
+    """The range of `places`, with a margin on each side."""
+    low, high = float(places.min()), float(places.max())
+    margin = max(0.15 * (high - low), least) or max(1.0, 1e-6 * abs(low))
+    return low - margin, high + margin

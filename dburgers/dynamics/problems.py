@@ -1,0 +1,145 @@
+"""The one table that says what a problem has, from its equation and the signs of its masses.
+
+Solvers and laws stand here themselves. Checks and figures stand here by name, and
+`runs/checks/catalogue.py` and `report/catalogue.py` say what each name means.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from dburgers.dynamics.linear import characteristics, laws, limits, ode, scales, spectral
+from dburgers.dynamics.linear.hunter_saxton import characteristics as bouncing
+from dburgers.dynamics.linear.hunter_saxton import ode as bouncing_ode
+from dburgers.dynamics.linear.shocks import fronts
+from dburgers.dynamics.linear.shocks import ode as shock_ode
+from dburgers.dynamics.measures import TOTAL_MASS, Law, Scales
+from dburgers.dynamics.settings import Solver
+from dburgers.numerals import Array
+from dburgers.solitons import Solitons
+
+METHODS = ("ode", "spectral", "characteristics")
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One row of the table.
+
+    Attributes
+    ----------
+    solvers
+        By method.
+    references
+        The first of these methods that ran is what the others are measured against.
+    require
+        Raises InputError for data, times or a dissipation that the solvers cannot take.
+    laws, scales
+        What is conserved besides the M_k, and the sizes against which errors are judged.
+    quantities
+        What two solutions are compared in.
+    checks, figures
+        What a run tests and a report shows, in order.
+    lacks
+        Methods that a user may expect, and why they do not apply.
+    oldest
+        The largest `scales.age` that the solvers reach.
+    collides
+        Whether solitons can meet. Trajectories then hold u at each soliton, the ODE solver
+        restarts at each collision, and differences may be excused by conditioning.
+    dissipates
+        Whether `dissipation` has a meaning.
+    """
+
+    solvers: Mapping[str, Solver]
+    references: tuple[str, ...]
+    require: Callable[[Solitons, Array, float], None]
+    laws: tuple[Law, ...]
+    scales: Scales
+    quantities: tuple[str, ...]
+    checks: tuple[str, ...]
+    figures: tuple[str, ...]
+    lacks: Mapping[str, str] = field(default_factory=dict)
+    oldest: float = np.inf
+    collides: bool = False
+    dissipates: bool = False
+
+    def reference_among(self, methods: Collection[str]) -> str:
+        return next(method for method in self.references if method in methods)
+
+
+_SPREADING = ("profiles", "slopes", "world lines", "growing gaps", "fading masses")
+_MEETING = ("slopes", "world lines", "closing gaps", "colliding masses")
+_ACCURACY = ("errors", "invariants", "drift", "drift map")
+_FREE_STRING = ("spectrum", "eigenvalues", "residues", "Weyl function", "eigenfunctions")
+_NO_SPECTRUM = {"spectral": "the spectral method needs positive masses and no shocks"}
+
+_BURGERS = Problem(
+    solvers={
+        "ode": ode.follow,
+        "spectral": spectral.follow,
+        "characteristics": characteristics.follow,
+    },
+    references=("characteristics",),
+    require=limits.require_narrow,
+    laws=(TOTAL_MASS, laws.MOMENT),
+    scales=scales.POSITIVE,
+    quantities=("positions", "gaps", "masses", "shocks"),
+    checks=("solvers", "laws", "spectrum"),
+    figures=(*_SPREADING, *_ACCURACY, *_FREE_STRING),
+)
+_BURGERS_SHOCKS = Problem(
+    solvers={"ode": shock_ode.follow, "characteristics": fronts.follow},
+    references=("characteristics",),
+    require=limits.require_known_past,
+    laws=(TOTAL_MASS, laws.SHOCK_MOMENT),
+    scales=scales.SIGNED,
+    quantities=("positions", "u"),
+    checks=("solvers", "laws", "Hopf-Lax", "collision times", "entropy", "spectrum"),
+    figures=("shock profiles", *_MEETING, *_ACCURACY),
+    lacks=_NO_SPECTRUM,
+    oldest=300,  # masses fall like e^{−2Mt}, and have to fit float64
+    collides=True,
+)
+_HUNTER_SAXTON = replace(
+    _BURGERS,
+    laws=(TOTAL_MASS, laws.RISING_MOMENT),
+    figures=(*_SPREADING, *_ACCURACY, "moment", *_FREE_STRING),
+    dissipates=True,
+)
+_HUNTER_SAXTON_SIGNED = replace(
+    _BURGERS_SHOCKS,
+    solvers={"ode": bouncing_ode.follow, "characteristics": bouncing.follow},
+    laws=(TOTAL_MASS, laws.SIGNED_RISING_MOMENT, laws.ENERGY),
+    quantities=("positions", "u", "energy"),
+    checks=("solvers", "laws", "collision times", "spectrum"),
+    figures=("profiles", *_MEETING, "energy", *_ACCURACY, "moment"),
+    lacks={"spectral": "the spectral method needs positive masses"},
+    dissipates=True,
+)
+_LINEAR = replace(
+    _BURGERS,
+    solvers={"ode": ode.follow, "characteristics": characteristics.follow},
+    laws=(TOTAL_MASS, laws.PRODUCT),
+    checks=("solvers", "laws"),
+    figures=(*_SPREADING, *_ACCURACY),
+    lacks={"spectral": "the spectral method needs b = 2 or b = 3"},
+    oldest=1e4,  # x_1 takes a quadrature, whose cost grows with Mt
+)
+
+# By the shape, b (None for any other), and whether every mass is positive and there is no jump.
+PROBLEMS: dict[tuple[str, float | None, bool], Problem] = {
+    ("linear", 3, True): _BURGERS,
+    ("linear", 3, False): _BURGERS_SHOCKS,
+    ("linear", 2, True): _HUNTER_SAXTON,
+    ("linear", 2, False): _HUNTER_SAXTON_SIGNED,
+    ("linear", None, True): _LINEAR,
+}
+
+
+def problem_of(solitons: Solitons) -> Problem:
+    equation = solitons.equation
+    key = equation.shape, equation.b if equation.is_integrable else None, solitons.is_positive
+    if key not in PROBLEMS:
+        solitons.require_positive(f"m: {equation.title}, whose collisions have no known outcome,")
+    return PROBLEMS[key]

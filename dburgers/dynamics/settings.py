@@ -1,0 +1,28 @@
+"""What a solver is given besides the solitons and the times."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from dburgers.dynamics.integrator import OdeOptions
+from dburgers.numerals import Array, Numeral
+from dburgers.solitons import Solitons
+from dburgers.spectral.forward import forward
+from dburgers.spectral.inverse import DEFAULT_RTOL
+from dburgers.spectral.spectrum import Spectrum
+from dburgers.trajectory import Trajectory
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`rtol` is asked of the forward map, unless its result is given as `spectrum`."""
+
+    ode: OdeOptions = field(default_factory=OdeOptions)
+    dissipation: float = 0.0
+    rtol: Numeral = DEFAULT_RTOL
+    spectrum: Spectrum | None = None
+
+    def spectrum_of(self, solitons: Solitons) -> Spectrum:
+        return forward(solitons, self.rtol) if self.spectrum is None else self.spectrum
+
+
+Solver = Callable[[Solitons, Array, Settings], Trajectory]

@@ -1,0 +1,39 @@
+"""The checks by the names that the table of problems gives them, and the Result that they make."""
+
+from collections.abc import Callable
+
+from dburgers.inputs.config import as_yaml
+from dburgers.runs.checks import agreement, conservation, isospectral, witness
+from dburgers.runs.checks.audit import Audit
+from dburgers.runs.result import Result, versions
+from dburgers.runs.scene import stage
+
+CHECKS: dict[str, Callable[[Audit], None]] = {
+    "solvers": agreement.check_pairs,
+    "collision times": agreement.check_collision_times,
+    "laws": conservation.check_laws,
+    "entropy": conservation.check_entropy,
+    "Hopf-Lax": witness.check_hopf_lax,
+    "spectrum": isospectral.check_spectrum,
+}
+
+
+def conclude(audit: Audit) -> Result:
+    for name in audit.problem.checks:
+        CHECKS[name](audit)
+    assert audit.history is not None
+    return Result(
+        checks=tuple(audit.checks),
+        skipped=tuple(audit.skipped),
+        name=audit.config.name,
+        config=as_yaml(audit.config.resolved()),
+        tolerance=audit.config.tolerance,
+        solitons=audit.solitons,
+        paths={method: audit.paths[method] for method in audit.methods if method in audit.paths},
+        errors=audit.errors,
+        invariants=audit.history,
+        spectrum=audit.spectrum,
+        tracks=audit.tracks,
+        scene=stage(audit.solitons, audit.exact, audit.config.dissipation),
+        versions=versions(),
+    )

@@ -1,0 +1,87 @@
+"""The conservation laws, and the entropy condition."""
+
+import numpy as np
+
+from dburgers.dynamics.measures import relative
+from dburgers.numerals import Array, Mask
+from dburgers.runs.checks.audit import Audit
+from dburgers.runs.checks.distance import blur
+from dburgers.runs.history import conserving, track_invariants
+from dburgers.trajectory import Trajectory
+
+_MOST_STORED_M_K = 10_000_000
+
+
+def check_laws(audit: Audit) -> None:
+    """Along the solution under test; without one, the reference is still worth testing."""
+    method = audit.tested if audit.tested in audit.paths else audit.reference
+    solitons, path, note = audit.solitons, audit.paths[method], f"along {method}"
+    conserved = conserving(solitons, audit.exact, path)
+    smooth = conserved & ~audit.blurred
+    if path.t.any() and not path.t[smooth].any():
+        smooth[:] = False  # t = 0 alone would compare the initial data with themselves
+    budget = audit.config.limits.invariant_terms // (len(solitons) * (int(smooth.sum()) + 1))
+    has_M_k = solitons.equation.is_integrable
+    count = min(len(solitons), budget, _MOST_STORED_M_K // len(path.t)) * (has_M_k and smooth.any())
+    audit.history = track_invariants(solitons, path, audit.exact.collisions, int(count), smooth)
+    for law in audit.problem.laws:
+        if law.needs_energy and path.energy is None:
+            audit.skip(f"drift of {law.name}", "a file does not give it")
+        else:
+            audit.judge(f"drift of {law.name}", audit.history.reading(law).drift, path.t, note)
+    if has_M_k:
+        _judge_M_k(audit, path, conserved, smooth, budget, note)
+
+
+def _judge_M_k(
+    audit: Audit, path: Trajectory, conserved: Mask, smooth: Mask, budget: int, note: str
+) -> None:
+    assert audit.history is not None
+    equation, n = audit.solitons.equation, len(audit.solitons)
+    drift, is_blurred = audit.history.per_degree(equation.b), (conserved & audit.blurred).any()
+    count, end = drift.shape[1], "shock" if equation.has_shocks else "collision"
+    if count:
+        note += f", k ≤ {count}, per degree"
+        if not conserved.all():
+            note += (
+                ", but for instants of collision"
+                if audit.exact.is_reversible
+                else f", until the first {end}"
+            )
+        note += ", where x resolves the gaps" * bool(is_blurred)
+        audit.judge("drift of M_k", drift[smooth].max(axis=1), path.t[smooth], note)
+    if not smooth.any():
+        obstacles = "shocks and fans" if equation.has_shocks else "collisions"
+        lost = ", with gaps that x resolves" * bool(is_blurred)
+        audit.skip("drift of M_k", f"no time but t = 0 is free of {obstacles}{lost}")
+    elif count < n:
+        cause = "limits.invariant_terms allows" if count == budget else "a result stores"
+        reason = f"all M_k take n² × times = {n * n * len(path.t):.2g} terms, more than {cause}"
+        audit.skip(f"drift of M_k for k > {count}", reason)
+
+
+def check_entropy(audit: Audit) -> None:
+    if not (audit.exact.t > 0).any():
+        return audit.skip("entropy condition", "it applies to t > 0 only")
+    with np.errstate(invalid="ignore"):
+        found = [
+            _entropy_violation(audit, path, audit.yardstick.rounding * (path is not audit.exact))
+            for path in audit.paths.values()
+        ]
+    audit.judge("entropy condition", np.max(found, axis=0), audit.exact.t)
+
+
+def _entropy_violation(audit: Audit, path: Trajectory, rounding: float) -> Array:
+    """For t > 0 no jump is upward, and no slope is above that of a fan, M coth Mt (Oleinik)."""
+    found, speeds = np.zeros(len(path.t)), audit.problem.scales.speed(audit.solitons, path.t)
+    for row in np.flatnonzero(path.t > 0).tolist():
+        if not np.isfinite(path.x[row]).all():
+            found[row] = np.nan
+            continue
+        u, Mt = path.profile(row), abs(path.M) * path.t[row]
+        steepest = (Mt / np.tanh(Mt) if Mt else 1) / path.t[row]
+        gaps = np.exp(path.log_gaps[row, path.log_gaps[row] != -np.inf])
+        rises = (u.values + u.s)[1:] - (u.values - u.s)[:-1] - steepest * gaps
+        excess = np.concatenate([rises - 2 * np.max(blur(path, row, u.x, rounding)), -2 * u.s])
+        found[row] = relative(excess.max(initial=0), speeds[row] + np.abs(u.values).max())
+    return found

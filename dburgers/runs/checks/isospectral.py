@@ -1,0 +1,35 @@
+"""The spectral data of the solution under test, against their exact evolution."""
+
+import numpy as np
+
+from dburgers.runs.checks.audit import Audit, at_times
+from dburgers.runs.tracks import spread_rows, track_spectrum
+from dburgers.spectral.cost import round_trip_seconds
+from dburgers.spectral.data import FLOAT_BITS
+from dburgers.spectral.spectrum import Spectrum
+
+TRACK_CHECKS = ("eigenvalues constant", "Weyl function grows as exp(Mt)", "inversion of b_k(t)")
+_TRACKED_TIMES, _TRACKED_TIMES_IF_LONG, _LONG = 5, 3, 5000
+
+
+def check_spectrum(audit: Audit) -> None:
+    spectrum = audit.spectrum
+    if spectrum is not None and not len(spectrum):
+        audit.absent["spectral"] = "one soliton has no eigenvalue but 0"
+    if any([audit.skips(name, "spectral", audit.tested) for name in TRACK_CHECKS]):  # noqa: C419
+        return
+    assert spectrum is not None
+    path = audit.paths[audit.tested]
+    rows = spread_rows(path.t, _affordable_times(audit, spectrum))
+    audit.tracks = tracks = track_spectrum(audit.solitons, spectrum, path, rows)
+    errors = tracks.eigenvalue_error, tracks.weyl_error, tracks.inversion_error
+    for name, error in zip(TRACK_CHECKS, errors, strict=True):
+        audit.judge(name, error, tracks.t, at_times(len(rows)))
+
+
+def _affordable_times(audit: Audit, spectrum: Spectrum) -> int:
+    n, bits = len(audit.solitons), spectrum.data.bits or FLOAT_BITS
+    if bits == FLOAT_BITS:
+        return _TRACKED_TIMES if n <= _LONG else _TRACKED_TIMES_IF_LONG
+    affordable = audit.config.limits.precision_seconds / round_trip_seconds(n, bits)
+    return int(np.clip(affordable, 1, _TRACKED_TIMES))

@@ -1,0 +1,87 @@
+"""What the spectral maps need to know of the left end of a string."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import ClassVar, NamedTuple
+
+from flint import arb
+
+from dburgers.arithmetic.kinds import Number
+from dburgers.arithmetic.wide import Wide
+from dburgers.solitons import Solitons
+from dburgers.spectral.data import Beads, SpectralData
+from dburgers.spectral.strings import Kind
+
+
+class Anchor(NamedTuple):
+    """Soliton k is at x. `spread` is the length against which a position near 0 is judged."""
+
+    k: int
+    x: arb
+    spread: arb
+
+
+@dataclass(frozen=True)
+class End(ABC):
+    """Translates between solitons and a string, and between its weights w_j and their residues.
+
+    The inverse recurrences build the string with a wall: masses μ_k, counted from the right, and
+    the gap ℓ_k to the left of each.
+    """
+
+    kind: Kind
+    residue_sign: ClassVar[int]
+    zero_modes: ClassVar[int]  # eigenvalues at z = 0, which spectral data leave out
+
+    @abstractmethod
+    def require_solitons(self, solitons: Solitons, who: str) -> None:
+        """Raise InputError unless they have spectral data."""
+
+    @abstractmethod
+    def require_eigenvalue(self, value: Fraction, key: str) -> None:
+        """Raise InputError unless some string has it."""
+
+    @abstractmethod
+    def read_constants(self, M: object, M_plus: object) -> tuple[Fraction, Fraction]:
+        """M and M₊ as a user gave them with spectral data."""
+
+    @abstractmethod
+    def rounded_beads(self, gaps: Wide, masses: Wide) -> Beads[Wide]:
+        """The string in 53 bits."""
+
+    @abstractmethod
+    def precise_beads(self, solitons: Solitons) -> Beads[list[arb]]:
+        """The string at the working precision."""
+
+    @abstractmethod
+    def initial_growth(self, solitons: Solitons) -> Fraction:
+        """The logarithm of a factor of all the residues that the beads leave out."""
+
+    @abstractmethod
+    def growth_rate(self, eigenvalue: Number, M: Number) -> Number:
+        """d log |b_j| / dt."""
+
+    @abstractmethod
+    def weight_per_residue(self, eigenvalue: Number) -> Number:
+        """w_j / |b_j|."""
+
+    @abstractmethod
+    def M_plus_rate(self, source: Solitons | SpectralData) -> Fraction:
+        """dM₊/dt, where M₊ is part of the spectral data."""
+
+    @abstractmethod
+    def unfold(
+        self, mu: list[Number], ell: list[Number], M: Number
+    ) -> tuple[list[Number], list[Number]]:
+        """The gaps and masses of the solitons, from the left."""
+
+    @abstractmethod
+    def anchor(
+        self, ell: list[arb], gaps: list[arb], masses: list[arb], M: arb, M_plus: arb
+    ) -> Anchor:
+        """The position from which the gaps give the others best."""
+
+    @abstractmethod
+    def require_rational(self) -> None:
+        """Raise InputError unless rational spectral data give rational solitons."""
