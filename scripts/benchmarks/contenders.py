@@ -1,6 +1,7 @@
 """What is timed. Each function sets up for size n, and returns the work and how to score it."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import accumulate
 from typing import Any
 
@@ -13,12 +14,18 @@ import dburgers as db
 Contender = tuple[Callable[[], Any], Callable[[Any], float]]
 
 
-def _solve(n: int, method: str, samples: int) -> Contender:
+def _solve(n: int, method: str, samples: int, b: int = 3) -> Contender:
     (x, m), t = truth.random_string(n), np.linspace(0, END, samples)
     return (
-        lambda: db.solve(db.Solitons(x, m), t, method),
-        lambda path: truth.motion_error(x, m, t, map(np.exp, path.log_gaps), path.m),
+        lambda: db.solve(db.Solitons(x, m, equation=db.Equation(b, "linear")), t, method),
+        lambda path: truth.motion_error(x, m, t, map(np.exp, path.log_gaps), path.m, b),
     )
+
+
+spectral = partial(_solve, method="spectral", samples=SAMPLES)
+hunter_saxton_ode = partial(_solve, method="ode", samples=SAMPLES, b=2)
+hunter_saxton_spectral = partial(spectral, b=2)
+hunter_saxton_characteristics = partial(spectral, method="characteristics", b=2)
 
 
 def ode(n: int) -> Contender:

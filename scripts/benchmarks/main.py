@@ -63,6 +63,10 @@ ROWS = (
         lambda a, b: b.seconds >= 30 * a.seconds and a.error <= 1e-12, (10, 100)),
     Row("all M_k, n = 1000", ("all_invariants", 1000), "our ODE solve", ("ode", 1000),
         "20× the time", lambda a, b: a.seconds <= 20 * b.seconds, (1000, 10_000)),
+    *(Row(f"Hunter–Saxton, {method}, n = 1000", (f"hunter_saxton_{method}", 1000),
+          "our derivative Burgers", (method, 1000), "no slower, error 1e-9",
+          lambda a, b: a.seconds <= b.seconds and a.error <= 1e-9, (1000, 1000))
+      for method in ("ode", "spectral", "characteristics")),
 )  # fmt: skip
 
 SEEDS = list(range(1000))
@@ -128,7 +132,8 @@ def beside_peers(only: str, slow: bool) -> None:
     line(*["---"] * 7)
     for row in (row for row in ROWS if only in row.work):
         ours, (small, large) = measure(*row.ours), (measure(row.ours[0], n) for n in row.growth)
-        start = row.work, cell(ours), f"×{large.seconds / small.seconds:.3g}", row.peer_name
+        growth = f"×{large.seconds / small.seconds:.3g}" if len(set(row.growth)) > 1 else ""
+        start = row.work, cell(ours), growth, row.peer_name
         if row.peer[0] == "flint_roots" and not slow:
             line(*start, "skipped: it takes minutes; use --slow", "", row.target)
             continue

@@ -19,14 +19,14 @@ def bell(n: int, h: float) -> tuple[np.ndarray, np.ndarray]:
     return x, np.exp(-x * x)
 
 
-def motion_error(x: Any, m: Any, times: Any, gaps: Any, masses: Any) -> float:
+def motion_error(x: Any, m: Any, times: Any, gaps: Any, masses: Any, b: int = 3) -> float:
     """The worst relative error of any gap or mass, against the closed form in long double."""
     x, m = np.asarray(x, np.longdouble), np.asarray(m, np.longdouble)
     L, R = np.append(0, np.cumsum(m)), np.append(np.cumsum(m[::-1])[::-1], 0)
-    M, worst = m.sum(), []
+    M, a, worst = m.sum(), (b - 1) / 2, []
     for t, l_found, m_found in zip(times, gaps, masses, strict=True):
-        F = (L * np.exp(M * t) + R * np.exp(-M * t)) / M
-        worst += [np.abs(l_found / (np.diff(x) * F[1:-1]) - 1).max()]
+        F = (L * np.exp(a * M * t) + R * np.exp(-a * M * t)) / M
+        worst += [np.abs(l_found / (np.diff(x) * F[1:-1] ** (1 / a)) - 1).max()]
         worst += [np.abs(m_found * F[:-1] * F[1:] / m - 1).max()]
     return float(np.max(worst))
 
