@@ -6,16 +6,23 @@ is normalised when they are too many, or when it is stored.
 """
 
 import operator
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext
+from numba.core.datamodel import DataModelManager
 from numba.core.typeconv import Conversion
+from numba.core.typing import Context, Signature
 from numba.extending import intrinsic, lower_cast, models, overload, register_model
 
 from dburgers.arithmetic.wide import ZERO_EXPONENT
+
+# A mantissa and an exponent.
+_Parts = Sequence[ir.Value]
+_Emitter = Callable[..., _Parts | ir.Value]
+_Lowering = Callable[[BaseContext, ir.IRBuilder, Signature, Sequence[ir.Value]], ir.Value]
 
 _INT, _FLOAT = ir.IntType(64), ir.DoubleType()
 _PLAIN = (types.Integer, types.Float, types.Boolean)
@@ -31,10 +38,10 @@ class WideType(types.Type):
         self.factors = factors
         super().__init__(name=f"wide{factors}")
 
-    def can_convert_from(self, context: Any, other: Any) -> Any:
+    def can_convert_from(self, context: Context, other: types.Type) -> Conversion | None:
         return Conversion.safe if isinstance(other, (WideType, *_PLAIN)) else None
 
-    def unify(self, context: Any, other: Any) -> Any:
+    def unify(self, context: Context, other: types.Type) -> "WideType | None":
         """Absorbs ints and floats too, so that a sum may start from a literal 0."""
         return wide if self.can_convert_from(context, other) else None
 
@@ -44,12 +51,12 @@ wide = WideType(1)
 
 @register_model(WideType)
 class _Model(models.StructModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
+    def __init__(self, manager: DataModelManager, numba_type: WideType) -> None:
         members = [("mantissa", types.float64), ("exponent", types.int64)]
         super().__init__(manager, numba_type, members)
 
 
-def _normalised(code: Any, value: Any, exponent: Any) -> list[Any]:
+def _normalised(code: ir.IRBuilder, value: ir.Value, exponent: ir.Value) -> _Parts:
     """frexp by bit operations."""
     bits = code.bitcast(value, _INT)
     field = code.and_(code.lshr(bits, _INT(52)), _INT(0x7FF))
@@ -60,51 +67,53 @@ def _normalised(code: Any, value: Any, exponent: Any) -> list[Any]:
     return [code.bitcast(mantissa, _FLOAT), code.select(is_zero, _INT(ZERO_EXPONENT), exponent)]
 
 
-def _larger(code: Any, a: Any, b: Any) -> Any:
+def _larger(code: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
     return code.select(code.icmp_signed(">", a, b), a, b)
 
 
-def _aligned(code: Any, a: Any, b: Any) -> tuple[Any, Any, Any]:
+def _aligned(code: ir.IRBuilder, a: _Parts, b: _Parts) -> tuple[ir.Value, ir.Value, ir.Value]:
     """Both mantissas for the larger exponent, and that exponent."""
     top = _larger(code, a[1], b[1])
 
-    def mantissa(number: Any) -> Any:
+    def mantissa(number: _Parts) -> ir.Value:
         field = code.add(_larger(code, code.sub(number[1], top), _INT(_LEAST_SCALE)), _INT(_BIAS))
         return code.fmul(number[0], code.bitcast(code.shl(field, _INT(52)), _FLOAT))
 
     return mantissa(a), mantissa(b), top
 
 
-def _add(code: Any, a: Any, b: Any) -> Any:
+def _add(code: ir.IRBuilder, a: _Parts, b: _Parts) -> _Parts:
     first, second, top = _aligned(code, a, b)
     return _normalised(code, code.fadd(first, second), top)
 
 
-def _subtract(code: Any, a: Any, b: Any) -> Any:
+def _subtract(code: ir.IRBuilder, a: _Parts, b: _Parts) -> _Parts:
     return _add(code, a, [code.fneg(b[0]), b[1]])
 
 
-def _multiply(code: Any, a: Any, b: Any) -> Any:
+def _multiply(code: ir.IRBuilder, a: _Parts, b: _Parts) -> _Parts:
     return code.fmul(a[0], b[0]), code.add(a[1], b[1])
 
 
-def _divide(code: Any, a: Any, b: Any) -> Any:
+def _divide(code: ir.IRBuilder, a: _Parts, b: _Parts) -> _Parts:
     return code.fdiv(a[0], b[0]), code.sub(a[1], b[1])
 
 
-def _less(code: Any, a: Any, b: Any) -> Any:
+def _less(code: ir.IRBuilder, a: _Parts, b: _Parts) -> ir.Value:
     return code.fcmp_ordered("<", *_aligned(code, a, b)[:2])
 
 
-def _equal(code: Any, a: Any, b: Any) -> Any:
+def _equal(code: ir.IRBuilder, a: _Parts, b: _Parts) -> ir.Value:
     return code.fcmp_ordered("==", *_aligned(code, a, b)[:2])
 
 
-def _absolute(code: Any, a: Any) -> Any:
+def _absolute(code: ir.IRBuilder, a: _Parts) -> _Parts:
     return code.bitcast(code.and_(code.bitcast(a[0], _INT), _INT(2**63 - 1)), _FLOAT), a[1]
 
 
-def _cast(context: Any, code: Any, source: Any, target: Any, value: Any) -> Any:
+def _cast(
+    context: BaseContext, code: ir.IRBuilder, source: types.Type, target: WideType, value: ir.Value
+) -> ir.Value:
     if isinstance(source, WideType):
         parts = cgutils.unpack_tuple(code, value, 2)
     else:
@@ -112,8 +121,10 @@ def _cast(context: Any, code: Any, source: Any, target: Any, value: Any) -> Any:
     return cgutils.make_anonymous_struct(code, _normalised(code, *parts))
 
 
-def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
-    def lower(context: Any, code: Any, signature: Any, operands: Any) -> Any:
+def _lowering(emit: _Emitter) -> _Lowering:
+    def lower(
+        context: BaseContext, code: ir.IRBuilder, signature: Signature, operands: Sequence[ir.Value]
+    ) -> ir.Value:
         result = emit(code, *(cgutils.unpack_tuple(code, operand, 2) for operand in operands))
         is_wide = isinstance(signature.return_type, WideType)
         return cgutils.make_anonymous_struct(code, result) if is_wide else result
@@ -121,11 +132,13 @@ def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
     return lower
 
 
-def _define(operators: list[Any], emit: Callable[..., Any], result: Any = None) -> None:
+def _define(
+    operators: list[Callable[..., object]], emit: _Emitter, result: types.Type | None = None
+) -> None:
     """Without a `result` type, the operation is a product."""
 
     @intrinsic
-    def instruction(context: Any, a: Any, b: Any) -> Any:
+    def instruction(context: Context, a: types.Type, b: types.Type) -> tuple[Signature, _Lowering]:
         a, b = (kind if isinstance(kind, WideType) else wide for kind in (a, b))
         while result is None and a.factors + b.factors > _MOST_FACTORS:
             a, b = (wide, b) if a.factors > b.factors else (a, wide)
@@ -141,7 +154,7 @@ def _define(operators: list[Any], emit: Callable[..., Any], result: Any = None) 
 
 
 @intrinsic
-def _absolute_instruction(context: Any, a: Any) -> Any:
+def _absolute_instruction(context: Context, a: WideType) -> tuple[Signature, _Lowering]:
     return a(a), _lowering(_absolute)
 
 

@@ -6,7 +6,6 @@ import threading
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 from dburgers import progress
 from dburgers.verdict import Verdict
@@ -69,7 +68,7 @@ def showing_progress(title: str) -> Iterator[None]:
 @contextmanager
 def _bars() -> Iterator[progress.Listener]:
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+    from rich.progress import BarColumn, Progress, TaskID, TimeElapsedColumn
 
     columns = "{task.description}", BarColumn(), TimeElapsedColumn()
     bars = Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=5)
@@ -77,7 +76,7 @@ def _bars() -> Iterator[progress.Listener]:
     @contextmanager
     def listener(description: str) -> Iterator[progress.Update]:
         # Adding a bar redraws the screen, which would slow the many short tasks.
-        started, added = time.monotonic(), list[Any]()
+        started, added = time.monotonic(), list[TaskID]()
 
         def update(fraction: float) -> None:
             if not added and time.monotonic() - started > 0.3:

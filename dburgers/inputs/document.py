@@ -34,6 +34,8 @@ _SWEEP = re.compile(r"^sweep:", re.MULTILINE)
 _BREAKS = re.compile("[\x85\u2028]")
 
 Keys = tuple[str, ...]
+_Value = str | list["_Value"] | dict[str, "_Value"] | None
+_NodeStart = yaml.AliasEvent | yaml.ScalarEvent | yaml.CollectionStartEvent
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,7 @@ def _plain_blanks(verbatim: range, match: re.Match[str]) -> str:
 
 
 def _line(event: Any) -> int:
+    # PyYAML's stubs make the marks optional, though its parser always sets them.
     return event.start_mark.line + 1
 
 
@@ -105,16 +108,16 @@ class _Builder:
     def __init__(self, path: Path, events: Iterator[Any]) -> None:
         self.path, self.events = path, events
         self.lines: dict[Keys, int] = {}
-        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.anchors: dict[str, tuple[_Value, int]] = {}
         self.count = self.aliased = 0
 
-    def refuse(self, event: Any, message: str) -> InputError:
+    def refuse(self, event: yaml.Event, message: str) -> InputError:
         return InputError(f"{self.path}, line {_line(event)}: {message}")
 
-    def document(self) -> Any:
+    def document(self) -> _Value:
         found = None
         for event in self.events:
-            if isinstance(event, yaml.NodeEvent):
+            if isinstance(event, _NodeStart):
                 value = self.node(event, (), 0)
                 if found is not None and value is not None:
                     raise self.refuse(event, "a second YAML document starts here; give one")
@@ -123,14 +126,14 @@ class _Builder:
             raise InputError(f"{self.path}: the file is empty, apart from comments")
         return found
 
-    def node(self, event: Any, keys: Keys, depth: int) -> Any:
+    def node(self, event: _NodeStart, keys: Keys, depth: int) -> _Value:
         if isinstance(event, yaml.AliasEvent):
             return self.alias(event)
         if depth > DEEPEST:
             raise self.refuse(event, f"this is nested more than {DEEPEST} levels deep")
         if event.tag and not re.fullmatch(r"tag:yaml.org,2002:(str|int|float|seq|map)", event.tag):
             raise self.refuse(event, f"the tag {event.tag} is not supported; write a plain value")
-        value: Any
+        value: _Value
         before = self.count
         self.count += 1
         if isinstance(event, yaml.ScalarEvent):
@@ -144,7 +147,7 @@ class _Builder:
             self.anchors[event.anchor] = value, self.count - before
         return value
 
-    def alias(self, event: Any) -> Any:
+    def alias(self, event: yaml.AliasEvent) -> _Value:
         if event.anchor not in self.anchors:
             raise self.refuse(event, f"the alias *{event.anchor} refers to itself or to nothing")
         value, size = self.anchors[event.anchor]
@@ -153,8 +156,8 @@ class _Builder:
             raise self.refuse(event, f"aliases expand to more than {MOST_ALIASED} values")
         return value
 
-    def sequence(self, keys: Keys, depth: int) -> list[Any]:
-        items, integers = [], list[Any]()
+    def sequence(self, keys: Keys, depth: int) -> list[_Value]:
+        items, integers = [], list[yaml.ScalarEvent]()
         while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
             items.append(self.node(event, keys, depth + 1))
             if len(integers) == len(items) - 1 < 1000 and re.fullmatch(
@@ -169,7 +172,7 @@ class _Builder:
             )
         return items
 
-    def mapping(self, keys: Keys, depth: int) -> dict[str, Any]:
+    def mapping(self, keys: Keys, depth: int) -> dict[str, _Value]:
         entries: dict[str, Any] = {}
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):
@@ -192,7 +195,7 @@ class _Builder:
         return dict(ChainMap(entries, *sources))
 
 
-def _decimal_comma(integers: list[Any]) -> tuple[Any, Any] | None:
+def _decimal_comma(integers: list[Any]) -> tuple[yaml.ScalarEvent, yaml.ScalarEvent] | None:
     """In [0,5, 1,5] some commas are tight and some are not, and no two tight ones follow."""
     pairs = [(a, b) for a, b in pairwise(integers) if a.start_mark.line == b.start_mark.line]
     tight = [b.start_mark.column == a.end_mark.column + 1 and b.value.isdigit() for a, b in pairs]

@@ -1,16 +1,19 @@
 """Between flint's rationals, which are fast, and Fractions, which compare as users expect."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_poly
 
-from dburgers.arithmetic.precision import MAX_DIGITS, bits_for, to_fmpq, to_fraction
+from dburgers.arithmetic.precision import MAX_DIGITS, Real, bits_for, to_fmpq, to_fraction
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import InputError
-from dburgers.numerals import read_exact, read_integer, shown
+from dburgers.numerals import Numeral, read_exact, read_integer, shown
 from dburgers.spectral.spectrum import Spectrum
+
+# A function of z: a polynomial, or its value at a rational point.
+InZ: TypeAlias = fmpq_poly | fmpq
 
 INDETERMINATE = fmpq_poly([0, 1])
 
@@ -28,19 +31,19 @@ def coefficients(polynomial: fmpq_poly) -> list[Fraction]:
     return [to_fraction(value) for value in polynomial.coeffs()]
 
 
-def read_z(z: Any) -> Any:
+def read_z(z: Numeral | None) -> InZ:
     """A rational number, or the indeterminate for None."""
     return INDETERMINATE if z is None else to_fmpq(read_exact(z, "z"))
 
 
-def published(value: Any) -> Any:
+def published(value: InZ | Sequence[object]) -> Any:
     """Rationals as Fractions, also inside nested lists; polynomials as they are."""
     if isinstance(value, list | tuple):
         return [published(item) for item in value]
     return to_fraction(value) if isinstance(value, fmpq) else value
 
 
-def rationals(values: Iterable[Any]) -> list[fmpq]:
+def rationals(values: Iterable[Real]) -> list[fmpq]:
     return [to_fmpq(value) for value in values]
 
 

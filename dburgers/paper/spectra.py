@@ -1,9 +1,9 @@
 """The residues of Z, the second spectrum, and spectral data from two spectra."""
 
 import math
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
 
 from flint import arb
 
@@ -17,7 +17,7 @@ from dburgers.arithmetic.precision import (
     working_precision,
 )
 from dburgers.errors import InputError, PrecisionError
-from dburgers.numerals import read_exact, read_integer, read_list, shown
+from dburgers.numerals import Numeral, read_exact, read_integer, read_list, shown
 from dburgers.paper.measure import Measure
 from dburgers.paper.rational import published, rational_data
 from dburgers.solitons import Solitons
@@ -40,7 +40,11 @@ def second_spectrum(source: Solitons | Spectrum, digits: int = 50) -> list[arb]:
 
 
 def from_two_spectra(
-    eigenvalues: Any, second: Any, M: Any, beta_0: Any, M_plus: Any = 0
+    eigenvalues: Numeral | arb | Iterable[Numeral | arb],
+    second: Numeral | arb | Iterable[Numeral | arb],
+    M: Numeral,
+    beta_0: Numeral | arb,
+    M_plus: Numeral = 0,
 ) -> Spectrum:
     """The Spectrum with W = β_0 Π (z − ν_j) / Π (z − λ_k), where ν is the `second` spectrum.
 
@@ -68,7 +72,7 @@ def from_two_spectra(
     return Spectrum(z, [scale * share for share in _shares(z, nu)], M, M_plus)
 
 
-def _shares(z: list[Any], nu: list[Any]) -> list[Any]:
+def _shares(z: list[Fraction | arb], nu: list[Fraction | arb]) -> list[Fraction | arb]:
     """b_k / β_0."""
     others = (z[:k] + z[k + 1 :] for k in range(len(z)))
     return [
@@ -77,11 +81,11 @@ def _shares(z: list[Any], nu: list[Any]) -> list[Any]:
     ]
 
 
-def _midpoint(value: Any, key: str) -> Fraction:
+def _midpoint(value: object, key: str) -> Fraction:
     return to_fraction(Dyadic.of(value)) if isinstance(value, arb) else read_exact(value, key)
 
 
-def _require_narrow(z: Any, nu: Any, midpoints: list[Fraction]) -> None:
+def _require_narrow(z: Sequence[object], nu: Sequence[object], midpoints: list[Fraction]) -> None:
     if not nu or not any(isinstance(value, arb) for value in [*z, *nu]):
         return
     with working_precision(64 + max(value.numerator.bit_length() for value in midpoints)):

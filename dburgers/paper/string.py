@@ -3,15 +3,15 @@
 from bisect import bisect_right
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 from flint import fmpq, fmpq_poly
 
 from dburgers.arithmetic.precision import to_fmpq
 from dburgers.errors import InputError
-from dburgers.numerals import read_exact, read_integer, shown
+from dburgers.numerals import Numeral, read_exact, read_integer, shown
 from dburgers.paper.rational import (
     INDETERMINATE,
+    InZ,
     published,
     rationals,
     read_z,
@@ -20,7 +20,7 @@ from dburgers.paper.rational import (
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.transfer import cross_cubic_gap, right_end
 
-Matrix = list[list[Any]]
+Matrix = list[list[Fraction | fmpq_poly]]
 
 
 class CubicString:
@@ -44,19 +44,19 @@ class CubicString:
         l = self.solitons.exact_gaps[read_integer(k, "k", 1, self.n - 1) - 1]
         return [[Fraction(v) for v in row] for row in ((1, l, l * l / 2), (0, 1, l), (0, 0, 1))]
 
-    def G(self, k: int, z: Any = None) -> Matrix:
+    def G(self, k: int, z: Numeral | None = None) -> Matrix:
         """The transfer matrix across the mass m_k, 1 ≤ k ≤ n."""
         return published(
             factor_product([], [self.m[read_integer(k, "k", 1, self.n) - 1]], read_z(z))
         )
 
-    def partial_product(self, j: int, z: Any = None) -> Matrix:
+    def partial_product(self, j: int, z: Numeral | None = None) -> Matrix:
         """a^(j), the first j factors of S = G_n L_{n−1} … G_1, 0 ≤ j < 2n (eq:k-step-matrix)."""
         j = read_integer(j, "j", 0, 2 * self.n - 1)
         l, m = self.l[self.n - 1 - j // 2 :], self.m[self.n - (j + 1) // 2 :]
         return published(factor_product(l, m, read_z(z)))
 
-    def S(self, z: Any = None) -> Matrix:
+    def S(self, z: Numeral | None = None) -> Matrix:
         """The transition matrix (eq:transition-matrix)."""
         return self.partial_product(2 * self.n - 1, z)
 
@@ -82,24 +82,24 @@ class CubicString:
         """M_1 … M_n, from A = 2 Σ (−z)^k M_k (eq:Mk)."""
         return published([(-1) ** k * self.A[k] / 2 for k in range(1, self.n + 1)])
 
-    def wave(self, x: Any, z: Any = None) -> Any:
+    def wave(self, x: Numeral, z: Numeral | None = None) -> Fraction | fmpq_poly:
         """φ(x; z), which is 1 left of x_1 (eq:phileft)."""
-        point, z = to_fmpq(read_exact(x, "x")), read_z(z)
+        point, variable = to_fmpq(read_exact(x, "x")), read_z(z)
         passed = bisect_right(self.x, point)
         if not passed:
-            return published(z * 0 + 1)
-        state = right_end(self.l[: passed - 1], self.m[:passed], z)
+            return published(variable * 0 + 1)
+        state = right_end(self.l[: passed - 1], self.m[:passed], variable)
         return published(cross_cubic_gap(*state, point - self.x[passed - 1])[0])
 
-    def W(self, z: Any) -> Fraction:
+    def W(self, z: Numeral) -> Fraction:
         """The Weyl function B / A (eq:WZdef)."""
         return self._weyl(self.B.right_shift(1), self.A.right_shift(1), z)
 
-    def Z(self, z: Any) -> Fraction:
+    def Z(self, z: Numeral) -> Fraction:
         """The Weyl function C / A."""
         return self._weyl(self.C, self.A, z)
 
-    def _weyl(self, top: fmpq_poly, bottom: fmpq_poly, z: Any) -> Fraction:
+    def _weyl(self, top: fmpq_poly, bottom: fmpq_poly, z: Numeral) -> Fraction:
         point = to_fmpq(read_exact(z, "z"))
         if bottom(point) == 0:
             raise InputError(f"z: {shown(z)} is an eigenvalue, where the Weyl function has a pole")
@@ -117,7 +117,7 @@ class CubicString:
         return published(M), published(L)
 
 
-def factor_product(l: list[fmpq], m: list[fmpq], z: Any) -> Matrix:
+def factor_product(l: list[fmpq], m: list[fmpq], z: InZ) -> list[list[InZ]]:
     """G L G L … for the masses and gaps from the right. There are as many gaps, or one fewer."""
     columns = []
     for column in range(3):

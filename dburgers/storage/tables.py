@@ -3,7 +3,6 @@
 import csv
 import io
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -12,7 +11,7 @@ class NumberText(str):
     """Text that spells a number, and may start with a sign."""
 
 
-def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     """A table of numbers and text. Text that a spreadsheet would run gets an apostrophe first."""
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")

@@ -36,7 +36,7 @@ class Case:
         return f"{CASES_FOLDER}/{hashlib.sha256(b''.join(self.files.values())).hexdigest()[:12]}"
 
 
-def read_axes(document: Document) -> dict[str, list[Any]]:
+def read_axes(document: Document) -> dict[str, list[object]]:
     """The swept keys, each with its values."""
     section = document.data.get("sweep") if isinstance(document.data, Mapping) else None
     if not isinstance(section, Mapping) or not section:
@@ -61,7 +61,7 @@ def read_axes(document: Document) -> dict[str, list[Any]]:
     return axes
 
 
-def expand(document: Document, axes: dict[str, list[Any]]) -> list[Case]:
+def expand(document: Document, axes: dict[str, list[object]]) -> list[Case]:
     """Every combination, the last key varying fastest. The first bad one raises InputError."""
     combinations, cases = list(product(*axes.values())), []
     for k in steps("Checking the cases", len(combinations)):
@@ -78,7 +78,7 @@ def expand(document: Document, axes: dict[str, list[Any]]) -> list[Case]:
     return cases
 
 
-def _with_values(document: Document, values: dict[str, Any]) -> Document:
+def _with_values(document: Document, values: dict[str, object]) -> Document:
     data, lines = {k: v for k, v in document.data.items() if k != "sweep"}, dict(document.lines)
     for key in sorted(values, key=len):  # a whole section before a key within it
         section, _, leaf = key.partition(".")

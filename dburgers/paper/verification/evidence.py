@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Iterable
+from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
-from typing import Any
 
 from flint import arb, fmpq, fmpq_poly
 
 from dburgers.numerals import SMALLEST
 from dburgers.paper.approximants import INDEX_OFFSET, Approximant, approximant
 from dburgers.paper.measure import Measure
-from dburgers.paper.rational import INDETERMINATE
-from dburgers.paper.string import CubicString, Matrix, factor_product
+from dburgers.paper.rational import INDETERMINATE, InZ
+from dburgers.paper.string import CubicString, factor_product
 from dburgers.solitons import Solitons
 from dburgers.spectral.certified import CertifiedSpectrum
 from dburgers.spectral.forward import forward
@@ -29,12 +29,12 @@ class Evidence:
         self.order = min(self.n - 1, HIGHEST_ORDER)
 
     @cached_property
-    def z(self) -> Any:
+    def z(self) -> InZ:
         """The indeterminate. For a long string, one rational point stands in for it."""
         return INDETERMINATE if self.n <= _LARGEST_SYMBOLIC else fmpq(1009, 1024)
 
     @cached_property
-    def transitions(self) -> list[Matrix]:
+    def transitions(self) -> list[list[list[InZ]]]:
         """S(z) and S(−z)."""
         return [factor_product(self.string.l, self.string.m, z) for z in (self.z, -self.z)]
 
@@ -70,7 +70,7 @@ def left_minus_right(terms: list[fmpq]) -> list[fmpq]:
     return [2 * value - partial[-1] for value in partial]
 
 
-def exact_residual(pairs: Iterable[tuple[Any, Any]]) -> float:
+def exact_residual(pairs: Iterable[tuple[InZ | Fraction | int, InZ | Fraction | int]]) -> float:
     """The largest relative difference within a pair; 0 only if all are exactly equal."""
     worst = 0.0
     for left, right in pairs:
@@ -80,7 +80,7 @@ def exact_residual(pairs: Iterable[tuple[Any, Any]]) -> float:
     return worst
 
 
-def _size(value: Any) -> Any:
+def _size(value: InZ | Fraction | int) -> fmpq | Fraction | int:
     return max(map(abs, value.coeffs()), default=0) if isinstance(value, fmpq_poly) else abs(value)
 
 

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
+from fractions import Fraction
 from itertools import combinations, combinations_with_replacement
-from typing import Any
 
 from flint import arb, arb_mat, arb_poly
 
@@ -79,17 +80,17 @@ def recovery(e: Evidence) -> float:
     return exact_residual(pairs)
 
 
-def _ball_precision(e: Evidence) -> Any:
+def _ball_precision(e: Evidence) -> AbstractContextManager[None]:
     """Enough to keep all that the eigenvalues hold, which is more where they lie close."""
     held = (min(z.rel_accuracy_bits(), 2**20) for z in e.spectrum.eigenvalues)
     return working_precision(max([bits_for(BALL_DIGITS), *held]) + 64)
 
 
-def _delta(x: Sequence[Any]) -> Any:
+def _delta(x: Sequence[arb]) -> arb:
     return math.prod((a - b for a, b in combinations(x, 2)), start=arb(1))
 
 
-def _gamma(x: Sequence[Any]) -> Any:
+def _gamma(x: Sequence[arb]) -> arb:
     return math.prod((a + b for a, b in combinations(x, 2)), start=arb(1))
 
 
@@ -105,7 +106,7 @@ def heine_sums(e: Evidence) -> float:
         )
         return sum(terms, arb(0))
 
-    def pairs() -> Iterator[tuple[arb, Any]]:
+    def pairs() -> Iterator[tuple[arb, Fraction]]:
         u, v, t = ([total(k, power) for k in range(e.n + 1)] for power in (0, 1, -1))
         for k in range(1, e.n):
             yield u[k] * u[k] / 2**k, mu.D(k)

@@ -7,6 +7,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
+from dburgers.paper.rational import InZ
 from dburgers.paper.verification.evidence import Evidence, exact_residual, left_minus_right
 from dburgers.transfer import right_end, wave_states
 
@@ -15,14 +16,14 @@ from dburgers.transfer import right_end, wave_states
 class _Moving:
     """A value and its time derivative. The right operand may be a constant."""
 
-    value: Any
-    rate: Any = 0
+    value: InZ
+    rate: InZ | int = 0
 
-    def __add__(self, other: Any) -> "_Moving":
+    def __add__(self, other: "_Moving | fmpq | int") -> "_Moving":
         other = other if isinstance(other, _Moving) else _Moving(other)
         return _Moving(self.value + other.value, self.rate + other.rate)
 
-    def __mul__(self, other: Any) -> "_Moving":
+    def __mul__(self, other: "_Moving | fmpq | int") -> "_Moving":
         if not isinstance(other, _Moving):
             return _Moving(self.value * other, self.rate * other)
         return _Moving(self.value * other.value, self.value * other.rate + self.rate * other.value)
@@ -67,7 +68,7 @@ def lax_pair(e: Evidence) -> float:
         wave_states(*_moving_string(e)), _lines(e.string.m, x)[1:], x, e.rates[0], strict=True
     )
 
-    def pairs() -> Iterator[tuple[Any, Any]]:
+    def pairs() -> Iterator[tuple[InZ, InZ]]:
         for (c, b, a), u, place, velocity in pieces:
             slope, slip = u[1], velocity - u(place)
             yield z * (c.rate - slip * b.value), a.value + z * (M + slope) * c.value
