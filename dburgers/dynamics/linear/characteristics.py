@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from dburgers.dynamics.linear.growth import Growth
+from dburgers.dynamics.growth import Growth
 from dburgers.dynamics.settings import Settings
 from dburgers.numerals import Array
 from dburgers.profile import sums_from_left, sums_from_right

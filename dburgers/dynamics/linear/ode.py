@@ -13,8 +13,8 @@ from functools import partial
 
 import numpy as np
 
+from dburgers.dynamics.growth import Growth
 from dburgers.dynamics.integrator import Integrator
-from dburgers.dynamics.linear.growth import Growth
 from dburgers.dynamics.settings import Settings
 from dburgers.numerals import Array
 from dburgers.progress import task

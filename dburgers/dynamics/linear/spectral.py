@@ -3,7 +3,7 @@
 import numpy as np
 
 from dburgers.arithmetic.precision import Dyadic, to_arb, to_wide, working_precision
-from dburgers.dynamics.linear.growth import Growth
+from dburgers.dynamics.growth import Growth
 from dburgers.dynamics.settings import Settings
 from dburgers.numerals import SMALLEST, Array, rounded
 from dburgers.solitons import Solitons
