@@ -9,6 +9,7 @@ from dburgers.arithmetic.wide import Packed, Wide
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import InputError
 from dburgers.numerals import Array, read_integer, rounded
+from dburgers.peaks import as_string
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.transfer import Crossing, cross_cubic_gap, cross_ordinary_gap
 
@@ -19,8 +20,9 @@ _MOST_UNCOMPILED_TERMS = 4_000_000
 class Invariants:
     """M = Σ m_k, M₊ = Σ m_k x_k, P = M₊ + Σ s_k, and M_1, M_2 … with log |M_k|.
 
-    The M_k are sums over k solitons of Π m · Π (distance)^{b−1}. They are conserved for b = 2
-    and 3, and otherwise only M_1 is given. M₊ and P are conserved for derivative Burgers alone.
+    The M_k are sums over k solitons of Π m · Π d^{b−1}, where d is the distance between
+    neighbours, or 1 − e^{−distance} for peakons. They are conserved for b = 2 and 3, and otherwise
+    only M_1 is given. M₊ and P are conserved for derivative Burgers alone.
     M_k leaves the float64 range at moderate n, where `M_k` holds 0 or inf; `log_M_k` does not.
     """
 
@@ -61,40 +63,59 @@ def higher_invariants(
     A(−z) = (b − 1) Σ M_k z^k, so the transfer recurrence runs on coefficients. With positive masses
     it only adds positive terms.
     """
-    power = equation.b - 1
+    power = int(equation.b - 1)
     cross = cross_cubic_gap if power == 2 else cross_ordinary_gap
-    (rows, n), loads = masses.mantissa.shape, masses * power
-    if n <= compiled.LARGEST_UNCOMPILED and rows * n * count <= _MOST_UNCOMPILED_TERMS:
-        return _coefficients_of_all_rows(cross, gaps, loads, count) / power
+    if equation.shape == "linear":
+        return _coefficients(cross, 1.0, gaps, masses * power, count) / power
+    gaps, masses = as_string(_within_sight(gaps), masses, power)
+    wall = Wide.of(np.ones((len(masses), 1)))  # a first mass that never moves
+    return _coefficients(cross, 0.0, gaps, Wide.joined(wall, masses * power), count + 1)[:, 1:]
+
+
+def _within_sight(gaps: Wide) -> Wide:
+    """Peakons farther apart than this have e^{−l} = 0 to rounding."""
+    gaps = gaps.copy()
+    gaps[gaps.exponent > 10] = Wide.of(1024.0)
+    return gaps
+
+
+def _coefficients(cross: Crossing[Wide], first: float, gaps: Wide, loads: Wide, count: int) -> Wide:
+    """Those of z … z^count in A(−z), where φ = `first` at the first mass."""
+    rows, n = loads.mantissa.shape
+    if n <= compiled.LARGEST_UNCOMPILED + 1 - first and rows * n * count <= _MOST_UNCOMPILED_TERMS:
+        return _coefficients_of_all_rows(cross, first, gaps, loads, count)
     l, m = gaps.packed(), loads.packed()
     A = Wide.of(np.zeros((rows, count + 1))).packed()
     compiled.in_parallel(
-        lambda part: compiled.call(_coefficients_row_by_row, cross, l[part], m[part], A[part]),
+        lambda part: compiled.call(
+            _coefficients_row_by_row, cross, first, l[part], m[part], A[part]
+        ),
         rows,
         n * count,
         "Constants of motion M_k",
     )
-    return Wide.unpacked(A)[:, 1:] / power
+    return Wide.unpacked(A)[:, 1:]
 
 
-def _coefficients_of_all_rows(cross: Crossing[Wide], l: Wide, loads: Wide, count: int) -> Wide:
+def _coefficients_of_all_rows(
+    cross: Crossing[Wide], first: float, l: Wide, loads: Wide, count: int
+) -> Wide:
     rows, n = loads.mantissa.shape
     C, B, A = (Wide.of(np.zeros((rows, count + 1))) for _ in range(3))
-    C[:, 0] = Wide.of(1.0)
-    for k in range(n):
-        if k:
-            C, B = cross(C, B, A, l[:, k - 1, None])
+    C[:, 0], A[:, 1] = Wide.of(first), loads[:, 0]
+    for k in range(1, n):
+        C, B = cross(C, B, A, l[:, k - 1, None])
         A[:, 1:] = A[:, 1:] + loads[:, k, None] * C[:, :-1]
     return A[:, 1:]
 
 
 def _coefficients_row_by_row(
-    cross: Crossing, l: Packed, loads: Packed, coefficients: Packed
+    cross: Crossing, first: float, l: Packed, loads: Packed, coefficients: Packed
 ) -> None:
     for row in range(len(loads)):
         A = coefficients[row]
         B, C, raised = A.copy(), A.copy(), A[1:]
-        C[0], raised[0] = 1, loads[row, 0]
+        C[0], raised[0] = first, loads[row, 0]
         for k in range(1, loads.shape[1]):
             gap, load, degrees = l[row, k - 1], loads[row, k], min(k + 1, len(raised))
             for j in range(degrees):

@@ -14,6 +14,18 @@ LARGEST_B = 100
 _NAMED = {
     (3, "linear"): ("derivative-burgers", "db", "derivative Burgers", "(u_t + u u_x)_xx = 0"),
     (2, "linear"): ("hunter-saxton", "hs", "Hunter–Saxton", "(u_t + u u_x)_xx = u_x u_xx"),
+    (2, "peaked"): (
+        "camassa-holm",
+        "ch",
+        "Camassa–Holm",
+        "u_t − u_xxt + 3 u u_x = 2 u_x u_xx + u u_xxx",
+    ),
+    (3, "peaked"): (
+        "degasperis-procesi",
+        "dp",
+        "Degasperis–Procesi",
+        "u_t − u_xxt + 4 u u_x = 3 u_x u_xx + u u_xxx",
+    ),
 }
 
 

@@ -77,3 +77,7 @@ class Profile:
         starts, widths = np.searchsorted(cuts, edges), np.diff(cuts)
         shares = widths / np.repeat(np.diff(edges), np.diff(starts))
         return np.add.reduceat(shares * self(cuts[:-1] + widths / 2), starts[:-1])
+
+    def supports(self, window: tuple[float, float]) -> Array:
+        """The points besides the knots through which a drawing of u should pass."""
+        return np.array(window)

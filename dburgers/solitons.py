@@ -1,4 +1,4 @@
-"""The state at one instant: a piecewise-linear u, described by its corners and jumps."""
+"""The state at one instant: u, described by its corners and jumps."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -18,13 +18,17 @@ from dburgers.numerals import (
     Vector,
     read_float,
     require_kind,
+    rounded,
     shown,
 )
-from dburgers.profile import Profile
+from dburgers.peaks import masses_through
+from dburgers.waves import Wave, wave_of
 
 
 class Solitons:
     """u(x) = background + Σ m_k |x − x_k| − s_k sgn(x − x_k). Immutable.
+
+    For a peaked equation it is u(x) = Σ (m_k − s_k sgn(x − x_k)) exp(−|x − x_k|).
 
     Parameters
     ----------
@@ -36,7 +40,8 @@ class Solitons:
     background : number
         A constant added to u.
     equation : str or Equation
-        "derivative-burgers" or "hunter-saxton" ("HS"), or any other `Equation`.
+        "derivative-burgers", "hunter-saxton", "camassa-holm" or "degasperis-procesi"; "HS", "CH"
+        or "DP"; or any other `Equation`.
 
     Examples
     --------
@@ -74,6 +79,8 @@ class Solitons:
                 f"s: u jumps at x = {self.x[k]:g}, but {self.equation.title} has no shocks; they "
                 "need b = 3, since for any other b the equation holds u_x², which a jump lacks"
             )
+        if self.background and self.equation.shape == "peaked":
+            raise InputError("background: peakons vanish at infinity, and cannot have one")
         with np.errstate(over="ignore"):
             for key, values in (("x", self.gaps), ("m", self.m), ("s", self.s)):
                 if np.abs(values).sum() == np.inf:
@@ -85,6 +92,8 @@ class Solitons:
     ) -> "Solitons":
         """The u with these corners, constant outside them. A repeated x is a jump.
 
+        For a peaked equation it is the sum of peakons through these points.
+
         >>> step = Solitons.from_profile(x=[0, 0], u=[1, 0])
         >>> step.s, step.background
         (array([0.5]), 0.5)
@@ -92,6 +101,9 @@ class Solitons:
         places, values = Vector.read(x, "x"), Vector.read(u, "u")
         _require_one_each(places, u=values)
         knots = _knots(places.exact, values.exact)
+        if read_equation(equation).shape == "peaked":
+            m, s = _peaks_through(knots)
+            return cls([knot[0] for knot in knots], m, s, equation=equation)
         slopes = [(b[1] - a[2]) / (b[0] - a[0]) for a, b in pairwise(knots)]
         return cls(
             x=[place for place, _, _ in knots],
@@ -183,13 +195,15 @@ class Solitons:
                 )
 
     @property
-    def profile(self) -> Profile:
-        return Profile.from_masses(self.x, self.gaps, self.m, self.s, self.background)
+    def profile(self) -> Wave:
+        return wave_of(self.equation).from_masses(
+            self.x, self.gaps, self.m, self.s, self.background
+        )
 
     @property
-    def profile_at_rest(self) -> Profile:
+    def profile_at_rest(self) -> Wave:
         """u without the background."""
-        return Profile.from_masses(self.x, self.gaps, self.m, self.s, 0)
+        return wave_of(self.equation).from_masses(self.x, self.gaps, self.m, self.s, 0)
 
     def u(self, points: ArrayLike) -> Array:
         """u at the points, in their shape; on a jump, the mean of its two sides."""
@@ -264,3 +278,13 @@ def _knots(places: Sequence[Fraction], values: Sequence[Fraction]) -> list[list[
         else:
             knots.append([place, value, value])
     return knots
+
+
+def _peaks_through(knots: list[list[Fraction]]) -> tuple[Array, list[Fraction]]:
+    """m and s. Gaps and rises are exact differences, rounded once."""
+    before, after = (np.array([rounded(knot[side]) for knot in knots]) for side in (1, 2))
+    steps = [(rounded(b[0] - a[0]), rounded(b[1] - a[2])) for a, b in pairwise(knots)]
+    gaps, rises = np.reshape(steps, (-1, 2)).T
+    return masses_through(gaps, before, after, rises), [
+        (left - right) / 2 for _, left, right in knots
+    ]

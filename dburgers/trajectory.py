@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.numerals import Array, Indices, Mask
-from dburgers.profile import Profile, read_points
+from dburgers.profile import read_points
 from dburgers.solitons import Solitons
+from dburgers.waves import Wave, wave_of
 
 
 @dataclass(frozen=True)
@@ -106,16 +107,20 @@ class Trajectory:
         """Shape (times, n); False where a column is part of the soliton to its left."""
         return np.insert(self.log_gaps != -np.inf, 0, True, axis=1)
 
-    def profile(self, row: int) -> Profile:
+    def profile(self, row: int | np.integer) -> Wave:
         """u at the time `t[row]`."""
         x, log_gaps = self.x[row], self.log_gaps[row]
         if self.knot_values is None:
-            return Profile.from_logs(x, log_gaps, self.log_masses[row], self.background)
+            return wave_of(self.equation).from_logs(
+                x, log_gaps, self.log_masses[row], self.background
+            )
         is_open = log_gaps != -np.inf
         alive = np.insert(is_open, 0, True)
         values = self.knot_values[row, alive] + self.background
         gaps = np.exp(log_gaps[is_open])
-        return Profile.from_values(x[alive], gaps, values, self.s[row, alive], self.M)
+        return wave_of(self.equation).from_values(
+            x[alive], gaps, values, self.s[row, alive], self.M
+        )
 
     def u(self, points: ArrayLike) -> Array:
         """u at each time and point, shape (times, points); on a jump, the mean of its sides."""

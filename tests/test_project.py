@@ -51,7 +51,7 @@ def test_the_table_and_the_catalogues_name_the_same_things():
     rows = PROBLEMS.values()
     assert {name for row in rows for name in row.checks} == set(CHECKS)
     assert {name for row in rows for name in row.figures} == set(FIGURES)
-    assert all(set(METHODS) <= {*row.solvers, *row.lacks} for row in rows)
+    assert all({*row.references, *row.solvers} <= {*METHODS, "second"} for row in rows)
 
 
 def test_every_config_key_is_documented():

@@ -91,6 +91,9 @@ class Wide:
         """Running sums along the last axis."""
         return self._scan(Wide.__add__)
 
+    def cumprod(self) -> "Wide":
+        return self._scan(Wide.__mul__)
+
     def _scan(self, combine: Callable[["Wide", "Wide"], "Wide"]) -> "Wide":
         """By doubling the reach, which takes log n passes and as few roundings."""
         found, reach = self.copy(), 1

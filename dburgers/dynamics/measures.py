@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from dburgers.numerals import Array
+from dburgers.numerals import Array, Indices
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
 
@@ -39,6 +39,7 @@ class Scales(Protocol):
     """The sizes against which errors are judged, and within which pictures are drawn."""
 
     age_name: str
+    far: float  # the share of |x| against which a position is judged, where that exceeds `length`
 
     def length(self, solitons: Solitons, t: Array) -> Array: ...
     def speed(self, solitons: Solitons, t: Array) -> Array: ...
@@ -57,6 +58,9 @@ class Scales(Protocol):
 
     def horizon(self, solitons: Solitons, collisions: Sequence[Collision]) -> float:
         """The |t| after which a picture of u shows nothing new."""
+
+    def staged(self, n: int) -> Indices:
+        """The columns that the pictures keep."""
 
     def window(
         self, solitons: Solitons, scene: Trajectory, collisions: Sequence[Collision], t0: float
@@ -147,8 +151,8 @@ def product_law(log_gaps: Callable[[Array], Array]) -> Law:
     )
 
 
-def padded(places: Array, least: float = 0.0) -> tuple[float, float]:
+def padded(places: Array, least: float = 0.0, share: float = 0.15) -> tuple[float, float]:
     """The range of `places`, with a margin on each side."""
     low, high = float(places.min()), float(places.max())
-    margin = max(0.15 * (high - low), least) or max(1.0, 1e-6 * abs(low))
+    margin = max(share * (high - low), least) or max(1.0, 1e-6 * abs(low))
     return low - margin, high + margin

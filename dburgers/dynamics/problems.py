@@ -15,7 +15,11 @@ from dburgers.dynamics.linear.hunter_saxton import ode as bouncing_ode
 from dburgers.dynamics.linear.shocks import fronts
 from dburgers.dynamics.linear.shocks import ode as shock_ode
 from dburgers.dynamics.measures import TOTAL_MASS, Law, Scales
-from dburgers.dynamics.settings import Solver
+from dburgers.dynamics.peaked import laws as peakon_laws
+from dburgers.dynamics.peaked import ode as peakon_ode
+from dburgers.dynamics.peaked import spectral as peakon_spectral
+from dburgers.dynamics.peaked.scales import SCALES
+from dburgers.dynamics.settings import Solver, second
 from dburgers.numerals import Array
 from dburgers.solitons import Solitons
 
@@ -29,7 +33,7 @@ class Problem:
     Attributes
     ----------
     solvers
-        By method.
+        By method. "second" is a second numerical solve, for a problem with nothing better.
     references
         The first of these methods that ran is what the others are measured against.
     require
@@ -41,7 +45,9 @@ class Problem:
     checks, figures
         What a run tests and a report shows, in order.
     lacks
-        Methods that a user may expect, and why they do not apply.
+        Methods that a run lists as skipped, and why they do not apply.
+    inverts_each_time
+        Whether the spectral solver costs O(n²) for each time.
     oldest
         The largest `scales.age` that the solvers reach.
     collides
@@ -53,16 +59,17 @@ class Problem:
 
     solvers: Mapping[str, Solver]
     references: tuple[str, ...]
-    require: Callable[[Solitons, Array, float], None]
     laws: tuple[Law, ...]
     scales: Scales
     quantities: tuple[str, ...]
     checks: tuple[str, ...]
     figures: tuple[str, ...]
+    require: Callable[[Solitons, Array, float], None] | None = None
     lacks: Mapping[str, str] = field(default_factory=dict)
     oldest: float = np.inf
     collides: bool = False
     dissipates: bool = False
+    inverts_each_time: bool = False
 
     def reference_among(self, methods: Collection[str]) -> str:
         return next(method for method in self.references if method in methods)
@@ -127,6 +134,40 @@ _LINEAR = replace(
     oldest=1e4,  # x_1 takes a quadrature, whose cost grows with Mt
 )
 
+_TRAVELLING = ("peaks", "waterfall", "wave map")
+_DEGASPERIS_PROCESI = Problem(
+    solvers={
+        "ode": peakon_ode.follow,
+        "spectral": peakon_spectral.follow,
+        "second": second(peakon_ode.follow),
+    },
+    references=("spectral", "second"),
+    laws=(TOTAL_MASS,),
+    scales=SCALES,
+    quantities=_BURGERS.quantities,
+    checks=("solvers", "laws", "peakon spectrum"),
+    figures=(
+        *_TRAVELLING,
+        "asymptotes",
+        "settling heights",
+        *_ACCURACY,
+        "eigenvalues",
+        "peakon residues",
+    ),
+    oldest=1e12,  # e^x has to fit a wide float
+    inverts_each_time=True,
+)
+_CAMASSA_HOLM = replace(_DEGASPERIS_PROCESI, dissipates=True)
+_PEAKED = replace(
+    _DEGASPERIS_PROCESI,
+    solvers={"ode": peakon_ode.follow, "second": second(peakon_ode.follow)},
+    references=("second",),
+    laws=(TOTAL_MASS, peakon_laws.PRODUCT),
+    checks=("solvers", "laws"),
+    figures=(*_TRAVELLING, "world lines", "heights", *_ACCURACY),
+    lacks=_LINEAR.lacks,
+)
+
 # By the shape, b (None for any other), and whether every mass is positive and there is no jump.
 PROBLEMS: dict[tuple[str, float | None, bool], Problem] = {
     ("linear", 3, True): _BURGERS,
@@ -134,6 +175,9 @@ PROBLEMS: dict[tuple[str, float | None, bool], Problem] = {
     ("linear", 2, True): _HUNTER_SAXTON,
     ("linear", 2, False): _HUNTER_SAXTON_SIGNED,
     ("linear", None, True): _LINEAR,
+    ("peaked", 2, True): _CAMASSA_HOLM,
+    ("peaked", 3, True): _DEGASPERIS_PROCESI,
+    ("peaked", None, True): _PEAKED,
 }
 
 

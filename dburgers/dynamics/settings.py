@@ -1,9 +1,9 @@
 """What a solver is given besides the solitons and the times."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from dburgers.dynamics.integrator import OdeOptions
+from dburgers.dynamics.integrator import SMALLEST_RTOL, OdeOptions
 from dburgers.numerals import Array, Numeral
 from dburgers.solitons import Solitons
 from dburgers.spectral.forward import forward
@@ -26,3 +26,16 @@ class Settings:
 
 
 Solver = Callable[[Solitons, Array, Settings], Trajectory]
+
+
+def second(ode: Solver) -> Solver:
+    """The same solver with other steps: DOP853 at its tightest, unless that is what ran first."""
+
+    def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
+        first = settings.ode
+        is_tightest = first.method == "DOP853" and first.rtol < 4 * SMALLEST_RTOL
+        tolerance = 10 * SMALLEST_RTOL if is_tightest else SMALLEST_RTOL
+        options = OdeOptions(rtol=tolerance, atol=tolerance)
+        return ode(solitons, t, replace(settings, ode=options))
+
+    return follow

@@ -37,8 +37,8 @@ def solve(
     t : (times,) numbers
         Finite, in any order, of either sign.
     method : "ode", "spectral" or "characteristics"
-        solve_ivp on the particle equations; the inverse-spectral solution, O(n²), for positive
-        masses; or the closed form, which is the fastest and exact to rounding.
+        solve_ivp on the particle equations; the inverse-spectral solution, in O(n²), for b = 2
+        and 3; or the closed form of linear solitons, which is the fastest and exact to rounding.
     dissipation : number
         The share of its energy that a collision loses, from 0 to 1, where b = 2.
     integrator, rtol, atol, variables, max_evaluations : optional
@@ -60,7 +60,10 @@ def solve(
     method, problem = read_choice(method, "method", METHODS), problem_of(require_solitons(solitons))
     if method not in problem.solvers:
         known = " or ".join(f'"{name}"' for name in METHODS if name in problem.solvers)
-        raise InputError(f"method: {problem.lacks[method]}; use {known}")
+        reason = problem.lacks.get(
+            method, f"{solitons.equation.title} has no closed form by {method}"
+        )
+        raise InputError(f"method: {reason}; use {known}")
     share = read_dissipation(solitons, dissipation)
     times = read_times(solitons, t, share)
     if len(solitons) * len(times) > _MOST_VALUES:
@@ -118,5 +121,6 @@ def read_times(solitons: Solitons, t: object, dissipation: float = 0.0, leeway: 
             f"t: {problem.scales.age_name} = {age:g}, but for {solitons.equation.title} with these "
             f"signs of the masses the limit is {problem.oldest * leeway:g}"
         )
-    problem.require(solitons, times, dissipation)
+    if problem.require:
+        problem.require(solitons, times, dissipation)
     return times

@@ -252,11 +252,13 @@ def exact_columns(solitons: Solitons) -> dict[str, tuple[Fraction, ...]]:
 
 
 def random_solitons(n: int, seed: int, equation: Equation = DERIVATIVE_BURGERS) -> Solitons:
-    """Masses and gaps uniform in [0.5, 1.5], then M scaled to 1 and the string centred on 0."""
+    """Masses and gaps uniform in [0.5, 1.5], centred on 0. Linear solitons get M = 1."""
     generator = np.random.Generator(np.random.PCG64(seed))
     m, gaps = generator.uniform(0.5, 1.5, n), generator.uniform(0.5, 1.5, n - 1)
     x = np.concatenate([[0], np.cumsum(gaps)])
-    return Solitons(x - x[-1] / 2, m / m.sum(), equation=equation)
+    return Solitons(
+        x - x[-1] / 2, m / m.sum() if equation.shape == "linear" else m, equation=equation
+    )
 
 
 class _Dumper(yaml.SafeDumper):

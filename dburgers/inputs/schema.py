@@ -66,7 +66,8 @@ class SolitonsSection(Section):
 
 
 class SpectrumSection(Section):
-    eigenvalues: Numbers
+    eigenvalues: Numbers = None
+    speeds: Numbers = None
     residues: Numbers = None
     log_residues: Numbers = None
     M: Number = None

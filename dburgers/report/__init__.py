@@ -23,6 +23,7 @@ from dburgers.report.motion import (
     plot_world_lines,
 )
 from dburgers.report.page import write
+from dburgers.report.peakons import plot_asymptotes, plot_heights, plot_waterfall, plot_wave_map
 from dburgers.report.spectral import (
     plot_eigenfunctions,
     plot_eigenvalues,
@@ -32,6 +33,7 @@ from dburgers.report.spectral import (
 )
 
 __all__ = [
+    "plot_asymptotes",
     "plot_drift",
     "plot_drift_ladder",
     "plot_drift_map",
@@ -40,6 +42,7 @@ __all__ = [
     "plot_energy",
     "plot_errors",
     "plot_gaps",
+    "plot_heights",
     "plot_invariants",
     "plot_masses",
     "plot_moment",
@@ -47,6 +50,8 @@ __all__ = [
     "plot_residues",
     "plot_spacetime",
     "plot_spectrum",
+    "plot_waterfall",
+    "plot_wave_map",
     "plot_weyl",
     "plot_work_precision",
     "plot_world_lines",

@@ -22,6 +22,8 @@ def value_range(result: Result) -> tuple[float, float]:
     assert scene.knot_values is not None
     mean, s = scene.knot_values[inside] + scene.background, scene.s[inside]
     values = np.concatenate([scene.u([left, right]).ravel(), mean + s, mean - s])
+    if result.solitons.equation.shape == "peaked":
+        values = np.append(values, 0)
     margin = 0.06 * np.ptp(values) or abs(values[0]) or 1.0
     return float(values.min() - margin), float(values.max() + margin)
 
@@ -31,10 +33,13 @@ def slider_data(result: Result) -> dict[str, Any] | None:
     scene, (left, right), (low, high) = result.scene, result.window, value_range(result)
     if len(scene.t) < 2:
         return None
-    frames = []
+    frames, is_peaked = [], result.solitons.equation.shape == "peaked"
     for u in map(scene.profile, range(len(scene.t))):
         sides = [(u.values + sign * u.s - low) / (high - low) for sign in (1, -1)]
         knots = np.column_stack([(u.x - left) / (right - left), *sides])
+        if is_peaked:  # only what shapes u within the window, as a train may be long
+            first, last = np.searchsorted(u.x, [left, right])
+            knots = knots[max(first - 1, 0) : last + 1]
         frames.append([[float(f"{value:.5g}") for value in knot] for knot in knots.tolist()])
     return {
         "t": scene.t.tolist(),
@@ -42,6 +47,7 @@ def slider_data(result: Result) -> dict[str, Any] | None:
         "x": [left, right - left],
         "u": [low, high - low],
         "slope": scene.M * (right - left) / (high - low),
+        "peaked": is_peaked,
         "frames": frames,
     }
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from matplotlib.axes import Axes
 
 from dburgers.numerals import require_kind
-from dburgers.report import accuracy, comparison, motion, spectral
+from dburgers.report import accuracy, comparison, motion, peakons, spectral
 from dburgers.runs.result import Result
 
 
@@ -35,6 +35,36 @@ FIGURES = {
     "world lines": Entry(
         "world_lines", motion.plot_world_lines, "World lines",
         "The dots of the solver under test should sit on the lines of the reference.",
+    ),
+    "peaks": Entry(
+        "profiles", motion.plot_profiles, "Profiles",
+        "u at a few times. Each corner is a peakon, and u is a sum of two exponentials between "
+        "them. Of a long train, the pictures show the front.",
+    ),
+    "waterfall": Entry(
+        "waterfall", peakons.plot_waterfall, "Waterfall",
+        "Each curve is u at the time at which its baseline stands. A peak moves at the speed of "
+        "its height.",
+    ),
+    "wave map": Entry(
+        "spacetime", peakons.plot_wave_map, "Space and time",
+        "The colour is u. A steeper streak is a slower peak, and a streak jumps sideways where "
+        "two peaks pass each other.",
+    ),
+    "asymptotes": Entry(
+        "world_lines", peakons.plot_asymptotes, "World lines",
+        "The dots of the solver under test should sit on the lines of the reference. For up to six "
+        "peakons, each speed has a dotted asymptote for the past and a dashed one for the future. "
+        "The distance between the two is its phase shift.",
+    ),
+    "settling heights": Entry(
+        "heights", peakons.plot_heights, "Heights",
+        "As the peakons part, their heights settle at the dashed speeds 1/λ, with the tallest in "
+        "front. Of a long train, the first 30 are drawn.",
+    ),
+    "heights": Entry(
+        "heights", peakons.plot_heights, "Heights",
+        "u at each peakon, which is also its speed. Of a long train, the first 30 are drawn.",
     ),
     "growing gaps": Entry(
         "gaps", motion.plot_gaps, "Gaps",
@@ -98,6 +128,11 @@ FIGURES = {
         "The dots, from the numerical state, should follow the lines of slope M. Single residues "
         "are ill-conditioned, so the check uses the Weyl function; where two eigenvalues "
         "coincide in float64 there are no dots.",
+    ),
+    "peakon residues": Entry(
+        "residues", spectral.plot_residues, "The residues grow linearly in the logarithm",
+        "The dots, from the numerical state, should follow the lines, whose slopes are the speeds "
+        "1/λ. Single residues are ill-conditioned, so the check uses the Weyl function.",
     ),
     "Weyl function": Entry(
         "weyl", spectral.plot_weyl, "Weyl function",

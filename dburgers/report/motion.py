@@ -11,21 +11,32 @@ from dburgers.profile import Profile
 from dburgers.report import style
 from dburgers.report.style import COLOURS, GREY, INK, LN10
 from dburgers.runs.result import Result
+from dburgers.waves import Wave
 
 _MOST_LINES, _MOST_MERGING_LINES = 30, 100
 _MOST_MARKED_COLLISIONS = 400
 
 
-def draw_profile(ax: Axes, u: Profile, window: tuple[float, float], **line: Any) -> None:
+def outline(u: Wave, window: tuple[float, float], joined: bool = False) -> tuple[Array, Array]:
+    """A line through u, which breaks at each jump unless it is `joined`."""
+    inside = (u.x > window[0]) & (u.x < window[1])
+    x, mean, s, others = (
+        u.x[inside],
+        u.values[inside],
+        u.s[inside],
+        np.setdiff1d(u.supports(window), u.x[inside]),
+    )
+    pause = mean if joined else np.where(s != 0, np.nan, mean)
+    places = np.append(np.repeat(x, 3), others)
+    order = np.argsort(places, kind="stable")
+    return places[order], np.append(np.column_stack([mean + s, pause, mean - s]), u(others))[order]
+
+
+def draw_profile(ax: Axes, u: Wave, window: tuple[float, float], **line: Any) -> None:
     """Solid pieces, dotted jumps, and a dot on each soliton if there are few."""
     inside = (u.x > window[0]) & (u.x < window[1])
     x, mean, s = u.x[inside], u.values[inside], u.s[inside]
-    ends, pause = u(np.array(window)), np.where(s != 0, np.nan, mean)
-    places = np.concatenate([window[:1], np.repeat(x, 3), window[1:]])
-    values = np.concatenate(
-        [ends[:1], np.column_stack([mean + s, pause, mean - s]).ravel(), ends[1:]]
-    )
-    ax.plot(places, values, linewidth=1.6, **line)
+    ax.plot(*outline(u, window), linewidth=1.6 if len(x) <= _MOST_LINES else 1, **line)
     ax.vlines(x[s != 0], (mean - s)[s != 0], (mean + s)[s != 0], line["color"], ":", linewidth=1.2)
     if len(u.x) <= _MOST_LINES:
         ax.plot(
@@ -40,7 +51,8 @@ def plot_profiles(result: Result, ax: Axes | None = None) -> Axes:
     elapsed = np.abs(scene.t - result.t0)
     end = max(result.problem.scales.first_act(result.solitons), np.sort(elapsed)[:5].max())
     rows = np.flatnonzero(elapsed <= end)
-    rows = rows[spread(len(rows), 5)]
+    is_jagged = result.solitons.equation.shape == "peaked" and len(result.solitons) > _MOST_LINES
+    rows = rows[spread(len(rows), 2 if is_jagged else 5)]
     for row, shade in zip(rows.tolist(), np.linspace(0, 1, len(rows)), strict=True):
         label = f"$t$ = {scene.t[row]:.{_time_digits(scene.t)}g}".replace("-", "−")
         draw_profile(ax, scene.profile(row), window, color=style.RAMP(shade), label=label)
@@ -59,8 +71,11 @@ def plot_spacetime(result: Result, ax: Axes | None = None) -> Axes:
     """The slope u_x over space and time, under the world lines."""
     scene, window = result.scene, result.window
     style.need(len(scene.t) > 1, "more than one time")
+    style.need(
+        "slopes" in result.problem.figures, "linear solitons; for peakons, see plot_wave_map"
+    )
     ax, grid = style.axes(ax, "$x$", "$t$"), np.linspace(*window, 700)
-    profiles = map(scene.profile, range(len(scene.t)))
+    profiles = [u for u in map(scene.profile, range(len(scene.t))) if isinstance(u, Profile)]
     slopes = np.array([u.slopes[np.searchsorted(u.x, grid)] for u in profiles])
     steep = np.abs(slopes[slopes != 0])
     limit = 1.7 * max(abs(scene.M), np.percentile(steep, 90) if steep.size else 0) or 1
@@ -70,7 +85,7 @@ def plot_spacetime(result: Result, ax: Axes | None = None) -> Axes:
     )  # fmt: skip
     extend: Any = "both" if np.abs(slopes).max() > limit else "neither"
     ax.figure.colorbar(image, ax=ax, label="$u_x$", extend=extend)
-    _draw_world_lines(ax, result, 0, 1, INK)
+    draw_world_lines(ax, result, 0, 1, INK)
     ax.set(xlim=window, ylim=scene.t[[0, -1]])
     ax.grid(False)
     style.legend(ax)
@@ -83,18 +98,19 @@ def plot_world_lines(result: Result, ax: Axes | None = None) -> Axes:
     scene, (low, high) = result.scene, result.window
     style.need(len(scene.t) > 1, "more than one time")
     ax, centre, unit = style.axes(ax, "$x$", "$t$"), 0.0, 1.0
-    if np.ptp(scene.x) > 4 * (high - low) and result.solitons.width:
+    is_linear = result.solitons.equation.shape == "linear"
+    if is_linear and np.ptp(scene.x) > 4 * (high - low) and result.solitons.width:
         centre, unit = result.solitons.x[[0, -1]].mean(), result.solitons.width
         ax.set_xscale("asinh", linear_width=0.5)
         _decade_ticks(ax, (scene.x - centre) / unit)
         ax.set_xlabel("$x$ from the initial midpoint, in initial widths (arsinh scale)")
-    shown = _draw_world_lines(ax, result, centre, unit, style.ink(ax))
+    shown = draw_world_lines(ax, result, centre, unit, style.ink(ax))
     method, path = next(iter(result.paths.items()))
     if method != result.reference:
         rows = style.in_order(path.t)
         rows = rows[(path.t[rows] >= scene.t[0]) & (path.t[rows] <= scene.t[-1])]
         rows = rows[spread(len(rows), 21)]
-        columns = spread(path.x.shape[1], scene.x.shape[1])[shown]
+        columns = result.problem.scales.staged(path.x.shape[1])[shown]
         x = (path.x[np.ix_(rows, columns)] - centre) / unit
         limits = ax.get_xlim()
         ax.plot(
@@ -119,10 +135,12 @@ def _decade_ticks(ax: Axes, x: Array) -> None:
     ax.xaxis.set_minor_locator(NullLocator())
 
 
-def _draw_world_lines(ax: Axes, result: Result, centre: float, unit: float, ink: str) -> Indices:
+def draw_world_lines(ax: Axes, result: Result, centre: float, unit: float, ink: str) -> Indices:
     """Returns the columns of the scene that were drawn."""
     scene, most = result.scene, _MOST_MERGING_LINES if result.problem.collides else _MOST_LINES
-    shown = spread(scene.x.shape[1], most)
+    low, high = result.window
+    seen = np.flatnonzero(((scene.x >= low) & (scene.x <= high)).any(axis=0))
+    shown = seen[spread(len(seen), most)]
     x, t, is_shock = (scene.x[:, shown] - centre) / unit, scene.t, scene.s[:, shown] > 0
     ax.plot(x, t, color=ink, linewidth=0.8 if len(shown) < 12 else 0.5)[0].set_label("soliton")
     if is_shock.any():

@@ -156,11 +156,22 @@ def _from_log(log: float, digits: int) -> str:
     return f"{math.exp(log - exponent * style.LN10):.{digits}g}e{exponent:+}".replace("-", "−")
 
 
-def _modes(result: Result) -> list[tuple[int, str, str]]:
-    if not result.spectrum:
+def _modes(result: Result) -> list[tuple[object, ...]]:
+    spectrum = result.spectrum
+    if not spectrum:
         return []
-    pairs = zip(result.spectrum.wide_eigenvalues.log(), result.spectrum.log_residues, strict=True)
-    return [(k, _from_log(z, 10), "−" + _from_log(b, 6)) for k, (z, b) in enumerate(pairs, 1)]
+    z, sign = spectrum.wide_eigenvalues, "−" * (spectrum.end.residue_sign < 0)
+    columns = [
+        [
+            "−" * bool(v < 0) + _from_log(log, 10)
+            for v, log in zip(z.mantissa, z.log(), strict=True)
+        ],
+        [sign + _from_log(log, 6) for log in spectrum.log_residues],
+    ]
+    if not spectrum.constants:
+        rows = spectrum.speeds, *spectrum.phases, spectrum.phase_shifts
+        columns += [[_number(value, ".8g") for value in row] for row in rows]
+    return list(zip(range(1, len(spectrum) + 1), *columns, strict=True))
 
 
 def _constants(result: Result) -> dict[str, str]:

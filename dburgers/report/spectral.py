@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from dburgers.arithmetic.precision import Dyadic, to_wide
 from dburgers.errors import PrecisionError
-from dburgers.numerals import spread
+from dburgers.numerals import Array, Indices, spread
 from dburgers.report import style
 from dburgers.report.style import COLOURS, GREY, LN10, MARKERS
 from dburgers.runs.result import Result
@@ -56,34 +56,35 @@ def plot_eigenvalues(result: Result, ax: Axes | None = None) -> Axes:
         spectrum.wide_eigenvalues.log()[modes],
     )
     found = tracks.log_eigenvalues[:, modes]
-    _lines_and_dots(ax, result, modes, r"\lambda", start / LN10, 0, found / LN10)
+    _lines_and_dots(ax, result, modes, r"\lambda", start / LN10, 0 * start, found / LN10)
     style.decades(ax.yaxis, np.append(start, found) / LN10)
     return ax
 
 
 @style.plot_of(Result)
 def plot_residues(result: Result, ax: Axes | None = None) -> Axes:
-    """log |b_k| of the numerical state (dots) against lines of slope M."""
+    """log |b_k| of the numerical state (dots) against lines of slope M, or 1/λ_k."""
     spectrum, tracks = _spectrum(result), _tracks(result)
     modes = np.arange(min(len(spectrum), len(COLOURS)))
+    slopes = np.full(len(modes), spectrum.M) if spectrum.constants else spectrum.speeds[modes]
     ax, found = style.axes(ax, "$t$", r"$\log\,|b_k|$"), tracks.log_residues[:, modes]
-    _lines_and_dots(ax, result, modes, "b", spectrum.log_residues[modes], spectrum.M, found)
+    _lines_and_dots(ax, result, modes, "b", spectrum.log_residues[modes], slopes, found)
     return ax
 
 
 def _lines_and_dots(
     ax: Axes,
     result: Result,
-    modes: np.ndarray,
+    modes: Indices,
     symbol: str,
-    start: np.ndarray,
-    slope: float,
-    found: np.ndarray,
+    start: Array,
+    slopes: Array,
+    found: Array,
 ) -> None:
     t = _tracks(result).t
     span = np.array([min(t.min(), result.t0), max(t.max(), result.t0)])
     for k, look in enumerate(style.numbered_styles(ax, modes + 1, symbol)):
-        ax.plot(span, start[k] + slope * (span - result.t0), **{"linewidth": 1, **look})
+        ax.plot(span, start[k] + slopes[k] * (span - result.t0), **{"linewidth": 1, **look})
         marker = MARKERS[k] if len(modes) <= len(MARKERS) else "o"
         ax.plot(t, found[:, k], marker, color=look["color"], markersize=4.5)
     style.legend(ax, 6)
@@ -93,6 +94,7 @@ def _lines_and_dots(
 def plot_weyl(result: Result, ax: Axes | None = None) -> Axes:
     """The Weyl function on both half-axes, over its first poles."""
     spectrum = _spectrum(result)
+    style.need("Weyl function" in result.problem.figures, "linear solitons")
     poles = spectrum.wide_eigenvalues.log() / LN10
     log_shares = spectrum.log_residues - poles * LN10
     shares = np.exp(log_shares - np.logaddexp.reduce(log_shares))
@@ -117,6 +119,7 @@ def plot_weyl(result: Result, ax: Axes | None = None) -> Axes:
 def plot_eigenfunctions(result: Result, ax: Axes | None = None) -> Axes:
     """The first eigenfunctions of the initial string, each scaled to a peak of 1."""
     spectrum, solitons = _spectrum(result), result.solitons
+    style.need("eigenfunctions" in result.problem.figures, "linear solitons")
     knots = solitons.x[spread(len(solitons), 150)]
     grid = np.union1d(solitons.x[0] + solitons.width * np.linspace(-0.08, 1.08, 200), knots)
     points, curves = list(map(Fraction, grid)), {}

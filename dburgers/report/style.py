@@ -3,7 +3,7 @@
 import inspect
 import io
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar, cast
 
@@ -141,7 +141,7 @@ def legend(ax: Axes, columns: int = 4) -> None:
         )  # fmt: skip
 
 
-def numbered_styles(ax: Axes, numbers: Sequence[int], symbol: str) -> list[dict[str, Any]]:
+def numbered_styles(ax: Axes, numbers: Indices, symbol: str) -> list[dict[str, Any]]:
     """A colour for each numbered curve: with a label if they are few, else with a colour bar."""
     if len(numbers) <= len(COLOURS):
         return [

@@ -10,6 +10,7 @@ from dburgers.errors import InputError, SolverError
 from dburgers.inputs.config import Config, ConfigLike, as_yaml, config_files
 from dburgers.numerals import Numerals, read_list
 from dburgers.progress import steps
+from dburgers.runs.checks.audit import Audit
 from dburgers.runs.checks.conditioning import Yardstick
 from dburgers.runs.history import conserving, track_invariants
 from dburgers.runs.result import json_bytes
@@ -69,9 +70,9 @@ def compare(
     config = Config.read(config)
     config.require_runnable()
     solitons, (plans, skipped) = config.solitons, _plans(config, methods, tolerances)
-    reference, rungs = config.problem.references[0], []
-    exact = config.problem.solvers[reference](solitons, config.times, config.solving)
-    yardstick = Yardstick(config, reference, exact)
+    audit, rungs = Audit(config, "ode"), []
+    audit.solve_reference(with_spectrum=False)
+    exact, yardstick = audit.exact, audit.yardstick
     import scipy.integrate  # noqa: F401  (so that no rung is charged for the import)
 
     for k in steps("Methods and tolerances", len(plans)):

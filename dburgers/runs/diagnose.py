@@ -28,13 +28,13 @@ from dburgers.numerals import (
     rounded,
     shown,
 )
-from dburgers.profile import Profile
 from dburgers.runs.checks.audit import Audit
 from dburgers.runs.checks.catalogue import conclude
 from dburgers.runs.result import Result
 from dburgers.solitons import Solitons
 from dburgers.storage.paths import PathLike, read_path
 from dburgers.trajectory import Trajectory
+from dburgers.waves import wave_of
 
 _MOST_STARTS = 3
 _ROUNDING = 1e-13  # of a sum of masses, against the sum of their sizes
@@ -69,13 +69,9 @@ def diagnose(
     solitons, elapsed = start.solitons, [time - start.time for time in recording.times]
     settings = {"solitons": solitons, "time": {"at": elapsed}, "check": {"tolerance": tolerance}}
     config = Config.read({"name": path.name, "dissipation": recording.dissipation, **settings})
-    reference = config.problem.references[0]
-    audit = Audit(config, "file", ("file", reference))
-    audit.find_spectrum()
-    audit.paths = {
-        "file": _trajectory(recording, start, config.times),
-        reference: config.problem.solvers[reference](solitons, config.times, config.solving),
-    }
+    audit = Audit(config, "file")
+    audit.solve_reference()
+    audit.paths["file"] = _trajectory(recording, start, config.times)
     if config.problem.collides:
         audit.blurred = np.any(recording.blur > tolerance / 10, axis=1)
     times = np.array(list(map(rounded, recording.times)))
@@ -104,13 +100,12 @@ def _start(recording: Recording) -> _Start:
     """The first row, unless the other times cannot be reached from it."""
     times = recording.times
     choices: list[Callable[[], _Start]] = [partial(_from_row, recording, 0)]
-    if (recording.m >= 0).all() and not recording.s.any():
+    equation = recording.equation or DERIVATIVE_BURGERS
+    if equation.shape == "linear" and (recording.m >= 0).all() and not recording.s.any():
         choices.append(partial(_carried_to_zero, recording))
     earliest = sorted(range(len(times)), key=times.__getitem__)
     # Without shocks, a later row serves if the earliest falls on a collision.
-    earliest = earliest[
-        : 1 if (recording.equation or DERIVATIVE_BURGERS).has_shocks else _MOST_STARTS
-    ]
+    earliest = earliest[: 1 if equation.has_shocks else _MOST_STARTS]
     choices += [partial(_from_row, recording, row) for row in earliest if row]
     refusals = []
     for choose in choices:
@@ -215,7 +210,7 @@ def _trajectory(recording: Recording, start: _Start, t: Array) -> Trajectory:
             for v in (recording.m, recording.s)
         )
         rows = zip(x, np.exp(log_gaps), m, s, strict=True)
-        u = np.array([Profile.from_masses(*row, 0).values for row in rows])
+        u = np.array([wave_of(solitons.equation).from_masses(*row, 0).values for row in rows])
         log_m = np.log(np.abs(m))
     return Trajectory(
         t, x, m, s, log_gaps, log_m, columns_of(solitons), solitons.M, solitons.background,

@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, TypeAlias
 
+import numpy as np
 from flint import arb
 
 from dburgers.arithmetic.compiled import LARGEST_UNCOMPILED
@@ -17,6 +18,7 @@ from dburgers.arithmetic.precision import (
     Real,
     accurate,
     bits_for,
+    to_arb,
     to_dyadics,
     to_fraction,
     working_precision,
@@ -24,7 +26,7 @@ from dburgers.arithmetic.precision import (
 from dburgers.equation import DERIVATIVE_BURGERS, Equation, as_setting
 from dburgers.errors import InputError
 from dburgers.inputs.config import Config
-from dburgers.numerals import fraction_text, number_text, read_integer
+from dburgers.numerals import MAX_EXPONENT, fraction_text, number_text, read_integer
 from dburgers.spectral.ends import end_of
 from dburgers.spectral.forward import forward
 from dburgers.spectral.inverse import exact_string, inverse
@@ -100,10 +102,34 @@ def _spectrum_listing(
     scalars = {key: number_text(value) for key, value in spectrum.constants.items()}
     lists = {"eigenvalues": _texts(columns[0], stored), "residues": _texts(columns[1], stored)}
     table = dict(zip(("lambda_k", "b_k", "c_k"), (_texts(c, shown) for c in columns), strict=False))
+    if not spectrum.constants:
+        table |= _asymptotes(spectrum, columns[0], shown)
+        accuracy += " The phases are float64 numbers."
+    if np.abs(spectrum.log_residues).max(initial=0) > MAX_EXPONENT:  # too long to read back
+        with working_precision(4 * stored + 128):
+            lists["log_residues"] = _texts([abs(arb(b)).log() for b in columns[1]], stored + 16)
+        del lists["residues"]
     brief = {key: _texts([value], shown)[0] for key, value in spectrum.constants.items()}
     return Listing(
         table, brief, accuracy, _named(spectrum.equation) | {"spectrum": lists | scalars}
     )
+
+
+def _asymptotes(
+    spectrum: Spectrum, eigenvalues: Sequence[Shown], digits: int
+) -> dict[str, list[str]]:
+    with working_precision(4 * digits + 64):
+        speeds = [1 / (z if isinstance(z, arb) else to_arb(z)) for z in eigenvalues]
+    phases = dict(
+        zip(
+            ("phase before", "phase after", "shift"),
+            (*spectrum.phases, spectrum.phase_shifts),
+            strict=True,
+        )
+    )
+    return {"speed": _texts(speeds, digits)} | {
+        name: [f"{v:.12g}" for v in row] for name, row in phases.items()
+    }
 
 
 def _named(equation: Equation) -> dict[str, object]:

@@ -1,8 +1,5 @@
 """The main job: solve a config in every way that its problem has, and check the solutions."""
 
-from dataclasses import replace
-
-from dburgers.dynamics.problems import METHODS
 from dburgers.errors import SolverError
 from dburgers.inputs.config import Config, ConfigLike
 from dburgers.runs.checks.audit import Audit
@@ -20,22 +17,17 @@ def run(config: ConfigLike) -> Result:
     """
     config = Config.read(config)
     config.require_runnable()
-    problem = config.problem
-    audit = Audit(
-        config, "ode", tuple(m for m in METHODS if m in {**problem.solvers, **problem.lacks})
-    )
-    if problem.collides and len(config.solitons) > config.limits.shock_ode_n:
+    audit, limit = Audit(config, "ode"), config.limits.shock_ode_n
+    if config.problem.collides and len(config.solitons) > limit:
         audit.absent["ode"] = (
             f"the ODE solver restarts at each collision, and n = {len(config.solitons)} is above "
-            f"limits.shock_ode_n = {config.limits.shock_ode_n}"
+            f"limits.shock_ode_n = {limit}"
         )
-    audit.find_spectrum()
-    settings = replace(config.solving, spectrum=audit.spectrum)
-    for method in [method for method in problem.solvers if method not in audit.absent]:
-        try:
-            audit.paths[method] = problem.solvers[method](config.solitons, config.times, settings)
-        except SolverError as error:
-            if method in problem.references:
-                raise
-            audit.fail(method, str(error))
+    audit.solve_reference()
+    for method in audit.methods:
+        if method not in {**audit.paths, **audit.absent}:
+            try:
+                audit.solve(method)
+            except SolverError as error:
+                audit.fail(method, str(error))
     return conclude(audit)

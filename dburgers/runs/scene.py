@@ -1,4 +1,4 @@
-"""A small, finely timed copy of the exact solution, from which the pictures of u are drawn.
+"""A small, finely timed copy of the solution, from which the pictures of u are drawn.
 
 The samples of a run may be few, or so far apart that nothing happens between them.
 """
@@ -9,12 +9,11 @@ import numpy as np
 
 from dburgers.dynamics.problems import problem_of
 from dburgers.dynamics.settings import Settings
-from dburgers.numerals import Array, Indices, spread
+from dburgers.numerals import Array, Indices
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 
-MOST_FRAMES, FEWEST_FRAMES = 161, 11
-MOST_COLUMNS = 300
+MOST_FRAMES, FEWEST_FRAMES = 201, 11
 _MOST_VALUES = 10_000_000
 
 
@@ -24,12 +23,14 @@ def stage(solitons: Solitons, exact: Trajectory, dissipation: float) -> Trajecto
     horizon = problem.scales.horizon(solitons, exact.collisions)
     start, end = max(min(exact.t.min(), 0), -horizon), min(max(exact.t.max(), 0), horizon)
     frames = int(np.clip(_MOST_VALUES // len(solitons), FEWEST_FRAMES, MOST_FRAMES))
-    solve, t = problem.solvers[problem.references[0]], np.unique(np.linspace(start, end, frames))
-    return _thinned(solve(solitons, t, Settings(dissipation=dissipation)))
+    t, columns = np.unique(np.linspace(start, end, frames)), problem.scales.staged(exact.x.shape[1])
+    if np.array_equal(t, exact.t):
+        return _thinned(exact, columns)
+    solve = problem.solvers.get("characteristics", problem.solvers["ode"])  # the quickest
+    return _thinned(solve(solitons, t, Settings(dissipation=dissipation)), columns)
 
 
-def _thinned(path: Trajectory) -> Trajectory:
-    columns = spread(path.x.shape[1], MOST_COLUMNS)
+def _thinned(path: Trajectory, columns: Indices) -> Trajectory:
     rows = [_kept(path, row, columns) for row in range(len(path.t))]
     leaders, u = (np.array(part) for part in zip(*rows, strict=True))
     x, m, s, log_m = (

@@ -1,5 +1,6 @@
 """The spectral data of a numerical solution at a few times, against their exact evolution."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from dburgers.arithmetic.precision import Dyadic, to_wide
 from dburgers.arithmetic.wide import Wide
 from dburgers.dynamics.measures import log_distance
+from dburgers.dynamics.peaked.scales import SCALES
 from dburgers.errors import PrecisionError
 from dburgers.numerals import Array, Indices, spread
 from dburgers.progress import steps
@@ -17,6 +19,7 @@ from dburgers.spectral.string import FloatString
 from dburgers.trajectory import Trajectory
 
 _RESOLVED_GAP = 1e-12
+_MOST_PROBES = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,23 +46,45 @@ def spread_rows(t: Array, count: int) -> Indices:
     return rows[spread(len(rows), count)]
 
 
-def track_spectrum(
-    solitons: Solitons, spectrum: Spectrum, path: Trajectory, rows: Indices
-) -> Tracks:
+# From the initial solitons and spectrum, a later string, its time and its x_1 to a relative error.
+WeylError = Callable[[Solitons, Spectrum, FloatString, float, float], float]
+
+
+def scaled_weyl(
+    solitons: Solitons, spectrum: Spectrum, string: FloatString, t: float, x: float
+) -> float:
+    """For linear solitons W(−z) grows like e^{Mt}, as each residue does. It is taken at z = λ_k."""
     z = spectrum.wide_eigenvalues
-    weyl = FloatString.of(solitons).weyl_at_minus(z)
+    ratios = string.weyl_at_minus(z) / FloatString.of(solitons).weyl_at_minus(z)
+    return float(log_distance(ratios.log(), np.array(spectrum.M * t)))
+
+
+def summed_weyl(
+    solitons: Solitons, spectrum: Spectrum, string: FloatString, t: float, x: float
+) -> float:
+    """For peakons W(−z) is Σ λ_k b_k e^{t/λ_k} / (λ_k + z). Its logarithm is like a position."""
+    poles = spectrum.wide_eigenvalues
+    z, log_weights = poles[spread(len(poles), _MOST_PROBES)], (spectrum.bare_weights * poles).log()
+    logs = log_weights + t * spectrum.speeds - (poles + z[:, None]).log()
+    found = string.weyl_at_minus(z).log() + (x - solitons.x[0])
+    length = max(SCALES.length(solitons, np.array([t]))[0], SCALES.far * abs(x))
+    return float(np.abs(found - np.logaddexp.reduce(logs, axis=1)).max() / length)
+
+
+def track_spectrum(
+    solitons: Solitons, spectrum: Spectrum, path: Trajectory, rows: Indices, weyl: WeylError
+) -> Tracks:
     found = [
-        _at_one_time(
-            spectrum, weyl, path.t[rows[k]], path.log_gaps[rows[k]], path.log_masses[rows[k]]
-        )
+        _at_one_time(solitons, spectrum, path, rows[k], weyl)
         for k in steps("Spectral checks", len(rows))
     ]
     return Tracks(path.t[rows], *map(np.array, zip(*found, strict=True)))
 
 
 def _at_one_time(
-    spectrum: Spectrum, weyl: Wide, t: float, log_l: Array, log_m: Array
+    solitons: Solitons, spectrum: Spectrum, path: Trajectory, row: int, weyl: WeylError
 ) -> tuple[Array | float, ...]:
+    t, x, log_l, log_m = path.t[row], path.x[row, 0], path.log_gaps[row], path.log_masses[row]
     z, unknown, logs = (
         spectrum.wide_eigenvalues,
         np.full(len(spectrum), np.nan),
@@ -72,16 +97,19 @@ def _at_one_time(
         eigenvalues = string.eigenvalues(near=z)
     except PrecisionError:  # the state is nowhere near the initial string
         return unknown, unknown, np.nan, np.nan, np.nan
+    log_residues = (
+        _log_weights(string, eigenvalues) - spectrum.end.weight_per_residue(eigenvalues).log()
+    )
     return (
         eigenvalues.log(),
-        _log_residues(string, eigenvalues),
+        log_residues if spectrum.constants else log_residues + x,
         log_distance((eigenvalues / z).log(), np.zeros(1)),
-        log_distance((string.weyl_at_minus(z) / weyl).log(), np.array(spectrum.M * t)),
+        weyl(solitons, spectrum, string, t, x),
         log_distance(_inverted_logs(spectrum.evolve(t)), logs),
     )
 
 
-def _log_residues(string: FloatString, eigenvalues: Wide) -> Array:
+def _log_weights(string: FloatString, eigenvalues: Wide) -> Array:
     """Coinciding eigenvalues are moved apart, which changes the other residues little."""
     close = np.pad(relative_gaps(eigenvalues) < _RESOLVED_GAP, 1)
     logs = string.weights(eigenvalues * (1 + 1e-15 * np.cumsum(close[:-1]))).log()
@@ -89,6 +117,6 @@ def _log_residues(string: FloatString, eigenvalues: Wide) -> Array:
 
 
 def _inverted_logs(spectrum: Spectrum) -> Array:
-    """A full inversion, where the spectral solver rescales the one for t = 0."""
+    """A full inversion, where the solver for linear solitons rescales the one for t = 0."""
     wall = wall_string(spectrum)
     return to_wide(map(Dyadic.of, wall.gaps + wall.masses)).log()

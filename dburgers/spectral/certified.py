@@ -22,6 +22,7 @@ from dburgers.arithmetic.precision import (
     working_precision,
 )
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
+from dburgers.errors import InputError
 from dburgers.numerals import Numeral, read_exact, read_integer
 from dburgers.progress import steps
 from dburgers.solitons import Solitons
@@ -62,14 +63,14 @@ class CertifiedSpectrum(_HoldsBalls):
     """Balls around λ_k, b_k, c_k, M and M₊ of `solitons` at time `t`, each good to `digits`.
 
     The balls of the eigenvalues are disjoint, however many digits that takes. Only derivative
-    Burgers has the c_k.
+    Burgers has the c_k, and the M₊ of peakons is None.
     """
 
     eigenvalues: tuple[arb, ...]
     residues: tuple[arb, ...]
     c: tuple[arb, ...]
     M: arb
-    M_plus: arb
+    M_plus: arb | None
     digits: int
     solitons: Solitons
     t: Fraction
@@ -77,6 +78,14 @@ class CertifiedSpectrum(_HoldsBalls):
     @property
     def equation(self) -> Equation:
         return self.solitons.equation
+
+    @property
+    def speeds(self) -> tuple[arb, ...]:
+        """Balls around the speeds 1/λ_k of peakons."""
+        if end_of(self.equation).constants:
+            raise InputError("speeds: only peakons have them; linear solitons part ever faster")
+        with working_precision(bits_for(self.digits) + 64):
+            return tuple(1 / z for z in self.eigenvalues)
 
     def evolve(self, t: Numeral) -> "CertifiedSpectrum":
         """The data a time t later, as `Spectrum.evolve` has them. c_k grows by e^{2Mt}."""
@@ -138,7 +147,8 @@ def forward(solitons: Solitons, digits: int, t: Fraction = Fraction(0)) -> Certi
     source, goal = _Forward(solitons, t), bits_for(digits)
     attempts = map(source.enclose, doubling(goal + 64 + 6 * len(solitons)))
     z, b, M, M_plus = next(data for data in attempts if accurate(data.residues + source.c, goal))
-    return CertifiedSpectrum(tuple(z), tuple(b), tuple(source.c), M, M_plus, digits, solitons, t)
+    moment = M_plus if source.end.constants else None
+    return CertifiedSpectrum(tuple(z), tuple(b), tuple(source.c), M, moment, digits, solitons, t)
 
 
 def inverse(spectrum: Spectrum | CertifiedSpectrum, digits: int) -> CertifiedSolitons:

@@ -5,6 +5,7 @@ import math
 from dburgers.arithmetic.precision import MAX_BITS
 from dburgers.errors import PrecisionError
 from dburgers.numerals import read_float
+from dburgers.spectral.data import FLOAT_BITS
 
 _OPERATIONS_PER_PAIR = 120  # a round trip takes about this many times n²
 
@@ -25,3 +26,9 @@ def require_affordable(n: int, bits: int, seconds: float = math.inf) -> None:
             f"{n} solitons need at least {bits} bits here, about {estimate:.3g} s, "
             f"and the limit is {seconds:g} s"
         )
+
+
+def inversion_seconds(n: int, bits: int, power: int) -> float:
+    """One run of the inverse recurrence, which is four times as long on the cubic string."""
+    cubic = 5e-8 * n * n if bits == FLOAT_BITS else round_trip_seconds(n, bits) / 3
+    return cubic if power == 2 else cubic / 4

@@ -22,7 +22,7 @@ from dburgers.arithmetic.precision import (
     to_arf,
     working_precision,
 )
-from dburgers.errors import PrecisionError
+from dburgers.errors import InputError, PrecisionError
 from dburgers.numerals import Numerals, read_exact_list, read_integer
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.spectral.forward import forward
@@ -40,6 +40,8 @@ def eigenfunction(solitons: Solitons, k: int, points: Numerals, digits: int = 15
     [1.0, -1.0, -5.0]
     """
     k = read_integer(k, "k", 0, len(require_solitons(solitons)) - 1)
+    if solitons.equation.shape != "linear":
+        raise InputError("equation: this gives the eigenfunctions of linear solitons only")
     goal = bits_for(read_integer(digits, "digits", 1, MAX_DIGITS))
     at, spectrum = read_exact_list(points, "points"), forward(solitons)
     return enclose_eigenfunction(solitons, spectrum, k, at, goal) if k else [arb(1)] * len(at)

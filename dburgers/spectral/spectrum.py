@@ -24,6 +24,7 @@ from dburgers.numerals import (
     rounded,
     shown,
 )
+from dburgers.spectral.asymptotes import offsets
 from dburgers.spectral.data import FLOAT_BITS, SpectralBalls, SpectralData
 from dburgers.spectral.ends import End, end_of
 
@@ -31,8 +32,10 @@ _LARGEST_GROWTH = 10**15
 
 
 class Spectrum:
-    """The eigenvalues λ_k > 0 and residues b_k < 0 of a string, with M > 0 and M₊. Immutable.
+    """The eigenvalues λ_k and residues b_k of a string. Immutable.
 
+    Linear solitons have λ_k > 0 and b_k < 0, with M > 0 and M₊. Peakons have b_k > 0 and no more;
+    their `speeds` 1/λ_k may stand for the eigenvalues, and without residues they meet at x = t = 0.
     Numbers may be ints, floats, fractions or text such as "-1.5e-1044", and are kept exactly.
     Give `residues` or `log_residues` = log |b_k|. The eigenvalues are sorted with their residues.
 
@@ -42,21 +45,26 @@ class Spectrum:
 
     def __init__(
         self,
-        eigenvalues: Numerals,
+        eigenvalues: Numerals | None = None,
         residues: Numerals | None = None,
         M: Numeral | None = None,
         M_plus: Numeral | None = None,
         *,
         log_residues: Numerals | None = None,
+        speeds: Numerals | None = None,
         equation: EquationLike = DERIVATIVE_BURGERS,
     ) -> None:
         equation = read_equation(equation)
-        end, values = end_of(equation), read_exact_list(eigenvalues, "eigenvalues")
+        end = end_of(equation)
+        values = _read_eigenvalues(eigenvalues, speeds, end)
+        order, constants = (
+            _sorting_order(values, "eigenvalues" if speeds is None else "speeds"),
+            end.read_constants(M, M_plus, values),
+        )
+        if residues is None and log_residues is None and not end.constants:
+            log_residues = np.empty(len(values))
+            log_residues[order] = -offsets([values[k] for k in order], end.kind.power).mean(axis=0)
         weights, growth = _read_residues(residues, log_residues, len(values), end.residue_sign)
-        constants = end.read_constants(M, M_plus)
-        for k, value in enumerate(values):
-            end.require_eigenvalue(value, f"eigenvalues[{k}]")
-        order = _sorting_order(values)
         self._data = SpectralData(
             tuple(values[k] for k in order),
             tuple(weights[k] for k in order),
@@ -87,7 +95,7 @@ class Spectrum:
 
     @property
     def eigenvalues(self) -> Array:
-        """λ_1 < … < λ_{n−1} in float64, where close ones may coincide."""
+        """The λ_k in increasing order and in float64, where close ones may coincide."""
         return frozen(self.wide_eigenvalues.floats())
 
     @property
@@ -106,12 +114,41 @@ class Spectrum:
 
     @property
     def M_plus(self) -> float:
+        if not self.end.constants:
+            raise InputError(
+                "M_plus: the spectral data of peakons do not hold it; see invariants()"
+            )
         return rounded(self.data.M_plus)
+
+    @property
+    def speeds(self) -> Array:
+        """1/λ_k: the speeds, and the heights, of peakons long before and after they meet."""
+        self._require_peakons("speeds")
+        return frozen((1 / self.wide_eigenvalues).floats())
+
+    @property
+    def phases(self) -> Array:
+        """Shape (2, n): as t → −∞ and t → +∞, a peakon is at speeds[k] · t + phases[0 or 1, k]."""
+        return frozen(self.log_residues + self._offsets)
+
+    @property
+    def phase_shifts(self) -> Array:
+        """How far the peakon of each speed is moved by passing all the others."""
+        return frozen(self._offsets[1] - self._offsets[0])
+
+    @cached_property
+    def _offsets(self) -> Array:
+        self._require_peakons("phases")
+        return offsets(self.data.eigenvalues, self.end.kind.power)
+
+    def _require_peakons(self, key: str) -> None:
+        if self.end.constants:
+            raise InputError(f"{key}: only peakons have them; linear solitons part ever faster")
 
     @property
     def constants(self) -> dict[str, Fraction]:
         """What belongs to the data besides the eigenvalues and the residues."""
-        return {"M": self.data.M, "M_plus": self.data.M_plus}
+        return {key: getattr(self.data, key) for key in self.end.constants}
 
     @cached_property
     def wide_eigenvalues(self) -> Wide:
@@ -120,6 +157,11 @@ class Spectrum:
     @cached_property
     def wide_weights(self) -> Wide:
         return to_wide(self.weights(FLOAT_BITS + 16))
+
+    @cached_property
+    def bare_weights(self) -> Wide:
+        """|b_k| without their growth."""
+        return to_wide(self.data.weights)
 
     @cached_property
     def largest_first(self) -> list[int]:
@@ -161,7 +203,7 @@ class Spectrum:
             return SpectralBalls(eigenvalues, residues, to_arb(data.M), to_arb(data.M_plus))
 
     def evolve(self, t: Numeral) -> "Spectrum":
-        """The data at time t: b_k(t) = b_k(0) e^{Mt} (the paper's thm:weyl-evolution)."""
+        """The data at time t: b_k e^{Mt} (the paper's thm:weyl-evolution), or b_k e^{t/λ_k}."""
         data, end, time = self.data, self.end, read_exact(t, "t")
         rates = (end.growth_rate(exact(z), data.M) for z in data.eigenvalues)
         growth = tuple(
@@ -172,7 +214,7 @@ class Spectrum:
         )
 
     def __len__(self) -> int:
-        """The number of eigenvalues, n − 1."""
+        """The number of eigenvalues: n − 1, or n for peakons."""
         return len(self.data.eigenvalues)
 
     def __eq__(self, other: object) -> bool:
@@ -182,14 +224,8 @@ class Spectrum:
         return hash(self._identity())
 
     def _identity(self) -> tuple[object, ...]:
-        data = self.data
-        return (
-            *map(exact, data.eigenvalues + data.weights),
-            data.growth,
-            data.M,
-            data.M_plus,
-            data.equation,
-        )
+        numbers = map(exact, self.data.eigenvalues + self.data.weights)
+        return *numbers, self.data.growth, *self.constants.values(), self.equation
 
     def __reduce__(self) -> tuple[object, ...]:
         return Spectrum.from_data, (self.data,)
@@ -202,7 +238,7 @@ class Spectrum:
         parts = [
             f"eigenvalues={values}",
             f"log_residues={logs}",
-            f"M={self.M}, M_plus={self.M_plus}",
+            *(f"{key}={rounded(value)}" for key, value in self.constants.items()),
         ]
         parts += [f"equation={self.equation.name!r}"] * (self.equation != DERIVATIVE_BURGERS)
         return f"Spectrum({', '.join(parts)})"
@@ -241,9 +277,22 @@ def _read_residues(
     return [Fraction(1)] * count, values
 
 
-def _sorting_order(values: Sequence[Fraction]) -> list[int]:
+def _read_eigenvalues(eigenvalues: object, speeds: object, end: End) -> tuple[Fraction, ...]:
+    if (eigenvalues is None) == (speeds is None):
+        raise InputError("eigenvalues: give either eigenvalues or, for peakons, speeds")
+    if speeds is not None and end.constants:
+        raise InputError("speeds: only peakons have them; give eigenvalues")
+    key = "eigenvalues" if speeds is None else "speeds"
+    values = read_exact_list(eigenvalues if speeds is None else speeds, key)
+    for k, value in enumerate(values):
+        end.require_eigenvalue(value, f"{key}[{k}]")
+    return values if speeds is None else tuple(1 / value for value in values)
+
+
+def _sorting_order(values: Sequence[Fraction], key: str) -> list[int]:
     order = sorted(range(len(values)), key=values.__getitem__)
     for before, k in pairwise(order):
         if values[before] == values[k]:
-            raise InputError(f"eigenvalues[{k}]: {shown(values[k])} is given twice")
+            given = 1 / values[k] if key == "speeds" else values[k]
+            raise InputError(f"{key}[{k}]: {shown(given)} is given twice")
     return order

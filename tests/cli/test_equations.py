@@ -20,8 +20,11 @@ CONFIGS = {
         "solitons": {"x": [0, 1, 3], "m": [-1, 1.5, 0.5], "background": 1},
     },
     "linear": {"equation": {"b": 1.5, "shape": "linear"}, "solitons": THREE},
+    "CH": {"equation": "camassa-holm", "solitons": THREE},
+    "DP": {"equation": "DP", "spectrum": {"speeds": [2, 1], "residues": [1, 3]}},
+    "peaked": {"equation": {"b": 4, "shape": "peaked"}, "profile": {"x": [0, 1], "u": [2, 1]}},
 }
-SPECTRAL = ["HS"]
+SPECTRAL = ["HS", "CH", "DP"]
 
 
 def written(name, **more):
@@ -119,3 +122,14 @@ def test_spectrum_and_invert(cli, name):
 def test_bad_configs(cli, more, message):
     outcome = cli("run", written("HS", **more))
     assert outcome.code == 2 and message in outcome.err
+
+
+def test_spectrum_lists_speeds_and_shifts_and_reads_back_far_from_the_origin(cli):
+    config = written("CH", solitons={"x": [10**6, 10**6 + 100], "m": [2, 1]})
+    header, fast, slow, _ = cli("spectrum", config).out.splitlines()
+    # The shifts are 2 log(c_1 / (c_1 − c_2)) and 2 log((c_1 − c_2) / c_2).
+    assert header.split()[3] == "speed" and fast.split()[3::3] == ["2", "1.38629436112"]
+    assert slow.split()[3::3] == ["1", "0"]
+    Path("data.yaml").write_text(cli("spectrum", config, "--json").out)
+    back = json.loads(cli("invert", "data.yaml", "--json").out)["solitons"]
+    assert list(map(float, back["x"] + back["m"])) == [10**6, 10**6 + 100, 2, 1]

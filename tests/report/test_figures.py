@@ -37,8 +37,11 @@ CASES = {
         "random": {"n": 3},
         "time": {"end": 1e4},
     },
+    "CH": {"equation": "CH", "random": {"n": 6}, "time": {"start": -1e6, "end": 1e6}},
+    "DP": {"equation": "DP", "random": {"n": 150}, "time": {"end": 10, "samples": 5}},
+    "one peakon": {"equation": {"b": 0, "shape": "peaked"}, "random": {"n": 1}, "time": {"end": 1}},
 }
-COMPLETE = ("long", "many", "HS", "HS signed")
+COMPLETE = ("CH", "DP", "long", "many", "HS", "HS signed")
 
 
 def tick_boxes(axis):
@@ -61,8 +64,10 @@ def test_no_figure_is_empty_or_crowded(case):
             ax.transLimits.transform(ax.transScale.transform(line.get_xydata()))
             for line in ax.lines
         ]
-        assert entry.name == "drift_map" or any(
-            ((p >= 0) & (p <= 1)).all(axis=1).any() for p in points
+        assert (
+            entry.name == "drift_map"
+            or (ax.images and not points)
+            or any(((p >= 0) & (p <= 1)).all(axis=1).any() for p in points)
         )
         boxes = tick_boxes(ax.xaxis) + tick_boxes(ax.yaxis)
         if legend := ax.get_legend():

@@ -1,12 +1,15 @@
+import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import dburgers as db
 from tests import oracles
 from tests.oracles import HAT_RUN
+from tests.peakon_oracles import u_at
 
 NAME = '</title><script>alert(1)</script> $$ \\x {{ 7*7 }} & "Привет"  日本語'
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -63,3 +66,26 @@ def test_the_page_of_a_large_run_is_small_and_in_order():
         "<h2>Versions",
     ]
     assert sorted(marks, key=page.index) == marks
+
+
+@pytest.mark.skipif(BROWSER is None, reason="there is no chromium on the PATH")
+def test_the_slider_draws_the_true_shape_of_peakons():
+    solitons = db.Solitons([0, 3], [2, 1], equation="CH")
+    db.report.write(db.run({"solitons": solitons, "time": {"end": 2}}), "out")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=BROWSER, args=QUIET)
+        page = browser.new_page()
+        page.goto(Path("out/report.html").absolute().as_uri())
+        curve = page.get_attribute("#stage .u", "d")
+        dots = page.eval_on_selector_all(
+            "#stage circle", "all => all.map(c => [c.cx, c.cy].map(v => v.baseVal.value))"
+        )
+        browser.close()
+    # The two dots fix the scales of both axes.
+    pixels, (first, second) = (
+        np.array(re.findall(r"-?[\d.]+", curve), float).reshape(-1, 2),
+        np.array(dots),
+    )
+    peaks = np.column_stack([solitons.x, u_at(solitons, solitons.x)])
+    x, u = (peaks[0] + (pixels - first) / (second - first) * (peaks[1] - peaks[0])).T
+    assert len(x) > 50 and u == pytest.approx(u_at(solitons, x), abs=0.01)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 import dburgers as db
-from tests.stress import burgers, exports, inputs, linear
+from tests.stress import burgers, exports, inputs, linear, peakons
 
 
 class Campaign(NamedTuple):
@@ -28,6 +28,8 @@ CAMPAIGNS = {
     "HS": Campaign(inputs.hunter_saxton, linear.positive),
     "HS-signed": Campaign(inputs.hunter_saxton_signed, linear.signed),
     "linear": Campaign(inputs.other_linear, linear.positive),
+    "CH": Campaign(inputs.peakons("CH"), peakons.positive),
+    "DP": Campaign(inputs.peakons("DP"), peakons.positive),
     "exports": Campaign(inputs.any_input, exports.diagnosed),
 }
 

@@ -112,10 +112,27 @@ def other_linear(rng):
     return config | {"equation": {"b": b, "shape": "linear"}, "time": {"at": at.tolist()}}
 
 
+def peakons(equation):
+    def draw(rng):
+        n = rng.integers(1, 7)
+        x, m = places(rng, n), rng.integers(1, 4, n).tolist()
+        if n < 4 and rng.random() < 0.5:
+            x, m = list(range(2 * n)), m + m[::-1]
+        spacing, at = Fraction(rng.choice(["1", "1", "0.001", "5"])), rng.uniform(-1, 1, 3)
+        solitons = db.Solitons([spacing * place for place in x], m, equation=equation)
+        return {
+            "solitons": solitons,
+            "time": {"at": (rng.choice([1e-9, 1, 100, 1e6], 3) * at).tolist()},
+        }
+
+    return draw
+
+
 def any_input(rng):
     """Any of the above, half of them on an even grid of times from 0."""
     kinds = [integers, jumps, symmetric, profiles, profiles, decimals, positive]
     kinds += [hunter_saxton, hunter_saxton_signed, hunter_saxton_signed, other_linear]
+    kinds += [peakons("CH"), peakons("DP")]
     config = rng.choice(kinds)(rng)
     if rng.random() < 0.5:
         config["time"] = {"end": config["time"]["at"][0], "samples": int(rng.choice([2, 5, 13]))}

@@ -2,22 +2,18 @@
 
     x_k' = Σ m_i |x_k − x_i|        m_k' = (b − 1) m_k Σ m_i sgn(x_i − x_k)
 
-Nothing here uses a closed form or a conserved quantity, so this is the independent witness.
-Time runs in units of 1/M and length in units of the initial width. The past is the future of
-the mirror image.
+Time runs in units of 1/M, and length in units of the initial width.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from dburgers.dynamics.growth import Growth
+from dburgers.dynamics import particles
 from dburgers.dynamics.integrator import Integrator
 from dburgers.dynamics.settings import Settings
 from dburgers.numerals import Array
-from dburgers.progress import task
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 
@@ -67,39 +63,13 @@ def _runs_away(b: float) -> bool:
 
 
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
-    n, M, width, options = len(solitons), solitons.M, solitons.width or 1.0, settings.ode
-    in_logs = options.variables == "log"
-    integrate = Integrator(options.for_logarithms() if in_logs else options)
-    advance = _advance_logs if in_logs else _advance_directly
-    growth, anchors = Growth(t, n), np.full(len(t), solitons.x[0])
-    for sign in (1, -1):
-        rows = np.flatnonzero(sign * M * t > 0)
-        if len(rows):
-            times, repeat = np.unique(sign * M * t[rows], return_inverse=True)
-            l, m = solitons.gaps[::sign] / width, solitons.m[::sign] / M
-            y = advance(l, m, solitons.equation.b, times, integrate).T
-            for row, k in zip(rows, repeat, strict=True):
-                growth.log_gaps[row, ::sign] = y[k, : n - 1]
-                growth.log_masses[row, ::sign] = y[k, n - 1 : -1]
+    b, units = solitons.equation.b, (solitons.width or 1.0, solitons.M)
+
+    def in_logs(l: Array, m: Array, times: Array, integrate: Integrator) -> Array:
+        y = particles.from_rest(log_rates(np.log(l), np.log(m), b), 2 * len(m), times, integrate)
+        if _runs_away(b):
             with np.errstate(over="ignore"):
-                anchors[rows] = solitons.x[::sign][0] + sign * width * y[repeat, -1]
-    return replace(growth.trajectory(solitons, anchors), evaluations=integrate.evaluations)
+                y[-1] = np.expm1(y[-1])
+        return y
 
-
-def _advance_logs(l: Array, m: Array, b: float, times: Array, integrate: Integrator) -> Array:
-    with task("Particle ODEs") as update:
-        y = integrate(log_rates(np.log(l), np.log(m), b), np.zeros(2 * len(m)), times, update).y
-    if _runs_away(b):
-        with np.errstate(over="ignore"):
-            y[-1] = np.expm1(y[-1])
-    return y
-
-
-def _advance_directly(l: Array, m: Array, b: float, times: Array, integrate: Integrator) -> Array:
-    start = np.concatenate([[0], np.cumsum(l), m])
-    with task("Particle ODEs") as update:
-        x, masses = np.split(integrate(partial(direct_rates, b=b), start, times, update).y, 2)
-    ratios = np.vstack([np.diff(x, axis=0) / l[:, None], masses / m[:, None]])
-    if not (ratios > 0).all():
-        raise integrate.failure("a gap or a mass is no longer positive")
-    return np.vstack([np.log(ratios), x[:1]])
+    return particles.follow(solitons, t, settings.ode, units, in_logs, partial(direct_rates, b=b))

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from dburgers.dynamics.measures import padded
-from dburgers.numerals import Array
+from dburgers.numerals import Array, Indices, spread
 from dburgers.profile import sums_from_left, sums_from_right
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
+
+_MOST_STAGED = 300
 
 
 def piece_moments(solitons: Solitons) -> Array:
@@ -19,6 +21,7 @@ def piece_moments(solitons: Solitons) -> Array:
 
 class Positive:
     age_name = "|Mt|"
+    far = 1.0
 
     def length(self, solitons: Solitons, t: Array) -> Array:
         return np.full(len(t), solitons.width)
@@ -50,6 +53,9 @@ class Positive:
     def _settled(self, solitons: Solitons, share: float) -> float:
         rate = max(abs(solitons.equation.b - 1), 0.5)
         return min((7 - np.log(share)) / rate, 12) / abs(solitons.M) if solitons.M else np.inf
+
+    def staged(self, n: int) -> Indices:
+        return spread(n, _MOST_STAGED)
 
     def window(
         self, solitons: Solitons, scene: Trajectory, collisions: Sequence[Collision], t0: float

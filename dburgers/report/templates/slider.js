@@ -31,13 +31,41 @@
     return [low - margin, high + margin];
   }
 
+  // u'' = u between two ends [x, u], in window units. An end at infinity has u = 0.
+  function arc([x0, u0], [x1, u1], [from, to]) {
+    const [zero, unit] = [-data.u[0] / data.u[1], data.x[1]];
+    const share = (near, far) => (Math.exp(-near) * Math.expm1(-2 * far)) / Math.expm1(-2 * (near + far));
+    const steps = Array.from({ length: 24 }, (_, k) => (0.05 * 1.26 ** k) / unit);
+    return [from, ...steps.map((step) => x0 + step), ...steps.map((step) => x1 - step), to]
+      .filter((x) => x > x0 && x < x1 && x >= from && x <= to)
+      .sort((a, b) => a - b)
+      .map((x) => {
+        const [behind, ahead] = [(x - x0) * unit, (x1 - x) * unit];
+        return [x, zero + (u0 - zero) * share(behind, ahead) + (u1 - zero) * share(ahead, behind)];
+      });
+  }
+
+  // The points of u inside each of the pieces, the two outer ones included.
+  function pieces(knots, range) {
+    const [first, last] = [knots[0], knots.at(-1)];
+    if (data.peaked) {
+      const zero = -data.u[0] / data.u[1];
+      const all = [[-Infinity, zero, zero], ...knots, [Infinity, zero, zero]];
+      return all.slice(1).map(([x, before], k) => arc([all[k][0], all[k][2]], [x, before], range));
+    }
+    const start = [range[0], first[1] + data.slope * (first[0] - range[0])];
+    const end = [range[1], last[2] + data.slope * (range[1] - last[0])];
+    return [[start], ...knots.slice(1).map(() => []), [end]];
+  }
+
   function draw() {
     const knots = data.frames[time.value];
     const [first, last] = [knots[0], knots.at(-1)];
-    const across = follow.checked ? padded([first[0], last[0]]) : [0, 1];
-    const [left, right] = [Math.min(across[0], first[0]), Math.max(across[1], last[0])];
-    const ends = [first[1] + data.slope * (first[0] - left), last[2] + data.slope * (right - last[0])];
-    const up = follow.checked ? padded([...ends, ...knots.flatMap((knot) => knot.slice(1))]) : [0, 1];
+    const tail = data.peaked ? 3 / data.x[1] : 0;
+    const across = follow.checked ? padded([first[0] - tail, last[0] + tail]) : [0, 1];
+    const inside = pieces(knots, [Math.min(across[0], first[0]), Math.max(across[1], last[0])]);
+    const heights = [...inside[0], ...inside.at(-1)].map(([, u]) => u).concat(knots.flatMap((knot) => knot.slice(1)));
+    const up = follow.checked ? padded(heights) : [0, 1];
     const box = stage.getBoundingClientRect();
     const [width, height] = [box.width - MARGIN.left - MARGIN.right, box.height - MARGIN.top - MARGIN.bottom];
     const X = (x) => (((x - across[0]) / (across[1] - across[0])) * width).toFixed(1);
@@ -47,7 +75,8 @@
       `<path class="grid" d="M${X(x)} 0v${height}"/><text x="${X(x)}" y="${height + 16}" text-anchor="middle">${text}</text>`);
     const rows = ticks(up, data.u, 5).map(([u, text]) =>
       `<path class="grid" d="M0 ${Y(u)}h${width}"/><text x="-6" y="${Y(u)}" dy="4" text-anchor="end">${text}</text>`);
-    const pieces = knots.map(([x, before, after]) => `L${X(x)} ${Y(before)}M${X(x)} ${Y(after)}`);
+    const line = (points) => points.map(([x, u]) => `L${X(x)} ${Y(u)}`).join("");
+    const curve = knots.map(([x, before, after], k) => `${line([...inside[k], [x, before]])}M${X(x)} ${Y(after)}`);
     const jumps = knots.map(([x, before, after]) => `M${X(x)} ${Y(before)}V${Y(after)}`);
     const radius = knots.length > 60 ? 1.2 : 4;
     const dots = knots.map(([x, before, after]) => `<circle cx="${X(x)}" cy="${Y((before + after) / 2)}" r="${radius}"/>`);
@@ -56,7 +85,7 @@
       <text x="${width / 2}" y="${height + 32}" font-style="italic">x</text>
       <text x="${4 - MARGIN.left}" y="${height / 2 - 12}" font-style="italic">u</text>
       <svg width="${width}" height="${height}">
-        <path class="u" d="M${X(left)} ${Y(ends[0])}${pieces.join("")}L${X(right)} ${Y(ends[1])}"/>
+        <path class="u" d="M${(curve.join("") + line(inside.at(-1))).slice(1)}"/>
         <path class="jump" d="${jumps.join("")}"/>${dots.join("")}
       </svg></g>`;
     const clock = `t = ${label(data.t[time.value], data.t[1] - data.t[0])}`;

@@ -1,17 +1,20 @@
 """What the checks of one run share: the trajectories, and the verdict so far."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from dburgers.dynamics.problems import problem_of
+from dburgers.dynamics.problems import METHODS, problem_of
 from dburgers.errors import PrecisionError
 from dburgers.inputs.config import Config
 from dburgers.numerals import Array, Mask
 from dburgers.runs.checks.conditioning import Yardstick
 from dburgers.runs.history import History
 from dburgers.runs.tracks import Tracks
+from dburgers.spectral.cost import inversion_seconds
+from dburgers.spectral.data import FLOAT_BITS
 from dburgers.spectral.forward import forward
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
@@ -19,18 +22,15 @@ from dburgers.verdict import Check, Skipped
 
 
 class Audit:
-    """Collects trajectories, and then checks on them. The numerical one, `tested`, is under test.
+    """Collects trajectories, then checks on them. The numerical one, `tested`, is under test."""
 
-    `methods` are those that are compared in pairs, whether or not they ran.
-    """
-
-    def __init__(self, config: Config, tested: str, methods: tuple[str, ...]) -> None:
+    def __init__(self, config: Config, tested: str) -> None:
         self.config, self.solitons, self.problem = (
             config,
             config.solitons,
             problem_of(config.solitons),
         )
-        self.tested, self.methods = tested, methods
+        self.tested = tested
         self.paths: dict[str, Trajectory] = {}
         self.absent = dict(self.problem.lacks)  # why a method has no trajectory
         self.checks: list[Check] = []
@@ -53,7 +53,27 @@ class Audit:
     def yardstick(self) -> Yardstick:
         return Yardstick(self.config, self.reference, self.exact, is_summed=self.tested == "file")
 
-    def find_spectrum(self) -> None:
+    @property
+    def methods(self) -> list[str]:
+        """Those that are compared in pairs, whether or not they ran."""
+        if self.tested == "file":
+            return ["file", self.reference]
+        known = [method for method in METHODS if method in {**self.problem.solvers, **self.absent}]
+        return known + ["second"] * ("second" in self.paths)
+
+    def solve(self, method: str) -> None:
+        settings = replace(self.config.solving, spectrum=self.spectrum)
+        self.paths[method] = self.problem.solvers[method](
+            self.solitons, self.config.times, settings
+        )
+
+    def solve_reference(self, with_spectrum: bool = True) -> None:
+        """By the best method that the limits allow."""
+        if with_spectrum or "spectral" in self.problem.references:
+            self._find_spectrum()
+        self.solve(next(method for method in self.problem.references if method not in self.absent))
+
+    def _find_spectrum(self) -> None:
         solitons, limits = self.solitons, self.config.limits
         if "spectral" in self.absent:
             return
@@ -68,6 +88,14 @@ class Audit:
             self.spectrum = forward(solitons, self.config.tolerance, max_seconds=seconds)
         except PrecisionError as error:
             self.absent["spectral"] = f"{error}; see limits.precision_seconds and check.tolerance"
+            return
+        bits, power = self.spectrum.data.bits or FLOAT_BITS, self.spectrum.end.kind.power
+        cost = len(self.config.times) * inversion_seconds(len(solitons), bits, power)
+        if self.problem.inverts_each_time and cost > seconds:
+            self.absent["spectral"] = (
+                f"an inversion at every time would take about {cost:.3g} s, above "
+                f"limits.precision_seconds = {seconds}; the inversion check takes fewer times"
+            )
 
     def fail(self, method: str, reason: str) -> None:
         self.checks.append(Check(f"{method} solver", math.nan, self.config.tolerance, reason))

@@ -14,7 +14,8 @@ CHECKS: dict[str, Callable[[Audit], None]] = {
     "laws": conservation.check_laws,
     "entropy": conservation.check_entropy,
     "Hopf-Lax": witness.check_hopf_lax,
-    "spectrum": isospectral.check_spectrum,
+    "spectrum": isospectral.check_linear,
+    "peakon spectrum": isospectral.check_peakons,
 }
 
 

@@ -36,6 +36,7 @@ class _Pair(NamedTuple):
     rounding: float
     lengths: Array
     speeds: Array
+    far: float
 
     def unexplained(self, of: Callable[[Trajectory], Array]) -> Array:
         return _unexplained(of(self.a), of(self.b), list(map(of, self.nearby)))
@@ -55,6 +56,7 @@ def distances(
             excuses.rounding,
             lengths[r],
             speeds[r],
+            problem.scales.far,
         )
         for r in blocks(a)
     ]
@@ -77,7 +79,8 @@ def _unexplained(found: Array, exact: Array, nearby: Sequence[Array]) -> Array:
 def _positions(pair: _Pair) -> Array:
     a, b = pair.a.x, pair.b.x
     error = relative(
-        pair.unexplained(lambda path: path.x), np.maximum(np.abs(b), pair.lengths[:, None])
+        pair.unexplained(lambda path: path.x),
+        np.maximum(pair.far * np.abs(b), pair.lengths[:, None]),
     )
     # Where both have run off the float64 range, the logarithms of the gaps are the test.
     beyond = (np.minimum(a, b) > _NEAR_OVERFLOW) | (np.maximum(a, b) < -_NEAR_OVERFLOW)
@@ -91,6 +94,12 @@ def _energy(pair: _Pair) -> Array:
     jumps = np.searchsorted(times, t * (1 - 1e-9)) != np.searchsorted(times, t * (1 + 1e-9))
     scale = np.abs(np.asarray(pair.b.energy)) + pair.speeds * relative(pair.speeds, pair.lengths)
     return relative(np.where(jumps, 0 * error, error), scale)
+
+
+def linear_profile(path: Trajectory, row: int) -> Profile:
+    u = path.profile(row)
+    assert isinstance(u, Profile)
+    return u
 
 
 def probes(u: Profile, length: float) -> tuple[Array, Array]:
@@ -110,7 +119,7 @@ def _u(pair: _Pair, row: int) -> float:
     a, b = pair.a, pair.b
     if not (np.isfinite(a.x[row]).all() and np.isfinite(a.m[row]).all()):
         return np.nan
-    exact, length = b.profile(row), pair.lengths[row] or 1.0
+    exact, length = linear_profile(b, row), pair.lengths[row] or 1.0
     points, widths = probes(exact, length)
     reach = length + np.abs(points - bounded_end(exact, b.M * b.t[row])) + 1e-6 * np.abs(points)
     error = pair.unexplained(lambda path: path.profile(row)(points))

@@ -4,9 +4,10 @@ from dburgers.equation import Equation
 from dburgers.solitons import Solitons
 from dburgers.spectral.ends.end import End
 from dburgers.spectral.ends.free import FreeEnd
+from dburgers.spectral.ends.wall import WallEnd
 from dburgers.spectral.strings import kind_of
 
-_ENDS: dict[str, type[End]] = {"linear": FreeEnd}
+_ENDS: dict[str, type[End]] = {"linear": FreeEnd, "peaked": WallEnd}
 
 
 def end_of(equation: Equation) -> End:

@@ -1,6 +1,7 @@
 """What the spectral maps need to know of the left end of a string."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar, NamedTuple
@@ -32,6 +33,7 @@ class End(ABC):
 
     kind: Kind
     residue_sign: ClassVar[int]
+    constants: ClassVar[tuple[str, ...]]  # which of M and M_plus belong to the spectral data
     zero_modes: ClassVar[int]  # eigenvalues at z = 0, which spectral data leave out
 
     @abstractmethod
@@ -43,7 +45,9 @@ class End(ABC):
         """Raise InputError unless some string has it."""
 
     @abstractmethod
-    def read_constants(self, M: object, M_plus: object) -> tuple[Fraction, Fraction]:
+    def read_constants(
+        self, M: object, M_plus: object, eigenvalues: Sequence[Fraction]
+    ) -> tuple[Fraction, Fraction]:
         """M and M₊ as a user gave them with spectral data."""
 
     @abstractmethod
@@ -71,10 +75,8 @@ class End(ABC):
         """dM₊/dt, where M₊ is part of the spectral data."""
 
     @abstractmethod
-    def unfold(
-        self, mu: list[Number], ell: list[Number], M: Number
-    ) -> tuple[list[Number], list[Number]]:
-        """The gaps and masses of the solitons, from the left."""
+    def unfold(self, mu: list[arb], ell: list[arb], M: arb) -> tuple[list[arb], list[arb]]:
+        """The gaps and masses of the solitons, from the left; for rationals too, if they can be."""
 
     @abstractmethod
     def anchor(

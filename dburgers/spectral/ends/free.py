@@ -1,5 +1,6 @@
 """Linear solitons are a string with a free end: n − 1 eigenvalues, b_j = −w_j, M and M₊."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate
 from operator import mul
@@ -19,6 +20,7 @@ from dburgers.spectral.ends.end import Anchor, End
 class FreeEnd(End):
     residue_sign = -1
     zero_modes = 1
+    constants = ("M", "M_plus")
 
     def require_solitons(self, solitons: Solitons, who: str) -> None:
         solitons.require_positive(who)
@@ -27,7 +29,9 @@ class FreeEnd(End):
         if value <= 0:
             raise InputError(f"{key}: {shown(value)} must be positive")
 
-    def read_constants(self, M: object, M_plus: object) -> tuple[Fraction, Fraction]:
+    def read_constants(
+        self, M: object, M_plus: object, eigenvalues: Sequence[Fraction]
+    ) -> tuple[Fraction, Fraction]:
         if M is None:
             raise InputError("M: this is missing; linear solitons need their total mass too")
         if (mass := read_exact(M, "M")) <= 0:
@@ -67,9 +71,7 @@ class FreeEnd(End):
             total = sum((1 / to_arb(z) for z in source.eigenvalues), arb())
             return source.M * to_fraction(Dyadic.of(total))
 
-    def unfold(
-        self, mu: list[Number], ell: list[Number], M: Number
-    ) -> tuple[list[Number], list[Number]]:
+    def unfold(self, mu: list[arb], ell: list[arb], M: arb) -> tuple[list[arb], list[arb]]:
         """The string with the same λ and b and a finite M; ρ_k is M over the mass that is left."""
         rho = list(accumulate((mass / M for mass in mu), initial=M / M))
         masses = [mu[k] / (rho[k] * rho[k + 1]) for k in range(len(mu))] + [M / rho[-1]]

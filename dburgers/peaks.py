@@ -1,0 +1,87 @@
+"""Sums of peakons: u'' = u between the knots, and u vanishes at infinity."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dburgers.arithmetic.wide import Wide
+from dburgers.numerals import Array
+from dburgers.profile import read_points
+
+
+def scans(q: Array, rightward: Array, leftward: Array) -> tuple[Array, Array]:
+    """P_k = rightward_k + q_{k−1} P_{k−1} and Q_k = leftward_k + q_k Q_{k+1}, by BLAS."""
+    from scipy.linalg.blas import dtbsv
+
+    band = np.zeros((2, len(q) + 1), order="F")
+    np.negative(q, out=band[1, :-1])
+    return dtbsv(1, band, rightward, lower=1, diag=1), dtbsv(
+        1, band, leftward, lower=1, trans=1, diag=1
+    )
+
+
+def masses_through(gaps: Array, before: Array, after: Array, rises: Array) -> Array:
+    """The masses of the u with these values on the two sides of each knot, and rises between."""
+    with np.errstate(over="ignore"):
+        chord, bend = rises / np.sinh(gaps), np.tanh(gaps / 2)
+    arriving = np.append(before[0], chord + before[1:] * bend)
+    return (arriving - np.append(chord - after[:-1] * bend, -after[-1])) / 2
+
+
+def as_string(gaps: Wide, masses: Wide, power: int) -> tuple[Wide, Wide]:
+    """The string with a wall at 0 and the masses m_k / X_k^power at X_k = e^{x_k − x_1}.
+
+    Returns the gap left of each mass, and those masses, along the last axis.
+    """
+    l, first = gaps.floats(), Wide.of(np.ones((*masses.mantissa.shape[:-1], 1)))
+    X = Wide.joined(first, Wide.exp(l)).cumprod()
+    shares = gaps * np.divide(-np.expm1(-l), l, out=np.ones_like(l), where=l > 1e-100)
+    return Wide.joined(first, X[..., 1:] * shares), masses / (X if power == 1 else X * X)
+
+
+@dataclass(frozen=True)
+class Peaks:
+    """Knots x, the mean of u at each, and half the fall s at each."""
+
+    x: Array
+    values: Array
+    s: Array
+
+    @classmethod
+    def from_masses(cls, x: Array, gaps: Array, m: Array, s: Array, background: float) -> "Peaks":
+        """Sum u = Σ (m_k − s_k sgn(x − x_k)) exp(−|x − x_k|) at the knots, in O(n)."""
+        P, Q = scans(np.exp(-gaps), m - s, m + s)
+        return cls(x, P + (Q - m), s)
+
+    @classmethod
+    def from_logs(cls, x: Array, log_gaps: Array, log_m: Array, background: float) -> "Peaks":
+        return cls.from_masses(x, np.exp(log_gaps), np.exp(log_m), np.zeros_like(x), background)
+
+    @classmethod
+    def from_values(cls, x: Array, gaps: Array, values: Array, s: Array, M: float) -> "Peaks":
+        """Join known values; unlike the masses, they stay bounded near a collision."""
+        return cls(x, values, s)
+
+    def __call__(self, points: ArrayLike) -> Array:
+        at = read_points(points)
+        edges, values, s = (
+            np.pad(self.x, 1, constant_values=(-np.inf, np.inf)),
+            np.pad(self.values, 1),
+            np.pad(self.s, 1),
+        )
+        piece = np.searchsorted(self.x, at)
+        behind, ahead = at - edges[piece], edges[piece + 1] - at
+        # sinh(ahead) / sinh(gap) and sinh(behind) / sinh(gap), for gaps of any size
+        left = (values - s)[piece] * np.exp(-behind) * np.expm1(-2 * ahead)
+        right = (values + s)[piece + 1] * np.exp(-ahead) * np.expm1(-2 * behind)
+        return np.where(
+            ahead == 0, values[piece + 1], (left + right) / np.expm1(-2 * (behind + ahead))
+        )
+
+    def supports(self, window: tuple[float, float]) -> Array:
+        """The points besides the knots through which a drawing of u should pass."""
+        near = self.x[(self.x > window[0] - 8) & (self.x < window[1] + 8)]
+        steps = np.geomspace(0.1, 8, 14 if len(near) < 500 else 3)
+        points = np.append(np.linspace(*window, 400), np.add.outer(near, np.append(-steps, steps)))
+        return points[(points >= window[0]) & (points <= window[1])]

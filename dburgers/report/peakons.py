@@ -1,0 +1,109 @@
+"""Pictures that suit peakons: a waterfall, u over space and time, asymptotes and heights."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from dburgers.numerals import Array, Mask
+from dburgers.report import style
+from dburgers.report.motion import draw_world_lines, outline, plot_world_lines
+from dburgers.report.style import COLOURS, GREY
+from dburgers.runs.result import Result
+
+_SLICES = 25
+_MOST_ASYMPTOTES, _MOST_HEIGHTS = 6, 30
+
+
+def _need_moving_peakons(result: Result) -> None:
+    style.need(result.solitons.equation.shape == "peaked", "peakons")
+    style.need(len(result.scene.t) > 1, "more than one time")
+
+
+@style.plot_of(Result)
+def plot_waterfall(result: Result, ax: Axes | None = None) -> Axes:
+    """Profiles of u one behind the other, each raised to the height of its time."""
+    _need_moving_peakons(result)
+    ax, scene, window = (
+        style.axes(ax, "$x$", "$t$, with $u$ drawn upward"),
+        result.scene,
+        result.window,
+    )
+    rows = np.arange(0, len(scene.t), max(1, (len(scene.t) - 1) // _SLICES))
+    curves = [outline(scene.profile(row), window, joined=True) for row in rows]
+    lift = 0.16 * np.ptp(scene.t) / (max(np.abs(u).max() for _, u in curves) or 1)
+    for depth, (row, (x, u)) in enumerate(zip(rows[::-1], curves[::-1], strict=True)):
+        t, colour = scene.t[row], style.RAMP(row / len(scene.t))
+        ax.fill_between(
+            x,
+            t,
+            t + lift * np.maximum(u, 0),
+            color=ax.get_facecolor(),
+            linewidth=0,
+            zorder=2 + depth,
+        )
+        ax.plot(x, t + lift * u, color=colour, linewidth=1, zorder=2 + depth)
+    ax.set_xlim(window)
+    ax.grid(False)
+    return ax
+
+
+@style.plot_of(Result)
+def plot_wave_map(result: Result, ax: Axes | None = None) -> Axes:
+    """u over space and time."""
+    _need_moving_peakons(result)
+    ax, scene, window = style.axes(ax, "$x$", "$t$"), result.scene, result.window
+    u = scene.u(np.linspace(*window, 900))
+    top = np.abs(u).max() or 1
+    colours, low = ("RdBu_r", -top) if result.problem.collides else ("Reds", 0)
+    image = ax.imshow(
+        u, colours, vmin=low, vmax=top, origin="lower", aspect="auto",
+        extent=(*window, scene.t[0], scene.t[-1]), interpolation="bilinear",
+    )  # fmt: skip
+    ax.figure.colorbar(image, ax=ax, label="$u$")
+    if result.problem.collides or len(result.solitons) <= _MOST_ASYMPTOTES:
+        draw_world_lines(ax, result, 0, 1, style.INK)
+    ax.set(xlim=window, ylim=scene.t[[0, -1]])
+    ax.grid(False)
+    style.legend(ax)
+    return ax
+
+
+@style.plot_of(Result)
+def plot_asymptotes(result: Result, ax: Axes | None = None) -> Axes:
+    """The world lines, with the straight line of each speed before and after the others pass."""
+    _need_moving_peakons(result)
+    ax, spectrum, t = plot_world_lines(result, ax), result.spectrum, result.scene.t[[0, -1]]
+    if spectrum is None or len(spectrum) > _MOST_ASYMPTOTES or result.dissipation:
+        return ax
+    limits, lines = ax.get_xlim(), zip(spectrum.speeds, spectrum.phases.T, COLOURS, strict=False)
+    ax.lines[-1].set_label("")  # the caption names the dots, and the legend needs the room
+    for speed, (past, future), colour in lines:
+        label = f"speed {speed:.3g}, shift {future - past:+.3g}".replace("-", "−")
+        ax.plot(speed * (t - result.t0) + past, t, ":", color=colour, linewidth=1.2)
+        ax.plot(speed * (t - result.t0) + future, t, "--", color=colour, linewidth=1.2, label=label)
+    ax.set_xlim(limits)
+    style.legend(ax, 3)
+    return ax
+
+
+@style.plot_of(Result)
+def plot_heights(result: Result, ax: Axes | None = None) -> Axes:
+    """u at each peakon against time, and the speeds 1/λ_k at which the heights settle."""
+    style.need(result.solitons.equation.shape == "peaked", "peakons")
+    path = next(iter(result.paths.values()))
+    rows, columns = style.in_order(path.t), np.arange(path.x.shape[1])[-_MOST_HEIGHTS:]
+    ax = style.axes(ax, "$t$", "height $u(x_k)$")
+    heights = np.array(
+        [_heights(path.profile(row).values, path.alive[row])[columns] for row in rows]
+    )
+    for curve, look in zip(heights.T, style.numbered_styles(ax, columns + 1, "u"), strict=True):
+        ax.plot(path.t[rows], curve, **look, **style.dots_if_few(len(rows)))
+    if result.spectrum is not None and not result.dissipation:
+        speeds = np.sort(result.spectrum.speeds)[-_MOST_HEIGHTS:]
+        start, end = path.t[rows[[0, -1]]]
+        ax.hlines(speeds, start, end, GREY, "--", linewidth=0.8, label=r"$1/\lambda_k$", zorder=1)
+    style.legend(ax, 7)
+    return ax
+
+
+def _heights(values: Array, alive: Mask) -> Array:
+    return values[np.cumsum(alive) - 1]
