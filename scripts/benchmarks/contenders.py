@@ -200,3 +200,15 @@ def collisions(n: int) -> Contender:
         return float(max(abs(path.s[0, 0] / P - 1), np.abs(path.x[0] - place).max() / (P * end)))
 
     return lambda: db.solve(db.Solitons(x, m), [end], "characteristics"), score
+
+
+def _peakons(n: int, equation: str, method: str, times: np.ndarray) -> Contender:
+    """Heights and gaps about 1. The score is the drift of two invariants."""
+    x, m = truth.random_string(n)
+    solitons = db.Solitons(x, m * n, equation=equation)
+    return lambda: db.solve(solitons, times, method), partial(truth.peakon_drift, solitons)
+
+
+peakons_at_1 = partial(_peakons, equation="DP", method="spectral", times=np.array([1.0]))
+peakons_at_1e6 = partial(peakons_at_1, times=np.array([1e6]))
+peakon_ode = partial(_peakons, equation="CH", method="ode", times=np.linspace(0, 1, 11))

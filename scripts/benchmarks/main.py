@@ -67,6 +67,12 @@ ROWS = (
           "our derivative Burgers", (method, 1000), "no slower, error 1e-9",
           lambda a, b: a.seconds <= b.seconds and a.error <= 1e-9, (1000, 1000))
       for method in ("ode", "spectral", "characteristics")),
+    Row("1000 peakons, spectral, t = 10⁶", ("peakons_at_1e6", 1000), "ours at t = 1",
+        ("peakons_at_1", 1000), "1.5× the time", lambda a, b: a.seconds <= 1.5 * b.seconds,
+        (1000, 1000)),
+    Row("10⁵ peakons, ODE to t = 1", ("peakon_ode", 10**5), "ours at n = 10⁴",
+        ("peakon_ode", 10**4), "15× the time", lambda a, b: a.seconds <= 15 * b.seconds,
+        (10**4, 10**5)),
 )  # fmt: skip
 
 SEEDS = list(range(1000))
@@ -74,6 +80,9 @@ COMMANDS = (
     ("`three_solitons.yaml`", "run", CONFIGS / "three_solitons.yaml", "about 5 s"),
     ("`random_1000.yaml`, compiling", "run", CONFIGS / "random_1000.yaml", "30 s, 1 GB"),
     ("`random_1000.yaml`", "run", CONFIGS / "random_1000.yaml", "30 s, 1 GB"),
+    ("`peakon_gas.yaml`", "run", CONFIGS / "peakon_gas.yaml", "30 s"),
+    ("run, 1000 Degasperis–Procesi peakons to t = 100", "run",
+     "{equation: DP, random: {n: 1000, seed: 7}, time: {end: 100}}", "30 s"),
     ("run, n = 10⁴, tolerance 1e-6", "run",
      "{random: {n: 1e4, seed: 7}, time: {end: 5}, check: {tolerance: 1e-6}}", "180 s"),
     ("run, n = 10⁶, 11 times", "run", "{random: {n: 1e6}, time: {end: 5, samples: 11}}", ""),

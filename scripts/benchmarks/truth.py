@@ -51,3 +51,13 @@ def invariant_error(x: Any, m: Any, log_M_k: Any) -> float:
     M_2 = m.sum() * (m * x * x).sum() - (m * x).sum() ** 2
     truth = [np.log(m.sum()), np.log(M_2), np.log(m).sum() + 2 * np.log(np.diff(x)).sum()]
     return float((np.abs(log_M_k[:, [0, 1, -1]] - truth) / [1, 4, 3 * len(m) - 2]).max())
+
+
+def peakon_drift(solitons: Any, path: Any) -> float:
+    """The relative drift of Σ m and, per degree, of Π m Π (1 − e^{−l})^{b−1}."""
+
+    def log_product(gaps: np.ndarray, m: np.ndarray) -> np.ndarray:
+        return np.log(m).sum(-1) + (solitons.equation.b - 1) * np.log(-np.expm1(-gaps)).sum(-1)
+
+    product = log_product(path.gaps, path.m) - log_product(solitons.gaps, solitons.m)
+    return float(np.abs([path.m.sum(-1) / solitons.M - 1, product / (3 * len(solitons))]).max())
