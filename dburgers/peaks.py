@@ -23,10 +23,16 @@ def scans(q: Array, rightward: Array, leftward: Array) -> tuple[Array, Array]:
 
 def masses_through(gaps: Array, before: Array, after: Array, rises: Array) -> Array:
     """The masses of the u with these values on the two sides of each knot, and rises between."""
-    with np.errstate(over="ignore"):
-        chord, bend = rises / np.sinh(gaps), np.tanh(gaps / 2)
-    arriving = np.append(before[0], chord + before[1:] * bend)
-    return (arriving - np.append(chord - after[:-1] * bend, -after[-1])) / 2
+    T = np.tanh(gaps / 2)
+    return masses_of(before[0], after[-1], rises / (2 * T), (before[1:] + after[:-1]) * T / 2)
+
+
+def masses_of(first: float, last: float, slopes: Array, bends: Array) -> Array:
+    """Half the fall of u_x at each knot. It is slope ∓ bend at the two ends of an inner piece.
+
+    `first` and `last` are u at the ends of the two outer pieces.
+    """
+    return (np.append(first, slopes + bends) - np.append(slopes - bends, -last)) / 2
 
 
 def as_string(gaps: Wide, masses: Wide, power: int) -> tuple[Wide, Wide]:

@@ -185,6 +185,14 @@ class Solitons:
         """Whether this is the paper's case: every mass positive, and no jump."""
         return bool((self.m > 0).all() and not self.s.any())
 
+    def without_markers(self) -> "Solitons":
+        """The same u, without the solitons that have neither a mass nor a shock. One must have."""
+        kept = np.flatnonzero((self.m != 0) | (self.s != 0))
+        if len(kept) == len(self):
+            return self
+        x, m, s = (vector.take(kept) for vector in self.vectors.values())
+        return Solitons(x, m, s, self.background, self.equation)
+
     def require_positive(self, who: str) -> None:
         """Raise InputError unless `is_positive`."""
         for key, values, bad in (("m", self.m, self.m <= 0), ("s", self.s, self.s != 0)):

@@ -5,6 +5,7 @@ from itertools import combinations
 
 import mpmath as mp
 import numpy as np
+from flint import acb_mat, arb, ctx
 
 import dburgers as db
 from tests.oracles import precise
@@ -15,17 +16,24 @@ def peaked(b):
 
 
 def spectral_data(solitons):
-    """λ and b. The speeds 1/λ are the eigenvalues of the Green matrix times the masses."""
     x, m = ([precise(v) for v in part] for part in (solitons.exact_x, solitons.exact_m))
-    n, power = len(x), int(solitons.equation.b) - 1
-    X = [mp.exp(v - x[0]) for v in x]
-    green = mp.matrix(n)
-    for i in range(n):
-        for j in range(n):
-            green[i, j] = (X[i] ** power - max(X[i] - X[j], 0) ** power) * m[j] / X[j] ** power
-    speeds = (
-        sorted(map(mp.re, mp.eig(green, left=False, right=False)), reverse=True) if n > 1 else m
-    )
+    return data_of(x, m, int(solitons.equation.b) - 1)
+
+
+def data_of(x, m, power):
+    """λ and b. The speeds 1/λ are the eigenvalues of the Green matrix times the masses."""
+    n, X = len(x), [mp.exp(v - x[0]) for v in x]
+    green = [
+        [
+            (p**power - max(p - q, 0) ** power) * mass / q**power
+            for q, mass in zip(X, m, strict=True)
+        ]
+        for p in X
+    ]
+    with ctx.workprec(mp.mp.prec):
+        matrix = acb_mat([[arb((int(v.man * mp.sign(v)), v.exp)) for v in row] for row in green])
+        found = [value.real.mid().man_exp() for value in matrix.eig(algorithm="approx")]
+    speeds = sorted((mp.ldexp(int(man), int(exp)) for man, exp in found), reverse=True)
 
     def wave(z):
         """The two highest derivatives at the right end, of the solution that starts at X = 0."""
@@ -44,7 +52,7 @@ def spectral_data(solitons):
 
 def state(z, b, power, t):
     """x and m, by the formulas of Beals, Sattinger and Szmigielski, or Lundmark and Szmigielski."""
-    n, b = len(z), [r * mp.exp(precise(t) / v) for v, r in zip(z, b, strict=True)]
+    n, b = len(z), [r * mp.exp(mp.mpf(t) / v) for v, r in zip(z, b, strict=True)]
 
     def sums(k):
         found = [0, 0, 0]
@@ -82,6 +90,51 @@ def by_subsets(solitons, times):
             x, m = state(*data, int(solitons.equation.b) - 1, t)
             rows.append([x, m, [mp.fdot(m, [mp.exp(-abs(p - q)) for q in x]) for p in x]])
     return np.array(rows, dtype=float).transpose(1, 0, 2)
+
+
+def with_markers(solitons, t):
+    """x and m of Camassa–Holm in mpmath. A mass of zero is one too small to grow by then."""
+    decades = 30 + int(1.5 * np.abs(solitons.m).sum() * abs(t) + solitons.width)
+    # Its residue is a difference, as small as its square to the number of masses right of it.
+    powers = 2 * int(np.maximum.accumulate(solitons.m == 0).sum())
+    with mp.workdps(digits_for(solitons) + (powers + 1) * decades * bool(powers)):
+        m = [
+            precise(v) or mp.mpf(10) ** -decades * (2 + mp.sqrt(k))
+            for k, v in enumerate(solitons.exact_m)
+        ]
+        return state(*data_of([precise(v) for v in solitons.exact_x], m, 1), 1, t)
+
+
+def dissipative(solitons, t, alpha):
+    """x and m of Camassa–Holm in mpmath, restarted 1e-18 before each collision.
+
+    A pair there has the energy d² l for half the difference d of its masses, and keeps its sum.
+    """
+    with mp.workdps(digits_for(solitons) + 100):
+        x, m = ([precise(v) for v in part] for part in (solitons.exact_x, solitons.exact_m))
+        left = precise(t)
+        while m:
+            data, signs = data_of(x, m, 1), list(map(mp.sign, m))
+            low, high = 0, left
+            if list(map(mp.sign, (last := state(*data, 1, high))[1])) == signs:
+                return last
+            while high - low > 1e-18:
+                middle = (low + high) * mp.mpf(0.5)
+                is_before = list(map(mp.sign, state(*data, 1, middle)[1])) == signs
+                low, high = (middle, high) if is_before else (low, middle)
+            (x, m), left = state(*data, 1, low - 1e-18), left - low
+            for k in [k for k in range(len(x) - 1) if m[k] > 1e12 and m[k + 1] < -1e12][::-1]:
+                mean, d = (m[k] + m[k + 1]) / 2, (m[k] - m[k + 1]) / 2 * mp.sqrt(1 - alpha)
+                pair = [mean - d, mean + d] if alpha < 1 else [2 * mean] * (abs(mean) > 1e-15)
+                x[k : k + 2], m[k : k + 2] = x[k : k + len(pair)], pair
+        return x, m
+
+
+def summed(x, m, points):
+    with mp.workdps(80):
+        return np.array(
+            [mp.fdot(m, [mp.exp(-abs(point - p)) for p in x]) for point in points.tolist()], float
+        )
 
 
 def u_at(solitons, points):

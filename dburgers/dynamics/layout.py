@@ -1,12 +1,13 @@
 """What the solvers for colliding solitons share: their output, and its layout in columns."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from dburgers.errors import SolverError
+from dburgers.errors import InputError, SolverError
 from dburgers.numerals import SMALLEST, Array, Indices
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
@@ -33,10 +34,15 @@ class Snapshots(NamedTuple):
     energy: Array = np.empty(0)
 
 
+class _Collided(Exception):
+    """Stops a solver that may not pass a collision."""
+
+
 class CollisionLog:
     """Collisions in order, where those that finish one and the same meeting count as one."""
 
-    def __init__(self) -> None:
+    def __init__(self, first_only: bool = False) -> None:
+        self._first_only = first_only
         self._entries: list[Collision | None] = []
         self._latest: dict[int, int] = {}  # by the first and the last column
 
@@ -44,6 +50,8 @@ class CollisionLog:
         self, t: float, x: float, first: int, joined: int, last: int, loss: float = 0.0
     ) -> None:
         """The columns first … joined − 1 meet the columns joined … last."""
+        if self._first_only:
+            raise _Collided(Collision(t, x, first, last))
         for column in (first, joined - 1, joined, last):
             index = self._latest.get(column)
             earlier = None if index is None else self._entries[index]
@@ -85,10 +93,16 @@ def follow(
     frame_for: Callable[[Solitons, int], Frame[Start]],
     solver: Callable[[Start, Array, CollisionLog], Iterator[Snapshots]],
     energy: float | None = None,
+    dissipation: float = 0.0,
 ) -> Trajectory:
     """Run `solver` forward and backward. `energy` is that at t = 0, if the solver follows it."""
     times, repeat = np.unique(t, return_inverse=True)
-    path, collisions = _blank(solitons, times, energy), list[Collision]()
+    path, collisions = (
+        replace(_blank(solitons, times, energy), dissipation=dissipation),
+        list[Collision](),
+    )
+    if times[0] < 0 and solitons.s.any():
+        raise unknown_past(t, 0.0)
     if (times == 0).any():
         u = solitons.profile_at_rest.values
         state = solitons.x, solitons.m, solitons.s, u, solitons.gaps
@@ -96,14 +110,46 @@ def follow(
     for direction in (1, -1):
         rows = np.flatnonzero(direction * times > 0)[::direction]
         if len(rows):
-            frame, log = frame_for(solitons, direction), CollisionLog()
-            with np.errstate(all="ignore"):  # _write refuses what overflowed
-                for shots in solver(frame.start(), frame.scaled(np.abs(times[rows])), log):
-                    done, rows = np.split(rows, [shots.sizes.sum() // len(path.origin)])
-                    _write(path, done[:: frame.mirror], frame.restore(shots))
+            frame = frame_for(solitons, direction)
+            log = CollisionLog(first_only=direction < 0 and not path.is_reversible)
+            try:
+                _fill(
+                    path, rows, frame, solver(frame.start(), frame.scaled(np.abs(times[rows])), log)
+                )
+            except _Collided as stop:
+                raise unknown_past(
+                    t, frame.restore_collision(stop.args[0], len(path.origin)).t
+                ) from None
             collisions += [frame.restore_collision(event, len(path.origin)) for event in log]
     path = path if np.array_equal(times, t) else path.take(repeat)
     return replace(path, t=t, collisions=tuple(sorted(collisions, key=lambda c: (c.t, c.x))))
+
+
+def unknown_past(t: Array, earliest: float) -> InputError:
+    obstacle = "a collision" if earliest else "a shock or a fan"
+    bound = f"only times after t = {earliest:.15g}" if earliest else "no time before t = 0"
+    return InputError(
+        f"t: going back to {np.min(t):g} passes through {obstacle}, beyond which the past is "
+        f"not determined; the earliest time is {earliest:.15g} ({bound} can be reached)"
+    )
+
+
+def power_of_two(value: float) -> float:
+    """A unit near `value`, by which numbers are scaled without rounding."""
+    return math.ldexp(0.5, math.frexp(value)[1]) if 0 < value < math.inf else 1.0
+
+
+def scaled_times(times: Array, rate: float) -> Array:
+    if not (float(times[0]) * rate >= SMALLEST and float(times[-1]) * rate < np.inf):
+        raise InputError("t: a time multiplied by the slopes of u is outside the float64 range")
+    return times * rate
+
+
+def _fill(path: Trajectory, rows: Indices, frame: Frame[Start], found: Iterator[Snapshots]) -> None:
+    with np.errstate(all="ignore"):  # _write refuses what overflowed
+        for shots in found:
+            done, rows = np.split(rows, [shots.sizes.sum() // len(path.origin)])
+            _write(path, done[:: frame.mirror], frame.restore(shots))
 
 
 def _blank(solitons: Solitons, t: Array, energy: float | None) -> Trajectory:

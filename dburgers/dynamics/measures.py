@@ -1,6 +1,7 @@
 """The forms in which a problem states its conservation laws and its natural sizes."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -83,10 +84,15 @@ def mass_unit(solitons: Solitons) -> float:
     return float(np.abs(solitons.m).max()) or 1.0
 
 
+def _mass_terms(solitons: Solitons) -> Array:
+    """Shockpeakons give each other masses of the size of their shocks."""
+    return np.abs(np.append(solitons.m, solitons.s if solitons.equation.shape == "peaked" else []))
+
+
 def _total_mass(solitons: Solitons, path: Trajectory, _: Sequence[Collision]) -> Reading:
-    unit = mass_unit(solitons)
-    m, start = path.m / unit, solitons.m / unit
-    scale = np.maximum(np.abs(m).sum(axis=1), np.abs(start).sum())
+    terms = _mass_terms(solitons)
+    m = path.m / (unit := terms.max() or 1)
+    scale = np.maximum(np.abs(m).sum(axis=1), (terms / unit).sum())
     return Reading(m.sum(axis=1) * unit, relative(m.sum(axis=1) - solitons.M / unit, scale))
 
 
@@ -97,7 +103,7 @@ TOTAL_MASS = Law(
     "M",
     lambda solitons: solitons.M,
     _total_mass,
-    lambda solitons: float(np.abs(solitons.m).sum()),
+    lambda solitons: float(_mass_terms(solitons).sum()),
 )
 
 
@@ -130,15 +136,27 @@ def energy_law(initial: Callable[[Solitons], tuple[float, float]]) -> Law:
 def product_law(log_gaps: Callable[[Array], Array]) -> Law:
     """Π m_k Π g_k^{b−1}, where `log_gaps` gives log g from log l. Its drift is per degree."""
 
+    def logs(solitons: Solitons, log_l: Array, log_m: Array) -> Array:
+        """Its terms, for the solitons that have a mass."""
+        heavy = np.flatnonzero(solitons.m)
+        if len(heavy) < len(solitons):
+            spans = [np.logaddexp.reduce(log_l[:, i:k], axis=1) for i, k in pairwise(heavy)]
+            log_l, log_m = np.reshape(spans, (-1, len(log_l))).T, log_m[:, heavy]
+        return np.hstack([log_m, (solitons.equation.b - 1) * log_gaps(log_l)])
+
+    def initial_logs(solitons: Solitons) -> Array:
+        with np.errstate(divide="ignore"):
+            return logs(solitons, np.log(solitons.gaps[None]), np.log(np.abs(solitons.m[None])))
+
     def initial(solitons: Solitons) -> float:
-        log_m, log_g = np.log(np.abs(solitons.m[solitons.m != 0])), log_gaps(np.log(solitons.gaps))
-        return float(log_m.sum() + (solitons.equation.b - 1) * log_g.sum())
+        return float(initial_logs(solitons).sum())
 
     def measure(solitons: Solitons, path: Trajectory, _: Sequence[Collision]) -> Reading:
-        power, n, heavy = solitons.equation.b - 1, len(solitons), solitons.m != 0
-        change = (path.log_masses[:, heavy] - np.log(np.abs(solitons.m[heavy]))).sum(axis=1)
-        change += power * (log_gaps(path.log_gaps) - log_gaps(np.log(solitons.gaps))).sum(axis=1)
-        return Reading(initial(solitons) + change, np.abs(change) / (n + abs(power) * (n - 1)))
+        change = (logs(solitons, path.log_gaps, path.log_masses) - initial_logs(solitons)).sum(
+            axis=1
+        )
+        degree = len(solitons) + abs(solitons.equation.b - 1) * (len(solitons) - 1)
+        return Reading(initial(solitons) + change, np.abs(change) / degree)
 
     return Law(
         "log_product",

@@ -17,7 +17,12 @@ from dburgers.dynamics.linear.shocks import ode as shock_ode
 from dburgers.dynamics.measures import TOTAL_MASS, Law, Scales
 from dburgers.dynamics.peaked import laws as peakon_laws
 from dburgers.dynamics.peaked import ode as peakon_ode
+from dburgers.dynamics.peaked import signed
 from dburgers.dynamics.peaked import spectral as peakon_spectral
+from dburgers.dynamics.peaked.camassa_holm import ode as crossing_ode
+from dburgers.dynamics.peaked.camassa_holm import spectral as crossing_spectral
+from dburgers.dynamics.peaked.degasperis_procesi import ode as shockpeakon_ode
+from dburgers.dynamics.peaked.limits import require_young_markers
 from dburgers.dynamics.peaked.scales import SCALES
 from dburgers.dynamics.settings import Solver, second
 from dburgers.numerals import Array
@@ -55,6 +60,8 @@ class Problem:
         restarts at each collision, and differences may be excused by conditioning.
     dissipates
         Whether `dissipation` has a meaning.
+    conservative_only
+        The methods that take no dissipation.
     """
 
     solvers: Mapping[str, Solver]
@@ -70,6 +77,14 @@ class Problem:
     collides: bool = False
     dissipates: bool = False
     inverts_each_time: bool = False
+    conservative_only: tuple[str, ...] = ()
+
+    def lacking(self, dissipation: float) -> dict[str, str]:
+        reason = "the {} method gives the conservative solution only"
+        return {
+            **self.lacks,
+            **{m: reason.format(m) for m in self.conservative_only if dissipation},
+        }
 
     def reference_among(self, methods: Collection[str]) -> str:
         return next(method for method in self.references if method in methods)
@@ -167,6 +182,48 @@ _PEAKED = replace(
     figures=(*_TRAVELLING, "world lines", "heights", *_ACCURACY),
     lacks=_LINEAR.lacks,
 )
+_CROSSING = ("closing gaps", "colliding masses")
+_CAMASSA_HOLM_SIGNED = replace(
+    _CAMASSA_HOLM,
+    solvers={
+        "ode": crossing_ode.follow,
+        "spectral": crossing_spectral.follow,
+        "second": second(crossing_ode.follow),
+    },
+    laws=(TOTAL_MASS, peakon_laws.ENERGY),
+    quantities=("positions", "u", "energy"),
+    checks=("solvers", "laws", "collision times", "speeds"),
+    figures=(*_TRAVELLING, "asymptotes", "settling heights", *_CROSSING, "energy", *_ACCURACY),
+    require=require_young_markers,
+    collides=True,
+    conservative_only=("spectral",),
+)
+_SHOCKPEAKONS = replace(
+    _PEAKED,
+    solvers={"ode": shockpeakon_ode.follow, "second": second(shockpeakon_ode.follow)},
+    laws=(TOTAL_MASS,),
+    quantities=("positions", "u"),
+    checks=("solvers", "laws", "weak form", "collision times", "downward jumps"),
+    figures=(
+        "shock peaks",
+        *_TRAVELLING[1:],
+        "world lines",
+        "heights",
+        *_CROSSING,
+        "falling energy",
+        *_ACCURACY,
+    ),
+    require=require_young_markers,
+    lacks=_NO_SPECTRUM,
+    collides=True,
+)
+_PEAKED_SIGNED = replace(
+    _PEAKED,
+    solvers={"ode": signed.follow, "second": second(signed.follow)},
+    quantities=("positions", "u"),
+    require=require_young_markers,
+    collides=True,
+)
 
 # By the shape, b (None for any other), and whether every mass is positive and there is no jump.
 PROBLEMS: dict[tuple[str, float | None, bool], Problem] = {
@@ -178,6 +235,9 @@ PROBLEMS: dict[tuple[str, float | None, bool], Problem] = {
     ("peaked", 2, True): _CAMASSA_HOLM,
     ("peaked", 3, True): _DEGASPERIS_PROCESI,
     ("peaked", None, True): _PEAKED,
+    ("peaked", 2, False): _CAMASSA_HOLM_SIGNED,
+    ("peaked", 3, False): _SHOCKPEAKONS,
+    ("peaked", None, False): _PEAKED_SIGNED,
 }
 
 

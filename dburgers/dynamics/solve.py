@@ -58,13 +58,11 @@ def solve(
     array([[ 0.801062  , 10.28418926, 38.70337367]])
     """
     method, problem = read_choice(method, "method", METHODS), problem_of(require_solitons(solitons))
-    if method not in problem.solvers:
-        known = " or ".join(f'"{name}"' for name in METHODS if name in problem.solvers)
-        reason = problem.lacks.get(
-            method, f"{solitons.equation.title} has no closed form by {method}"
-        )
+    lacks = problem.lacking(share := read_dissipation(solitons, dissipation))
+    if method not in (usable := [m for m in METHODS if m in problem.solvers and m not in lacks]):
+        known = " or ".join(f'"{name}"' for name in usable)
+        reason = lacks.get(method, f"{solitons.equation.title} has no closed form by {method}")
         raise InputError(f"method: {reason}; use {known}")
-    share = read_dissipation(solitons, dissipation)
     times = read_times(solitons, t, share)
     if len(solitons) * len(times) > _MOST_VALUES:
         raise InputError(

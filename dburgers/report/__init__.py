@@ -23,7 +23,13 @@ from dburgers.report.motion import (
     plot_world_lines,
 )
 from dburgers.report.page import write
-from dburgers.report.peakons import plot_asymptotes, plot_heights, plot_waterfall, plot_wave_map
+from dburgers.report.peakons import (
+    plot_asymptotes,
+    plot_dissipated_energy,
+    plot_heights,
+    plot_waterfall,
+    plot_wave_map,
+)
 from dburgers.report.spectral import (
     plot_eigenfunctions,
     plot_eigenvalues,
@@ -34,6 +40,7 @@ from dburgers.report.spectral import (
 
 __all__ = [
     "plot_asymptotes",
+    "plot_dissipated_energy",
     "plot_drift",
     "plot_drift_ladder",
     "plot_drift_map",

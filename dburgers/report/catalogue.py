@@ -41,6 +41,15 @@ FIGURES = {
         "u at a few times. Each corner is a peakon, and u is a sum of two exponentials between "
         "them. Of a long train, the pictures show the front.",
     ),
+    "shock peaks": Entry(
+        "profiles", motion.plot_profiles, "Profiles",
+        "u at a few times. Each corner is a peakon, and a dotted vertical is a shock.",
+    ),
+    "falling energy": Entry(
+        "energy", peakons.plot_dissipated_energy, "Energy",
+        "Degasperis–Procesi keeps ∫ u v dx with v = (1 − ∂²)(4 − ∂²)⁻¹ u while u is continuous. A "
+        "shock of strength s takes it away at the rate 4s³/3.",
+    ),
     "waterfall": Entry(
         "waterfall", peakons.plot_waterfall, "Waterfall",
         "Each curve is u at the time at which its baseline stands. A peak moves at the speed of "

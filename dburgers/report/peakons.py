@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from dburgers.dynamics.peaked.laws import shockpeakon_energy
 from dburgers.numerals import Array, Mask
 from dburgers.report import style
 from dburgers.report.motion import draw_world_lines, outline, plot_world_lines
@@ -75,7 +76,8 @@ def plot_asymptotes(result: Result, ax: Axes | None = None) -> Axes:
     if spectrum is None or len(spectrum) > _MOST_ASYMPTOTES or result.dissipation:
         return ax
     limits, lines = ax.get_xlim(), zip(spectrum.speeds, spectrum.phases.T, COLOURS, strict=False)
-    ax.lines[-1].set_label("")  # the caption names the dots, and the legend needs the room
+    for line in ax.lines:  # the caption names these, and the legend needs the room
+        line.set_label("collision" * (line.get_label() == "collision"))
     for speed, (past, future), colour in lines:
         label = f"speed {speed:.3g}, shift {future - past:+.3g}".replace("-", "−")
         ax.plot(speed * (t - result.t0) + past, t, ":", color=colour, linewidth=1.2)
@@ -102,6 +104,21 @@ def plot_heights(result: Result, ax: Axes | None = None) -> Axes:
         start, end = path.t[rows[[0, -1]]]
         ax.hlines(speeds, start, end, GREY, "--", linewidth=0.8, label=r"$1/\lambda_k$", zorder=1)
     style.legend(ax, 7)
+    return ax
+
+
+@style.plot_of(Result)
+def plot_dissipated_energy(result: Result, ax: Axes | None = None) -> Axes:
+    """The energy of Degasperis–Procesi, which only shocks lower, for the solver under test."""
+    style.need("falling energy" in result.problem.figures, "shockpeakons, or antipeakons for b = 3")
+    method, path = next(iter(result.paths.items()))
+    ax, rows = style.axes(ax, "$t$", "energy"), style.in_order(path.t)
+    t, energy = path.t[rows], np.array([shockpeakon_energy(path, row) for row in rows])
+    ax.plot(t, energy, color=COLOURS[0], label=method, **style.dots_if_few(len(rows)))
+    if times := [c.t for c in result.collisions if t[0] <= c.t <= t[-1]][:400]:
+        ax.plot(times, np.interp(times, t, energy), "o", **style.collision_marks(len(times)))
+    ax.set_ylim(0, 1.08 * np.nanmax(energy, initial=0) or 1)
+    style.legend(ax)
     return ax
 
 

@@ -17,12 +17,7 @@ def run(config: ConfigLike) -> Result:
     """
     config = Config.read(config)
     config.require_runnable()
-    audit, limit = Audit(config, "ode"), config.limits.shock_ode_n
-    if config.problem.collides and len(config.solitons) > limit:
-        audit.absent["ode"] = (
-            f"the ODE solver restarts at each collision, and n = {len(config.solitons)} is above "
-            f"limits.shock_ode_n = {limit}"
-        )
+    audit = Audit(config, "ode")
     audit.solve_reference()
     for method in audit.methods:
         if method not in {**audit.paths, **audit.absent}:

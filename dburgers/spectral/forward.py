@@ -48,7 +48,7 @@ def forward(
     digits: int | None = None,
     max_seconds: float = math.inf,
 ) -> Spectrum | CertifiedSpectrum:
-    """The spectral data of a string with positive masses, in O(n²).
+    """The spectral data of solitons with positive masses, in O(n²). Camassa–Holm takes both signs.
 
     The round trip is measured, and the precision rises until it is good enough.
 
@@ -86,7 +86,7 @@ def forward(
 
 def _float64_may_do(eigenvalues: Wide, rtol: float) -> bool:
     """The round trip usually beats its bound of 2^−49 / gap by far, so be generous."""
-    if len(eigenvalues) < compiled.LARGEST_UNCOMPILED:
+    if len(eigenvalues) < compiled.LARGEST_UNCOMPILED or eigenvalues.mantissa[0] < 0:
         return False
     gap = relative_gaps(eigenvalues).min()
     return bool(gap > 2**-48 and rtol * gap > 2**-66)

@@ -1,6 +1,7 @@
 """From spectral data to the string."""
 
 import math
+from contextlib import suppress
 from fractions import Fraction
 from typing import Literal, overload
 
@@ -9,13 +10,14 @@ import numpy as np
 from dburgers.arithmetic import compiled
 from dburgers.arithmetic.precision import (
     Dyadic,
+    doubling,
     to_arb,
     to_fmpq,
     to_fraction,
     to_wide,
     working_precision,
 )
-from dburgers.errors import InputError
+from dburgers.errors import InputError, PrecisionError
 from dburgers.numerals import Numeral, Numerals, read_tolerance, shown
 from dburgers.progress import steps
 from dburgers.solitons import Solitons
@@ -92,9 +94,15 @@ def inverse(
 
 
 def wall_string(
-    spectrum: Spectrum, rtol: Numeral | None = None, seconds: float = math.inf
+    spectrum: Spectrum,
+    rtol: Numeral | None = None,
+    seconds: float = math.inf,
+    at_collision: bool = False,
 ) -> WallString:
-    """The inversion of `spectrum`, which keeps it: `forward` and `inverse` both need it."""
+    """The inversion of `spectrum`, which keeps it: `forward` and `inverse` both need it.
+
+    With `at_collision`, data at which two masses are infinite give those of an instant beside it.
+    """
     bits = spectrum.data.bits
     if rtol is not None or bits is None:
         rtol = read_tolerance(DEFAULT_RTOL if rtol is None else rtol, "rtol", SMALLEST_RTOL)
@@ -105,8 +113,39 @@ def wall_string(
             bits,
             seconds if bits > FLOAT_BITS else math.inf,
         )
-        spectrum.inversions[bits] = WallString.invert(spectrum, bits)
+        spectrum.inversions[bits] = (
+            _invert_signed(spectrum, bits, at_collision)
+            if spectrum.is_signed
+            else WallString.invert(spectrum, bits)
+        )
     return spectrum.inversions[bits]
+
+
+def _invert_signed(spectrum: Spectrum, bits: int, at_collision: bool) -> WallString:
+    """Digits cancel near a collision, also one of the first peakons that the recurrence builds.
+
+    Then Σ m is no longer Σ 1/λ. More bits cure that, once the residues are moved off the very
+    instant.
+    """
+    data, jolt = spectrum.data, Fraction()
+    for working in doubling(bits):
+        growth = tuple(g + jolt * Fraction(k * k + 1, 3 * k + 2) for k, g in enumerate(data.growth))
+        with suppress(PrecisionError):
+            wall = WallString.invert(Spectrum.from_data(data._replace(growth=growth)), working)
+            with working_precision(wall.bits):
+                speeds = [1 / to_arb(z) for z in data.eigenvalues]
+                size = sum(map(abs, speeds))
+                if abs(sum(wall.masses) - sum(speeds)) < size / 2 ** (bits - 48):
+                    break
+        jolt = Fraction(1, 2**bits)
+    if not at_collision and not all(
+        abs(mass) * to_arb(jolt) < size / 2**32 for mass in wall.masses
+    ):
+        raise InputError(
+            "spectrum: a peakon and an antipeakon collide at this very instant, and their masses "
+            "are infinite; change a residue, which is the same as starting at another time"
+        )
+    return wall
 
 
 def safe_bits(gap_bits: int, rtol: float) -> int:
@@ -118,7 +157,11 @@ def _bits_to_invert(spectrum: Spectrum, rtol: float) -> int:
     n = len(spectrum) + spectrum.end.zero_modes
     # Nothing can be measured here, so allow for n roundings on top of the usual loss.
     loss = max(spectrum.gap_bits, n.bit_length()) + 8
-    if n > compiled.LARGEST_UNCOMPILED and loss - math.log2(rtol) <= FLOAT_BITS:
+    if (
+        n > compiled.LARGEST_UNCOMPILED
+        and not spectrum.is_signed
+        and loss - math.log2(rtol) <= FLOAT_BITS
+    ):
         return FLOAT_BITS
     return safe_bits(spectrum.gap_bits, rtol)
 

@@ -49,7 +49,7 @@ class _Bracket:
 
 
 class Roots:
-    """The positive roots of A, from float64 estimates of them.
+    """The nonzero roots of A, from float64 estimates of them.
 
     A is held as a polynomial of balls. Whenever a ball is too wide to decide a step, the
     precision doubles, so cancellation costs time and never a digit.
@@ -58,9 +58,10 @@ class Roots:
     def __init__(self, solitons: Solitons, estimates: Wide, seconds: float = math.inf) -> None:
         self._solitons, self._seconds, self.bits = solitons, seconds, 0
         self._end = end_of(solitons.equation)
+        self._negatives = int((estimates.mantissa < 0).sum())
         with working_precision(64):
             self._use(128 + 2 * len(solitons))
-            clusters = _clusters(estimates)
+            clusters = self._clusters(estimates)
             self._brackets = [
                 bracket
                 for k in steps("Separating close eigenvalues", len(clusters))
@@ -82,8 +83,8 @@ class Roots:
             return balls
 
     def slope(self, z: arb) -> arb:
-        """A'(z)."""
-        return self._taylor(1, z)
+        """A'(z) at a root."""
+        return z * self._taylor(1, z)
 
     def _use(self, bits: int) -> None:
         """Work with at least `bits` bits from here on. Callers hold `working_precision`."""
@@ -95,9 +96,10 @@ class Roots:
             z = arb_poly([0, 1])
             start = z * 0 + give[0], z * 0, -z
             self.C, self.B, self.A = last(states(self._end.kind.cross_gap, start, l, loads, z))
-            self._derivatives = [self.A]
+            self._derivatives = [self.A.right_shift(1)]
 
     def _taylor(self, order: int, z: arb) -> arb:
+        """A coefficient of A/z."""
         while len(self._derivatives) <= order:
             self._derivatives.append(self._derivatives[-1].derivative())
         return self._derivatives[order](z) / math.factorial(order)
@@ -106,10 +108,25 @@ class Roots:
         with working_precision(depth + 96):
             give, l, loads = map(midpoints, self._end.precise_beads(self._solitons))
             point, tiny = to_arf(Dyadic.of(z)), arf((1, -depth - 104))
-            return sum(
+            count = sum(
                 share
                 for _, share in sturm.pivots(self._end.kind.eliminate, give, l, loads, point, tiny)
             )
+        return self._negatives + (count if z > 0 else -count)
+
+    def _sign_above(self, index: int) -> int:
+        """The sign of A/z just above an eigenvalue; it is negative at 0."""
+        return -1 if (index - self._negatives) % 2 else 1
+
+    def _clusters(self, estimates: Wide) -> list[_Bracket]:
+        """Masses of both signs cancel, so their estimates are tested, and widened if need be."""
+        slack = _SLACK
+        while slack < 0.1:
+            clusters = _around(estimates, slack)
+            if not self._negatives or all(map(self._holds, clusters)):
+                return clusters
+            slack *= 2**10
+        raise PrecisionError("masses of both signs cancel so far that float64 finds no eigenvalues")
 
     def _split(self, cluster: _Bracket) -> Iterator[_Bracket]:
         """Cut by the Sturm count until each root is alone, and zoom in where cuts are in vain."""
@@ -158,7 +175,7 @@ class Roots:
 
     def _polish(self, b: _Bracket, z: arb, bits: int) -> arb:
         """Newton's method, with bisection whenever a step would leave the bracket."""
-        low, high, rising = b.low, b.high, _sign_above(b.first)
+        low, high, rising = b.low, b.high, self._sign_above(b.first)
         goal = arb((1, log2_size(z) - bits - 1))
         while high - low > goal:
             value, slope = self._taylor(0, z) * rising, self._taylor(1, z) * rising
@@ -177,17 +194,14 @@ class Roots:
     def _proved(self, index: int, z: arb, bits: int) -> arb:
         radius = arb((1, log2_size(z) - bits - 1))
         while True:
-            below, above = (self.A(z + side * radius) * _sign_above(index) for side in (-1, 1))
+            below, above = (
+                self._taylor(0, z + side * radius) * self._sign_above(index) for side in (-1, 1)
+            )
             if below < 0 < above:
                 return arb(z, radius)
             if below > 0 or above < 0:
                 raise PrecisionError(f"eigenvalue {index + 1} could not be confirmed")
             self._use(2 * self.bits)
-
-
-def _sign_above(index: int) -> int:
-    """The sign of A just above an eigenvalue; A starts from 0 with a negative slope."""
-    return -1 if index % 2 else 1
 
 
 def _shortened(z: arb, bits: int) -> arb:
@@ -196,10 +210,12 @@ def _shortened(z: arb, bits: int) -> arb:
         return (+z).mid()
 
 
-def _clusters(estimates: Wide) -> list[_Bracket]:
+def _around(estimates: Wide, slack: float) -> list[_Bracket]:
+    """A bracket for each group of estimates that lie within their `slack` of each other."""
     points = list(map(to_arb, to_dyadics(estimates)))
-    edges = [0, *(np.flatnonzero(relative_gaps(estimates) > 4 * _SLACK) + 1).tolist(), len(points)]
+    edges = [0, *(np.flatnonzero(relative_gaps(estimates) > 4 * slack) + 1).tolist(), len(points)]
+    ends = [(points[a], points[b - 1], a, b) for a, b in pairwise(edges)]
     return [
-        _Bracket((points[a] * (1 - _SLACK)).mid(), (points[b - 1] * (1 + _SLACK)).mid(), a, b)
-        for a, b in pairwise(edges)
+        _Bracket((low - abs(low) * slack).mid(), (high + abs(high) * slack).mid(), a, b)
+        for low, high, a, b in ends
     ]

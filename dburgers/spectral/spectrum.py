@@ -62,6 +62,10 @@ class Spectrum:
             end.read_constants(M, M_plus, values),
         )
         if residues is None and log_residues is None and not end.constants:
+            if min(values) < 0:
+                raise InputError(
+                    "residues: give them, since antipeakons that meet at t = 0 have infinite masses"
+                )
             log_residues = np.empty(len(values))
             log_residues[order] = -offsets([values[k] for k in order], end.kind.power).mean(axis=0)
         weights, growth = _read_residues(residues, log_residues, len(values), end.residue_sign)
@@ -163,19 +167,25 @@ class Spectrum:
         """|b_k| without their growth."""
         return to_wide(self.data.weights)
 
+    @property
+    def is_signed(self) -> bool:
+        """Whether there are antipeakons."""
+        return bool(len(self) and self.wide_eigenvalues.mantissa[0] < 0)
+
     @cached_property
     def largest_first(self) -> list[int]:
         """The order in which the inverse recurrences take the eigenvalues."""
-        return list(range(len(self)))[::-1]
+        order = np.argsort(self.wide_eigenvalues.log()) if self.is_signed else np.arange(len(self))
+        return order[::-1].tolist()
 
     @cached_property
     def gap_bits(self) -> int:
         """log2(1/gap), for the least relative gap between neighbouring eigenvalues."""
         gaps = relative_gaps(self.wide_eigenvalues)
-        bits = [math.ceil(-math.log2(gap)) for gap in gaps[gaps > 2**-40]]
+        bits = [math.ceil(-math.log2(gap)) for gap in np.minimum(gaps[gaps > 2**-40], 1)]
         for k in np.flatnonzero(gaps <= 2**-40):
             lower, upper = map(exact, self.data.eigenvalues[k : k + 2])
-            bits.append(int(upper / (upper - lower)).bit_length())
+            bits.append(int(abs(upper) / (upper - lower)).bit_length())
         return max(bits, default=0)
 
     @cached_property
@@ -245,8 +255,8 @@ class Spectrum:
 
 
 def relative_gaps(eigenvalues: Wide) -> Array:
-    """(λ_{j+1} − λ_j) / λ_{j+1}."""
-    return ((eigenvalues[1:] - eigenvalues[:-1]) / eigenvalues[1:]).floats()
+    """(λ_{j+1} − λ_j) / |λ_{j+1}|."""
+    return ((eigenvalues[1:] - eigenvalues[:-1]) / abs(eigenvalues[1:])).floats()
 
 
 def read_growth(rate: Fraction, t: Fraction) -> Fraction:

@@ -35,7 +35,7 @@ class FloatString:
     def __init__(self, gaps: Wide, masses: Wide, equation: Equation = DERIVATIVE_BURGERS) -> None:
         end = end_of(equation)
         self._kind, (give, l, loads) = end.kind, end.rounded_beads(gaps, masses)
-        self._count = len(l)
+        self._count, self._negatives = len(l), int((loads.mantissa < 0).sum())
         low, high = _log2_bounds(Beads(give, l, loads), end.kind.power)
         self._z_unit = (low + high) // 2
         self._reach = high - self._z_unit + 1
@@ -59,9 +59,22 @@ class FloatString:
         return cls(Wide.of(solitons.gaps), Wide.of(solitons.m), solitons.equation)
 
     def eigenvalues(self, near: Wide | None = None) -> Wide:
-        """The eigenvalues, to a few roundings each, in O(n²). Good guesses `near` save work."""
-        z, counts, products = self._isolate(near)
-        above = np.searchsorted(counts, np.arange(self._count), side="right")
+        """The eigenvalues, to a few roundings each, in O(n²). Positive guesses `near` save work.
+
+        As many are negative as masses are.
+        """
+        sides = [(1, self._count - self._negatives, near), (-1, self._negatives, None)]
+        found = [
+            sign * self._sizes(sign, count, guesses) for sign, count, guesses in sides if count
+        ]
+        return Wide.of(np.sort(np.concatenate(found)), self._z_unit)
+
+    def _sizes(self, sign: int, count: int, near: Wide | None) -> Array:
+        """|λ| for the eigenvalues of one sign."""
+        z, counts, products = self._isolate(sign, near)
+        if counts[0] or counts[-1] != count:
+            raise PrecisionError("float64 cannot count the eigenvalues of this string")
+        above = np.searchsorted(counts, np.arange(count), side="right")
         reference = (products.exponent[above - 1] + products.exponent[above]) // 2
 
         def size(product: Wide, index: Indices | slice) -> Array:
@@ -70,15 +83,13 @@ class FloatString:
 
         def signed_size(z: Array, index: Indices) -> Array:
             # The sign comes from the count, so a bracket holds one sign change even in a cluster.
-            counts, product = self._sweep(z)
+            counts, product = self._sweep(sign * z)
             return np.where(counts > index, 1, -1) * size(product, index)
 
         low, high = -size(products[above - 1], slice(None)), size(products[above], slice(None))
-        return Wide.of(
-            np.sort(refine(signed_size, z[above - 1], z[above], low, high)), self._z_unit
-        )
+        return refine(signed_size, z[above - 1], z[above], low, high)
 
-    def _isolate(self, near: Wide | None) -> tuple[Array, Indices, Wide]:
+    def _isolate(self, sign: int, near: Wide | None) -> tuple[Array, Indices, Wide]:
         """Probe until each eigenvalue has a narrow bracket, its own if float64 allows."""
         probes = np.exp2(np.linspace(-self._reach, self._reach, min(self._count + 1, 32) + 1))
         if near is not None:
@@ -86,7 +97,7 @@ class FloatString:
             probes = np.concatenate([probes, guesses * (1 - 1e-9), guesses * (1 + 1e-9)])
         z, counts, products = np.empty(0), np.empty(0, dtype=int), np.empty(0, dtype=complex)
         while len(probes):
-            new_counts, product = self._sweep(probes)
+            new_counts, product = self._sweep(sign * probes)
             z, order = np.unique(np.concatenate([z, probes]), return_index=True)
             counts = np.maximum.accumulate(np.concatenate([counts, new_counts])[order])
             products = np.concatenate([products, product.packed()])[order]
@@ -94,7 +105,7 @@ class FloatString:
         return z, counts, Wide.unpacked(products)
 
     def _sweep(self, z: Array) -> tuple[Indices, Wide]:
-        """The number of eigenvalues below each z, and the product of the pivots there."""
+        """The number of eigenvalues between 0 and each z, and the product of the pivots there."""
         counts, product = np.zeros(len(z), dtype=np.int64), Wide.of(np.ones(len(z)))
         give, l, loads, points = self._operands(Wide.of(z))
         beads = give, l, loads

@@ -4,12 +4,14 @@ import argparse
 import json
 import os
 import platform
+import random
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
 from functools import cache
+from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
@@ -75,7 +77,9 @@ ROWS = (
         (10**4, 10**5)),
 )  # fmt: skip
 
-SEEDS = list(range(1000))
+SEEDS, DRAW = list(range(1000)), random.Random(0)
+SPACED = list(accumulate(DRAW.uniform(0.5, 1.5) for _ in range(60)))
+SIGNED = [DRAW.uniform(0.5, 1.5) * DRAW.choice([-1, 1]) for _ in range(60)]
 COMMANDS = (
     ("`three_solitons.yaml`", "run", CONFIGS / "three_solitons.yaml", "about 5 s"),
     ("`random_1000.yaml`, compiling", "run", CONFIGS / "random_1000.yaml", "30 s, 1 GB"),
@@ -83,6 +87,8 @@ COMMANDS = (
     ("`peakon_gas.yaml`", "run", CONFIGS / "peakon_gas.yaml", "30 s"),
     ("run, 1000 Degasperis–Procesi peakons to t = 100", "run",
      "{equation: DP, random: {n: 1000, seed: 7}, time: {end: 100}}", "30 s"),
+    ("run, 60 Camassa–Holm peakons of random sign to t = 30", "run",
+     f"{{equation: CH, solitons: {{x: {SPACED}, m: {SIGNED}}}, time: {{end: 30}}}}", "30 s"),
     ("run, n = 10⁴, tolerance 1e-6", "run",
      "{random: {n: 1e4, seed: 7}, time: {end: 5}, check: {tolerance: 1e-6}}", "180 s"),
     ("run, n = 10⁶, 11 times", "run", "{random: {n: 1e6}, time: {end: 5, samples: 11}}", ""),

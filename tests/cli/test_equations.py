@@ -23,8 +23,15 @@ CONFIGS = {
     "CH": {"equation": "camassa-holm", "solitons": THREE},
     "DP": {"equation": "DP", "spectrum": {"speeds": [2, 1], "residues": [1, 3]}},
     "peaked": {"equation": {"b": 4, "shape": "peaked"}, "profile": {"x": [0, 1], "u": [2, 1]}},
+    "CH signed": {"equation": "CH", "solitons": {"x": [0, 1], "m": [2, -1]}},
+    "CH dissipative": {
+        "equation": "CH",
+        "dissipation": 1,
+        "solitons": {"x": [0, 1, 3], "m": [2, -1, 1]},
+    },
+    "DP signed": {"equation": "DP", "profile": {"x": [0, 0, 1, 1], "u": [0, 1, 1, -1]}},
 }
-SPECTRAL = ["HS", "CH", "DP"]
+SPECTRAL = ["CH signed", "CH dissipative", "HS", "CH", "DP"]
 
 
 def written(name, **more):
@@ -73,17 +80,15 @@ def test_a_file_is_judged_by_the_equation_that_is_named(cli, name):
 @pytest.mark.parametrize("name", CONFIGS)
 def test_compare_sweep_and_verify(cli, name):
     loose, tight = db.compare(written(name), ["RK45"], [1e-4, 1e-11]).rungs
-    assert tight.error < 1e-8 < loose.error < 0.1 and tight.drift_M_k < 1e-8
+    assert tight.error < 1e-8 < loose.error < 0.1 and tight.drift_M < 1e-8
     outcome = cli("verify", "c.yaml")
     assert outcome.code == 2 and "about the cubic string of derivative Burgers" in outcome.err
 
 
 def test_a_sweep_over_equations(cli):
-    equations = ["db", *(config["equation"] for config in CONFIGS.values())]
+    equations = ["db", "HS", "hunter-saxton", "CH", "DP", CONFIGS["peaked"]["equation"]]
     found = db.sweep(written("HS", sweep={"equation": equations}), "out", jobs=1)
-    assert found.passed and found.computed == len(
-        {db.Solitons([0], [1], equation=e).equation for e in equations}
-    )
+    assert found.passed and found.computed == 5
     found = db.sweep(written("linear", sweep={"equation.b": [0, 2]}), "b", jobs=1)
     assert [db.load(Path("b", case.folder)).solitons.equation.b for case in found.cases] == [0, 2]
 

@@ -40,8 +40,19 @@ CASES = {
     "CH": {"equation": "CH", "random": {"n": 6}, "time": {"start": -1e6, "end": 1e6}},
     "DP": {"equation": "DP", "random": {"n": 150}, "time": {"end": 10, "samples": 5}},
     "one peakon": {"equation": {"b": 0, "shape": "peaked"}, "random": {"n": 1}, "time": {"end": 1}},
+    "CH signed": {
+        "equation": "CH",
+        "solitons": {"x": list(range(6)), "m": [2, -1, 1, 3, -2, -1]},
+        "time": {"start": -3, "end": 3},
+    },
+    "DP signed": {
+        "equation": "DP",
+        "profile": {"x": [0, 0, 1, 1], "u": [0, 1, 1, -1]},
+        "time": {"end": 3},
+    },
+    "no peakon": {"equation": "CH", "solitons": {"x": [0, 1], "m": [0, 0]}, "time": {"end": 1}},
 }
-COMPLETE = ("CH", "DP", "long", "many", "HS", "HS signed")
+COMPLETE = ("CH signed", "CH", "DP", "long", "many", "HS", "HS signed")
 
 
 def tick_boxes(axis):

@@ -30,6 +30,8 @@ CAMPAIGNS = {
     "linear": Campaign(inputs.other_linear, linear.positive),
     "CH": Campaign(inputs.peakons("CH"), peakons.positive),
     "DP": Campaign(inputs.peakons("DP"), peakons.positive),
+    "CH-signed": Campaign(inputs.camassa_holm_signed, peakons.camassa_holm),
+    "DP-signed": Campaign(inputs.shockpeakons, peakons.degasperis_procesi),
     "exports": Campaign(inputs.any_input, exports.diagnosed),
 }
 

@@ -128,11 +128,46 @@ def peakons(equation):
     return draw
 
 
+def antipeakons(rng, equation):
+    """Small integers with zeros, or odd data whose collisions come together."""
+    n = rng.integers(2, 6)
+    x, m, s = np.array(places(rng, n)), np.array(small(rng, n, 2)), np.zeros(n, dtype=int)
+    m[rng.integers(n)] = -abs(m[0])
+    if equation == "DP" and rng.random() < 0.5:
+        s = np.array(small(rng, n, 1)) * (rng.random(n) < 0.6)
+    if rng.random() < 0.3:
+        half = 1 + n // 3
+        x, m, s = x[:half] - x[half - 1] - 1, m[:half], s[:half]
+        x, m, s = np.append(x, -x), np.append(m, -m), np.append(s, s)
+    solitons = db.Solitons(x.tolist(), m.tolist(), s.tolist(), equation=equation)
+    latest = 10 if (m == 0).any() else 1000 if equation == "CH" else 40
+    choices = [
+        *(rng.integers(1, 13, 2) / [4, 1.5]),
+        10 ** rng.uniform(-9, -2),
+        latest * rng.random(),
+    ]
+    config = {"solitons": solitons, "time": {"at": rng.choice(choices, 3, replace=False).tolist()}}
+    if rng.random() < 0.3:
+        for collision in db.solve(solitons, [8]).collisions[:1]:
+            config["time"]["at"][1] = collision.t
+    return config
+
+
+def camassa_holm_signed(rng):
+    config, dissipation = antipeakons(rng, "CH"), rng.choice([0, 0, 0.5, 1])
+    config["time"]["at"][0] *= 1 if dissipation else rng.choice([-1, 1])
+    return config | {"dissipation": dissipation}
+
+
+def shockpeakons(rng):
+    return antipeakons(rng, "DP")
+
+
 def any_input(rng):
     """Any of the above, half of them on an even grid of times from 0."""
     kinds = [integers, jumps, symmetric, profiles, profiles, decimals, positive]
     kinds += [hunter_saxton, hunter_saxton_signed, hunter_saxton_signed, other_linear]
-    kinds += [peakons("CH"), peakons("DP")]
+    kinds += [peakons("CH"), peakons("DP"), camassa_holm_signed, camassa_holm_signed, shockpeakons]
     config = rng.choice(kinds)(rng)
     if rng.random() < 0.5:
         config["time"] = {"end": config["time"]["at"][0], "samples": int(rng.choice([2, 5, 13]))}

@@ -4,7 +4,6 @@ They only ever see M ≥ 0, positive times, x_1 = 0 and numbers near 1. Reversin
 and scaling by powers of two get there without rounding.
 """
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -14,9 +13,8 @@ import numpy as np
 from flint import fmpq
 
 from dburgers.arithmetic.precision import to_fmpq
-from dburgers.dynamics.layout import Snapshots
-from dburgers.errors import InputError
-from dburgers.numerals import SMALLEST, Array, Indices, Mask
+from dburgers.dynamics.layout import Snapshots, power_of_two, scaled_times
+from dburgers.numerals import Array, Indices, Mask
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision
 
@@ -53,8 +51,8 @@ class Frame:
         self.solitons, self.direction = solitons, direction
         self.mirror = -1 if direction * solitons.M < 0 else 1
         jump, mass = float(np.abs(solitons.s).max()), float(np.abs(solitons.m).max())
-        self.length = _power_of_two(solitons.width or jump / (mass or 1))
-        self.rate = _power_of_two(max(mass, jump / self.length))
+        self.length = power_of_two(solitons.width or jump / (mass or 1))
+        self.rate = power_of_two(max(mass, jump / self.length))
         self.origin = float(solitons.x[:: self.mirror][0])
 
     def start(self) -> Pieces:
@@ -76,9 +74,7 @@ class Frame:
         return found
 
     def scaled(self, times: Array) -> Array:
-        if not (times[0] * self.rate >= SMALLEST and times[-1] * self.rate < np.inf):
-            raise InputError("t: a time multiplied by the slopes of u is outside the float64 range")
-        return times * self.rate
+        return scaled_times(times, self.rate)
 
     def restore(self, shots: Snapshots) -> Snapshots:
         sizes, x, m, s, u, gaps, energy = Snapshots._make(
@@ -99,10 +95,6 @@ class Frame:
             event.loss * self.length * self.rate * self.rate,
         )
         return Collision(float(t), float(x), int(first), int(last), float(loss))
-
-
-def _power_of_two(value: float) -> float:
-    return math.ldexp(0.5, math.frexp(value)[1]) if 0 < value < math.inf else 1.0
 
 
 def masses_between(L: Array, R: Array, columns: Indices, pieces: Pieces) -> Array:

@@ -2,10 +2,8 @@
 
 import math
 
-import numpy as np
-
 from dburgers.arithmetic.precision import to_float
-from dburgers.dynamics.layout import SIMULTANEOUS
+from dburgers.dynamics.layout import SIMULTANEOUS, unknown_past
 from dburgers.dynamics.linear.frame import Frame
 from dburgers.errors import InputError
 from dburgers.numerals import Array
@@ -26,15 +24,6 @@ def require_known_past(solitons: Solitons, t: Array, dissipation: float) -> None
         return
     if t.min() <= (earliest := _earliest_time(solitons)) * (1 - SIMULTANEOUS):
         raise unknown_past(t, earliest)
-
-
-def unknown_past(t: Array, earliest: float) -> InputError:
-    obstacle = "a collision" if earliest else "a shock or a fan"
-    bound = f"only times after t = {earliest:.15g}" if earliest else "no time before t = 0"
-    return InputError(
-        f"t: going back to {np.min(t):g} passes through {obstacle}, beyond which the past is "
-        f"not determined; the earliest time is {earliest:.15g} ({bound} can be reached)"
-    )
 
 
 def _earliest_time(solitons: Solitons) -> float:

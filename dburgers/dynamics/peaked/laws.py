@@ -2,8 +2,11 @@
 
 import numpy as np
 
-from dburgers.dynamics.measures import product_law
+from dburgers.dynamics.measures import energy_law, product_law
 from dburgers.numerals import Array
+from dburgers.peaks import scans
+from dburgers.solitons import Solitons
+from dburgers.trajectory import Trajectory
 
 
 def _log_shares(log_gaps: Array) -> Array:
@@ -11,4 +14,31 @@ def _log_shares(log_gaps: Array) -> Array:
     return np.log(-np.expm1(-np.exp(np.maximum(log_gaps, -40)))) + np.minimum(log_gaps + 40, 0)
 
 
+def energy(solitons: Solitons) -> tuple[float, float]:
+    """½ ∫ (u² + u_x²) dx of Camassa–Holm, and the size of its terms, which is the same."""
+    q, u = np.exp(-solitons.gaps), solitons.profile.values
+    (P, Q), T = scans(q, solitons.m, solitons.m), np.tanh(solitons.gaps / 2)
+    squares = ((u[1:] + u[:-1]) / 2) ** 2 + ((Q[1:] - P[:-1]) * (1 + q) / 2) ** 2
+    total = float((u[0] ** 2 + u[-1] ** 2) / 2 + squares @ T)
+    return total, total
+
+
+def shockpeakon_energy(path: Trajectory, row: int) -> float:
+    """∫ u (1 − ∂²)(4 − ∂²)⁻¹ u dx of Degasperis–Procesi. Costs O(n).
+
+    Very near a collision, where the masses cancel, it is NaN.
+
+    It is ⅓ Σ (m_i − s_i ∂_i)(m_j − s_j ∂_j) K(x_i − x_j) for K = 2 e^{−|x|} − e^{−2|x|}, where the
+    derivatives act on x_i and x_j.
+    """
+    m, s, total = path.m[row], path.s[row], 0.0
+    for rate, weight in ((1, 2), (2, -1)):
+        q = np.exp(-rate * path.gaps[row])
+        behind = q * scans(q, m - rate * s, m)[0][:-1]
+        total += weight * (m @ m - rate * rate * s @ s + 2 * behind @ (m + rate * s)[1:])
+    u = path.profile(row)
+    return total / 3 if np.abs(m).max() <= 1e6 * (np.abs(u.values) + np.abs(u.s)).max() else np.nan
+
+
+ENERGY = energy_law(energy)
 PRODUCT = product_law(_log_shares)

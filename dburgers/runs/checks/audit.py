@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from dburgers.dynamics.problems import METHODS, problem_of
-from dburgers.errors import PrecisionError
+from dburgers.errors import InputError, PrecisionError
 from dburgers.inputs.config import Config
 from dburgers.numerals import Array, Mask
 from dburgers.runs.checks.conditioning import Yardstick
@@ -32,7 +32,13 @@ class Audit:
         )
         self.tested = tested
         self.paths: dict[str, Trajectory] = {}
-        self.absent = dict(self.problem.lacks)  # why a method has no trajectory
+        self.absent = self.problem.lacking(config.dissipation)  # why a method has no trajectory
+        if self.problem.collides and len(self.solitons) > config.limits.shock_ode_n:
+            self.absent |= dict.fromkeys(
+                ("ode", "second"),
+                f"the ODE solver restarts at each collision, and n = {len(self.solitons)} is above "
+                f"limits.shock_ode_n = {config.limits.shock_ode_n}",
+            )
         self.checks: list[Check] = []
         self.skipped: list[Skipped] = []
         self.errors: dict[str, Array] = {}
@@ -71,11 +77,17 @@ class Audit:
         """By the best method that the limits allow."""
         if with_spectrum or "spectral" in self.problem.references:
             self._find_spectrum()
-        self.solve(next(method for method in self.problem.references if method not in self.absent))
+        for method in self.problem.references:
+            if method not in self.absent:
+                return self.solve(method)
+        reasons = "; ".join(
+            f"{method}: {reason}" for method, reason in self.absent.items() if method != "second"
+        )
+        raise InputError(f"no solver can take this problem within the limits ({reasons})")
 
     def _find_spectrum(self) -> None:
         solitons, limits = self.solitons, self.config.limits
-        if "spectral" in self.absent:
+        if "spectral" in self.absent or not solitons.m.any():
             return
         if len(solitons) > limits.spectral_n:
             self.absent["spectral"] = (
@@ -85,17 +97,24 @@ class Audit:
             return
         try:
             seconds = limits.precision_seconds
-            self.spectrum = forward(solitons, self.config.tolerance, max_seconds=seconds)
+            self.spectrum = forward(
+                solitons.without_markers(), self.config.tolerance, max_seconds=seconds
+            )
         except PrecisionError as error:
             self.absent["spectral"] = f"{error}; see limits.precision_seconds and check.tolerance"
             return
         bits, power = self.spectrum.data.bits or FLOAT_BITS, self.spectrum.end.kind.power
-        cost = len(self.config.times) * inversion_seconds(len(solitons), bits, power)
+        cost = self._inversions() * inversion_seconds(len(solitons), bits, power)
         if self.problem.inverts_each_time and cost > seconds:
             self.absent["spectral"] = (
                 f"an inversion at every time would take about {cost:.3g} s, above "
                 f"limits.precision_seconds = {seconds}; the inversion check takes fewer times"
             )
+
+    def _inversions(self) -> float:
+        """One for each time, and about eight for each collision that there may be."""
+        m, ages = self.solitons.m, self.problem.scales.age(self.solitons, self.config.times)
+        return len(ages) + 8 * min((m > 0).sum() * (m < 0).sum(), (m < 0).sum() * (1 + ages.max()))
 
     def fail(self, method: str, reason: str) -> None:
         self.checks.append(Check(f"{method} solver", math.nan, self.config.tolerance, reason))

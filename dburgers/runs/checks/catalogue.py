@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from dburgers.inputs.config import as_yaml
-from dburgers.runs.checks import agreement, conservation, isospectral, witness
+from dburgers.runs.checks import agreement, conservation, isospectral, speeds, weak_form, witness
 from dburgers.runs.checks.audit import Audit
 from dburgers.runs.result import Result, versions
 from dburgers.runs.scene import stage
@@ -13,6 +13,9 @@ CHECKS: dict[str, Callable[[Audit], None]] = {
     "collision times": agreement.check_collision_times,
     "laws": conservation.check_laws,
     "entropy": conservation.check_entropy,
+    "downward jumps": conservation.check_jumps,
+    "weak form": weak_form.check_weak_form,
+    "speeds": speeds.check_speeds,
     "Hopf-Lax": witness.check_hopf_lax,
     "spectrum": isospectral.check_linear,
     "peakon spectrum": isospectral.check_peakons,

@@ -12,6 +12,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from dburgers.errors import DBurgersError
 from dburgers.inputs.config import Config
 from dburgers.numerals import Array
 from dburgers.runs.checks.distance import Excuses, collision_distance, distances
@@ -75,7 +76,12 @@ class Yardstick:
         """Opposite nudges in pairs, since a tie may break on one side only."""
         for k in range(len(self._nearby), count):
             solitons = nudged(self._solitons, (-1) ** k * self.nudge, seed=k // 2)
-            self._nearby.append(self._solve(solitons, self._exact.t, self._config.solving))
+            try:
+                self._nearby.append(self._solve(solitons, self._exact.t, self._config.solving))
+            except (
+                DBurgersError
+            ):  # the nudge has moved a collision into the past, and excuses nothing
+                self._nearby.append(self._exact)
         return tuple(self._nearby[:count])
 
 

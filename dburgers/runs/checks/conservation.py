@@ -71,6 +71,16 @@ def check_entropy(audit: Audit) -> None:
     audit.judge("entropy condition", np.max(found, axis=0), audit.exact.t)
 
 
+def check_jumps(audit: Audit) -> None:
+    """The entropy condition of shockpeakons: for t > 0 no jump is upward."""
+    t = audit.exact.t
+    if not (t > 0).any():
+        return audit.skip("entropy condition", "it applies to t > 0 only")
+    rises = np.max([-2 * path.s.min(axis=1, initial=0) for path in audit.paths.values()], axis=0)
+    errors = relative(rises, audit.problem.scales.speed(audit.solitons, t))
+    audit.judge("entropy condition", errors[t > 0], t[t > 0])
+
+
 def _entropy_violation(audit: Audit, path: Trajectory, rounding: float) -> Array:
     """For t > 0 no jump is upward, and no slope is above that of a fan, M coth Mt (Oleinik)."""
     found, speeds = np.zeros(len(path.t)), audit.problem.scales.speed(audit.solitons, path.t)

@@ -13,6 +13,7 @@ from dburgers.profile import Profile
 from dburgers.runs.history import blocks
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
+from dburgers.waves import wave_of
 
 _NEAR_OVERFLOW = 1e300
 
@@ -129,12 +130,35 @@ def _u(pair: _Pair, row: int) -> float:
     return float(error[widths > 1e-6 * reach].max(initial=0))
 
 
+def _peakon_u(pair: _Pair, row: int) -> float:
+    """Compare u midway between the peakons and beside each, as a distance between graphs."""
+    a, b = pair.a, pair.b
+    if not (np.isfinite(a.x[row]).all() and np.isfinite(a.m[row]).all()):
+        return np.nan
+    exact = b.profile(row)
+    middles, widths = (exact.x[1:] + exact.x[:-1]) / 2, np.diff(exact.x)
+    near = np.minimum(widths / 2, 0.5)
+    points = np.concatenate(
+        [exact.x[:1] - 0.5, middles, exact.x[:-1] + near, exact.x[1:] - near, exact.x[-1:] + 0.5]
+    )
+    room = np.concatenate([[0.5], widths / 2, near, near, [0.5]])
+    length = np.maximum(pair.lengths[row], pair.far * np.abs(points))
+    slopes = np.abs(exact(points + room / 2) - exact(points - room / 2)) / room
+    error = pair.unexplained(lambda path: path.profile(row)(points))
+    error = np.maximum(error - blur(a, row, points, pair.rounding), 0)
+    error = relative(error, pair.speeds[row] + np.abs(exact(points)) + slopes * length)
+    return float(error[room > 1e-6 * length].max(initial=0))
+
+
+_U = {"linear": _u, "peaked": _peakon_u}
+
+
 def blur(path: Trajectory, row: int, points: Array, rounding: float) -> Array | float:
-    """How far Σ m_k |x − x_k| may be off, where large masses cancel and each is rounded."""
+    """How far the sum that gives u may be off, where large masses cancel and each is rounded."""
     if not rounding:
         return 0.0
     x, m = path.x[row], np.abs(path.m[row])
-    terms = Profile.from_masses(x, np.exp(path.log_gaps[row]), m, 0 * m, 0)
+    terms = wave_of(path.equation).from_masses(x, np.exp(path.log_gaps[row]), m, 0 * m, 0)
     return rounding * terms(points) + 4 * m @ np.spacing(np.abs(x))
 
 
@@ -143,7 +167,9 @@ _QUANTITIES: dict[str, Callable[[_Pair], Array]] = {
     "gaps": lambda pair: log_distance(pair.a.log_gaps, pair.b.log_gaps),
     "masses": lambda pair: log_distance(pair.a.log_masses, pair.b.log_masses),
     "shocks": lambda pair: relative(pair.a.s, pair.speeds[:, None]).max(axis=1),
-    "u": lambda pair: np.array([_u(pair, row) for row in range(len(pair.lengths))]),
+    "u": lambda pair: np.array(
+        [_U[pair.b.equation.shape](pair, row) for row in range(len(pair.lengths))]
+    ),
     "energy": _energy,
 }
 

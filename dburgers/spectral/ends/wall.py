@@ -31,11 +31,17 @@ class WallEnd(End):
     constants = ()
 
     def require_solitons(self, solitons: Solitons, who: str) -> None:
-        solitons.require_positive(who)
+        """The ordinary string keeps a real spectrum with masses of both signs."""
+        if self.kind.power == 2:
+            solitons.require_positive(who)
+        for k in np.flatnonzero(solitons.m == 0):
+            raise InputError(
+                f"{who} has no eigenvalue for the mass 0 at x = {solitons.x[k]:g}; remove it"
+            )
 
     def require_eigenvalue(self, value: Fraction, key: str) -> None:
-        if value <= 0:
-            raise InputError(f"{key}: {shown(value)} must be positive")
+        if value == 0 or (value < 0 and self.kind.power == 2):
+            raise InputError(f"{key}: {shown(value)} must be {'positive' if value else 'nonzero'}")
 
     def read_constants(
         self, M: object, M_plus: object, eigenvalues: Sequence[Fraction]

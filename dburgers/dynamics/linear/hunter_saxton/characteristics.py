@@ -7,7 +7,6 @@ others, so the way that it has travelled is a sum of integrals of the same terms
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import accumulate, pairwise
 
@@ -31,8 +30,7 @@ _SERIES = [1 / math.factorial(k) for k in range(20, 1, -1)]
 
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
     solver = partial(_snapshots, dissipation=settings.dissipation)
-    path = layout.follow(solitons, t, Frame, solver, energy(solitons)[0])
-    return replace(path, dissipation=settings.dissipation)
+    return layout.follow(solitons, t, Frame, solver, energy(solitons)[0], settings.dissipation)
 
 
 def _snapshots(

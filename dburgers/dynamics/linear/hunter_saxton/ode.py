@@ -36,8 +36,8 @@ def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
     def solver(pieces: Pieces, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
         return march(_Leg.first(pieces, settings.dissipation), times, log, integrate)
 
-    path = layout.follow(solitons, t, Frame, solver, energy(solitons)[0])
-    return replace(path, evaluations=integrate.evaluations, dissipation=settings.dissipation)
+    path = layout.follow(solitons, t, Frame, solver, energy(solitons)[0], settings.dissipation)
+    return replace(path, evaluations=integrate.evaluations)
 
 
 @dataclass(frozen=True)

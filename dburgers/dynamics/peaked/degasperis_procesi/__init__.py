@@ -1,0 +1,1 @@
+"""Degasperis–Procesi with masses of both signs and shocks: a collision leaves a shockpeakon."""
