@@ -98,15 +98,21 @@ def _completed(
 
 def _start(recording: Recording) -> _Start:
     """The first row, unless the other times cannot be reached from it."""
-    times = recording.times
-    choices: list[Callable[[], _Start]] = [partial(_from_row, recording, 0)]
-    equation = recording.equation or DERIVATIVE_BURGERS
-    if equation.shape == "linear" and (recording.m >= 0).all() and not recording.s.any():
-        choices.append(partial(_carried_to_zero, recording))
+    times, equation = recording.times, recording.equation or DERIVATIVE_BURGERS
     earliest = sorted(range(len(times)), key=times.__getitem__)
-    # Without shocks, a later row serves if the earliest falls on a collision.
-    earliest = earliest[: 1 if equation.has_shocks else _MOST_STARTS]
-    choices += [partial(_from_row, recording, row) for row in earliest if row]
+    forgets = equation.has_shocks or bool(recording.dissipation)
+    # Where nothing is forgotten, a later row serves if the earliest falls on a collision.
+    rows = [0, *earliest[: 1 if forgets else _MOST_STARTS]]
+    is_spreading = bool((recording.m >= 0).all() and not recording.s.any())
+    # Derivative Burgers knows exactly how far back it can go, so its file may run backward.
+    runs_back = equation == DERIVATIVE_BURGERS and times == sorted(times, reverse=True)
+    if forgets and not (is_spreading or runs_back):
+        rows = earliest[:1]
+    choices: list[Callable[[], _Start]] = [
+        partial(_from_row, recording, row) for row in dict.fromkeys(rows)
+    ]
+    if equation.shape == "linear" and is_spreading:
+        choices.insert(1, partial(_carried_to_zero, recording))
     refusals = []
     for choose in choices:
         try:
@@ -148,7 +154,10 @@ def _merged(
         if stop > first + 1 and not (
             jump or (recording.dissipation == 1 and not any(m[first + 1 : stop]))
         ):
-            raise InputError(f"x: two solitons share the position {shown(x[first])}, with no jump")
+            raise InputError(
+                f"x: two solitons share the position {shown(x[first])}, with no jump; "
+                "if this is the instant of a collision, remove the row"
+            )
         columns += [first, first + 1] if jump < 0 else [first]
     places, masses, shocks = map(list, zip(*knots, strict=True))
     masses[masses.index(max(masses, key=abs))] += _total_mass(recording, row) - sum(masses)

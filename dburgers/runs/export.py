@@ -46,6 +46,8 @@ def _state(path: Trajectory, collides: bool) -> dict[str, Array]:
     state |= {name: np.full(len(path.t), float(value)) for name, value in constants.items()}
     size = np.maximum(np.abs(path.x[:, 1:]), np.abs(path.x[:, :-1]))
     size = np.maximum(size, np.abs(path.background * path.t[:, None]))
+    if collides:  # those solvers place a soliton to rounding of the whole width
+        size = np.maximum(size, np.ptp(path.x, axis=1, keepdims=True))
     if (path.alive[:, 1:] & ~(path.gaps > _LEAST_RESOLVED_GAP * size)).any():
         state["log_gap"] = path.log_gaps
     if not collides and (path.m < SMALLEST).any():

@@ -98,3 +98,25 @@ def test_files_that_are_refused(text, message):
     Path("path.csv").write_text(text)
     with pytest.raises(db.InputError, match=message):
         db.diagnose("path.csv")
+
+
+@pytest.mark.parametrize(
+    ("solitons", "dissipation", "times"),
+    [
+        (db.Solitons([-6, -1, 6], [-2, 1, -2], equation="CH"), 1, [20, 1.5, 0.1]),
+        (db.Solitons([2, 4, 6], [2, -2, 2], equation="DP"), 0, [6, 0.1, 2.5]),
+        (db.Solitons([0, 1, 3, 4], [0, 1, -2, 0], [-2, 0, 0, 1]), 0, ["1/12", 8e-12, 0.75]),
+    ],
+)
+def test_a_file_that_may_have_lost_its_past_starts_at_its_earliest(solitons, dissipation, times):
+    config = {"solitons": solitons, "dissipation": dissipation, "time": {"at": times}}
+    (result := db.run(config)).export("out")
+    verdict = db.diagnose("out/trajectory.csv")
+    assert verdict.passed and verdict.t0 == result.t.min()
+
+
+def test_a_start_at_a_collision_that_keeps_some_energy_is_refused():
+    ramp = db.Solitons.from_profile([0, 1], [0.5, -0.5], "HS")
+    db.run({"solitons": ramp, "dissipation": 0.5, "time": {"at": [2, 3]}}).export("out")
+    with pytest.raises(db.InputError, match=r"line 2.*instant of a collision, remove the row"):
+        db.diagnose("out/trajectory.csv")
