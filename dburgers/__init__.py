@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from dburgers.paper.verification import verify
     from dburgers.runs.compare import compare
     from dburgers.runs.diagnose import diagnose
+    from dburgers.runs.grading.grade import grade
+    from dburgers.runs.grading.grades import Grades
     from dburgers.runs.result import Result, load
     from dburgers.runs.run import run
     from dburgers.solitons import Solitons
@@ -33,6 +35,7 @@ _HOMES = {
     "CertifiedSpectrum": "spectral.certified",
     "Collision": "trajectory",
     "Equation": "equation",
+    "Grades": "runs.grading.grades",
     "Invariants": "conserved",
     "Result": "runs.result",
     "Solitons": "solitons",
@@ -41,6 +44,7 @@ _HOMES = {
     "compare": "runs.compare",
     "diagnose": "runs.diagnose",
     "forward": "spectral.forward",
+    "grade": "runs.grading.grade",
     "invariants": "conserved",
     "inverse": "spectral.inverse",
     "load": "runs.result",
@@ -51,10 +55,10 @@ _HOMES = {
 }
 
 __all__ = [
-    "CertifiedSolitons", "CertifiedSpectrum", "Collision", "DBurgersError", "Equation",
+    "CertifiedSolitons", "CertifiedSpectrum", "Collision", "DBurgersError", "Equation", "Grades",
     "InputError", "Invariants", "PrecisionError", "Result", "Solitons", "SolverError", "Spectrum",
-    "StorageError", "Trajectory", "compare", "diagnose", "forward", "invariants", "inverse",
-    "load", "paper", "report", "run", "solve", "sweep", "verify",
+    "StorageError", "Trajectory", "compare", "diagnose", "forward", "grade", "invariants",
+    "inverse", "load", "paper", "report", "run", "solve", "sweep", "verify",
 ]  # fmt: skip
 
 

@@ -163,6 +163,13 @@ def read_choice(value: object, key: str, choices: Sequence[str]) -> str:
     raise InputError(f"{key}: {shown(value)} is not one of {', '.join(choices)}")
 
 
+def read_flag(value: object, key: str) -> bool:
+    word = str(value).strip().lower() if isinstance(value, bool | np.bool_ | str) else ""
+    if word not in ("true", "false", "yes", "no"):
+        raise InputError(f"{key}: {shown(value)} is neither true nor false")
+    return word in ("true", "yes")
+
+
 def read_list(values: object, key: str) -> Sequence[Any]:
     """The items of a list, tuple, array or iterator. A lone number counts as a list of one."""
     if isinstance(values, Mapping | Set | bytes) or values is None:

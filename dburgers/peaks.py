@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from dburgers.arithmetic.wide import Wide
 from dburgers.numerals import Array
-from dburgers.profile import read_points
+from dburgers.profile import read_points, subdivided, wrapped
 
 
 def scans(q: Array, rightward: Array, leftward: Array) -> tuple[Array, Array]:
@@ -19,6 +19,20 @@ def scans(q: Array, rightward: Array, leftward: Array) -> tuple[Array, Array]:
     return dtbsv(1, band, rightward, lower=1, diag=1), dtbsv(
         1, band, leftward, lower=1, trans=1, diag=1
     )
+
+
+def periodic_scans(gaps: Array, m: Array, period: float) -> tuple[Array, Array]:
+    """The same sums of m over all its copies. The last of the n gaps leads back to the first."""
+    q = np.exp(-gaps)
+    (P, Q), copies = scans(q[:-1], m, m), -1 / np.expm1(-period)
+    return P + copies * P[-1] * np.cumprod(np.roll(q, 1)), Q + copies * Q[0] * np.cumprod(q[::-1])[
+        ::-1
+    ]
+
+
+def all_gaps(gaps: Array, period: float) -> Array:
+    """With the gap that leads back to the first peakon, along the last axis."""
+    return np.append(gaps, np.maximum(period - gaps.sum(axis=-1, keepdims=True), 0), axis=-1)
 
 
 def masses_through(gaps: Array, before: Array, after: Array, rises: Array) -> Array:
@@ -53,29 +67,43 @@ class Peaks:
     x: Array
     values: Array
     s: Array
+    period: float | None = None
 
     @classmethod
-    def from_masses(cls, x: Array, gaps: Array, m: Array, s: Array, background: float) -> "Peaks":
+    def from_masses(
+        cls,
+        x: Array,
+        gaps: Array,
+        m: Array,
+        s: Array,
+        background: float,
+        period: float | None = None,
+    ) -> "Peaks":
         """Sum u = Σ (m_k − s_k sgn(x − x_k)) exp(−|x − x_k|) at the knots, in O(n)."""
-        P, Q = scans(np.exp(-gaps), m - s, m + s)
-        return cls(x, P + (Q - m), s)
+        if period:
+            P, Q = periodic_scans(all_gaps(gaps, period), m, period)
+        else:
+            P, Q = scans(np.exp(-gaps), m - s, m + s)
+        return cls(x, P + (Q - m), s, period)
 
     @classmethod
-    def from_logs(cls, x: Array, log_gaps: Array, log_m: Array, background: float) -> "Peaks":
-        return cls.from_masses(x, np.exp(log_gaps), np.exp(log_m), np.zeros_like(x), background)
+    def from_logs(
+        cls, x: Array, log_gaps: Array, log_m: Array, background: float, period: float | None = None
+    ) -> "Peaks":
+        return cls.from_masses(x, np.exp(log_gaps), np.exp(log_m), np.zeros_like(x), 0, period)
 
     @classmethod
-    def from_values(cls, x: Array, gaps: Array, values: Array, s: Array, M: float) -> "Peaks":
+    def from_values(
+        cls, x: Array, gaps: Array, values: Array, s: Array, M: float, period: float | None = None
+    ) -> "Peaks":
         """Join known values; unlike the masses, they stay bounded near a collision."""
-        return cls(x, values, s)
+        return cls(x, values, s, period)
 
     def __call__(self, points: ArrayLike) -> Array:
-        at = read_points(points)
-        edges, values, s = (
-            np.pad(self.x, 1, constant_values=(-np.inf, np.inf)),
-            np.pad(self.values, 1),
-            np.pad(self.s, 1),
-        )
+        at = wrapped(read_points(points), self.x[0], self.period)
+        end, last = (self.x[0] + self.period, self.values[0]) if self.period else (np.inf, 0)
+        edges = np.pad(self.x, 1, constant_values=(-np.inf, end))
+        values, s = np.pad(self.values, 1, constant_values=(0, last)), np.pad(self.s, 1)
         piece = np.searchsorted(self.x, at)
         behind, ahead = at - edges[piece], edges[piece + 1] - at
         # sinh(ahead) / sinh(gap) and sinh(behind) / sinh(gap), for gaps of any size
@@ -83,6 +111,21 @@ class Peaks:
         right = (values + s)[piece + 1] * np.exp(-ahead) * np.expm1(-2 * behind)
         return np.where(
             ahead == 0, values[piece + 1], (left + right) / np.expm1(-2 * (behind + ahead))
+        )
+
+    def cell_averages(self, edges: Array) -> Array:
+        """The mean of u between each two of the increasing `edges`, if it has no period."""
+        cuts, shares, starts = subdivided(edges, self.x)
+        before, after = np.tile(self(cuts), (2, 1))
+        first, stop = (np.searchsorted(self.x, cuts, side) for side in ("left", "right"))
+        on = stop > first
+        before[on], after[on] = (
+            (self.values + self.s)[first[on]],
+            (self.values - self.s)[stop[on] - 1],
+        )
+        widths = np.diff(cuts)
+        return np.add.reduceat(
+            shares * (after[:-1] + before[1:]) * np.tanh(widths / 2) / widths, starts
         )
 
     def supports(self, window: tuple[float, float]) -> Array:

@@ -1,6 +1,5 @@
 """The state at one instant: u, described by its corners and jumps."""
 
-from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
@@ -8,21 +7,25 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dburgers.corners import Corners, Terms
 from dburgers.equation import DERIVATIVE_BURGERS, Equation, EquationLike, read_equation
 from dburgers.errors import InputError
+from dburgers.formula import read_constant
 from dburgers.numerals import (
     Array,
     Indices,
     Numeral,
     Numerals,
     Vector,
+    read_flag,
     read_float,
     require_kind,
     rounded,
     shown,
 )
-from dburgers.peaks import masses_through
-from dburgers.waves import Wave, wave_of
+from dburgers.sampling.function import Given
+from dburgers.sampling.placing import Sampling, sample
+from dburgers.waves import Wave, cell_averages, read_edges, wave_of
 
 
 class Solitons:
@@ -42,6 +45,10 @@ class Solitons:
     equation : str or Equation
         "derivative-burgers", "hunter-saxton", "camassa-holm" or "degasperis-procesi"; "HS", "CH"
         or "DP"; or any other `Equation`.
+    period : number, optional
+        Or text such as "2*pi". Peakons, which need positive masses, are then summed over all their
+        copies. Linear solitons need b = 3 and M = 0, and a straight piece joins the last to the
+        first copy; `x`, `m` and `s` then give the period that starts where no shock ever passes.
 
     Examples
     --------
@@ -57,8 +64,27 @@ class Solitons:
         s: Numerals | Vector | None = None,
         background: Numeral = 0,
         equation: EquationLike = DERIVATIVE_BURGERS,
+        period: Numeral | None = None,
     ) -> None:
         self._equation = read_equation(equation)
+        self._period: Fraction | None = None
+        self._sampling: Sampling | None = None
+        self._hold(x, m, s, background)
+        if (length := _read_period(period)) is not None:
+            self._require_repeatable(length)
+            if self.equation.shape == "linear":
+                places, masses, shocks = (np.array(v.exact) for v in self.vectors.values())
+                corners = Corners.summed(Terms(places, masses, shocks, self.background))
+                self._hold(*corners.cut(length).linear())
+            self._period = length
+
+    def _hold(
+        self,
+        x: Numerals | Vector,
+        m: Numerals | Vector,
+        s: Numerals | Vector | None,
+        background: Numeral,
+    ) -> None:
         positions, masses = Vector.read(x, "x"), Vector.read(m, "m")
         shocks = Vector.read(np.zeros(len(positions)) if s is None else s, "s")
         _require_one_each(positions, m=masses, s=shocks)
@@ -86,13 +112,38 @@ class Solitons:
                 if np.abs(values).sum() == np.inf:
                     raise InputError(f"{key}: the values span more than the float64 range")
 
+    def _require_repeatable(self, period: Fraction) -> None:
+        """Reads no cached property, since linear solitons are yet to be cut."""
+        if self.equation.shape == "peaked":
+            self.require_positive("period: since collisions on a circle are not solved, it")
+            if self._x.exact[-1] - self._x.exact[0] >= period:
+                raise InputError(
+                    f"period: x spans {self.width:g}, but peakons must span less than their period "
+                    f"of {rounded(period):g}"
+                )
+        elif self.equation != DERIVATIVE_BURGERS:
+            raise InputError(
+                f"period: {self.equation.title} has no periodic solution in solitons, since on a "
+                "circle it bends the pieces of u into parabolas"
+            )
+        elif M := self._m.total():
+            raise InputError(
+                f"period: the slope of u must return to its start, so the masses must add up to 0, "
+                f"and not to {M:g}"
+            )
+
     @classmethod
     def from_profile(
-        cls, x: Numerals, u: Numerals, equation: EquationLike = DERIVATIVE_BURGERS
+        cls,
+        x: Numerals,
+        u: Numerals,
+        equation: EquationLike = DERIVATIVE_BURGERS,
+        period: Numeral | None = None,
     ) -> "Solitons":
         """The u with these corners, constant outside them. A repeated x is a jump.
 
-        For a peaked equation it is the sum of peakons through these points.
+        For a peaked equation it is the sum of peakons through these points. With a `period` the
+        last corner is joined to the first copy, and may also be that copy.
 
         >>> step = Solitons.from_profile(x=[0, 0], u=[1, 0])
         >>> step.s, step.background
@@ -100,18 +151,36 @@ class Solitons:
         """
         places, values = Vector.read(x, "x"), Vector.read(u, "u")
         _require_one_each(places, u=values)
-        knots = _knots(places.exact, values.exact)
-        if read_equation(equation).shape == "peaked":
-            m, s = _peaks_through(knots)
-            return cls([knot[0] for knot in knots], m, s, equation=equation)
-        slopes = [(b[1] - a[2]) / (b[0] - a[0]) for a, b in pairwise(knots)]
-        return cls(
-            x=[place for place, _, _ in knots],
-            m=[(right - left) / 2 for left, right in pairwise([Fraction(), *slopes, Fraction()])],
-            s=[(left - right) / 2 for _, left, right in knots],
-            background=(knots[0][1] + knots[-1][2]) / 2,
-            equation=equation,
-        )
+        corners, length = Corners.listed(places.exact, values.exact), _read_period(period)
+        is_linear = read_equation(equation).shape == "linear"
+        return cls(*(corners.linear() if is_linear else corners.peaked(length)), equation, length)
+
+    @classmethod
+    def from_function(
+        cls,
+        function: Given | str,
+        interval: Numerals,
+        tolerance: Numeral | None = None,
+        periodic: bool = False,
+        equation: EquationLike = DERIVATIVE_BURGERS,
+    ) -> "Solitons":
+        """Corners on the graph of `function`, within `tolerance` of it in L¹ over `interval`.
+
+        The function may be a formula in x, and may have kinks and jumps. Outside the interval u
+        repeats if it is `periodic`, and otherwise goes on as in `from_profile`. The default
+        tolerance is 1e-8 for derivative Burgers, 1e-6 for Hunter–Saxton and 1e-4 for peakons.
+
+        >>> wave = Solitons.from_function("0.5 + sin(x)", (0, "2*pi"), periodic=True)
+        >>> wave.sampling_error < 1e-8, wave.period
+        (True, 6.283185307179586)
+        """
+        equation, periodic = read_equation(equation), read_flag(periodic, "periodic")
+        terms, sampling = sample(function, interval, tolerance, periodic, equation)
+        period = Fraction(sampling.interval[1] - sampling.interval[0]) if periodic else None
+        solitons = restored(*terms, equation, period, sampling)
+        if period:
+            solitons._require_repeatable(period)
+        return solitons
 
     @property
     def x(self) -> Array:
@@ -140,6 +209,33 @@ class Solitons:
     @property
     def equation(self) -> Equation:
         return self._equation
+
+    @property
+    def period(self) -> float | None:
+        return rounded(self._period) if self._period else None
+
+    @property
+    def exact_period(self) -> Fraction | None:
+        return self._period
+
+    @property
+    def sampling(self) -> Sampling | None:
+        """How `from_function` made them."""
+        return self._sampling
+
+    @property
+    def sampling_error(self) -> float:
+        """The L¹ distance from the function that they were made from, or 0."""
+        return self._sampling.error if self._sampling else 0.0
+
+    @property
+    def domain(self) -> tuple[float, float] | None:
+        """The interval of their function, or else one period."""
+        if self._sampling or not self.period:
+            return self._sampling.interval if self._sampling else None
+        start = float(self.x[0] + self.x[-1] - self.period) / 2
+        start *= not (self.x[0] >= 0 and self.x[-1] <= self.period)
+        return start, start + self.period
 
     @property
     def vectors(self) -> dict[str, Vector]:
@@ -205,17 +301,21 @@ class Solitons:
     @property
     def profile(self) -> Wave:
         return wave_of(self.equation).from_masses(
-            self.x, self.gaps, self.m, self.s, self.background
+            self.x, self.gaps, self.m, self.s, self.background, self.period
         )
 
     @property
     def profile_at_rest(self) -> Wave:
         """u without the background."""
-        return wave_of(self.equation).from_masses(self.x, self.gaps, self.m, self.s, 0)
+        return wave_of(self.equation).from_masses(self.x, self.gaps, self.m, self.s, 0, self.period)
 
     def u(self, points: ArrayLike) -> Array:
         """u at the points, in their shape; on a jump, the mean of its two sides."""
         return self.profile(points)
+
+    def cell_averages(self, edges: ArrayLike) -> Array:
+        """The exact mean of u between each two increasing edges."""
+        return cell_averages(self.profile, read_edges(edges))
 
     def __setattr__(self, name: str, value: object) -> None:
         if not name.startswith("_"):
@@ -232,10 +332,24 @@ class Solitons:
         return hash(self._identity())
 
     def _identity(self) -> tuple[object, ...]:
-        return self.exact_x, self.exact_m, self.exact_s, self.background, self.equation
+        return (
+            self.exact_x,
+            self.exact_m,
+            self.exact_s,
+            self.background,
+            self.equation,
+            self._period,
+        )
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Solitons, (self._x, self._m, self._s, self.background, self.equation)
+        sampling = self._sampling and self._sampling.storable()
+        return restored, (
+            *self.vectors.values(),
+            self.background,
+            self.equation,
+            self._period,
+            sampling,
+        )
 
     def __repr__(self) -> str:
         shown_keys = ("x", "m", "s") if self.s.any() else ("x", "m")
@@ -245,7 +359,26 @@ class Solitons:
         ]
         parts += [f"background={self.background}"] if self.background else []
         parts += [f"equation={self.equation.name!r}"] * (self.equation != DERIVATIVE_BURGERS)
+        parts += [f"period={self.period}"] * bool(self.period)
         return f"Solitons({', '.join(parts)})"
+
+
+def restored(
+    x: Numerals | Vector, m: Numerals | Vector, s: Numerals | Vector, background: Numeral,
+    equation: Equation, period: Fraction | None, sampling: Sampling | None,
+) -> Solitons:  # fmt: skip
+    """Solitons whose period is already cut."""
+    solitons = Solitons(x, m, s, background, equation)
+    solitons._period, solitons._sampling = period, sampling
+    return solitons
+
+
+def _read_period(period: object) -> Fraction | None:
+    if period is None:
+        return None
+    if not 1e-100 <= (length := read_constant(period, "period")) <= 1e100:
+        raise InputError(f"period: {shown(length)} is not between 1e-100 and 1e100")
+    return length
 
 
 def require_solitons(value: object) -> Solitons:
@@ -268,31 +401,3 @@ def _sorting_order(positions: Vector) -> Indices:
         return np.argsort(positions.floats, kind="stable")
     keys = list(zip(positions.floats.tolist(), positions.given, strict=True))
     return np.array(sorted(range(len(keys)), key=keys.__getitem__))
-
-
-def _knots(places: Sequence[Fraction], values: Sequence[Fraction]) -> list[list[Fraction]]:
-    """[x, u(x−), u(x+)] for each distinct x."""
-    knots: list[list[Fraction]] = []
-    for k, (place, value) in enumerate(zip(places, values, strict=True)):
-        if k and place < places[k - 1]:
-            raise InputError(
-                f"x[{k}]: {shown(place)} follows {shown(places[k - 1])}; "
-                "list the corners of a profile from left to right"
-            )
-        if k > 1 and place == places[k - 2]:
-            raise InputError(f"x[{k}]: {shown(place)} is given three times; a jump has two sides")
-        if k and place == places[k - 1]:
-            knots[-1][2] = value
-        else:
-            knots.append([place, value, value])
-    return knots
-
-
-def _peaks_through(knots: list[list[Fraction]]) -> tuple[Array, list[Fraction]]:
-    """m and s. Gaps and rises are exact differences, rounded once."""
-    before, after = (np.array([rounded(knot[side]) for knot in knots]) for side in (1, 2))
-    steps = [(rounded(b[0] - a[0]), rounded(b[1] - a[2])) for a, b in pairwise(knots)]
-    gaps, rises = np.reshape(steps, (-1, 2)).T
-    return masses_through(gaps, before, after, rises), [
-        (left - right) / 2 for _, left, right in knots
-    ]

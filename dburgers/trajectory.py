@@ -9,7 +9,7 @@ from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.numerals import Array, Indices, Mask
 from dburgers.profile import read_points
 from dburgers.solitons import Solitons
-from dburgers.waves import Wave, wave_of
+from dburgers.waves import Wave, cell_averages, read_edges, wave_of
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,8 @@ class Trajectory:
     energy : (times,) or None
         Where `dissipation` can take some of it. At the instant of a collision, it includes the
         share that is gathered in one point.
+    period : float or None
+        u repeats with it. The columns are one period, and x is never reduced by it.
     """
 
     t: Array
@@ -75,6 +77,7 @@ class Trajectory:
     equation: Equation = field(default=DERIVATIVE_BURGERS, repr=False)
     dissipation: float = field(default=0.0, repr=False)
     energy: Array | None = field(default=None, repr=False)
+    period: float | None = field(default=None, repr=False)
 
     @classmethod
     def positive(
@@ -84,7 +87,16 @@ class Trajectory:
         no_shocks, origin = np.broadcast_to(0.0, x.shape), np.arange(x.shape[1])
         frame = solitons.M, solitons.background
         return cls(
-            t, x, m, no_shocks, log_gaps, log_masses, origin, *frame, equation=solitons.equation
+            t,
+            x,
+            m,
+            no_shocks,
+            log_gaps,
+            log_masses,
+            origin,
+            *frame,
+            equation=solitons.equation,
+            period=solitons.period,
         )
 
     @property
@@ -112,20 +124,25 @@ class Trajectory:
         x, log_gaps = self.x[row], self.log_gaps[row]
         if self.knot_values is None:
             return wave_of(self.equation).from_logs(
-                x, log_gaps, self.log_masses[row], self.background
+                x, log_gaps, self.log_masses[row], self.background, self.period
             )
         is_open = log_gaps != -np.inf
         alive = np.insert(is_open, 0, True)
         values = self.knot_values[row, alive] + self.background
         gaps = np.exp(log_gaps[is_open])
         return wave_of(self.equation).from_values(
-            x[alive], gaps, values, self.s[row, alive], self.M
+            x[alive], gaps, values, self.s[row, alive], self.M, self.period
         )
 
     def u(self, points: ArrayLike) -> Array:
         """u at each time and point, shape (times, points); on a jump, the mean of its sides."""
         at = read_points(points)
         return np.array([self.profile(row)(at) for row in range(len(self.t))])
+
+    def cell_averages(self, edges: ArrayLike) -> Array:
+        """The exact mean of u between each two increasing edges, shape (times, edges − 1)."""
+        at = read_edges(edges)
+        return np.array([cell_averages(self.profile(row), at) for row in range(len(self.t))])
 
     def take(self, rows: Indices | slice) -> "Trajectory":
         """The same solution at the times `t[rows]`."""

@@ -5,20 +5,23 @@ import shlex
 from collections.abc import Callable, Iterable
 from itertools import zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 from typer import Argument, Option
 
 import dburgers as db
-from dburgers.cli.display import aligned, say, show_verdict, showing_progress
+from dburgers.cli.display import aligned, say, show_grades, show_verdict, showing_progress
 from dburgers.cli.examples import examples, write_example
 
 if TYPE_CHECKING:
     from dburgers.runs.compare import Comparison
+    from dburgers.runs.grading.grades import Grades
     from dburgers.runs.listing import Listing
     from dburgers.runs.result import Result
     from dburgers.storage.folder import Files
+
+Product = TypeVar("Product", bound="Result | Comparison | Grades")
 
 _IDENTIFYING = ("config.yaml", "summary.json")  # a report goes only beside its own result
 
@@ -160,6 +163,47 @@ def compare(
     )
 
 
+@app.command()
+def grade(
+    config: ConfigFile,
+    files: Annotated[
+        list[Path],
+        Argument(
+            metavar="FILE...",
+            help="One for each resolution: a table of x and u, .npy, .npz or NetCDF.",
+        ),
+    ],
+    time: Annotated[
+        str | None,
+        Option(metavar="T", help="Default: the times in the files, else the config's last."),
+    ] = None,
+    averages: Annotated[
+        bool | None,
+        Option(
+            "--averages/--points",
+            help="What u holds. Default: points, unless edges are given.",
+            show_default=False,
+        ),
+    ] = None,
+    order: Annotated[str | None, Option(metavar="P", help="Exit 1 below this order in L1.")] = None,
+    output: Output = None,
+    force: Force = False,
+    formats: Formats = None,
+) -> None:
+    """Measure the errors and the order of a PDE scheme against the exact solution."""
+    from dburgers.runs.grading.grades import FILE_NAMES
+
+    folder = _folder(output, config, "-grade")
+    _produce(
+        lambda: db.grade(config, time, files, averages, order=order),
+        FILE_NAMES,
+        folder,
+        force,
+        formats,
+        show=show_grades,
+    )
+
+
 def _folder(output: Path | None, source: Path, suffix: str = "") -> Path:
     return (
         output.expanduser()
@@ -175,12 +219,13 @@ def _formats(given: list[str] | None) -> set[str]:
 
 
 def _produce(
-    compute: Callable[[], "Result | Comparison"],
+    compute: Callable[[], Product],
     names: Iterable[str],
     folder: Path,
     force: bool,
     formats: list[str] | None,
     gif: bool = False,
+    show: Callable[[Product], None] = show_verdict,
 ) -> None:
     """Refuse early, save the data, and only then draw."""
     from dburgers.report import page
@@ -196,7 +241,9 @@ def _produce(
     finally:  # the verdict is worth having even if the disk is full
         if result.name:
             say(result.name, "bold")
-        show_verdict(result)
+        show(result)
+        if note := getattr(result, "sampling_note", ""):
+            say(note)
         if (first := getattr(result, "first_exceeded", None)) is not None:
             say(f"The tolerance is first exceeded at t = {first:.15g}")
     with showing_progress("Drawing"):
@@ -214,7 +261,11 @@ def _save(files: "Files", folder: Path, force: bool) -> "Files":
 
 
 def _draw(
-    result: "Result | Comparison", folder: Path, kinds: list[str], gif: bool, basis: "Files"
+    result: "Result | Comparison | Grades",
+    folder: Path,
+    kinds: list[str],
+    gif: bool,
+    basis: "Files",
 ) -> None:
     from dburgers.report import page
     from dburgers.storage.folder import add
@@ -249,11 +300,14 @@ def export(
     span: Annotated[
         tuple[str, str] | None, Option("--range", metavar="A B", help="The ends of that grid.")
     ] = None,
+    averages: Annotated[
+        bool, Option("--averages", help="Write the means of u over as many cells too.")
+    ] = False,
 ) -> None:
     """Write CSV tables of the trajectory, the invariants and u on a grid."""
     target = output or (folder.parent if folder.is_file() else folder)
     with showing_progress("Exporting"):
-        names = db.load(folder).export(target, method, points, span)
+        names = db.load(folder).export(target, method, points, span, averages)
     say(f"Wrote {', '.join(names)} in {target}")
 
 

@@ -6,12 +6,17 @@ import threading
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from dburgers import progress
 from dburgers.verdict import Verdict
 
+if TYPE_CHECKING:
+    from dburgers.runs.grading.grades import Grades
+
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _LOG_EVERY_SECONDS = 10
+_MOST_ROWS = 40
 
 
 def say(text: str, style: str = "", stderr: bool = False) -> None:
@@ -55,6 +60,20 @@ def show_verdict(verdict: Verdict, measure: str = "error") -> None:
         say(line, style)
     names = f" ({'; '.join(check.name for check in verdict.failed)})" if verdict.failed else ""
     say(verdict.headline + names, "bold" if verdict.passed else "bold red")
+
+
+def show_grades(grades: "Grades") -> None:
+    from dburgers.runs.grading.grades import HEADINGS
+
+    for title, rows in grades.tables().items():
+        say(title, "bold")
+        say("\n".join(aligned(HEADINGS, rows[:_MOST_ROWS])))
+        say("… grades.csv has the rest\n" * (len(rows) > _MOST_ROWS))
+    for note in grades.notes:
+        say(note)
+    for hint in grades.hints:
+        say(f"Hint: {hint}", "yellow")
+    show_verdict(grades, "value")
 
 
 @contextmanager

@@ -159,6 +159,7 @@ def _blank(solitons: Solitons, t: Array, energy: float | None) -> Trajectory:
     return Trajectory(
         t, x, m, s, log_gaps, log_m, origin, solitons.M, solitons.background, knot_values=u,
         equation=solitons.equation, energy=None if energy is None else np.full(len(t), energy),
+        period=solitons.period,
     )  # fmt: skip
 
 

@@ -12,19 +12,20 @@ import numpy as np
 from dburgers.dynamics.linear import characteristics, laws, limits, ode, scales, spectral
 from dburgers.dynamics.linear.hunter_saxton import characteristics as bouncing
 from dburgers.dynamics.linear.hunter_saxton import ode as bouncing_ode
-from dburgers.dynamics.linear.shocks import fronts
+from dburgers.dynamics.linear.shocks import envelope, fronts
 from dburgers.dynamics.linear.shocks import ode as shock_ode
 from dburgers.dynamics.measures import TOTAL_MASS, Law, Scales
 from dburgers.dynamics.peaked import laws as peakon_laws
 from dburgers.dynamics.peaked import ode as peakon_ode
-from dburgers.dynamics.peaked import signed
+from dburgers.dynamics.peaked import periodic, signed
 from dburgers.dynamics.peaked import spectral as peakon_spectral
 from dburgers.dynamics.peaked.camassa_holm import ode as crossing_ode
 from dburgers.dynamics.peaked.camassa_holm import spectral as crossing_spectral
 from dburgers.dynamics.peaked.degasperis_procesi import ode as shockpeakon_ode
 from dburgers.dynamics.peaked.limits import require_young_markers
-from dburgers.dynamics.peaked.scales import SCALES
+from dburgers.dynamics.peaked.scales import PERIODIC_SCALES, SCALES
 from dburgers.dynamics.settings import Solver, second
+from dburgers.equation import DERIVATIVE_BURGERS
 from dburgers.numerals import Array
 from dburgers.solitons import Solitons
 
@@ -62,6 +63,8 @@ class Problem:
         Whether `dissipation` has a meaning.
     conservative_only
         The methods that take no dissipation.
+    has_M_k
+        Whether the M_k are conserved, and worth following.
     """
 
     solvers: Mapping[str, Solver]
@@ -78,6 +81,7 @@ class Problem:
     dissipates: bool = False
     inverts_each_time: bool = False
     conservative_only: tuple[str, ...] = ()
+    has_M_k: bool = True
 
     def lacking(self, dissipation: float) -> dict[str, str]:
         reason = "the {} method gives the conservative solution only"
@@ -147,6 +151,7 @@ _LINEAR = replace(
     figures=(*_SPREADING, *_ACCURACY),
     lacks={"spectral": "the spectral method needs b = 2 or b = 3"},
     oldest=1e4,  # x_1 takes a quadrature, whose cost grows with Mt
+    has_M_k=False,
 )
 
 _TRAVELLING = ("peaks", "waterfall", "wave map")
@@ -181,6 +186,7 @@ _PEAKED = replace(
     checks=("solvers", "laws"),
     figures=(*_TRAVELLING, "world lines", "heights", *_ACCURACY),
     lacks=_LINEAR.lacks,
+    has_M_k=False,
 )
 _CROSSING = ("closing gaps", "colliding masses")
 _CAMASSA_HOLM_SIGNED = replace(
@@ -216,6 +222,7 @@ _SHOCKPEAKONS = replace(
     require=require_young_markers,
     lacks=_NO_SPECTRUM,
     collides=True,
+    has_M_k=True,
 )
 _PEAKED_SIGNED = replace(
     _PEAKED,
@@ -224,26 +231,56 @@ _PEAKED_SIGNED = replace(
     require=require_young_markers,
     collides=True,
 )
+_SAMPLED_BURGERS = replace(
+    _BURGERS_SHOCKS,
+    solvers={"characteristics": envelope.follow},
+    laws=(laws.AREA,),
+    checks=("solvers", "laws", "Hopf-Lax", "entropy"),
+    figures=("sampled profiles", "slopes", "drift"),
+    lacks={"ode": "the ODE solver would restart at every corner of a sampled function"},
+    has_M_k=False,
+)
+_PERIODIC_PEAKED = replace(
+    _PEAKED,
+    solvers={"ode": periodic.follow, "second": second(periodic.follow)},
+    laws=(TOTAL_MASS,),
+    scales=PERIODIC_SCALES,
+    lacks={"spectral": "the spectral method needs peakons with no period"},
+)
+_PERIODIC_PEAKONS = replace(_PERIODIC_PEAKED, laws=(TOTAL_MASS, periodic.TRACE))
 
-# By the shape, b (None for any other), and whether every mass is positive and there is no jump.
-PROBLEMS: dict[tuple[str, float | None, bool], Problem] = {
-    ("linear", 3, True): _BURGERS,
-    ("linear", 3, False): _BURGERS_SHOCKS,
-    ("linear", 2, True): _HUNTER_SAXTON,
-    ("linear", 2, False): _HUNTER_SAXTON_SIGNED,
-    ("linear", None, True): _LINEAR,
-    ("peaked", 2, True): _CAMASSA_HOLM,
-    ("peaked", 3, True): _DEGASPERIS_PROCESI,
-    ("peaked", None, True): _PEAKED,
-    ("peaked", 2, False): _CAMASSA_HOLM_SIGNED,
-    ("peaked", 3, False): _SHOCKPEAKONS,
-    ("peaked", None, False): _PEAKED_SIGNED,
+# By the shape, b (None for any other), and the kind of data; see `_kind_of`.
+PROBLEMS: dict[tuple[str, float | None, str], Problem] = {
+    ("linear", 3, "positive"): _BURGERS,
+    ("linear", 3, "signed"): _BURGERS_SHOCKS,
+    ("linear", 3, "sampled"): _SAMPLED_BURGERS,
+    ("linear", 2, "positive"): _HUNTER_SAXTON,
+    ("linear", 2, "signed"): _HUNTER_SAXTON_SIGNED,
+    ("linear", None, "positive"): _LINEAR,
+    ("peaked", 2, "positive"): _CAMASSA_HOLM,
+    ("peaked", 3, "positive"): _DEGASPERIS_PROCESI,
+    ("peaked", None, "positive"): _PEAKED,
+    ("peaked", 2, "signed"): _CAMASSA_HOLM_SIGNED,
+    ("peaked", 3, "signed"): _SHOCKPEAKONS,
+    ("peaked", None, "signed"): _PEAKED_SIGNED,
+    ("peaked", 2, "periodic"): replace(_PERIODIC_PEAKONS, dissipates=True),
+    ("peaked", 3, "periodic"): _PERIODIC_PEAKONS,
+    ("peaked", None, "periodic"): _PERIODIC_PEAKED,
 }
+
+
+def _kind_of(solitons: Solitons) -> str:
+    """One period of linear solitons moves as if it were alone, and needs no row of its own."""
+    if solitons.sampling and solitons.equation == DERIVATIVE_BURGERS:
+        return "sampled"
+    if not solitons.is_positive:
+        return "signed"
+    return "periodic" if solitons.period else "positive"
 
 
 def problem_of(solitons: Solitons) -> Problem:
     equation = solitons.equation
-    key = equation.shape, equation.b if equation.is_integrable else None, solitons.is_positive
+    key = equation.shape, equation.b if equation.is_integrable else None, _kind_of(solitons)
     if key not in PROBLEMS:
         solitons.require_positive(f"m: {equation.title}, whose collisions have no known outcome,")
     return PROBLEMS[key]

@@ -15,11 +15,11 @@ from dburgers.dynamics.integrator import OdeOptions
 from dburgers.dynamics.problems import Problem, problem_of
 from dburgers.dynamics.settings import Settings
 from dburgers.dynamics.solve import read_dissipation, read_times
-from dburgers.equation import DERIVATIVE_BURGERS, Equation, as_setting, read_equation
+from dburgers.equation import DERIVATIVE_BURGERS, as_setting, read_equation
 from dburgers.errors import InputError, PrecisionError
 from dburgers.inputs.document import Document, read_document
-from dburgers.inputs.schema import Section, SolitonsSection, validate
-from dburgers.inputs.table import read_table
+from dburgers.inputs.initial import listed_solitons, profile_solitons, random_solitons
+from dburgers.inputs.schema import Section, validate
 from dburgers.numerals import Array, Vector, number_text
 from dburgers.solitons import Solitons
 from dburgers.spectral.inverse import inverse
@@ -47,7 +47,12 @@ def read_source(source: object) -> Document:
         raise InputError(
             f"equation: the config gives {equation}, but its solitons {given.equation}"
         )
-    return Document({**source, "equation": equation, "solitons": section_of(given)})
+    period = given.exact_period or source.get("period")
+    if source.get("period") is not None and given.period:
+        raise InputError("period: the solitons already have one")
+    return Document(
+        {**source, "equation": equation, "period": period, "solitons": section_of(given)}
+    )
 
 
 class Config:
@@ -70,7 +75,15 @@ class Config:
 
     @classmethod
     def read(cls, source: object) -> "Config":
-        return source if isinstance(source, Config) else cls(read_source(source))
+        if isinstance(source, Config):
+            return source
+        config = cls(read_source(source))
+        given = source.get("solitons") if isinstance(source, Mapping) else None
+        if isinstance(given, Solitons) and given.sampling and given.equation == config.equation:
+            config.solitons = (
+                given if given.exact_period == config.settings.period else config.solitons
+            )
+        return config
 
     @contextmanager
     def blame(self, section: str) -> Iterator[None]:
@@ -80,9 +93,9 @@ class Config:
         except InputError as error:
             key = re.match(r"(\w+)(\[\d+\])?:", str(error))
             name, rest = (key[1], str(error)[key.end(1) :]) if key else ("", f": {error}")
-            if name in ("equation", "dissipation"):
+            if name in ("equation", "dissipation") or (name == "period" and self.settings.period):
                 raise InputError(f"{self.document.where((name,))}{error}") from None
-            inside = name in type(getattr(self.settings, section) or Section()).model_fields
+            inside = name in (getattr(self.settings, section) or Section).known_keys()
             keys = (section, name) if inside else (section,)
             raise InputError(f"{self.document.where(keys)}{'.'.join(keys)}{rest}") from None
 
@@ -96,13 +109,18 @@ class Config:
     @cached_property
     def solitons(self) -> Solitons:
         settings, spectrum = self.settings, self.spectrum
+        folder = self.document.path.parent if self.document.path else Path()
         with self.blame(self.source):
             if settings.solitons:
-                return self._listed(settings.solitons)
+                return listed_solitons(settings.solitons, settings, folder)
             if settings.profile:
-                return Solitons.from_profile(**dict(settings.profile), equation=self.equation)
+                return profile_solitons(settings.profile, settings, folder)
             if settings.random:
-                return random_solitons(settings.random.n, settings.random.seed, self.equation)
+                return random_solitons(
+                    settings.random.n, settings.random.seed, self.equation, settings.period
+                )
+            if settings.period:
+                raise InputError("period: spectral data describe solitons with no period")
             assert spectrum is not None
             try:
                 return inverse(
@@ -121,28 +139,6 @@ class Config:
     def solving(self) -> Settings:
         return Settings(self.solver, self.dissipation, self.tolerance)
 
-    def _listed(self, section: SolitonsSection) -> Solitons:
-        if section.file is None:
-            if section.x is None or section.m is None:
-                key = "x" if section.x is None else "m"
-                raise InputError(f"{key}: this is missing; give x and m, or file")
-            return Solitons(section.x, section.m, section.s, section.background, self.equation)
-        if (section.x, section.m, section.s) != (None, None, None):
-            raise InputError("file: give either a file or x and m, not both")
-        folder = self.document.path.parent if self.document.path else Path()
-        try:
-            path = folder / read_path(section.file, "file")
-            table = read_table(path, ("x", "m"), lambda name: name in ("x", "m", "s"))
-            columns = {name: table.numbers(name) for name in table.columns}
-        except InputError as error:
-            raise InputError(f"file: {error}") from None
-        try:
-            return Solitons(
-                columns["x"], columns["m"], columns.get("s"), section.background, self.equation
-            )
-        except InputError as error:
-            raise InputError(f"file: {path}: {error}") from None
-
     @cached_property
     def times(self) -> Array:
         with self.blame("time"):
@@ -155,7 +151,7 @@ class Config:
             return np.linspace(start, end, samples) if samples > 1 else np.array([end])
 
     def _time_section(self) -> dict[str, Any]:
-        given = _given(self.settings.time) if self.settings.time else {}
+        given = self.settings.time.given() if self.settings.time else {}
         if "at" in given and len(given) > 1:
             raise InputError("at: give either at, or start, end and samples")
         if "at" not in given and "end" not in given:
@@ -166,12 +162,15 @@ class Config:
             else {"start": 0.0, "end": 0.0, "samples": _DEFAULT_SAMPLES} | given
         )
 
-    def require_runnable(self) -> None:
-        """Refuse, before any long work, all that a run cannot do."""
+    def require_single(self) -> None:
         if self.settings.sweep is not None:
             raise InputError(
                 f"{self.document.where(('sweep',))}sweep: run this with 'dburgers sweep'"
             )
+
+    def require_runnable(self) -> None:
+        """Refuse, before any long work, all that a run cannot do."""
+        self.require_single()
         samples = len(self.times)
         n = self.settings.random.n if self.settings.random else len(self.solitons)
         with self.blame("time"):
@@ -189,23 +188,32 @@ class Config:
         with self.blame("solver"):
             self.solver.require_suitable(n, problem.collides)
 
-    def resolved(self) -> dict[str, Any]:
+    def resolved(self, end: float | None = None) -> dict[str, Any]:
         """Every setting, defaults included. Long lists of solitons move to SOLITONS_FILE.
 
         The folders of a sweep are named after this text. So keys that format 1 did not have are
-        left out where they have their default.
+        left out where they have their default. `end` stands in for a missing `time`.
         """
-        source = _given(getattr(self.settings, self.source))
-        if self.source == "solitons":
+        source = getattr(self.settings, self.source).given()
+        key, period = self.source, self.settings.period
+        if key == "solitons" or "file" in source:  # so that it needs no file of the user's
+            key, period = "solitons", self.solitons.exact_period
             source = section_of(self.solitons, inline=len(self.solitons) <= _LONGEST_INLINE)
+        elif sampling := self.solitons.sampling:
+            source["tolerance"] = sampling.tolerance
         if self.spectrum is not None:
             source |= self.spectrum.constants
         equation = self.equation != DERIVATIVE_BURGERS and as_setting(self.equation)
-        optional = {"name": self.name, "equation": equation, "dissipation": self.dissipation}
+        optional = {
+            "name": self.name,
+            "equation": equation,
+            "dissipation": self.dissipation,
+            "period": period,
+        }
         return {
-            **{key: value for key, value in optional.items() if value},
-            self.source: source,
-            "time": self._time_section(),
+            **{name: value for name, value in optional.items() if value},
+            key: source,
+            "time": self._time_section() if self.settings.time or end is None else {"at": [end]},
             "solver": vars(self.solver),
             "check": dict(self.settings.check),
             "limits": dict(self.limits),
@@ -236,10 +244,6 @@ def config_files(config: str, solitons: Solitons) -> Files:
     return files
 
 
-def _given(section: Section) -> dict[str, Any]:
-    return {key: value for key, value in section if value is not None}
-
-
 def section_of(solitons: Solitons, inline: bool = True) -> dict[str, Any]:
     """The `solitons` section that gives exactly these."""
     columns = exact_columns(solitons) if inline else {"file": SOLITONS_FILE}
@@ -249,16 +253,6 @@ def section_of(solitons: Solitons, inline: bool = True) -> dict[str, Any]:
 def exact_columns(solitons: Solitons) -> dict[str, tuple[Fraction, ...]]:
     keys = ("x", "m", "s") if solitons.s.any() else ("x", "m")
     return {key: solitons.vectors[key].exact for key in keys}
-
-
-def random_solitons(n: int, seed: int, equation: Equation = DERIVATIVE_BURGERS) -> Solitons:
-    """Masses and gaps uniform in [0.5, 1.5], centred on 0. Linear solitons get M = 1."""
-    generator = np.random.Generator(np.random.PCG64(seed))
-    m, gaps = generator.uniform(0.5, 1.5, n), generator.uniform(0.5, 1.5, n - 1)
-    x = np.concatenate([[0], np.cumsum(gaps)])
-    return Solitons(
-        x - x[-1] / 2, m / m.sum() if equation.shape == "linear" else m, equation=equation
-    )
 
 
 class _Dumper(yaml.SafeDumper):

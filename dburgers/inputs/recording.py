@@ -15,7 +15,9 @@ from dburgers.inputs.table import Table, read_table
 from dburgers.numerals import SMALLEST, Array, plain, rounded
 from dburgers.progress import steps
 
-_WANTED = re.compile(r"t|background|dissipation|equationb|equationpeaked|(?:[xms]|loggap|logm)\d+")
+_WANTED = re.compile(
+    r"t|background|dissipation|period|equationb|equationpeaked|(?:[xms]|loggap|logm)\d+"
+)
 _INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
 
 
@@ -24,7 +26,7 @@ class Recording:
     """Arrays of shape (times, n), from left to right. A missing number is NaN.
 
     `log_masses` is NaN for a negative mass. `blur` is the relative rounding error of each gap.
-    `equation` and `dissipation` are None if the file does not give them.
+    `equation`, `dissipation` and `period` are None if the file does not give them.
     """
 
     table: Table
@@ -33,6 +35,7 @@ class Recording:
     background: float
     equation: Equation | None
     dissipation: float | None
+    period: float | None
     x: Array
     m: Array
     s: Array
@@ -82,6 +85,7 @@ def read_recording(path: Path) -> Recording:
         _constant(table, "background") or 0.0,
         _equation(table),
         _constant(table, "dissipation"),
+        _constant(table, "period"),
     )
     return Recording(table, names, times, *constants, x, m, s, log_gaps, log_masses, blur)
 

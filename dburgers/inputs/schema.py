@@ -4,15 +4,24 @@ import difflib
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import partial
-from typing import Annotated, get_args
+from typing import Annotated, Any, get_args
 
-from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError, model_validator
 
 from dburgers.dynamics.integrator import OdeOptions
 from dburgers.equation import DERIVATIVE_BURGERS, Equation, read_equation
 from dburgers.errors import InputError
+from dburgers.formula import read_constant
 from dburgers.inputs.document import Document, Keys
-from dburgers.numerals import read_exact, read_float, read_integer, read_list, read_tolerance, shown
+from dburgers.numerals import (
+    read_exact,
+    read_flag,
+    read_float,
+    read_integer,
+    read_list,
+    read_tolerance,
+    shown,
+)
 
 LARGEST_N = 10_000_000
 MOST_SAMPLES = 1_000_000
@@ -21,6 +30,11 @@ MOST_SAMPLES = 1_000_000
 def _as_written(value: object, key: str) -> Fraction:
     """A float counts as its shortest decimal, so that a mapping and its YAML file agree."""
     return read_exact(repr(float(value)) if isinstance(value, float) else value, key)
+
+
+def _constant(value: object, key: str) -> Fraction:
+    key = "from" if key == "start" else key
+    return read_constant(value, key) if isinstance(value, str) else _as_written(value, key)
 
 
 def _all_as_written(values: object, key: str) -> tuple[Fraction, ...]:
@@ -39,6 +53,7 @@ def _by(reader: Callable[..., object], **limits: float) -> PlainValidator:
 
 
 Number = Annotated[Fraction | None, _by(_as_written)]
+Constant = Annotated[Fraction | None, _by(_constant)]
 Numbers = Annotated[tuple[Fraction, ...] | None, _by(_all_as_written)]
 Float = Annotated[float, _by(read_float)]
 Count = Annotated[int, _by(read_integer, least=0)]
@@ -48,13 +63,21 @@ Text = Annotated[str, _by(_text)]
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
+    @classmethod
+    def known_keys(cls) -> list[str]:
+        return [field.alias or name for name, field in cls.model_fields.items()]
+
+    def given(self) -> dict[str, Any]:
+        pairs = zip(self.known_keys(), dict(self).values(), strict=True)
+        return {key: value for key, value in pairs if value is not None}
+
     @model_validator(mode="before")
     @classmethod
     def _without_blanks(cls, data: object) -> object:
         """A known key with no value counts as not given."""
         if not isinstance(data, Mapping):
             return data
-        return {str(k): v for k, v in data.items() if v is not None or k not in cls.model_fields}
+        return {str(k): v for k, v in data.items() if v is not None or k not in cls.known_keys()}
 
 
 class SolitonsSection(Section):
@@ -80,8 +103,14 @@ class RandomSection(Section):
 
 
 class ProfileSection(Section):
-    x: Numbers
-    u: Numbers
+    x: Numbers = None
+    u: Numbers = None
+    file: Text | None = None
+    formula: Text | None = None
+    start: Constant = Field(None, alias="from")
+    to: Constant = None
+    periodic: Annotated[bool | None, _by(read_flag)] = None
+    tolerance: Float | None = None
 
 
 class TimeSection(Section):
@@ -119,6 +148,7 @@ class Schema(Section):
     name: Text = ""
     equation: Annotated[Equation, _by(read_equation)] = DERIVATIVE_BURGERS
     dissipation: Float = 0.0
+    period: Constant = None
     solitons: SolitonsSection | None = None
     spectrum: SpectrumSection | None = None
     random: RandomSection | None = None
@@ -157,7 +187,7 @@ def valid_keys() -> list[str]:
     keys = []
     for name, field in Schema.model_fields.items():
         kinds = get_args(field.annotation) or (field.annotation,)
-        keys += [name, *(f"{name}.{key}" for key in getattr(kinds[0], "model_fields", ()))]
+        keys += [name, *(f"{name}.{key}" for key in getattr(kinds[0], "known_keys", list)())]
     return [*keys, "equation.b", "equation.shape"]
 
 

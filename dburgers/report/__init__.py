@@ -15,6 +15,7 @@ from dburgers.report.accuracy import (
     plot_moment,
 )
 from dburgers.report.comparison import plot_drift_ladder, plot_work_precision
+from dburgers.report.grading import plot_convergence, plot_error_places, plot_scheme
 from dburgers.report.motion import (
     plot_gaps,
     plot_masses,
@@ -40,6 +41,7 @@ from dburgers.report.spectral import (
 
 __all__ = [
     "plot_asymptotes",
+    "plot_convergence",
     "plot_dissipated_energy",
     "plot_drift",
     "plot_drift_ladder",
@@ -47,6 +49,7 @@ __all__ = [
     "plot_eigenfunctions",
     "plot_eigenvalues",
     "plot_energy",
+    "plot_error_places",
     "plot_errors",
     "plot_gaps",
     "plot_heights",
@@ -55,6 +58,7 @@ __all__ = [
     "plot_moment",
     "plot_profiles",
     "plot_residues",
+    "plot_scheme",
     "plot_spacetime",
     "plot_spectrum",
     "plot_waterfall",

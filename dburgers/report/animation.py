@@ -11,6 +11,7 @@ from dburgers.progress import steps
 from dburgers.report import style
 from dburgers.report.motion import draw_profile
 from dburgers.runs.result import Result
+from dburgers.waves import unrolled
 
 _GIF_FRAMES, _GIF_MILLISECONDS = 61, 70
 
@@ -18,7 +19,7 @@ _GIF_FRAMES, _GIF_MILLISECONDS = 61, 70
 def value_range(result: Result) -> tuple[float, float]:
     """The range of u within the window, over the whole scene, with a margin."""
     scene, (left, right) = result.scene, result.window
-    inside = (scene.x > left) & (scene.x < right)
+    inside = ((scene.x > left) & (scene.x < right)) | bool(scene.period)
     assert scene.knot_values is not None
     mean, s = scene.knot_values[inside] + scene.background, scene.s[inside]
     values = np.concatenate([scene.u([left, right]).ravel(), mean + s, mean - s])
@@ -34,7 +35,8 @@ def slider_data(result: Result) -> dict[str, Any] | None:
     if len(scene.t) < 2:
         return None
     frames, is_peaked = [], result.solitons.equation.shape == "peaked"
-    for u in map(scene.profile, range(len(scene.t))):
+    for row in range(len(scene.t)):
+        u = unrolled(scene.profile(row), (left, right))
         sides = [(u.values + sign * u.s - low) / (high - low) for sign in (1, -1)]
         knots = np.column_stack([(u.x - left) / (right - left), *sides])
         if is_peaked:  # only what shapes u within the window, as a train may be long

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from matplotlib.axes import Axes
 
 from dburgers.numerals import require_kind
-from dburgers.report import accuracy, comparison, motion, peakons, spectral
+from dburgers.report import accuracy, comparison, grading, motion, peakons, spectral
 from dburgers.runs.result import Result
 
 
@@ -26,6 +26,10 @@ FIGURES = {
     "shock profiles": Entry(
         "profiles", motion.plot_profiles, "Profiles",
         "The exact u at a few times. Each corner is a soliton, and a dotted vertical is a jump.",
+    ),
+    "sampled profiles": Entry(
+        "profiles", motion.plot_profiles, "Profiles",
+        "u at a few times, drawn through some of its corners. A dotted vertical is a shock.",
     ),
     "slopes": Entry(
         "spacetime", motion.plot_spacetime, "Space and time",
@@ -156,7 +160,7 @@ FIGURES = {
 }  # fmt: skip
 
 
-def entries(result: Result) -> list[Entry]:
+def entries(result: object) -> list[Entry]:
     return [FIGURES[name] for name in require_kind(result, Result, "result").problem.figures]
 
 
@@ -176,5 +180,23 @@ COMPARISON = (
         "drift_ladder", comparison.plot_drift_ladder, "Drift and tolerance",
         "The drift of the first ten constants of motion should fall in step with the "
         "tolerance, until rounding stops it.",
+    ),
+)  # fmt: skip
+
+GRADES = (
+    Entry(
+        "convergence", grading.plot_convergence, "Convergence",
+        "A line parallel to a dashed one has that order. A hollow point is too near the error of "
+        "the reference. With a shock, expect at most order 1 in L¹, 1/2 in L², and 0 in L∞.",
+    ),
+    Entry(
+        "scheme", grading.plot_scheme, "The scheme and the exact solution",
+        "The dots are the coarsest and the finest grid. Look for smeared or misplaced shocks, "
+        "clipped peaks and wiggles.",
+    ),
+    Entry(
+        "error_places", grading.plot_error_places, "Where the error sits",
+        "Evenly spaced curves converge at one order. The grey zones around shocks and corners are "
+        "left out of the smooth part.",
     ),
 )  # fmt: skip

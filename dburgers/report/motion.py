@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
 
 from dburgers.numerals import Array, Indices, spread
-from dburgers.profile import Profile
+from dburgers.profile import wrapped
 from dburgers.report import style
 from dburgers.report.style import COLOURS, GREY, INK, LN10
 from dburgers.runs.result import Result
-from dburgers.waves import Wave
+from dburgers.waves import Wave, alone, unrolled
 
 _MOST_LINES, _MOST_MERGING_LINES = 30, 100
 _MOST_MARKED_COLLISIONS = 400
@@ -19,6 +19,7 @@ _MOST_MARKED_COLLISIONS = 400
 
 def outline(u: Wave, window: tuple[float, float], joined: bool = False) -> tuple[Array, Array]:
     """A line through u, which breaks at each jump unless it is `joined`."""
+    u = unrolled(u, window)
     inside = (u.x > window[0]) & (u.x < window[1])
     x, mean, s, others = (
         u.x[inside],
@@ -34,6 +35,7 @@ def outline(u: Wave, window: tuple[float, float], joined: bool = False) -> tuple
 
 def draw_profile(ax: Axes, u: Wave, window: tuple[float, float], **line: Any) -> None:
     """Solid pieces, dotted jumps, and a dot on each soliton if there are few."""
+    u = unrolled(u, window)
     inside = (u.x > window[0]) & (u.x < window[1])
     x, mean, s = u.x[inside], u.values[inside], u.s[inside]
     ax.plot(*outline(u, window), linewidth=1.6 if len(x) <= _MOST_LINES else 1, **line)
@@ -52,6 +54,7 @@ def plot_profiles(result: Result, ax: Axes | None = None) -> Axes:
     end = max(result.problem.scales.first_act(result.solitons), np.sort(elapsed)[:5].max())
     rows = np.flatnonzero(elapsed <= end)
     is_jagged = result.solitons.equation.shape == "peaked" and len(result.solitons) > _MOST_LINES
+    is_jagged &= not result.solitons.sampling
     rows = rows[spread(len(rows), 2 if is_jagged else 5)]
     for row, shade in zip(rows.tolist(), np.linspace(0, 1, len(rows)), strict=True):
         label = f"$t$ = {scene.t[row]:.{_time_digits(scene.t)}g}".replace("-", "−")
@@ -75,7 +78,7 @@ def plot_spacetime(result: Result, ax: Axes | None = None) -> Axes:
         "slopes" in result.problem.figures, "linear solitons; for peakons, see plot_wave_map"
     )
     ax, grid = style.axes(ax, "$x$", "$t$"), np.linspace(*window, 700)
-    profiles = [u for u in map(scene.profile, range(len(scene.t))) if isinstance(u, Profile)]
+    profiles = [alone(unrolled(scene.profile(row), window)) for row in range(len(scene.t))]
     slopes = np.array([u.slopes[np.searchsorted(u.x, grid)] for u in profiles])
     steep = np.abs(slopes[slopes != 0])
     limit = 1.7 * max(abs(scene.M), np.percentile(steep, 90) if steep.size else 0) or 1
@@ -99,7 +102,12 @@ def plot_world_lines(result: Result, ax: Axes | None = None) -> Axes:
     style.need(len(scene.t) > 1, "more than one time")
     ax, centre, unit = style.axes(ax, "$x$", "$t$"), 0.0, 1.0
     is_linear = result.solitons.equation.shape == "linear"
-    if is_linear and np.ptp(scene.x) > 4 * (high - low) and result.solitons.width:
+    if (
+        is_linear
+        and not scene.period
+        and np.ptp(scene.x) > 4 * (high - low)
+        and result.solitons.width
+    ):
         centre, unit = result.solitons.x[[0, -1]].mean(), result.solitons.width
         ax.set_xscale("asinh", linear_width=0.5)
         _decade_ticks(ax, (scene.x - centre) / unit)
@@ -111,7 +119,7 @@ def plot_world_lines(result: Result, ax: Axes | None = None) -> Axes:
         rows = rows[(path.t[rows] >= scene.t[0]) & (path.t[rows] <= scene.t[-1])]
         rows = rows[spread(len(rows), 21)]
         columns = result.problem.scales.staged(path.x.shape[1])[shown]
-        x = (path.x[np.ix_(rows, columns)] - centre) / unit
+        x = (wrapped(path.x[np.ix_(rows, columns)], low, path.period) - centre) / unit
         limits = ax.get_xlim()
         ax.plot(
             x.ravel(),
@@ -139,9 +147,13 @@ def draw_world_lines(ax: Axes, result: Result, centre: float, unit: float, ink: 
     """Returns the columns of the scene that were drawn."""
     scene, most = result.scene, _MOST_MERGING_LINES if result.problem.collides else _MOST_LINES
     low, high = result.window
-    seen = np.flatnonzero(((scene.x >= low) & (scene.x <= high)).any(axis=0))
+    places = wrapped(scene.x, low, scene.period)
+    seen = np.flatnonzero(((places >= low) & (places <= high)).any(axis=0))
     shown = seen[spread(len(seen), most)]
-    x, t, is_shock = (scene.x[:, shown] - centre) / unit, scene.t, scene.s[:, shown] > 0
+    x, t, is_shock = (places[:, shown] - centre) / unit, scene.t, scene.s[:, shown] > 0
+    if scene.period:  # a line breaks where it leaves the period
+        laps = np.floor((scene.x[:, shown] - low) / scene.period)
+        x[1:][np.diff(laps, axis=0) != 0] = np.nan
     ax.plot(x, t, color=ink, linewidth=0.8 if len(shown) < 12 else 0.5)[0].set_label("soliton")
     if is_shock.any():
         ax.plot(np.where(is_shock, x, np.nan), t, color=ink, linewidth=2.2)[0].set_label("shock")
@@ -149,8 +161,13 @@ def draw_world_lines(ax: Axes, result: Result, centre: float, unit: float, ink: 
         chosen = [
             result.collisions[k] for k in spread(len(result.collisions), _MOST_MARKED_COLLISIONS)
         ]
-        places, times = [(c.x - centre) / unit for c in chosen], [c.t for c in chosen]
-        ax.plot(places, times, "o", **style.collision_marks(len(chosen)))
+        x, t = np.array([(c.x, c.t) for c in chosen]).T
+        ax.plot(
+            (wrapped(x, low, scene.period) - centre) / unit,
+            t,
+            "o",
+            **style.collision_marks(len(chosen)),
+        )
     return shown
 
 

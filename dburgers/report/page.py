@@ -18,6 +18,7 @@ from dburgers.progress import steps
 from dburgers.report import animation, catalogue, style
 from dburgers.report.canvas import own_style
 from dburgers.runs.compare import Comparison
+from dburgers.runs.grading.grades import HEADINGS, Grades
 from dburgers.runs.result import Result
 from dburgers.storage import folder as output
 from dburgers.storage.folder import Files
@@ -27,10 +28,14 @@ PAGE = "report.html"
 FORMATS = ("png", "pdf", "svg")
 _MOST_ROWS = 40
 _LONGEST_CONFIG = 20_000
+_OTHER_PAGES: dict[type, tuple[Sequence[catalogue.Entry], str]] = {
+    Comparison: (catalogue.COMPARISON, "comparison.html"),
+    Grades: (catalogue.GRADES, "grades.html"),
+}
 
 
 def write(
-    result: Result | Comparison,
+    result: Result | Comparison | Grades,
     folder: PathLike,
     formats: str | Iterable[str] = "png",
     gif: bool = False,
@@ -65,9 +70,9 @@ def read_formats(formats: str | Iterable[str]) -> set[str]:
 
 
 def files(
-    result: Result | Comparison, formats: str | Iterable[str] = "png", gif: bool = False
+    result: Result | Comparison | Grades, formats: str | Iterable[str] = "png", gif: bool = False
 ) -> Files:
-    entries = catalogue.COMPARISON if isinstance(result, Comparison) else catalogue.entries(result)
+    entries, template = _OTHER_PAGES.get(type(result)) or (catalogue.entries(result), "run.html")
     made, figures = draw(entries, result, formats)
     context: dict[str, object] = {
         "result": result,
@@ -75,12 +80,12 @@ def files(
         "config": shortened(result.config),
     }
     if not isinstance(result, Result):
-        return made | {PAGE: render("comparison.html", **context)}
+        return made | {PAGE: render(template, **context, headings=HEADINGS)}
     if gif:
         with own_style():
             made["figures/animation.gif"] = animation.gif(result)
     context |= {"slider": animation.slider_data(result), "constants": _constants(result)}
-    return made | {PAGE: render("run.html", **context, modes=_modes(result))}
+    return made | {PAGE: render(template, **context, modes=_modes(result))}
 
 
 def draw(
@@ -178,4 +183,5 @@ def _constants(result: Result) -> dict[str, str]:
     """The initial value of each quantity that has a law, and the dissipation."""
     found = {law.label: law.initial(result.solitons) for law in result.problem.laws}
     found |= {"dissipation": result.dissipation} if result.dissipation else {}
+    found |= {"period": result.solitons.period} if result.solitons.period else {}
     return {label: _number(value, ".10g") for label, value in found.items()}

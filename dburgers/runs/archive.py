@@ -11,11 +11,13 @@ from dburgers.arithmetic.precision import Dyadic, Real, to_fraction
 from dburgers.dynamics.layout import columns_of
 from dburgers.equation import DERIVATIVE_BURGERS, as_setting, read_equation
 from dburgers.errors import InputError
+from dburgers.formula import Formula
 from dburgers.numerals import Array, Vector, frozen
 from dburgers.runs.findings import Findings
 from dburgers.runs.history import History
 from dburgers.runs.tracks import Tracks
-from dburgers.solitons import Solitons
+from dburgers.sampling.placing import Sampling
+from dburgers.solitons import Solitons, restored
 from dburgers.spectral.data import SpectralData
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.storage import netcdf
@@ -51,7 +53,7 @@ _SPECTRUM = {
     "log_residues": "logarithm of the size of the residue",
 }
 _SPECTRAL_LISTS = ("eigenvalues", "weights", "growth")
-_PLAIN = ("name", "config", "tolerance", "t0", "versions")
+_PLAIN = ("name", "config", "tolerance", "t0", "versions", "later_error")
 
 
 def encode(result: Findings) -> bytes:
@@ -64,6 +66,8 @@ def encode(result: Findings) -> bytes:
         "equation_shape": equation.shape,
         "background": result.solitons.background,
         "dissipation": result.dissipation,
+        **({"period": result.solitons.period} if result.solitons.period else {}),
+        **({"sampling_error": result.solitons.sampling_error} if result.solitons.sampling else {}),
         **{f"{name}_version": version for name, version in result.versions.items()},
     }
     variables = _motion(result) | _history(result) | _spectral(result)
@@ -135,6 +139,10 @@ def _spectral(result: Findings) -> dict[str, Variable]:
 
 def _record(result: Findings) -> Record:
     spectrum, vectors = result.spectrum, result.solitons.vectors
+    sampling = result.solitons.sampling
+    formula = (
+        sampling.function.text if sampling and isinstance(sampling.function, Formula) else None
+    )
     return {
         **{key: getattr(result, key) for key in _PLAIN},
         "checks": list(map(asdict, result.checks)),
@@ -146,6 +154,8 @@ def _record(result: Findings) -> Record:
         "equation": as_setting(result.solitons.equation),
         "background": result.solitons.background,
         "dissipation": result.dissipation,
+        "period": _texts((period,) if (period := result.solitons.exact_period) else ()),
+        "sampling": sampling and vars(sampling) | {"function": formula},
         "exact": {key: _texts(vector.given or ()) for key, vector in vectors.items()},
         "scene_origin": result.scene.origin.tolist(),
         "spectrum": None if spectrum is None else {
@@ -203,6 +213,9 @@ def _upgraded(record: Record, arrays: dict[str, Array]) -> Record:
         "dissipation": 0.0,
         "with_energy": [],
         "further_invariants": [],
+        "period": [],
+        "sampling": None,
+        "later_error": None,
     }
     return added | record
 
@@ -212,7 +225,19 @@ def _findings(kind: type[Loaded], record: Record, arrays: dict[str, Array]) -> L
         Vector(frozen(floats), _fractions(texts) or None)
         for floats, texts in zip(arrays["initial"], record["exact"].values(), strict=True)
     )
-    solitons = Solitons(x, m, s, record["background"], read_equation(record["equation"]))
+    period, equation = (
+        next(iter(_fractions(record["period"])), None),
+        read_equation(record["equation"]),
+    )
+    solitons = restored(
+        x,
+        m,
+        s,
+        record["background"],
+        equation,
+        period,
+        record["sampling"] and _sampling(record["sampling"]),
+    )
     scene = {name: arrays.get(f"scene_{name}") for name in _STATE}
     further = {key: arrays[key] for key in record["further_invariants"]} or None
     return kind(
@@ -239,11 +264,18 @@ def _findings(kind: type[Loaded], record: Record, arrays: dict[str, Array]) -> L
     )
 
 
+def _sampling(stored: Record) -> Sampling:
+    function = stored["function"] and Formula(stored["function"])
+    interval, breaks = tuple(stored["interval"]), tuple(stored["breaks"])
+    return Sampling(stored["error"], stored["tolerance"], interval, breaks, function)
+
+
 def _trajectory(solitons: Solitons, record: Record, **state: Any) -> Trajectory:
     frame: dict[str, Any] = {
         "M": solitons.M,
         "background": solitons.background,
         "equation": solitons.equation,
+        "period": solitons.period,
     }
     return Trajectory(**state | frame, dissipation=record["dissipation"])
 

@@ -91,6 +91,8 @@ def _plans(
     config: Config, methods: object, tolerances: object
 ) -> tuple[list[OdeOptions], list[Skipped]]:
     n, skipped = len(config.solitons), []
+    if reason := config.problem.lacks.get("ode"):
+        raise InputError(f"there is nothing to compare: {reason}")
     if config.problem.collides and n > config.limits.shock_ode_n:
         raise InputError(f"n = {n} is above limits.shock_ode_n = {config.limits.shock_ode_n}")
     if methods is None:
@@ -114,7 +116,7 @@ def _measure(config: Config, exact: Trajectory, yardstick: Yardstick, options: O
     solitons, problem, started = config.solitons, config.problem, time.perf_counter()
     path = problem.solvers["ode"](solitons, exact.t, replace(config.solving, ode=options))
     seconds = time.perf_counter() - started
-    smooth = conserving(solitons, exact, path) & solitons.equation.is_integrable
+    smooth = conserving(solitons, exact, path) & problem.has_M_k
     history = track_invariants(
         solitons, path, exact.collisions, min(len(solitons), _INVARIANTS), smooth
     )

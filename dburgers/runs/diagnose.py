@@ -160,9 +160,15 @@ def _merged(
             )
         columns += [first, first + 1] if jump < 0 else [first]
     places, masses, shocks = map(list, zip(*knots, strict=True))
+    equation = recording.equation or DERIVATIVE_BURGERS
     masses[masses.index(max(masses, key=abs))] += _total_mass(recording, row) - sum(masses)
     solitons = Solitons(
-        places, masses, shocks, recording.background, recording.equation or DERIVATIVE_BURGERS
+        places,
+        masses,
+        shocks,
+        recording.background,
+        equation,
+        recording.period if equation.shape == "peaked" else None,
     )
     return _Start(solitons, recording.times[row], np.array(columns))
 

@@ -14,7 +14,7 @@ _MOST_VALUES = 250_000_000
 _LEAST_RESOLVED_GAP = 1e-5  # against x; a difference of positions then keeps 11 digits
 
 
-def tables(result: Findings, method: str, points: object, span: object) -> Files:
+def tables(result: Findings, method: str, points: object, span: object, averages: bool) -> Files:
     path = result.paths[read_choice(method, "method", list(result.paths))]
     history = result.invariants
     readings = {law.key: history.reading(law) for law in result.problem.laws}
@@ -22,13 +22,22 @@ def tables(result: Findings, method: str, points: object, span: object) -> Files
     scalars |= {f"drift_{key}": reading.drift for key, reading in readings.items()}
     higher = {"log_M": history.log_M_k, "drift_M_": history.drift_M_k}
     grid = _grid(result, points, span)
-    long_form = np.stack(np.broadcast_arrays(path.t[:, None], grid, path.u(grid)), axis=-1)
-    return {
+    files = {
         "trajectory.csv": _by_time(path.t, _state(path, result.problem.collides)),
         "logarithms.csv": _by_time(path.t, {"log_gap": path.log_gaps, "log_m": path.log_masses}),
         "invariants.csv": _by_time(path.t, scalars | higher),
-        "u.csv": csv_bytes(["t", "x", "u"], map(np.ndarray.tolist, long_form.reshape(-1, 3))),
+        "u.csv": _long_form(path.t, {"x": grid, "u": path.u(grid)}),
     }
+    if averages:
+        edges = np.sort(_grid(result, points, span, extra=1))
+        cells = {"x": (edges[1:] + edges[:-1]) / 2, "left": edges[:-1], "right": edges[1:]}
+        files["averages.csv"] = _long_form(path.t, cells | {"u": path.cell_averages(edges)})
+    return files
+
+
+def _long_form(t: Array, columns: dict[str, Array]) -> bytes:
+    rows = np.stack(np.broadcast_arrays(t[:, None], *columns.values()), axis=-1)
+    return csv_bytes(["t", *columns], map(np.ndarray.tolist, rows.reshape(-1, rows.shape[-1])))
 
 
 def _state(path: Trajectory, collides: bool) -> dict[str, Array]:
@@ -37,6 +46,8 @@ def _state(path: Trajectory, collides: bool) -> dict[str, Array]:
     if (collides and path.equation.has_shocks) or path.s.any():
         state["s"] = path.s
     constants = {"background": path.background, "dissipation": path.dissipation}
+    # One period of linear solitons moves as if it were alone.
+    constants["period"] = (path.period or 0) * (path.equation.shape == "peaked")
     constants = {name: value for name, value in constants.items() if value}
     if path.equation != DERIVATIVE_BURGERS:
         constants |= {
@@ -62,10 +73,10 @@ def _by_time(t: Array, columns: dict[str, Array]) -> bytes:
     return csv_bytes(header, map(np.ndarray.tolist, np.column_stack([t, *columns.values()])))
 
 
-def _grid(result: Findings, points: object, span: object) -> Array:
+def _grid(result: Findings, points: object, span: object, extra: int = 0) -> Array:
     ends = Vector.read(result.window if span is None else span, "range").floats
     if len(ends) != 2:
         raise InputError(f"range: give two numbers, not {len(ends)}")
     return np.linspace(
-        ends[0], ends[1], read_integer(points, "points", 1, _MOST_VALUES // len(result.t))
+        ends[0], ends[1], read_integer(points, "points", 1, _MOST_VALUES // len(result.t)) + extra
     )

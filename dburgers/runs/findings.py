@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from dburgers.dynamics.problems import Problem, problem_of
 from dburgers.numerals import Array
 from dburgers.runs.history import History
+from dburgers.runs.resampling import sampling_note
 from dburgers.runs.tracks import Tracks
 from dburgers.solitons import Solitons
 from dburgers.spectral.spectrum import Spectrum
@@ -32,6 +33,7 @@ class Findings(Verdict):
     scene: Trajectory = field(repr=False)
     versions: dict[str, str] = field(repr=False)
     t0: float = 0.0
+    later_error: float | None = None
 
     @property
     def problem(self) -> Problem:
@@ -76,7 +78,13 @@ class Findings(Verdict):
     @property
     def window(self) -> tuple[float, float]:
         """A range of x that shows the action."""
+        if self.solitons.period and self.solitons.domain:
+            return self.solitons.domain
         return self.problem.scales.window(self.solitons, self.scene, self.collisions, self.t0)
+
+    @property
+    def sampling_note(self) -> str:
+        return sampling_note(self.solitons, self.later_error)
 
     def summary(self) -> Summary:
         return {
@@ -85,4 +93,9 @@ class Findings(Verdict):
             **super().summary(),
             "first_exceeded": self.first_exceeded,
             "motion_tested": self.motion_tested,
+            **(
+                {"sampling_error": self.solitons.sampling_error, "later_error": self.later_error}
+                if self.solitons.sampling
+                else {}
+            ),
         }

@@ -17,6 +17,7 @@ from dburgers.trajectory import Collision, Trajectory
 # A small mass between large ones of both signs is known as a difference of slopes only.
 _MASS_FLOOR = 1e-3
 _VALUES_AT_ONCE = 2_000_000
+_ALWAYS_STORED = ("M", "M_plus", "drift_M", "drift_M_plus")
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +72,7 @@ def track_invariants(
 ) -> History:
     """Follow the problem's laws at all times, and M_1 … M_count at the times marked `smooth`."""
     log_M_k, drift = (np.full((len(path.t), count), np.nan) for _ in range(2))
-    found = {key: np.full(len(path.t), np.nan) for key in ("M_plus", "drift_M_plus")}
+    found = {key: np.full(len(path.t), np.nan) for key in _ALWAYS_STORED}
     with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
         for law in problem_of(solitons).laws:
             parts = [law.measure(solitons, path.take(rows), collisions) for rows in blocks(path)]
@@ -83,7 +84,7 @@ def track_invariants(
         )
         if count and usable.any():
             log_M_k[usable], drift[usable] = _higher(solitons, path, np.flatnonzero(usable), count)
-    M, M_plus, drift_M, drift_M_plus = map(found.pop, ("M", "M_plus", "drift_M", "drift_M_plus"))
+    M, M_plus, drift_M, drift_M_plus = map(found.pop, _ALWAYS_STORED)
     return History(M, M_plus, log_M_k, drift_M, drift_M_plus, drift, found or None)
 
 

@@ -40,6 +40,9 @@ class Result(Findings):
     tracks : Tracks or None
     scene : Trajectory
         Some of the solitons on a fine grid of times, for pictures.
+    later_error : float or None
+        For sampled data, the L¹ error that the sampling leaves at the farthest time. It is a bound
+        for plain Burgers, and otherwise an estimate.
     """
 
     def files(self) -> Files:
@@ -58,12 +61,13 @@ class Result(Findings):
         method: str | None = None,
         points: int = 201,
         span: Numerals | None = None,
+        averages: bool = False,
     ) -> list[str]:
         """Write CSV tables, and return their names. u is taken at `points` points over `span`.
 
-        The default `method` is the reference.
+        The default `method` is the reference. `averages` adds the means of u over `points` cells.
         """
-        files = export.tables(self, method or self.reference, points, span)
+        files = export.tables(self, method or self.reference, points, span, averages)
         add(folder, files)
         return list(files)
 

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from dburgers.dynamics.problems import problem_of
-from dburgers.dynamics.settings import Settings
 from dburgers.numerals import Array, Indices
+from dburgers.runs.resampling import quickly_solved
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 
@@ -26,8 +26,7 @@ def stage(solitons: Solitons, exact: Trajectory, dissipation: float) -> Trajecto
     t, columns = np.unique(np.linspace(start, end, frames)), problem.scales.staged(exact.x.shape[1])
     if np.array_equal(t, exact.t):
         return _thinned(exact, columns)
-    solve = problem.solvers.get("characteristics", problem.solvers["ode"])  # the quickest
-    return _thinned(solve(solitons, t, Settings(dissipation=dissipation)), columns)
+    return _thinned(quickly_solved(solitons, t, dissipation), columns)
 
 
 def _thinned(path: Trajectory, columns: Indices) -> Trajectory:

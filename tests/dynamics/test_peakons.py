@@ -11,7 +11,7 @@ import pytest
 
 import dburgers as db
 from dburgers.dynamics.peaked.ode import direct_rates, log_rates
-from dburgers.inputs.config import random_solitons
+from dburgers.inputs.initial import random_solitons
 from tests import oracles
 from tests.linear_oracles import by_taylor, linear
 from tests.peakon_oracles import by_subsets, peaked, spectral_data, u_at

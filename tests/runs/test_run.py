@@ -6,7 +6,7 @@ import pytest
 
 import dburgers as db
 from dburgers.dynamics.problems import PROBLEMS
-from dburgers.inputs.config import random_solitons
+from dburgers.inputs.initial import random_solitons
 from dburgers.runs.checks.isospectral import TRACK_CHECKS
 from tests import oracles
 from tests.oracles import HAT_RUN, SMALL_RUN

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 import dburgers as db
-from tests.stress import burgers, exports, inputs, linear, peakons
+from tests.stress import burgers, exports, inputs, linear, peakons, periodic
 
 
 class Campaign(NamedTuple):
@@ -32,6 +32,9 @@ CAMPAIGNS = {
     "DP": Campaign(inputs.peakons("DP"), peakons.positive),
     "CH-signed": Campaign(inputs.camassa_holm_signed, peakons.camassa_holm),
     "DP-signed": Campaign(inputs.shockpeakons, peakons.degasperis_procesi),
+    "periodic": Campaign(inputs.periodic_profiles, periodic.profiles),
+    "formulas": Campaign(inputs.formulas, periodic.formulas),
+    "circle": Campaign(inputs.periodic_peakons, periodic.peakons),
     "exports": Campaign(inputs.any_input, exports.diagnosed),
 }
 

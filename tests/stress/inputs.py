@@ -168,7 +168,38 @@ def any_input(rng):
     kinds = [integers, jumps, symmetric, profiles, profiles, decimals, positive]
     kinds += [hunter_saxton, hunter_saxton_signed, hunter_saxton_signed, other_linear]
     kinds += [peakons("CH"), peakons("DP"), camassa_holm_signed, camassa_holm_signed, shockpeakons]
+    kinds += [periodic_profiles, periodic_peakons]
     config = rng.choice(kinds)(rng)
     if rng.random() < 0.5:
         config["time"] = {"end": config["time"]["at"][0], "samples": int(rng.choice([2, 5, 13]))}
     return config
+
+
+def periodic_profiles(rng):
+    """The last corner may be the first copy, and the mean is often a value of u at a corner."""
+    section = profiles(rng)["profile"]
+    period = section["x"][-1] - section["x"][0] + int(rng.integers(0, 3)) or 1
+    at = rng.choice([*(rng.integers(1, 13, 3) / [12, 4, 1]), 10 ** rng.uniform(-12, -2)], 3, False)
+    return {"profile": section, "period": period, "time": {"at": at.tolist()}}
+
+
+def formulas(rng):
+    """A wave, a kink and a jump, any of which may be absent or lie on an end."""
+    sizes, (kink, jump) = small(rng, 4, 2), rng.integers(-8, 9, 2)
+    text = "{} + {}*sin({k}*pi*x/2) + {}*abs(x - {kink}/4) + {}*(x > {jump}/4)"
+    section = {
+        "formula": text.format(*sizes, k=rng.integers(1, 4), kink=kink, jump=jump),
+        **{"from": -2, "to": 2, "periodic": bool(rng.integers(2))},
+        "tolerance": float(rng.choice([1e-2, 1e-4, 1e-5])),
+    }
+    at = [rng.integers(1, 13) / 12, 10 ** rng.uniform(-9, 0), rng.uniform(1, 30)]
+    return {"profile": section, "time": {"at": at}}
+
+
+def periodic_peakons(rng):
+    n = rng.integers(1, 6)
+    x, b = places(rng, n), float(rng.choice([2, 2, 3, 3, 1.5, 4]))
+    period = x[-1] - x[0] + Fraction(rng.choice(["0.01", "1", "3", "40"]))
+    period += (n == 1) / Fraction(2)
+    solitons = db.Solitons(x, rng.integers(1, 4, n), None, 0, db.Equation(b, "peaked"), period)
+    return {"solitons": solitons, "time": {"at": (rng.uniform(-1, 1, 2) * [10, 1]).tolist()}}

@@ -7,8 +7,10 @@ import numpy as np
 from dburgers.dynamics.linear.scales import SIGNED, piece_moments
 from dburgers.dynamics.measures import Law, Reading, energy_law, mass_unit, product_law, relative
 from dburgers.numerals import Array, Mask, rounded
+from dburgers.profile import Profile
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
+from dburgers.waves import alone
 
 # Positions are good to a share of the width, however near the origin the bulk of the mass lies.
 _MOMENT_FLOOR = 1e-3
@@ -87,6 +89,26 @@ def energy(solitons: Solitons) -> tuple[float, float]:
     return -4 * float(moments.sum()), 4 * float(np.abs(moments).sum())
 
 
+def _area(u: Profile, t: float) -> tuple[float, float]:
+    """For M = 0: ∫ u dx less its two constant ends and what has flowed in, and the size of that."""
+    before, after = u.values + u.s, u.values - u.s
+    terms = np.append(
+        np.diff(u.x) * (after[:-1] + before[1:]) / 2,
+        [before[0] * (u.x[0] - before[0] * t / 2), -after[-1] * (u.x[-1] - after[-1] * t / 2)],
+    )
+    return float(terms.sum()), float(np.abs(terms).sum() + np.ptp(u.values) * np.abs(u.x).max())
+
+
+def _initial_area(solitons: Solitons) -> float:
+    return _area(alone(solitons.profile), 0)[0]
+
+
+def _conserved_area(solitons: Solitons, path: Trajectory, _: Sequence[Collision]) -> Reading:
+    found, size = np.array([_area(alone(path.profile(k)), t) for k, t in enumerate(path.t)]).T
+    return Reading(found, relative(found - _initial_area(solitons), size))
+
+
+AREA = Law("area", "the integral of u", "excess area", r"\int u", _initial_area, _conserved_area)
 MOMENT = Law("M_plus", "M_plus", "M₊", "M_+", _initial_moment, _moment, _moment_terms)
 SHOCK_MOMENT = Law(
     "M_plus",

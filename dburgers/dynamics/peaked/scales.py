@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dburgers.dynamics.measures import padded
-from dburgers.numerals import Array, Indices
+from dburgers.numerals import Array, Indices, spread
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
 
@@ -58,10 +58,15 @@ class PeakonScales:
     def window(
         self, solitons: Solitons, scene: Trajectory, collisions: Sequence[Collision], t0: float
     ) -> tuple[float, float]:
-        followed = (
-            scene.x if scene.x.shape[1] <= 2 * _MOST_FOLLOWED else scene.x[:, -_MOST_FOLLOWED:]
-        )
+        is_short = scene.x.shape[1] <= 2 * _MOST_FOLLOWED or solitons.sampling
+        followed = scene.x if is_short else scene.x[:, -_MOST_FOLLOWED:]
         return padded(followed, 4.0, 0.03)
 
 
-SCALES = PeakonScales()
+class PeriodicScales(PeakonScales):
+    def staged(self, n: int) -> Indices:
+        """A circle has no front."""
+        return spread(n, _MOST_STAGED)
+
+
+SCALES, PERIODIC_SCALES = PeakonScales(), PeriodicScales()

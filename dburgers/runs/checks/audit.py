@@ -35,7 +35,7 @@ class Audit:
         self.absent = self.problem.lacking(config.dissipation)  # why a method has no trajectory
         if self.problem.collides and len(self.solitons) > config.limits.shock_ode_n:
             self.absent |= dict.fromkeys(
-                ("ode", "second"),
+                sorted({"ode", "second"} - self.absent.keys()),
                 f"the ODE solver restarts at each collision, and n = {len(self.solitons)} is above "
                 f"limits.shock_ode_n = {config.limits.shock_ode_n}",
             )
@@ -87,7 +87,11 @@ class Audit:
 
     def _find_spectrum(self) -> None:
         solitons, limits = self.solitons, self.config.limits
-        if "spectral" in self.absent or not solitons.m.any():
+        if (
+            "spectral" in self.absent
+            or "spectral" not in self.problem.solvers
+            or not solitons.m.any()
+        ):
             return
         if len(solitons) > limits.spectral_n:
             self.absent["spectral"] = (

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dburgers.inputs.config import as_yaml
 from dburgers.runs.checks import agreement, conservation, isospectral, speeds, weak_form, witness
 from dburgers.runs.checks.audit import Audit
+from dburgers.runs.resampling import later_error
 from dburgers.runs.result import Result, versions
 from dburgers.runs.scene import stage
 
@@ -40,4 +41,5 @@ def conclude(audit: Audit) -> Result:
         tracks=audit.tracks,
         scene=stage(audit.solitons, audit.exact, audit.config.dissipation),
         versions=versions(),
+        later_error=later_error(audit.solitons, audit.exact),
     )

@@ -21,7 +21,7 @@ def check_laws(audit: Audit) -> None:
     if path.t.any() and not path.t[smooth].any():
         smooth[:] = False  # t = 0 alone would compare the initial data with themselves
     budget = audit.config.limits.invariant_terms // (len(solitons) * (int(smooth.sum()) + 1))
-    has_M_k = solitons.equation.is_integrable
+    has_M_k = audit.problem.has_M_k
     count = min(len(solitons), budget, _MOST_STORED_M_K // len(path.t)) * (has_M_k and smooth.any())
     audit.history = track_invariants(solitons, path, audit.exact.collisions, int(count), smooth)
     for law in audit.problem.laws:

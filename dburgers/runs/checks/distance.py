@@ -13,7 +13,7 @@ from dburgers.profile import Profile
 from dburgers.runs.history import blocks
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
-from dburgers.waves import wave_of
+from dburgers.waves import alone, wave_of
 
 _NEAR_OVERFLOW = 1e300
 
@@ -97,12 +97,6 @@ def _energy(pair: _Pair) -> Array:
     return relative(np.where(jumps, 0 * error, error), scale)
 
 
-def linear_profile(path: Trajectory, row: int) -> Profile:
-    u = path.profile(row)
-    assert isinstance(u, Profile)
-    return u
-
-
 def probes(u: Profile, length: float) -> tuple[Array, Array]:
     """The middle and the width of each piece, with the outer two cut to about `length`."""
     margin = length + 1e-3 * np.abs(u.x[[0, -1]])
@@ -120,10 +114,10 @@ def _u(pair: _Pair, row: int) -> float:
     a, b = pair.a, pair.b
     if not (np.isfinite(a.x[row]).all() and np.isfinite(a.m[row]).all()):
         return np.nan
-    exact, length = linear_profile(b, row), pair.lengths[row] or 1.0
+    exact, length = alone(b.profile(row)), pair.lengths[row] or 1.0
     points, widths = probes(exact, length)
     reach = length + np.abs(points - bounded_end(exact, b.M * b.t[row])) + 1e-6 * np.abs(points)
-    error = pair.unexplained(lambda path: path.profile(row)(points))
+    error = pair.unexplained(lambda path: alone(path.profile(row))(points))
     error = np.maximum(error - blur(a, row, points, pair.rounding), 0)
     error = relative(error, pair.speeds[row] + np.abs(exact(points)) + np.abs(exact.slopes) * reach)
     # In a sliver beside a shock the positions are the test.

@@ -11,11 +11,12 @@ from dburgers.numerals import Array, Indices, spread
 from dburgers.profile import Profile
 from dburgers.progress import steps
 from dburgers.runs.checks.audit import Audit, at_times
-from dburgers.runs.checks.distance import bounded_end, linear_profile, probes
+from dburgers.runs.checks.distance import bounded_end, probes
 from dburgers.runs.findings import HOPF_LAX
 from dburgers.runs.tracks import spread_rows
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
+from dburgers.waves import alone
 
 _TIMES = 12
 _MOST_PIECES = 400
@@ -66,7 +67,7 @@ class _Witness:
         solitons, t, length = self._solitons, float(path.t[row]), self._lengths[row] or 1.0
         if not np.isfinite(path.x[row]).all():
             return np.nan
-        u = linear_profile(path, row)
+        u = alone(path.profile(row))
         middles = probes(u, length)[0]
         grid = bounded_end(u, solitons.M * t) + length * _GRID
         points = np.union1d(middles[spread(len(middles), _MOST_PIECES)], grid)

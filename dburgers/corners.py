@@ -1,0 +1,136 @@
+"""u given by its values at its corners, and the masses and shocks that make it."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dburgers.errors import InputError
+from dburgers.numerals import Array, rounded, shown
+from dburgers.peaks import masses_through
+
+Numbers = NDArray[Any]  # float64, or Fractions
+
+
+class Terms(NamedTuple):
+    """The arguments of Solitons."""
+
+    x: Numbers
+    m: Numbers
+    s: Numbers
+    background: Fraction | float
+
+
+class Corners(NamedTuple):
+    """Increasing places, and u on the left and on the right of each."""
+
+    x: Numbers
+    before: Numbers
+    after: Numbers
+
+    @classmethod
+    def listed(cls, places: Sequence[Fraction], values: Sequence[Fraction]) -> "Corners":
+        """A repeated place is a jump."""
+        rows: list[list[Fraction]] = []
+        for k, (place, value) in enumerate(zip(places, values, strict=True)):
+            if k and place < places[k - 1]:
+                raise InputError(
+                    f"x[{k}]: {shown(place)} follows {shown(places[k - 1])}; "
+                    "list the corners of a profile from left to right"
+                )
+            if k > 1 and place == places[k - 2]:
+                raise InputError(
+                    f"x[{k}]: {shown(place)} is given three times; a jump has two sides"
+                )
+            if k and place == places[k - 1]:
+                rows[-1][2] = value
+            else:
+                rows.append([place, value, value])
+        return cls(*np.array(rows, dtype=object).T)
+
+    @classmethod
+    def summed(cls, terms: Terms) -> "Corners":
+        """Those of linear solitons with M = 0, exactly."""
+        x, m, s, background = terms
+        steps = 2 * (np.cumsum(m)[:-1] * np.diff(x) - s[:-1])
+        before = np.array(list(accumulate(steps, initial=m @ x + s.sum() + Fraction(background))))
+        return cls(x, before, before - 2 * s)
+
+    def linear(self) -> Terms:
+        """u is straight between the corners, and constant outside them."""
+        x, before, after = self
+        rises, gaps, flat = before[1:] - after[:-1], np.diff(x), x[:1] * 0
+        slopes = rises / gaps if x.dtype == object else _summable_slopes(rises, gaps)
+        m = np.diff(slopes, prepend=flat, append=flat) / 2
+        return Terms(x, m, (before - after) / 2, (before[0] + after[-1]) / 2)
+
+    def peaked(self, period: Fraction | float | None) -> Terms:
+        """u'' = u between the corners. Gaps and rises are differences, rounded once."""
+        x, before, after = own = self._unrepeated(period) if period else self
+        if period:
+            x = np.concatenate([x[-1:] - period, x, x[:1] + period])
+            before, after = (np.pad(side, 1, mode="wrap") for side in (before, after))
+        m = masses_through(*map(_floats, (np.diff(x), before, after, before[1:] - after[:-1])))
+        return Terms(own.x, m[1:-1] if period else m, (own.before - own.after) / 2, 0.0)
+
+    def _unrepeated(self, period: Fraction | float) -> "Corners":
+        """A last corner one period after the first is the left side of that one."""
+        x, before, after = self
+        if x[-1] - x[0] > period:
+            raise InputError(
+                f"period: x spans {shown(x[-1] - x[0])}, which is more than one period of "
+                f"{shown(period)}"
+            )
+        if x[-1] - x[0] < period:
+            return self
+        return Corners(x[:-1], np.append(before[-1], before[1:-1]), after[:-1])
+
+    def cut(self, period: Fraction | float) -> "Corners":
+        """One period from where ∫ (u − c) dx is least, with the mean c on both sides of it.
+
+        No shock of plain Burgers ever reaches that place, so each period moves as if it were alone.
+        """
+        x, before, after = self._unrepeated(period)
+        gaps, following = np.diff(x, append=x[:1] + period), np.roll(before, -1)
+        c = (gaps * (after + following)).sum() / (2 * period)
+        low, high = after - c, following - c
+        areas = np.append(0, np.cumsum(gaps * (low + high) / 2)[:-1])
+        crossing = np.flatnonzero((low < 0) & (high > 0))
+        ways = gaps[crossing] * low[crossing] / (low - high)[crossing]
+        k = int(np.append(areas, areas[crossing] + ways * low[crossing] / 2).argmin())
+        if k >= len(x):
+            piece, place = crossing[k - len(x)], (x[crossing] + ways)[k - len(x)]
+            k = piece + bool(place > x[piece])
+            if x[piece] < place < np.append(x, x[0] + period)[piece + 1]:
+                x, before, after = map(np.insert, (x, before, after), [k] * 3, (place, c, c))
+        k %= len(x)
+        sides = (before[k], after[k]) if before[k] != after[k] else (c, c)
+        x, before, after = np.append(x[k:], x[: k + 1] + period), *np.roll([before, after], -k, 1)
+        return Corners(
+            x,
+            np.concatenate([[c], before[1:], sides[:1]]),
+            np.concatenate([sides[1:], after[1:], [c]]),
+        )
+
+
+def _floats(values: Numbers) -> Array:
+    return np.array(list(map(rounded, values)), float) if values.dtype == object else values
+
+
+def _summable_slopes(rises: Array, gaps: Array) -> Array:
+    """Multiples of one unit, so that the masses are exact differences and M is exactly 0."""
+    slopes = rises / gaps
+    unit = math.ldexp(1, max(math.frexp(np.abs(slopes).max(initial=0))[1] - 52, -1000))
+    if unit * gaps.sum() <= 1e-13 * np.abs(rises).sum():
+        return np.rint(slopes / unit) * unit
+    owed = 0.0  # beside a very steep piece the unit is coarse, and its errors must not add up
+    for k, (rise, gap) in enumerate(zip(rises.tolist(), gaps.tolist(), strict=True)):
+        slopes[k] = (
+            round((rise + owed * (abs(owed) < 4 * unit * gap < abs(rise))) / gap / unit) * unit
+        )
+        owed += rise - slopes[k] * gap
+    return slopes

@@ -1,0 +1,103 @@
+"""The solitons that the sections `solitons`, `profile` and `random` of a config describe."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+from dburgers.equation import DERIVATIVE_BURGERS, Equation
+from dburgers.errors import InputError
+from dburgers.inputs.schema import ProfileSection, Schema, SolitonsSection
+from dburgers.inputs.table import read_table
+from dburgers.numerals import Numerals, shown
+from dburgers.solitons import Solitons
+from dburgers.storage.paths import read_path
+
+
+def listed_solitons(section: SolitonsSection, settings: Schema, folder: Path) -> Solitons:
+    def build(x: Numerals, m: Numerals, s: Numerals | None = None) -> Solitons:
+        return Solitons(x, m, s, section.background, settings.equation, settings.period)
+
+    if section.file is None:
+        _require(section.given(), ("x", "m"), "x and m, or file")
+        return build(section.x or (), section.m or (), section.s)
+    if (section.x, section.m, section.s) != (None, None, None):
+        raise InputError("file: give either a file or x and m, not both")
+    return _from_table(folder, section.file, ("x", "m"), ("s",), build)
+
+
+def profile_solitons(section: ProfileSection, settings: Schema, folder: Path) -> Solitons:
+    def build(x: list[Fraction], u: list[Fraction]) -> Solitons:
+        if section.periodic and not settings.period and x[:1] == x[-1:]:
+            raise InputError("periodic: the corners span no period; give the key period")
+        period = settings.period or (x[-1] - x[0] if section.periodic else None)
+        return Solitons.from_profile(x, u, settings.equation, period)
+
+    given = section.given()
+    kinds = {"formula": ("formula", "from", "to", "tolerance"), "file": ("file",)}
+    keys = next((keys for kind, keys in kinds.items() if kind in given), ("x", "u"))
+    for key in (key for key in given if key not in (*keys, "periodic")):
+        raise InputError(f"{key}: give x and u, or file, or formula with from, to and tolerance")
+    if section.periodic is False and settings.period:
+        raise InputError("periodic: this is false, but the config gives a period")
+    if section.formula is not None:
+        return _sampled(section, section.formula, settings)
+    if section.file is not None:
+        return _from_table(folder, section.file, ("x", "u"), (), build)
+    _require(given, keys, "x and u, or file, or formula")
+    return build(list(section.x or ()), list(section.u or ()))
+
+
+def _sampled(section: ProfileSection, formula: str, settings: Schema) -> Solitons:
+    start, end, period = section.start, section.to, settings.period
+    if period and (start is None or end is None):
+        start = start if start is not None else Fraction() if end is None else end - period
+        end = start + period
+    if start is None or end is None:
+        raise InputError("formula: give its interval too, as in 'from: 0, to: 2*pi'")
+    if end <= start:
+        raise InputError(f"to: {shown(end)} must be larger than from, which is {shown(start)}")
+    if period and abs(end - start - period) > 1e-14 * period:
+        raise InputError(
+            f"period: {shown(period)} is not the length of the interval, {shown(end - start)}"
+        )
+    periodic = bool(section.periodic or period)
+    return Solitons.from_function(
+        formula, (start, end), section.tolerance, periodic, settings.equation
+    )
+
+
+def _require(given: dict[str, object], keys: tuple[str, ...], choices: str) -> None:
+    for key in (key for key in keys if key not in given):
+        raise InputError(f"{key}: this is missing; give {choices}")
+
+
+def _from_table(
+    folder: Path,
+    file: str,
+    required: tuple[str, ...],
+    optional: tuple[str, ...],
+    build: Callable[..., Solitons],
+) -> Solitons:
+    try:
+        path = folder / read_path(file, "file")
+        table = read_table(path, required, (*required, *optional).__contains__)
+        columns = {name: table.numbers(name) for name in table.columns}
+    except InputError as error:
+        raise InputError(f"file: {error}") from None
+    try:
+        return build(**columns)
+    except InputError as error:
+        raise InputError(f"file: {path}: {error}") from None
+
+
+def random_solitons(
+    n: int, seed: int, equation: Equation = DERIVATIVE_BURGERS, period: Fraction | None = None
+) -> Solitons:
+    """Masses and gaps uniform in [0.5, 1.5], centred on 0. Linear solitons get M = 1."""
+    generator = np.random.Generator(np.random.PCG64(seed))
+    m, gaps = generator.uniform(0.5, 1.5, n), generator.uniform(0.5, 1.5, n - 1)
+    x = np.concatenate([[0], np.cumsum(gaps)])
+    m = m / m.sum() if equation.shape == "linear" else m
+    return Solitons(x - x[-1] / 2, m, equation=equation, period=period)

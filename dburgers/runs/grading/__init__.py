@@ -1,0 +1,1 @@
+"""A PDE scheme on a grid, against the exact solution (docs/grading.md)."""

@@ -1,0 +1,166 @@
+"""What grading found, and its files."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from dburgers.inputs.config import config_files
+from dburgers.numerals import Array, Indices
+from dburgers.runs.grading.marks import NEAR, Errors, Mark
+from dburgers.runs.resampling import is_bounded
+from dburgers.runs.result import json_bytes
+from dburgers.solitons import Solitons
+from dburgers.storage.folder import Files, publish
+from dburgers.storage.paths import PathLike
+from dburgers.storage.tables import csv_bytes
+from dburgers.verdict import Summary, Verdict
+from dburgers.waves import Wave
+
+FILE_NAMES = ("grades.csv", "summary.json", "config.yaml")
+HEADINGS = ("grid", "t", "cells", "L¹", "order", "L²", "order", "L∞", "order", "∫u")
+_NEAR_MARK = "*"
+
+
+@dataclass(frozen=True, eq=False)
+class Grades(Verdict):
+    """The errors of a scheme. It passes if all its values are numbers and any order is reached.
+
+    Attributes
+    ----------
+    cells, l1, l2, linf, integral : (grids,)
+        For each grid as they were given, at its last time.
+    orders, smooth_orders : (grids − 1,)
+        In L¹ from coarse to fine; the second away from shocks and corners. NaN where an error is
+        too near that of the reference.
+    order : float
+        The one order in L¹ that a required order is compared with, or NaN.
+    marks, earlier : tuple of Mark
+        Every norm and order, from coarse to fine: at the last times, and at all the others.
+    hints : tuple of str
+    solitons : Solitons
+        The data of the reference, which were refined if the scheme needed that.
+    """
+
+    name: str
+    order: float
+    config: str = field(repr=False)
+    solitons: Solitons = field(repr=False)
+    marks: tuple[Mark, ...] = field(repr=False)
+    earlier: tuple[Mark, ...] = field(repr=False)
+    hints: tuple[str, ...]
+    clearance: float = field(repr=False)
+    exact: Wave = field(repr=False)
+    singular_points: Array = field(repr=False)
+
+    @property
+    def _as_given(self) -> list[Mark]:
+        return sorted(self.marks, key=lambda mark: mark.grid.number)
+
+    @property
+    def cells(self) -> Indices:
+        return np.array([mark.cells for mark in self._as_given])
+
+    @property
+    def l1(self) -> Array:
+        return np.array([mark.whole.size.l1 for mark in self._as_given])
+
+    @property
+    def l2(self) -> Array:
+        return np.array([mark.whole.size.l2 for mark in self._as_given])
+
+    @property
+    def linf(self) -> Array:
+        return np.array([mark.whole.size.linf for mark in self._as_given])
+
+    @property
+    def integral(self) -> Array:
+        return np.array([mark.integral for mark in self._as_given])
+
+    @property
+    def orders(self) -> Array:
+        return np.array([mark.whole.order.l1 for mark in self.marks[1:]])
+
+    @property
+    def smooth_orders(self) -> Array:
+        return np.array([mark.smooth.order.l1 for mark in self.marks[1:]])
+
+    def tables(self) -> dict[str, list[list[str]]]:
+        """Rows under HEADINGS, by their title."""
+        kinds = " and ".join(
+            {("point values", "cell averages")[m.grid.is_average]: 0 for m in self.marks}
+        )
+        found = {f"Errors of the {kinds}": [_row(mark, mark.whole) for mark in self.marks]}
+        if len(self.singular_points) and any(mark.smooth.size.l1 >= 0 for mark in self.marks):
+            title = f"Farther than {self.clearance:.3g} from shocks and corners"
+            found[title] = [[*_row(mark, mark.smooth)[:-1], ""] for mark in self.marks]
+        if self.earlier:
+            found["At earlier times"] = [_row(mark, mark.whole) for mark in self.earlier]
+        return found
+
+    @property
+    def notes(self) -> list[str]:
+        """How good the reference is."""
+        floor, solitons, notes = np.max([m.whole.floor.l1 for m in self.marks]), self.solitons, []
+        if solitons.sampling:
+            kind = "is bounded by that" if is_bounded(solitons) else f"is an estimated {floor:.1e}"
+            notes.append(
+                f"The reference has {len(solitons)} corners and a sampling error of "
+                f"{solitons.sampling_error:.1e} in L¹; its later error {kind}."
+            )
+        cells = (cell for rows in self.tables().values() for row in rows for cell in row[3:])
+        if any(cell.endswith(_NEAR_MARK) for cell in cells):
+            notes.append(
+                f"{_NEAR_MARK} This is within {NEAR} times the reference's own error, and gives "
+                "no order."
+            )
+        return notes
+
+    def summary(self) -> Summary:
+        return {
+            "name": self.name,
+            "equation": self.solitons.equation.name,
+            **super().summary(),
+            "sampling_error": self.solitons.sampling_error,
+            "order": None if math.isnan(self.order) else self.order,
+            "grids": list(map(_entry, self.marks)),
+            "earlier": list(map(_entry, self.earlier)),
+            "clearance": self.clearance,
+            "hints": list(self.hints),
+        }
+
+    def files(self) -> Files:
+        entries = [_entry(mark) for mark in (*self.earlier, *self.marks)]
+        table = csv_bytes(list(entries[0]), (list(entry.values()) for entry in entries))
+        files = {"grades.csv": table, "summary.json": json_bytes(self.summary())}
+        return config_files(self.config, self.solitons) | files
+
+    def save(self, folder: PathLike, force: bool = False) -> None:
+        publish(folder, self.files(), force)
+
+
+def _row(mark: Mark, errors: Errors) -> list[str]:
+    cells = [mark.grid.name, f"{mark.grid.t:.8g}", str(mark.cells)]
+    for size, floor, order in zip(errors.size, errors.floor, errors.order, strict=True):
+        cells.append(f"{size:.3e}" + _NEAR_MARK * bool(size <= NEAR * floor))
+        cells.append("" if math.isnan(order) else f"{order:.2f}")
+    return [*cells, f"{mark.integral:.1e}"]
+
+
+def _entry(mark: Mark) -> Summary:
+    numbers = {"h": mark.h, "integral": mark.integral, "reference_l1": mark.whole.floor.l1}
+    for prefix, errors in (("", mark.whole), ("smooth_", mark.smooth)):
+        values = zip(
+            ("l1", "l2", "linf", "order", "order_l2", "order_linf"),
+            (*errors.size, *errors.order),
+            strict=True,
+        )
+        numbers |= {prefix + key: value for key, value in values}
+    return {
+        "name": mark.grid.name.encode(errors="replace").decode(),
+        "t": mark.grid.t,
+        "cells": mark.cells,
+        "averages": mark.grid.is_average,
+        **{key: value if math.isfinite(value) else None for key, value in numbers.items()},
+        "near_reference": mark.whole.is_near_floor,
+    }

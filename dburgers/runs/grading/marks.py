@@ -1,0 +1,123 @@
+"""The errors of one grid, and the orders between grids."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dburgers.inputs.grids import Grid
+from dburgers.numerals import Array, Mask
+from dburgers.runs.grading.reference import Reference, on_grid
+
+NEAR = 10  # an error within this factor of the reference's own gives no order
+_ROUNDING = 2e-14
+
+
+class Norms(NamedTuple):
+    """Σ h |e|, (Σ h e²)^½ and max |e|, or something about each of those."""
+
+    l1: float
+    l2: float
+    linf: float
+
+
+UNKNOWN = Norms(math.nan, math.nan, math.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Errors:
+    """Over some of the cells: the scheme's error, the reference's own, and the observed orders."""
+
+    size: Norms
+    floor: Norms
+    order: Norms = UNKNOWN
+
+    @property
+    def resolved(self) -> Array:
+        """The norms, with NaN for each that is too near the floor."""
+        size = np.array(self.size)
+        return np.where(size > NEAR * np.array(self.floor), size, np.nan)
+
+    @property
+    def is_near_floor(self) -> bool:
+        return bool(self.size.l1 <= NEAR * self.floor.l1)
+
+    def after(self, coarser: "Errors", refinement: float) -> "Errors":
+        orders = np.log(coarser.resolved / self.resolved) / math.log(refinement)
+        return replace(self, order=Norms(*orders.tolist()))
+
+
+@dataclass(frozen=True, eq=False)
+class Mark:
+    """`smooth` covers the cells away from shocks and corners. `integral` is the error in ∫ u dx."""
+
+    grid: Grid
+    exact: Array = field(repr=False)
+    whole: Errors
+    smooth: Errors
+    integral: float
+
+    @property
+    def cells(self) -> int:
+        return len(self.grid.u)
+
+    @property
+    def h(self) -> float:
+        """The mean width of a cell."""
+        return float(np.ptp(self.grid.edges)) / self.cells
+
+
+def mark(grid: Grid, reference: Reference, clearance: float) -> Mark:
+    exact, rougher = (
+        on_grid(u, grid) for u in (reference.wave(grid.t), reference.rougher_wave(grid.t))
+    )
+    widths, solitons = np.diff(grid.edges), reference.solitons
+    doubt = np.abs(exact - rougher) + _ROUNDING * np.abs(exact).max()
+    is_clear = reference.distance_from_singular(grid.t, grid.x) > clearance
+    # The function was measured on one interval, and the grid may cover several periods.
+    least = solitons.sampling_error * max(1, widths.sum() / (solitons.period or np.inf))
+
+    def errors(cells: Mask | slice) -> Errors:
+        floor = _norms(doubt[cells], widths[cells])
+        return Errors(_norms(error[cells], widths[cells]), floor._replace(l1=max(floor.l1, least)))
+
+    with np.errstate(over="ignore", invalid="ignore"):
+        error = np.where(np.isfinite(grid.u), grid.u - exact, np.nan)
+        return Mark(grid, exact, errors(slice(None)), errors(is_clear), float(error @ widths))
+
+
+def _norms(error: Array, widths: Array) -> Norms:
+    if not len(error):
+        return UNKNOWN
+    size = np.abs(error)
+    return Norms(float(size @ widths), math.sqrt(size * size @ widths), float(size.max()))
+
+
+def with_orders(marks: list[Mark]) -> list[Mark]:
+    """From coarse to fine, each with its orders against the one before."""
+    ranked = sorted(marks, key=lambda mark: -mark.h)
+    for k in range(1, len(ranked)):
+        coarser, own = ranked[k - 1 : k + 1]
+        if (refinement := coarser.h / own.h) > 1.001:
+            whole, smooth = (
+                own.whole.after(coarser.whole, refinement),
+                own.smooth.after(coarser.smooth, refinement),
+            )
+            ranked[k] = replace(own, whole=whole, smooth=smooth)
+    return ranked
+
+
+def observed_order(marks: list[Mark], has_shock: bool) -> tuple[float, list[int]]:
+    """The slope of the L¹ error over the finest grids that give one, and their numbers of cells.
+
+    It takes two grids, or with a shock up to four: there the error depends on where in its cell
+    the shock happens to lie, and the order of one pair may be anything.
+    """
+    ends = [k for k, mark in enumerate(marks) if not math.isnan(mark.whole.order.l1)]
+    if not ends:
+        return math.nan, []
+    usable = [mark for mark in marks[: ends[-1] + 1] if mark.whole.resolved[0] > 0]
+    chosen = usable[-4 if has_shock else -2 :]
+    h, errors = np.log([(mark.h, mark.whole.size.l1) for mark in chosen]).T
+    return float(np.polyfit(h - h.mean(), errors, 1)[0]), [mark.cells for mark in chosen]

@@ -1,0 +1,74 @@
+"""What sampling a function costs at later times, from the same function sampled otherwise."""
+
+import numpy as np
+
+from dburgers.dynamics.problems import problem_of
+from dburgers.dynamics.settings import Settings
+from dburgers.equation import DERIVATIVE_BURGERS
+from dburgers.errors import DBurgersError
+from dburgers.numerals import Array
+from dburgers.solitons import Solitons
+from dburgers.trajectory import Trajectory
+from dburgers.waves import Wave
+
+COARSER = 4  # this many times the tolerance takes half the corners
+
+
+def resampled(solitons: Solitons, factor: float) -> Solitons | None:
+    """With `factor` times the tolerance, or None if there is no function to ask."""
+    if not (sampling := solitons.sampling) or sampling.function is None:
+        return None
+    tolerance, periodic = min(sampling.tolerance * factor, 0.9), bool(solitons.period)
+    return Solitons.from_function(
+        sampling.function, sampling.interval, tolerance, periodic, solitons.equation
+    )
+
+
+def is_bounded(solitons: Solitons) -> bool:
+    """Two solutions of plain Burgers never move apart in L¹."""
+    return solitons.equation == DERIVATIVE_BURGERS
+
+
+def quickly_solved(solitons: Solitons, t: Array, dissipation: float) -> Trajectory:
+    solvers = problem_of(solitons).solvers
+    solve = solvers["characteristics" if "characteristics" in solvers else "ode"]
+    return solve(solitons, t, Settings(dissipation=dissipation))
+
+
+def later_error(solitons: Solitons, exact: Trajectory) -> float | None:
+    """The L¹ error at the farthest time: a bound, or what the last refinement changed."""
+    if not solitons.sampling or is_bounded(solitons):
+        return solitons.sampling_error if solitons.sampling else None
+    row = np.abs(exact.t).argmax()
+    try:
+        if (coarse := resampled(solitons, COARSER)) is None:
+            return None
+        other = quickly_solved(coarse, exact.t[[row]], exact.dissipation).profile(0)
+    except DBurgersError:  # as when its first collision comes sooner
+        return None
+    return max(_distance(exact.profile(row), other), solitons.sampling_error)
+
+
+def _distance(u: Wave, other: Wave) -> float:
+    """In L¹, over one period or over all the corners."""
+    start, end = u.x[0], u.x[0] + u.period if u.period else u.x[-1]
+    knots = np.concatenate([u.x, other.x, np.linspace(start, end, 4000)])
+    cuts = np.unique(np.clip(knots, start, end))
+    points = cuts[:-1] + np.diff(cuts) * np.array([[0.21], [0.79]])
+    return float(np.abs(u(points) - other(points)).mean(axis=0) @ np.diff(cuts))
+
+
+def sampling_note(solitons: Solitons, later: float | None) -> str:
+    if not solitons.sampling:
+        return ""
+    start = (
+        f"The {len(solitons)} corners have a sampling error of {solitons.sampling_error:.1e} in L¹"
+    )
+    if is_bounded(solitons):
+        return f"{start}, which bounds the error at every time."
+    if later is None:
+        return f"{start} at the start. The later error is not known."
+    return (
+        f"{start} at the start. At the farthest time it is about {later:.1e}; that is an estimate, "
+        "from refining half as many corners to these."
+    )

@@ -1,0 +1,1 @@
+"""Corners for a function of x, placed to a tolerance in L¹ (docs/grading.md)."""

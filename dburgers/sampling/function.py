@@ -1,0 +1,56 @@
+"""A user's function of x, made safe to call on arrays."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dburgers.errors import InputError
+from dburgers.numerals import Array, shown
+
+Given = Callable[..., ArrayLike]
+
+_LARGEST = 1e100
+
+
+class Sampler:
+    """Gives finite floats on `interval`. `grain` is the least distance that it tells apart."""
+
+    def __init__(self, function: Given, interval: tuple[float, float], key: str) -> None:
+        self._function, self.interval, self.key = function, interval, key
+        self.width = interval[1] - interval[0]
+        self.grain = 2.0**-50 * max(self.width, *map(abs, interval))
+
+    def __call__(self, points: Array) -> Array:
+        """A lone point with no value, as 0 is for sin(x)/x, takes that of its neighbour."""
+        x = np.clip(points.ravel(), *self.interval)
+        u = self._values(x)
+        if len(bad := np.flatnonzero(~np.isfinite(u))):
+            inward = np.where(x[bad] < self.interval[0] + self.width / 2, 1, -1)
+            u[bad] = self._values(x[bad] + inward * self.grain)
+        for k in np.flatnonzero(~(np.abs(u) < _LARGEST)):
+            raise InputError(
+                f"{self.key}: it is {u[k]:g} at x = {x[k]:.10g}, but must be a number below "
+                f"{_LARGEST:g} in size"
+            )
+        return u.reshape(points.shape)
+
+    def _values(self, x: Array) -> Array:
+        with np.errstate(all="ignore"):
+            try:
+                found = np.asarray(self._function(x.copy()))
+            except (TypeError, ValueError):  # it takes one number at a time
+                found = np.empty(0)
+            if found.shape != x.shape:
+                found = np.array([self._value(point) for point in x.tolist()])
+        if found.dtype.kind not in "biuf" or found.shape != x.shape:
+            raise InputError(
+                f"{self.key}: it must give one real number for each x, not {shown(found[0])}"
+            )
+        return found.astype(float)
+
+    def _value(self, x: float) -> ArrayLike:
+        try:
+            return self._function(x)
+        except (ArithmeticError, ValueError):
+            return np.nan

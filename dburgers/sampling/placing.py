@@ -1,0 +1,151 @@
+"""Corners that share the L¹ error evenly, and the error that they leave."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.polynomial.legendre import leggauss
+
+from dburgers.corners import Corners, Terms
+from dburgers.equation import DERIVATIVE_BURGERS, Equation
+from dburgers.errors import InputError
+from dburgers.formula import Formula, read_constant
+from dburgers.numerals import Array, read_float, read_list, read_tolerance, shown
+from dburgers.sampling.function import Given, Sampler
+from dburgers.sampling.survey import Survey, survey
+from dburgers.waves import wave_of
+
+MOST_CORNERS = 2_000_000
+_MOST_ROUNDS = 60
+_MARGIN = 1.02  # for the quadrature, where the error changes its sign within a piece
+_NODES, _WEIGHTS = leggauss(3)
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """Where solitons came from. `error` is their L¹ distance from `function` on `interval`.
+
+    `breaks` are the places at which the function itself has a kink or a jump.
+    """
+
+    error: float
+    tolerance: float
+    interval: tuple[float, float]
+    breaks: tuple[float, ...]
+    function: Given | None = field(default=None, repr=False, compare=False)
+
+    def storable(self) -> "Sampling":
+        """Without a function that is code."""
+        return self if isinstance(self.function, Formula) else replace(self, function=None)
+
+
+def default_tolerance(equation: Equation) -> float:
+    """What each can afford: about 35,000 corners for a sine, 3500, and 350."""
+    return 1e-8 if equation == DERIVATIVE_BURGERS else 1e-6 if equation.shape == "linear" else 1e-4
+
+
+def sample(
+    function: Given | str, interval: object, tolerance: object, periodic: bool, equation: Equation
+) -> tuple[Terms, Sampling]:
+    function = Formula(function) if isinstance(function, str) else function
+    if not callable(function):
+        raise InputError(f"function: {shown(function)} is neither a function nor a formula")
+    key = "formula" if isinstance(function, Formula) else "function"
+    f = Sampler(function, _read_interval(interval), key)
+    wanted = default_tolerance(equation) if tolerance is None else tolerance
+    allowed = read_tolerance(wanted, "tolerance", 1e-300)
+    found = survey(f, equation.shape == "peaked", allowed)
+    period, breaks = f.width if periodic else None, found.breaks
+    if periodic and abs(breaks.before[-1] - breaks.after[0]) <= 1e-12 * found.size:
+        breaks.before[-1] = breaks.after[-1] = breaks.after[0]
+    x = _even_shares(found, allowed)
+    for _ in range(_MOST_ROUNDS):
+        terms = _terms(_corners(f, x, breaks), period, equation, allowed)
+        errors = _MARGIN * _errors(f, x, found.edges, terms, period, equation)
+        total = errors.sum() + 4e-16 * found.size * f.width
+        if total <= allowed:
+            kinks = _kinks(f, found, periodic, equation)
+            return terms, Sampling(float(total), allowed, f.interval, kinks, function)
+        worst = np.argsort(-errors)
+        worst = worst[: 1 + np.searchsorted(np.cumsum(errors[worst]), 2 * (total - 0.95 * allowed))]
+        worst = worst[errors[worst] > allowed / len(x) / 2]
+        is_stuck = (np.diff(x)[worst] <= f.grain).any() or errors.sum() < total / 2
+        if is_stuck or len(x) + len(worst) > MOST_CORNERS:
+            break
+        x = np.union1d(x, (x[worst] + x[worst + 1]) / 2)
+    raise InputError(f"tolerance: {allowed:g} cannot be reached; the error stays at {total:.2g}")
+
+
+def _read_interval(interval: object) -> tuple[float, float]:
+    ends = [
+        read_float(read_constant(v, "interval"), "interval")
+        for v in read_list(interval, "interval")
+    ]
+    if len(ends) != 2 or not ends[0] < ends[1]:
+        raise InputError(f"interval: {shown(ends)} must be two numbers, the smaller one first")
+    if not max(1e-100, 1e-6 * max(map(abs, ends))) < ends[1] - ends[0] < 1e100:
+        raise InputError(
+            f"interval: {shown(ends)} must be from 1e-100 to 1e100 wide, and at least a millionth "
+            "of its distance from 0"
+        )
+    return ends[0], ends[1]
+
+
+def _even_shares(found: Survey, tolerance: float) -> Array:
+    """The error of a piece is the cube of a weight that adds up along x."""
+    weights = np.append(0, np.cumsum(np.cbrt(found.errors)))
+    marks = np.interp(found.breaks.x, found.edges, weights)
+    counts = np.ceil(np.diff(marks) * np.sqrt(weights[-1] / (0.95 * tolerance)))
+    if counts.sum() > MOST_CORNERS:
+        least = tolerance * (counts.sum() / MOST_CORNERS) ** 2
+        raise InputError(
+            f"tolerance: {tolerance:g} takes {counts.sum():.2g} corners, and the limit is "
+            f"{MOST_CORNERS:.0e}; this function allows about {2 * least:.0e}"
+        )
+    shares = [
+        np.linspace(marks[k], marks[k + 1], int(count) + 1)[1:-1] for k, count in enumerate(counts)
+    ]
+    return np.union1d(found.breaks.x, np.interp(np.concatenate(shares), weights, found.edges))
+
+
+def _corners(f: Sampler, x: Array, breaks: Corners) -> Corners:
+    before, after = np.tile(f(x), (2, 1))
+    at = np.searchsorted(x, breaks.x)
+    before[at], after[at] = breaks.before, breaks.after
+    return Corners(x, before, after)
+
+
+def _terms(corners: Corners, period: float | None, equation: Equation, tolerance: float) -> Terms:
+    """Without the solitons that add nothing: a faint peakon would only cost time."""
+    if equation.shape == "linear" and period:
+        return corners.cut(period).linear()
+    is_linear = equation.shape == "linear"
+    x, m, s, background = corners.linear() if is_linear else corners.peaked(period)
+    kept = (np.abs(m) > (0 if is_linear else 0.005 * tolerance / len(x))) | (s != 0)
+    kept[np.abs(m).argmax()] |= not kept.any()
+    return Terms(x[kept], m[kept], s[kept], background)
+
+
+def _errors(
+    f: Sampler, x: Array, cells: Array, terms: Terms, period: float | None, equation: Equation
+) -> Array:
+    """∫ |f − u| dx between each two of x, for the u that the solvers will see."""
+    u = wave_of(equation).from_masses(
+        terms.x, np.diff(terms.x), terms.m, terms.s, float(terms.background), period
+    )
+    cuts = np.union1d(x, cells)
+    half = np.diff(cuts)[:, None] / 2
+    points = cuts[:-1, None] + half * (1 + _NODES)
+    parts = (np.abs(f(points) - u(points)) * half) @ _WEIGHTS
+    return np.add.reduceat(parts, np.searchsorted(cuts, x[:-1]))
+
+
+def _kinks(f: Sampler, found: Survey, periodic: bool, equation: Equation) -> tuple[float, ...]:
+    """The inner breaks, and each end at which u does not go on smoothly."""
+    step, (x, before, after) = 1e-7 * f.width, found.breaks
+    ends = np.array([after[0], before[-1]])
+    inward = (f(x[[0, -1]] + [step, -step]) - ends) / step
+    if periodic:
+        bends = np.full(2, abs(inward.sum()) + abs(ends[1] - ends[0]) / step)
+    else:
+        bends = np.abs(inward - ends * (equation.shape == "peaked"))
+    return (*x[1:-1].tolist(), *x[[0, -1]][bends * f.width > 1e-3 * found.size].tolist())
