@@ -1,6 +1,8 @@
 """What is timed. Each function sets up for size n, and returns the work and how to score it."""
 
+import tempfile
 from collections.abc import Callable
+from contextlib import chdir
 from functools import partial
 from itertools import accumulate
 from typing import Any
@@ -212,3 +214,46 @@ def _peakons(n: int, equation: str, method: str, times: np.ndarray) -> Contender
 peakons_at_1 = partial(_peakons, equation="DP", method="spectral", times=np.array([1.0]))
 peakons_at_1e6 = partial(peakons_at_1, times=np.array([1e6]))
 peakon_ode = partial(_peakons, equation="CH", method="ode", times=np.linspace(0, 1, 11))
+
+
+def _sine_score(cells: int) -> Callable[[np.ndarray], float]:
+    edges = np.linspace(0, 2 * np.pi, cells + 1)
+    return lambda u: float(np.abs(u - truth.sine_averages(edges, 2)) @ np.diff(edges))
+
+
+def sine(cells: int) -> Contender:
+    """From the formula to the cell averages at t = 2. The score is the error in L¹."""
+
+    def work() -> np.ndarray:
+        wave = db.Solitons.from_function("0.5 + sin(x)", (0, "2*pi"), 1e-9, periodic=True)
+        edges = np.linspace(0, 2 * np.pi, cells + 1)
+        return db.solve(wave, [2], "characteristics").cell_averages(edges)[0]
+
+    return work, _sine_score(cells)
+
+
+def clawpack(cells: int) -> Contender:
+    """The classic second-order solver in Fortran, with the MC limiter."""
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):  # it opens a log file here
+        from clawpack import pyclaw, riemann
+
+    def work() -> np.ndarray:
+        solver = pyclaw.ClawSolver1D(riemann.burgers_1D)
+        solver.limiters, solver.max_steps = pyclaw.limiters.tvd.MC, 10**6
+        solver.bc_lower[0] = solver.bc_upper[0] = pyclaw.BC.periodic
+        domain = pyclaw.Domain(pyclaw.Dimension(0, 2 * np.pi, cells))
+        state = pyclaw.State(domain, 1)
+        state.q[0] = 0.5 - np.diff(np.cos(domain.grid.x.nodes)) * cells / (2 * np.pi)
+        state.problem_data["efix"] = True
+        solver.evolve_to_time(solution := pyclaw.Solution(state, domain), 2)
+        return solution.q[0]
+
+    return work, _sine_score(cells)
+
+
+def grading(cells: int) -> Contender:
+    """The true averages plus 1e-6. The score is the relative error of the L¹ that is found."""
+    edges = np.linspace(0, 2 * np.pi, cells + 1)
+    grid = edges, truth.sine_averages(edges, 2) + 1e-6
+    config = {"profile": {"formula": "0.5 + sin(x)", "from": 0, "to": "2*pi", "periodic": True}}
+    return lambda: db.grade(config, 2, [grid]), lambda found: abs(found.l1[0] / 2e-6 / np.pi - 1)

@@ -11,6 +11,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from functools import cache
+from importlib.util import find_spec
 from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
@@ -75,6 +76,9 @@ ROWS = (
     Row("10⁵ peakons, ODE to t = 1", ("peakon_ode", 10**5), "ours at n = 10⁴",
         ("peakon_ode", 10**4), "15× the time", lambda a, b: a.seconds <= 15 * b.seconds,
         (10**4, 10**5)),
+    Row("0.5 + sin x to 6400 cell averages at t = 2", ("sine", 6400), "Clawpack",
+        ("clawpack", 6400), "faster, error 1e-9",
+        lambda a, b: a.seconds < b.seconds and a.error <= 1e-9, (6400, 64_000)),
 )  # fmt: skip
 
 SEEDS, DRAW = list(range(1000)), random.Random(0)
@@ -98,6 +102,7 @@ COMMANDS = (
 ALONE = (
     ("50 certified digits at t = 1, n = 100", ("certified", 100), "10 s"),
     ("10⁵ solitons through all collisions", ("collisions", 10**5), "30 s"),
+    ("grade, 10⁶ cells", ("grading", 10**6), "seconds"),
 )
 
 
@@ -151,6 +156,9 @@ def beside_peers(only: str, slow: bool) -> None:
         start = row.work, cell(ours), growth, row.peer_name
         if row.peer[0] == "flint_roots" and not slow:
             line(*start, "skipped: it takes minutes; use --slow", "", row.target)
+            continue
+        if row.peer[0] == "clawpack" and not find_spec("clawpack"):
+            line(*start, "skipped: install gfortran, then clawpack into .venv", "", row.target)
             continue
         peer = measure(*row.peer)
         verdict = f"{row.target}: {'met' if row.met(ours, peer) else 'MISSED'}"

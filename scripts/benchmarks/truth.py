@@ -61,3 +61,12 @@ def peakon_drift(solitons: Any, path: Any) -> float:
 
     product = log_product(path.gaps, path.m) - log_product(solitons.gaps, solitons.m)
     return float(np.abs([path.m.sum(-1) / solitons.M - 1, product / (3 * len(solitons))]).max())
+
+
+def sine_averages(edges: np.ndarray, t: float) -> np.ndarray:
+    """Of 0.5 + sin x for t > 1. Its shock is at π + t/2, and the feet solve y = f + t sin f."""
+    y = np.abs((edges.astype(np.longdouble) - t / 2 + np.pi) % (2 * np.pi) - np.pi)
+    f = np.zeros_like(y)
+    for _ in range(12):  # Newton's method rises steadily on a concave function
+        f -= (f + t * np.sin(f) - y) / (1 + t * np.cos(f))
+    return (0.5 + np.diff(t * np.sin(f) ** 2 / 2 - np.cos(f)) / np.diff(edges)).astype(float)
