@@ -26,7 +26,7 @@ def unrolled(u: Wave, window: tuple[float, float]) -> Wave:
     if not u.period:
         return u
     x, values, s = u.x - u.x[0], u.values, u.s
-    if isinstance(u, Profile):  # its two ends are the two sides of one knot
+    if isinstance(u, Profile) and len(x) > 1:  # its two ends are the two sides of one knot
         x, values, s = x[:-1], values[:-1].copy(), s[:-1].copy()
         values[0], s[0] = values[0] + u.s[-1], s[0] + u.s[-1]
     origin = float(u.x[0]) % u.period

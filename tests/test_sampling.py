@@ -108,6 +108,12 @@ def test_the_later_error_is_estimated(equation, formula):
     assert error < result.later_error < 8 * error and "an estimate" in result.sampling_note
 
 
+def test_a_wave_that_has_faded_to_rounding():
+    wave = from_function("sin(x) + 0.3", (0, "2*pi"), 1e-5, periodic=True)
+    found = db.solve(wave, [1e17], "characteristics").cell_averages([0, 1, 2])
+    assert found.ravel() == pytest.approx([0.3, 0.3], abs=1e-5)
+
+
 def test_a_run_keeps_its_sampling(cli):
     result = db.run({"profile": SINE | {"tolerance": 1e-4}, "time": {"end": 2, "samples": 3}})
     result.save("out")

@@ -77,12 +77,15 @@ class Config:
     def read(cls, source: object) -> "Config":
         if isinstance(source, Config):
             return source
-        config = cls(read_source(source))
         given = source.get("solitons") if isinstance(source, Mapping) else None
-        if isinstance(given, Solitons) and given.sampling and given.equation == config.equation:
-            config.solitons = (
-                given if given.exact_period == config.settings.period else config.solitons
-            )
+        if not (isinstance(source, Mapping) and isinstance(given, Solitons) and given.sampling):
+            return cls(read_source(source))
+        # They keep their function, and their many corners need not be read again.
+        own = {"equation": given.equation, "period": given.exact_period}
+        config = cls(Document({**own, **source, "solitons": {"file": SOLITONS_FILE}}))
+        if (config.equation, config.settings.period) != tuple(own.values()):
+            raise InputError("solitons: a sampled function keeps its own equation and period")
+        config.solitons = given
         return config
 
     @contextmanager

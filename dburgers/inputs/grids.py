@@ -13,6 +13,7 @@ from dburgers.storage.paths import read_path
 
 Domain = tuple[float, float] | None
 
+_LARGEST = 1e100  # the norms of a larger u would overflow
 _SAME_TIME = 1e-6  # relative; a file may give six digits
 
 
@@ -21,7 +22,7 @@ class Grid:
     """A scheme's u at one time: means over the cells between `edges`, or values at `x`.
 
     `number` counts the files or arrays that were given. The cell of a point reaches halfway to
-    its neighbours.
+    its neighbours. A u that has blown up is NaN.
     """
 
     name: str
@@ -98,12 +99,12 @@ def _grid(name: str, number: int, sheet: Sheet, averages: bool | None, domain: D
         x, u = _evened(_increasing(x[ranks], "x"), domain), u[ranks]
         edges = _cells_around(x, domain) if is_average else _halfway(x, domain)
     assert t is not None
-    return Grid(name, number, t, is_average, x, edges, u)
+    return Grid(name, number, t, is_average, x, edges, np.where(np.abs(u) < _LARGEST, u, np.nan))
 
 
 def _increasing(values: Array, key: str) -> Array:
-    if len(values) < 2 or np.abs(values).max() > 1e150:
-        raise InputError(f"{key}: give two or more values, below 1e150 in size")
+    if len(values) < 2 or np.abs(values).max() > _LARGEST:
+        raise InputError(f"{key}: give two or more values, below {_LARGEST:g} in size")
     for k in np.flatnonzero(np.diff(values) <= 0):
         raise InputError(
             f"{key}: {values[k + 1]:g} is repeated or out of order; several times need a column t"

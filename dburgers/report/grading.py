@@ -92,11 +92,10 @@ def plot_scheme(result: Grades, ax: Axes | None = None) -> Axes:
     )
     for k, colour in zip(spread(len(result.marks), 2), COLOURS[1::-1], strict=False):
         grid, shown = result.marks[k].grid, spread(result.marks[k].cells, _MOST_POINTS)
-        u = np.where(np.abs(grid.u) < 1e150, grid.u, np.nan)
         size = 4 if len(shown) <= 200 else 2.5
         ax.plot(
             grid.x[shown],
-            u[shown],
+            grid.u[shown],
             "o",
             color=colour,
             markersize=size,

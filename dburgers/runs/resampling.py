@@ -62,7 +62,7 @@ def sampling_note(solitons: Solitons, later: float | None) -> str:
     if not solitons.sampling:
         return ""
     start = (
-        f"The {len(solitons)} corners have a sampling error of {solitons.sampling_error:.1e} in L¹"
+        f"With n = {len(solitons)}, u has a sampling error of {solitons.sampling_error:.1e} in L¹"
     )
     if is_bounded(solitons):
         return f"{start}, which bounds the error at every time."

@@ -27,6 +27,11 @@ def test_the_norms_by_hand():
     assert points.l1 == pytest.approx([0.55])
 
 
+def test_a_scheme_that_has_blown_up_fails():
+    grids = [(x, 1e307 * x) for x in (np.linspace(-9, 9, n) for n in (50, 100))]
+    assert not db.grade(STEP, 1, grids).passed
+
+
 def test_a_formula_is_refined_until_the_order_shows():
     grids = [sine_grid(cells, 0.5, 4) for cells in (40, 10, 20)]
     grades = db.grade({"profile": SINE | {"tolerance": 1e-4}}, 0.5, grids, True, order=3.9)

@@ -87,6 +87,7 @@ def grade(
         name=settings.name,
         config=as_yaml(resolved),
         solitons=reference.solitons,
+        given=solitons,
         marks=tuple(last),
         earlier=tuple(earlier),
         hints=(*_time_hints(last), *hints(last, reference, observed)),

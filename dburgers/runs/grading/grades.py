@@ -38,14 +38,15 @@ class Grades(Verdict):
     marks, earlier : tuple of Mark
         Every norm and order, from coarse to fine: at the last times, and at all the others.
     hints : tuple of str
-    solitons : Solitons
-        The data of the reference, which were refined if the scheme needed that.
+    given, solitons : Solitons
+        The initial data, and those of the reference, which are finer if the scheme needed that.
     """
 
     name: str
     order: float
     config: str = field(repr=False)
     solitons: Solitons = field(repr=False)
+    given: Solitons = field(repr=False)
     marks: tuple[Mark, ...] = field(repr=False)
     earlier: tuple[Mark, ...] = field(repr=False)
     hints: tuple[str, ...]
@@ -105,7 +106,7 @@ class Grades(Verdict):
         if solitons.sampling:
             kind = "is bounded by that" if is_bounded(solitons) else f"is an estimated {floor:.1e}"
             notes.append(
-                f"The reference has {len(solitons)} corners and a sampling error of "
+                f"With n = {len(solitons)}, the reference has a sampling error of "
                 f"{solitons.sampling_error:.1e} in L¹; its later error {kind}."
             )
         cells = (cell for rows in self.tables().values() for row in rows for cell in row[3:])
@@ -133,7 +134,7 @@ class Grades(Verdict):
         entries = [_entry(mark) for mark in (*self.earlier, *self.marks)]
         table = csv_bytes(list(entries[0]), (list(entry.values()) for entry in entries))
         files = {"grades.csv": table, "summary.json": json_bytes(self.summary())}
-        return config_files(self.config, self.solitons) | files
+        return config_files(self.config, self.given) | files
 
     def save(self, folder: PathLike, force: bool = False) -> None:
         publish(folder, self.files(), force)

@@ -44,7 +44,7 @@ class Errors:
         return bool(self.size.l1 <= NEAR * self.floor.l1)
 
     def after(self, coarser: "Errors", refinement: float) -> "Errors":
-        orders = np.log(coarser.resolved / self.resolved) / math.log(refinement)
+        orders = (np.log(coarser.resolved) - np.log(self.resolved)) / math.log(refinement)
         return replace(self, order=Norms(*orders.tolist()))
 
 
@@ -72,7 +72,7 @@ def mark(grid: Grid, reference: Reference, clearance: float) -> Mark:
     exact, rougher = (
         on_grid(u, grid) for u in (reference.wave(grid.t), reference.rougher_wave(grid.t))
     )
-    widths, solitons = np.diff(grid.edges), reference.solitons
+    error, widths, solitons = grid.u - exact, np.diff(grid.edges), reference.solitons
     doubt = np.abs(exact - rougher) + _ROUNDING * np.abs(exact).max()
     is_clear = reference.distance_from_singular(grid.t, grid.x) > clearance
     # The function was measured on one interval, and the grid may cover several periods.
@@ -82,9 +82,7 @@ def mark(grid: Grid, reference: Reference, clearance: float) -> Mark:
         floor = _norms(doubt[cells], widths[cells])
         return Errors(_norms(error[cells], widths[cells]), floor._replace(l1=max(floor.l1, least)))
 
-    with np.errstate(over="ignore", invalid="ignore"):
-        error = np.where(np.isfinite(grid.u), grid.u - exact, np.nan)
-        return Mark(grid, exact, errors(slice(None)), errors(is_clear), float(error @ widths))
+    return Mark(grid, exact, errors(slice(None)), errors(is_clear), float(error @ widths))
 
 
 def _norms(error: Array, widths: Array) -> Norms:
