@@ -15,6 +15,8 @@ from dburgers.peaks import masses_through
 
 Numbers = NDArray[Any]  # float64, or Fractions
 
+_ROUNDING = 4e-16
+
 
 class Terms(NamedTuple):
     """The arguments of Solitons."""
@@ -78,16 +80,20 @@ class Corners(NamedTuple):
         return Terms(own.x, m[1:-1] if period else m, (own.before - own.after) / 2, 0.0)
 
     def _unrepeated(self, period: Fraction | float) -> "Corners":
-        """A last corner one period after the first is the left side of that one."""
+        """A last corner one period after the first, to rounding, is the left side of that one."""
         x, before, after = self
-        if x[-1] - x[0] > period:
+        excess, slack = x[-1] - x[0] - period, _ROUNDING * (abs(x[0]) + abs(x[-1]))
+        if excess > slack:
             raise InputError(
                 f"period: x spans {shown(x[-1] - x[0])}, which is more than one period of "
                 f"{shown(period)}"
             )
-        if x[-1] - x[0] < period:
+        if excess < -slack or len(x) == 1:
             return self
-        return Corners(x[:-1], np.append(before[-1], before[1:-1]), after[:-1])
+        is_joined = abs(before[-1] - after[0]) <= 4 * _ROUNDING * np.abs(before).max()
+        return Corners(
+            x[:-1], np.append(after[0] if is_joined else before[-1], before[1:-1]), after[:-1]
+        )
 
     def cut(self, period: Fraction | float) -> "Corners":
         """One period from where ∫ (u − c) dx is least, with the mean c on both sides of it.

@@ -46,6 +46,14 @@ def test_peakons_through_points_on_a_circle():
     assert len(wave) == 3 and wave.u([0, 1, 3, 8, -3]) == pytest.approx([2, 2.1, 1.9, 2, 2.1])
 
 
+@pytest.mark.parametrize("equation", ["DB", "CH"])
+@pytest.mark.parametrize("start", [0, 0.1, 0.7, -3.3])
+def test_a_last_corner_that_misses_the_period_by_rounding(equation, start):
+    x = np.linspace(start, start + 2 * np.pi, 9)
+    wave = db.Solitons.from_profile(x, 3 + np.sin(x), equation, period="2*pi")
+    assert not wave.s.any() and wave.u(x) == pytest.approx(3 + np.sin(x))
+
+
 @pytest.mark.parametrize("equation", ["CH", "DP"])
 def test_the_trace_catches_wrong_sums(monkeypatch, equation):
     solitons = db.Solitons([0, 1, 2], [2, 1, 0.8], equation=equation, period=4)

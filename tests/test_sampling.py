@@ -132,6 +132,12 @@ def test_solitons_from_code_pickle_and_run():
     wave = from_function(lambda x: np.cos(x), (0, 7), 1e-4)
     assert pickle.loads(pickle.dumps(wave)).sampling_error == wave.sampling_error
     assert db.run({"solitons": wave, "time": {"at": [2]}}).later_error == wave.sampling_error
+    wave = from_function(lambda x: np.cos(x), (0.1, 7), 1e-2, periodic=True)
+    (result := db.run({"solitons": wave, "time": {"at": [2]}})).save("out")
+    found, expected = (
+        r.paths["characteristics"].u([1, 20]) for r in (db.run("out/config.yaml"), result)
+    )
+    assert found == pytest.approx(expected, abs=1e-12)
 
 
 @pytest.mark.parametrize(

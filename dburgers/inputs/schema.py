@@ -21,6 +21,7 @@ from dburgers.numerals import (
     read_list,
     read_tolerance,
     shown,
+    spells_number,
 )
 
 LARGEST_N = 10_000_000
@@ -34,7 +35,8 @@ def _as_written(value: object, key: str) -> Fraction:
 
 def _constant(value: object, key: str) -> Fraction:
     key = "from" if key == "start" else key
-    return read_constant(value, key) if isinstance(value, str) else _as_written(value, key)
+    is_formula = isinstance(value, str) and not spells_number(value)
+    return _as_written(float(read_constant(value, key)) if is_formula else value, key)
 
 
 def _all_as_written(values: object, key: str) -> tuple[Fraction, ...]:

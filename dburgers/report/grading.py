@@ -52,7 +52,7 @@ def plot_convergence(result: Grades, ax: Axes | None = None) -> Axes:
 
 def _draw_slopes(ax: Axes, result: Grades, n: Array, start: float) -> list[float]:
     """From just under the coarsest L¹ error. Returns the heights at which they end."""
-    seen = np.nanmax([2, *result.orders])
+    seen = np.nanmax([2, result.order, *result.smooth_orders[-1:]])
     orders = sorted({1, 2, round(min(seen, 10))}) if np.ptp(n) else []
     ends = [start - 0.2 - order * (n[-1] - n[0]) for order in orders]
     for order, end in zip(orders, ends, strict=True):
