@@ -1,4 +1,4 @@
-"""Solitons and shocks of the derivative Burgers equation (u_t + u u_x)_xx = 0, cross-checked.
+"""Cross-checked solitons and shocks of the derivative Burgers equation and its siblings.
 
 Names load on first use, so that importing the package loads no numerical library.
 """
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from dburgers.errors import DBurgersError, InputError, PrecisionError, SolverError, StorageError
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 if TYPE_CHECKING:
     from dburgers import paper, report

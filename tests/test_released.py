@@ -72,3 +72,30 @@ def test_a_half_done_sweep_resumes():
 @pytest.mark.parametrize("name", ["positive", "hat"])
 def test_a_stored_export_passes_diagnose(name):
     assert db.diagnose(FORMAT_1 / f"{name}_trajectory.csv").passed
+
+
+FORMAT_2 = FORMAT_1.with_name("format-2")
+# What a closed form says of the last time: a measure of the reference, and its value.
+CLOSED_FORMS = {
+    "ramp": (lambda path: path.gaps[-1, 0], 0.5 * (6 / 2 - 1) ** 2),
+    "pair": (lambda path: path.collisions[0].t, 5.69326506876826),
+    "circle": (lambda path: path.u([10 / np.tanh(0.75) + 3])[-1, 0], 2 / np.tanh(0.75)),
+    "sawtooth": (lambda path: path.u([7.25])[-1, 0], 0.5 + 0.25 / 4),
+}
+
+
+@pytest.mark.parametrize("name", CLOSED_FORMS)
+def test_format_2_opens_whole(name):
+    measure, expected = CLOSED_FORMS[name]
+    for result in (db.load(FORMAT_2 / f"{name}.nc"), db.run(FORMAT_2 / f"{name}.yaml")):
+        assert result.passed and measure(result.paths[result.reference]) == pytest.approx(expected)
+        assert bool(result.sampling_note) == (name == "sawtooth")
+    assert db.diagnose(FORMAT_2 / f"{name}.csv").passed
+
+
+def test_the_pickles_of_format_2_open():
+    stored = pickle.loads((FORMAT_2 / "objects.pickle").read_bytes())
+    assert stored["result"].solitons.period == 1 and stored["grades"].l1 == pytest.approx([0.25])
+    assert db.inverse(stored["spectrum"]).x == pytest.approx([-5, 5])
+    for name in ("result", "grades"):
+        stored[name].save(name)
