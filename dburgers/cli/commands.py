@@ -2,10 +2,9 @@
 
 import json
 import shlex
-from collections.abc import Callable, Iterable
 from itertools import zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypeVar
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
@@ -13,17 +12,10 @@ from typer import Argument, Option
 import dburgers as db
 from dburgers.cli.display import aligned, say, show_grades, show_verdict, showing_progress
 from dburgers.cli.examples import examples, write_example
+from dburgers.cli.output import IDENTIFYING, chosen_formats, draw, folder_for, produce
 
 if TYPE_CHECKING:
-    from dburgers.runs.compare import Comparison
-    from dburgers.runs.grading.grades import Grades
     from dburgers.runs.listing import Listing
-    from dburgers.runs.result import Result
-    from dburgers.storage.folder import Files
-
-Product = TypeVar("Product", bound="Result | Comparison | Grades")
-
-_IDENTIFYING = ("config.yaml", "summary.json")  # a report goes only beside its own result
 
 app = typer.Typer(
     add_completion=False,
@@ -100,7 +92,7 @@ def run(
     from dburgers.runs.result import FILE_NAMES
 
     settings = Config.read(config)
-    _produce(lambda: db.run(settings), FILE_NAMES, _folder(output, config), force, formats, gif)
+    produce(lambda: db.run(settings), FILE_NAMES, folder_for(output, config), force, formats, gif)
 
 
 @app.command()
@@ -127,10 +119,10 @@ def diagnose(
     """Check a trajectory from another solver; its first row is the initial data."""
     from dburgers.runs.result import FILE_NAMES
 
-    _produce(
+    produce(
         lambda: db.diagnose(file, tolerance, equation=equation, dissipation=dissipation),
         FILE_NAMES,
-        _folder(output, file),
+        folder_for(output, file),
         force,
         formats,
         gif,
@@ -153,8 +145,8 @@ def compare(
     """Draw work-precision and drift diagrams for the methods of solve_ivp."""
     from dburgers.runs.compare import FILE_NAMES
 
-    folder = _folder(output, config, "-compare")
-    _produce(
+    folder = folder_for(output, config, "-compare")
+    produce(
         lambda: db.compare(config, methods or None, tolerances or None),
         FILE_NAMES,
         folder,
@@ -193,8 +185,8 @@ def grade(
     """Measure the errors and the order of a PDE scheme against the exact solution."""
     from dburgers.runs.grading.grades import FILE_NAMES
 
-    folder = _folder(output, config, "-grade")
-    _produce(
+    folder = folder_for(output, config, "-grade")
+    produce(
         lambda: db.grade(config, time, files, averages, order=order),
         FILE_NAMES,
         folder,
@@ -204,86 +196,16 @@ def grade(
     )
 
 
-def _folder(output: Path | None, source: Path, suffix: str = "") -> Path:
-    return (
-        output.expanduser()
-        if output
-        else Path("results", (source.stem.strip(".") or "run") + suffix)
-    )
-
-
-def _formats(given: list[str] | None) -> set[str]:
-    from dburgers.report.page import read_formats
-
-    return read_formats([kind for entry in given or () for kind in entry.split(",")])
-
-
-def _produce(
-    compute: Callable[[], Product],
-    names: Iterable[str],
-    folder: Path,
-    force: bool,
-    formats: list[str] | None,
-    gif: bool = False,
-    show: Callable[[Product], None] = show_verdict,
-) -> None:
-    """Refuse early, save the data, and only then draw."""
-    from dburgers.report import page
-    from dburgers.storage.folder import require_free
-
-    kinds = list(_formats(formats))
-    require_free(folder, [*names, page.PAGE], force)
-    with showing_progress("Solving and checking"):
-        result = compute()
-    try:
-        with showing_progress("Writing"):
-            basis = _save(result.files(), folder, force)
-    finally:  # the verdict is worth having even if the disk is full
-        if result.name:
-            say(result.name, "bold")
-        show(result)
-        if note := getattr(result, "sampling_note", ""):
-            say(note)
-        if (first := getattr(result, "first_exceeded", None)) is not None:
-            say(f"The tolerance is first exceeded at t = {first:.15g}")
-    with showing_progress("Drawing"):
-        _draw(result, folder, kinds, gif, basis)
-    say(f"Report: {folder / page.PAGE}")
-    raise typer.Exit(0 if result.passed else 1)
-
-
-def _save(files: "Files", folder: Path, force: bool) -> "Files":
-    """Returns the files that identify the result."""
-    from dburgers.storage.folder import publish
-
-    publish(folder, files, force)
-    return {name: files[name] for name in _IDENTIFYING}
-
-
-def _draw(
-    result: "Result | Comparison | Grades",
-    folder: Path,
-    kinds: list[str],
-    gif: bool,
-    basis: "Files",
-) -> None:
-    from dburgers.report import page
-    from dburgers.storage.folder import add
-
-    with page.keeping_data(folder):
-        add(folder, page.files(result, kinds, gif), basis)
-
-
 @app.command()
 def report(folder: Folder, formats: Formats = None, gif: Gif = False) -> None:
     """Draw the report again from a saved result, without simulating."""
     from dburgers.report import page
     from dburgers.storage.folder import read
 
-    kinds, target = list(_formats(formats)), folder.parent if folder.is_file() else folder
+    kinds, target = list(chosen_formats(formats)), folder.parent if folder.is_file() else folder
     with showing_progress("Drawing"):
-        basis = read(target, _IDENTIFYING)
-        _draw(db.load(folder), target, kinds, gif, basis)
+        basis = read(target, IDENTIFYING)
+        draw(db.load(folder), target, kinds, gif, basis)
     say(f"Report: {target / page.PAGE}")
 
 
@@ -378,7 +300,7 @@ def sweep(
     force: Annotated[bool, Option("--force", help="Remove cases of an earlier config.")] = False,
 ) -> None:
     """Run every combination of the lists under 'sweep:'; run it again to resume."""
-    folder = _folder(output, config)
+    folder = folder_for(output, config)
     with showing_progress("Sweep"):
         result = db.sweep(
             config, folder, jobs=jobs, scheduler=scheduler, figures=figures, force=force

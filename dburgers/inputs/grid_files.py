@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from dburgers.inputs.cells import is_missing
 from dburgers.inputs.header import find_header, headers_in
 from dburgers.inputs.lines import Line, lines_of
 from dburgers.inputs.names import Request
+from dburgers.inputs.sheets import NAME_THEM, Sheet, read_floats, sheets_of
 from dburgers.inputs.table import LARGEST_MB, Table, read_table
 from dburgers.inputs.text import read_text
 from dburgers.numerals import Array, rounded, shown
@@ -21,16 +22,6 @@ from dburgers.numerals import Array, rounded, shown
 _LARGEST = 4 * 2**30  # bytes, once unpacked
 _SYNONYMS = {"time": "t", "times": "t", "centres": "x", "centers": "x", "faces": "edges"}
 _COLUMNS = ("t", "x", "u", "left", "right")
-_NO_LAYOUT = "name the columns x and u, and t if there are several times"
-
-
-class Sheet(NamedTuple):
-    """u at one time. The file may leave out the time, and the points or the edges or both."""
-
-    t: float | None
-    x: Array | None
-    edges: Array | None
-    u: Array
 
 
 def read_sheets(path: Path) -> list[Sheet]:
@@ -55,70 +46,6 @@ def read_sheets(path: Path) -> list[Sheet]:
         raise InputError(f"{path}: {error}") from None
 
 
-def sheets_of(given: Mapping[str, object]) -> list[Sheet]:
-    """From arrays by name: u with a row for each time, or columns with a row for each value."""
-    found = {name: _floats(values, name) for name, values in given.items() if values is not None}
-    if "u" not in found:
-        raise InputError("there is no array named u; " + _NO_LAYOUT)
-    for name in (name for name in found if name != "u" and not np.isfinite(found[name]).all()):
-        raise InputError(f"{name}: every value must be a finite number")
-    u, t = found["u"], found.get("t")
-    x, edges = found.get("x"), found.get("edges")
-    if t is not None and t.size > 1 and u.ndim == 1 and t.shape == u.shape:
-        order = np.argsort(t, kind="stable")
-        groups = np.split(order, np.flatnonzero(np.diff(t[order])) + 1)
-        columns = {name: values for name, values in found.items() if values.shape == t.shape}
-        return [_sheet(t[rows[0]], {k: v[rows] for k, v in columns.items()}) for rows in groups]
-    times = [None] if t is None else t.ravel().tolist()
-    count = next((v.shape[-1] for v in (x, edges) if v is not None), 0)
-    if u.ndim == 2 and len(u) != len(times) == u.shape[1]:
-        u = u.T
-    if u.size == 0 or u.size % len(times) or (u.ndim > 1 and u.size != len(times) * u.shape[-1]):
-        raise InputError(
-            f"u has the shape {u.shape}, but there are {len(times)} times and {count} values of x"
-        )
-    if len(times) > 1 and u.ndim == 1:
-        raise InputError(f"u has one row, but there are {len(times)} times")
-    sheets = []
-    for k, (time, row) in enumerate(zip(times, u.reshape(len(times), -1), strict=True)):
-        moving = {name: v[k] for name, v in found.items() if v.ndim == 2 and len(v) == len(times)}
-        sheets.append(_sheet(time, found | moving | {"u": row}))
-    return sheets
-
-
-def _sheet(t: float | None, found: dict[str, Array]) -> Sheet:
-    u, x, edges = found["u"], found.get("x"), found.get("edges")
-    if (
-        "left" in found
-        and "right" in found
-        and found["left"].shape == found["right"].shape == u.shape
-    ):
-        order = np.argsort(found["left"])
-        left, right, u = found["left"][order], found["right"][order], u[order]
-        if (np.abs(left[1:] - right[:-1]) > 1e-3 * (right - left)[1:]).any():
-            raise InputError("left: each cell must begin where the one before it ends")
-        x, edges = (
-            x[order] if x is not None and x.shape == u.shape else x,
-            np.append(left, right[-1]),
-        )
-    if x is not None and edges is None and x.shape == (len(u) + 1,):
-        x, edges = None, x
-    for name, values, count in (("x", x, len(u)), ("edges", edges, len(u) + 1)):
-        if values is not None and values.shape != (count,):
-            raise InputError(f"{name} has the shape {values.shape}, but u has {len(u)} values")
-    return Sheet(None if t is None else float(t), x, edges, u)
-
-
-def _floats(values: object, name: str) -> Array:
-    try:
-        array = np.asanyarray(values)
-    except ValueError:
-        array = np.array(None)
-    if array.dtype.kind not in "iuf":
-        raise InputError(f"{name}: {shown(values)} is not an array of real numbers")
-    return np.ma.filled(array.astype(float), np.nan)
-
-
 def _named(arrays: Mapping[str, Any]) -> dict[str, Any]:
     """A name of ours wins over another spelling of it."""
     found = {}
@@ -139,7 +66,7 @@ def _unnamed(array: Array) -> dict[str, Array]:
         return dict(zip("xu", columns, strict=True))
     if array.ndim == 2 and len(columns) == 3 and columns[0, 0] == columns[0, :2][-1]:
         return dict(zip("txu", columns, strict=True))
-    raise InputError(f"it is not clear what numbers of the shape {array.shape} mean; {_NO_LAYOUT}")
+    raise InputError(f"it is not clear what numbers of the shape {array.shape} mean; {NAME_THEM}")
 
 
 def _from_npy(path: Path) -> dict[str, Any]:
@@ -184,7 +111,7 @@ def _from_variables(
         _require_small(8 * np.prod(variable.shape, dtype=float))
         raw, notes = np.array(variable[...]), attributes_of(variable)
         blanks = [notes[key] for key in ("_FillValue", "missing_value") if key in notes]
-        values = np.where(np.isin(raw, blanks), np.nan, _floats(raw, "a variable"))
+        values = np.where(np.isin(raw, blanks), np.nan, read_floats(raw, "a variable"))
         return values * np.float64(notes.get("scale_factor", 1)) + np.float64(
             notes.get("add_offset", 0)
         )
