@@ -111,7 +111,7 @@ def _from_variables(
         _require_small(8 * np.prod(variable.shape, dtype=float))
         raw, notes = np.array(variable[...]), attributes_of(variable)
         blanks = [notes[key] for key in ("_FillValue", "missing_value") if key in notes]
-        values = np.where(np.isin(raw, blanks), np.nan, read_floats(raw, "a variable"))
+        values = read_floats(np.ma.masked_where(np.isin(raw, blanks), raw), "a variable")
         return values * np.float64(notes.get("scale_factor", 1)) + np.float64(
             notes.get("add_offset", 0)
         )

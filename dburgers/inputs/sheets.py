@@ -35,12 +35,14 @@ def sheets_of(given: Mapping[str, object]) -> list[Sheet]:
         order = np.argsort(t, kind="stable")
         groups = np.split(order, np.flatnonzero(np.diff(t[order])) + 1)
         columns = {name: values for name, values in found.items() if values.shape == t.shape}
-        return [_sheet(t[rows[0]], {k: v[rows] for k, v in columns.items()}) for rows in groups]
+        return [
+            _sheet(t[rows[0]], found | {k: v[rows] for k, v in columns.items()}) for rows in groups
+        ]
     times = [None] if t is None else t.ravel().tolist()
     count = next((v.shape[-1] for v in (x, edges) if v is not None), 0)
     if u.ndim == 2 and len(u) != len(times) == u.shape[1]:
         u = u.T
-    if u.size == 0 or u.size % len(times) or (u.ndim > 1 and u.size != len(times) * u.shape[-1]):
+    if u.size % len(times) or (u.ndim > 1 and u.size != len(times) * u.shape[-1]):
         raise InputError(
             f"u has the shape {u.shape}, but there are {len(times)} times and {count} values of x"
         )
@@ -77,10 +79,13 @@ def _sheet(t: float | None, found: dict[str, Array]) -> Sheet:
 
 
 def read_floats(values: object, name: str) -> Array:
+    """A matrix of one row or one column counts as a vector."""
     try:
         array = np.asanyarray(values)
     except ValueError:
         array = np.array(None)
     if array.dtype.kind not in "iuf":
         raise InputError(f"{name}: {shown(values)} is not an array of real numbers")
-    return np.ma.filled(array.astype(float), np.nan)
+    if not array.size:
+        raise InputError(f"{name}: the array is empty")
+    return np.atleast_1d(np.ma.filled(array.astype(float), np.nan).squeeze())
