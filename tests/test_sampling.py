@@ -87,7 +87,13 @@ def test_a_misplaced_shock_fails_the_run(monkeypatch):
 
     monkeypatch.setattr(envelope, "_snapshot", shifted)
     result = db.run({"profile": SINE | {"tolerance": 1e-4}, "time": {"at": [2]}})
-    assert "characteristics vs Hopf-Lax" in [check.name for check in result.failed]
+    failed = [check.name for check in result.failed]
+    assert failed[:2] == ["drift of the integral of u", "characteristics vs Hopf-Lax"]
+
+
+def test_a_lone_shock_beside_zero_raises_no_alarm():
+    profile = {"formula": "(x < 0) * (3 + sin(pi*x))", "from": -2, "to": 2, "tolerance": 1e-3}
+    assert db.run({"profile": profile, "time": {"at": [27.3]}}).passed
 
 
 def test_the_past_ends_where_the_sine_breaks():

@@ -89,23 +89,23 @@ def energy(solitons: Solitons) -> tuple[float, float]:
     return -4 * float(moments.sum()), 4 * float(np.abs(moments).sum())
 
 
-def _area(u: Profile, t: float) -> tuple[float, float]:
-    """For M = 0: ∫ u dx less its two constant ends and what has flowed in, and the size of that."""
+def _area(u: Profile, t: float) -> float:
+    """For M = 0: ∫ u dx less its two constant ends, and less what has flowed in there."""
     before, after = u.values + u.s, u.values - u.s
-    terms = np.append(
-        np.diff(u.x) * (after[:-1] + before[1:]) / 2,
-        [before[0] * (u.x[0] - before[0] * t / 2), -after[-1] * (u.x[-1] - after[-1] * t / 2)],
-    )
-    return float(terms.sum()), float(np.abs(terms).sum() + np.ptp(u.values) * np.abs(u.x).max())
+    ends = before[0] * (u.x[0] - before[0] * t / 2) - after[-1] * (u.x[-1] - after[-1] * t / 2)
+    return float(np.diff(u.x) @ (after[:-1] + before[1:]) / 2 + ends)
 
 
 def _initial_area(solitons: Solitons) -> float:
-    return _area(alone(solitons.profile), 0)[0]
+    return _area(alone(solitons.profile), 0)
 
 
 def _conserved_area(solitons: Solitons, path: Trajectory, _: Sequence[Collision]) -> Reading:
-    found, size = np.array([_area(alone(path.profile(k)), t) for k, t in enumerate(path.t)]).T
-    return Reading(found, relative(found - _initial_area(solitons), size))
+    found = np.array([_area(alone(path.profile(k)), t) for k, t in enumerate(path.t)])
+    reach = SIGNED.length(solitons, path.t) + abs(solitons.x[0])
+    return Reading(
+        found, relative(found - _initial_area(solitons), SIGNED.speed(solitons, path.t) * reach)
+    )
 
 
 AREA = Law("area", "the integral of u", "excess area", r"\int u", _initial_area, _conserved_area)
