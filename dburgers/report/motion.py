@@ -82,17 +82,30 @@ def plot_spacetime(result: Result, ax: Axes | None = None) -> Axes:
     slopes = np.array([u.slopes[np.searchsorted(u.x, grid)] for u in profiles])
     steep = np.abs(slopes[slopes != 0])
     limit = 1.7 * max(abs(scene.M), np.percentile(steep, 90) if steep.size else 0) or 1
-    image = ax.imshow(
-        slopes, "RdBu_r", vmin=-limit, vmax=limit, origin="lower", aspect="auto",
-        extent=(*window, scene.t[0], scene.t[-1]), interpolation="bilinear",
-    )  # fmt: skip
-    extend: Any = "both" if np.abs(slopes).max() > limit else "neither"
-    ax.figure.colorbar(image, ax=ax, label="$u_x$", extend=extend)
+    draw_map(ax, result, slopes, "$u_x$", "RdBu_r", (-limit, limit), np.abs(slopes).max() > limit)
     draw_world_lines(ax, result, 0, 1, INK)
-    ax.set(xlim=window, ylim=scene.t[[0, -1]])
-    ax.grid(False)
     style.legend(ax)
     return ax
+
+
+def draw_map(
+    ax: Axes,
+    result: Result,
+    values: Array,
+    label: str,
+    colours: str,
+    limits: tuple[float, float],
+    is_clipped: bool = False,
+) -> None:
+    """`values` over the window and the times of the scene, with a colour bar."""
+    window, times = result.window, result.scene.t[[0, -1]]
+    image = ax.imshow(
+        values, colours, vmin=limits[0], vmax=limits[1], origin="lower", aspect="auto",
+        extent=(*window, times[0], times[1]), interpolation="bilinear",
+    )  # fmt: skip
+    ax.figure.colorbar(image, ax=ax, label=label, extend="both" if is_clipped else "neither")
+    ax.set(xlim=window, ylim=times)
+    ax.grid(False)
 
 
 @style.plot_of(Result)

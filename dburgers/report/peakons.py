@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from dburgers.dynamics.peaked.laws import shockpeakon_energy
 from dburgers.numerals import Array, Mask
 from dburgers.report import style
-from dburgers.report.motion import draw_world_lines, outline, plot_world_lines
+from dburgers.report.motion import draw_map, draw_world_lines, outline, plot_world_lines
 from dburgers.report.style import COLOURS, GREY
 from dburgers.runs.result import Result
 
@@ -55,15 +55,9 @@ def plot_wave_map(result: Result, ax: Axes | None = None) -> Axes:
     u = scene.u(np.linspace(*window, 900))
     top = np.abs(u).max() or 1
     colours, low = ("RdBu_r", -top) if result.problem.collides else ("Reds", 0)
-    image = ax.imshow(
-        u, colours, vmin=low, vmax=top, origin="lower", aspect="auto",
-        extent=(*window, scene.t[0], scene.t[-1]), interpolation="bilinear",
-    )  # fmt: skip
-    ax.figure.colorbar(image, ax=ax, label="$u$")
+    draw_map(ax, result, u, "$u$", colours, (low, top))
     if result.problem.collides or len(result.solitons) <= _MOST_ASYMPTOTES:
         draw_world_lines(ax, result, 0, 1, style.INK)
-    ax.set(xlim=window, ylim=scene.t[[0, -1]])
-    ax.grid(False)
     style.legend(ax)
     return ax
 
