@@ -88,7 +88,7 @@ class Equation:
         return self.name
 
 
-DERIVATIVE_BURGERS, HUNTER_SAXTON = Equation(3, "linear"), Equation(2, "linear")
+DERIVATIVE_BURGERS = Equation(3, "linear")
 
 EquationLike = Equation | str | Mapping[str, object]
 

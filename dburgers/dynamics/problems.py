@@ -83,6 +83,10 @@ class Problem:
     conservative_only: tuple[str, ...] = ()
     has_M_k: bool = True
 
+    @property
+    def has_closed_form(self) -> bool:
+        return "characteristics" in self.solvers
+
     def lacking(self, dissipation: float) -> dict[str, str]:
         reason = "the {} method gives the conservative solution only"
         return {

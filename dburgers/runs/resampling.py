@@ -30,8 +30,8 @@ def is_bounded(solitons: Solitons) -> bool:
 
 
 def quickly_solved(solitons: Solitons, t: Array, dissipation: float) -> Trajectory:
-    solvers = problem_of(solitons).solvers
-    solve = solvers["characteristics" if "characteristics" in solvers else "ode"]
+    problem = problem_of(solitons)
+    solve = problem.solvers["characteristics" if problem.has_closed_form else "ode"]
     return solve(solitons, t, Settings(dissipation=dissipation))
 
 

@@ -140,7 +140,7 @@ def _obstacle(settings: Config, solitons: Solitons, times: int) -> str:
     n, limits, problem = len(solitons), settings.limits, problem_of(solitons)
     if n * times > limits.values:
         return f"{n} solitons at {times} times are past limits.values; grade fewer times"
-    if problem.collides and "characteristics" not in problem.solvers and n > limits.shock_ode_n:
+    if problem.collides and not problem.has_closed_form and n > limits.shock_ode_n:
         return f"n = {n} is above limits.shock_ode_n = {limits.shock_ode_n}"
     return ""
 

@@ -69,11 +69,9 @@ class Mark:
 
 
 def mark(grid: Grid, reference: Reference, clearance: float) -> Mark:
-    exact, rougher = (
-        on_grid(u, grid) for u in (reference.wave(grid.t), reference.rougher_wave(grid.t))
-    )
+    exact = on_grid(reference.wave(grid.t), grid)
     error, widths, solitons = grid.u - exact, np.diff(grid.edges), reference.solitons
-    doubt = np.abs(exact - rougher) + _ROUNDING * np.abs(exact).max()
+    doubt = reference.doubt(grid, exact) + _ROUNDING * np.abs(exact).max()
     is_clear = reference.distance_from_singular(grid.t, grid.x) > clearance
     # The function was measured on one interval, and the grid may cover several periods.
     least = solitons.sampling_error * max(1, widths.sum() / (solitons.period or np.inf))

@@ -19,11 +19,11 @@ class Reference:
     """The solution at the increasing times `t`."""
 
     def __init__(self, solitons: Solitons, t: Array, dissipation: float) -> None:
-        self.solitons, self.t, solvers = solitons, t, problem_of(solitons).solvers
-        solve = solvers["characteristics" if "characteristics" in solvers else "second"]
+        self.solitons, self.t, problem = solitons, t, problem_of(solitons)
+        solve = problem.solvers["characteristics" if problem.has_closed_form else "second"]
         self.path = solve(solitons, t, Settings(dissipation=dissipation))
         self._rougher: Trajectory | None = None
-        if (coarse := resampled(solitons, COARSER)) or "characteristics" not in solvers:
+        if (coarse := resampled(solitons, COARSER)) or not problem.has_closed_form:
             self._rougher = quickly_solved(coarse or solitons, t, dissipation)
 
     def _row(self, t: float) -> int:
@@ -32,8 +32,11 @@ class Reference:
     def wave(self, t: float) -> Wave:
         return self.path.profile(self._row(t))
 
-    def rougher_wave(self, t: float) -> Wave:
-        return (self._rougher or self.path).profile(self._row(t))
+    def doubt(self, grid: Grid, exact: Array) -> Array:
+        """How far `exact`, the solution on this grid, is from the rougher one."""
+        if self._rougher is None:
+            return np.zeros_like(exact)
+        return np.abs(exact - on_grid(self._rougher.profile(self._row(grid.t)), grid))
 
     def _shocks(self, t: float) -> Mask:
         least = _LEAST_SHOCK * np.ptp(self.wave(t).values) * bool(self.solitons.sampling)
