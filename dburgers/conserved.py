@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dburgers.arithmetic import compiled
-from dburgers.arithmetic.wide import Packed, Wide
+from dburgers.arithmetic.layouts import WIDE, Packed, unpack
+from dburgers.arithmetic.wide import Wide
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import InputError
 from dburgers.numerals import Array, read_integer, rounded
@@ -86,8 +87,8 @@ def _coefficients(cross: Crossing[Wide], first: float, gaps: Wide, loads: Wide, 
     rows, n = loads.mantissa.shape
     if n <= compiled.LARGEST_UNCOMPILED + 1 - first and rows * n * count <= _MOST_UNCOMPILED_TERMS:
         return _coefficients_of_all_rows(cross, first, gaps, loads, count)
-    l, m = gaps.packed(), loads.packed()
-    A = Wide.of(np.zeros((rows, count + 1))).packed()
+    l, m = WIDE.pack(gaps), WIDE.pack(loads)
+    A = WIDE.pack(Wide.of(np.zeros((rows, count + 1))))
     compiled.in_parallel(
         lambda part: compiled.call(
             _coefficients_row_by_row, cross, first, l[part], m[part], A[part]
@@ -96,7 +97,7 @@ def _coefficients(cross: Crossing[Wide], first: float, gaps: Wide, loads: Wide, 
         n * count,
         "Constants of motion M_k",
     )
-    return Wide.unpacked(A)[:, 1:]
+    return unpack(A)[:, 1:]
 
 
 def _coefficients_of_all_rows(

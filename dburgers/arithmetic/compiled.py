@@ -13,7 +13,9 @@ from typing import cast
 
 import numpy as np
 
+from dburgers.arithmetic import kinds as number_kinds
 from dburgers.arithmetic import locks
+from dburgers.arithmetic.layouts import Layout
 from dburgers.progress import task
 
 # Up to this many solitons, plain Python is done sooner than numba has loaded.
@@ -21,23 +23,26 @@ LARGEST_UNCOMPILED = 128
 _STEPS_WORTH_A_THREAD = 200_000
 _STEPS_BETWEEN_UPDATES = 50_000_000
 
-_Kind = tuple[str, int] | type  # the type and dimension of an array, or the type of a scalar
+# The items and the dimension of an array, or the type of a scalar.
+_Kind = tuple[str | Layout, int] | type
 
 
 def call(function: Callable[..., None], *arguments: object) -> None:
-    """Run `function` compiled. A complex array stands for packed wide floats.
+    """Run `function` compiled. A structured array holds numbers in one of the `layouts`.
 
     If the first argument is a function, it is compiled in.
     """
     lines = arguments[0] if isinstance(arguments[0], FunctionType) else None
     values = arguments[1:] if lines else arguments
-    kinds: tuple[_Kind, ...] = tuple(
-        (value.dtype.name, value.ndim) if isinstance(value, np.ndarray) else type(value)
-        for value in values
-    )
     with locks.compiling:
-        kernel = _kernel(function, cast(Hashable, kinds), lines)
+        kernel = _kernel(function, cast(Hashable, tuple(map(_kind_of, values))), lines)
     kernel(values) if lines else kernel(*values)
+
+
+def _kind_of(value: object) -> _Kind:
+    if not isinstance(value, np.ndarray):
+        return type(value)
+    return Layout.of(value) if value.dtype.names else value.dtype.name, value.ndim
 
 
 def usable_cores() -> int:
@@ -52,9 +57,17 @@ def in_parallel(work: Callable[[slice], None], count: int, steps_each: int, titl
         return work(slice(0, count))
     chunks = min(count, threads * (1 + total // (threads * _STEPS_BETWEEN_UPDATES)))
     slices = [slice(a, b) for a, b in pairwise(count * k // chunks for k in range(chunks + 1))]
-    with task(title) as update, ThreadPoolExecutor(threads) as pool:
-        for done, _ in enumerate(pool.map(work, slices), 1):
-            update(done / chunks)
+    with task(title) as update, ThreadPoolExecutor(max(threads - 1, 1)) as pool:
+        # The caller takes its share too, which saves starting a thread for short work.
+        others = [pool.submit(work, part) for k, part in enumerate(slices) if k % threads]
+        try:
+            for k in range(0, chunks, threads):
+                work(slices[k])
+                update((k + threads) / chunks)
+            for other in others:
+                other.result()
+        finally:
+            pool.shutdown(cancel_futures=True)
 
 
 @cache
@@ -63,16 +76,17 @@ def _kernel(
 ) -> Callable[..., None]:
     import numba
 
-    from dburgers.arithmetic import kernel_cache, wide, wide_numba
+    from dburgers.arithmetic import instructions, kernel_cache, layouts, wide, wide_numba
 
     def numba_type(kind: _Kind) -> numba.types.Type:
         if not isinstance(kind, tuple):
             return numba.typeof(kind())
-        item = wide_numba.wide if kind[0] == "complex128" else getattr(numba, kind[0])
-        return numba.types.Array(item, kind[1], "C")
+        item, dimension = kind
+        known = getattr(numba, item) if isinstance(item, str) else wide_numba.NumberType(item)
+        return numba.types.Array(known, dimension, "C")
 
     with task("Loading a compiled kernel (the first use builds it)"), _jit_enabled():
-        modules = {kernel_cache, wide, wide_numba, sys.modules[__name__]}
+        modules = {instructions, kernel_cache, layouts, wide, wide_numba, sys.modules[__name__]}
         signature = tuple(map(numba_type, kinds))
         modules |= _register_helpers(function)
         if lines:
@@ -110,6 +124,8 @@ def _register_helpers(function: FunctionType) -> frozenset[ModuleType]:
     """Let compiled code call `function` and all that it calls. Returns their modules."""
     from numba.extending import register_jitable
 
+    if function.__module__ == number_kinds.__name__:  # the number types define these
+        return frozenset()
     register_jitable(error_model="numpy", forceinline=True)(function)
     named = (function.__globals__.get(name) for name in function.__code__.co_names)
     helpers = [_register_helpers(helper) for helper in named if inspect.isfunction(helper)]

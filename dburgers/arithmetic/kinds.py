@@ -1,7 +1,8 @@
 """The kinds of number on which the generic recurrences run.
 
-A `Number` is a float64 or a wide float (also as an array, or compiled), a rational, a flint float
-or ball, or a polynomial in z. The recurrences use nothing of it but these operators.
+A `Number` is a float64 or a wide float (also as an array, or compiled in any of the `layouts`), a
+rational, a flint float or ball, or a polynomial in z. The recurrences use nothing of it but the
+operators and functions here.
 """
 
 from collections.abc import Iterator
@@ -33,3 +34,13 @@ class Column(Protocol[Item]):
     def __getitem__(self, index: int, /) -> Item: ...
     def __setitem__(self, index: int, value: Item, /) -> None: ...
     def copy(self) -> Self: ...
+
+
+def nonzero(value: Number, replacement: Number) -> Number:
+    """`value`, or `replacement` where it is 0."""
+    return value + (value == 0) * replacement
+
+
+def choose(condition: bool, first: Number, second: Number) -> Number:
+    """An `if` that compiled code can take lane by lane."""
+    return first if condition else second

@@ -1,14 +1,15 @@
 """Arbitrary precision on python-flint: its global setting, and conversions that lose nothing."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb, arf, ctx, fmpq
 
+from dburgers.arithmetic.layouts import Double
 from dburgers.arithmetic.locks import Turn
 from dburgers.arithmetic.wide import Wide
 from dburgers.errors import PrecisionError
@@ -103,9 +104,52 @@ def to_arb(value: Real) -> arb:
     return arb(to_arf(value) if isinstance(value, Dyadic) else to_fmpq(value))
 
 
-def to_dyadics(values: Wide) -> list[Dyadic]:
-    mantissas = np.ldexp(values.mantissa, 53).astype(np.int64)
-    return list(map(Dyadic, mantissas.tolist(), (values.exponent - 53).tolist()))
+def to_dyadics(values: Wide | Double) -> list[Dyadic]:
+    high = values.high if isinstance(values, Double) else values
+    mantissas, exponents = np.ldexp(high.mantissa, 53).astype(np.int64).tolist(), high.exponent - 53
+    if isinstance(values, Double):  # |low| ≤ 2^−54, so it fits too
+        lows = np.ldexp(values.low, 53 + 60).astype(np.int64).tolist()
+        mantissas = [(top << 60) + low for top, low in zip(mantissas, lows, strict=True)]
+        exponents -= 60
+    return list(map(Dyadic, mantissas, exponents.tolist()))
+
+
+class Computed(Sequence[Dyadic]):
+    """The output of a kernel, standing in for a tuple of exact numbers until one is asked for."""
+
+    def __init__(self, values: Wide | Double) -> None:
+        self.values = values
+        self._exact: tuple[Dyadic, ...] | None = None
+
+    @property
+    def exact(self) -> tuple[Dyadic, ...]:
+        if self._exact is None:
+            self._exact = tuple(to_dyadics(self.values))
+        return self._exact
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.exact[index]
+
+    def __iter__(self) -> Iterator[Dyadic]:
+        return iter(self.exact)
+
+    def __add__(self, other: Iterable[Real]) -> tuple[Real, ...]:
+        return (*self, *other)
+
+    def __eq__(self, other: object) -> bool:
+        return other == self.exact
+
+    def __hash__(self) -> int:
+        return hash(self.exact)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return tuple, (self.exact,)
+
+    def __repr__(self) -> str:
+        return repr(self.exact)
 
 
 def midpoints(balls: Iterable[arb]) -> list[arf]:
@@ -116,19 +160,36 @@ def to_arfs(values: Wide) -> list[arf]:
     return list(map(to_arf, to_dyadics(values)))
 
 
+def _ratio(value: Real) -> tuple[int, int, int]:
+    """top / bottom · 2^exponent, with the quotient between 1/2 and 2."""
+    top, bottom, exponent = (
+        (value.mantissa, 1, value.exponent)
+        if isinstance(value, Dyadic)
+        else (value.numerator, value.denominator, 0)
+    )
+    shift = top.bit_length() - bottom.bit_length()
+    return top << max(-shift, 0), bottom << max(shift, 0), exponent + shift
+
+
 def to_wide(values: Iterable[Real]) -> Wide:
     """Each value rounded to 53 bits, with its whole range."""
-    mantissas, exponents = [], []
-    for value in values:
-        top, bottom, exponent = (
-            (value.mantissa, 1, value.exponent)
-            if isinstance(value, Dyadic)
-            else (value.numerator, value.denominator, 0)
-        )
-        shift = top.bit_length() - bottom.bit_length()
-        mantissas.append((top << max(-shift, 0)) / (bottom << max(shift, 0)))
-        exponents.append(exponent + shift)
-    return Wide.of(mantissas, np.array(exponents, dtype=np.int64))
+    if isinstance(values, Computed):
+        return Double.of(values.values).high
+    ratios = list(map(_ratio, values))
+    exponents = np.array([exponent for _, _, exponent in ratios], dtype=np.int64)
+    return Wide.of([top / bottom for top, bottom, _ in ratios], exponents)
+
+
+def to_double(values: Iterable[Real]) -> Double:
+    """Each value rounded to 106 bits, with its whole range."""
+    if isinstance(values, Computed):
+        return Double.of(values.values)
+    ratios = list(map(_ratio, values))
+    scaled = [(top << 120) // bottom for top, bottom, _ in ratios]
+    high = list(map(float, scaled))
+    low = [float(whole - int(part)) for whole, part in zip(scaled, high, strict=True)]
+    exponents = np.array([exponent - 120 for _, _, exponent in ratios], dtype=np.int64)
+    return Double(Wide.of(high, exponents), np.ldexp(np.array(low), -np.frexp(high)[1]))
 
 
 def log2_size(value: arf | arb) -> int:

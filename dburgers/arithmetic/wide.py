@@ -14,7 +14,6 @@ ZERO_EXPONENT = -(2**56)  # the factors of a compiled product still add up withi
 LN2 = math.log(2)
 
 Exponents = int | np.integer | NDArray[np.integer]
-Packed = NDArray[np.complex128]
 Index = (
     int
     | np.integer
@@ -64,28 +63,21 @@ class Wide:
     def floats(self) -> Array:
         """The float64 view, with 0 and ±inf past its range."""
         with np.errstate(over="ignore"):
-            return np.ldexp(self.mantissa, np.clip(self.exponent, -2000, 2000).astype(np.int32))
+            return np.ldexp(self.mantissa, self.exponent.clip(-2000, 2000).astype(np.int32))
 
     def shifted(self, bits: Exponents) -> "Wide":
         """self · 2^bits."""
         return Wide.of(self.mantissa, self.exponent + bits)
-
-    def packed(self) -> Packed:
-        """A copy in the memory layout of the compiled kernels: 16 bytes for each number."""
-        memory = np.empty(np.shape(self.mantissa), dtype=complex)
-        memory.real = self.mantissa
-        memory.imag.view(np.int64)[...] = self.exponent
-        return memory
-
-    @classmethod
-    def unpacked(cls, memory: Packed) -> "Wide":
-        return cls.of(memory.real, memory.imag.view(np.int64))
 
     @classmethod
     def joined(cls, *parts: "Wide") -> "Wide":
         """One after the other, along the last axis."""
         mantissas, exponents = zip(*((part.mantissa, part.exponent) for part in parts), strict=True)
         return cls(np.concatenate(mantissas, axis=-1), np.concatenate(exponents, axis=-1))
+
+    def sum(self) -> "Wide":
+        top = self.exponent.max()
+        return Wide.of(self._aligned(top).sum(), top)
 
     def cumsum(self) -> "Wide":
         """Running sums along the last axis."""
@@ -101,6 +93,9 @@ class Wide:
             found[..., reach:] = combine(found[..., reach:], found[..., :-reach])
             reach *= 2
         return found
+
+    def transposed(self) -> "Wide":
+        return Wide(self.mantissa.T, self.exponent.T)
 
     def copy(self) -> "Wide":
         return Wide(self.mantissa.copy(), self.exponent.copy())

@@ -1,12 +1,13 @@
-"""The wide float as a numba scalar type, so that compiled code can use plain operators on it.
+"""Each layout as a numba scalar type, so that compiled code can use plain operators on it.
 
-The rounding is exactly that of float64. Every operation is branch-free, so that LLVM can
-vectorise the loops around it. A product is not normalised: its type counts the factors, and it
-is normalised when they are too many, or when it is stored.
+An operation on two layouts gives the richer one, and a plain number goes into every lane. A
+comparison of lanes gives lanes of 1 and 0. A wide product is not normalised: its type counts the
+factors, and it is normalised when they are too many, or when it is stored.
 """
 
 import operator
 from collections.abc import Callable, Sequence
+from itertools import product
 
 from llvmlite import ir
 from numba import types
@@ -15,155 +16,189 @@ from numba.core.base import BaseContext
 from numba.core.datamodel import DataModelManager
 from numba.core.typeconv import Conversion
 from numba.core.typing import Context, Signature
-from numba.extending import intrinsic, lower_cast, models, overload, register_model
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin, lower_cast, models, register_model
 
-from dburgers.arithmetic.wide import ZERO_EXPONENT
+from dburgers.arithmetic.instructions import (
+    MOST_FACTORS,
+    Parts,
+    WideFloats,
+    instructions,
+    part_types,
+)
+from dburgers.arithmetic.kinds import choose, nonzero
+from dburgers.arithmetic.layouts import Layout
 
-# A mantissa and an exponent.
-_Parts = Sequence[ir.Value]
-_Emitter = Callable[..., _Parts | ir.Value]
-_Lowering = Callable[[BaseContext, ir.IRBuilder, Signature, Sequence[ir.Value]], ir.Value]
-
-_INT, _FLOAT = ir.IntType(64), ir.DoubleType()
 _PLAIN = (types.Integer, types.Float, types.Boolean)
-_BIAS, _MOST_FACTORS = 1023, 8
-# A term scaled by 2^−700 is negligible whatever the mantissas, and yet no slow subnormal.
-_LEAST_SCALE = -700
+_FLOAT = Layout(is_wide=False)
 
 
-class WideType(types.Type):
-    """A mantissa within 2^±factors, or zero, and an exponent."""
-
-    def __init__(self, factors: int) -> None:
-        self.factors = factors
-        super().__init__(name=f"wide{factors}")
+class NumberType(types.Type):
+    def __init__(self, layout: Layout, factors: int = 1) -> None:
+        self.layout, self.factors = layout, factors if layout.is_wide else 1
+        super().__init__(name="number_" + "_".join(str(int(v)) for v in (*layout, self.factors)))
 
     def can_convert_from(self, context: Context, other: types.Type) -> Conversion | None:
-        return Conversion.safe if isinstance(other, (WideType, *_PLAIN)) else None
+        fits = _is_number(other) and _richest(self, other) == self.layout
+        return Conversion.safe if fits else None
 
-    def unify(self, context: Context, other: types.Type) -> "WideType | None":
+    def unify(self, context: Context, other: types.Type) -> "NumberType | None":
         """Absorbs ints and floats too, so that a sum may start from a literal 0."""
-        return wide if self.can_convert_from(context, other) else None
+        return NumberType(_richest(self, other)) if _is_number(other) else None
 
 
-wide = WideType(1)
+def _is_number(kind: types.Type) -> bool:
+    return isinstance(kind, (NumberType, *_PLAIN))
 
 
-@register_model(WideType)
-class _Model(models.StructModel):
-    def __init__(self, manager: DataModelManager, numba_type: WideType) -> None:
-        members = [("mantissa", types.float64), ("exponent", types.int64)]
-        super().__init__(manager, numba_type, members)
+def _layout(kind: types.Type) -> Layout:
+    return kind.layout if isinstance(kind, NumberType) else _FLOAT
 
 
-def _normalised(code: ir.IRBuilder, value: ir.Value, exponent: ir.Value) -> _Parts:
-    """frexp by bit operations."""
-    bits = code.bitcast(value, _INT)
-    field = code.and_(code.lshr(bits, _INT(52)), _INT(0x7FF))
-    mantissa = code.or_(code.and_(bits, _INT(~(0x7FF << 52))), _INT((_BIAS - 1) << 52))
-    exponent = code.add(code.sub(exponent, _INT(_BIAS - 1)), field)
-    is_zero = code.icmp_signed("==", field, _INT(0))
-    mantissa = code.select(is_zero, _INT(0), mantissa)
-    return [code.bitcast(mantissa, _FLOAT), code.select(is_zero, _INT(ZERO_EXPONENT), exponent)]
+def _factors(kind: types.Type) -> int:
+    return kind.factors if isinstance(kind, NumberType) else 1
 
 
-def _larger(code: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
-    return code.select(code.icmp_signed(">", a, b), a, b)
+def _richest(*kinds: types.Type) -> Layout:
+    return Layout(*map(max, zip(*map(_layout, kinds), strict=True)))
 
 
-def _aligned(code: ir.IRBuilder, a: _Parts, b: _Parts) -> tuple[ir.Value, ir.Value, ir.Value]:
-    """Both mantissas for the larger exponent, and that exponent."""
-    top = _larger(code, a[1], b[1])
-
-    def mantissa(number: _Parts) -> ir.Value:
-        field = code.add(_larger(code, code.sub(number[1], top), _INT(_LEAST_SCALE)), _INT(_BIAS))
-        return code.fmul(number[0], code.bitcast(code.shl(field, _INT(52)), _FLOAT))
-
-    return mantissa(a), mantissa(b), top
+@register_model(NumberType)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: DataModelManager, kind: NumberType) -> None:
+        # Packed, or LLVM would assume that numpy aligns arrays to whole vectors.
+        super().__init__(manager, kind, ir.LiteralStructType(part_types(kind.layout), packed=True))
 
 
-def _add(code: ir.IRBuilder, a: _Parts, b: _Parts) -> _Parts:
-    first, second, top = _aligned(code, a, b)
-    return _normalised(code, code.fadd(first, second), top)
+def _joined(code: ir.IRBuilder, parts: Parts) -> ir.Value:
+    kind = ir.LiteralStructType([part.type for part in parts], packed=True)
+    return cgutils.make_anonymous_struct(code, parts, kind)
 
 
-def _subtract(code: ir.IRBuilder, a: _Parts, b: _Parts) -> _Parts:
-    return _add(code, a, [code.fneg(b[0]), b[1]])
-
-
-def _multiply(code: ir.IRBuilder, a: _Parts, b: _Parts) -> _Parts:
-    return code.fmul(a[0], b[0]), code.add(a[1], b[1])
-
-
-def _divide(code: ir.IRBuilder, a: _Parts, b: _Parts) -> _Parts:
-    return code.fdiv(a[0], b[0]), code.sub(a[1], b[1])
-
-
-def _less(code: ir.IRBuilder, a: _Parts, b: _Parts) -> ir.Value:
-    return code.fcmp_ordered("<", *_aligned(code, a, b)[:2])
-
-
-def _equal(code: ir.IRBuilder, a: _Parts, b: _Parts) -> ir.Value:
-    return code.fcmp_ordered("==", *_aligned(code, a, b)[:2])
-
-
-def _absolute(code: ir.IRBuilder, a: _Parts) -> _Parts:
-    return code.bitcast(code.and_(code.bitcast(a[0], _INT), _INT(2**63 - 1)), _FLOAT), a[1]
+def _parts(
+    context: BaseContext, code: ir.IRBuilder, kind: types.Type, value: ir.Value, target: NumberType
+) -> Parts:
+    """`value` in the layout of `target`, with no more factors than that has."""
+    source, emit = _layout(kind), instructions(code, target.layout)
+    if isinstance(kind, NumberType):
+        parts = cgutils.unpack_tuple(code, value, len(value.type))
+    else:
+        parts = [context.cast(code, value, kind, types.float64)]
+    parts = list(map(emit.in_each_lane, parts))
+    words = parts[: source.words] + [emit.constant(0.0)] * (target.layout.words - source.words)
+    if not isinstance(emit, WideFloats):
+        return words
+    if not source.is_wide:
+        return emit.normalised([*words, emit.constant(0)])
+    if _factors(kind) > target.factors:
+        return emit.normalised([*emit.tidied(words), parts[-1]])
+    return [*words, parts[-1]]
 
 
 def _cast(
-    context: BaseContext, code: ir.IRBuilder, source: types.Type, target: WideType, value: ir.Value
+    context: BaseContext, code: ir.IRBuilder, kind: types.Type, target: NumberType, value: ir.Value
 ) -> ir.Value:
-    if isinstance(source, WideType):
-        parts = cgutils.unpack_tuple(code, value, 2)
-    else:
-        parts = [context.cast(code, value, source, types.float64), _INT(0)]
-    return cgutils.make_anonymous_struct(code, _normalised(code, *parts))
+    return _joined(code, _parts(context, code, kind, value, target))
 
 
-def _lowering(emit: _Emitter) -> _Lowering:
-    def lower(
-        context: BaseContext, code: ir.IRBuilder, signature: Signature, operands: Sequence[ir.Value]
-    ) -> ir.Value:
-        result = emit(code, *(cgutils.unpack_tuple(code, operand, 2) for operand in operands))
-        is_wide = isinstance(signature.return_type, WideType)
-        return cgutils.make_anonymous_struct(code, result) if is_wide else result
+class _Operation:
+    """One use of an operator: its operands, brought to a common layout on demand."""
 
-    return lower
+    def __init__(
+        self, context: BaseContext, code: ir.IRBuilder, signature: Signature, values: Sequence
+    ) -> None:
+        self.context, self.code, self.kinds, self.values = context, code, signature.args, values
+        self.result, self.layout = signature.return_type, _richest(*signature.args)
+        self.emit = instructions(code, self.layout)
+
+    def operand(self, k: int, factors: int = MOST_FACTORS) -> Parts:
+        target = NumberType(self.layout, factors)
+        return _parts(self.context, self.code, self.kinds[k], self.values[k], target)
+
+    def sum(self, name: str) -> Parts:
+        return getattr(self.emit, name)(self.operand(0), self.operand(1))
+
+    def product(self, name: str) -> Parts:
+        factors = _kept_factors(*self.kinds)
+        return getattr(self.emit, name)(*map(self.operand, (0, 1), factors))
+
+    def comparison(self, relation: str) -> Parts | ir.Value:
+        is_zero = isinstance(self.kinds[1], types.Literal) and self.kinds[1].literal_value == 0
+        found = self.emit.compare(relation, self.operand(0), None if is_zero else self.operand(1))
+        return found if self.layout.lanes == 1 else [self.code.uitofp(found, self.emit.float)]
+
+    def absolute(self) -> Parts:
+        return self.emit.absolute(self.operand(0))
+
+    def narrowed(self) -> ir.Value:
+        assert isinstance(self.emit, WideFloats)
+        return self.emit.narrowed(self.operand(0))
+
+    def nonzero(self) -> Parts:
+        value, replacement = self.operand(0, 1), self.operand(1, 1)
+        return self.emit.select(self.emit.compare("==", value), replacement, value)
+
+    def choose(self) -> Parts:
+        flags = NumberType(_FLOAT._replace(lanes=self.layout.lanes))
+        flag = _parts(self.context, self.code, self.kinds[0], self.values[0], flags)
+        return self.emit.select(
+            self.emit.compare("!=", flag), *(self.operand(k, 1) for k in (1, 2))
+        )
+
+
+def _kept_factors(a: types.Type, b: types.Type) -> tuple[int, int]:
+    first, second = _factors(a), _factors(b)
+    while first + second > MOST_FACTORS:
+        first, second = (1, second) if first > second else (first, 1)
+    return first, second
+
+
+def _normal(*kinds: types.Type) -> types.Type:
+    return NumberType(_richest(*kinds))
+
+
+def _product(a: types.Type, b: types.Type) -> types.Type:
+    return NumberType(_richest(a, b), sum(_kept_factors(a, b)))
+
+
+def _truth(*kinds: types.Type) -> types.Type:
+    lanes = _richest(*kinds).lanes
+    return types.boolean if lanes == 1 else NumberType(_FLOAT._replace(lanes=lanes))
 
 
 def _define(
-    operators: list[Callable[..., object]], emit: _Emitter, result: types.Type | None = None
+    functions: list[Callable[..., object]],
+    arity: int,
+    result: Callable[..., types.Type],
+    emit: Callable[[_Operation], Parts | ir.Value],
 ) -> None:
-    """Without a `result` type, the operation is a product."""
+    def generic(self: AbstractTemplate, kinds: Sequence[types.Type], _: dict) -> Signature | None:
+        applies = all(map(_is_number, kinds)) and any(isinstance(k, NumberType) for k in kinds)
+        return result(*kinds)(*kinds) if applies and len(kinds) == arity else None
 
-    @intrinsic
-    def instruction(context: Context, a: types.Type, b: types.Type) -> tuple[Signature, _Lowering]:
-        a, b = (kind if isinstance(kind, WideType) else wide for kind in (a, b))
-        while result is None and a.factors + b.factors > _MOST_FACTORS:
-            a, b = (wide, b) if a.factors > b.factors else (a, wide)
-        return (result or WideType(a.factors + b.factors))(a, b), _lowering(emit)
+    def lower(
+        context: BaseContext, code: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+    ) -> ir.Value:
+        found = emit(_Operation(context, code, signature, values))
+        return _joined(code, found) if isinstance(found, list) else found
 
-    def choose(a, b):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
-        # numba wants this signature and the lambda's to be identical, annotations included.
-        applies = isinstance(a, WideType) or isinstance(b, WideType)
-        return (lambda a, b: instruction(a, b)) if applies else None
-
-    for function in operators:
-        overload(function, jit_options={"forceinline": True})(choose)
-
-
-@intrinsic
-def _absolute_instruction(context: Context, a: WideType) -> tuple[Signature, _Lowering]:
-    return a(a), _lowering(_absolute)
+    for function in functions:
+        members = {"generic": generic, "prefer_literal": result is _truth}
+        infer_global(function)(type("Template", (AbstractTemplate,), members))
+        for kinds in product((NumberType, *_PLAIN), repeat=arity):
+            if NumberType in kinds:
+                lower_builtin(function, *kinds)(lower)
 
 
-overload(abs)(lambda a: (lambda a: _absolute_instruction(a)) if isinstance(a, WideType) else None)
-for _kind in (WideType, *_PLAIN):
-    lower_cast(_kind, WideType)(_cast)
-_define([operator.add, operator.iadd], _add, wide)
-_define([operator.sub, operator.isub], _subtract, wide)
-_define([operator.mul, operator.imul], _multiply)
-_define([operator.truediv, operator.itruediv], _divide)
-_define([operator.lt], _less, types.boolean)
-_define([operator.eq], _equal, types.boolean)
+for _kind in (NumberType, *_PLAIN):
+    lower_cast(_kind, NumberType)(_cast)
+_define([operator.add, operator.iadd], 2, _normal, lambda use: use.sum("add"))
+_define([operator.sub, operator.isub], 2, _normal, lambda use: use.sum("subtract"))
+_define([operator.mul, operator.imul], 2, _product, lambda use: use.product("multiply"))
+_define([operator.truediv, operator.itruediv], 2, _product, lambda use: use.product("divide"))
+_define([operator.lt], 2, _truth, lambda use: use.comparison("<"))
+_define([operator.eq], 2, _truth, lambda use: use.comparison("=="))
+_define([abs], 1, lambda kind: kind, _Operation.absolute)
+_define([float], 1, lambda kind: types.float64, _Operation.narrowed)
+_define([nonzero], 2, _normal, _Operation.nonzero)
+_define([choose], 3, _normal, _Operation.choose)

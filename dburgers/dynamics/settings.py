@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from dburgers.dynamics.integrator import SMALLEST_RTOL, OdeOptions
 from dburgers.numerals import Array, Numeral
 from dburgers.solitons import Solitons
-from dburgers.spectral.forward import forward
+from dburgers.spectral.forward import spectrum_for_motion
 from dburgers.spectral.inverse import DEFAULT_RTOL
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
@@ -22,7 +22,7 @@ class Settings:
     spectrum: Spectrum | None = None
 
     def spectrum_of(self, solitons: Solitons) -> Spectrum:
-        return forward(solitons, self.rtol) if self.spectrum is None else self.spectrum
+        return spectrum_for_motion(solitons, self.rtol) if self.spectrum is None else self.spectrum
 
 
 Solver = Callable[[Solitons, Array, Settings], Trajectory]

@@ -25,7 +25,7 @@ from dburgers.storage.netcdf import Record, Variable
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.verdict import Check, Skipped
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 Loaded = TypeVar("Loaded", bound=Findings)
 
@@ -68,6 +68,7 @@ def encode(result: Findings) -> bytes:
         "dissipation": result.dissipation,
         **({"period": result.solitons.period} if result.solitons.period else {}),
         **({"sampling_error": result.solitons.sampling_error} if result.solitons.sampling else {}),
+        **({"spectrum_tilt": result.spectrum.tilt} if result.spectrum else {}),
         **{f"{name}_version": version for name, version in result.versions.items()},
     }
     variables = _motion(result) | _history(result) | _spectral(result)
@@ -162,6 +163,7 @@ def _record(result: Findings) -> Record:
             **{key: _texts(getattr(spectrum.data, key)) for key in _SPECTRAL_LISTS},
             "M_and_M_plus": _texts((spectrum.data.M, spectrum.data.M_plus)),
             "bits": spectrum.data.bits,
+            "tilt": spectrum.tilt,
         },
     }  # fmt: skip
 
@@ -206,7 +208,7 @@ def decode(path: Path, kind: type[Loaded]) -> Loaded:
 
 
 def _upgraded(record: Record, arrays: dict[str, Array]) -> Record:
-    """Format 2 only adds to format 1, which knew derivative Burgers alone."""
+    """Each format only adds to the one before. Format 1 knew derivative Burgers alone."""
     arrays.setdefault("collision_losses", np.zeros(len(arrays["collisions"])))
     added = {
         "equation": DERIVATIVE_BURGERS,
@@ -304,5 +306,14 @@ def _spectrum(stored: Record, solitons: Solitons) -> Spectrum:
     z, weights = (tuple(map(_number, stored[key])) for key in _SPECTRAL_LISTS[:2])
     growth, (M, M_plus) = _fractions(stored["growth"]), _fractions(stored["M_and_M_plus"])
     return Spectrum.from_data(
-        SpectralData(z, weights, growth, M, M_plus, stored["bits"], solitons.equation)
+        SpectralData(
+            z,
+            weights,
+            growth,
+            M,
+            M_plus,
+            stored["bits"],
+            solitons.equation,
+            stored.get("tilt", 0.0),
+        )
     )

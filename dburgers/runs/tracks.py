@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dburgers.arithmetic.precision import Dyadic, to_wide
 from dburgers.arithmetic.wide import Wide
 from dburgers.dynamics.measures import log_distance
 from dburgers.dynamics.peaked.scales import SCALES
@@ -13,7 +12,7 @@ from dburgers.errors import PrecisionError
 from dburgers.numerals import Array, Indices, spread
 from dburgers.progress import steps
 from dburgers.solitons import Solitons
-from dburgers.spectral.inverse import wall_string
+from dburgers.spectral.inverse import inverted
 from dburgers.spectral.spectrum import Spectrum, relative_gaps
 from dburgers.spectral.string import FloatString
 from dburgers.trajectory import Trajectory
@@ -118,5 +117,4 @@ def _log_weights(string: FloatString, eigenvalues: Wide) -> Array:
 
 def _inverted_logs(spectrum: Spectrum) -> Array:
     """A full inversion, where the solver for linear solitons rescales the one for t = 0."""
-    wall = wall_string(spectrum)
-    return to_wide(map(Dyadic.of, wall.gaps + wall.masses)).log()
+    return Wide.joined(*inverted(spectrum).rounded()[2:]).log()

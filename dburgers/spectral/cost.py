@@ -5,9 +5,10 @@ import math
 from dburgers.arithmetic.precision import MAX_BITS
 from dburgers.errors import PrecisionError
 from dburgers.numerals import read_float
-from dburgers.spectral.data import FLOAT_BITS
+from dburgers.spectral.data import DOUBLE_BITS, FLOAT_BITS
 
 _OPERATIONS_PER_PAIR = 120  # a round trip takes about this many times n²
+_SECONDS_PER_PAIR_IN_LANES = {FLOAT_BITS: 5e-9, DOUBLE_BITS: 1e-8}
 
 
 def round_trip_seconds(n: int, bits: int) -> float:
@@ -29,6 +30,7 @@ def require_affordable(n: int, bits: int, seconds: float = math.inf) -> None:
 
 
 def inversion_seconds(n: int, bits: int, power: int) -> float:
-    """One run of the inverse recurrence, which is four times as long on the cubic string."""
-    cubic = 5e-8 * n * n if bits == FLOAT_BITS else round_trip_seconds(n, bits) / 3
+    """One of many inversions. It takes four times as long on the cubic string."""
+    in_lanes = _SECONDS_PER_PAIR_IN_LANES.get(bits)
+    cubic = in_lanes * n * n if in_lanes else round_trip_seconds(n, bits) / 3
     return cubic if power == 2 else cubic / 4

@@ -1,5 +1,6 @@
 """Plain records of a string and of its spectral data."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Generic, NamedTuple, TypeVar
 
@@ -10,7 +11,7 @@ from dburgers.equation import DERIVATIVE_BURGERS, Equation
 
 Row = TypeVar("Row")
 
-FLOAT_BITS = 53
+FLOAT_BITS, DOUBLE_BITS = 53, 106  # the precisions of the compiled kernels
 
 
 class Beads(NamedTuple, Generic[Row]):
@@ -34,12 +35,14 @@ class SpectralData(NamedTuple):
     """λ_k, |b_k| = weights_k · e^(growth_k), M and M₊, all exact.
 
     `bits` is the precision at which `forward` saw the inverse meet its tolerance, if it did.
+    `tilt` is by how much, relatively, the masses were changed to part close eigenvalues.
     """
 
-    eigenvalues: tuple[Real, ...]
-    weights: tuple[Real, ...]
+    eigenvalues: Sequence[Real]
+    weights: Sequence[Real]
     growth: tuple[Fraction, ...]
     M: Fraction
     M_plus: Fraction
     bits: int | None = None
     equation: Equation = DERIVATIVE_BURGERS
+    tilt: float = 0.0

@@ -4,6 +4,7 @@ Shooting from the left amplifies every error past the peak, so the eigenvalue is
 O(n) a step, until the balls are narrow everywhere.
 """
 
+import math
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -26,7 +27,7 @@ from dburgers.errors import InputError, PrecisionError
 from dburgers.numerals import Numerals, read_exact_list, read_integer
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.spectral.forward import forward
-from dburgers.spectral.spectrum import Spectrum
+from dburgers.spectral.spectrum import Spectrum, relative_gaps
 from dburgers.spectral.strings import kind_of
 from dburgers.transfer import State, states
 
@@ -59,6 +60,10 @@ def enclose_eigenfunction(
     known = spectrum.data.bits
     assert known is not None
     z = spectrum.data.eigenvalues[k - 1]
+    if spectrum.tilt:  # z is only near the eigenvalue, and must not be drawn to its neighbour
+        known, gaps = int(-math.log2(spectrum.tilt)), relative_gaps(spectrum.wide_eigenvalues)
+        if gaps[max(k - 2, 0) : k].min() < 1000 * spectrum.tilt:
+            raise PrecisionError(f"eigenvalue {k} was parted from its neighbour by a tilt")
     for bits in doubling(2 * (known + goal)):
         if bits > max_bits:
             break

@@ -1,22 +1,25 @@
 """From spectral data to the string."""
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from fractions import Fraction
 from typing import Literal, overload
 
 import numpy as np
+from flint import arb
 
 from dburgers.arithmetic import compiled
 from dburgers.arithmetic.precision import (
     Dyadic,
     doubling,
     to_arb,
+    to_dyadics,
     to_fmpq,
     to_fraction,
-    to_wide,
     working_precision,
 )
+from dburgers.arithmetic.wide import Wide
 from dburgers.errors import InputError, PrecisionError
 from dburgers.numerals import Numeral, Numerals, read_tolerance, shown
 from dburgers.progress import steps
@@ -24,12 +27,14 @@ from dburgers.solitons import Solitons
 from dburgers.spectral import certified
 from dburgers.spectral.certified import CertifiedSolitons, CertifiedSpectrum
 from dburgers.spectral.cost import require_affordable
-from dburgers.spectral.data import FLOAT_BITS
-from dburgers.spectral.inversion import WallString, positions
+from dburgers.spectral.data import DOUBLE_BITS, FLOAT_BITS
+from dburgers.spectral.inversion import GUARD_BITS, Inversion, is_compiled, positions
 from dburgers.spectral.spectrum import Spectrum
 
 DEFAULT_RTOL = 1e-9
 SMALLEST_RTOL = 1e-300
+LEAST_FLOAT_RTOL = 1e-12
+_UNNOTICED = LEAST_FLOAT_RTOL / 8
 
 
 @overload
@@ -88,17 +93,17 @@ def inverse(
     x, m = (
         exact_string(spectrum)
         if exact
-        else _rounded_string(spectrum, wall_string(spectrum, rtol, max_seconds))
+        else _rounded_string(spectrum, inverted(spectrum, rtol, max_seconds))
     )
     return Solitons(x, m, equation=spectrum.equation)
 
 
-def wall_string(
+def inverted(
     spectrum: Spectrum,
     rtol: Numeral | None = None,
     seconds: float = math.inf,
     at_collision: bool = False,
-) -> WallString:
+) -> Inversion:
     """The inversion of `spectrum`, which keeps it: `forward` and `inverse` both need it.
 
     With `at_collision`, data at which two masses are infinite give those of an instant beside it.
@@ -108,20 +113,17 @@ def wall_string(
         rtol = read_tolerance(DEFAULT_RTOL if rtol is None else rtol, "rtol", SMALLEST_RTOL)
         bits = _bits_to_invert(spectrum, rtol)
     if bits not in spectrum.inversions:
-        require_affordable(
-            len(spectrum) + spectrum.end.zero_modes,
-            bits,
-            seconds if bits > FLOAT_BITS else math.inf,
-        )
+        limit = math.inf if is_compiled(spectrum, bits) else seconds
+        require_affordable(len(spectrum) + spectrum.end.zero_modes, bits, limit)
         spectrum.inversions[bits] = (
             _invert_signed(spectrum, bits, at_collision)
             if spectrum.is_signed
-            else WallString.invert(spectrum, bits)
+            else Inversion(spectrum, bits)
         )
     return spectrum.inversions[bits]
 
 
-def _invert_signed(spectrum: Spectrum, bits: int, at_collision: bool) -> WallString:
+def _invert_signed(spectrum: Spectrum, bits: int, at_collision: bool) -> Inversion:
     """Digits cancel near a collision, also one of the first peakons that the recurrence builds.
 
     Then Σ m is no longer Σ 1/λ. More bits cure that, once the residues are moved off the very
@@ -131,7 +133,8 @@ def _invert_signed(spectrum: Spectrum, bits: int, at_collision: bool) -> WallStr
     for working in doubling(bits):
         growth = tuple(g + jolt * Fraction(k * k + 1, 3 * k + 2) for k, g in enumerate(data.growth))
         with suppress(PrecisionError):
-            wall = WallString.invert(Spectrum.from_data(data._replace(growth=growth)), working)
+            found = Inversion(Spectrum.from_data(data._replace(growth=growth)), working)
+            wall = found.precise()
             with working_precision(wall.bits):
                 speeds = [1 / to_arb(z) for z in data.eigenvalues]
                 size = sum(map(abs, speeds))
@@ -145,24 +148,22 @@ def _invert_signed(spectrum: Spectrum, bits: int, at_collision: bool) -> WallStr
             "spectrum: a peakon and an antipeakon collide at this very instant, and their masses "
             "are infinite; change a residue, which is the same as starting at another time"
         )
-    return wall
+    return found
 
 
 def safe_bits(gap_bits: int, rtol: float) -> int:
     """A precision with room to spare: a round trip loses about `gap_bits` + 4 bits."""
-    return gap_bits + max(80, math.ceil(-math.log2(rtol)) + 40)
+    return max(gap_bits + max(80, math.ceil(-math.log2(rtol)) + 40), DOUBLE_BITS + 1)
 
 
 def _bits_to_invert(spectrum: Spectrum, rtol: float) -> int:
     n = len(spectrum) + spectrum.end.zero_modes
     # Nothing can be measured here, so allow for n roundings on top of the usual loss.
     loss = max(spectrum.gap_bits, n.bit_length()) + 8
-    if (
-        n > compiled.LARGEST_UNCOMPILED
-        and not spectrum.is_signed
-        and loss - math.log2(rtol) <= FLOAT_BITS
-    ):
-        return FLOAT_BITS
+    if n > compiled.LARGEST_UNCOMPILED and not spectrum.is_signed:
+        for bits, kept in ((FLOAT_BITS, FLOAT_BITS), (DOUBLE_BITS, DOUBLE_BITS - 6)):
+            if loss - math.log2(rtol) <= kept:
+                return bits
     return safe_bits(spectrum.gap_bits, rtol)
 
 
@@ -181,20 +182,37 @@ def exact_string(spectrum: Spectrum) -> tuple[list[Fraction], list[Fraction]]:
     return list(map(to_fraction, x)), list(map(to_fraction, masses))
 
 
-def _rounded_string(spectrum: Spectrum, wall: WallString) -> tuple[list[Fraction], Numerals]:
-    with working_precision(wall.bits):
-        M, M_plus = to_arb(spectrum.data.M), to_arb(spectrum.data.M_plus)
-        k, x_k, _ = spectrum.end.anchor(wall.ell, wall.gaps, wall.masses, M, M_plus)
-    gaps, masses = (list(map(Dyadic.of, part)) for part in (wall.gaps, wall.masses))
-    rounded = to_wide(gaps + masses)
-    if not (np.abs(rounded.exponent) < 1021).all():
+def _rounded_string(spectrum: Spectrum, found: Inversion) -> tuple[Numerals, Numerals]:
+    _, _, wide_gaps, wide_masses = found.rounded()
+    if not (np.abs(Wide.joined(wide_gaps, wide_masses).exponent) < 1021).all():
         raise InputError(
             "spectrum: the gaps or masses of this string are outside the float64 range; "
             "ask for digits, or use log_gaps and log_masses of solve()"
         )
-    # Exact sums, so that a small gap survives beside a large position.
+    if found.bits != FLOAT_BITS:
+        _, _, gaps, masses, _ = found.precise()
+        exact_masses = [to_fraction(Dyadic.of(mass)) for mass in masses]
+        return _summed(*_anchor(spectrum, found, gaps, masses), map(Dyadic.of, gaps)), exact_masses
+    l, m = wide_gaps.floats(), wide_masses.floats()
+    k, x_k = _anchor(spectrum, found, list(map(arb, l.tolist())), list(map(arb, m.tolist())))
+    with np.errstate(all="ignore"):
+        x = np.array(positions(l.tolist(), k, float(x_k)))
+        if (np.abs(np.diff(x) / l - 1) < _UNNOTICED).all():
+            return x, m
+    return _summed(k, x_k, to_dyadics(wide_gaps)), m
+
+
+def _anchor(
+    spectrum: Spectrum, found: Inversion, gaps: list[arb], masses: list[arb]
+) -> tuple[int, arb]:
+    with working_precision(found.bits + GUARD_BITS):
+        M, M_plus = to_arb(spectrum.data.M), to_arb(spectrum.data.M_plus)
+        return spectrum.end.anchor(found.last_ell(), gaps, masses, M, M_plus)[:2]
+
+
+def _summed(k: int, x_k: arb, gaps: Iterable[Dyadic]) -> list[Fraction]:
+    """Positions as exact sums, so that a small gap survives beside a large position."""
     lengths = [Dyadic.of(x_k), *gaps]
     unit = min(0, *(length.exponent for length in lengths))
     start, *integers = (mantissa << (exponent - unit) for mantissa, exponent in lengths)
-    m = rounded[len(gaps) :].floats() if wall.is_float else list(map(to_fraction, masses))
-    return [Fraction(place, 1 << -unit) for place in positions(integers, k, start)], m
+    return [Fraction(place, 1 << -unit) for place in positions(integers, k, start)]

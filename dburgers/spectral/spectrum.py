@@ -16,6 +16,7 @@ from dburgers.equation import DERIVATIVE_BURGERS, Equation, EquationLike, read_e
 from dburgers.errors import InputError
 from dburgers.numerals import (
     Array,
+    Indices,
     Numeral,
     Numerals,
     frozen,
@@ -92,6 +93,11 @@ class Spectrum:
     @property
     def equation(self) -> Equation:
         return self.data.equation
+
+    @property
+    def tilt(self) -> float:
+        """0, unless a run changed each mass by up to this share to part close eigenvalues."""
+        return self.data.tilt
 
     @cached_property
     def end(self) -> End:
@@ -173,17 +179,17 @@ class Spectrum:
         return bool(len(self) and self.wide_eigenvalues.mantissa[0] < 0)
 
     @cached_property
-    def largest_first(self) -> list[int]:
+    def largest_first(self) -> Indices:
         """The order in which the inverse recurrences take the eigenvalues."""
         order = np.argsort(self.wide_eigenvalues.log()) if self.is_signed else np.arange(len(self))
-        return order[::-1].tolist()
+        return order[::-1]
 
     @cached_property
     def gap_bits(self) -> int:
         """log2(1/gap), for the least relative gap between neighbouring eigenvalues."""
         gaps = relative_gaps(self.wide_eigenvalues)
         bits = [math.ceil(-math.log2(gap)) for gap in np.minimum(gaps[gaps > 2**-40], 1)]
-        for k in np.flatnonzero(gaps <= 2**-40):
+        for k in np.flatnonzero(gaps <= 2**-40).tolist():
             lower, upper = map(exact, self.data.eigenvalues[k : k + 2])
             bits.append(int(abs(upper) / (upper - lower)).bit_length())
         return max(bits, default=0)
@@ -234,7 +240,7 @@ class Spectrum:
         return hash(self._identity())
 
     def _identity(self) -> tuple[object, ...]:
-        numbers = map(exact, self.data.eigenvalues + self.data.weights)
+        numbers = map(exact, [*self.data.eigenvalues, *self.data.weights])
         return *numbers, self.data.growth, *self.constants.values(), self.equation
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -251,6 +257,7 @@ class Spectrum:
             *(f"{key}={rounded(value)}" for key, value in self.constants.items()),
         ]
         parts += [f"equation={self.equation.name!r}"] * (self.equation != DERIVATIVE_BURGERS)
+        parts += [f"tilt={self.tilt:.1e}"] * bool(self.tilt)
         return f"Spectrum({', '.join(parts)})"
 
 

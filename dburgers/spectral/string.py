@@ -8,6 +8,7 @@ import numpy as np
 from flint import arf
 
 from dburgers.arithmetic import compiled
+from dburgers.arithmetic.layouts import FLOAT_LANES, WIDE_LANES, unpack
 from dburgers.arithmetic.precision import Dyadic, to_arfs, to_wide, working_precision
 from dburgers.arithmetic.wide import LN2, Wide
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
@@ -15,9 +16,10 @@ from dburgers.errors import PrecisionError
 from dburgers.numerals import Array, Indices
 from dburgers.solitons import Solitons
 from dburgers.spectral import sturm
-from dburgers.spectral.bracketing import refine
+from dburgers.spectral.bracketing import counted_roots
 from dburgers.spectral.data import Beads
 from dburgers.spectral.ends import end_of
+from dburgers.spectral.kernels import PackedString
 
 _EPS = float(np.finfo(float).eps)
 _TINY = 2.0**-60
@@ -52,7 +54,9 @@ class FloatString:
         self._fits_float64 = bool(
             l <= _SAFE_GAP and max(give, loads) <= _SAFE_MASS and self._reach <= _SAFE_Z
         )
-        self._is_long = len(masses) > compiled.LARGEST_UNCOMPILED
+        layout = FLOAT_LANES if self._fits_float64 else WIDE_LANES
+        is_long = len(masses) > compiled.LARGEST_UNCOMPILED
+        self._packed = PackedString(end.kind, self._beads, layout) if is_long else None
 
     @classmethod
     def of(cls, solitons: Solitons) -> "FloatString":
@@ -74,20 +78,10 @@ class FloatString:
         z, counts, products = self._isolate(sign, near)
         if counts[0] or counts[-1] != count:
             raise PrecisionError("float64 cannot count the eigenvalues of this string")
-        above = np.searchsorted(counts, np.arange(count), side="right")
-        reference = (products.exponent[above - 1] + products.exponent[above]) // 2
-
-        def size(product: Wide, index: Indices | slice) -> Array:
-            exponent = np.clip(product.exponent - reference[index], -300, 300).astype(np.int32)
-            return np.ldexp(np.abs(product.mantissa), exponent)
-
-        def signed_size(z: Array, index: Indices) -> Array:
-            # The sign comes from the count, so a bracket holds one sign change even in a cluster.
-            counts, product = self._sweep(sign * z)
-            return np.where(counts > index, 1, -1) * size(product, index)
-
-        low, high = -size(products[above - 1], slice(None)), size(products[above], slice(None))
-        return refine(signed_size, z[above - 1], z[above], low, high)
+        ranks = np.arange(count)
+        high = np.searchsorted(counts, ranks, side="right")
+        ends = z[high - 1], z[high], products[high - 1], products[high]
+        return counted_roots(lambda points, _: self._sweep(sign * points), ranks, *ends)
 
     def _isolate(self, sign: int, near: Wide | None) -> tuple[Array, Indices, Wide]:
         """Probe until each eigenvalue has a narrow bracket, its own if float64 allows."""
@@ -95,43 +89,25 @@ class FloatString:
         if near is not None:
             guesses = np.clip(near.shifted(-self._z_unit).floats(), probes[0], probes[-1])
             probes = np.concatenate([probes, guesses * (1 - 1e-9), guesses * (1 + 1e-9)])
-        z, counts, products = np.empty(0), np.empty(0, dtype=int), np.empty(0, dtype=complex)
+        z, counts, products = np.empty(0), np.empty(0, dtype=int), Wide.of([])
         while len(probes):
             new_counts, product = self._sweep(sign * probes)
             z, order = np.unique(np.concatenate([z, probes]), return_index=True)
             counts = np.maximum.accumulate(np.concatenate([counts, new_counts])[order])
-            products = np.concatenate([products, product.packed()])[order]
+            products = Wide.joined(products, product)[order]
             probes = _next_probes(z, np.diff(counts))
-        return z, counts, Wide.unpacked(products)
+        return z, counts, products
 
     def _sweep(self, z: Array) -> tuple[Indices, Wide]:
         """The number of eigenvalues between 0 and each z, and the product of the pivots there."""
+        if self._packed:
+            return self._packed.sweep(Wide.of(z))
         counts, product = np.zeros(len(z), dtype=np.int64), Wide.of(np.ones(len(z)))
-        give, l, loads, points = self._operands(Wide.of(z))
-        beads = give, l, loads
-        if not self._is_long:
-            for p, share in sturm.pivots(self._kind.eliminate, *beads, points, _TINY):
-                counts, product = counts + share, product * p
-            return counts, product
-        products, eliminate = product.packed(), self._kind.eliminate
-
-        def work(part: slice) -> None:
-            compiled.call(
-                sturm.sweep, eliminate, *beads, points[part], _TINY, counts[part], products[part]
-            )
-
-        steps = self._count // (10 if self._fits_float64 else 1)  # vectorised steps are cheaper
-        compiled.in_parallel(work, len(z), steps, "Eigenvalues")
-        return counts, Wide.unpacked(products)
-
-    def _operands(self, z: Wide) -> tuple[Any, Any, Any, Any]:
-        """The beads and z, in the arithmetic that suits this string."""
-        if self._fits_float64:
-            convert: Callable[[Wide], object] = Wide.floats
-        else:
-            convert = Wide.packed if self._is_long else Wide.of
-        give, l, loads, points = map(convert, (*self._beads, z))
-        return give, l, loads, points
+        convert: Callable[[Wide], Any] = Wide.floats if self._fits_float64 else Wide.of
+        give, l, loads, points = map(convert, (*self._beads, Wide.of(z)))
+        for p, share in sturm.pivots(self._kind.eliminate, give, l, loads, points, _TINY):
+            counts, product = counts + share, product * p
+        return counts, product
 
     @cached_property
     def _left_shares(self) -> Wide:
@@ -143,30 +119,18 @@ class FloatString:
     def weights(self, eigenvalues: Wide) -> Wide:
         """The w_k, in O(n²). The eigenvalues must be distinct."""
         z, eliminate = eigenvalues.shifted(-self._z_unit), self._kind.eliminate
-        if self._is_long:
-            *beads, points = self._operands(z)
-            packed = Wide.of(np.ones(len(z))).packed()
-
-            def work(part: slice) -> None:
-                compiled.call(
-                    sturm.scale_by_residues,
-                    eliminate,
-                    *beads,
-                    points,
-                    part.start,
-                    _TINY,
-                    packed[part],
-                )
-
-            compiled.in_parallel(work, len(z), self._count, "Residues")
-            weights = Wide.unpacked(packed)
+        if self._packed:
+            weights = unpack(self._packed.weights(z, Wide.of(np.ones(len(z)))), len(z))
         else:
             with working_precision(64):
                 give, l, loads, values = map(to_arfs, (*self._beads, z))
-                found = [arf(1)] * len(z)
-                sturm.scale_by_residues(eliminate, give, l, loads, values, 0, arf(_TINY), found)
+                found, tiny = [arf(1)] * len(z), arf(_TINY)
+                sturm.scale_by_residues(
+                    eliminate, give, l, loads, values, values, tiny, found, l[:]
+                )
                 weights = to_wide(map(Dyadic.of, found))
-        return (weights * self._left_shares[0]).shifted(self._length_unit + self._z_unit)
+        share = 1 / (1 + self._beads.give * self._beads.loads.sum())  # m_1 / M
+        return (weights * share).shifted(self._length_unit + self._z_unit)
 
     def weyl_at_minus(self, z: Wide) -> Wide:
         """Σ w_k / (λ_k + z) for each z > 0, from a recurrence in which nothing cancels.
@@ -175,18 +139,12 @@ class FloatString:
         """
         z, cross, (give, l, loads) = z.shifted(-self._z_unit), self._kind.cross_gap, self._beads
         levers = l if self._kind.power == 2 else l * self._left_shares
-        if not self._is_long:
-            return sturm.weyl_at_minus(cross, give, l, loads, levers, z).shifted(self._length_unit)
-        *rows, points, values = map(Wide.packed, (give, l, loads, levers, z, z))
-        compiled.in_parallel(
-            lambda part: compiled.call(
-                sturm.weyl_at_each, cross, *rows, points[part], values[part]
-            ),
-            len(z),
-            self._count,
-            "Weyl function",
+        values = (
+            self._packed.weyl_at_minus(levers, z)
+            if self._packed
+            else sturm.weyl_at_minus(cross, give, l, loads, levers, z)
         )
-        return Wide.unpacked(values).shifted(self._length_unit)
+        return values.shifted(self._length_unit)
 
 
 def _log2_bounds(beads: Beads[Wide], p: int) -> tuple[int, int]:

@@ -9,14 +9,10 @@ returns the new g, h and y; y before the mass; and p, d and e, where the pivot i
 
 from collections.abc import Callable, Iterator
 
-from dburgers.arithmetic.kinds import Column, Number
+from dburgers.arithmetic.kinds import Column, Number, choose, nonzero
 from dburgers.transfer import Crossing
 
 Elimination = Callable[[Number, Number, Number, Number, Number, Number], tuple[Number, ...]]
-
-
-def nonzero(value: Number, replacement: Number) -> Number:
-    return value + (value == 0) * replacement
 
 
 def size(value: Number) -> Number:
@@ -39,56 +35,56 @@ def pivots(
 
 def sweep(
     eliminate: Elimination[Number], give: Column[Number], l: Column[Number], loads: Column[Number],
-    z: Column[Number], tiny: Number, counts: Column[int], products: Column[Number],
+    z: Column[Number], tiny: Number, counts: Column[Number], products: Column[Number],
 ) -> None:  # fmt: skip
-    """Count and multiply the pivots at each z, with z innermost so that the loop vectorises."""
-    g, h, y = z.copy(), z.copy(), z.copy()
+    """Add up the shares and multiply the pivots at each z. Compiled, a z is a set of lanes."""
     for j in range(len(z)):
-        g[j], h[j], y[j] = give[0] / z[j], z[j] * 0, z[j] * 0
-    for k in range(len(l)):
-        gap, load = l[k], loads[k]
-        for j in range(len(z)):
-            g[j], h[j], y[j], before, p, _, _ = eliminate(g[j], h[j], y[j], gap, load * z[j], tiny)
-            counts[j] += (p < 0) * (1 - 2 * (before < 0))
-            products[j] *= p
+        g, h, y, count, product = give[0] / z[j], z[j] * 0, z[j] * 0, counts[j], products[j]
+        for k in range(len(l)):
+            g, h, y, before, p, _, _ = eliminate(g, h, y, l[k], loads[k] * z[j], tiny)
+            count += (p < 0) * (1 - 2 * (before < 0))
+            product *= p
+        counts[j], products[j] = count, product
 
 
 def scale_by_residues(
     eliminate: Elimination[Number], give: Column[Number], l: Column[Number], loads: Column[Number],
-    spectrum: Column[Number], first: int, tiny: Number, weights: Column[Number],
+    spectrum: Column[Number], z: Column[Number], tiny: Number, weights: Column[Number],
+    room: Column[Number],
 ) -> None:  # fmt: skip
-    """Multiply weights[i] by w_j M / m_1 for j = first + i. `spectrum` holds all eigenvalues."""
-    p, d, e, y, r, growth = l.copy(), l.copy(), l.copy(), l.copy(), l.copy(), l.copy()
-    for i in range(len(weights)):
-        z = spectrum[first + i]
-        g, h, after = give[0] / z, z * 0, z * 0
-        for k in range(len(l)):
-            g, h, after, y[k], p[k], d[k], e[k] = eliminate(g, h, after, l[k], loads[k] * z, tiny)
-        twist = _from_the_right(l, tiny, d, e, y, r, growth)
-        weight, growth[twist] = weights[i], r[twist]
-        for k in range(len(l)):
-            factor = p[k] if k < twist else growth[k]
-            weight *= factor if k == first + i else factor * (spectrum[k] / (spectrum[k] - z))
-        weights[i] = size(weight) * z
+    """Multiply each weight by w M / m_1 at its eigenvalue z. `spectrum` holds all eigenvalues.
 
-
-def _from_the_right(
-    l: Column[Number], tiny: Number, d: Column[Number], e: Column[Number], y: Column[Number],
-    r: Column[Number], growth: Column[Number],
-) -> int:  # fmt: skip
-    """Fill r and growth = r / (r − l). Returns the gap where the two ends agree best.
-
-    An eigenfunction may be localised, and each end is accurate only on its way to the peak.
+    `room` is scratch space for as many numbers like z as there are gaps.
     """
-    eta, least, twist = l[0] * 0, l[0] * 0, -1
+    p, d, e, y = room, room.copy(), room.copy(), room.copy()
+    for j in range(len(z)):
+        g, h, after, weight = give[0] / z[j], z[j] * 0, z[j] * 0, weights[j]
+        for k in range(len(l)):
+            kappa, other = loads[k] * z[j], spectrum[k]
+            g, h, after, y[k], p[k], d[k], e[k] = eliminate(g, h, after, l[k], kappa, tiny)
+            weight *= other / nonzero(other - z[j], other)
+        weights[j] = size(_joined(l, tiny, p, d, e, y, weight)) * z[j]
+
+
+def _joined(
+    l: Column[Number], tiny: Number, p: Column[Number], d: Column[Number], e: Column[Number],
+    y: Column[Number], weight: Number,
+) -> Number:  # fmt: skip
+    """`weight` times the p left of a gap k, r_k, and the r / (r − l) right of it.
+
+    An eigenfunction may be localised, and each end is accurate only on its way to the peak. So k
+    is the gap where the two ends agree best.
+    """
+    eta, least, best = y[0] * 0, y[0] * 0, weight
     for k in range(len(l) - 1, -1, -1):
-        r[k] = d[k] / nonzero(eta + e[k], tiny * e[k])
-        eta = 1 / nonzero(r[k] - l[k], tiny * l[k])
-        growth[k] = r[k] * eta
-        mismatch = size(r[k] - y[k]) / l[k]
-        if twist < 0 or mismatch < least:
-            least, twist = mismatch, k
-    return twist
+        r = d[k] / nonzero(eta + e[k], tiny * e[k])
+        eta, mismatch = 1 / nonzero(r - l[k], tiny * l[k]), size(r - y[k]) * (1 / l[k])
+        if k == len(l) - 1:
+            least = mismatch + 1 + mismatch
+        is_better, weight = mismatch < least, weight * r
+        least, best = choose(is_better, mismatch, least), choose(is_better, weight, best * p[k])
+        weight *= eta
+    return best
 
 
 def weyl_at_minus(

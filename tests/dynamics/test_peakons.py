@@ -221,7 +221,7 @@ def test_a_wrong_solution_is_caught_far_from_the_origin(monkeypatch, change, exp
 
 
 def test_too_many_inversions_are_checked_at_fewer_times():
-    config = {"equation": "DP", "random": {"n": 130}, "time": {"end": 1, "samples": 3000}}
+    config = {"equation": "DP", "random": {"n": 300}, "time": {"end": 1, "samples": 3000}}
     result = db.run(config | {"limits": {"precision_seconds": 1, "invariant_terms": 10**6}})
     assert result.passed and "takes fewer times" in reasons(result)["ode vs spectral"]
     assert (result.checks[-1].name, result.checks[-1].note) == ("inversion of b_k(t)", "at 5 times")

@@ -10,7 +10,7 @@ from hypothesis import given
 import dburgers as db
 from dburgers.arithmetic import compiled
 from dburgers.arithmetic.wide import Wide
-from dburgers.spectral.inversion import WallString
+from dburgers.spectral.inversion import Inversion
 from dburgers.spectral.string import FloatString
 from tests import oracles
 from tests.oracles import worst
@@ -75,7 +75,7 @@ def test_a_long_symmetric_string_leaves_float64_by_itself():
 
 def test_precision_that_would_take_too_long_is_refused_up_front():
     with pytest.raises(db.PrecisionError, match="limit is 1 s"):
-        db.forward(oracles.string("random", 1000), rtol=1e-20, max_seconds=1)
+        db.forward(oracles.string("random", 1000), rtol=1e-30, max_seconds=1)
 
 
 @given(oracles.rational_spectra())
@@ -91,7 +91,7 @@ def test_both_maps_against_the_determinants(data):
 def test_the_compiled_kernels_against_the_determinants(monkeypatch):
     z, b = [1, 2, 5, 11, 17, 40], [-1, -3, Fraction(-1, 7), -2, Fraction(-1, 10**6), -1]
     gaps, masses = oracles.string_by_determinants(z, b, 3)
-    wall = WallString.invert(db.Spectrum(z, b, 3), 53)
+    wall = Inversion(db.Spectrum(z, b, 3), 53).precise()
     assert worst(list(map(float, wall.gaps + wall.masses)), gaps + masses) < 1e-13
     monkeypatch.setattr(compiled, "LARGEST_UNCOMPILED", 0)
     string = FloatString(Wide.of(np.array(gaps, float)), Wide.of(np.array(masses, float)))

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from dburgers.arithmetic.precision import Dyadic, to_arb, to_wide, working_precision
+from dburgers.arithmetic.precision import to_wide
 from dburgers.dynamics.growth import Growth
 from dburgers.dynamics.settings import Settings
 from dburgers.numerals import SMALLEST, Array, rounded
 from dburgers.solitons import Solitons
-from dburgers.spectral.inverse import wall_string
+from dburgers.spectral.inverse import inverted
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
 
@@ -40,10 +40,6 @@ def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
 
 def _scaled_wall(spectrum: Spectrum) -> tuple[Array, Array, float]:
     """log(μ / M), log(ℓ / unit), and that unit of length."""
-    wall = wall_string(spectrum)
-    with working_precision(wall.bits):
-        M = to_arb(spectrum.data.M)
-        mu = to_wide(Dyadic.of(mass / M) for mass in wall.mu)
-    ell = to_wide(map(Dyadic.of, wall.ell))
+    mu, ell, _, _ = inverted(spectrum).rounded()
     unit = float(np.clip(ell.floats().max(initial=0), SMALLEST, 1e300))
-    return mu.log(), (ell / unit).log(), unit
+    return (mu / to_wide([spectrum.data.M])).log(), (ell / unit).log(), unit

@@ -6,50 +6,60 @@ Each time costs O(n²), however late it is.
 import numpy as np
 
 from dburgers.arithmetic import compiled
-from dburgers.arithmetic.precision import Dyadic, to_wide, working_precision
+from dburgers.arithmetic.layouts import LANES, unpack
+from dburgers.arithmetic.precision import to_double, working_precision
 from dburgers.arithmetic.wide import Wide
 from dburgers.dynamics.settings import Settings
 from dburgers.numerals import Array, rounded
 from dburgers.progress import steps
 from dburgers.solitons import Solitons
-from dburgers.spectral.data import FLOAT_BITS
-from dburgers.spectral.inverse import wall_string
-from dburgers.spectral.inversion import invert_wide, positions
+from dburgers.spectral import kernels
+from dburgers.spectral.data import DOUBLE_BITS
+from dburgers.spectral.inverse import inverted
+from dburgers.spectral.inversion import is_compiled, positions
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
+
+_FEWEST_IN_LANES = 5  # a set of lanes takes as long as about this many lone inversions
 
 
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
     spectrum, n = settings.spectrum_of(solitons), len(solitons)
     x, log_gaps, log_m = (np.empty((len(t), size)) for size in (n, n - 1, n))
+    size = LANES if len(t) >= _FEWEST_IN_LANES else 1
+    groups = [slice(start, start + size) for start in range(0, len(t), size)]
 
-    def in_floats(part: slice) -> None:
-        for row in range(len(t))[part]:
-            x[row], log_gaps[row], log_m[row] = _compiled_state(spectrum, t[row])
+    def compiled_states(part: slice) -> None:
+        for rows in groups[part]:
+            x[rows], log_gaps[rows], log_m[rows] = _compiled_states(spectrum, t[rows], size > 1)
 
-    if spectrum.data.bits == FLOAT_BITS:
-        compiled.in_parallel(in_floats, len(t), n * n, "Inversions")
+    if is_compiled(spectrum, spectrum.data.bits):
+        compiled.in_parallel(compiled_states, len(groups), n * n * size, "Inversions")
     else:
         for row in steps("Inversions", len(t)):
             x[row], log_gaps[row], log_m[row] = _precise_state(spectrum, t[row])
     return Trajectory.positive(solitons, t, x, np.exp(log_m), log_gaps, log_m)
 
 
-def _compiled_state(spectrum: Spectrum, t: float) -> tuple[Array, Array, Array]:
-    """The factor e^{x_1(0)} of all residues is left out, and comes back as a shift."""
+def _compiled_states(spectrum: Spectrum, t: Array, in_lanes: bool) -> tuple[Array, Array, Array]:
+    """The factor e^{x_1(0)} of all residues is left out, and comes back as a shift.
+
+    Only the eigenvalues may need more than 53 bits: the string depends mildly on the residues.
+    """
     z, kind = spectrum.wide_eigenvalues, spectrum.end.kind
-    weights = spectrum.bare_weights * z * Wide.exp((t / z).floats())
-    mu, ell = (part[::-1] for part in invert_wide(kind, z[::-1], weights[::-1]))
-    X = ell.cumsum()
-    log_ratios = (ell[1:] / X[:-1]).log()
-    log_gaps = np.log(np.logaddexp(0, np.maximum(log_ratios, -40))) + np.minimum(log_ratios + 40, 0)
-    masses = mu * (X if kind.power == 1 else X * X)
-    return X.log() + rounded(spectrum.data.growth[0]), log_gaps, masses.log()
+    weights = (spectrum.bare_weights * z * Wide.exp((t[:, None] / z).floats()))[:, ::-1]
+    poles = (to_double(spectrum.data.eigenvalues) if spectrum.data.bits == DOUBLE_BITS else z)[::-1]
+    if in_lanes:
+        mu, ell = kernels.invert_each(kind, poles, weights)
+    else:
+        mu, ell = (unpack(part[None]) for part in kernels.invert(kind, poles, weights[0]))
+    gaps, masses = spectrum.end.unfold_rounded(mu, ell, Wide.of([spectrum.M]))
+    return ell[:, ::-1].cumsum().log() + rounded(spectrum.data.growth[0]), gaps.log(), masses.log()
 
 
 def _precise_state(spectrum: Spectrum, t: float) -> tuple[Array, Array, Array]:
-    wall = wall_string(spectrum.evolve(t))
+    found = inverted(spectrum.evolve(t))
+    wall, (_, _, gaps, masses) = found.precise(), found.rounded()
     with working_precision(wall.bits):
         x = np.array(positions(wall.gaps, 0, wall.ell[-1].log()), dtype=float)
-    log_gaps, log_m = (to_wide(map(Dyadic.of, part)).log() for part in (wall.gaps, wall.masses))
-    return x, log_gaps, log_m
+    return x, gaps.log(), masses.log()

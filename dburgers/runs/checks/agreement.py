@@ -18,6 +18,7 @@ def check_pairs(audit: Audit) -> None:
             found, remark = audit.yardstick.distances(audit.paths[first])
         else:
             found, remark = distances(audit.solitons, audit.paths[first], audit.paths[second]), ""
+        remark += audit.tilt_remark * ("spectral" in (first, second))
         audit.errors |= {f"{name}: {quantity}": error for quantity, error in found.items()}
         audit.judge(
             name, np.max(list(found.values()), axis=0), audit.exact.t, ", ".join(found) + remark

@@ -15,7 +15,7 @@ from dburgers.runs.history import History
 from dburgers.runs.tracks import Tracks
 from dburgers.spectral.cost import inversion_seconds
 from dburgers.spectral.data import FLOAT_BITS
-from dburgers.spectral.forward import forward
+from dburgers.spectral.forward import spectrum_for_motion
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
 from dburgers.verdict import Check, Skipped
@@ -67,6 +67,12 @@ class Audit:
         known = [method for method in METHODS if method in {**self.problem.solvers, **self.absent}]
         return known + ["second"] * ("second" in self.paths)
 
+    @property
+    def tilt_remark(self) -> str:
+        """For the note of each check that uses the spectral data."""
+        tilt = 0.0 if self.spectrum is None else self.spectrum.tilt
+        return f"; masses tilted by {tilt:.0e} to part close eigenvalues" * bool(tilt)
+
     def solve(self, method: str) -> None:
         settings = replace(self.config.solving, spectrum=self.spectrum)
         self.paths[method] = self.problem.solvers[method](
@@ -101,8 +107,8 @@ class Audit:
             return
         try:
             seconds = limits.precision_seconds
-            self.spectrum = forward(
-                solitons.without_markers(), self.config.tolerance, max_seconds=seconds
+            self.spectrum = spectrum_for_motion(
+                solitons.without_markers(), self.config.tolerance, seconds
             )
         except PrecisionError as error:
             self.absent["spectral"] = f"{error}; see limits.precision_seconds and check.tolerance"

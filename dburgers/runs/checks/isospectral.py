@@ -6,6 +6,7 @@ from dburgers.runs.checks.audit import Audit, at_times
 from dburgers.runs.tracks import WeylError, scaled_weyl, spread_rows, summed_weyl, track_spectrum
 from dburgers.spectral.cost import round_trip_seconds
 from dburgers.spectral.data import FLOAT_BITS
+from dburgers.spectral.inversion import is_compiled
 from dburgers.spectral.spectrum import Spectrum
 
 TRACK_CHECKS = ("eigenvalues constant", "Weyl function grows as exp(Mt)", "inversion of b_k(t)")
@@ -33,12 +34,12 @@ def _check(audit: Audit, names: tuple[str, str, str], weyl: WeylError) -> None:
     audit.tracks = tracks = track_spectrum(audit.solitons, spectrum, path, rows, weyl)
     errors = tracks.eigenvalue_error, tracks.weyl_error, tracks.inversion_error
     for name, error in zip(names, errors, strict=True):
-        audit.judge(name, error, tracks.t, at_times(len(rows)))
+        audit.judge(name, error, tracks.t, at_times(len(rows)) + audit.tilt_remark)
 
 
 def _affordable_times(audit: Audit, spectrum: Spectrum) -> int:
     n, bits = len(audit.solitons), spectrum.data.bits or FLOAT_BITS
-    if bits == FLOAT_BITS:
+    if is_compiled(spectrum, bits):
         return _TRACKED_TIMES if n <= _LONG else _TRACKED_TIMES_IF_LONG
     affordable = audit.config.limits.precision_seconds / round_trip_seconds(n, bits)
     return int(np.clip(affordable, 1, _TRACKED_TIMES))

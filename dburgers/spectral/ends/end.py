@@ -79,10 +79,14 @@ class End(ABC):
         """The gaps and masses of the solitons, from the left; for rationals too, if they can be."""
 
     @abstractmethod
+    def unfold_rounded(self, mu: Wide, ell: Wide, M: Wide) -> tuple[Wide, Wide]:
+        """The same in 53 bits, for positive masses. With a wall, each row is a string."""
+
+    @abstractmethod
     def anchor(
         self, ell: list[arb], gaps: list[arb], masses: list[arb], M: arb, M_plus: arb
     ) -> Anchor:
-        """The position from which the gaps give the others best."""
+        """The position from which the gaps give the others best. Of ℓ it needs the last only."""
 
     @abstractmethod
     def require_rational(self) -> None:

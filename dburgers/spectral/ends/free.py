@@ -78,6 +78,11 @@ class FreeEnd(End):
         stretch = rho[1:] if self.kind.power == 2 else [value * value for value in rho[1:]]
         return list(map(mul, ell, stretch))[::-1], masses[::-1]
 
+    def unfold_rounded(self, mu: Wide, ell: Wide, M: Wide) -> tuple[Wide, Wide]:
+        rho = Wide.joined(M / M, mu / M).cumsum()
+        masses = Wide.joined(mu / (rho[:-1] * rho[1:]), M / rho[-1:])
+        return (ell * (rho[1:] if self.kind.power == 2 else rho[1:] * rho[1:]))[::-1], masses[::-1]
+
     def anchor(
         self, ell: list[arb], gaps: list[arb], masses: list[arb], M: arb, M_plus: arb
     ) -> Anchor:

@@ -95,6 +95,14 @@ class WallEnd(End):
             mass * place**self.kind.power for mass, place in zip(mu[::-1], X, strict=True)
         ]
 
+    def unfold_rounded(self, mu: Wide, ell: Wide, M: Wide) -> tuple[Wide, Wide]:
+        X = ell[..., ::-1].cumsum()
+        ratios = ell[..., -2::-1] / X[..., :-1]
+        near, is_far = np.clip(ratios.floats(), 1e-30, 1e30), ratios.exponent > 64
+        gaps = ratios * (np.log1p(near) / near)
+        gaps[is_far] = Wide.of(ratios[is_far].log())
+        return gaps, mu[..., ::-1] * (X if self.kind.power == 1 else X * X)
+
     def anchor(
         self, ell: list[arb], gaps: list[arb], masses: list[arb], M: arb, M_plus: arb
     ) -> Anchor:

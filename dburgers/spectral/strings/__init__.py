@@ -5,21 +5,32 @@ from typing import NamedTuple
 
 from dburgers.equation import Equation
 from dburgers.errors import InputError
-from dburgers.spectral.strings import cubic, ordinary
+from dburgers.spectral.strings import cubic, cubic_local, ordinary
 from dburgers.transfer import Crossing, cross_cubic_gap, cross_ordinary_gap
 
 
 class Kind(NamedTuple):
-    """`power` is b − 1: the load of a mass m is power · m, and z m l^power has no dimension."""
+    """`power` is b − 1: the load of a mass m is power · m, and z m l^power has no dimension.
+
+    `add_locally` is a quicker form of `add_eigenvalues` for 53 bits, which may stop early.
+    """
 
     power: int
     cross_gap: Crossing
     eliminate: Callable[..., tuple]
     add_eigenvalues: Callable[..., None]
     polynomials: Callable[..., tuple]
+    add_locally: Callable[..., None] | None = None
 
 
-CUBIC = Kind(2, cross_cubic_gap, cubic.eliminate, cubic.add_eigenvalues, cubic.polynomials)
+CUBIC = Kind(
+    2,
+    cross_cubic_gap,
+    cubic.eliminate,
+    cubic.add_eigenvalues,
+    cubic.polynomials,
+    cubic_local.add_eigenvalues,
+)
 ORDINARY = Kind(
     1, cross_ordinary_gap, ordinary.eliminate, ordinary.add_eigenvalues, ordinary.polynomials
 )

@@ -6,8 +6,7 @@ The inverse recurrence builds the string with a wall, numbered from the right: m
 
 from collections.abc import Callable, Sequence
 
-from dburgers.arithmetic.kinds import Column, Number
-from dburgers.spectral.sturm import nonzero
+from dburgers.arithmetic.kinds import Column, Number, nonzero
 
 
 def eliminate(

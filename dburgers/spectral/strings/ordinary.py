@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from dburgers.arithmetic.kinds import Column, Number
-from dburgers.spectral.sturm import nonzero
+from dburgers.arithmetic.kinds import Column, Number, nonzero
 
 
 def eliminate(

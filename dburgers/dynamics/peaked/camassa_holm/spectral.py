@@ -23,7 +23,7 @@ from dburgers.dynamics.settings import Settings
 from dburgers.numerals import Array, Indices
 from dburgers.progress import steps
 from dburgers.solitons import Solitons
-from dburgers.spectral.inverse import wall_string
+from dburgers.spectral.inverse import inverted
 from dburgers.spectral.inversion import WallString, positions
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
@@ -65,7 +65,7 @@ class _Flow:
         self._start = self._log_ratios(self._invert(0.0))
 
     def _invert(self, t: float) -> WallString:
-        wall = wall_string(self.spectrum.evolve(t * self.clock), at_collision=True)
+        wall = inverted(self.spectrum.evolve(t * self.clock), at_collision=True).precise()
         positive = np.array([mass > 0 for mass in wall.masses]) == (self.clock > 0)
         self._known[t] = _Signs(np.cumsum(positive)[:-1], np.array(wall.gaps, dtype=float))
         return wall
