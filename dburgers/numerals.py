@@ -272,6 +272,14 @@ class Vector:
         ratios = pairwise(map(Fraction.as_integer_ratio, self.given))
         return frozen([quotient(c * b - a * d, b * d) for (a, b), (c, d) in ratios])
 
+    def whole(self) -> tuple[list[int], int]:
+        """Numerators, and their least common denominator."""
+        if not self.floats.any():
+            return [0] * len(self), 1
+        ratios = [value.as_integer_ratio() for value in self.given or self.floats.tolist()]
+        common = math.lcm(*{bottom for _, bottom in ratios})
+        return [top * (common // bottom) for top, bottom in ratios], common
+
     def total(self) -> float:
         """The sum, rounded once."""
         return rounded(sum(self.given, Fraction())) if self.given else math.fsum(self.floats)

@@ -1,53 +1,68 @@
-"""Numbers of the form a + b √c with rational a, b and c, which can be ordered exactly."""
+"""Numbers of the form (a + b √c) / d with whole a, b, c and d, which can be ordered exactly."""
 
-from flint import arb, fmpq
+from math import isqrt
 
-_ZERO = fmpq(0)
+from flint import arb
+
+from dburgers.numerals import quotient
 
 
 class Surd:
-    """a + b √c, for c ≥ 0. Make and compare them inside `working_precision`.
+    """(a + b √c) / d, for c ≥ 0 and d > 0.
 
-    >>> Surd(fmpq(1), fmpq(1), fmpq(8)).compare(Surd(fmpq(1), fmpq(2), fmpq(2)))
-    0
+    >>> Surd(1, 1, 1, 8).compare(Surd(2, 2, 4, 2)), Surd(0, 1, 1, 2).rounded()
+    (0, 1.4142135623730951)
     """
 
-    __slots__ = ("a", "b", "ball", "c")
+    __slots__ = ("a", "b", "c", "d")
 
-    def __init__(self, a: fmpq, b: fmpq = _ZERO, c: fmpq = _ZERO) -> None:
-        self.a, self.b, self.c = a, b, c
-        self.ball = self.enclose()
+    def __init__(self, a: int, d: int, b: int = 0, c: int = 0) -> None:
+        self.a, self.b, self.c, self.d = a, b, c, d
+
+    def rounded(self) -> float:
+        """The nearest float. So a smaller surd never has a larger one."""
+        if not (self.b and self.c):
+            return quotient(self.a, self.d)
+        square = self.b * self.b * self.c
+        shift = max(0, 64 + self.d.bit_length() - square.bit_length() // 2)
+        while True:
+            root = isqrt(scaled := square << 2 * shift)
+            is_inexact = root * root != scaled
+            below = (self.a << shift) + (root if self.b > 0 else -root - is_inexact)
+            if not is_inexact:
+                return quotient(below, self.d << shift)
+            if abs(whole := below // self.d) >> 56:  # the half stands for all that follows
+                return quotient(2 * whole + 1, 2 << shift)
+            shift = 2 * shift + 64
 
     def enclose(self) -> arb:
         """A ball with nearly all the bits of the working precision."""
         a, b, c = self.a, self.b, self.c
         if not (b and c):
-            return arb(a)
+            return arb(a) / self.d
         root = arb(c).sqrt() * b
-        return root + a if (a < 0) == (b < 0) else (a * a - b * b * c) / (a - root)
+        return (root + a if (a < 0) == (b < 0) else (a * a - b * b * c) / (a - root)) / self.d
 
-    def sign_of(self, constant: fmpq, factor: fmpq) -> int:
+    def sign_of(self, constant: int, factor: int) -> int:
         """The sign of constant + factor · self."""
-        ball = self.ball * factor + constant
-        if ball.contains(0):
-            return _sign(constant + factor * self.a, factor * self.b, self.c)
-        return 1 if ball > 0 else -1
+        return _sign(constant * self.d + factor * self.a, factor * self.b, self.c)
 
     def compare(self, other: "Surd") -> int:
         """The sign of self − other."""
-        if not self.ball.overlaps(other.ball):
-            return 1 if self.ball > other.ball else -1
-        a, b, c = self.a - other.a, self.b, self.c
-        left, right = _sign(a, b, c), _sign(_ZERO, other.b, other.c)
+        a = self.a * other.d - other.a * self.d
+        if not (self.b or other.b):
+            return (a > 0) - (a < 0)
+        b, c, taken = self.b * other.d, self.c, other.b * self.d
+        left, right = _sign(a, b, c), _sign(0, taken, other.c)
         if left != right or not left:
             return 1 if left > right else -1 if left < right else 0
-        return left * _sign(a * a + b * b * c - other.b * other.b * other.c, 2 * a * b, c)
+        return left * _sign(a * a + b * b * c - taken * taken * other.c, 2 * a * b, c)
 
     def __lt__(self, other: "Surd") -> bool:
-        return self.ball < other.ball or (not self.ball > other.ball and self.compare(other) < 0)
+        return self.compare(other) < 0
 
 
-def _sign(a: fmpq, b: fmpq, c: fmpq) -> int:
+def _sign(a: int, b: int, c: int) -> int:
     """The sign of a + b √c, which is that of a |a| + b |b| c."""
     value = a * abs(a) + b * abs(b) * c if b and c else a
     return (value > 0) - (value < 0)

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import starmap
+from operator import attrgetter
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -43,7 +45,7 @@ class CollisionLog:
 
     def __init__(self, first_only: bool = False) -> None:
         self._first_only = first_only
-        self._entries: list[Collision | None] = []
+        self._entries: list[tuple[float, float, int, int, float] | None] = []  # as Collision
         self._latest: dict[int, int] = {}  # by the first and the last column
 
     def add(
@@ -55,18 +57,14 @@ class CollisionLog:
         for column in (first, joined - 1, joined, last):
             index = self._latest.get(column)
             earlier = None if index is None else self._entries[index]
-            if index is not None and earlier and t - earlier.t <= SIMULTANEOUS * t:
-                first, last, loss = (
-                    min(first, earlier.first),
-                    max(last, earlier.last),
-                    loss + earlier.loss,
-                )
+            if index is not None and earlier and t - earlier[0] <= SIMULTANEOUS * t:
+                first, last, loss = min(first, earlier[2]), max(last, earlier[3]), loss + earlier[4]
                 self._entries[index] = None
         self._latest[first] = self._latest[last] = len(self._entries)
-        self._entries.append(Collision(t, x, first, last, loss))
+        self._entries.append((t, x, first, last, loss))
 
     def __iter__(self) -> Iterator[Collision]:
-        return filter(None, self._entries)
+        return starmap(Collision, filter(None, self._entries))
 
 
 class Frame(Protocol[Start]):
@@ -122,7 +120,7 @@ def follow(
                 ) from None
             collisions += [frame.restore_collision(event, len(path.origin)) for event in log]
     path = path if np.array_equal(times, t) else path.take(repeat)
-    return replace(path, t=t, collisions=tuple(sorted(collisions, key=lambda c: (c.t, c.x))))
+    return replace(path, t=t, collisions=tuple(sorted(collisions, key=attrgetter("t", "x"))))
 
 
 def unknown_past(t: Array, earliest: float) -> InputError:

@@ -4,10 +4,12 @@ They only ever see M ≥ 0, positive times, x_1 = 0 and numbers near 1. Reversin
 and scaling by powers of two get there without rounding.
 """
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, pairwise
+from operator import itemgetter
 
 import numpy as np
 from flint import fmpq
@@ -26,22 +28,43 @@ class Pieces:
     A piece has the width F · length and the slope (L − R) / F, where L and R = M F − L are the
     masses on either side of it, times F. F is 1, or 0 for the fan between the two knots of an
     upward jump, whose length is its rise. The two outer pieces have the length 0.
+
+    They are held as whole numbers, of the units 1 / `per_length` and, for 2L, 1 / `per_mass`.
     """
 
-    F: list[fmpq]
-    L: list[fmpq]
-    length: list[fmpq]
-    s: list[fmpq]
+    whole_F: tuple[int, ...]
+    whole_twice_L: tuple[int, ...]
+    whole_length: tuple[int, ...]
+    whole_s: tuple[int, ...]
+    per_length: int
+    per_mass: int
     background: fmpq
+
+    @cached_property
+    def F(self) -> list[fmpq]:
+        return list(map(fmpq, self.whole_F))
+
+    @cached_property
+    def L(self) -> list[fmpq]:
+        return [fmpq(value, 2 * self.per_mass) for value in self.whole_twice_L]
+
+    @cached_property
+    def length(self) -> list[fmpq]:
+        return [fmpq(value, self.per_length) for value in self.whole_length]
+
+    @cached_property
+    def s(self) -> list[fmpq]:
+        return [fmpq(value, self.per_length) for value in self.whole_s]
 
     @property
     def M(self) -> fmpq:
-        return self.L[-1]
+        return fmpq(self.whole_twice_L[-1], 2 * self.per_mass)
 
     @cached_property
     def massless(self) -> Mask:
         """Marks the knots at which the slope does not change."""
-        return np.array([a == b for a, b in pairwise(zip(self.F, self.L, strict=True))])
+        directions = zip(self.whole_F, self.whole_twice_L, strict=True)
+        return np.array([a == b for a, b in pairwise(directions)])
 
 
 class Frame:
@@ -56,22 +79,31 @@ class Frame:
         self.origin = float(solitons.x[:: self.mirror][0])
 
     def start(self) -> Pieces:
-        solitons, order = self.solitons, slice(None, None, self.mirror)
-        sign, zero = self.direction * self.mirror, fmpq(0)
-        length, rate = (to_fmpq(Fraction(unit)) for unit in (self.length, self.rate))
-        x = [to_fmpq(place) * self.mirror / length for place in solitons.exact_x[order]]
-        L = accumulate(to_fmpq(mass) * sign / rate for mass in solitons.exact_m[order])
-        s = (to_fmpq(shock) / (length * rate) for shock in solitons.exact_s[order])
-        background = to_fmpq(Fraction(solitons.background)) * sign / (length * rate)
-        found, one = Pieces([fmpq(1)], [zero], [zero], [], background), fmpq(1)
-        for here, following, left, shock in zip(x, [*x[1:], x[-1]], L, s, strict=True):
-            fan = [(zero, one / 2, -2 * shock, zero)] if shock < 0 else []
-            for piece in [*fan, (one, left, following - here, max(shock, zero))]:
-                for column, value in zip(
-                    (found.F, found.L, found.length, found.s), piece, strict=True
-                ):
-                    column.append(value)
-        return found
+        sign, length, rate = (
+            self.direction * self.mirror,
+            Fraction(self.length),
+            Fraction(self.rate),
+        )
+        (x, per_x), (m, per_m), (s, per_s) = (v.whole() for v in self.solitons.vectors.values())
+        x_unit, s_unit = self.mirror / (length * per_x), 1 / (length * rate * per_s)
+        per_length = math.lcm(x_unit.denominator, s_unit.denominator if any(s) else 1)
+        twice_m_unit = 2 * sign / (rate * per_m)
+        x, m, s = (
+            [value * factor for value in values[:: self.mirror]]
+            for values, factor in (
+                (x, int(x_unit * per_length)),
+                (m, twice_m_unit.numerator),
+                (s, int(s_unit * per_length)),
+            )
+        )
+        rows, per_mass = [(1, 0, 0, 0)], twice_m_unit.denominator
+        for here, following, left, shock in zip(x, [*x[1:], x[-1]], accumulate(m), s, strict=True):
+            if shock < 0:
+                rows.append((0, per_mass, -2 * shock, 0))
+            rows.append((1, left, following - here, shock if shock > 0 else 0))
+        F, twice_L, lengths, shocks = (tuple(map(itemgetter(k), rows)) for k in range(4))
+        background = to_fmpq(Fraction(self.solitons.background) * sign / (length * rate))
+        return Pieces(F, twice_L, lengths, shocks[1:], per_length, per_mass, background)
 
     def scaled(self, times: Array) -> Array:
         return scaled_times(times, self.rate)

@@ -5,9 +5,8 @@ for is computed again in ball arithmetic, with as many bits as it takes. Nothing
 one time or collision to the next, so an answer does not depend on the other times asked for.
 """
 
-import math
 from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -20,6 +19,7 @@ from dburgers.dynamics import layout
 from dburgers.dynamics.layout import SLACK, CollisionLog, Snapshots
 from dburgers.dynamics.linear.frame import Frame, Pieces
 from dburgers.dynamics.linear.shocks.collisions import Graph, Meeting, meetings
+from dburgers.dynamics.linear.shocks.constants import COUNT, Constants, bounded, quotients
 from dburgers.dynamics.settings import Settings
 from dburgers.numerals import Array, Indices, Mask
 from dburgers.progress import task
@@ -31,8 +31,8 @@ Ball = TypeVar("Ball", Bounded, arb)
 TOLERANCE = 2.0**-43  # 1.1e-13; the bounds are about ten times the real errors
 GAP_TOLERANCE = 2.0**-38  # 3.6e-12; a gap that is about to close is a small difference
 _BITS = 128
+_MEETINGS_AT_ONCE = 2000
 _VALUES_AT_ONCE = 16_384  # temporaries stay in the cache
-_ZERO, _ONE = fmpq(0), fmpq(1)
 
 
 class _Clock(NamedTuple, Generic[Ball]):
@@ -55,29 +55,6 @@ class _State(NamedTuple, Generic[Ball]):
     eaten_left: Ball
     eaten_right: Ball
     F: Ball
-
-
-def _constants(graph: Graph, i: int, k: int) -> list[fmpq]:
-    """The numbers that `_state` needs of a front, in the form in which the least cancels."""
-    front, alpha, beta = graph.front(i, k), graph.alpha, graph.beta
-    left = right = (_ZERO, _ZERO, _ZERO, _ONE, _ZERO)
-    if front.D:
-        (of_left, of_right), mu, g_i, g_k = graph.eaten_numerators(i, k, front), *front[3:6]
-        left = (
-            (*of_left, _ZERO, g_k, _ONE)
-            if g_k >= 0
-            else (-g_k * alpha[i], -g_k * beta[i], _ONE, mu, _ZERO)
-        )
-        right = (
-            (*of_right, _ZERO, -g_i, _ONE)
-            if g_i <= 0
-            else (g_i * alpha[k], g_i * beta[k], _ONE, -mu, _ZERO)
-        )
-    return [
-        alpha[i], beta[i], graph.x[i], graph.w_left[i], *left,
-        alpha[k], beta[k], graph.x[k - 1], graph.w_right[k - 1], *right,
-        front.mu / 2, front.D / 4,
-    ]  # fmt: skip
 
 
 def _state(
@@ -133,12 +110,19 @@ class _Solution:
         self.graph, self.background = Graph(pieces), pieces.background
         graph = self.graph
         self.count, self.M = len(graph.alpha), to_float(graph.M)
-        self.lengths = Bounded.rounded(np.array(list(map(to_float, graph.length))))
-        x, *sides = (
-            np.array(list(map(to_float, v))) for v in (graph.x, graph.w_left, graph.w_right)
+        self.constants, per_w = Constants(graph), graph.per_length * graph.per_slope
+        lengths, x, *sides = (
+            quotients(np.array(values, dtype=object), unit)
+            for values, unit in (
+                (graph.length, graph.per_length),
+                (graph.x, graph.per_length),
+                (graph.w_left, per_w),
+                (graph.w_right, per_w),
+            )
         )
+        self.lengths = Bounded.rounded(lengths)
         self.width, self.speed = x[-1], np.abs(to_float(graph.P) - self.M * x + sides).max()
-        self._keys, self._table = np.empty(0, dtype=int), np.empty((20, 0))
+        self._keys, self._table = np.empty(0, dtype=int), np.empty((COUNT, 0))
 
     def time(self, moment: float | Surd) -> arb:
         if not isinstance(moment, Surd):
@@ -160,13 +144,13 @@ class _Solution:
         return reach + (reach == 0), np.minimum(self.speed or 1, (reach + (reach == 0)) / span)
 
     def in_floats(
-        self, moments: Sequence[float | Surd], rows: Indices, i: Indices, k: Indices
+        self, t: Array, rows: Indices, i: Indices, k: Indices
     ) -> tuple[_State[Bounded], Bounded]:
-        """The fronts between the pieces i and k at the moments `rows`, and e^{Mt} for each."""
+        """The fronts between the pieces i and k at the times t[rows], and e^{Mt} for each."""
         with working_precision(_BITS):
-            clocks = np.array([list(map(float, self.clock(moment))) for moment in moments]).T
+            clocks = np.array([list(map(float, self.clock(time))) for time in t.tolist()]).T
         clock = _Clock(*(Bounded.rounded(values)[rows] for values in clocks))
-        constants = list(map(Bounded.rounded, self._rounded_constants(i, k)))
+        constants = bounded(self._rounded_constants(i, k))
         return _state(constants, clock, Bounded.or_tighter), clock.growth
 
     def _rounded_constants(self, i: Indices, k: Indices) -> Array:
@@ -174,11 +158,7 @@ class _Solution:
         keys, index = np.unique(i * self.count + k, return_inverse=True)
         known, table = np.isin(keys, self._keys), np.empty((len(self._table), len(keys)))
         table[:, known] = self._table[:, np.searchsorted(self._keys, keys[known])]
-        for column in np.flatnonzero(~known).tolist():
-            *plain, square = _constants(self.graph, *divmod(int(keys[column]), self.count))
-            with working_precision(_BITS):
-                root = float(arb(square).sqrt()) or math.ulp(0) if square else 0.0
-            table[:, column] = *map(_never_zero, plain), root
+        table[:, ~known] = self.constants.rounded(*np.divmod(keys[~known], self.count))
         self._keys, self._table = keys, table
         return table[:, index]
 
@@ -186,16 +166,13 @@ class _Solution:
         self, moment: float | Surd, chain: Sequence[int], reach: float, speed: float
     ) -> tuple[list[_State[arb]], list[arb]]:
         """The fronts between the pieces of `chain`, and the gaps between those, to rounding."""
-        exact = [_constants(self.graph, i, k) for i, k in pairwise(chain)]
+        i, k = np.array(chain[:-1]), np.array(chain[1:])
         for bits in doubling(_BITS + 3 * int(self.M * float(self.time(moment)))):
             with working_precision(bits):
                 clock = self.clock(moment)
-                states = [
-                    _state([*map(arb, plain), arb(square).sqrt()], clock, _tighter)
-                    for *plain, square in exact
-                ]
+                states = [_state(row, clock, _tighter) for row in self.constants.balls(i, k)]
                 gaps = [
-                    _gap(*sides, arb(self.graph.length[j]), clock.growth)
+                    _gap(*sides, arb(self.graph.length[j]) / self.graph.per_length, clock.growth)
                     for j, sides in zip(chain[1:], pairwise(states), strict=False)
                 ]
                 if all(map(_is_sharp, gaps)) and all(
@@ -213,7 +190,7 @@ class _Solution:
         rows, pieces = np.nonzero(alive)
         same = rows[1:] == rows[:-1]
         rows, i, k = rows[1:][same], pieces[:-1][same], pieces[1:][same]
-        (state, growth), (reach, speed) = self.in_floats(t.tolist(), rows, i, k), self.floors(t)
+        (state, growth), (reach, speed) = self.in_floats(t, rows, i, k), self.floors(t)
         at = np.flatnonzero(rows[1:] == rows[:-1])
         left, right = (_State(*(part[index] for part in state)) for index in (at, at + 1))
         gaps = _gap(left, right, self.lengths[k[at]], growth[at]).or_tighter(right.x - left.x)
@@ -231,18 +208,24 @@ class _Solution:
 
     def places(self, found: Sequence[Meeting], t: Array) -> Array:
         """Where each meeting takes place."""
-        i, k = np.array([(meeting.chain[0], meeting.chain[-1]) for meeting in found]).T
-        x = self.in_floats([meeting.T for meeting in found], np.arange(len(found)), i, k)[0].x
+        i, k = (np.array([meeting.chain[end] for meeting in found]) for end in (0, -1))
+        constants = bounded(self.constants.rounded(i, k, [meeting.front for meeting in found]))
+        clock = self._clock_of(np.array([meeting.rounded_T for meeting in found]), t)
+        x = _state(constants, clock, Bounded.or_tighter).x
         reach, speed = self.floors(t)
         for f in np.flatnonzero(~x.within(TOLERANCE, reach)).tolist():
             (sharp,), _ = self.in_balls(found[f].T, [int(i[f]), int(k[f])], reach[f], speed[f])
             x.value[f] = float(sharp.x)
         return x.value
 
-
-def _never_zero(value: fmpq) -> float:
-    """Underflow gives a subnormal number, which `Bounded` counts as unknown."""
-    return to_float(value) or math.ulp(0) if value else 0.0
+    def _clock_of(self, rounded_T: Array, rounded_t: Array) -> _Clock[Bounded]:
+        exact = self.graph.M, self.graph.P, self.background
+        M, P, background, one = (
+            Bounded.rounded(np.array([to_float(v)])) for v in (*exact, fmpq(1))
+        )
+        T, t = Bounded.rounded(rounded_T), Bounded.rounded(rounded_t)
+        growth = (one + M * (T + T)).sqrt()
+        return _Clock(T, growth, P * (T + T) / (growth + one) / growth + t * background, P, M)
 
 
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
@@ -265,17 +248,19 @@ def _snapshots(pieces: Pieces, times: Array, log: CollisionLog) -> Iterator[Snap
 def _collide(solution: _Solution, end: float, log: CollisionLog) -> Array:
     """Log the collisions up to the time `end`. Returns the time at which each piece vanishes."""
     with working_precision(_BITS):
-        found = list(meetings(solution.graph, solution.clock(end * SLACK * SLACK).T))
-        times = np.maximum.accumulate([float(solution.time(meeting.T)) for meeting in found] or [0])
-    found = found[: np.searchsorted(times, end * SLACK, side="right")]
-    lifetimes = np.full(solution.count, np.inf)
-    for start in range(0, len(found), _VALUES_AT_ONCE):
-        batch = found[start : start + _VALUES_AT_ONCE]
-        t = times[start : start + len(batch)]
-        for (_, chain), time, x in zip(
-            batch, t.tolist(), solution.places(batch, t).tolist(), strict=True
-        ):
-            for j, following in pairwise(chain[1:]):
-                lifetimes[j] = time
-                log.add(time, x, chain[0], j, following - 1)
+        pending = meetings(solution.graph, float(solution.clock(end * SLACK * SLACK).T))
+    lifetimes, latest = np.full(solution.count, np.inf), 0.0
+    while batch := list(islice(pending, _MEETINGS_AT_ONCE)):
+        with working_precision(_BITS):
+            times = [float(solution.time(m.T)) if solution.graph.M else m.rounded_T for m in batch]
+        t = np.maximum.accumulate(np.maximum(times, latest))
+        latest, count = t[-1], np.searchsorted(t, end * SLACK, side="right")
+        if not count:
+            continue
+        batch, t = batch[:count], t[:count]
+        places = solution.places(batch, t).tolist()
+        for (_, _, chain, _), time, x in zip(batch, t.tolist(), places, strict=True):
+            for at in range(1, len(chain) - 1):
+                lifetimes[chain[at]] = time
+                log.add(time, x, chain[0], chain[at], chain[at + 1] - 1)
     return lifetimes
