@@ -42,6 +42,14 @@ def characteristics(n: int) -> Contender:
     return _solve(n, "characteristics", SAMPLES)
 
 
+def bell_spectral(n: int) -> Contender:
+    (x, m), t = truth.bell(n, 1 / 128), np.linspace(0, END, SAMPLES)
+    return (
+        lambda: db.solve(db.Solitons(x, m / m.sum()), t, "spectral"),
+        lambda path: truth.motion_error(x, m / m.sum(), t, path.gaps, path.m),
+    )
+
+
 def literal_ode(n: int) -> Contender:
     from scipy.integrate import solve_ivp
 
@@ -204,16 +212,86 @@ def collisions(n: int) -> Contender:
     return lambda: db.solve(db.Solitons(x, m), [end], "characteristics"), score
 
 
+def sample_times(count: int) -> Contender:
+    """The hat, whose shock is at √(2 + 2t) − 1 from t = 1 on."""
+    hat, t = db.Solitons.from_profile([-1, 0, 1], [0, 1, 0]), np.linspace(1.5, 9, count)
+    return (
+        lambda: db.solve(hat, t, "characteristics"),
+        lambda path: float(np.abs(path.x[:, -1] / (np.sqrt(2 + 2 * t) - 1) - 1).max()),
+    )
+
+
+def many_strings(n: int, kind: str) -> list[Contender]:
+    """Round trips of 40 seeds: "random" masses, or "1, 2, 3" at random gaps or on a "grid"."""
+    found = []
+    for generator in map(np.random.default_rng, range(40)):
+        m = generator.uniform(0.5, 1.5, n) if kind == "random" else generator.integers(1, 4, n)
+        gaps = np.ones(n) if kind == "grid" else generator.uniform(0.5, 1.5, n)
+        found.append(_round_trip(np.cumsum(gaps), m.astype(float), 1e-9))
+    return found
+
+
 def _peakons(n: int, equation: str, method: str, times: np.ndarray) -> Contender:
     """Heights and gaps about 1. The score is the drift of two invariants."""
     x, m = truth.random_string(n)
     solitons = db.Solitons(x, m * n, equation=equation)
-    return lambda: db.solve(solitons, times, method), partial(truth.peakon_drift, solitons)
+    return (
+        lambda: db.solve(solitons, times, method),
+        lambda path: truth.peakon_drift(np.diff(x), m * n, path.gaps, path.m, solitons.equation.b),
+    )
 
 
 peakons_at_1 = partial(_peakons, equation="DP", method="spectral", times=np.array([1.0]))
 peakons_at_1e6 = partial(peakons_at_1, times=np.array([1e6]))
 peakon_ode = partial(_peakons, equation="CH", method="ode", times=np.linspace(0, 1, 11))
+
+
+def _peakon_rates(n: int, b: int, times: np.ndarray) -> Contender:
+    from scipy.integrate import solve_ivp
+
+    x, m = truth.random_string(n)
+
+    def rates(_: float, y: np.ndarray) -> np.ndarray:
+        separation = y[:n, None] - y[None, :n]
+        kernel = np.exp(-np.abs(separation))
+        return np.append(kernel @ y[n:], (b - 1) * y[n:] * ((np.sign(separation) * kernel) @ y[n:]))
+
+    start, span = np.append(x, m * n), (0, times[-1])
+    return (
+        lambda: solve_ivp(rates, span, start, "DOP853", times, rtol=1e-13, atol=1e-13).y.T,
+        lambda y: truth.peakon_drift(np.diff(x), m * n, np.diff(y[:, :n]), y[:, n:], b),
+    )
+
+
+def _peakon_heyoka(n: int, b: int, times: np.ndarray) -> Contender:
+    """The gaps and masses, with the two running sums P and Q of the masses."""
+    import heyoka as hy
+
+    x, m = truth.random_string(n)
+    l, w = ([hy.expression(f"{v}{k}") for k in range(size)] for v, size in (("l", n - 1), ("m", n)))
+    q, P, Q = [hy.exp(-gap) for gap in l], [w[0]], [w[-1]]
+    for k in range(1, n):
+        P.append(w[k] + q[k - 1] * P[-1])
+        Q.append(w[-1 - k] + q[-k] * Q[-1])
+    Q.reverse()
+    system = [(l[k], (Q[k + 1] - P[k]) * (1 - q[k])) for k in range(n - 1)]
+    system += [(w[k], (b - 1) * w[k] * (P[k] - Q[k])) for k in range(n)]
+    start = np.append(np.diff(x), m * n)
+    integrator = hy.taylor_adaptive(system, start, compact_mode=True)
+
+    def work() -> np.ndarray:
+        integrator.time, integrator.state[:] = 0.0, start
+        return integrator.propagate_grid(np.union1d(0, times))[-1]
+
+    return work, lambda y: truth.peakon_drift(np.diff(x), m * n, y[:, : n - 1], y[:, n - 1 :], b)
+
+
+def gas(n: int, b: int, method: str, end: float, samples: int) -> Contender:
+    """Random peakons, by one of our methods, by "heyoka", or by solve_ivp on "arrays"."""
+    times = np.linspace(end, 0, samples)[::-1]
+    if peer := {"heyoka": _peakon_heyoka, "arrays": _peakon_rates}.get(method):
+        return peer(n, b, times)
+    return _peakons(n, "CH" if b == 2 else "DP", method, times)
 
 
 def _sine_score(cells: int) -> Callable[[np.ndarray], float]:

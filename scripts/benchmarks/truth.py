@@ -53,14 +53,14 @@ def invariant_error(x: Any, m: Any, log_M_k: Any) -> float:
     return float((np.abs(log_M_k[:, [0, 1, -1]] - truth) / [1, 4, 3 * len(m) - 2]).max())
 
 
-def peakon_drift(solitons: Any, path: Any) -> float:
-    """The relative drift of Σ m and, per degree, of Π m Π (1 − e^{−l})^{b−1}."""
+def peakon_drift(l: Any, m: Any, gaps: Any, masses: Any, b: float) -> float:
+    """The relative drift from (l, m) of Σ m and, per degree, of Π m Π (1 − e^{−l})^{b−1}."""
 
-    def log_product(gaps: np.ndarray, m: np.ndarray) -> np.ndarray:
-        return np.log(m).sum(-1) + (solitons.equation.b - 1) * np.log(-np.expm1(-gaps)).sum(-1)
+    def log_product(l: np.ndarray, m: np.ndarray) -> np.ndarray:
+        return np.log(m).sum(-1) + (b - 1) * np.log(-np.expm1(-l)).sum(-1)
 
-    product = log_product(path.gaps, path.m) - log_product(solitons.gaps, solitons.m)
-    return float(np.abs([path.m.sum(-1) / solitons.M - 1, product / (3 * len(solitons))]).max())
+    product = log_product(gaps, masses) - log_product(l, m)
+    return float(np.abs([masses.sum(-1) / m.sum() - 1, product / (3 * len(m))]).max())
 
 
 def sine_averages(edges: np.ndarray, t: float) -> np.ndarray:

@@ -1,0 +1,137 @@
+"""What the benchmark compares, and the target of each row."""
+
+import random
+from collections.abc import Callable
+from itertools import accumulate
+from pathlib import Path
+from typing import NamedTuple
+
+CONFIGS = Path(__file__).parents[2] / "configs"
+GB = 1024
+FIRST_RELEASE = "8543029"  # a contender whose name starts with "released:" runs on this commit
+Job = tuple  # a function of contenders.py, its n, and any further arguments
+
+
+class Measured(NamedTuple):
+    seconds: float
+    error: float
+    megabytes: float
+
+
+class Row(NamedTuple):
+    """`growth` holds two sizes at which our time is compared. A slow peer takes minutes."""
+
+    work: str
+    ours: Job
+    peer_name: str
+    peer: Job
+    target: str
+    met: Callable[[Measured, Measured], bool]
+    growth: tuple[int, ...] = ()
+    is_slow: bool = False
+
+
+def quicker(factor: float, error: float) -> tuple[str, Callable[[Measured, Measured], bool]]:
+    return (
+        f"{factor:g}× faster, error {error:g}",
+        lambda ours, peer: peer.seconds >= factor * ours.seconds and ours.error <= error,
+    )
+
+
+def gas_rows(name: str, b: int) -> list[Row]:
+    late, many = (1e4, 1), (100, 201)
+    return [
+        Row(f"1000 {name} peakons, {method}, {when}", ("gas", 1000, b, method, *times), peer_name,
+            ("gas", 1000, b, peer, *times), *quicker(factor, 1e-9), is_slow=is_slow)
+        for method, when, times, peer_name, peer, factor, is_slow in (
+            ("spectral", "t = 10⁴", late, "heyoka", "heyoka", 100, False),
+            ("spectral", "201 times to t = 100", many, "heyoka", "heyoka", 4, False),
+            ("ode", "201 times to t = 100", many, "heyoka", "heyoka", 1, False),
+            ("ode", "201 times to t = 100", many, "solve_ivp, n × n arrays", "arrays", 50, True),
+        )
+    ]  # fmt: skip
+
+
+ROWS = (
+    Row("ODE, n = 1000", ("ode", 1000), "solve_ivp, n × n arrays", ("literal_ode", 1000),
+        "100× faster, no worse error",
+        lambda a, b: b.seconds >= 100 * a.seconds and a.error <= b.error, (1000, 10_000)),
+    Row("characteristics, n = 1000", ("characteristics", 1000), "heyoka", ("heyoka", 1000),
+        "5× faster, error 1e-13",
+        lambda a, b: b.seconds >= 5 * a.seconds and a.error <= 1e-13, (1000, 10_000)),
+    Row("ODE, n = 1000", ("ode", 1000), "heyoka", ("heyoka", 1000), "", lambda a, b: True,
+        (1000, 10_000)),
+    Row("ODE, n = 3", ("ode", 3), "heyoka", ("heyoka", 3), "", lambda a, b: True, (3, 30)),
+    Row("characteristics, n = 3", ("characteristics", 3), "heyoka", ("heyoka", 3), "",
+        lambda a, b: True, (3, 30)),
+    Row("ODE, n = 10⁶, 11 times", ("ode_at_11_times", 10**6), "ours at n = 10⁵",
+        ("ode_at_11_times", 10**5), "15× the time, 3 GB",
+        lambda a, b: a.seconds <= 15 * b.seconds and a.megabytes < 3 * GB, (10**5, 10**6)),
+    Row("forward + inverse, n = 1000", ("round_trip", 1000), "numpy eigvals",
+        ("pencil_eigvals", 1000), "10× faster, error 1e-9",
+        lambda a, b: b.seconds >= 10 * a.seconds and a.error <= 1e-9, (1000, 10_000)),
+    Row("forward + inverse, n = 10⁴", ("round_trip", 10_000), "ours at n = 1000",
+        ("round_trip", 1000), "130× the time, O(n) memory",
+        lambda a, b: a.seconds <= 130 * b.seconds and a.megabytes < 1.5 * b.megabytes
+        and a.error <= 1e-6, (1000, 10_000)),
+    Row("inverse, n = 40", ("inverse", 40), "mpmath determinants", ("mpmath_determinants", 40),
+        "100× faster", lambda a, b: b.seconds >= 100 * a.seconds, (40, 400)),
+    Row("forward + inverse, bell, n = 100", ("bell_round_trip", 100), "FLINT complex_roots",
+        ("flint_roots", 100), "30× faster, error 1e-12",
+        lambda a, b: b.seconds >= 30 * a.seconds and a.error <= 1e-12, (10, 100), is_slow=True),
+    Row("all M_k, n = 1000", ("all_invariants", 1000), "our ODE solve", ("ode", 1000),
+        "20× the time", lambda a, b: a.seconds <= 20 * b.seconds, (1000, 10_000)),
+    *(Row(f"Hunter–Saxton, {method}, n = 1000", (f"hunter_saxton_{method}", 1000),
+          "our derivative Burgers", (method, 1000), "no slower, error 1e-9",
+          lambda a, b: a.seconds <= b.seconds and a.error <= 1e-9)
+      for method in ("ode", "spectral", "characteristics")),
+    Row("1000 peakons, spectral, t = 10⁶", ("peakons_at_1e6", 1000), "ours at t = 1",
+        ("peakons_at_1", 1000), "1.5× the time", lambda a, b: a.seconds <= 1.5 * b.seconds),
+    *gas_rows("CH", 2),
+    *gas_rows("DP", 3),
+    Row("spectral, symmetric bell, n = 1000", ("bell_spectral", 1000), "ours on a random string",
+        ("spectral", 1000), "20× the time, error 1e-9",
+        lambda a, b: a.seconds <= 20 * b.seconds and a.error <= 1e-9),
+    Row("10⁵ solitons through all collisions", ("collisions", 10**5), "dburgers 1.0",
+        ("released:collisions", 10**5), *quicker(3, 1e-13)),
+    Row("a shock at 200,000 times", ("sample_times", 200_000), "dburgers 1.0",
+        ("released:sample_times", 200_000), *quicker(10, 1e-13)),
+    Row("10⁵ peakons, ODE to t = 1", ("peakon_ode", 10**5), "ours at n = 10⁴",
+        ("peakon_ode", 10**4), "15× the time", lambda a, b: a.seconds <= 15 * b.seconds,
+        (10**4, 10**5)),
+    Row("0.5 + sin x to 6400 cell averages at t = 2", ("sine", 6400), "Clawpack",
+        ("clawpack", 6400), "faster, error 1e-9",
+        lambda a, b: a.seconds < b.seconds and a.error <= 1e-9, (6400, 64_000)),
+)  # fmt: skip
+
+SEEDS, DRAW = list(range(1000)), random.Random(0)
+SPACED = list(accumulate(DRAW.uniform(0.5, 1.5) for _ in range(60)))
+SIGNED = [DRAW.uniform(0.5, 1.5) * DRAW.choice([-1, 1]) for _ in range(60)]
+COMMANDS = (
+    ("`random_1000.yaml`, compiling", "run", CONFIGS / "random_1000.yaml", "30 s, 1 GB"),
+    ("`random_1000.yaml`", "run", CONFIGS / "random_1000.yaml", "30 s, 1 GB"),
+    ("`peakon_gas.yaml`, compiling", "run", CONFIGS / "peakon_gas.yaml", "30 s"),
+    ("`peakon_gas.yaml`", "run", CONFIGS / "peakon_gas.yaml", "30 s"),
+    ("run, 1000 Degasperis–Procesi peakons to t = 100", "run",
+     "{equation: DP, random: {n: 1000, seed: 7}, time: {end: 100}}", "30 s"),
+    ("run, 60 Camassa–Holm peakons of random sign to t = 30", "run",
+     f"{{equation: CH, solitons: {{x: {SPACED}, m: {SIGNED}}}, time: {{end: 30}}}}", "30 s"),
+    ("run, n = 10⁴", "run", "{random: {n: 1e4, seed: 7}, time: {end: 5}}", "240 s, none skipped"),
+    ("run, n = 10⁶, 11 times", "run", "{random: {n: 1e6}, time: {end: 5, samples: 11}}", ""),
+    ("sweep, 1000 cases of n = 3", "sweep",
+     f"{{random: {{n: 3}}, time: {{end: 3}}, sweep: {{random.seed: {SEEDS}}}}}", "120 s"),
+)  # fmt: skip
+ALONE = (
+    ("50 certified digits at t = 1, n = 100", ("certified", 100), "10 s"),
+    ("grade, 10⁶ cells", ("grading", 10**6), "seconds"),
+)
+SPREADS = [(n, kind) for n in (1000, 2000) for kind in ("random", "1, 2, 3", "grid")]
+SLOWEST_OVER_MEDIAN, SMALL_RUN_OVER_BARE = 20, 2
+BARE_SCRIPT = """
+import sys
+import matplotlib.pyplot as plt
+from scipy.integrate import solve_ivp
+solution = solve_ivp(lambda t, y: -y, (0, 1), [1.0])
+plt.plot(solution.t, solution.y[0])
+plt.savefig(sys.argv[1])
+"""
