@@ -1,5 +1,7 @@
 """The command line. Exit codes: 0 passed, 1 a check or a solver failed, 2 bad input."""
 
+import atexit
+import gc
 import sys
 
 from dburgers.cli import display, streams
@@ -8,6 +10,9 @@ from dburgers.errors import DBurgersError, InputError
 
 
 def main() -> None:
+    # Imports and figures make many objects and little garbage, and the exit need look at none.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     output = streams.protect("stdout")
     streams.protect("stderr")
     try:

@@ -12,7 +12,7 @@ from typer import Argument, Option
 import dburgers as db
 from dburgers.cli.display import aligned, say, show_grades, show_verdict, showing_progress
 from dburgers.cli.examples import examples, write_example
-from dburgers.cli.output import IDENTIFYING, chosen_formats, draw, folder_for, produce
+from dburgers.cli.output import IDENTIFYING, add_report, chosen_formats, folder_for, produce
 
 if TYPE_CHECKING:
     from dburgers.runs.listing import Listing
@@ -199,14 +199,13 @@ def grade(
 @app.command()
 def report(folder: Folder, formats: Formats = None, gif: Gif = False) -> None:
     """Draw the report again from a saved result, without simulating."""
-    from dburgers.report import page
+    from dburgers.cli.drawing import report_files
     from dburgers.storage.folder import read
 
     kinds, target = list(chosen_formats(formats)), folder.parent if folder.is_file() else folder
-    with showing_progress("Drawing"):
-        basis = read(target, IDENTIFYING)
-        draw(db.load(folder), target, kinds, gif, basis)
-    say(f"Report: {target / page.PAGE}")
+    with showing_progress("Reading"):
+        basis, result = read(target, IDENTIFYING), db.load(folder)
+    add_report(lambda: report_files(result, kinds, gif), target, basis)
 
 
 @app.command()

@@ -28,7 +28,7 @@ def folder_for(output: Path | None, source: Path, suffix: str = "") -> Path:
 
 
 def chosen_formats(given: list[str] | None) -> set[str]:
-    from dburgers.report.page import read_formats
+    from dburgers.storage.names import read_formats
 
     return read_formats([kind for entry in given or () for kind in entry.split(",")])
 
@@ -43,28 +43,32 @@ def produce(
     show: Callable[[Product], None] = show_verdict,
 ) -> None:
     """Refuse early, save the data, and only then draw."""
-    from dburgers.report import page
+    from dburgers.cli.drawing import drawer
     from dburgers.storage.folder import require_free
+    from dburgers.storage.names import PAGE
 
     kinds = list(chosen_formats(formats))
-    require_free(folder, [*names, page.PAGE], force)
-    with showing_progress("Solving and checking"):
-        result = compute()
-    try:
-        with showing_progress("Writing"):
-            basis = _save(result.files(), folder, force)
-    finally:  # the verdict is worth having even if the disk is full
-        if result.name:
-            say(result.name, "bold")
-        show(result)
-        if note := getattr(result, "sampling_note", ""):
-            say(note)
-        if (first := getattr(result, "first_exceeded", None)) is not None:
-            say(f"The tolerance is first exceeded at t = {first:.15g}")
-    with showing_progress("Drawing"):
-        draw(result, folder, kinds, gif, basis)
-    say(f"Report: {folder / page.PAGE}")
+    require_free(folder, [*names, PAGE], force)
+    with drawer(kinds, gif) as files_of:
+        with showing_progress("Solving and checking"):
+            result = compute()
+        try:
+            with showing_progress("Writing"):
+                basis = _save(result.files(), folder, force)
+        finally:  # the verdict is worth having even if the disk is full
+            _announce(result, show)
+        add_report(lambda: files_of(result), folder, basis)
     raise typer.Exit(0 if result.passed else 1)
+
+
+def _announce(result: Product, show: Callable[[Product], None]) -> None:
+    if result.name:
+        say(result.name, "bold")
+    show(result)
+    if note := getattr(result, "sampling_note", ""):
+        say(note)
+    if (first := getattr(result, "first_exceeded", None)) is not None:
+        say(f"The tolerance is first exceeded at t = {first:.15g}")
 
 
 def _save(files: "Files", folder: Path, force: bool) -> "Files":
@@ -75,15 +79,10 @@ def _save(files: "Files", folder: Path, force: bool) -> "Files":
     return {name: files[name] for name in IDENTIFYING}
 
 
-def draw(
-    result: "Result | Comparison | Grades",
-    folder: Path,
-    kinds: list[str],
-    gif: bool,
-    basis: "Files",
-) -> None:
-    from dburgers.report import page
-    from dburgers.storage.folder import add
+def add_report(draw: Callable[[], "Files"], folder: Path, basis: "Files") -> None:
+    from dburgers.storage.folder import add, keeping_data
+    from dburgers.storage.names import PAGE
 
-    with page.keeping_data(folder):
-        add(folder, page.files(result, kinds, gif), basis)
+    with showing_progress("Drawing"), keeping_data(folder):
+        add(folder, draw(), basis)
+    say(f"Report: {folder / PAGE}")

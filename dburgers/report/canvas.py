@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import matplotlib
@@ -11,15 +12,24 @@ from matplotlib.figure import Figure
 from dburgers.arithmetic import locks
 
 _NOT_STYLE = ("backend", "backend_fallback", "interactive")
+_is_on = ContextVar("own style", default=False)
 
 
 @contextmanager
 def own_style() -> Iterator[None]:
     """matplotlib's defaults. Threads take turns, as they share rcParams and the formula parser."""
-    defaults = matplotlib.rcParamsDefault
-    style = {key: defaults[key] for key in defaults if key not in _NOT_STYLE}
-    with locks.drawing, matplotlib.rc_context(style):
-        yield
+    with locks.drawing:
+        if _is_on.get():
+            yield
+            return
+        defaults, token = matplotlib.rcParamsDefault, _is_on.set(True)
+        try:
+            with matplotlib.rc_context(
+                {key: defaults[key] for key in defaults if key not in _NOT_STYLE}
+            ):
+                yield
+        finally:
+            _is_on.reset(token)
 
 
 class OwnFigure(Figure):

@@ -4,17 +4,15 @@ import base64
 import io
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from functools import cache
 
 import jinja2
 from markupsafe import Markup, escape
+from matplotlib.mathtext import MathTextParser
 from PIL import Image
 
-from dburgers.errors import DBurgersError
-from dburgers.numerals import read_choice, read_list
-from dburgers.progress import steps
+from dburgers.forks import shared_out
 from dburgers.report import animation, catalogue, style
 from dburgers.report.canvas import own_style
 from dburgers.runs.compare import Comparison
@@ -22,10 +20,9 @@ from dburgers.runs.grading.grades import HEADINGS, Grades
 from dburgers.runs.result import Result
 from dburgers.storage import folder as output
 from dburgers.storage.folder import Files
+from dburgers.storage.names import PAGE, read_formats
 from dburgers.storage.paths import PathLike
 
-PAGE = "report.html"
-FORMATS = ("png", "pdf", "svg")
 _MOST_ROWS = 40
 _LONGEST_CONFIG = 20_000
 _OTHER_PAGES: dict[type, tuple[Sequence[catalogue.Entry], str]] = {
@@ -47,33 +44,19 @@ def write(
     output.add(folder, files(result, formats, gif))
 
 
-@contextmanager
-def keeping_data(folder: PathLike) -> Iterator[None]:
-    """Turn any failure in drawing into an error that says that the data are safe."""
-    try:
-        yield
-    except output.ReplacedError:
-        raise
-    except Exception as error:
-        cause = error if isinstance(error, DBurgersError) else f"{type(error).__name__}: {error}"
-        raise DBurgersError(
-            f"the data are saved in {folder}, but the report failed: {cause}"
-        ) from error
-
-
 def shortened(config: str) -> str:
     return config[:_LONGEST_CONFIG] + "\n… (shortened)" * (len(config) > _LONGEST_CONFIG)
 
 
-def read_formats(formats: str | Iterable[str]) -> set[str]:
-    return {"png", *(read_choice(kind, "format", FORMATS) for kind in read_list(formats, "format"))}
-
-
 def files(
-    result: Result | Comparison | Grades, formats: str | Iterable[str] = "png", gif: bool = False
+    result: Result | Comparison | Grades,
+    formats: str | Iterable[str] = "png",
+    gif: bool = False,
+    processes: int = 1,
 ) -> Files:
+    """More than one process is for a program that knows that it may fork."""
     entries, template = _OTHER_PAGES.get(type(result)) or (catalogue.entries(result), "run.html")
-    made, figures = draw(entries, result, formats)
+    made, figures = draw(entries, result, formats, processes)
     context: dict[str, object] = {
         "result": result,
         "figures": figures,
@@ -89,20 +72,31 @@ def files(
 
 
 def draw(
-    entries: Sequence[catalogue.Entry], subject: object, formats: str | Iterable[str]
+    entries: Sequence[catalogue.Entry],
+    subject: object,
+    formats: str | Iterable[str],
+    processes: int = 1,
 ) -> tuple[Files, list[dict[str, object]]]:
     """The files of each figure that has something to show, and what the page needs of them."""
-    kinds, made, figures = read_formats(formats), Files(), []
-    for k in steps("Figures", len(entries)):
-        entry = entries[k]
-        with own_style():
-            try:
-                ax = entry.plot(subject)
-            except style.NothingToDraw:
-                continue
-            made |= {f"figures/{entry.name}.{kind}": style.render(ax, kind) for kind in kinds}
-        figures.append({**entry._asdict(), "png": _embedded(made[f"figures/{entry.name}.png"])})
+    kinds, made, figures = sorted(read_formats(formats)), Files(), []
+
+    printer = style.Printer(kinds)  # it holds no font yet, whose file a fork would share
+    drawn = shared_out(
+        lambda k: _printed(entries[k], subject, printer), len(entries), processes, "Figures"
+    )
+    for entry, found in zip(entries, drawn, strict=True):
+        if found:
+            made |= {f"figures/{entry.name}.{kind}": content for kind, content in found.items()}
+            figures.append({**entry._asdict(), "png": _embedded(found["png"])})
     return made, figures
+
+
+def _printed(entry: catalogue.Entry, subject: object, printer: style.Printer) -> dict[str, bytes]:
+    with own_style():
+        try:
+            return printer.files(entry.plot(subject))
+        except style.NothingToDraw:
+            return {}
 
 
 def _embedded(png: bytes) -> str:
@@ -116,6 +110,14 @@ def _embedded(png: bytes) -> str:
 
 def render(template: str, **context: object) -> bytes:
     return _templates().get_template(template).render(**context).encode(errors="replace")
+
+
+def warm_up() -> None:
+    """Do now what the first report of a process would otherwise wait for."""
+    with own_style():
+        MathTextParser("path").parse("$x$")
+    for name in ("base.html", "run.html", "page.css", "slider.js"):
+        _templates().get_template(name)
 
 
 @cache

@@ -3,7 +3,8 @@
 import inspect
 import io
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from typing import Any, TypeVar, cast
 
@@ -14,7 +15,8 @@ from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize, to_rgb
-from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
+from matplotlib.mathtext import MathTextParser
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator, ScalarFormatter
 from numpy.typing import ArrayLike
 
 from dburgers.arithmetic import locks
@@ -31,6 +33,11 @@ LN10 = math.log(10)
 FLOOR = -17  # errors at or below 10^FLOOR, zero included, are drawn there
 MOST_TIMES = 1000
 DPI = 150
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "png": {"pil_kwargs": {"compress_level": 3}},
+    "pdf": {"metadata": {"CreationDate": None}},
+    "svg": {"metadata": {"Date": None}},
+}
 
 Plot = TypeVar("Plot", bound=Callable[..., Axes])
 
@@ -46,8 +53,21 @@ def axes(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
     ax.grid(color="#444444" if _is_dark(ax) else "#e8e8e8", linewidth=0.6)
     ax.set_axisbelow(True)
     ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
-    ax.ticklabel_format(scilimits=(-3, 5), useMathText=True)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter(_Numbers(useMathText=False))
+    ax.ticklabel_format(scilimits=(-3, 5))
     return ax
+
+
+class _Numbers(ScalarFormatter):
+    """Ticks as plain text, which is many times quicker than formulas. Only the factor is one."""
+
+    def get_offset(self) -> str:
+        self.set_useMathText(True)
+        try:
+            return super().get_offset()
+        finally:
+            self.set_useMathText(False)
 
 
 def ink(ax: Axes) -> str:
@@ -153,10 +173,38 @@ def numbered_styles(ax: Axes, numbers: Indices, symbol: str) -> list[dict[str, A
     return [{"color": shades.to_rgba(np.array(k)), "linewidth": 1} for k in numbers]
 
 
+class Printer:
+    """Turns figures into files, and parses each formula only once for all of them."""
+
+    def __init__(self, kinds: Collection[str]) -> None:
+        self._kinds, self._formulas = kinds, MathTextParser("path")
+
+    def files(self, ax: Axes) -> dict[str, bytes]:
+        """By kind: "png", "pdf" or "svg". Call it within `own_style`."""
+        figure: Any = ax.get_figure(root=True)
+        figure.set_dpi(DPI)
+        figure.canvas.get_renderer().mathtext_parser = self._formulas
+        # savefig would lay it out again for each file, by drawing it twice.
+        with _without_minor_ticks(ax):
+            figure.get_layout_engine().execute(figure)
+        figure.set_layout_engine(None)
+        return {kind: render(ax, kind) for kind in self._kinds}
+
+
 def render(ax: Axes, kind: str) -> bytes:
     """The figure as a PNG, PDF or SVG file, with no date in it."""
     figure, memory = ax.get_figure(root=True), io.BytesIO()
     assert figure is not None
-    undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
-    figure.savefig(memory, format=kind, dpi=DPI, facecolor="white", metadata=undated.get(kind))
+    figure.savefig(memory, format=kind, dpi=DPI, facecolor="white", **_OPTIONS[kind])
     return memory.getvalue()
+
+
+@contextmanager
+def _without_minor_ticks(ax: Axes) -> Iterator[None]:
+    """They take no room, and each is slow to measure."""
+    locators = {axis: axis.get_minor_locator() for axis in (ax.xaxis, ax.yaxis)}
+    for axis in locators:
+        axis.set_minor_locator(NullLocator())
+    yield
+    for axis, locator in locators.items():
+        axis.set_minor_locator(locator)

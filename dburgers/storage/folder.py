@@ -46,6 +46,20 @@ def add(folder: PathLike, files: Files, basis: Files | None = None) -> None:
         _commit(path, files, keep=owned(path))
 
 
+@contextmanager
+def keeping_data(folder: PathLike) -> Iterator[None]:
+    """Turn any failure in drawing into an error that says that the data are safe."""
+    try:
+        yield
+    except ReplacedError:
+        raise
+    except Exception as error:
+        cause = error if isinstance(error, DBurgersError) else f"{type(error).__name__}: {error}"
+        raise DBurgersError(
+            f"the data are saved in {folder}, but the report failed: {cause}"
+        ) from error
+
+
 def read(folder: Path, names: Iterable[str]) -> Files:
     """Those of the named files that are there."""
     files = Files()

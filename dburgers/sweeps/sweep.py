@@ -11,12 +11,13 @@ from dburgers.numerals import read_integer
 from dburgers.progress import task
 from dburgers.runs.result import FILE_NAMES
 from dburgers.storage import folder as output
+from dburgers.storage.names import PAGE
 from dburgers.storage.paths import PathLike, read_path
 from dburgers.sweeps import workers
 from dburgers.sweeps.cases import CASES_FOLDER, Case, as_text, expand, read_axes
 from dburgers.sweeps.outcome import CaseOutcome, SweepResult
 
-TABLE, PAGE = "sweep.csv", "report.html"
+TABLE = "sweep.csv"
 
 
 def sweep(
@@ -71,11 +72,10 @@ def sweep(
     result = SweepResult(str(document.data.get("name") or ""), tuple(axes), outcomes, len(missing))
     table = {TABLE: result.table()}
     output.publish(root, table, force=True)
-    from dburgers.report import page
     from dburgers.sweeps import overview
 
     text = "".join(f"{key}: {as_text(value)}\n" for key, value in document.data.items())
-    with page.keeping_data(root):
+    with output.keeping_data(root):
         output.add(root, overview.files(result, text, figures), basis=table)
     return result
 

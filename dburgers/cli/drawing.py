@@ -1,0 +1,51 @@
+"""Drawing a report on several cores, with matplotlib loaded while the solvers still work."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from multiprocessing.connection import Connection
+
+from dburgers import forks
+from dburgers.arithmetic.compiled import usable_cores
+from dburgers.runs.compare import Comparison
+from dburgers.runs.grading.grades import Grades
+from dburgers.runs.result import Result
+from dburgers.storage.folder import Files
+
+Subject = Result | Comparison | Grades
+
+_MOST_PROCESSES = 4
+_MOST_VALUES_SENT = 100_000  # n × times; beside a larger run, the wait for matplotlib is nothing
+
+
+def report_files(result: Subject, kinds: list[str], gif: bool) -> Files:
+    from dburgers.report import page
+
+    return page.files(result, kinds, gif, min(usable_cores(), _MOST_PROCESSES))
+
+
+@contextmanager
+def drawer(kinds: list[str], gif: bool) -> Iterator[Callable[[Subject], Files]]:
+    """Yields the function that gives the files of a report."""
+    here = partial(report_files, kinds=kinds, gif=gif)
+    if not forks.CAN_FORK or usable_cores() < 2 or "matplotlib" in sys.modules:
+        yield here
+        return
+
+    def serve(line: Connection) -> None:
+        from dburgers.report import page
+
+        page.warm_up()
+        line.send(here(line.recv()))
+
+    def draw(result: Subject) -> Files:
+        if isinstance(result, Result) and len(result.solitons) * len(result.t) <= _MOST_VALUES_SENT:
+            with suppress(OSError):
+                line.send(result)
+                if files := forks.answer(line):
+                    return files
+        return here(result)
+
+    with forks.forked(serve) as line:
+        yield draw
