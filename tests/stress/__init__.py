@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 import dburgers as db
-from tests.stress import burgers, exports, inputs, linear, peakons, periodic
+from tests.stress import burgers, exports, inputs, linear, long_strings, peakons, periodic
 
 
 class Campaign(NamedTuple):
@@ -35,6 +35,7 @@ CAMPAIGNS = {
     "periodic": Campaign(inputs.periodic_profiles, periodic.profiles),
     "formulas": Campaign(inputs.formulas, periodic.formulas),
     "circle": Campaign(inputs.periodic_peakons, periodic.peakons),
+    "long": Campaign(long_strings.draw, long_strings.judge),
     "exports": Campaign(inputs.any_input, exports.diagnosed),
 }
 

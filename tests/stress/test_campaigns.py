@@ -6,7 +6,8 @@ from tests.stress import CAMPAIGNS, config_of, faults
 
 @pytest.mark.parametrize("name", CAMPAIGNS)
 def test_a_slice_has_no_wrong_answer_and_no_false_alarm(name):
-    assert {seed: found for seed in range(12) if (found := faults(name, seed))} == {}
+    seeds = range(3 if name == "long" else 12)
+    assert {seed: found for seed in seeds if (found := faults(name, seed))} == {}
 
 
 @pytest.mark.parametrize("name", CAMPAIGNS)
