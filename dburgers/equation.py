@@ -27,6 +27,7 @@ _NAMED = {
         "u_t − u_xxt + 4 u u_x = 3 u_x u_xx + u u_xxx",
     ),
 }
+NAMES = [words[0] for words in _NAMED.values()] + [words[1].upper() for words in _NAMED.values()]
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -68,6 +69,11 @@ class Equation:
     @property
     def formula(self) -> str:
         return self._words[3]
+
+    @property
+    def soliton(self) -> str:
+        """What one of its solitons is called."""
+        return "peakon" if self.shape == "peaked" else "soliton"
 
     @property
     def is_integrable(self) -> bool:

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from dburgers.notebook import html_table
+
 Summary = dict[str, Any]  # JSON
 
 
@@ -48,6 +50,12 @@ class Verdict:
         return tuple(check for check in self.checks if not check.passed)
 
     @property
+    def skipped_by_reason(self) -> dict[str, list[str]]:
+        """The names of the skipped checks, under each reason."""
+        reasons = dict.fromkeys(item.reason for item in self.skipped)
+        return {key: [item.name for item in self.skipped if item.reason == key] for key in reasons}
+
+    @property
     def tally(self) -> str:
         """How many checks failed, or passed if none did."""
         skipped = f", {len(self.skipped)} skipped" * bool(self.skipped)
@@ -56,6 +64,18 @@ class Verdict:
     @property
     def headline(self) -> str:
         return f"{'Passed' if self.passed else 'FAILED'}: {self.tally}"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            [c.name, "pass" if c.passed else "FAIL", f"{c.value:.1e}", f"{c.tolerance:g}"]
+            for c in self.checks
+        ]
+        skipped = self.skipped_by_reason.items()
+        notes = [f"Skipped: {', '.join(names)} ({reason})." for reason, names in skipped]
+        return html_table(self._title(), ["check", "result", "error", "tolerance"], rows, notes)
+
+    def _title(self) -> str:
+        return self.headline
 
     def summary(self) -> Summary:
         """The content of summary.json. Strict JSON has no NaN, so such a value is None."""

@@ -11,10 +11,19 @@ from typer import Argument, Option
 
 import dburgers as db
 from dburgers.cli.display import aligned, say, show_grades, show_verdict, showing_progress
-from dburgers.cli.examples import examples, write_example
-from dburgers.cli.output import IDENTIFYING, add_report, chosen_formats, folder_for, produce
+from dburgers.cli.examples import SCHEMA, examples, write_example
+from dburgers.cli.output import (
+    IDENTIFYING,
+    Destination,
+    ReportOptions,
+    add_report,
+    point_to_report,
+    produce,
+)
 
 if TYPE_CHECKING:
+    from dburgers.inputs.config import Config
+    from dburgers.inputs.document import Document
     from dburgers.runs.listing import Listing
 
 app = typer.Typer(
@@ -31,7 +40,12 @@ ConfigFile = Annotated[
 Folder = Annotated[Path, Argument(metavar="DIR", help="The folder of a saved result.")]
 Output = Annotated[
     Path | None,
-    Option("--output", "-o", metavar="DIR", help="Default: results/ and the input's name."),
+    Option(
+        "--output",
+        "-o",
+        metavar="DIR",
+        help="Default: results/ and the input's name, numbered if that is taken.",
+    ),
 ]
 Force = Annotated[bool, Option("--force", help="Replace an earlier result.")]
 Formats = Annotated[
@@ -39,8 +53,27 @@ Formats = Annotated[
     Option("--format", metavar="pdf|svg", help="Write figures in this format too."),
 ]
 Gif = Annotated[bool, Option("--gif", help="Write figures/animation.gif too.")]
+NoReport = Annotated[bool, Option("--no-report", help="Write the data only.")]
+Open = Annotated[bool, Option("--open", help="Show the report in a browser.")]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Override a key, as in time.end=5. Repeat it."),
+]
 Digits = Annotated[int | None, Option(metavar="D", help="Certify this many digits.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, which is itself a config.")]
+
+
+def _document(config: Path, settings: list[str] | None) -> "Document":
+    from dburgers.inputs.config import read_source
+    from dburgers.inputs.overrides import with_assignments
+
+    return with_assignments(read_source(config), settings or ())
+
+
+def _config(config: Path, settings: list[str] | None) -> "Config":
+    from dburgers.inputs.config import Config
+
+    return Config(_document(config, settings))
 
 
 def _print_version(asked: bool) -> None:
@@ -67,6 +100,9 @@ def init(
     output: Annotated[Path | None, Option("--output", "-o", metavar="FILE")] = None,
     show: Annotated[bool, Option("--list", help="List the examples.")] = False,
     force: Annotated[bool, Option("--force", help="Replace the file.")] = False,
+    with_schema: Annotated[
+        bool, Option("--schema", help="Put the JSON Schema beside it, for your editor.")
+    ] = False,
 ) -> None:
     """Write a starter config here."""
     if show:
@@ -74,9 +110,15 @@ def init(
             [name, path.read_text("utf-8").splitlines()[0][2:]] for name, path in examples().items()
         ]
         return say("\n".join(aligned(["example", "what it shows"], rows)))
-    path = write_example(example, output, force)
+    path = write_example(example, output, force, with_schema)
     command = "sweep" if b"\nsweep:" in path.read_bytes() else "run"
     say(f"Wrote {path}. Next: dburgers {command} {shlex.quote(str(path))}")
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of a config, with which editors complete and check it."""
+    print(SCHEMA.read_text("utf-8"), end="")
 
 
 @app.command()
@@ -86,13 +128,15 @@ def run(
     force: Force = False,
     formats: Formats = None,
     gif: Gif = False,
+    settings: Settings = None,
+    no_report: NoReport = False,
+    opens: Open = False,
 ) -> None:
     """Solve in several ways, cross-check, and write the data and the report."""
-    from dburgers.inputs.config import Config
     from dburgers.runs.result import FILE_NAMES
 
-    settings = Config.read(config)
-    produce(lambda: db.run(settings), FILE_NAMES, folder_for(output, config), force, formats, gif)
+    read, options = _config(config, settings), ReportOptions(formats, gif, not no_report, opens)
+    produce(lambda: db.run(read), FILE_NAMES, Destination.of(output, config, force), options)
 
 
 @app.command()
@@ -115,6 +159,8 @@ def diagnose(
     force: Force = False,
     formats: Formats = None,
     gif: Gif = False,
+    no_report: NoReport = False,
+    opens: Open = False,
 ) -> None:
     """Check a trajectory from another solver; its first row is the initial data."""
     from dburgers.runs.result import FILE_NAMES
@@ -122,10 +168,8 @@ def diagnose(
     produce(
         lambda: db.diagnose(file, tolerance, equation=equation, dissipation=dissipation),
         FILE_NAMES,
-        folder_for(output, file),
-        force,
-        formats,
-        gif,
+        Destination.of(output, file, force),
+        ReportOptions(formats, gif, not no_report, opens),
     )
 
 
@@ -141,17 +185,19 @@ def compare(
     ] = None,
     force: Force = False,
     formats: Formats = None,
+    settings: Settings = None,
+    no_report: NoReport = False,
+    opens: Open = False,
 ) -> None:
     """Draw work-precision and drift diagrams for the methods of solve_ivp."""
     from dburgers.runs.compare import FILE_NAMES
 
-    folder = folder_for(output, config, "-compare")
+    read = _config(config, settings)
     produce(
-        lambda: db.compare(config, methods or None, tolerances or None),
+        lambda: db.compare(read, methods or None, tolerances or None),
         FILE_NAMES,
-        folder,
-        force,
-        formats,
+        Destination.of(output, config, force, "-compare"),
+        ReportOptions(formats, False, not no_report, opens),
     )
 
 
@@ -181,31 +227,33 @@ def grade(
     output: Output = None,
     force: Force = False,
     formats: Formats = None,
+    settings: Settings = None,
+    no_report: NoReport = False,
+    opens: Open = False,
 ) -> None:
     """Measure the errors and the order of a PDE scheme against the exact solution."""
     from dburgers.runs.grading.grades import FILE_NAMES
 
-    folder = folder_for(output, config, "-grade")
+    read = _config(config, settings)
     produce(
-        lambda: db.grade(config, time, files, averages, order=order),
+        lambda: db.grade(read, time, files, averages, order=order),
         FILE_NAMES,
-        folder,
-        force,
-        formats,
+        Destination.of(output, config, force, "-grade"),
+        ReportOptions(formats, False, not no_report, opens),
         show=show_grades,
     )
 
 
 @app.command()
-def report(folder: Folder, formats: Formats = None, gif: Gif = False) -> None:
+def report(folder: Folder, formats: Formats = None, gif: Gif = False, opens: Open = False) -> None:
     """Draw the report again from a saved result, without simulating."""
     from dburgers.cli.drawing import report_files
     from dburgers.storage.folder import read
 
-    kinds, target = list(chosen_formats(formats)), folder.parent if folder.is_file() else folder
+    kinds, target = ReportOptions(formats).kinds(), folder.parent if folder.is_file() else folder
     with showing_progress("Reading"):
         basis, result = read(target, IDENTIFYING), db.load(folder)
-    add_report(lambda: report_files(result, kinds, gif), target, basis)
+    add_report(lambda: report_files(result, kinds, gif), target, basis, opens)
 
 
 @app.command()
@@ -233,13 +281,14 @@ def export(
 
 
 @app.command()
-def spectrum(config: ConfigFile, digits: Digits = None, as_json: Json = False) -> None:
+def spectrum(
+    config: ConfigFile, digits: Digits = None, as_json: Json = False, settings: Settings = None
+) -> None:
     """Print the eigenvalues, the residues, and the constants that go with them."""
-    from dburgers.inputs.config import Config
     from dburgers.runs.listing import list_spectrum
 
     with showing_progress("Forward problem"):
-        listing = list_spectrum(Config.read(config), digits)
+        listing = list_spectrum(_config(config, settings), digits)
     _print_listing(listing, as_json)
 
 
@@ -249,13 +298,13 @@ def invert(
     exact: Annotated[bool, Option("--exact", help="Print fractions.")] = False,
     digits: Digits = None,
     as_json: Json = False,
+    settings: Settings = None,
 ) -> None:
     """Print the string that has the config's spectral data."""
-    from dburgers.inputs.config import Config
     from dburgers.runs.listing import list_string
 
     with showing_progress("Inverse problem"):
-        listing = list_string(Config.read(config), exact, digits)
+        listing = list_string(_config(config, settings), exact, digits)
     _print_listing(listing, as_json)
 
 
@@ -277,12 +326,10 @@ def _print_listing(listing: "Listing", as_json: bool) -> None:
 
 
 @app.command()
-def verify(config: ConfigFile) -> None:
+def verify(config: ConfigFile, settings: Settings = None) -> None:
     """Test the paper's statements on the config's string, for derivative Burgers."""
-    from dburgers.inputs.config import Config
-
     with showing_progress("Verifying"):
-        verdict = db.verify(Config.read(config).solitons)
+        verdict = db.verify(_config(config, settings).solitons)
     show_verdict(verdict, "residual")
     raise typer.Exit(0 if verdict.passed else 1)
 
@@ -290,19 +337,24 @@ def verify(config: ConfigFile) -> None:
 @app.command()
 def sweep(
     config: ConfigFile,
-    output: Output = None,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="DIR", help="Default: results/ and the config's name."),
+    ] = None,
     jobs: Annotated[int | None, Option("--jobs", "-j", help="Default: one for each core.")] = None,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Use this Dask scheduler.")
     ] = None,
     figures: Annotated[bool, Option("--figures", help="Draw the report of each case too.")] = False,
     force: Annotated[bool, Option("--force", help="Remove cases of an earlier config.")] = False,
+    settings: Settings = None,
+    opens: Open = False,
 ) -> None:
     """Run every combination of the lists under 'sweep:'; run it again to resume."""
-    folder = folder_for(output, config)
+    folder, document = Destination.of(output, config, force).folder, _document(config, settings)
     with showing_progress("Sweep"):
         result = db.sweep(
-            config, folder, jobs=jobs, scheduler=scheduler, figures=figures, force=force
+            document, folder, jobs=jobs, scheduler=scheduler, figures=figures, force=force
         )
     for case in [case for case in result.cases if case.verdict != "passed"][:20]:
         say(
@@ -313,5 +365,5 @@ def sweep(
         f"{result.headline}; {result.computed} computed now",
         "bold" if result.passed else "bold red",
     )
-    say(f"Report: {folder / 'report.html'}")
+    point_to_report(folder, opens)
     raise typer.Exit(0 if result.passed else 1)

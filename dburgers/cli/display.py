@@ -48,16 +48,13 @@ def show_verdict(verdict: Verdict, measure: str = "error") -> None:
         ]
         for c in verdict.checks
     ]
-    rows += [[item.name, "skipped", "", "", item.reason] for item in verdict.skipped]
-    styles = [
-        "bold",
-        *("" if c.passed else "red" for c in verdict.checks),
-        *["dim"] * len(verdict.skipped),
-    ]
+    styles = ["bold", *("" if c.passed else "red" for c in verdict.checks)]
     for line, style in zip(
         aligned(["check", "result", measure, "tolerance", "note"], rows), styles, strict=True
     ):
         say(line, style)
+    for reason, skipped in verdict.skipped_by_reason.items():
+        say(f"skipped: {', '.join(skipped)} ({reason})", "dim")
     names = f" ({'; '.join(check.name for check in verdict.failed)})" if verdict.failed else ""
     say(verdict.headline + names, "bold" if verdict.passed else "bold red")
 

@@ -4,6 +4,9 @@ from pathlib import Path
 
 from dburgers.errors import InputError
 
+SCHEMA = Path(__file__).parents[1] / "config.schema.json"
+_LOCAL_SCHEMA = "dburgers.schema.json"
+
 
 def examples() -> dict[str, Path]:
     package = Path(__file__).parents[1]
@@ -13,7 +16,7 @@ def examples() -> dict[str, Path]:
     return {path.stem: path for path in found}
 
 
-def write_example(name: str, target: Path | None, force: bool) -> Path:
+def write_example(name: str, target: Path | None, force: bool, with_schema: bool = False) -> Path:
     known = examples()
     if (source := known.get(name.removesuffix(".yaml"))) is None:
         raise InputError(f"there is no example {name!r}; choose from {', '.join(known)}")
@@ -21,6 +24,9 @@ def write_example(name: str, target: Path | None, force: bool) -> Path:
     try:
         with path.open("wb" if force else "xb") as file:
             file.write(source.read_bytes())
+            if with_schema:
+                file.write(f"\n# yaml-language-server: $schema={_LOCAL_SCHEMA}\n".encode())
+                path.with_name(_LOCAL_SCHEMA).write_bytes(SCHEMA.read_bytes())
     except FileExistsError:
         raise InputError(f"{path} exists; name another file with -o, or use --force") from None
     except FileNotFoundError:

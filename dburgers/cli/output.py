@@ -1,12 +1,16 @@
 """The folder that a command fills: its data first, then the verdict, and then the report."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 import typer
 
 from dburgers.cli.display import say, show_verdict, showing_progress
+from dburgers.errors import InputError
 
 if TYPE_CHECKING:
     from dburgers.runs.compare import Comparison
@@ -19,45 +23,87 @@ Product = TypeVar("Product", bound="Result | Comparison | Grades")
 IDENTIFYING = ("config.yaml", "summary.json")  # a report goes only beside its own result
 
 
-def folder_for(output: Path | None, source: Path, suffix: str = "") -> Path:
-    return (
-        output.expanduser()
-        if output
-        else Path("results", (source.stem.strip(".") or "run") + suffix)
-    )
+@dataclass(frozen=True)
+class Destination:
+    """`folder`, or if that is taken and `may_move`, the first free one of folder-2, folder-3 …"""
+
+    folder: Path
+    force: bool
+    may_move: bool
+
+    @classmethod
+    def of(cls, output: Path | None, source: Path, force: bool, suffix: str = "") -> "Destination":
+        default = Path("results", (source.stem.strip(".") or "run") + suffix)
+        return cls(output.expanduser() if output else default, force, not (output or force))
+
+    def free_for(self, names: Sequence[str]) -> Path:
+        from dburgers.storage.folder import is_taken, require_free
+
+        folder, numbers = self.folder, count(2)
+        while self.may_move and is_taken(folder, names):
+            folder = self.folder.with_name(f"{self.folder.name}-{next(numbers)}")
+        require_free(folder, names, self.force)
+        return folder
+
+    def save(self, files: "Files", names: Sequence[str]) -> Path:
+        from dburgers.storage.folder import is_taken, publish
+
+        while True:
+            folder = self.free_for(names)
+            try:
+                publish(folder, files, self.force)
+                return folder
+            except InputError:  # another run may have come first
+                if not (self.may_move and is_taken(folder, names)):
+                    raise
 
 
-def chosen_formats(given: list[str] | None) -> set[str]:
-    from dburgers.storage.names import read_formats
+@dataclass(frozen=True)
+class ReportOptions:
+    formats: list[str] | None = None
+    gif: bool = False
+    is_wanted: bool = True
+    opens: bool = False
 
-    return read_formats([kind for entry in given or () for kind in entry.split(",")])
+    def kinds(self) -> list[str]:
+        from dburgers.storage.names import read_formats
+
+        if not self.is_wanted and (self.formats or self.gif or self.opens):
+            raise InputError("--no-report draws nothing, so it takes no --format, --gif or --open")
+        return list(
+            read_formats([kind for entry in self.formats or () for kind in entry.split(",")])
+        )
 
 
 def produce(
     compute: Callable[[], Product],
     names: Iterable[str],
-    folder: Path,
-    force: bool,
-    formats: list[str] | None,
-    gif: bool = False,
+    destination: Destination,
+    report: ReportOptions,
     show: Callable[[Product], None] = show_verdict,
 ) -> None:
     """Refuse early, save the data, and only then draw."""
     from dburgers.cli.drawing import drawer
-    from dburgers.storage.folder import require_free
     from dburgers.storage.names import PAGE
 
-    kinds = list(chosen_formats(formats))
-    require_free(folder, [*names, PAGE], force)
-    with drawer(kinds, gif) as files_of:
+    kinds, needed = report.kinds(), [*names, *[PAGE] * report.is_wanted]
+    destination.free_for(needed)
+    with drawer(kinds, report.gif) if report.is_wanted else nullcontext() as files_of:
         with showing_progress("Solving and checking"):
             result = compute()
         try:
             with showing_progress("Writing"):
-                basis = _save(result.files(), folder, force)
+                folder, basis = _save(result.files(), destination, needed)
         finally:  # the verdict is worth having even if the disk is full
             _announce(result, show)
-        add_report(lambda: files_of(result), folder, basis)
+        if folder != destination.folder:
+            say(
+                f"{destination.folder} is taken, so this goes to {folder}; --force would replace it"
+            )
+        if files_of:
+            add_report(lambda: files_of(result), folder, basis, report.opens)
+        else:
+            say(f"Data: {folder}")
     raise typer.Exit(0 if result.passed else 1)
 
 
@@ -71,18 +117,25 @@ def _announce(result: Product, show: Callable[[Product], None]) -> None:
         say(f"The tolerance is first exceeded at t = {first:.15g}")
 
 
-def _save(files: "Files", folder: Path, force: bool) -> "Files":
-    """Returns the files that identify the result."""
-    from dburgers.storage.folder import publish
-
-    publish(folder, files, force)
-    return {name: files[name] for name in IDENTIFYING}
+def _save(files: "Files", destination: Destination, names: list[str]) -> tuple[Path, "Files"]:
+    """Returns the folder, and the files that identify the result."""
+    return destination.save(files, [*names, *files]), {name: files[name] for name in IDENTIFYING}
 
 
-def add_report(draw: Callable[[], "Files"], folder: Path, basis: "Files") -> None:
+def add_report(draw: Callable[[], "Files"], folder: Path, basis: "Files", opens: bool) -> None:
     from dburgers.storage.folder import add, keeping_data
-    from dburgers.storage.names import PAGE
 
     with showing_progress("Drawing"), keeping_data(folder):
         add(folder, draw(), basis)
+    point_to_report(folder, opens)
+
+
+def point_to_report(folder: Path, opens: bool) -> None:
+    from dburgers.storage.names import PAGE
+
     say(f"Report: {folder / PAGE}")
+    if opens:
+        import webbrowser
+
+        if not webbrowser.open((folder / PAGE).absolute().as_uri()):
+            say("No browser could be started; open that file yourself.", stderr=True)

@@ -37,6 +37,8 @@ _DEFAULT_SAMPLES = 201
 
 def read_source(source: object) -> Document:
     """A path to a YAML file, or a mapping with the same keys."""
+    if isinstance(source, Document):
+        return source
     if not isinstance(source, Mapping):
         return read_document(read_path(source, "config"))
     given = source.get("solitons")
@@ -223,7 +225,7 @@ class Config:
         }
 
 
-ConfigLike = Config | PathLike | Mapping[str, object]
+ConfigLike = Config | Document | PathLike | Mapping[str, object]
 
 
 def require_checkable(solitons: Solitons, t: Array, dissipation: float, leeway: float = 1) -> None:

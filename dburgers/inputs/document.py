@@ -22,6 +22,7 @@ from dburgers.inputs.text import read_text
 LARGEST_MB = 256
 DEEPEST = 16
 MOST_ALIASED = 2_000_000  # values that aliases may add to a document
+COMMAND_LINE = -1  # in place of the line of a key that was given with --set
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _ODD_BLANKS = re.compile(r"^[ \t\xa0]+|(?<=[:,-])\xa0+|(?<![ \t])[ \t]+(?=#|$)", re.MULTILINE)
@@ -52,6 +53,8 @@ class Document:
             return ""
         known = (self.lines[keys[:k]] for k in range(len(keys), 0, -1) if keys[:k] in self.lines)
         line = next(known, None)
+        if line == COMMAND_LINE:
+            return "--set "
         return f"{self.path}, line {line}: " if line else f"{self.path}: "
 
 
@@ -74,6 +77,16 @@ def read_document(path: Path) -> Document:
         originals = iter(breaks)
         document.data["name"] = _BREAKS.sub(lambda m: next(originals, m[0]), document.data["name"])
     return document
+
+
+def read_value(text: str, origin: str) -> object:
+    """One value in YAML, such as 5, [0, 1] or {n: 3}. `origin` starts any message."""
+    if "\n" in text:
+        raise InputError(f"{origin}: give the value on one line")
+    try:
+        return _parsed(Path(), f"value: {text}").data["value"]
+    except InputError as error:
+        raise InputError(f"{origin}: {str(error).partition(': ')[2]}") from None
 
 
 def _parsed(path: Path, text: str, verbatim: range = range(0)) -> Document:

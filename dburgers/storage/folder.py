@@ -90,6 +90,13 @@ def owned(folder: Path) -> set[str]:
     return {name for name in names if newest(folder, name).is_file()}
 
 
+def is_taken(folder: Path, names: Iterable[str]) -> bool:
+    """Whether a result, or anything else, is in the way of these files."""
+    if not folder.is_dir():
+        return os.path.lexists(folder)
+    return bool(owned(folder)) or any(os.path.lexists(folder / name) for name in names)
+
+
 def require_free(folder: Path, names: Iterable[str], force: bool) -> None:
     """Raise InputError unless these files may be written. Cheap, so call it before long work."""
     existing = next(path for path in [folder, *folder.absolute().parents] if os.path.exists(path))

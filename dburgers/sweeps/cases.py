@@ -12,6 +12,7 @@ from typing import Any
 from dburgers.errors import InputError
 from dburgers.inputs.config import Config, as_yaml, config_files
 from dburgers.inputs.document import Document
+from dburgers.inputs.overrides import with_values
 from dburgers.inputs.schema import suggestion, valid_keys
 from dburgers.numerals import number_text, read_list, shown
 from dburgers.progress import steps
@@ -79,15 +80,10 @@ def expand(document: Document, axes: dict[str, list[object]]) -> list[Case]:
 
 
 def _with_values(document: Document, values: dict[str, object]) -> Document:
-    data, lines = {k: v for k, v in document.data.items() if k != "sweep"}, dict(document.lines)
-    for key in sorted(values, key=len):  # a whole section before a key within it
-        section, _, leaf = key.partition(".")
-        if not leaf:
-            data[section] = values[key]
-        elif isinstance(data.get(section) or {}, Mapping):
-            data[section] = {**(data.get(section) or {}), leaf: values[key]}
-        lines[tuple(key.split("."))] = lines.get(("sweep", key), 0)
-    return replace(document, data=data, lines=lines)
+    single = replace(document, data={k: v for k, v in document.data.items() if k != "sweep"})
+    return with_values(
+        single, values, {key: document.lines.get(("sweep", key), 0) for key in values}
+    )
 
 
 def as_text(value: Any) -> str:

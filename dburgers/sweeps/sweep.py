@@ -7,6 +7,7 @@ from pathlib import Path
 from dburgers.arithmetic.compiled import usable_cores
 from dburgers.errors import InputError
 from dburgers.inputs.config import read_source
+from dburgers.inputs.document import Document
 from dburgers.numerals import read_integer
 from dburgers.progress import task
 from dburgers.runs.result import FILE_NAMES
@@ -21,7 +22,7 @@ TABLE = "sweep.csv"
 
 
 def sweep(
-    config: PathLike | Mapping[str, object],
+    config: PathLike | Mapping[str, object] | Document,
     folder: PathLike,
     *,
     jobs: int | None = None,

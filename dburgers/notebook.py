@@ -1,0 +1,53 @@
+"""Numbers as readers see them, and the small tables that objects show in a notebook."""
+
+import math
+from collections.abc import Iterable, Sequence
+from html import escape
+
+_MOST_ROWS = 10
+
+
+def ends(count: int, most: int = _MOST_ROWS) -> list[int | None]:
+    """The indices to show of a list: of a long one, both ends, with None between them."""
+    half = most // 2
+    return [*range(count)] if count <= most else [*range(half), None, *range(count - half, count)]
+
+
+def figures(value: float, digits: int = 6) -> str:
+    return f"{value + 0.0:.{digits}g}".replace("-", "−")
+
+
+def from_log(log: float, digits: int = 6) -> str:
+    """e^log, also outside the float64 range."""
+    if not 700 < abs(log) < math.inf:
+        return figures(math.exp(log), digits)
+    exponent = math.floor(log / math.log(10))
+    return f"{math.exp(log - exponent * math.log(10)):.{digits}g}e{exponent:+}".replace("-", "−")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def html_table(
+    title: str,
+    header: Sequence[str],
+    rows: Iterable[Sequence[str] | None],
+    notes: Iterable[str] = (),
+) -> str:
+    """A row that is None stands for those that are left out."""
+
+    def line(tag: str, cells: Sequence[str]) -> str:
+        return f"<tr>{''.join(f'<{tag}>{_as_text(cell)}</{tag}>' for cell in cells)}</tr>"
+
+    body = "".join(line("td", row or "⋮" * len(header)) for row in rows)
+    return (
+        f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{_as_text(title)}</b></p>'
+        f"<table><thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
+        f"{''.join(f'<p>{_as_text(note)}</p>' for note in notes if note)}</div>"
+    )
+
+
+def _as_text(text: str) -> str:
+    """A notebook would typeset what stands between two dollar signs of one element."""
+    return escape(text).replace("$", "<span>$</span>")
