@@ -11,6 +11,7 @@ from dburgers.corners import Corners, Terms
 from dburgers.equation import DERIVATIVE_BURGERS, Equation, EquationLike, read_equation
 from dburgers.errors import InputError
 from dburgers.formula import read_constant
+from dburgers.notebook import counted, ends, figures, html_table
 from dburgers.numerals import (
     Array,
     Indices,
@@ -361,6 +362,21 @@ class Solitons:
         parts += [f"equation={self.equation.name!r}"] * (self.equation != DERIVATIVE_BURGERS)
         parts += [f"period={self.period}"] * bool(self.period)
         return f"Solitons({', '.join(parts)})"
+
+    def _repr_html_(self) -> str:
+        keys = ["x", "m", "s"] if self.s.any() else ["x", "m"]
+        rows = (
+            None if k is None else [str(k + 1), *(figures(getattr(self, key)[k]) for key in keys)]
+            for k in ends(len(self))
+        )
+        facts = {
+            "background": self.background,
+            "period": self.period,
+            "sampling error": self.sampling_error,
+        }
+        note = ", ".join(f"{key} = {figures(value)}" for key, value in facts.items() if value)
+        title = f"{counted(len(self), self.equation.soliton)} of {self.equation.title}"
+        return html_table(f"{title}, with M = {figures(self.M)}", ["k", *keys], rows, [note])
 
 
 def restored(

@@ -1,15 +1,21 @@
 """The solution at a list of times."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
+from dburgers.labelled import STATE, Variable, attributes_of, collision_variables, dataset
+from dburgers.notebook import counted, ends, figures, html_table
 from dburgers.numerals import Array, Indices, Mask
 from dburgers.profile import read_points
 from dburgers.solitons import Solitons
 from dburgers.waves import Wave, cell_averages, read_edges, wave_of
+
+if TYPE_CHECKING:
+    import xarray
 
 
 @dataclass(frozen=True)
@@ -59,6 +65,8 @@ class Trajectory:
         share that is gathered in one point.
     period : float or None
         u repeats with it. The columns are one period, and x is never reduced by it.
+    solitons : Solitons or None
+        The state at t = 0, if this came from `solve`.
     """
 
     t: Array
@@ -78,6 +86,7 @@ class Trajectory:
     dissipation: float = field(default=0.0, repr=False)
     energy: Array | None = field(default=None, repr=False)
     period: float | None = field(default=None, repr=False)
+    solitons: Solitons | None = field(default=None, repr=False)
 
     @classmethod
     def positive(
@@ -149,3 +158,43 @@ class Trajectory:
         by_time = ("t", "x", "m", "s", "log_gaps", "log_masses", "knot_values", "energy")
         arrays = {name: getattr(self, name) for name in by_time}
         return replace(self, **{name: v[rows] for name, v in arrays.items() if v is not None})
+
+    def to_xarray(self, points: ArrayLike | None = None) -> "xarray.Dataset":
+        """The arrays over the dimensions time, soliton and gap, the last two counted from 1.
+
+        With `points`, it also holds u over time and point. It needs the `xarray` extra.
+        """
+        variables = {"time": Variable(("time",), self.t, "time")}
+        for name, (last, long_name) in STATE.items():
+            if (values := getattr(self, name)) is not None:
+                variables[name] = Variable(("time", *last), values, long_name)
+        if points is not None:
+            at = read_points(points).ravel()
+            variables["point"] = Variable(("point",), at, "x at which u is given")
+            variables["u"] = Variable(("time", "point"), self.u(at), "u")
+        variables |= collision_variables(list(map(astuple, self.collisions)))
+        return dataset(
+            variables, attributes_of(self.equation, self.background, self.dissipation, self.period)
+        )
+
+    def _repr_html_(self) -> str:
+        shown, n = ends(self.x.shape[1], 4), self.x.shape[1]
+        columns = [(name, k) for name in ("x", "m", "s")[: 2 + bool(self.s.any())] for k in shown]
+        header = ["t", *("…" if k is None else f"{name}{k + 1}" for name, k in columns)]
+
+        def cells(row: int) -> list[str]:
+            values = (
+                "…" if k is None else figures(getattr(self, name)[row, k]) for name, k in columns
+            )
+            return [figures(self.t[row]), *values]
+
+        times = counted(len(self.t), "time")
+        title = f"{counted(n, self.equation.soliton)} of {self.equation.title} at {times}"
+        notes = [
+            f"{counted(len(self.collisions), 'collision')}, the first at t = {figures(c.t)}."
+            for c in self.collisions[:1]
+        ]
+        if not np.isfinite(self.x).all():
+            notes.append("Some values are outside the float64 range; see log_gaps and log_masses.")
+        rows = (None if row is None else cells(row) for row in ends(len(self.t), 6))
+        return html_table(title, header, rows, notes)

@@ -98,8 +98,7 @@ class Problem:
         return next(method for method in self.references if method in methods)
 
 
-_SPREADING = ("profiles", "slopes", "world lines", "growing gaps", "fading masses")
-_MEETING = ("slopes", "world lines", "closing gaps", "colliding masses")
+_PIECES = ("profiles", "slopes", "world lines", "gaps", "masses")
 _ACCURACY = ("errors", "invariants", "drift", "drift map")
 _FREE_STRING = ("spectrum", "eigenvalues", "residues", "Weyl function", "eigenfunctions")
 _NO_SPECTRUM = {"spectral": "the spectral method needs positive masses and no shocks"}
@@ -116,7 +115,7 @@ _BURGERS = Problem(
     scales=scales.POSITIVE,
     quantities=("positions", "gaps", "masses", "shocks"),
     checks=("solvers", "laws", "spectrum"),
-    figures=(*_SPREADING, *_ACCURACY, *_FREE_STRING),
+    figures=(*_PIECES, *_ACCURACY, *_FREE_STRING),
 )
 _BURGERS_SHOCKS = Problem(
     solvers={"ode": shock_ode.follow, "characteristics": fronts.follow},
@@ -126,7 +125,7 @@ _BURGERS_SHOCKS = Problem(
     scales=scales.SIGNED,
     quantities=("positions", "u"),
     checks=("solvers", "laws", "Hopf-Lax", "collision times", "entropy", "spectrum"),
-    figures=("shock profiles", *_MEETING, *_ACCURACY),
+    figures=(*_PIECES, *_ACCURACY),
     lacks=_NO_SPECTRUM,
     oldest=300,  # masses fall like e^{−2Mt}, and have to fit float64
     collides=True,
@@ -134,7 +133,7 @@ _BURGERS_SHOCKS = Problem(
 _HUNTER_SAXTON = replace(
     _BURGERS,
     laws=(TOTAL_MASS, laws.RISING_MOMENT),
-    figures=(*_SPREADING, *_ACCURACY, "moment", *_FREE_STRING),
+    figures=(*_PIECES, *_ACCURACY, "moment", *_FREE_STRING),
     dissipates=True,
 )
 _HUNTER_SAXTON_SIGNED = replace(
@@ -143,7 +142,7 @@ _HUNTER_SAXTON_SIGNED = replace(
     laws=(TOTAL_MASS, laws.SIGNED_RISING_MOMENT, laws.ENERGY),
     quantities=("positions", "u", "energy"),
     checks=("solvers", "laws", "collision times", "spectrum"),
-    figures=("profiles", *_MEETING, "energy", *_ACCURACY, "moment"),
+    figures=(*_PIECES, "energy", *_ACCURACY, "moment"),
     lacks={"spectral": "the spectral method needs positive masses"},
     dissipates=True,
 )
@@ -152,13 +151,13 @@ _LINEAR = replace(
     solvers={"ode": ode.follow, "characteristics": characteristics.follow},
     laws=(TOTAL_MASS, laws.PRODUCT),
     checks=("solvers", "laws"),
-    figures=(*_SPREADING, *_ACCURACY),
+    figures=(*_PIECES, *_ACCURACY),
     lacks={"spectral": "the spectral method needs b = 2 or b = 3"},
     oldest=1e4,  # x_1 takes a quadrature, whose cost grows with Mt
     has_M_k=False,
 )
 
-_TRAVELLING = ("peaks", "waterfall", "wave map")
+_TRAVELLING = ("profiles", "waterfall", "wave map")
 _DEGASPERIS_PROCESI = Problem(
     solvers={
         "ode": peakon_ode.follow,
@@ -173,10 +172,10 @@ _DEGASPERIS_PROCESI = Problem(
     figures=(
         *_TRAVELLING,
         "asymptotes",
-        "settling heights",
+        "heights",
         *_ACCURACY,
         "eigenvalues",
-        "peakon residues",
+        "residues",
     ),
     oldest=1e12,  # e^x has to fit a wide float
     inverts_each_time=True,
@@ -192,7 +191,7 @@ _PEAKED = replace(
     lacks=_LINEAR.lacks,
     has_M_k=False,
 )
-_CROSSING = ("closing gaps", "colliding masses")
+_CROSSING = ("gaps", "masses")
 _CAMASSA_HOLM_SIGNED = replace(
     _CAMASSA_HOLM,
     solvers={
@@ -203,7 +202,7 @@ _CAMASSA_HOLM_SIGNED = replace(
     laws=(TOTAL_MASS, peakon_laws.ENERGY),
     quantities=("positions", "u", "energy"),
     checks=("solvers", "laws", "collision times", "speeds"),
-    figures=(*_TRAVELLING, "asymptotes", "settling heights", *_CROSSING, "energy", *_ACCURACY),
+    figures=(*_TRAVELLING, "asymptotes", "heights", *_CROSSING, "energy", *_ACCURACY),
     require=require_young_markers,
     collides=True,
     conservative_only=("spectral",),
@@ -215,8 +214,7 @@ _SHOCKPEAKONS = replace(
     quantities=("positions", "u"),
     checks=("solvers", "laws", "weak form", "collision times", "downward jumps"),
     figures=(
-        "shock peaks",
-        *_TRAVELLING[1:],
+        *_TRAVELLING,
         "world lines",
         "heights",
         *_CROSSING,
@@ -240,7 +238,7 @@ _SAMPLED_BURGERS = replace(
     solvers={"characteristics": envelope.follow},
     laws=(laws.AREA,),
     checks=("solvers", "laws", "Hopf-Lax", "entropy"),
-    figures=("sampled profiles", "slopes", "drift"),
+    figures=("profiles", "slopes", "drift"),
     lacks={"ode": "the ODE solver would restart at every corner of a sampled function"},
     has_M_k=False,
 )

@@ -1,5 +1,7 @@
 """The one entry point to the solvers. It knows none of them by name."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from dburgers.dynamics.integrator import OdeOptions
@@ -8,6 +10,7 @@ from dburgers.dynamics.settings import Settings
 from dburgers.errors import InputError
 from dburgers.numerals import Array, Numeral, Numerals, Vector, read_choice, read_float
 from dburgers.solitons import Solitons, require_solitons
+from dburgers.spectral.inverse import DEFAULT_RTOL
 from dburgers.trajectory import Trajectory
 
 _MOST_VALUES = 500_000_000  # n × times; the trajectory alone takes 16 GB there
@@ -79,11 +82,13 @@ def solve(
     given = {name: value for name, value in options.items() if value is not None}
     for name in given.keys() - _OPTIONS.get(method, set()):
         raise InputError(f'{name}: method "{method}" has no use for it')
-    if method != "ode":
-        return problem.solvers[method](solitons, times, Settings(dissipation=share, **given))  # type: ignore[arg-type]
-    ode = OdeOptions.read({name.replace("integrator", "method"): v for name, v in given.items()})
-    ode.require_suitable(len(solitons), problem.collides)
-    return problem.solvers[method](solitons, times, Settings(ode, share))
+    if method == "ode":
+        ode = OdeOptions.read({key.replace("integrator", "method"): v for key, v in given.items()})
+        ode.require_suitable(len(solitons), problem.collides)
+        settings = Settings(ode, share)
+    else:
+        settings = Settings(dissipation=share, rtol=DEFAULT_RTOL if rtol is None else rtol)
+    return replace(problem.solvers[method](solitons, times, settings), solitons=solitons)
 
 
 def read_dissipation(solitons: Solitons, value: object) -> float:

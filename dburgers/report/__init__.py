@@ -1,8 +1,9 @@
-"""Figures and the HTML page, drawn from a Result and nothing else.
+"""Figures and the HTML page.
 
-Each plot takes a Result and an optional `ax`, and returns the Axes. None of them uses pyplot, so
-they need no display: `plot_gaps(result).figure.savefig("gaps.pdf")`. A plot on the caller's `ax`
-follows the caller's style, and any other has our own.
+Each plot takes a Result and an optional `ax`, and returns the Axes. Those of the motion, and
+`slider`, also take a bare Trajectory. None of them uses pyplot, so they need no display:
+`plot_gaps(result).figure.savefig("gaps.pdf")`. A plot on the caller's `ax` follows the caller's
+style, and any other has our own.
 """
 
 from dburgers.report import backend  # noqa: F401  (first, since it loads matplotlib)
@@ -31,6 +32,7 @@ from dburgers.report.peakons import (
     plot_waterfall,
     plot_wave_map,
 )
+from dburgers.report.player import Slider, slider
 from dburgers.report.spectral import (
     plot_eigenfunctions,
     plot_eigenvalues,
@@ -40,6 +42,7 @@ from dburgers.report.spectral import (
 )
 
 __all__ = [
+    "Slider",
     "plot_asymptotes",
     "plot_convergence",
     "plot_dissipated_energy",
@@ -66,5 +69,6 @@ __all__ = [
     "plot_weyl",
     "plot_work_precision",
     "plot_world_lines",
+    "slider",
     "write",
 ]

@@ -10,6 +10,7 @@ from dburgers.dynamics.linear.scales import piece_moments
 from dburgers.numerals import Array, spread
 from dburgers.report import style
 from dburgers.report.style import COLOURS, FLOOR, LN10, MARKERS
+from dburgers.runs.motion import Motion
 from dburgers.runs.result import Result
 
 _FEW_INVARIANTS = 5
@@ -48,8 +49,8 @@ def plot_invariants(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@style.plot_of(Result)
-def plot_energy(result: Result, ax: Axes | None = None) -> Axes:
+@style.plot_of(Motion)
+def plot_energy(result: Motion, ax: Axes | None = None) -> Axes:
     """The energy against time: that of the reference as a line, and of the ODE solver as dots."""
     exact, rows = result.paths[result.reference], style.in_order(result.t)
     style.need(exact.energy is not None, "solitons that collide, and an equation with b = 2")

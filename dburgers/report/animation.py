@@ -10,13 +10,13 @@ from dburgers.numerals import spread
 from dburgers.progress import steps
 from dburgers.report import style
 from dburgers.report.motion import draw_profile
-from dburgers.runs.result import Result
+from dburgers.runs.motion import Motion
 from dburgers.waves import unrolled
 
 _GIF_FRAMES, _GIF_MILLISECONDS = 61, 70
 
 
-def value_range(result: Result) -> tuple[float, float]:
+def value_range(result: Motion) -> tuple[float, float]:
     """The range of u within the window, over the whole scene, with a margin."""
     scene, (left, right) = result.scene, result.window
     inside = ((scene.x > left) & (scene.x < right)) | bool(scene.period)
@@ -29,7 +29,7 @@ def value_range(result: Result) -> tuple[float, float]:
     return float(values.min() - margin), float(values.max() + margin)
 
 
-def slider_data(result: Result) -> dict[str, Any] | None:
+def slider_data(result: Motion) -> dict[str, Any] | None:
     """Knots as [x, u on the left, u on the right], in units in which the window is [0, 1]²."""
     scene, (left, right), (low, high) = result.scene, result.window, value_range(result)
     if len(scene.t) < 2:
@@ -50,11 +50,14 @@ def slider_data(result: Result) -> dict[str, Any] | None:
         "u": [low, high - low],
         "slope": scene.M * (right - left) / (high - low),
         "peaked": is_peaked,
+        # The window of peakons, and that of a period, already holds all that there is to see.
+        "follows": not (is_peaked or scene.period)
+        and bool(scene.x.min() < left or scene.x.max() > right),
         "frames": frames,
     }
 
 
-def gif(result: Result) -> bytes:
+def gif(result: Motion) -> bytes:
     scene, images, memory = result.scene, [], io.BytesIO()
     rows, window = spread(len(scene.t), _GIF_FRAMES), result.window
     ax = style.axes(None, "$x$", "$u$")

@@ -1,5 +1,6 @@
 """Figures of our own, which look the same whatever the user's matplotlib settings are."""
 
+import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -42,3 +43,8 @@ class OwnFigure(Figure):
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with own_style():
             super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        """At twice the size at which it is shown, which suits any screen."""
+        self.savefig(memory := io.BytesIO(), format="png", dpi=200, facecolor="white")
+        return memory.getvalue(), {"width": round(100 * self.get_figwidth())}

@@ -10,10 +10,10 @@ from dburgers.numerals import Array, Indices, spread
 from dburgers.profile import wrapped
 from dburgers.report import style
 from dburgers.report.style import COLOURS, GREY, INK, LN10
-from dburgers.runs.result import Result
+from dburgers.runs.motion import Motion
 from dburgers.waves import Wave, alone, unrolled
 
-_MOST_LINES, _MOST_MERGING_LINES = 30, 100
+MOST_LINES, _MOST_MERGING_LINES = 30, 100
 _MOST_MARKED_COLLISIONS = 400
 
 
@@ -38,24 +38,28 @@ def draw_profile(ax: Axes, u: Wave, window: tuple[float, float], **line: Any) ->
     u = unrolled(u, window)
     inside = (u.x > window[0]) & (u.x < window[1])
     x, mean, s = u.x[inside], u.values[inside], u.s[inside]
-    ax.plot(*outline(u, window), linewidth=1.6 if len(x) <= _MOST_LINES else 1, **line)
+    ax.plot(*outline(u, window), linewidth=1.6 if len(x) <= MOST_LINES else 1, **line)
     ax.vlines(x[s != 0], (mean - s)[s != 0], (mean + s)[s != 0], line["color"], ":", linewidth=1.2)
-    if len(u.x) <= _MOST_LINES:
+    if len(u.x) <= MOST_LINES:
         ax.plot(
             np.tile(x, 2), np.append(mean + s, mean - s), "o", markersize=3.5, color=line["color"]
         )
 
 
-@style.plot_of(Result)
-def plot_profiles(result: Result, ax: Axes | None = None) -> Axes:
-    """u(x, t) at a few times."""
-    ax, scene, window = style.axes(ax, "$x$", "$u$"), result.scene, result.window
-    elapsed = np.abs(scene.t - result.t0)
+def profile_rows(result: Motion) -> Indices:
+    """The few times of the scene at which u is drawn."""
+    elapsed = np.abs(result.scene.t - result.t0)
     end = max(result.problem.scales.first_act(result.solitons), np.sort(elapsed)[:5].max())
     rows = np.flatnonzero(elapsed <= end)
-    is_jagged = result.solitons.equation.shape == "peaked" and len(result.solitons) > _MOST_LINES
-    is_jagged &= not result.solitons.sampling
-    rows = rows[spread(len(rows), 2 if is_jagged else 5)]
+    is_jagged = result.solitons.equation.shape == "peaked" and len(result.solitons) > MOST_LINES
+    return rows[spread(len(rows), 2 if is_jagged and not result.solitons.sampling else 5)]
+
+
+@style.plot_of(Motion)
+def plot_profiles(result: Motion, ax: Axes | None = None) -> Axes:
+    """u(x, t) at a few times."""
+    ax, scene, window = style.axes(ax, "$x$", "$u$"), result.scene, result.window
+    rows = profile_rows(result)
     for row, shade in zip(rows.tolist(), np.linspace(0, 1, len(rows)), strict=True):
         label = f"$t$ = {scene.t[row]:.{_time_digits(scene.t)}g}".replace("-", "−")
         draw_profile(ax, scene.profile(row), window, color=style.RAMP(shade), label=label)
@@ -69,8 +73,8 @@ def _time_digits(t: Array) -> int:
     return 3 + (int(np.log10(np.abs(t).max() / span)) if span else 3)
 
 
-@style.plot_of(Result)
-def plot_spacetime(result: Result, ax: Axes | None = None) -> Axes:
+@style.plot_of(Motion)
+def plot_spacetime(result: Motion, ax: Axes | None = None) -> Axes:
     """The slope u_x over space and time, under the world lines."""
     scene, window = result.scene, result.window
     style.need(len(scene.t) > 1, "more than one time")
@@ -90,7 +94,7 @@ def plot_spacetime(result: Result, ax: Axes | None = None) -> Axes:
 
 def draw_map(
     ax: Axes,
-    result: Result,
+    result: Motion,
     values: Array,
     label: str,
     colours: str,
@@ -98,7 +102,10 @@ def draw_map(
     is_clipped: bool = False,
 ) -> None:
     """`values` over the window and the times of the scene, with a colour bar."""
-    window, times = result.window, result.scene.t[[0, -1]]
+    window, t = result.window, result.scene.t
+    times = t[[0, -1]]
+    if np.ptp(np.diff(t)) > 1e-6 * np.ptp(t):  # an image has even rows: each takes the nearest time
+        values = values[np.searchsorted((t[1:] + t[:-1]) / 2, np.linspace(t[0], t[-1], 600))]
     image = ax.imshow(
         values, colours, vmin=limits[0], vmax=limits[1], origin="lower", aspect="auto",
         extent=(*window, times[0], times[1]), interpolation="bilinear",
@@ -108,8 +115,8 @@ def draw_map(
     ax.grid(False)
 
 
-@style.plot_of(Result)
-def plot_world_lines(result: Result, ax: Axes | None = None) -> Axes:
+@style.plot_of(Motion)
+def plot_world_lines(result: Motion, ax: Axes | None = None) -> Axes:
     """x_k(t): exact as lines, and the solver under test as dots. Wide motion is compressed."""
     scene, (low, high) = result.scene, result.window
     style.need(len(scene.t) > 1, "more than one time")
@@ -156,18 +163,27 @@ def _decade_ticks(ax: Axes, x: Array) -> None:
     ax.xaxis.set_minor_locator(NullLocator())
 
 
-def draw_world_lines(ax: Axes, result: Result, centre: float, unit: float, ink: str) -> Indices:
-    """Returns the columns of the scene that were drawn."""
-    scene, most = result.scene, _MOST_MERGING_LINES if result.problem.collides else _MOST_LINES
-    low, high = result.window
+def shown_columns(result: Motion) -> Indices:
+    """An even choice of the columns of the scene that enter the window."""
+    (low, high), scene = result.window, result.scene
     places = wrapped(scene.x, low, scene.period)
     seen = np.flatnonzero(((places >= low) & (places <= high)).any(axis=0))
-    shown = seen[spread(len(seen), most)]
+    return seen[spread(len(seen), _MOST_MERGING_LINES if result.problem.collides else MOST_LINES)]
+
+
+def draw_world_lines(ax: Axes, result: Motion, centre: float, unit: float, ink: str) -> Indices:
+    """Returns the columns of the scene that were drawn."""
+    scene, shown, low = result.scene, shown_columns(result), result.window[0]
+    places = wrapped(scene.x, low, scene.period)
     x, t, is_shock = (places[:, shown] - centre) / unit, scene.t, scene.s[:, shown] > 0
     if scene.period:  # a line breaks where it leaves the period
         laps = np.floor((scene.x[:, shown] - low) / scene.period)
         x[1:][np.diff(laps, axis=0) != 0] = np.nan
-    ax.plot(x, t, color=ink, linewidth=0.8 if len(shown) < 12 else 0.5)[0].set_label("soliton")
+    if not len(shown):
+        return shown
+    ax.plot(x, t, color=ink, linewidth=0.8 if len(shown) < 12 else 0.5)[0].set_label(
+        scene.equation.soliton
+    )
     if is_shock.any():
         ax.plot(np.where(is_shock, x, np.nan), t, color=ink, linewidth=2.2)[0].set_label("shock")
     if result.collisions:
@@ -184,22 +200,22 @@ def draw_world_lines(ax: Axes, result: Result, centre: float, unit: float, ink: 
     return shown
 
 
-@style.plot_of(Result)
-def plot_gaps(result: Result, ax: Axes | None = None) -> Axes:
+@style.plot_of(Motion)
+def plot_gaps(result: Motion, ax: Axes | None = None) -> Axes:
     """The gaps l_k(t) of the solver under test, against their asymptotic rate."""
     return _plot_logs(result, "log_gaps", "l", "gap $l_k$", ax)
 
 
-@style.plot_of(Result)
-def plot_masses(result: Result, ax: Axes | None = None) -> Axes:
+@style.plot_of(Motion)
+def plot_masses(result: Motion, ax: Axes | None = None) -> Axes:
     """The masses |m_k(t)| of the solver under test, against their asymptotic rate."""
     label = "mass $|m_k|$" if result.problem.collides else "mass $m_k$"
     return _plot_logs(result, "log_masses", "m", label, ax)
 
 
-def _plot_logs(result: Result, field: str, symbol: str, label: str, ax: Axes | None) -> Axes:
+def _plot_logs(result: Motion, field: str, symbol: str, label: str, ax: Axes | None) -> Axes:
     path = next(iter(result.paths.values()))
-    rows, columns = style.in_order(path.t), spread(getattr(path, field).shape[1], _MOST_LINES)
+    rows, columns = style.in_order(path.t), spread(getattr(path, field).shape[1], MOST_LINES)
     logs = getattr(path, field)[np.ix_(rows, columns)] / LN10
     drawn = np.isfinite(logs).any(axis=0)
     style.need(drawn.any(), f"a nonzero {label.split()[0]}")
@@ -223,7 +239,7 @@ def _plot_logs(result: Result, field: str, symbol: str, label: str, ax: Axes | N
     return ax
 
 
-def _draw_rate(ax: Axes, result: Result, t: Array, logs: Array, rate: float) -> None:
+def _draw_rate(ax: Axes, result: Motion, t: Array, logs: Array, rate: float) -> None:
     """A guide of slope rate · M, just outside the curves, at each end that is far enough out."""
     factor = f"{rate:g}".removesuffix("1") if abs(rate) == 1 else f"{rate:g}"
     label, (low, high) = rf"$\propto e^{{{factor}M|t|}}$", ax.get_ylim()

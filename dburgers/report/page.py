@@ -13,7 +13,8 @@ from matplotlib.mathtext import MathTextParser
 from PIL import Image
 
 from dburgers.forks import shared_out
-from dburgers.report import animation, catalogue, style
+from dburgers.notebook import ends
+from dburgers.report import animation, catalogue, listing, style
 from dburgers.report.canvas import own_style
 from dburgers.runs.compare import Comparison
 from dburgers.runs.grading.grades import HEADINGS, Grades
@@ -67,8 +68,9 @@ def files(
     if gif:
         with own_style():
             made["figures/animation.gif"] = animation.gif(result)
-    context |= {"slider": animation.slider_data(result), "constants": _constants(result)}
-    return made | {PAGE: render(template, **context, modes=_modes(result))}
+    context |= {"slider": animation.slider_data(result), "problem": listing.problem(result)}
+    is_late = result.problem.scales.allowance(result.solitons, result.t - result.t0).max() > 1
+    return made | {PAGE: render(template, **context, modes=listing.modes(result), is_late=is_late)}
 
 
 def draw(
@@ -76,7 +78,7 @@ def draw(
     subject: object,
     formats: str | Iterable[str],
     processes: int = 1,
-) -> tuple[Files, list[dict[str, object]]]:
+) -> tuple[Files, list[dict[str, str]]]:
     """The files of each figure that has something to show, and what the page needs of them."""
     kinds, made, figures = sorted(read_formats(formats)), Files(), []
 
@@ -87,7 +89,12 @@ def draw(
     for entry, found in zip(entries, drawn, strict=True):
         if found:
             made |= {f"figures/{entry.name}.{kind}": content for kind, content in found.items()}
-            figures.append({**entry._asdict(), "png": _embedded(found["png"])})
+            texts = {
+                "name": entry.name,
+                "title": entry.title,
+                "caption": entry.caption_for(subject),
+            }
+            figures.append({**texts, "png": _embedded(found["png"])})
     return made, figures
 
 
@@ -116,7 +123,7 @@ def warm_up() -> None:
     """Do now what the first report of a process would otherwise wait for."""
     with own_style():
         MathTextParser("path").parse("$x$")
-    for name in ("base.html", "run.html", "page.css", "slider.js"):
+    for name in ("base.html", "run.html", "head.html", "slider.html", "page.css", "slider.js"):
         _templates().get_template(name)
 
 
@@ -151,39 +158,4 @@ def _subscripts(formula: str) -> Markup:
 
 def _ends(rows: Sequence[object]) -> list[object]:
     """A long table's first and last rows, with None between them."""
-    half = _MOST_ROWS // 2
-    return list(rows) if len(rows) <= _MOST_ROWS else [*rows[:half], None, *rows[-half:]]
-
-
-def _from_log(log: float, digits: int) -> str:
-    """e^log as text, also outside the float64 range."""
-    if not abs(log) > 700 or math.isinf(log):
-        return _number(math.exp(log), f".{digits}g")
-    exponent = math.floor(log / style.LN10)
-    return f"{math.exp(log - exponent * style.LN10):.{digits}g}e{exponent:+}".replace("-", "−")
-
-
-def _modes(result: Result) -> list[tuple[object, ...]]:
-    spectrum = result.spectrum
-    if not spectrum:
-        return []
-    z, sign = spectrum.wide_eigenvalues, "−" * (spectrum.end.residue_sign < 0)
-    columns = [
-        [
-            "−" * bool(v < 0) + _from_log(log, 10)
-            for v, log in zip(z.mantissa, z.log(), strict=True)
-        ],
-        [sign + _from_log(log, 6) for log in spectrum.log_residues],
-    ]
-    if not spectrum.constants:
-        rows = spectrum.speeds, *spectrum.phases, spectrum.phase_shifts
-        columns += [[_number(value, ".8g") for value in row] for row in rows]
-    return list(zip(range(1, len(spectrum) + 1), *columns, strict=True))
-
-
-def _constants(result: Result) -> dict[str, str]:
-    """The initial value of each quantity that has a law, and the dissipation."""
-    found = {law.label: law.initial(result.solitons) for law in result.problem.laws}
-    found |= {"dissipation": result.dissipation} if result.dissipation else {}
-    found |= {"period": result.solitons.period} if result.solitons.period else {}
-    return {label: _number(value, ".10g") for label, value in found.items()}
+    return [None if k is None else rows[k] for k in ends(len(rows), _MOST_ROWS)]

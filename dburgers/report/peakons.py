@@ -8,19 +8,31 @@ from dburgers.numerals import Array, Mask
 from dburgers.report import style
 from dburgers.report.motion import draw_map, draw_world_lines, outline, plot_world_lines
 from dburgers.report.style import COLOURS, GREY
-from dburgers.runs.result import Result
+from dburgers.runs.motion import Motion
 
 _SLICES = 25
-_MOST_ASYMPTOTES, _MOST_HEIGHTS = 6, 30
+_MOST_ASYMPTOTES, MOST_HEIGHTS = 6, 30
 
 
-def _need_moving_peakons(result: Result) -> None:
+def has_lines_on_map(result: Motion) -> bool:
+    return result.problem.collides or len(result.solitons) <= _MOST_ASYMPTOTES
+
+
+def has_speeds(result: Motion) -> bool:
+    return result.spectrum is not None and not result.dissipation
+
+
+def has_asymptotes(result: Motion) -> bool:
+    return has_speeds(result) and len(result.spectrum or ()) <= _MOST_ASYMPTOTES
+
+
+def _need_moving_peakons(result: Motion) -> None:
     style.need(result.solitons.equation.shape == "peaked", "peakons")
     style.need(len(result.scene.t) > 1, "more than one time")
 
 
-@style.plot_of(Result)
-def plot_waterfall(result: Result, ax: Axes | None = None) -> Axes:
+@style.plot_of(Motion)
+def plot_waterfall(result: Motion, ax: Axes | None = None) -> Axes:
     """Profiles of u one behind the other, each raised to the height of its time."""
     _need_moving_peakons(result)
     ax, scene, window = (
@@ -47,8 +59,8 @@ def plot_waterfall(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@style.plot_of(Result)
-def plot_wave_map(result: Result, ax: Axes | None = None) -> Axes:
+@style.plot_of(Motion)
+def plot_wave_map(result: Motion, ax: Axes | None = None) -> Axes:
     """u over space and time."""
     _need_moving_peakons(result)
     ax, scene, window = style.axes(ax, "$x$", "$t$"), result.scene, result.window
@@ -56,18 +68,18 @@ def plot_wave_map(result: Result, ax: Axes | None = None) -> Axes:
     top = np.abs(u).max() or 1
     colours, low = ("RdBu_r", -top) if result.problem.collides else ("Reds", 0)
     draw_map(ax, result, u, "$u$", colours, (low, top))
-    if result.problem.collides or len(result.solitons) <= _MOST_ASYMPTOTES:
+    if has_lines_on_map(result):
         draw_world_lines(ax, result, 0, 1, style.INK)
     style.legend(ax)
     return ax
 
 
-@style.plot_of(Result)
-def plot_asymptotes(result: Result, ax: Axes | None = None) -> Axes:
+@style.plot_of(Motion)
+def plot_asymptotes(result: Motion, ax: Axes | None = None) -> Axes:
     """The world lines, with the straight line of each speed before and after the others pass."""
     _need_moving_peakons(result)
     ax, spectrum, t = plot_world_lines(result, ax), result.spectrum, result.scene.t[[0, -1]]
-    if spectrum is None or len(spectrum) > _MOST_ASYMPTOTES or result.dissipation:
+    if spectrum is None or not has_asymptotes(result):
         return ax
     limits, lines = ax.get_xlim(), zip(spectrum.speeds, spectrum.phases.T, COLOURS, strict=False)
     for line in ax.lines:  # the caption names these, and the legend needs the room
@@ -81,28 +93,28 @@ def plot_asymptotes(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@style.plot_of(Result)
-def plot_heights(result: Result, ax: Axes | None = None) -> Axes:
+@style.plot_of(Motion)
+def plot_heights(result: Motion, ax: Axes | None = None) -> Axes:
     """u at each peakon against time, and the speeds 1/λ_k at which the heights settle."""
     style.need(result.solitons.equation.shape == "peaked", "peakons")
     path = next(iter(result.paths.values()))
-    rows, columns = style.in_order(path.t), np.arange(path.x.shape[1])[-_MOST_HEIGHTS:]
+    rows, columns = style.in_order(path.t), np.arange(path.x.shape[1])[-MOST_HEIGHTS:]
     ax = style.axes(ax, "$t$", "height $u(x_k)$")
     heights = np.array(
         [_heights(path.profile(row).values, path.alive[row])[columns] for row in rows]
     )
     for curve, look in zip(heights.T, style.numbered_styles(ax, columns + 1, "u"), strict=True):
         ax.plot(path.t[rows], curve, **look, **style.dots_if_few(len(rows)))
-    if result.spectrum is not None and not result.dissipation:
-        speeds = np.sort(result.spectrum.speeds)[-_MOST_HEIGHTS:]
+    if result.spectrum is not None and has_speeds(result):
+        speeds = np.sort(result.spectrum.speeds)[-MOST_HEIGHTS:]
         start, end = path.t[rows[[0, -1]]]
         ax.hlines(speeds, start, end, GREY, "--", linewidth=0.8, label=r"$1/\lambda_k$", zorder=1)
     style.legend(ax, 7)
     return ax
 
 
-@style.plot_of(Result)
-def plot_dissipated_energy(result: Result, ax: Axes | None = None) -> Axes:
+@style.plot_of(Motion)
+def plot_dissipated_energy(result: Motion, ax: Axes | None = None) -> Axes:
     """The energy of Degasperis–Procesi, which only shocks lower, for the solver under test."""
     style.need("falling energy" in result.problem.figures, "shockpeakons, or antipeakons for b = 3")
     method, path = next(iter(result.paths.items()))

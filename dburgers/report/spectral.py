@@ -16,6 +16,7 @@ from dburgers.runs.tracks import Tracks
 from dburgers.spectral.eigenfunctions import enclose_eigenfunction
 from dburgers.spectral.spectrum import Spectrum
 
+MOST_RESIDUES = len(COLOURS)
 _POLES, _MODES = 7, 4
 _MOST_BIT_STEPS = 30_000_000  # n × bits for an eigenfunction; a few seconds
 
@@ -24,6 +25,10 @@ def _spectrum(result: Result) -> Spectrum:
     style.need(result.spectrum, "spectral data with a nonzero eigenvalue")
     assert result.spectrum is not None
     return result.spectrum
+
+
+def shown_modes(spectrum: Spectrum) -> Indices:
+    return np.unique(np.geomspace(1, len(spectrum), 20).round().astype(int)) - 1
 
 
 def _tracks(result: Result) -> Tracks:
@@ -50,7 +55,7 @@ def plot_spectrum(result: Result, ax: Axes | None = None) -> Axes:
 def plot_eigenvalues(result: Result, ax: Axes | None = None) -> Axes:
     """λ_k of the numerical state (dots) against the initial ones (lines)."""
     spectrum, tracks = _spectrum(result), _tracks(result)
-    modes = np.unique(np.geomspace(1, len(spectrum), 20).round().astype(int)) - 1
+    modes = shown_modes(spectrum)
     ax, start = (
         style.axes(ax, "$t$", r"eigenvalue $\lambda_k$"),
         spectrum.wide_eigenvalues.log()[modes],
@@ -65,7 +70,7 @@ def plot_eigenvalues(result: Result, ax: Axes | None = None) -> Axes:
 def plot_residues(result: Result, ax: Axes | None = None) -> Axes:
     """log |b_k| of the numerical state (dots) against lines of slope M, or 1/λ_k."""
     spectrum, tracks = _spectrum(result), _tracks(result)
-    modes = np.arange(min(len(spectrum), len(COLOURS)))
+    modes = np.arange(min(len(spectrum), MOST_RESIDUES))
     slopes = np.full(len(modes), spectrum.M) if spectrum.constants else spectrum.speeds[modes]
     ax, found = style.axes(ax, "$t$", r"$\log\,|b_k|$"), tracks.log_residues[:, modes]
     _lines_and_dots(ax, result, modes, "b", spectrum.log_residues[modes], slopes, found)

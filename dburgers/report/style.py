@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import wraps
-from typing import Any, TypeVar, cast
+from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
 import numpy as np
 from matplotlib import colormaps
@@ -21,8 +21,11 @@ from numpy.typing import ArrayLike
 
 from dburgers.arithmetic import locks
 from dburgers.errors import InputError
-from dburgers.numerals import Array, Indices, require_kind, spread
+from dburgers.numerals import Array, Indices, require_kind, shown, spread
 from dburgers.report.canvas import OwnFigure, own_style
+from dburgers.runs.motion import Glimpse, Motion
+from dburgers.runs.result import Result
+from dburgers.trajectory import Trajectory
 
 # The Okabe–Ito colours, which stay distinct with every common colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -39,7 +42,14 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "svg": {"metadata": {"Date": None}},
 }
 
-Plot = TypeVar("Plot", bound=Callable[..., Axes])
+Subject = TypeVar("Subject")
+Options = ParamSpec("Options")
+
+
+class Plot(Protocol[Options]):
+    def __call__(
+        self, result: Any, *arguments: Options.args, **options: Options.kwargs
+    ) -> Axes: ...
 
 
 def axes(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
@@ -48,6 +58,7 @@ def axes(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
         figure = OwnFigure(figsize=(6.0, 4.0), layout="constrained")
         FigureCanvasAgg(figure)
         ax = figure.add_subplot()
+        vars(ax)["_repr_png_"] = figure._repr_png_  # so that a notebook shows what a plot returns
     ax.set(xlabel=xlabel, ylabel=ylabel)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="#444444" if _is_dark(ax) else "#e8e8e8", linewidth=0.6)
@@ -89,23 +100,34 @@ def need(condition: object, what: str) -> None:
         raise NothingToDraw(f"this plot needs {what}")
 
 
-def plot_of(kind: type) -> Callable[[Plot], Plot]:
-    """Makes a public plot refuse anything but a `kind` as its first argument.
+def read_subject(value: object, kind: type[Subject]) -> Subject:
+    """`value` as the `kind` that a picture needs. A bare trajectory is a Motion too."""
+    if kind is Motion and isinstance(value, Trajectory):
+        value = Glimpse.of(value)
+    elif kind is Motion and not isinstance(value, Motion):
+        raise InputError(f"result: expected a Result object or a Trajectory, got {shown(value)}")
+    elif kind is Result and isinstance(value, Trajectory):
+        raise InputError("result: this plot shows the checks of a run; give it what run() returns")
+    return require_kind(value, kind, "result")
+
+
+def plot_of(kind: type) -> Callable[[Callable[Concatenate[Any, Options], Axes]], Plot[Options]]:
+    """Makes a public plot read its first argument as a `kind`.
 
     The plot has our own style, unless it is given an `ax`.
     """
 
-    def decorate(plot: Plot) -> Plot:
+    def decorate(plot: Callable[Concatenate[Any, Options], Axes]) -> Plot[Options]:
         signature = inspect.signature(plot)
 
         @wraps(plot)
-        def checked(result: object, *arguments: object, **options: object) -> Axes:
-            require_kind(result, kind, "result")
+        def checked(result: object, *arguments: Options.args, **options: Options.kwargs) -> Axes:
+            subject: object = read_subject(result, kind)
             ax = signature.bind(result, *arguments, **options).arguments.get("ax")
             with own_style() if ax is None else locks.drawing:
-                return plot(result, *arguments, **options)
+                return plot(subject, *arguments, **options)
 
-        return cast(Plot, checked)
+        return checked
 
     return decorate
 

@@ -1,9 +1,9 @@
 """Findings as the arrays and the record of result.nc, and back (docs/results.md)."""
 
-from dataclasses import asdict, fields
+from dataclasses import asdict, astuple, fields
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -12,6 +12,14 @@ from dburgers.dynamics.layout import columns_of
 from dburgers.equation import DERIVATIVE_BURGERS, as_setting, read_equation
 from dburgers.errors import InputError
 from dburgers.formula import Formula
+from dburgers.labelled import (
+    STATE,
+    Attributes,
+    Variable,
+    attributes_of,
+    collision_variables,
+    dataset,
+)
 from dburgers.numerals import Array, Vector, frozen
 from dburgers.runs.findings import Findings
 from dburgers.runs.history import History
@@ -21,24 +29,17 @@ from dburgers.solitons import Solitons, restored
 from dburgers.spectral.data import SpectralData
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.storage import netcdf
-from dburgers.storage.netcdf import Record, Variable
+from dburgers.storage.netcdf import Record
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.verdict import Check, Skipped
+
+if TYPE_CHECKING:
+    import xarray
 
 FORMAT_VERSION = 3
 
 Loaded = TypeVar("Loaded", bound=Findings)
 
-# The arrays of a trajectory: their last dimension, and their long name.
-_STATE = {
-    "x": (("soliton",), "position"),
-    "m": (("soliton",), "mass"),
-    "log_gaps": (("gap",), "logarithm of the gap"),
-    "log_masses": (("soliton",), "logarithm of the size of the mass"),
-    "s": (("soliton",), "shock strength, half the fall of u"),
-    "knot_values": (("soliton",), "u at the soliton, less the background"),
-    "energy": ((), "energy"),
-}
 _TRACKS = {
     "t": "time of the spectral checks",
     "log_eigenvalues": "logarithm of the size of the eigenvalue of the numerical state",
@@ -57,22 +58,40 @@ _PLAIN = ("name", "config", "tolerance", "t0", "versions", "later_error")
 
 
 def encode(result: Findings) -> bytes:
-    equation = result.solitons.equation
-    attributes: dict[str, str | float] = {
-        "format_version": FORMAT_VERSION,
+    attributes = {"format_version": FORMAT_VERSION, **_attributes(result)}
+    return netcdf.encode(_variables(result), _record(result), attributes)
+
+
+def as_dataset(result: Findings) -> "xarray.Dataset":
+    """The arrays of the file, but with no dimension `method`, which is an option of `sel`."""
+    variables = {
+        name.replace("method", "solver"): variable._replace(
+            dimensions=tuple(d.replace("method", "solver") for d in variable.dimensions)
+        )
+        for name, variable in _variables(result).items()
+        if variable.values.size and not name.startswith(("scene_", "collision", "initial"))
+    }
+    variables |= collision_variables(list(map(astuple, result.collisions)))
+    return dataset(
+        variables, _attributes(result) | {"reference": result.reference, "verdict": result.headline}
+    )
+
+
+def _variables(result: Findings) -> dict[str, Variable]:
+    return _motion(result) | _history(result) | _spectral(result)
+
+
+def _attributes(result: Findings) -> Attributes:
+    solitons = result.solitons
+    return {
         "title": result.name.replace("\0", " ")[:1000],
-        "equation": equation.name,
-        "equation_b": equation.b,
-        "equation_shape": equation.shape,
-        "background": result.solitons.background,
-        "dissipation": result.dissipation,
-        **({"period": result.solitons.period} if result.solitons.period else {}),
-        **({"sampling_error": result.solitons.sampling_error} if result.solitons.sampling else {}),
+        **attributes_of(
+            solitons.equation, solitons.background, result.dissipation, solitons.period
+        ),
+        **({"sampling_error": solitons.sampling_error} if solitons.sampling else {}),
         **({"spectrum_tilt": result.spectrum.tilt} if result.spectrum else {}),
         **{f"{name}_version": version for name, version in result.versions.items()},
     }
-    variables = _motion(result) | _history(result) | _spectral(result)
-    return netcdf.encode(variables, _record(result), attributes)
 
 
 def _motion(result: Findings) -> dict[str, Variable]:
@@ -105,7 +124,7 @@ def _motion(result: Findings) -> dict[str, Variable]:
         "collisions": Variable(("collision", "method_t_x_first_last"), table[:, :5], "collisions"),
         "collision_losses": Variable(("collision",), table[:, 5], "energy lost in the collision"),
     }
-    for name, (last, long_name) in _STATE.items():
+    for name, (last, long_name) in STATE.items():
         arrays = [getattr(path, name) for path in paths]
         if (like := next((a for a in arrays if a is not None), None)) is not None:
             stack = np.stack([like * np.nan if a is None else a for a in arrays])
@@ -240,7 +259,7 @@ def _findings(kind: type[Loaded], record: Record, arrays: dict[str, Array]) -> L
         period,
         record["sampling"] and _sampling(record["sampling"]),
     )
-    scene = {name: arrays.get(f"scene_{name}") for name in _STATE}
+    scene = {name: arrays.get(f"scene_{name}") for name in STATE}
     further = {key: arrays[key] for key in record["further_invariants"]} or None
     return kind(
         **{key: record[key] for key in _PLAIN},
@@ -284,7 +303,7 @@ def _trajectory(solitons: Solitons, record: Record, **state: Any) -> Trajectory:
 
 def _path(solitons: Solitons, record: Record, arrays: dict[str, Array], method: str) -> Trajectory:
     index = list(record["evaluations"]).index(method)
-    state = {name: arrays[name][index] for name in _STATE if name in arrays}
+    state = {name: arrays[name][index] for name in STATE if name in arrays}
     state.setdefault("s", np.broadcast_to(0.0, state["x"].shape))
     if method not in record["with_energy"]:
         state.pop("energy", None)

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass, field
 
-from dburgers.dynamics.problems import Problem, problem_of
 from dburgers.numerals import Array
 from dburgers.runs.history import History
+from dburgers.runs.motion import Motion
 from dburgers.runs.resampling import sampling_note
 from dburgers.runs.tracks import Tracks
 from dburgers.solitons import Solitons
 from dburgers.spectral.spectrum import Spectrum
-from dburgers.trajectory import Collision, Trajectory
+from dburgers.trajectory import Trajectory
 from dburgers.verdict import Summary, Verdict
 
 UNCONFIRMED = "nothing independent tested the motion"
@@ -18,7 +18,7 @@ NUMERICAL = ("ode", "file")  # the methods that know no exact solution
 
 
 @dataclass(frozen=True, eq=False)
-class Findings(Verdict):
+class Findings(Verdict, Motion):
     """The content of a `Result`, which describes the attributes."""
 
     name: str
@@ -34,27 +34,6 @@ class Findings(Verdict):
     versions: dict[str, str] = field(repr=False)
     t0: float = 0.0
     later_error: float | None = None
-
-    @property
-    def problem(self) -> Problem:
-        return problem_of(self.solitons)
-
-    @property
-    def reference(self) -> str:
-        """The method against which the others were measured."""
-        return self.problem.reference_among(self.paths)
-
-    @property
-    def t(self) -> Array:
-        return self.paths[self.reference].t
-
-    @property
-    def collisions(self) -> tuple[Collision, ...]:
-        return self.paths[self.reference].collisions
-
-    @property
-    def dissipation(self) -> float:
-        return self.paths[self.reference].dissipation
 
     @property
     def motion_tested(self) -> bool:
@@ -76,15 +55,11 @@ class Findings(Verdict):
         return min(times, key=lambda t: abs(t - self.t0), default=None)
 
     @property
-    def window(self) -> tuple[float, float]:
-        """A range of x that shows the action."""
-        if self.solitons.period and self.solitons.domain:
-            return self.solitons.domain
-        return self.problem.scales.window(self.solitons, self.scene, self.collisions, self.t0)
-
-    @property
     def sampling_note(self) -> str:
         return sampling_note(self.solitons, self.later_error)
+
+    def _title(self) -> str:
+        return f"{self.name}. {self.headline}" if self.name else self.headline
 
     def summary(self) -> Summary:
         return {

@@ -4,6 +4,7 @@ import json
 import platform
 from functools import cache
 from importlib.metadata import version
+from typing import TYPE_CHECKING
 
 import dburgers
 from dburgers.errors import InputError
@@ -14,6 +15,9 @@ from dburgers.runs.findings import Findings
 from dburgers.storage.folder import Files, add, newest, publish
 from dburgers.storage.paths import PathLike, read_path
 from dburgers.verdict import Summary
+
+if TYPE_CHECKING:
+    import xarray
 
 DATA_FILE = "result.nc"
 FILE_NAMES = (DATA_FILE, "summary.json", "config.yaml")
@@ -54,6 +58,15 @@ class Result(Findings):
     def save(self, folder: PathLike, force: bool = False) -> None:
         """Write result.nc, summary.json and config.yaml. Replacing a result takes `force`."""
         publish(folder, self.files(), force)
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """The arrays of result.nc, in which the dimension `method` is called `solver`.
+
+        It needs the `xarray` extra.
+        """
+        from dburgers.runs.archive import as_dataset
+
+        return as_dataset(self)
 
     def export(
         self,

@@ -25,11 +25,11 @@ def stage(solitons: Solitons, exact: Trajectory, dissipation: float) -> Trajecto
     frames = int(np.clip(_MOST_VALUES // len(solitons), FEWEST_FRAMES, MOST_FRAMES))
     t, columns = np.unique(np.linspace(start, end, frames)), problem.scales.staged(exact.x.shape[1])
     if np.array_equal(t, exact.t):
-        return _thinned(exact, columns)
-    return _thinned(quickly_solved(solitons, t, dissipation), columns)
+        return thinned(exact, columns)
+    return thinned(quickly_solved(solitons, t, dissipation), columns)
 
 
-def _thinned(path: Trajectory, columns: Indices) -> Trajectory:
+def thinned(path: Trajectory, columns: Indices) -> Trajectory:
     rows = [_kept(path, row, columns) for row in range(len(path.t))]
     leaders, u = (np.array(part) for part in zip(*rows, strict=True))
     x, m, s, log_m = (
@@ -40,7 +40,7 @@ def _thinned(path: Trajectory, columns: Indices) -> Trajectory:
     log_gaps = np.where(np.diff(leaders) == 0, -np.inf, np.log(gaps))
     return replace(
         path, x=x, m=m, s=s, log_gaps=log_gaps, log_masses=log_m, knot_values=u,
-        origin=path.origin[columns], collisions=(), evaluations=0,
+        origin=path.origin[columns], collisions=(), evaluations=0, solitons=None,
     )  # fmt: skip
 
 

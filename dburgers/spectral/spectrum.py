@@ -14,6 +14,7 @@ from dburgers.arithmetic.precision import to_fraction as exact
 from dburgers.arithmetic.wide import Wide
 from dburgers.equation import DERIVATIVE_BURGERS, Equation, EquationLike, read_equation
 from dburgers.errors import InputError
+from dburgers.notebook import counted, ends, figures, from_log, html_table
 from dburgers.numerals import (
     Array,
     Indices,
@@ -259,6 +260,31 @@ class Spectrum:
         parts += [f"equation={self.equation.name!r}"] * (self.equation != DERIVATIVE_BURGERS)
         parts += [f"tilt={self.tilt:.1e}"] * bool(self.tilt)
         return f"Spectrum({', '.join(parts)})"
+
+    def row(self, k: int, digits: int = 6) -> list[str]:
+        """k + 1, the eigenvalue and the residue as text, also outside the float64 range."""
+        z, b = self.wide_eigenvalues[k], self.wide_weights[k]
+        signs = "−" * bool(z.mantissa < 0), "−" * (self.end.residue_sign < 0)
+        return [
+            str(k + 1),
+            signs[0] + from_log(float(z.log()), digits),
+            signs[1] + from_log(float(b.log())),
+        ]
+
+    def _repr_html_(self) -> str:
+        speeds = [] if self.end.constants else [self.speeds]
+        rows = (
+            None if k is None else [*self.row(k), *(figures(v[k]) for v in speeds)]
+            for k in ends(len(self))
+        )
+        note = ", ".join(f"{key} = {figures(rounded(v))}" for key, v in self.constants.items())
+        tilt = f"The masses were tilted by {self.tilt:.0e} to part close eigenvalues."
+        return html_table(
+            f"{counted(len(self), 'eigenvalue')} for {self.equation.title}",
+            ["k", "eigenvalue", "residue", *["speed"] * len(speeds)],
+            rows,
+            [note, tilt * bool(self.tilt)],
+        )
 
 
 def relative_gaps(eigenvalues: Wide) -> Array:

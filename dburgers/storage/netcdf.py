@@ -12,13 +12,9 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
+from dburgers.labelled import Variable
+
 Record = dict[str, Any]  # JSON
-
-
-class Variable(NamedTuple):
-    dimensions: tuple[str, ...]
-    values: NDArray[np.generic]
-    long_name: str
 
 
 def labels(dimension: str, texts: list[str], long_name: str) -> Variable:

@@ -20,10 +20,10 @@ _MOST_LABELS = 8
 
 
 def files(sweep: SweepResult, config: str, has_reports: bool) -> Files:
-    caption = (
-        "Each mark is the worst error among the checks of one case. Look for a trend, and for "
-        "crosses, which failed. A case with no number to show is drawn at 1."
-    )
+    caption = "Each mark is the worst error among the checks of one case."
+    caption += " A cross is a case that did not pass." * (not sweep.passed)
+    if any(np.isnan(case.worst) for case in sweep.cases):
+        caption += " A case with no number to show is drawn at 1."
     entries = [
         Entry(key, partial(plot_against, key=key), f"Against {key}", caption) for key in sweep.keys
     ]

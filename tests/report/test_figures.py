@@ -70,6 +70,7 @@ def test_no_figure_is_empty_or_crowded(case):
         except style.NothingToDraw:
             continue
         drawn.add(entry.name)
+        assert entry.caption_for(result).endswith(".")
         ax.figure.canvas.draw()
         points = [
             ax.transLimits.transform(ax.transScale.transform(line.get_xydata()))

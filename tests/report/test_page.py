@@ -89,3 +89,19 @@ def test_the_slider_draws_the_true_shape_of_peakons():
     peaks = np.column_stack([solitons.x, u_at(solitons, solitons.x)])
     x, u = (peaks[0] + (pixels - first) / (second - first) * (peaks[1] - peaks[0])).T
     assert len(x) > 50 and u == pytest.approx(u_at(solitons, x), abs=0.01)
+
+
+@pytest.mark.skipif(BROWSER is None, reason="there is no chromium on the PATH")
+def test_the_slider_of_a_notebook_keeps_running_solitons_in_sight():
+    path = db.solve(db.Solitons(**oracles.THREE), np.linspace(0, 1, 11))
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=BROWSER, args=QUIET)
+        page = browser.new_page()
+        page.set_content(db.report.slider(path)._repr_html_())
+        frame = page.frame_locator("iframe")
+        frame.locator("#time").press("End")
+        expect(frame.locator("#clock")).to_have_text("t = 1")
+        stage = frame.locator("#stage").bounding_box()
+        dots = [dot.bounding_box()["x"] - stage["x"] for dot in frame.locator("circle").all()]
+        browser.close()
+    assert len(dots) == 3 and 0 < min(dots) < max(dots) < stage["width"]

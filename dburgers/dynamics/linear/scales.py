@@ -61,7 +61,8 @@ class Positive:
         self, solitons: Solitons, scene: Trajectory, collisions: Sequence[Collision], t0: float
     ) -> tuple[float, float]:
         """With M ≠ 0, solitons soon run out of any range."""
-        early = abs(solitons.M) * np.abs(scene.t - t0) <= 0.5
+        ages = abs(solitons.M) * np.abs(scene.t - t0)
+        early = ages <= max(0.5, ages.min())
         meetings = [collision.x for collision in collisions]
         return padded(np.concatenate([scene.x[early].ravel(), solitons.x[[0, -1]], meetings]))
 

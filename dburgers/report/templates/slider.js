@@ -4,6 +4,7 @@
   const data = JSON.parse(byId("frames").textContent);
   const [stage, time, play, follow] = ["stage", "time", "play", "follow"].map(byId);
   const MARGIN = { left: 62, right: 14, top: 10, bottom: 36 };
+  const step = Math.min(...data.t.slice(1).map((t, k) => t - data.t[k]));
   let timer = null;
 
   // Enough digits to tell `value` from a neighbour that is `step` away.
@@ -88,7 +89,7 @@
         <path class="u" d="M${(curve.join("") + line(inside.at(-1))).slice(1)}"/>
         <path class="jump" d="${jumps.join("")}"/>${dots.join("")}
       </svg></g>`;
-    const clock = `t = ${label(data.t[time.value], data.t[1] - data.t[0])}`;
+    const clock = `t = ${label(data.t[time.value], step)}`;
     byId("clock").textContent = clock;
     time.setAttribute("aria-valuetext", clock);
   }

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dburgers.inputs.config import config_files
+from dburgers.notebook import ends, html_table
 from dburgers.numerals import Array, Indices
 from dburgers.runs.grading.marks import NEAR, Errors, Mark
 from dburgers.runs.resampling import is_bounded
@@ -53,6 +54,11 @@ class Grades(Verdict):
     clearance: float = field(repr=False)
     exact: Wave = field(repr=False)
     singular_points: Array = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        title, rows = next(iter(self.tables().items()))
+        shown = (None if k is None else rows[k] for k in ends(len(rows)))
+        return html_table(f"{self.headline}. {title}", HEADINGS, shown, [*self.notes, *self.hints])
 
     @property
     def _as_given(self) -> list[Mark]:

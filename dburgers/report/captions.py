@@ -1,0 +1,328 @@
+"""What each figure shows of the run at hand, and what to look for in it."""
+
+import numpy as np
+
+from dburgers.notebook import counted, figures, from_log
+from dburgers.report import motion, peakons, spectral
+from dburgers.runs.grading.grades import Grades
+from dburgers.runs.result import Result
+
+_METHODS = {
+    "ode": "the ODE solver",
+    "file": "your file",
+    "spectral": "the spectral solution",
+    "characteristics": "the closed form",
+    "second": "a second ODE solve",
+}
+
+
+def _sentences(*parts: object) -> str:
+    """Those that apply; the others are given as something false."""
+    return " ".join(part for part in parts if part and isinstance(part, str))
+
+
+def _noun(result: Result) -> str:
+    return "corner" if result.solitons.sampling else result.solitons.equation.soliton
+
+
+def _tested(result: Result) -> str:
+    return _METHODS[next(iter(result.paths))]
+
+
+def _time(t: float) -> str:
+    return f"t = {figures(t, 4)}"
+
+
+def _choice(shown: int, count: int, noun: str) -> str:
+    nouns = f"{noun}es" if noun.endswith("s") else f"{noun}s"
+    if shown < count:
+        return f"{shown} of the {count:,} {nouns}"
+    return f"the {count} {nouns}" if count > 1 else f"the one {noun}"
+
+
+def _front(result: Result) -> object:
+    is_cut = result.solitons.equation.shape == "peaked" and not result.scene.period
+    return (
+        is_cut
+        and result.scene.x.min() < result.window[0]
+        and "The picture keeps to the front of the train."
+    )
+
+
+def _collisions(result: Result, mark: str) -> object:
+    if len(found := result.collisions) == 1:
+        return f"The {mark} marks the collision at {_time(found[0].t)}."
+    return found and f"The {mark}s mark collisions, of which there are {len(found):,}."
+
+
+def profiles(result: Result) -> str:
+    rows, scene, n = motion.profile_rows(result), result.scene, len(result.solitons)
+    t = scene.t[rows]
+    when = f"{len(t)} times from {_time(t[0])} to {_time(t[-1])}" if len(t) > 1 else _time(t[0])
+    is_thinned = scene.x.shape[1] < n and not _front(result)
+    return _sentences(
+        f"This is u at {when}.",
+        is_thinned and f"It is drawn through {_choice(scene.x.shape[1], n, _noun(result))}.",
+        not (is_thinned or result.solitons.sampling) and f"Each corner is a {_noun(result)}.",
+        (scene.s[rows] > 0).any() and "A dotted vertical line is a shock, where u falls.",
+        (scene.s[rows] < 0).any() and "The upward jump at the start opens into a fan.",
+        _front(result),
+    )
+
+
+def _lines(result: Result) -> str:
+    shown, count = len(motion.shown_columns(result)), result.paths[result.reference].x.shape[1]
+    follow = "lines follow" if shown > 1 else "line follows"
+    return _sentences(
+        shown and f"The black {follow} {_choice(shown, count, _noun(result))}.",
+        (result.scene.s > 0).any() and "A line is thick where it is a shock.",
+        _collisions(result, "orange dot"),
+    )
+
+
+def slopes(result: Result) -> str:
+    return _sentences(
+        "Time runs upward. The colour is the slope of u: blue where u falls, and red where it "
+        "rises.",
+        _lines(result),
+    )
+
+
+def wave_map(result: Result) -> str:
+    return _sentences(
+        "Time runs upward, and the colour is u. A streak that leans more is a faster peak.",
+        peakons.has_lines_on_map(result) and _lines(result),
+        _front(result),
+    )
+
+
+def waterfall(result: Result) -> str:
+    return _sentences(
+        "Each curve is u at one time, and stands on the line of that time.",
+        "A peak moves at the speed of its height"
+        + (", so a trough moves to the left." if (result.solitons.m < 0).any() else "."),
+        _front(result),
+    )
+
+
+def world_lines(result: Result) -> str:
+    is_compared = next(iter(result.paths)) != result.reference
+    return _sentences(
+        _lines(result),
+        is_compared
+        and f"The blue dots come from {_tested(result)}, and should lie on what "
+        f"{_METHODS[result.reference]} gives.",
+    )
+
+
+def asymptotes(result: Result) -> str:
+    return _sentences(
+        world_lines(result),
+        peakons.has_asymptotes(result)
+        and "Each speed has a dotted asymptote for the past and a dashed one for the future. The "
+        "distance between the two is its phase shift.",
+    )
+
+
+def heights(result: Result) -> str:
+    count = result.paths[result.reference].x.shape[1]
+    which = _choice(min(count, peakons.MOST_HEIGHTS), count, "peakon")
+    return _sentences(
+        f"This is u at {which}{', those in front' * (count > peakons.MOST_HEIGHTS)}.",
+        "The height of a peakon is also its speed.",
+        peakons.has_speeds(result)
+        and "Long before and after they meet, the heights settle at the dashed speeds 1/λ.",
+    )
+
+
+def _curves(result: Result, field: str, noun: str) -> str:
+    count = getattr(result.paths[result.reference], field).shape[1]
+    which = _choice(min(count, motion.MOST_LINES), count, noun)
+    return f"This shows {which} from {_tested(result)}, on a logarithmic scale."
+
+
+def _guide(result: Result, field: str, text: str) -> object:
+    is_far = abs(result.solitons.M) * np.abs(result.t - result.t0).max() >= 1
+    return (
+        is_far
+        and len(result.t) > 1
+        and field in result.problem.scales.late_rates(result.solitons)
+        and text
+    )
+
+
+def gaps(result: Result) -> str:
+    exact = result.paths[result.reference]
+    merges = result.solitons.equation.has_shocks or result.dissipation == 1
+    if result.collisions:
+        story = f"A curve dives where two {_noun(result)}s collide"
+        story += ", and ends as they merge." if merges else ", and rises as they part again."
+    else:
+        row = np.abs(exact.t - result.t0).argmax()
+        widest = from_log(exact.log_gaps[row].max(), 3)
+        story = f"No gap closes in this run, and at {_time(exact.t[row])} the widest is {widest}."
+    return _sentences(
+        _curves(result, "log_gaps", "gap"),
+        story,
+        _guide(result, "log_gaps", "In the end all grow like exp(M|t|), which is the dashed line."),
+    )
+
+
+def masses(result: Result) -> str:
+    rate = "" if (b := result.solitons.equation.b) == 2 else f"{b - 1:g}"
+    return _sentences(
+        _curves(result, "log_masses", "mass"),
+        (result.solitons.m < 0).any() and "A negative mass is drawn by its size.",
+        result.collisions
+        and "Masses of opposite sign may blow up as they meet, while u stays bounded.",
+        _guide(
+            result,
+            "log_masses",
+            f"The soliton at one end takes all of M = {figures(result.solitons.M)}, and the others "
+            f"fade like exp(−{rate}M|t|), which is the dashed line.",
+        ),
+    )
+
+
+def energy(result: Result) -> str:
+    if not result.collisions:
+        return "Nothing collides in this run, so the energy stays constant."
+    lost = sum(collision.loss for collision in result.collisions)
+    return _sentences(
+        "A collision gathers a part of the energy in one point.",
+        f"With dissipation {result.dissipation:g}, that share of it is lost, which is "
+        f"{figures(lost, 4)} in all."
+        if result.dissipation
+        else "There is no dissipation, so all of it comes back and the energy stays constant.",
+    )
+
+
+def falling_energy(result: Result) -> str:
+    has_shocks = (result.paths[result.reference].s > 0).any()
+    return _sentences(
+        "The energy is ∫ u v dx, with v = (1 − ∂²)(4 − ∂²)⁻¹ u.",
+        "It falls while there is a shock, at the rate 4s³/3 for the strength s."
+        if has_shocks
+        else "No shock forms in this run, so it stays constant.",
+    )
+
+
+def moment(result: Result) -> str:
+    return _sentences(
+        "M₊ = Σ m x changes at the rate M₂, which is the straight line.",
+        "The dots leave it once a collision has lost energy, since M₂ is minus a quarter of that."
+        if any(collision.loss for collision in result.collisions)
+        else f"The dots, from {_tested(result)}, should stay on it.",
+    )
+
+
+def _worst(result: Result, what: str, values: list[np.ndarray]) -> str:
+    worst = np.fmax.reduce(np.concatenate([v.ravel() for v in values]), initial=0)
+    size = f"{worst:.1e}".replace("-", "−") if worst else "0"
+    return f"The largest {what} here is {size}, and the dashed line is the tolerance."
+
+
+def errors(result: Result) -> str:
+    return _sentences(
+        "Each curve is the relative difference between two ways of solving the same problem.",
+        _worst(result, "difference", list(result.errors.values())),
+    )
+
+
+def invariants(result: Result) -> str:
+    logs = result.invariants.log_M_k
+    is_broken = np.isnan(logs).any() and np.isfinite(logs).any() and result.collisions
+    return _sentences(
+        f"These are measured along the solution from {_tested(result)}, and each should stay flat.",
+        is_broken and "M₂, M₃, … are left out where a collision has changed or hidden them.",
+    )
+
+
+def drift(result: Result) -> str:
+    drifts = [result.invariants.reading(law).drift for law in result.problem.laws]
+    return _sentences(
+        "The exact solution keeps these laws, so any drift from them is error.",
+        _worst(
+            result, "drift", [*drifts, result.invariants.per_degree(result.solitons.equation.b)]
+        ),
+    )
+
+
+def drift_map(result: Result) -> str:
+    return (
+        f"Each row is one of the {result.invariants.drift_M_k.shape[1]:,} constants M₁, M₂, … that "
+        "were followed. A higher one is a product of more masses and gaps, so it drifts more. The "
+        "check divides by the number of those factors."
+    )
+
+
+def spectrum(result: Result) -> str:
+    assert result.spectrum is not None
+    decades = np.ptp(result.spectrum.log_residues) / np.log(10)
+    return _sentences(
+        f"The string has {counted(len(result.spectrum), 'eigenvalue')} besides 0, each with a "
+        "residue. Together with M and M₊ they determine the solitons.",
+        decades > 20
+        and f"The residues span {decades:.0f} decades, because most modes hardly reach the right "
+        "end of the string.",
+    )
+
+
+def eigenvalues(result: Result) -> str:
+    assert result.spectrum is not None
+    which = _choice(len(spectral.shown_modes(result.spectrum)), len(result.spectrum), "eigenvalue")
+    return (
+        f"The flat lines show {which} of the initial data. The dots are found anew at later times "
+        f"from {_tested(result)}, and should stay on the lines."
+    )
+
+
+def residues(result: Result) -> str:
+    assert result.spectrum is not None and result.tracks is not None
+    slope = (
+        f"the slope M = {figures(result.solitons.M)}"
+        if result.spectrum.constants
+        else "its speed 1/λ as its slope"
+    )
+    shown = result.tracks.log_residues[:, : spectral.MOST_RESIDUES]
+    return _sentences(
+        f"The logarithm of each residue follows a straight line, with {slope}.",
+        f"The dots come from {_tested(result)}.",
+        len(result.spectrum) > shown.shape[1]
+        and f"These are the first {shown.shape[1]} of {len(result.spectrum):,}.",
+        np.isnan(shown).any() and "Dots are missing where float64 cannot part two eigenvalues.",
+    )
+
+
+def weyl(result: Result) -> str:
+    return (
+        "W(z) = Σ b / (z − λ) holds all the spectral data, and has a pole at each eigenvalue. "
+        "At −z it is smooth, so that is where its growth in time is checked."
+    )
+
+
+def eigenfunctions(result: Result) -> str:
+    piece = "parabola" if result.solitons.equation.b == 3 else "straight line"
+    return (
+        f"These are the lowest modes of the string. Each is constant on the left, and a {piece} "
+        "between two solitons. Mode k changes its sign k times, though perhaps where it is too "
+        "small to see."
+    )
+
+
+def convergence(grades: Grades) -> str:
+    has_hollow = any(np.isnan(mark.whole.resolved).any() for mark in grades.marks)
+    return _sentences(
+        "A line that is parallel to a dashed one has that order.",
+        has_hollow and "A hollow point is too near the error of the reference to give an order.",
+        grades.exact.s.any()
+        and "The solution has a shock, so expect at most order 1 in L¹, 1/2 in L², and 0 in L∞.",
+    )
+
+
+def error_places(grades: Grades) -> str:
+    return _sentences(
+        "Each curve is the error on one grid. Evenly spaced curves converge at one order.",
+        len(grades.singular_points) and "The grey zones lie around shocks or corners, and are left "
+        "out of the smooth part.",
+    )  # fmt: skip

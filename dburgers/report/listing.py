@@ -1,0 +1,66 @@
+"""The words and tables of a run's page: its problem, and its spectral data."""
+
+import numpy as np
+
+from dburgers.formula import Formula
+from dburgers.notebook import counted, ends, figures
+from dburgers.runs.result import Result
+from dburgers.sampling.placing import Sampling
+
+_MOST_SOLITONS, _MOST_MODES = 8, 40
+
+
+def problem(result: Result) -> dict[str, object]:
+    """The equation and the initial data."""
+    solitons, sampling = result.solitons, result.solitons.sampling
+    constants = {law.label: law.initial(solitons) for law in result.problem.laws}
+    constants |= {"dissipation": result.dissipation} if result.dissipation else {}
+    constants |= {"period": solitons.period} if solitons.period else {}
+    is_plain_burgers = (
+        solitons.equation.has_shocks and solitons.equation.shape == "linear" and not solitons.M
+    )
+    return {
+        "is_plain_burgers": is_plain_burgers,
+        "count": counted(len(solitons), "corner" if sampling else solitons.equation.soliton),
+        "formula": _sampled(sampling) if sampling else _sum(result),
+        "constants": {label: figures(value, 10) for label, value in constants.items()},
+        "rows": {} if sampling else _solitons(result),
+    }
+
+
+def _sampled(sampling: Sampling) -> str:
+    text = sampling.function.text if isinstance(sampling.function, Formula) else "your function"
+    return f"{text} for x from {figures(sampling.interval[0])} to {figures(sampling.interval[1])}"
+
+
+def _sum(result: Result) -> str:
+    solitons = result.solitons
+    jump, has_jumps = "s_k sgn(x − x_k)", solitons.s.any()
+    if solitons.equation.shape == "peaked":
+        return f"Σ {f'(m_k − {jump})' if has_jumps else 'm_k'} exp(−|x − x_k|)"
+    terms = f"Σ (m_k |x − x_k| − {jump})" if has_jumps else "Σ m_k |x − x_k|"
+    return f"{figures(solitons.background)} + {terms}" if solitons.background else terms
+
+
+def _solitons(result: Result) -> dict[str, list[str]]:
+    """A row for each quantity, and a column for each soliton."""
+    solitons, shown = result.solitons, ends(len(result.solitons), _MOST_SOLITONS)
+    rows = {"k": np.arange(1, len(solitons) + 1), "x_k": solitons.x, "m_k": solitons.m}
+    with np.errstate(over="ignore"):
+        rows |= {"s_k": solitons.s} if solitons.s.any() else {"u(x_k)": solitons.profile.values}
+    return {
+        name: ["…" if k is None else figures(values[k], 8 if name == "k" else 6) for k in shown]
+        for name, values in rows.items()
+    }
+
+
+def modes(result: Result) -> list[list[str] | None]:
+    """Rows of k, λ and b, and for peakons the speed and the phases; None for those left out."""
+    spectrum = result.spectrum
+    if not spectrum:
+        return []
+    more = () if spectrum.constants else (spectrum.speeds, *spectrum.phases, spectrum.phase_shifts)
+    return [
+        None if k is None else [*spectrum.row(k, 10), *(figures(row[k], 8) for row in more)]
+        for k in ends(len(spectrum), _MOST_MODES)
+    ]

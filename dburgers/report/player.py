@@ -1,0 +1,34 @@
+"""The slider of a report on its own, for a notebook or a file."""
+
+from dataclasses import dataclass, field
+from html import escape
+
+from dburgers.report import animation, page, style
+from dburgers.runs.motion import Motion
+from dburgers.storage.paths import PathLike, read_path
+from dburgers.trajectory import Trajectory
+
+
+@dataclass(frozen=True)
+class Slider:
+    """A page that shows u at any of its times. A notebook displays it, and `save` writes it."""
+
+    html: str = field(repr=False)
+
+    def save(self, file: PathLike) -> None:
+        """Write the page, which works offline."""
+        read_path(file, "file").write_text(self.html, "utf-8")
+
+    def _repr_html_(self) -> str:
+        # In a frame, its script and its styles cannot meet those of the notebook.
+        return (
+            f'<iframe srcdoc="{escape(self.html)}" sandbox="allow-scripts" title="u in motion" '
+            'style="width: 100%; height: 470px; border: 0"></iframe>'
+        )
+
+
+def slider(result: Motion | Trajectory) -> Slider:
+    """u in motion, for a Result or a Trajectory with two times or more."""
+    data = animation.slider_data(style.read_subject(result, Motion))
+    style.need(data, "more than one time")
+    return Slider(page.render("player.html", slider=data).decode())

@@ -1,0 +1,101 @@
+"""What the pictures of the motion need, from a run or from a bare trajectory."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from dburgers.dynamics.problems import Problem, problem_of
+from dburgers.errors import DBurgersError, InputError
+from dburgers.numerals import Array, spread
+from dburgers.runs.scene import MOST_FRAMES, thinned
+from dburgers.solitons import Solitons
+from dburgers.spectral.forward import forward
+from dburgers.spectral.spectrum import Spectrum
+from dburgers.trajectory import Collision, Trajectory
+
+_MOST_SPEEDS = 30
+
+
+class Motion:
+    """Solitons at the time `t0`, their paths by method, and a `scene` of few of them to draw u."""
+
+    solitons: Solitons
+    paths: dict[str, Trajectory]
+    scene: Trajectory
+    spectrum: Spectrum | None
+    t0: float
+
+    @property
+    def problem(self) -> Problem:
+        return problem_of(self.solitons)
+
+    @property
+    def reference(self) -> str:
+        """The method against which the others were measured."""
+        return self.problem.reference_among(self.paths)
+
+    @property
+    def t(self) -> Array:
+        return self.paths[self.reference].t
+
+    @property
+    def collisions(self) -> tuple[Collision, ...]:
+        return self.paths[self.reference].collisions
+
+    @property
+    def dissipation(self) -> float:
+        return self.paths[self.reference].dissipation
+
+    @property
+    def window(self) -> tuple[float, float]:
+        """A range of x that shows the action."""
+        if period := self.scene.period:
+            return (self.solitons.period and self.solitons.domain) or (0.0, period)
+        return self.problem.scales.window(self.solitons, self.scene, self.collisions, self.t0)
+
+
+@dataclass(eq=False)
+class Glimpse(Motion):
+    """A trajectory on its own. Nothing is solved again, so the pictures have its times only."""
+
+    solitons: Solitons
+    paths: dict[str, Trajectory]
+    scene: Trajectory
+    spectrum: Spectrum | None
+    t0: float
+
+    @property
+    def reference(self) -> str:
+        return next(iter(self.paths))
+
+    @classmethod
+    def of(cls, path: Trajectory) -> "Glimpse":
+        solitons, t0 = (path.solitons, 0.0) if path.solitons is not None else _stand_in(path)
+        scales, (times, rows) = problem_of(solitons).scales, np.unique(path.t, return_index=True)
+        is_finite = np.abs(path.x[rows]).max(axis=1) < 1e300
+        is_early = is_finite & (np.abs(times - t0) <= scales.horizon(solitons, path.collisions))
+        rows = rows[is_early if is_early.sum() > 1 else is_finite]
+        if not len(rows):
+            raise InputError("this trajectory has no time at which float64 holds its positions")
+        shown = path.take(rows[spread(len(rows), MOST_FRAMES)])
+        scene = thinned(shown, scales.staged(path.x.shape[1]))
+        return cls(solitons, {"solution": path}, scene, _speeds(solitons), t0)
+
+
+def _stand_in(path: Trajectory) -> tuple[Solitons, float]:
+    """The state nearest to t = 0, for a trajectory that did not come from `solve`."""
+    period = path.period if path.equation.shape == "peaked" else None
+    for row in np.argsort(np.abs(path.t), kind="stable")[:MOST_FRAMES]:
+        x, m, s = (values[row, path.alive[row]] for values in (path.x, path.m, path.s))
+        with suppress(InputError):
+            return Solitons(x, m, s, path.background, path.equation, period), float(path.t[row])
+    raise InputError("this trajectory has no time at which float64 holds its solitons apart")
+
+
+def _speeds(solitons: Solitons) -> Spectrum | None:
+    """The spectrum of a few peakons, for their asymptotes."""
+    if solitons.equation.shape == "peaked" and len(solitons) <= _MOST_SPEEDS:
+        with suppress(DBurgersError):
+            return forward(solitons, max_seconds=1)
+    return None
