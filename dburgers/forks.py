@@ -59,11 +59,12 @@ def shared_out(work: Callable[[int], Made], count: int, processes: int, title: s
     found: dict[int, Made] = {}
     with progress.task(title) as update, ExitStack() as stack:
         if processes > 1 and CAN_FORK:
-            tickets = stack.enter_context(_tickets(count))
-            lines = [
-                stack.enter_context(forked(lambda line: line.send({k: work(k) for k in tickets})))
-                for _ in range(min(processes, count) - 1)
-            ]
+            tickets, parent = stack.enter_context(_tickets(count)), os.getpid()
+
+            def serve(line: Connection) -> None:
+                line.send({k: work(k) for k in tickets if os.getppid() == parent})
+
+            lines = [stack.enter_context(forked(serve)) for _ in range(min(processes, count) - 1)]
             for k in tickets:
                 found[k] = work(k)
                 update(k / count)
