@@ -44,7 +44,8 @@ from dburgers.spectral.string import FloatString
 # A mass at a later time combines the errors of three numbers at t = 0.
 _MARGIN = 4
 _TILT = 2.0**-42
-_LEAST_TILTED_RTOL = 1e-11
+# A tilt keeps M, but changes the speeds of peakons, and so moves them more as time goes on.
+_LEAST_TILTED_RTOL = {"linear": 1e-11, "peaked": 5e-10}
 _PATIENCE = 3  # seconds of arbitrary precision
 
 
@@ -90,7 +91,7 @@ def forward(
 def spectrum_for_motion(
     solitons: Solitons, rtol: Numeral = DEFAULT_RTOL, max_seconds: float = math.inf
 ) -> Spectrum:
-    """Like `forward`, but of a tilted string if that saves a long wait (docs/spectral.md).
+    """Like `forward`, but of a tilted string if that saves a long wait (docs/precision.md).
 
     The tilt moves the solution far less than `rtol`, but may change single residues entirely.
     """
@@ -98,7 +99,8 @@ def spectrum_for_motion(
     search = _Search(solitons, rtol)
     if (spectrum := search.compiled()) is not None:
         return spectrum
-    if solitons.is_positive and search.rtol >= _LEAST_TILTED_RTOL and max_seconds >= _PATIENCE:
+    least = _LEAST_TILTED_RTOL[solitons.equation.shape]
+    if solitons.is_positive and search.rtol >= least and max_seconds >= _PATIENCE:
         with suppress(PrecisionError):
             return search.precise(_PATIENCE)
         if (spectrum := search.tilted()) is not None:

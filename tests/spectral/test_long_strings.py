@@ -140,3 +140,9 @@ def test_a_run_says_that_it_tilted_and_its_files_keep_that():
     result.save("out")
     for spectrum in (db.load("out").spectrum, pickle.loads(pickle.dumps(result.spectrum))):
         assert spectrum == result.spectrum and "tilt=2.3e-13" in repr(spectrum.evolve(1))
+
+
+@pytest.mark.parametrize(("t", "rtol"), [(3, 1e-15), (1e11, 1e-9)])
+def test_106_bits_are_kept_for_peakons_where_a_rounded_time_would_lose_them(t, rtol):
+    found, truth = (db.solve(twins("CH"), [t], "spectral", rtol=r) for r in (rtol, 1e-30))
+    assert max(worst(found.gaps, truth.gaps), worst(found.m, truth.m)) < 2 * rtol

@@ -10,7 +10,7 @@ from dburgers.arithmetic.layouts import LANES, unpack
 from dburgers.arithmetic.precision import to_double, working_precision
 from dburgers.arithmetic.wide import Wide
 from dburgers.dynamics.settings import Settings
-from dburgers.numerals import Array, rounded
+from dburgers.numerals import Array, read_float, rounded
 from dburgers.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.spectral import kernels
@@ -33,12 +33,19 @@ def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
         for rows in groups[part]:
             x[rows], log_gaps[rows], log_m[rows] = _compiled_states(spectrum, t[rows], size > 1)
 
-    if is_compiled(spectrum, spectrum.data.bits):
+    if _float_residues_do(spectrum, t, read_float(settings.rtol, "rtol")):
         compiled.in_parallel(compiled_states, len(groups), n * n * size, "Inversions")
     else:
         for row in steps("Inversions", len(t)):
             x[row], log_gaps[row], log_m[row] = _precise_state(spectrum, t[row])
     return Trajectory.positive(solitons, t, x, np.exp(log_m), log_gaps, log_m)
+
+
+def _float_residues_do(spectrum: Spectrum, t: Array, rtol: float) -> bool:
+    """Rounding t/λ must not spoil eigenvalues that are known to more than 53 bits."""
+    if spectrum.data.bits == DOUBLE_BITS and is_compiled(spectrum, DOUBLE_BITS):
+        return (1000 + np.abs(t).max() * spectrum.speeds.max()) * 2.0**-50 < rtol
+    return is_compiled(spectrum, spectrum.data.bits)
 
 
 def _compiled_states(spectrum: Spectrum, t: Array, in_lanes: bool) -> tuple[Array, Array, Array]:
