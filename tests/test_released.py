@@ -99,3 +99,16 @@ def test_the_pickles_of_format_2_open():
     assert db.inverse(stored["spectrum"]).x == pytest.approx([-5, 5])
     for name in ("result", "grades"):
         stored[name].save(name)
+
+
+FORMAT_3 = FORMAT_1.with_name("format-3")
+
+
+def test_format_3_keeps_its_tilt_and_its_pickles_open():
+    result = db.load(FORMAT_3 / "tilted.nc")
+    stored = pickle.loads((FORMAT_3 / "objects.pickle").read_bytes())
+    for spectrum in (result.spectrum, stored["spectrum"]):
+        assert spectrum.tilt == 2**-42
+        assert 1e-14 < oracles.worst(db.inverse(spectrum).m, oracles.bell(200, 1 / 8).m) < 3e-13
+    assert stored["trajectory"].solitons == THREE
+    assert oracles.worst(stored["trajectory"].m[0], masses_at(1)) < 1e-14
