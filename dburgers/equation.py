@@ -59,6 +59,7 @@ class Equation:
 
     @property
     def name(self) -> str:
+        """The name as a config gives it."""
         return self._words[0]
 
     @property
@@ -68,6 +69,7 @@ class Equation:
 
     @property
     def formula(self) -> str:
+        """The PDE as text."""
         return self._words[3]
 
     @property

@@ -213,6 +213,7 @@ class Solitons:
 
     @property
     def period(self) -> float | None:
+        """The length after which u repeats, or None."""
         return rounded(self._period) if self._period else None
 
     @property
@@ -245,18 +246,22 @@ class Solitons:
 
     @property
     def exact_x(self) -> tuple[Fraction, ...]:
+        """The positions as Fractions."""
         return self._x.exact
 
     @property
     def exact_m(self) -> tuple[Fraction, ...]:
+        """The masses as Fractions."""
         return self._m.exact
 
     @property
     def exact_s(self) -> tuple[Fraction, ...]:
+        """The shock strengths as Fractions."""
         return self._s.exact
 
     @cached_property
     def exact_gaps(self) -> tuple[Fraction, ...]:
+        """The gaps as Fractions."""
         return tuple(b - a for a, b in pairwise(self.exact_x))
 
     @cached_property
@@ -279,7 +284,7 @@ class Solitons:
 
     @property
     def is_positive(self) -> bool:
-        """Whether this is the paper's case: every mass positive, and no jump."""
+        """Whether this is the paper's case, with every mass positive and no jump."""
         return bool((self.m > 0).all() and not self.s.any())
 
     def without_markers(self) -> "Solitons":

@@ -47,6 +47,7 @@ class Verdict:
 
     @property
     def failed(self) -> tuple[Check, ...]:
+        """The checks that did not pass."""
         return tuple(check for check in self.checks if not check.passed)
 
     @property
@@ -63,6 +64,7 @@ class Verdict:
 
     @property
     def headline(self) -> str:
+        """The verdict in one line."""
         return f"{'Passed' if self.passed else 'FAILED'}: {self.tally}"
 
     def _repr_html_(self) -> str:

@@ -46,7 +46,8 @@ def solve(
         The share of its energy that a collision loses, from 0 to 1, where b = 2.
     integrator, rtol, atol, variables, max_evaluations : optional
         For "ode": any solve_ivp method ("DOP853"), its tolerances (1e-13), "log" or the paper's
-        "direct" variables, and a cap on the work. "spectral" takes `rtol` as `forward` does.
+        "direct" variables, and a cap on the work. "spectral" takes `rtol` as `forward` does,
+        but may tilt the masses of a long symmetric string by 2e-13, if `rtol` allows that.
 
     Raises
     ------

@@ -1,6 +1,7 @@
 """The config as a JSON Schema, for editors. The models of `schema` stay the judge."""
 
 import json
+from pathlib import Path
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
@@ -63,3 +64,7 @@ def _listed(key: str, schema: Node) -> Node:
         pointer += f"/anyOf/{next(k for k, v in enumerate(node['anyOf']) if 'properties' in v)}"
     value = {"$ref": f"{pointer}/properties/{leaf}" if leaf else pointer}
     return {"anyOf": [{"type": "array", "minItems": 1, "items": value}, value]}
+
+
+if __name__ == "__main__":
+    (Path(__file__).parents[1] / "config.schema.json").write_text(json_schema(), "utf-8")

@@ -21,10 +21,6 @@ def _sentences(*parts: object) -> str:
     return " ".join(part for part in parts if part and isinstance(part, str))
 
 
-def _noun(result: Result) -> str:
-    return "corner" if result.solitons.sampling else result.solitons.equation.soliton
-
-
 def _tested(result: Result) -> str:
     return _METHODS[next(iter(result.paths))]
 
@@ -62,8 +58,8 @@ def profiles(result: Result) -> str:
     is_thinned = scene.x.shape[1] < n and not _front(result)
     return _sentences(
         f"This is u at {when}.",
-        is_thinned and f"It is drawn through {_choice(scene.x.shape[1], n, _noun(result))}.",
-        not (is_thinned or result.solitons.sampling) and f"Each corner is a {_noun(result)}.",
+        is_thinned and f"It is drawn through {_choice(scene.x.shape[1], n, result.noun)}.",
+        not (is_thinned or result.solitons.sampling) and f"Each corner is a {result.noun}.",
         (scene.s[rows] > 0).any() and "A dotted vertical line is a shock, where u falls.",
         (scene.s[rows] < 0).any() and "The upward jump at the start opens into a fan.",
         _front(result),
@@ -74,7 +70,7 @@ def _lines(result: Result) -> str:
     shown, count = len(motion.shown_columns(result)), result.paths[result.reference].x.shape[1]
     follow = "lines follow" if shown > 1 else "line follows"
     return _sentences(
-        shown and f"The black {follow} {_choice(shown, count, _noun(result))}.",
+        shown and f"The black {follow} {_choice(shown, count, result.noun)}.",
         (result.scene.s > 0).any() and "A line is thick where it is a shock.",
         _collisions(result, "orange dot"),
     )
@@ -155,7 +151,7 @@ def gaps(result: Result) -> str:
     exact = result.paths[result.reference]
     merges = result.solitons.equation.has_shocks or result.dissipation == 1
     if result.collisions:
-        story = f"A curve dives where two {_noun(result)}s collide"
+        story = f"A curve dives where two {result.noun}s collide"
         story += ", and ends as they merge." if merges else ", and rises as they part again."
     else:
         row = np.abs(exact.t - result.t0).argmax()

@@ -21,7 +21,7 @@ def problem(result: Result) -> dict[str, object]:
     )
     return {
         "is_plain_burgers": is_plain_burgers,
-        "count": counted(len(solitons), "corner" if sampling else solitons.equation.soliton),
+        "count": counted(len(solitons), result.noun),
         "formula": _sampled(sampling) if sampling else _sum(result),
         "constants": {label: figures(value, 10) for label, value in constants.items()},
         "rows": {} if sampling else _solitons(result),

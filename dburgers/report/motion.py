@@ -181,9 +181,7 @@ def draw_world_lines(ax: Axes, result: Motion, centre: float, unit: float, ink: 
         x[1:][np.diff(laps, axis=0) != 0] = np.nan
     if not len(shown):
         return shown
-    ax.plot(x, t, color=ink, linewidth=0.8 if len(shown) < 12 else 0.5)[0].set_label(
-        scene.equation.soliton
-    )
+    ax.plot(x, t, color=ink, linewidth=0.8 if len(shown) < 12 else 0.5)[0].set_label(result.noun)
     if is_shock.any():
         ax.plot(np.where(is_shock, x, np.nan), t, color=ink, linewidth=2.2)[0].set_label("shock")
     if result.collisions:

@@ -103,7 +103,7 @@ def need(condition: object, what: str) -> None:
 def read_subject(value: object, kind: type[Subject]) -> Subject:
     """`value` as the `kind` that a picture needs. A bare trajectory is a Motion too."""
     if kind is Motion and isinstance(value, Trajectory):
-        value = Glimpse.of(value)
+        value = Glimpse(value)
     elif kind is Motion and not isinstance(value, Motion):
         raise InputError(f"result: expected a Result object or a Trajectory, got {shown(value)}")
     elif kind is Result and isinstance(value, Trajectory):

@@ -1,7 +1,6 @@
 """What the pictures of the motion need, from a run or from a bare trajectory."""
 
 from contextlib import suppress
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -36,11 +35,18 @@ class Motion:
         return self.problem.reference_among(self.paths)
 
     @property
+    def noun(self) -> str:
+        """What one of the solitons is called. Those of a sampled function mean nothing alone."""
+        return "corner" if self.solitons.sampling else self.solitons.equation.soliton
+
+    @property
     def t(self) -> Array:
+        """The times."""
         return self.paths[self.reference].t
 
     @property
     def collisions(self) -> tuple[Collision, ...]:
+        """Those of the reference."""
         return self.paths[self.reference].collisions
 
     @property
@@ -55,22 +61,10 @@ class Motion:
         return self.problem.scales.window(self.solitons, self.scene, self.collisions, self.t0)
 
 
-@dataclass(eq=False)
 class Glimpse(Motion):
     """A trajectory on its own. Nothing is solved again, so the pictures have its times only."""
 
-    solitons: Solitons
-    paths: dict[str, Trajectory]
-    scene: Trajectory
-    spectrum: Spectrum | None
-    t0: float
-
-    @property
-    def reference(self) -> str:
-        return next(iter(self.paths))
-
-    @classmethod
-    def of(cls, path: Trajectory) -> "Glimpse":
+    def __init__(self, path: Trajectory) -> None:
         solitons, t0 = (path.solitons, 0.0) if path.solitons is not None else _stand_in(path)
         scales, (times, rows) = problem_of(solitons).scales, np.unique(path.t, return_index=True)
         is_finite = np.abs(path.x[rows]).max(axis=1) < 1e300
@@ -79,8 +73,13 @@ class Glimpse(Motion):
         if not len(rows):
             raise InputError("this trajectory has no time at which float64 holds its positions")
         shown = path.take(rows[spread(len(rows), MOST_FRAMES)])
-        scene = thinned(shown, scales.staged(path.x.shape[1]))
-        return cls(solitons, {"solution": path}, scene, _speeds(solitons), t0)
+        self.scene = thinned(shown, scales.staged(path.x.shape[1]))
+        self.solitons, self.t0, self.spectrum = solitons, t0, _speeds(solitons)
+        self.paths = {self.reference: path}
+
+    @property
+    def reference(self) -> str:
+        return "solution"
 
 
 def _stand_in(path: Trajectory) -> tuple[Solitons, float]:

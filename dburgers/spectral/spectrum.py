@@ -121,10 +121,12 @@ class Spectrum:
 
     @property
     def M(self) -> float:
+        """The total mass."""
         return rounded(self.data.M)
 
     @property
     def M_plus(self) -> float:
+        """Σ m_k x_k, for linear solitons."""
         if not self.end.constants:
             raise InputError(
                 "M_plus: the spectral data of peakons do not hold it; see invariants()"
@@ -133,13 +135,13 @@ class Spectrum:
 
     @property
     def speeds(self) -> Array:
-        """1/λ_k: the speeds, and the heights, of peakons long before and after they meet."""
+        """The speeds 1/λ_k of peakons, and their heights, long before and after they meet."""
         self._require_peakons("speeds")
         return frozen((1 / self.wide_eigenvalues).floats())
 
     @property
     def phases(self) -> Array:
-        """Shape (2, n): as t → −∞ and t → +∞, a peakon is at speeds[k] · t + phases[0 or 1, k]."""
+        """A peakon is at speeds[k] · t + phases[j, k], with j = 0 as t → −∞ and 1 as t → +∞."""
         return frozen(self.log_residues + self._offsets)
 
     @property

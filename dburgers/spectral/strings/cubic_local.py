@@ -1,4 +1,4 @@
-"""`cubic.add_eigenvalues` again, with each site in its own units. Compiled only, and 5× quicker.
+"""`cubic.add_eigenvalues` again, with each site in its own units. Compiled only, and much quicker.
 
 The waves of that recurrence leave the float64 range, but their ratios from site to site do not.
 So here the sequential work runs in bare float64, in the units ℓ_k, γ_k and a_k of site k, and

@@ -1,4 +1,4 @@
-"""The closed form through every collision, in O(n) for each time (docs/linear.md).
+"""The closed form through every collision, in O(n) for each time (docs/hunter-saxton.md).
 
 Piece k has the width l_k F_k², where F_k = e^{−Mt/2} + 2 L_k sinh(Mt/2) / M passes through zero
 once at most. u at a soliton is Σ L_j l_j over the pieces to its left plus Σ R_j l_j over the

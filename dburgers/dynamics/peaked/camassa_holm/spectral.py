@@ -76,7 +76,7 @@ class _Flow:
         return self._known[t]
 
     def _log_ratios(self, wall: WallString) -> Array:
-        """log R of the markers of each gap, up to constants (docs/peakons.md)."""
+        """log R of the markers of each gap, up to constants (docs/antipeakons.md)."""
         if not self.markers:
             return np.zeros(len(wall.mu) + 1)
         log_mu, log_ell = (to_wide(map(Dyadic.of, part)).log() for part in (wall.mu, wall.ell))

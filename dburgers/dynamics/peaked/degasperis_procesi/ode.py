@@ -1,4 +1,4 @@
-"""solve_ivp from one collision to the next, in the values and slopes of u (docs/peakons.md).
+"""solve_ivp from one collision to the next, in the values and slopes of u (docs/antipeakons.md).
 
 The equation is u_t + u u_x = −P_x with P = ¾ ∫ e^{−|x − y|} u² dy. A piece of width l has
 T = tanh(l/2), the mean ū of u at its ends, and the slope σ, by which u rises 2σT across it. σ is
