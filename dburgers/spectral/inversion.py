@@ -117,5 +117,5 @@ def _precise(spectrum: Spectrum, bits: int) -> Rows:
     with working_precision(bits):
         z, w = ([to_arf(row[k]) for k in order] for row in rows)
         mu, ell = z.copy(), z.copy()
-        kernels.grow(lambda start, stop: add(z, w, start, stop, mu, ell), len(z))
+        kernels.grow(lambda start, stop: add(z, w, start, stop, mu, ell), len(z), 100)
     return list(map(Dyadic.of, mu)), list(map(Dyadic.of, ell))

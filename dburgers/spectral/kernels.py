@@ -123,8 +123,8 @@ def invert_each(kind: Kind, eigenvalues: Wide | Double, weights: Wide) -> tuple[
     return mu_rows, ell_rows
 
 
-def grow(add: Callable[[int, int], None], count: int) -> None:
+def grow(add: Callable[[int, int], None], count: int, per_stage: int = 400) -> None:
     """Add the eigenvalues in stages of equal cost, so that progress shows and Ctrl-C works."""
-    stages = min(count // 100 + 1, 50)
+    stages = min(count // per_stage + 1, 50)
     for stage in steps("Inverse problem", stages):
         add(*(round(count * (edge / stages) ** 0.5) for edge in (stage, stage + 1)))

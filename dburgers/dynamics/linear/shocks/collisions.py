@@ -10,7 +10,7 @@ In the units of `Pieces` they are whole, which is many times quicker than fracti
 import heapq
 from collections.abc import Iterator
 from itertools import accumulate
-from operator import add, eq, mul, sub
+from operator import add, eq, itemgetter, mul, sub
 from typing import NamedTuple
 
 from flint import fmpq
@@ -181,6 +181,8 @@ class _Survivors:
         start = Surd(0, 1)
         for j in range(count):
             self._schedule(j, start, 0.0)
+        # The first times wait in order, so that the heap stays small enough for the cache.
+        self.waiting, self.queue = sorted(self.queue, key=itemgetter(0), reverse=True), []
 
     def _schedule(self, j: int, now: Surd, rounded_now: float) -> None:
         self.due[j], fronts = None, self.fronts
@@ -195,7 +197,13 @@ class _Survivors:
     def meetings(self) -> Iterator[Meeting]:
         """All pieces that vanish at one instant go together, so that the others have a width."""
         queue, due, before, after = self.queue, self.due, self.before, self.after
-        while queue:
+        waiting = self.waiting
+        while queue or waiting:
+            while waiting and not (queue and queue[0][0] < waiting[-1][0]):
+                if (entry := waiting.pop())[1] is due[entry[2]]:
+                    heapq.heappush(queue, entry)
+            if not queue:
+                return
             rounded, now, j = heapq.heappop(queue)
             if now is not due[j]:
                 continue
