@@ -62,7 +62,10 @@ class CubicString:
 
     @cached_property
     def polynomials(self) -> tuple[fmpq_poly, fmpq_poly, fmpq_poly]:
-        """(C, B, A), the first column of S (`eq:ABC`)."""
+        """(C, B, A), the first column of S.
+
+        The paper has them in eq:ABC.
+        """
         return right_end(self.l, self.m, INDETERMINATE)
 
     @property
@@ -79,7 +82,10 @@ class CubicString:
 
     @property
     def M_k(self) -> list[Fraction]:
-        """M_1 … M_n, from A = 2 Σ (−z)^k M_k (`eq:Mk`)."""
+        """M_1 … M_n, from A = 2 Σ (−z)^k M_k.
+
+        The paper has them in eq:Mk.
+        """
         return published([(-1) ** k * self.A[k] / 2 for k in range(1, self.n + 1)])
 
     def wave(self, x: Numeral, z: Numeral | None = None) -> Fraction | fmpq_poly:
