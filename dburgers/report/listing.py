@@ -7,7 +7,7 @@ from dburgers.notebook import counted, ends, figures
 from dburgers.runs.result import Result
 from dburgers.sampling.placing import Sampling
 
-_MOST_SOLITONS, _MOST_MODES = 8, 40
+_MOST_SOLITONS, _MOST_MODES = 6, 40
 
 
 def problem(result: Result) -> dict[str, object]:
@@ -23,9 +23,17 @@ def problem(result: Result) -> dict[str, object]:
         "is_plain_burgers": is_plain_burgers,
         "count": counted(len(solitons), result.noun),
         "formula": _sampled(sampling) if sampling else _sum(result),
+        "repeats": _repeats(result),
         "constants": {label: figures(value, 10) for label, value in constants.items()},
         "rows": {} if sampling else _solitons(result),
     }
+
+
+def _repeats(result: Result) -> str:
+    if not result.solitons.period:
+        return ""
+    is_summed = result.solitons.equation.shape == "peaked" and not result.solitons.sampling
+    return ", summed over all periods" if is_summed else ", repeated with the period"
 
 
 def _sampled(sampling: Sampling) -> str:
@@ -44,7 +52,10 @@ def _sum(result: Result) -> str:
 
 def _solitons(result: Result) -> dict[str, list[str]]:
     """A row for each quantity, and a column for each soliton."""
-    solitons, shown = result.solitons, ends(len(result.solitons), _MOST_SOLITONS)
+    solitons, shown = (
+        result.solitons,
+        ends(n := len(result.solitons), n if n <= _MOST_SOLITONS else 4),
+    )
     rows = {"k": np.arange(1, len(solitons) + 1), "x_k": solitons.x, "m_k": solitons.m}
     with np.errstate(over="ignore"):
         rows |= {"s_k": solitons.s} if solitons.s.any() else {"u(x_k)": solitons.profile.values}

@@ -6,7 +6,7 @@ from functools import cache
 import pytest
 
 import dburgers as db
-from dburgers.report import animation, catalogue, page
+from dburgers.report import animation, catalogue, listing, page
 from tests.oracles import HAT_RUN, ROOT, SMALL_RUN
 
 
@@ -72,3 +72,10 @@ def test_the_terminal_gives_a_reason_once(cli):
 )
 def test_the_slider_follows_only_solitons_that_would_leave(config, follows):
     assert animation.slider_data(db.run(config))["follows"] is follows
+
+
+def test_the_formula_of_periodic_data_says_that_it_repeats():
+    said = [
+        listing.problem(example(name))["repeats"] for name in ("periodic_peakons", "sine", "hat")
+    ]
+    assert said == [", summed over all periods", ", repeated with the period", ""]
