@@ -45,10 +45,10 @@ def _front(result: Result) -> object:
     )
 
 
-def _collisions(result: Result, mark: str) -> object:
+def _collisions(result: Result) -> object:
     if len(found := result.collisions) == 1:
-        return f"The {mark} marks the collision at {_time(found[0].t)}."
-    return found and f"The {mark}s mark collisions, of which there are {len(found):,}."
+        return f"The orange dot marks the collision at {_time(found[0].t)}."
+    return found and f"The orange dots mark collisions, of which there are {len(found):,}."
 
 
 def profiles(result: Result) -> str:
@@ -72,7 +72,7 @@ def _lines(result: Result) -> str:
     return _sentences(
         shown and f"The black {follow} {_choice(shown, count, result.noun)}.",
         (result.scene.s > 0).any() and "A line is thick where it is a shock.",
-        _collisions(result, "orange dot"),
+        _collisions(result),
     )
 
 

@@ -43,9 +43,9 @@ def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
 
 def _float_residues_do(spectrum: Spectrum, t: Array, rtol: float) -> bool:
     """Rounding t/λ must not spoil eigenvalues that are known to more than 53 bits."""
-    if spectrum.data.bits == DOUBLE_BITS and is_compiled(spectrum, DOUBLE_BITS):
-        return (1000 + np.abs(t).max() * spectrum.speeds.max()) * 2.0**-50 < rtol
-    return is_compiled(spectrum, spectrum.data.bits)
+    if not is_compiled(spectrum, bits := spectrum.data.bits):
+        return False
+    return bits != DOUBLE_BITS or (1000 + np.abs(t).max() * spectrum.speeds.max()) * 2.0**-50 < rtol
 
 
 def _compiled_states(spectrum: Spectrum, t: Array, in_lanes: bool) -> tuple[Array, Array, Array]:

@@ -42,7 +42,7 @@ class Graph:
     """w(·, 0) as a chain of straight pieces with the directions (α, β), which stretch by α + βT.
 
     Each knot has a place x, the values of w on its two sides, and twice the integral of w so far.
-    x is counted in units of 1 / `per_length`, β in 1 / `per_slope`, and w in their product.
+    x is counted in units of 1 / `per_length`, β in 1 / `per_slope`, and w in 1 / `per_w`.
     """
 
     def __init__(self, pieces: Pieces) -> None:
@@ -52,6 +52,7 @@ class Graph:
             pieces.whole_length,
         )
         self.per_length, self.per_slope = pieces.per_length, pieces.per_mass
+        self.per_w = self.per_length * self.per_slope
         widths, rises = (list(map(mul, part, self.length[:-1])) for part in (self.alpha, self.beta))
         falls = [2 * self.per_slope * s for s in pieces.whole_s]
         # Tuples, since the garbage collector would walk through lists of integers again and again.
@@ -61,9 +62,7 @@ class Graph:
             accumulate(map(mul, widths, map(add, (0, *self.w_right), self.w_left)))
         )
         self.M = pieces.M
-        self.P = fmpq(
-            self.beta[-1] * self.x[-1] - self.w_right[-1], 2 * self.per_length * self.per_slope
-        )
+        self.P = fmpq(self.beta[-1] * self.x[-1] - self.w_right[-1], 2 * self.per_w)
 
     def front(self, i: int, k: int) -> Front:
         alpha, beta, before, after = self.alpha, self.beta, self.w_left[i], self.w_right[k - 1]

@@ -23,7 +23,7 @@ class Constants:
     """
 
     def __init__(self, graph: Graph) -> None:
-        self.graph, self._per_w = graph, graph.per_length * graph.per_slope
+        self.graph = graph
         self._alpha, self._beta, self._x, self._w_left, self._w_right = (
             np.array(values, dtype=object)
             for values in (graph.alpha, graph.beta, graph.x, graph.w_left, graph.w_right)
@@ -33,7 +33,7 @@ class Constants:
         self, i: Indices, k: Indices, fronts: Sequence[Front] | None
     ) -> list[tuple[Whole, int]]:
         """Numerators and a denominator for each, but for the square of the last."""
-        graph, per_w = self.graph, self._per_w
+        graph, per_w = self.graph, self.graph.per_w
         fronts = fronts or list(map(graph.front, i.tolist(), k.tolist()))
         dx, dw, area, mu, g_i, g_k, D = (
             np.array(v, dtype=object) for v in zip(*fronts, strict=True)

@@ -110,14 +110,14 @@ class _Solution:
         self.graph, self.background = Graph(pieces), pieces.background
         graph = self.graph
         self.count, self.M = len(graph.alpha), to_float(graph.M)
-        self.constants, per_w = Constants(graph), graph.per_length * graph.per_slope
+        self.constants = Constants(graph)
         lengths, x, *sides = (
             quotients(np.array(values, dtype=object), unit)
             for values, unit in (
                 (graph.length, graph.per_length),
                 (graph.x, graph.per_length),
-                (graph.w_left, per_w),
-                (graph.w_right, per_w),
+                (graph.w_left, graph.per_w),
+                (graph.w_right, graph.per_w),
             )
         )
         self.lengths = Bounded.rounded(lengths)
