@@ -222,6 +222,8 @@ def errors(result: Result) -> str:
     return _sentences(
         "Each curve is the relative difference between two ways of solving the same problem.",
         _worst(result, "difference", list(result.errors.values())),
+        any(np.isnan(values).any() for values in result.errors.values())
+        and "At some times the difference is not a number, which fails the check.",
     )
 
 

@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from pathlib import Path
 
 import pytest
 
@@ -79,3 +80,9 @@ def test_the_formula_of_periodic_data_says_that_it_repeats():
         listing.problem(example(name))["repeats"] for name in ("periodic_peakons", "sine", "hat")
     ]
     assert said == [", summed over all periods", ", repeated with the period", ""]
+
+
+def test_a_small_difference_does_not_hide_one_that_is_not_a_number():
+    Path("t.csv").write_text("t,x1,m1\n0,0,1\n1,0,1\n2,nan,1\n")
+    assert "not a number" in catalogue.FIGURES["errors"].caption_for(db.diagnose("t.csv"))
+    assert "not a number" not in caption("three_solitons", "errors")
