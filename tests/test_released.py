@@ -1,14 +1,17 @@
 """What users stored with a released version keeps opening. The fixtures are never regenerated."""
 
+import json
+import os
 import pickle
 import shutil
+import tarfile
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import dburgers as db
-from tests import oracles
+from tests import oracles, peakon_oracles, rows
 
 FORMAT_1 = oracles.ROOT / "tests/fixtures/format-1"
 THREE = db.Solitons([-1, 0, 2], [1, "1/3", 2])
@@ -112,3 +115,105 @@ def test_format_3_keeps_its_tilt_and_its_pickles_open():
         assert 1e-14 < oracles.worst(db.inverse(spectrum).m, oracles.bell(200, 1 / 8).m) < 3e-13
     assert stored["trajectory"].solitons == THREE
     assert oracles.worst(stored["trajectory"].m[0], masses_at(1)) < 1e-14
+
+
+POINTS = np.array([-1.3, 0.4, 1.7, 3.1])
+
+
+def unpack(name, folder=""):
+    with tarfile.open(FORMAT_3 / f"{name}.tar.xz") as archive:
+        for member in archive:
+            if member.name.startswith(f"{name}/{folder}") or not folder:
+                Path(member.name).parent.mkdir(parents=True, exist_ok=True)
+                Path(member.name).write_bytes(archive.extractfile(member).read())
+
+
+STORED_ROWS = [
+    f"{equation}-{kind}"
+    for equation, kinds in {
+        "burgers": "positive signed sampled",
+        "hs": "positive signed",
+        "linear": "positive",
+        **dict.fromkeys(["ch", "dp", "peaked"], "positive signed periodic"),
+    }.items()
+    for kind in kinds.split()
+]
+
+
+@pytest.mark.parametrize("name", STORED_ROWS)
+def test_format_3_opens_whole_for_each_kind_of_problem(name):
+    unpack("rows", name)
+    folder = Path("rows", name)
+    stored, again = db.load(folder), db.run(folder / "config.yaml")
+    expected = rows.true_u(stored.solitons, stored.t[-1], POINTS, stored.dissipation)
+    for result in (stored, again):
+        assert result.passed and result.solitons == stored.solitons
+        for path in result.paths.values():
+            assert path.u(POINTS)[-1] == pytest.approx(expected, rel=1e-9, abs=1e-9)
+    assert stored.summary() == json.loads((folder / "summary.json").read_bytes())
+    assert {check.name for check in stored.checks} <= {check.name for check in again.checks}
+    assert db.diagnose(folder / "trajectory.csv").passed
+    grades = db.grade(folder / "config.yaml", grids=[folder / "u.csv", folder / "averages.csv"])
+    assert grades.linf.max() < 1e-9
+    assert set(stored.export("out", points=5, averages=True)) <= set(os.listdir(folder))
+
+
+def test_a_sweep_over_a_formula_resumes():
+    unpack("sweep")
+    done, missing = sorted(Path("sweep/cases").iterdir())
+    kept = (done / "result.nc").read_bytes()
+    shutil.rmtree(missing)
+    result = db.sweep("sweep.yaml", "sweep", jobs=1)
+    assert result.passed and result.computed == 1
+    assert sorted(Path("sweep/cases").iterdir()) == [done, missing]
+    assert (done / "result.nc").read_bytes() == kept and db.load(done).sampling_note
+
+
+@pytest.fixture(scope="module")
+def classes():
+    return pickle.loads((FORMAT_3 / "classes.pickle").read_bytes())
+
+
+def test_pickled_solitons_of_format_3_keep_their_shape(classes):
+    assert classes["profile"]([0]) == pytest.approx([5])
+    assert classes["peaks"]([0]) == pytest.approx([2 / np.e + 0.5 + np.e**-2])
+    wave, x = classes["sampled"], np.linspace(0, 2 * np.pi, 9)
+    assert wave.period == 2 * np.pi and wave.sampling.function(x) == pytest.approx(0.5 + np.sin(x))
+    assert wave.u(x) == pytest.approx(0.5 + np.sin(x), abs=1e-2)
+    assert classes["sampled function"].u([-0.5]) == pytest.approx([0.5])
+    assert classes["periodic"].u([4.5, 5.75]) == pytest.approx([0.5, 0.25])
+    assert db.solve(classes["periodic peakons"], [5]).x[0] == pytest.approx([10 / np.tanh(0.75)])
+    assert classes["trajectory"].u([0])[-1] == pytest.approx([1 / 4])
+    assert classes["collision"] == db.Collision(1, 1, 1, 2)
+    assert classes["equation"] == db.Equation(2.5, "peaked")
+    assert classes["invariants"].M_k[1] == pytest.approx(21)
+    assert classes["heine"] == db.paper.Measure(THREE).heine(1)
+
+
+def test_pickled_spectra_of_format_3_invert(classes):
+    for name in ("spectrum", "certified spectrum"):
+        assert oracles.worst(db.inverse(classes[name].evolve(1)).m, masses_at(1)) < 1e-14
+    assert oracles.worst(classes["certified solitons"].m, THREE.m) < 1e-10
+    peakons = db.Solitons(**rows.PEAKONS, equation="CH")
+    later = db.inverse(classes["peakon spectrum"].evolve(3))
+    assert later.x == pytest.approx(peakon_oracles.by_subsets(peakons, [3])[0][0], rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    "name", ["result", "shock result", "grades", "sampled grades", "comparison"]
+)
+def test_pickled_findings_of_format_3_save_and_draw(classes, name):
+    classes[name].save("out")
+    db.report.write(classes[name], "out")
+    assert json.loads(Path("out/summary.json").read_bytes())["passed"]
+    assert "Passed" in Path("out/report.html").read_text("utf-8")
+    assert "Passed" in classes[name]._repr_html_()
+
+
+def test_the_other_pickles_of_format_3_open(classes):
+    assert classes["grades"].l1 == pytest.approx([2 / 4, 2 / 8])
+    assert classes["grades"].order == pytest.approx(1)
+    assert classes["verdict"].passed and classes["sweep"].table().count(b"passed") == 2
+    assert all(isinstance(error, db.DBurgersError) for error in classes["errors"])
+    classes["slider"].save("u.html")
+    assert Path("u.html").read_text("utf-8") == "<p>u</p>"

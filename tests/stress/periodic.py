@@ -82,9 +82,9 @@ def formulas(result):
             yield WRONG, f"off by {error:.1e} at t = {t}, above {solitons.sampling_error:.1e}"
 
 
-def peakons(result):
-    """The literal equations, with the kernel summed over the copies."""
-    solitons, b = result.solitons, result.solitons.equation.b
+def by_copies(solitons, t):
+    """x, m and the function u, by the literal equations with the kernel summed over the copies."""
+    b = solitons.equation.b
     copies = solitons.period * np.arange(-int(40 / solitons.period) - 2, 40 / solitons.period + 2)
 
     def rates(_, y):
@@ -93,11 +93,15 @@ def peakons(result):
         kernel = np.exp(-np.abs(apart))
         return np.append(kernel.sum(2) @ m, (b - 1) * m * ((np.sign(apart) * kernel).sum(2) @ m))
 
-    t, start = result.t[-1], np.append(solitons.x, solitons.m)
+    start = np.append(solitons.x, solitons.m)
     x, m = np.split(solve_ivp(rates, (0, t), start, "DOP853", rtol=1e-13, atol=1e-14).y[:, -1], 2)
-    points = x.mean() + solitons.period * GRID / 2
-    u = np.exp(-np.abs((points[:, None] - x)[..., None] + copies)).sum(2) @ m
+    return x, m, lambda at: np.exp(-np.abs((at[:, None] - x)[..., None] + copies)).sum(2) @ m
+
+
+def peakons(result):
+    x, m, u = by_copies(result.solitons, result.t[-1])
+    points = x.mean() + result.solitons.period * GRID / 2
     for method, path in result.paths.items():
-        errors = path.x[-1] - x, path.m[-1] / m - 1, path.u(points)[-1] - u
+        errors = path.x[-1] - x, path.m[-1] / m - 1, path.u(points)[-1] - u(points)
         if not (error := np.abs(np.concatenate(errors)).max()) < 1e-8:
             yield WRONG, f"{method} is off by {error:.1e}"
