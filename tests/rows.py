@@ -17,11 +17,11 @@ def config(equation, end, **sections):
 
 
 LINEAR, PEAKED = ({"b": 2.5, "shape": shape} for shape in ("linear", "peaked"))
-RAMP = {"formula": "abs(x)", "from": -1, "to": 1, "tolerance": 1e-3}
+HUMP = {"formula": "1 - x^2", "from": -1, "to": 1, "tolerance": 1e-2}
 CONFIGS = {
     "burgers-positive": config("derivative-burgers", 0.75, solitons=THREE),
     "burgers-signed": config("derivative-burgers", 1.5, solitons=SIGNED),
-    "burgers-sampled": config("derivative-burgers", 1.5, profile=RAMP),
+    "burgers-sampled": config("derivative-burgers", 1.5, profile=HUMP),
     "hs-positive": config("hunter-saxton", 0.75, solitons=THREE),
     "hs-signed": config("hunter-saxton", 3, solitons=SIGNED, dissipation=0.25),
     "linear-positive": config(LINEAR, 0.75, solitons=THREE),

@@ -112,8 +112,6 @@ def bounded_end(u: Profile, Mt: float) -> float:
 def _u(pair: _Pair, row: int) -> float:
     """Compare u inside each piece, as a distance between graphs, since a steep one may shift."""
     a, b = pair.a, pair.b
-    if not (np.isfinite(a.x[row]).all() and np.isfinite(a.m[row]).all()):
-        return np.nan
     exact, length = alone(b.profile(row)), pair.lengths[row] or 1.0
     points, widths = probes(exact, length)
     reach = length + np.abs(points - bounded_end(exact, b.M * b.t[row])) + 1e-6 * np.abs(points)
@@ -127,8 +125,6 @@ def _u(pair: _Pair, row: int) -> float:
 def _peakon_u(pair: _Pair, row: int) -> float:
     """Compare u midway between the peakons and beside each, as a distance between graphs."""
     a, b = pair.a, pair.b
-    if not (np.isfinite(a.x[row]).all() and np.isfinite(a.m[row]).all()):
-        return np.nan
     exact = b.profile(row)
     middles, widths = (exact.x[1:] + exact.x[:-1]) / 2, np.diff(exact.x)
     near = np.minimum(widths / 2, 0.5)
@@ -144,7 +140,10 @@ def _peakon_u(pair: _Pair, row: int) -> float:
     return float(error[room > 1e-6 * length].max(initial=0))
 
 
-_U = {"linear": _u, "peaked": _peakon_u}
+def _profiles(pair: _Pair) -> Array:
+    compare = {"linear": _u, "peaked": _peakon_u}[pair.b.equation.shape]
+    usable = np.all(np.isfinite(np.hstack([pair.a.x, pair.a.m, pair.b.x])), axis=1)
+    return np.array([compare(pair, row) if ok else np.nan for row, ok in enumerate(usable)])
 
 
 def blur(path: Trajectory, row: int, points: Array, rounding: float) -> Array | float:
@@ -161,9 +160,7 @@ _QUANTITIES: dict[str, Callable[[_Pair], Array]] = {
     "gaps": lambda pair: log_distance(pair.a.log_gaps, pair.b.log_gaps),
     "masses": lambda pair: log_distance(pair.a.log_masses, pair.b.log_masses),
     "shocks": lambda pair: relative(pair.a.s, pair.speeds[:, None]).max(axis=1),
-    "u": lambda pair: np.array(
-        [_U[pair.b.equation.shape](pair, row) for row in range(len(pair.lengths))]
-    ),
+    "u": _profiles,
     "energy": _energy,
 }
 

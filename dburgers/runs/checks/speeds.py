@@ -34,11 +34,9 @@ def check_speeds(audit: Audit) -> None:
             else "a file does not list its collisions",
         )
     losses = [c.t for c in audit.exact.collisions] if audit.config.dissipation else []
-    calm = np.abs(path.m).max(axis=1) * _NEAR <= np.maximum(
-        speed, np.abs(audit.solitons.m).max() * _NEAR
-    )
+    is_near = np.abs(path.m).max(axis=1) > max(speed / _NEAR, np.abs(audit.solitons.m).max())
     rows = np.flatnonzero(
-        calm
+        ~is_near  # a NaN is not near, and so it is judged
         & path.alive.all(axis=1)
         & (path.t < min(losses, default=np.inf))
         & (path.t != 0)

@@ -1,0 +1,128 @@
+"""Every check of every problem fails on a damaged solution, and passes on a barely damaged one."""
+
+import math
+from dataclasses import replace
+from functools import cache, partial
+from itertools import product
+
+import numpy as np
+import pytest
+
+import dburgers as db
+from dburgers.dynamics.problems import PROBLEMS
+from dburgers.inputs.config import Config
+from dburgers.runs.checks.audit import Audit
+from dburgers.runs.checks.catalogue import CHECKS
+from tests import rows
+from tests.runs import damages
+from tests.runs.damages import Spot, damages_for
+
+TOLERANCE = 1e-8
+NO_SPECTRUM = {"limits": {"spectral_n": 0}}
+CONFIGS = rows.CONFIGS | {
+    "ch-dissipative": rows.CONFIGS["ch-signed"] | {"dissipation": 0.5},
+    "hs-conservative": rows.CONFIGS["hs-signed"] | {"dissipation": 0},
+    "ch-without-spectrum": rows.CONFIGS["ch-positive"] | NO_SPECTRUM,
+    "dp-without-spectrum": rows.CONFIGS["dp-positive"] | NO_SPECTRUM,
+}
+
+
+@cache
+def right(name):
+    return db.run(CONFIGS[name])
+
+
+def remembered(solve):
+    found = {}
+
+    def again(solitons, t, settings):
+        key = solitons, t.tobytes(), settings.dissipation
+        return found[key] if key in found else found.setdefault(key, solve(solitons, t, settings))
+
+    return again
+
+
+@cache
+def solvers(name):
+    return {method: remembered(solve) for method, solve in right(name).problem.solvers.items()}
+
+
+def checks_of(name, entry, **replaced):
+    """What one entry of the catalogue finds, by name, with some of the solvers replaced."""
+    problem = right(name).problem
+    (key,) = (key for key, row in PROBLEMS.items() if row is problem)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(PROBLEMS, key, replace(problem, solvers=solvers(name) | replaced))
+        audit = Audit(Config.read(CONFIGS[name]), "ode")
+        audit.solve_reference()
+        for method in right(name).paths:
+            audit.solve(method)
+        CHECKS[entry](audit)
+    return {check.name: check for check in audit.checks}
+
+
+def places(name, check):
+    """The first time after the start with the first column, and the last with the last."""
+    t, collisions = right(name).t, right(name).collisions
+    if check == "drift of M_k" and collisions and not right(name).paths["ode"].is_reversible:
+        t = t[t < collisions[0].t]
+    return [(t[1], 0), (t[-1], -1)]
+
+
+def damaged(solve, harm, size, place, *arguments):
+    with np.errstate(invalid="ignore"):
+        return harm(Spot(solve, *arguments, *place), size)
+
+
+@pytest.mark.parametrize("name", CONFIGS)
+def test_each_check_fails_at_ten_tolerances_and_with_nan_and_passes_at_a_tenth(name):
+    assert right(name).passed and right(name).tolerance == TOLERANCE
+    faults, walked = [], set()
+    for entry in right(name).problem.checks:
+        for check in checks_of(name, entry):
+            walked.add(check)
+            cases = product(damages_for(check, right(name)), enumerate(places(name, check)))
+            for (method, harm), (k, place) in cases:
+                for factor in (10 * (-1) ** k, 0.1 * (-1) ** k, math.nan):
+                    solve = partial(damaged, solvers(name)[method], harm, factor * TOLERANCE, place)
+                    found = checks_of(name, entry, **{method: solve})[check]
+                    if found.passed != (abs(factor) < 1):
+                        faults.append((check, method, harm.__name__, place, factor, found.value))
+    assert faults == []
+    assert walked == {check.name for check in right(name).checks}
+
+
+def test_the_walk_reaches_every_row_and_all_that_it_checks():
+    for row in PROBLEMS.values():
+        names = [name for name in CONFIGS if right(name).problem is row]
+        assert names, "a new row needs a config in tests/rows.py"
+        idle = {entry for entry in row.checks if not any(checks_of(n, entry) for n in names)}
+        # These rows list what they cannot do as skipped.
+        assert idle <= {{"spectral": "spectrum", "ode": "solvers"}[method] for method in row.lacks}
+
+
+def test_a_check_without_a_damage_is_noticed():
+    with pytest.raises(KeyError):
+        damages_for("drift of something new", right("burgers-positive"))
+
+
+def test_a_collision_that_one_solver_misses_fails():
+    def blind(*arguments):
+        return replace(solvers("burgers-signed")["ode"](*arguments), collisions=())
+
+    assert not checks_of("burgers-signed", "collision times", ode=blind)["collision times"].passed
+
+
+def test_the_first_time_past_the_tolerance_is_named():
+    t = right("burgers-positive").t[2]
+    solve = partial(damaged, solvers("burgers-positive")["ode"], damages.gap, 1e-7, (t, 1))
+    found = checks_of("burgers-positive", "solvers", ode=solve)
+    assert [check.first_exceeded for check in found.values()] == [t, t, None]
+
+
+@pytest.mark.parametrize(("Mt", "allowed"), [(900, 1), (1e4, 10), (1e5, 100)])
+def test_late_times_widen_the_tolerance_as_far_as_is_stated(Mt, allowed):
+    audit = Audit(Config.read(rows.CONFIGS["burgers-positive"]), "ode")
+    for factor in (0.9, 1.1):
+        audit.judge("", np.array([0, factor * allowed * TOLERANCE]), np.array([0, Mt / 3.5]))
+    assert [check.passed for check in audit.checks] == [True, False]
