@@ -37,12 +37,13 @@ class Destination:
         return cls(output.expanduser() if output else default, force, not (output or force))
 
     def free_for(self, names: Sequence[str]) -> Path:
-        from dburgers.storage.folder import is_taken, require_free
+        from dburgers.storage.folder import is_taken, owned, require_free, require_replaceable
 
         folder, numbers = self.folder, count(2)
         while self.may_move and is_taken(folder, names):
             folder = self.folder.with_name(f"{self.folder.name}-{next(numbers)}")
         require_free(folder, names, self.force)
+        require_replaceable(folder, owned(folder))
         return folder
 
     def save(self, files: "Files", names: Sequence[str]) -> Path:

@@ -7,9 +7,11 @@ can then be finished by whoever comes next. A hidden list says which files are o
 import json
 import os
 import shutil
+import time
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path, PurePosixPath
 
 from dburgers.errors import DBurgersError, InputError, StorageError
@@ -21,6 +23,7 @@ Files = dict[str, bytes]
 OWNED = ".dburgers-files.json"
 _STAGED, _COMMITTED = ".dburgers-staged", ".dburgers-committed"
 _LAST = "summary.json"  # whoever waits for it finds the other files in place
+_PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 0)  # seconds after each try at a file that is held
 
 
 class ReplacedError(StorageError):
@@ -116,6 +119,26 @@ def require_free(folder: Path, names: Iterable[str], force: bool) -> None:
             )
 
 
+def require_replaceable(folder: Path, names: Iterable[str]) -> None:
+    """Raise StorageError if another program holds one of these files, as it can on Windows."""
+    for path in (folder / name for name in sorted(names)):
+        with suppress(FileNotFoundError):
+            _patiently(partial(path.rename, path), path, "nothing was changed")
+
+
+def _patiently(step: Callable[[], object], path: Path, state: str) -> None:
+    """A virus scanner or a search index lets go of a file within moments."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            step()
+            return
+        time.sleep(pause)
+    raise StorageError(
+        f"{path} is read-only or open in another program, and {state}; close it there (in a "
+        "notebook, close the dataset or restart the kernel), or choose another folder"
+    )
+
+
 def _listed(path: Path) -> set[str]:
     try:
         names = [PurePosixPath(name) for name in json.loads(path.read_bytes())]
@@ -158,6 +181,7 @@ def _commit(folder: Path, files: Files, keep: set[str]) -> None:
             for parent in reversed(Path(name).parents[:-1]):
                 (staged / parent).mkdir(exist_ok=True)
             _write_through(staged / name, content)
+        require_replaceable(folder, owned(folder) - (keep - set(files)))
         staged.rename(folder / _COMMITTED)
     finally:  # also after Ctrl-C: either nothing changes, or everything
         shutil.rmtree(staged, ignore_errors=True)
@@ -177,14 +201,22 @@ def _write_through(path: Path, content: bytes) -> None:
 
 def _move_into_place(folder: Path) -> None:
     """Every step may be repeated."""
-    source = folder / _COMMITTED
+    source, state = folder / _COMMITTED, "the next command that writes here will replace it"
     if (source / OWNED).is_file():
         names = _listed(source / OWNED)
         for name in _listed(folder / OWNED) - names:
             if (folder / name).is_file():
-                (folder / name).unlink()
+                _patiently((folder / name).unlink, folder / name, state)
         for name in [*sorted(names, key=lambda name: name == _LAST), OWNED]:
             if (source / name).is_file():
                 (folder / name).parent.mkdir(exist_ok=True)
-                (source / name).replace(folder / name)
+                _patiently(partial(_replace, source / name, folder / name), folder / name, state)
     shutil.rmtree(source, ignore_errors=True)
+
+
+def _replace(new: Path, old: Path) -> None:
+    try:
+        new.replace(old)
+    except PermissionError:  # Windows replaces no open file, even if its holder allows deleting
+        old.unlink(missing_ok=True)
+        new.replace(old)

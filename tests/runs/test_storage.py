@@ -36,8 +36,8 @@ def assert_same(a, b):
 
 
 def visible(path):
-    files = (p for p in Path(path).rglob("*") if p.is_file() and "/.dburgers" not in str(p))
-    return {str(p.relative_to(path)): p.read_bytes() for p in files}
+    files = (p for p in Path(path).rglob("*") if p.is_file() and "/.dburgers" not in p.as_posix())
+    return {p.relative_to(path).as_posix(): p.read_bytes() for p in files}
 
 
 @pytest.mark.parametrize(
@@ -171,13 +171,13 @@ def test_a_full_disk_or_ctrl_c_leaves_the_earlier_result(monkeypatch, fault, see
 
 
 KILLED = f"""
-import os, signal, sys
+import os, sys
 from dburgers.storage import folder
 left = int(sys.argv[1])
 def count(event, _):
     global left
     if event in ("open", "os.rename", "os.remove", "os.rmdir") and (left := left - 1) == 0:
-        os.kill(os.getpid(), signal.SIGKILL)
+        os._exit(9)
 sys.addaudithook(count)
 folder.publish(sys.argv[2], {NEW}, force=True)
 """
