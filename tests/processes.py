@@ -3,8 +3,22 @@
 import os
 import subprocess
 import sys
+import time
+
+import pytest
 
 PATIENCE = 120  # seconds; only a hang takes that long
+
+
+def posix_only(reason):
+    return pytest.mark.skipif(os.name != "posix", reason=f"this is about POSIX: {reason}")
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 def python(code, *arguments, **environment):
@@ -13,7 +27,8 @@ def python(code, *arguments, **environment):
         [sys.executable, "-c", code, *map(str, arguments)],
         env=os.environ | environment,
         capture_output=True,
-        text=True,
+        encoding="utf-8",
+        errors="replace",
         timeout=PATIENCE,
     )
     assert done.returncode == 0, done.stderr

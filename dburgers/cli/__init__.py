@@ -4,8 +4,8 @@ import atexit
 import gc
 import sys
 
-from dburgers.cli import display, streams
-from dburgers.cli.commands import app
+from dburgers.cli import streams
+from dburgers.cli.stopping import stoppable
 from dburgers.errors import DBurgersError, InputError
 
 
@@ -16,13 +16,22 @@ def main() -> None:
     output = streams.protect("stdout")
     streams.protect("stderr")
     try:
-        app(prog_name="dburgers")
+        with stoppable():
+            from dburgers.cli.commands import app
+
+            app(prog_name="dburgers")
     except (DBurgersError, OSError, MemoryError) as error:
-        display.error(str(error) or "out of memory; take fewer solitons or times")
+        _complain(str(error) or "out of memory; take fewer solitons or times")
         sys.exit(2 if isinstance(error, InputError) else 1)
     except SystemExit as stop:
         sys.stdout.flush()
         if output and output.lost:
-            display.error(f"could not write to standard output: {output.lost.strerror}")
+            _complain(f"could not write to standard output: {output.lost.strerror}")
             sys.exit(stop.code or 1)
         raise
+
+
+def _complain(message: str) -> None:
+    from dburgers.cli.display import say
+
+    say(f"Error: {message}", "red", stderr=True)

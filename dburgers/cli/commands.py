@@ -1,7 +1,6 @@
 """The commands. Each imports what it needs, so that --help loads no numerical library."""
 
 import json
-import shlex
 from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,7 +9,7 @@ import typer
 from typer import Argument, Option
 
 import dburgers as db
-from dburgers.cli.display import aligned, say, show_grades, show_verdict, showing_progress
+from dburgers.cli.display import aligned, quoted, say, show_grades, show_verdict, showing_progress
 from dburgers.cli.examples import SCHEMA, examples, write_example
 from dburgers.cli.output import (
     IDENTIFYING,
@@ -90,7 +89,7 @@ def dburgers(
 ) -> None:
     """Cross-checked solitons and shocks of the derivative Burgers equation and its siblings.
 
-    Exit codes: 0 passed, 1 a check or a solver failed, 2 bad input.
+    Exit codes: 0 passed, 1 a check or a solver failed, 2 bad input, 130 Ctrl-C, 143 SIGTERM.
     """
 
 
@@ -112,7 +111,7 @@ def init(
         return say("\n".join(aligned(["example", "what it shows"], rows)))
     path = write_example(example, output, force, with_schema)
     command = "sweep" if b"\nsweep:" in path.read_bytes() else "run"
-    say(f"Wrote {path}. Next: dburgers {command} {shlex.quote(str(path))}")
+    say(f"Wrote {path}. Next: dburgers {command} {quoted(str(path))}")
 
 
 @app.command()

@@ -1,6 +1,7 @@
 """What the terminal shows. Users' text is printed as text, never as markup or control codes."""
 
 import re
+import shlex
 import sys
 import threading
 import time
@@ -26,8 +27,11 @@ def say(text: str, style: str = "", stderr: bool = False) -> None:
     Console(stderr=stderr, soft_wrap=True).print(Text(_CONTROL.sub("�", text), style))
 
 
-def error(message: str) -> None:
-    say(f"Error: {message}", "red", stderr=True)
+def quoted(word: str) -> str:
+    """As the shell of this system wants it. cmd and PowerShell both take double quotes."""
+    if sys.platform == "win32":
+        return word if re.fullmatch(r"[\w.:/\\-]+", word) else f'"{word}"'
+    return shlex.quote(word)
 
 
 def aligned(header: Sequence[str], rows: Iterable[Sequence[str]]) -> list[str]:

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
-_READER_GONE = (errno.EPIPE, errno.ECONNRESET)
+_READER_GONE = {errno.EPIPE, errno.ECONNRESET}
+if sys.platform == "win32":
+    _READER_GONE.add(errno.EINVAL)
 
 
 class Outlet(io.FileIO):
@@ -45,6 +47,8 @@ def protect(name: str) -> Outlet | None:
     ):
         return None
     outlet = Outlet(stream.fileno())
-    buffer = io.BufferedWriter(outlet)
-    setattr(sys, name, io.TextIOWrapper(buffer, stream.encoding, "replace", line_buffering=True))
+    # A file or a program gets UTF-8 whatever the code page, unless the user has asked otherwise.
+    is_chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING", "").partition(":")[0]
+    buffer, encoding = io.BufferedWriter(outlet), stream.encoding if is_chosen else "utf-8"
+    setattr(sys, name, io.TextIOWrapper(buffer, encoding, "replace", line_buffering=True))
     return outlet

@@ -33,7 +33,7 @@ def json_schema() -> str:
     swept = {key: _listed(key, schema) for key in valid_keys() if key != "sweep"}
     schema["properties"]["sweep"] |= {"properties": swept, "additionalProperties": False}
     head = {"$schema": _Generator.schema_dialect, "title": "A config of dburgers"}
-    return json.dumps(head | schema, indent=1, ensure_ascii=False) + "\n"
+    return json.dumps(head | schema, indent=1) + "\n"  # ASCII, which no code page can spoil
 
 
 def _optional(node: Node) -> Node:
@@ -67,4 +67,4 @@ def _listed(key: str, schema: Node) -> Node:
 
 
 if __name__ == "__main__":
-    (Path(__file__).parents[1] / "config.schema.json").write_text(json_schema(), "utf-8")
+    (Path(__file__).parents[1] / "config.schema.json").write_text(json_schema(), newline="\n")
