@@ -14,7 +14,7 @@ from typing import cast
 import numpy as np
 
 from dburgers.arithmetic import kinds as number_kinds
-from dburgers.arithmetic import locks
+from dburgers.arithmetic import locks, signals
 from dburgers.arithmetic.layouts import Layout
 from dburgers.progress import task
 
@@ -22,6 +22,7 @@ from dburgers.progress import task
 LARGEST_UNCOMPILED = 128
 _STEPS_WORTH_A_THREAD = 200_000
 _STEPS_BETWEEN_UPDATES = 50_000_000
+_NO_JIT = "NUMBA_DISABLE_JIT"
 
 # The items and the dimension of an array, or the type of a scalar.
 _Kind = tuple[str | Layout, int] | type
@@ -85,7 +86,9 @@ def _kernel(
         known = getattr(numba, item) if isinstance(item, str) else wide_numba.NumberType(item)
         return numba.types.Array(known, dimension, "C")
 
-    with task("Loading a compiled kernel (the first use builds it)"), _jit_enabled():
+    # LLVM calls back into Python, where Ctrl-C would be dropped and leave the kernel half built.
+    title = "Loading a compiled kernel (the first use builds it)"
+    with task(title), signals.deferred(), _jit_enabled():
         modules = {instructions, kernel_cache, layouts, wide, wide_numba, sys.modules[__name__]}
         signature = tuple(map(numba_type, kinds))
         modules |= _register_helpers(function)
@@ -111,12 +114,14 @@ def _jit_enabled() -> Iterator[None]:
     """Packed wide floats mean nothing to Python, so NUMBA_DISABLE_JIT cannot apply to us."""
     from numba import config
 
-    config.reload_config()  # or numba does so midway, if the environment has changed
+    hidden = os.environ.pop(_NO_JIT, None)  # numba may read the environment again midway
     before, config.DISABLE_JIT = config.DISABLE_JIT, False
     try:
         yield
     finally:
         config.DISABLE_JIT = before
+        if hidden is not None:
+            os.environ[_NO_JIT] = hidden
 
 
 @cache

@@ -5,17 +5,16 @@ import os
 import signal
 import sys
 import tempfile
-import threading
-from collections.abc import Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
-from multiprocessing.process import BaseProcess
-from pathlib import Path
+from multiprocessing.connection import wait
 
+from dburgers.arithmetic import signals
 from dburgers.errors import InputError, SolverError
-from dburgers.runs.run import run
 from dburgers.storage.folder import Files
 from dburgers.sweeps.cases import Case
+from dburgers.sweeps.worker import compute, serve
 
 # A case with its files, or with the reason why there are none.
 Outcomes = Generator[tuple[Case, Files | str], None, None]
@@ -25,32 +24,13 @@ _CASES_IN_FLIGHT = 500
 _CONNECT_SECONDS = 10
 _DESCRIPTORS_PER_WORKER = 8
 _SPARE_DESCRIPTORS = 10  # to start a worker, and to save a case
-
-
-def compute(config: Files, figures: bool) -> Files | str:
-    """The files of one case. A failure in drawing keeps the data."""
-    try:
-        with tempfile.TemporaryDirectory() as folder:
-            for name, content in config.items():
-                Path(folder, name).write_bytes(content)
-            result = run(Path(folder, "config.yaml"))
-        files = result.files()
-    except Exception as error:  # one case must not stop the others
-        return f"{type(error).__name__}: {error}"
-    if figures:
-        from dburgers.report import page
-
-        try:
-            files |= page.files(result)
-        except Exception as error:
-            files["report-error.txt"] = f"{type(error).__name__}: {error}\n".encode()
-    return files
+_SPAWN = multiprocessing.get_context("spawn")
 
 
 def on_processes(cases: Sequence[Case], figures: bool, jobs: int) -> Outcomes:
     """With as many of the `jobs` as there are descriptors for; with none, in this process."""
     if jobs := _affordable(jobs):
-        return _on_pools(cases, figures, jobs)
+        return _on_workers(cases, figures, jobs)
     return ((case, compute(case.files, figures)) for case in cases)
 
 
@@ -76,57 +56,72 @@ def _is_free(descriptor: int) -> bool:
     return False
 
 
-def _on_pools(cases: Sequence[Case], figures: bool, jobs: int) -> Outcomes:
-    """Each worker is a pool of its own, since one death breaks a whole pool."""
-    waiting, idle = [(case, 1) for case in reversed(cases)], [_pool() for _ in cases[:jobs]]
-    running: dict[Future[Files | str], tuple[ProcessPoolExecutor, Case, int]] = {}
-    try:
+class _Worker:
+    """A process that takes one case at a time. Its death harms no other, as it would in a pool."""
+
+    def __init__(self, figures: bool, scratch: str) -> None:
+        self.line, theirs = _SPAWN.Pipe()
+        self._process = _SPAWN.Process(target=serve, args=(theirs, figures, scratch))
+        with theirs, _without_ctrl_c():
+            self._process.start()
+
+    def give(self, case: Case) -> None:
+        with suppress(OSError):  # it died while idle, which `answer` will find
+            self.line.send(case.files)
+
+    def answer(self) -> Files | str | None:
+        """None if it has died."""
+        with suppress(EOFError, OSError):
+            return self.line.recv()
+        return None
+
+    def stop(self) -> None:
+        if not self.line.closed:
+            self._process.kill()
+            self._process.join()
+            self._process.close()
+            self.line.close()
+
+
+@contextmanager
+def _without_ctrl_c() -> Iterator[None]:
+    """A process that starts in here cannot be interrupted before it has set itself up."""
+    with ExitStack() as stack:
+        if sys.platform != "win32":
+            _SPAWN.Lock()  # starts the helper of multiprocessing, which would lift the block below
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
+        yield
+
+
+def _on_workers(cases: Sequence[Case], figures: bool, jobs: int) -> Outcomes:
+    waiting, running = [(case, 1) for case in reversed(cases)], dict[_Worker, tuple[Case, int]]()
+    with ExitStack() as stack:
+
+        def hire() -> _Worker:
+            with signals.deferred():
+                stack.callback((worker := _Worker(figures, scratch)).stop)
+            return worker
+
+        with signals.deferred():
+            scratch = stack.enter_context(
+                tempfile.TemporaryDirectory(prefix="dburgers-", ignore_cleanup_errors=True)
+            )
+        idle = [hire() for _ in cases[:jobs]]
         while waiting or running:
             while waiting and idle:
-                pool, (case, attempt) = idle.pop(), waiting.pop()
-                running[_submit(pool, case, figures)] = pool, case, attempt
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                pool, case, attempt = running.pop(future)
-                died = isinstance(future.exception(), BrokenExecutor)
-                if died:
-                    pool.shutdown()  # its successor needs the descriptors
-                idle.append(_pool() if died else pool)
-                if died and attempt < _TRIES:
+                running[worker := idle.pop()] = waiting.pop()
+                worker.give(running[worker][0])
+            ready = wait([worker.line for worker in running])
+            for worker in [worker for worker in running if worker.line in ready]:
+                (case, attempt), answer = running.pop(worker), worker.answer()
+                if answer is None:
+                    worker.stop()  # its successor needs the descriptors
+                idle.append(hire() if answer is None else worker)
+                if answer is None and attempt < _TRIES:
                     waiting.append((case, attempt + 1))
                 else:
-                    yield (
-                        case,
-                        "its worker died twice, maybe out of memory" if died else future.result(),
-                    )
-    finally:
-        for pool in [*idle, *(entry[0] for entry in running.values())]:
-            for process in list(pool._processes.values()) if running else ():
-                process.kill()
-            pool.shutdown()
-
-
-def _submit(pool: ProcessPoolExecutor, case: Case, figures: bool) -> Future[Files | str]:
-    try:
-        return pool.submit(compute, case.files, figures)
-    except BrokenExecutor as error:  # it died while idle
-        failed: Future[Files | str] = Future()
-        failed.set_exception(error)
-        return failed
-
-
-def _pool() -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _follow_parent)
-
-
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch(parent: BaseProcess) -> None:
-        parent.join()
-        os._exit(1)
-
-    threading.Thread(target=watch, args=[multiprocessing.parent_process()], daemon=True).start()
+                    yield case, answer or "its worker died twice, maybe out of memory"
 
 
 def on_dask(cases: Sequence[Case], figures: bool, address: str) -> Outcomes:

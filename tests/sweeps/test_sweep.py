@@ -1,10 +1,8 @@
 import csv
 import json
 import multiprocessing
-import os
 import subprocess
 import sys
-import time
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
@@ -12,6 +10,7 @@ import pytest
 
 import dburgers as db
 from dburgers import progress
+from tests.processes import wait_for
 
 BASE = {"random": {"n": 3}, "time": {"end": 1, "samples": 5}}
 
@@ -26,13 +25,6 @@ def table():
 
 def stamps():
     return {path: path.stat().st_mtime_ns for path in Path("out").glob("cases/*/summary.json")}
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 @contextmanager
@@ -132,12 +124,12 @@ def test_a_dead_worker_stops_nothing():
 def test_a_case_that_always_kills_its_worker_is_an_error_of_its_own(monkeypatch):
     from dburgers.sweeps import workers
 
-    submit = workers._submit
+    give = workers._Worker.give
 
-    def deadly(pool, case, figures):
-        return pool.submit(os._exit, 1) if case.number == 2 else submit(pool, case, figures)
+    def deadly(worker, case):
+        return worker._process.kill() if case.number == 2 else give(worker, case)
 
-    monkeypatch.setattr(workers, "_submit", deadly)
+    monkeypatch.setattr(workers._Worker, "give", deadly)
     assert [case.verdict for case in db.sweep(seeds(3), "out").cases] == [
         "passed",
         "error",
