@@ -7,7 +7,6 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from fractions import Fraction
-from functools import cached_property
 from itertools import pairwise
 from numbers import Integral
 from operator import lshift, mul
@@ -16,6 +15,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from dburgers.arithmetic.locks import cached_property
 from dburgers.errors import InputError
 
 Array = NDArray[np.float64]

@@ -1,12 +1,12 @@
 """The state at one instant: u, described by its corners and jumps."""
 
 from fractions import Fraction
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dburgers.arithmetic.locks import cached_property
 from dburgers.corners import Corners, Terms
 from dburgers.equation import DERIVATIVE_BURGERS, Equation, EquationLike, read_equation
 from dburgers.errors import InputError

@@ -5,7 +5,6 @@ Lanes are LLVM vectors, which it splits to suit the processor. Only the loose su
 """
 
 from llvmlite import ir
-from numba.core import cgutils
 
 from dburgers.arithmetic.layouts import Layout
 from dburgers.arithmetic.wide import ZERO_EXPONENT
@@ -46,8 +45,11 @@ class Floats:
     def fused(self, a: ir.Value, b: ir.Value, c: ir.Value, name: str = "fma") -> ir.Value:
         """a b + c, rounded once."""
         suffix = f"v{self.lanes}f64" if self.lanes > 1 else "f64"
-        kind = ir.FunctionType(self.float, [self.float] * 3)
-        function = cgutils.get_or_insert_function(self.code.module, kind, f"llvm.{name}.{suffix}")
+        module, full_name = self.code.module, f"llvm.{name}.{suffix}"
+        try:
+            function = module.get_global(full_name)
+        except KeyError:
+            function = ir.Function(module, ir.FunctionType(self.float, [self.float] * 3), full_name)
         return self.code.call(function, [a, b, c])
 
     def tidied(self, a: Words) -> Words:

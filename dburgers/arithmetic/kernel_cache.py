@@ -7,11 +7,14 @@ import hashlib
 import inspect
 import sys
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from types import FunctionType, ModuleType
 
 import numba
-from numba.core.registry import cpu_target
+from llvmlite import binding
+
+from dburgers.arithmetic.numba_internals import cache_folder, entry_point
 
 Kernel = Callable[..., None]
 Signature = tuple[numba.types.Type, ...]
@@ -28,7 +31,7 @@ def load_or_build(
     try:
         return _through_cache(stamped, signature)
     except Exception:  # such as nowhere to write; a fault of the kernel itself comes again
-        return numba.njit(**_OPTIONS)(stamped).compile(signature)
+        return entry_point(numba.njit(**_OPTIONS)(stamped), signature)
 
 
 def _stamp(signature: Signature, modules: Iterable[ModuleType]) -> str:
@@ -37,15 +40,22 @@ def _stamp(signature: Signature, modules: Iterable[ModuleType]) -> str:
     numba notices a change to the kernel's own file only. And two processes that add to one index
     at once can leave an entry pointing at the other's code, so no two entries share a name.
     """
-    processor = cpu_target.target_context.codegen().magic_tuple()
     sources = sorted(map(inspect.getsource, modules))
-    parts = sources, signature, processor, numba.__version__, sys.implementation.cache_tag
+    parts = sources, signature, _processor(), numba.__version__, sys.implementation.cache_tag
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
+
+
+def _processor() -> list[object]:
+    """The one in this machine, and any other that numba was told to compile for."""
+    found = [binding.get_process_triple(), binding.get_host_cpu_name()]
+    with suppress(RuntimeError):  # LLVM cannot tell them on every system
+        found.append(binding.get_host_cpu_features().flatten())
+    return [*found, numba.config.CPU_NAME, numba.config.CPU_FEATURES, bool(numba.config.ENABLE_AVX)]
 
 
 def _through_cache(function: FunctionType, signature: Signature) -> Kernel:
     dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
-    folder, name = Path(dispatcher.stats.cache_path), function.__qualname__
+    folder, name = cache_folder(dispatcher), function.__qualname__
     seal = folder / f"{name}.sha256"
 
     def files() -> list[Path]:
@@ -54,8 +64,8 @@ def _through_cache(function: FunctionType, signature: Signature) -> Kernel:
     if not _is_intact(files(), seal):
         for path in files():
             path.unlink(missing_ok=True)
-    kernel = dispatcher.compile(signature)
-    if not dispatcher.stats.cache_hits:
+    kernel = entry_point(dispatcher, signature)
+    if not _is_intact(files(), seal):  # it was built, and not loaded
         seal.write_bytes(_checksum(files()))
     return kernel
 

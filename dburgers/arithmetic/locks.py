@@ -9,7 +9,7 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from functools import cached_property
+from typing import TYPE_CHECKING
 
 
 def in_forked_child(action: Callable[[], None]) -> None:
@@ -51,18 +51,22 @@ def _awaited_by_fork() -> AbstractContextManager[bool]:
     return lock
 
 
-def _free_cached_properties() -> None:
-    """Python 3.11 computes a cached_property under one lock for all instances of the class."""
-    modules = [m for name, m in list(sys.modules.items()) if name.startswith("dburgers.") and m]
-    classes = [item for m in modules for item in vars(m).values() if isinstance(item, type)]
-    for member in (member for kind in classes for member in vars(kind).values()):
-        if isinstance(member, cached_property):
-            vars(member)["lock"] = threading.RLock()
-
-
 # A drawing may compile, so a fork has to wait for them in that order: the reverse of this one.
 compiling = _awaited_by_fork()
 drawing = _awaited_by_fork()
 
-if sys.version_info < (3, 12):
-    in_forked_child(_free_cached_properties)
+if TYPE_CHECKING or sys.version_info >= (3, 12):
+    from functools import cached_property as cached_property  # noqa: TID251
+else:
+
+    class cached_property:
+        """Without the lock of Python 3.11, which a forked child may inherit in a held state."""
+
+        def __init__(self, compute: Callable[[object], object]) -> None:
+            self._compute, self.__doc__ = compute, compute.__doc__
+
+        def __get__(self, instance: object, _: type | None = None) -> object:
+            if instance is None:
+                return self
+            value = vars(instance)[self._compute.__name__] = self._compute(instance)
+            return value

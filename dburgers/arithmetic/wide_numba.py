@@ -11,12 +11,6 @@ from itertools import product
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.base import BaseContext
-from numba.core.datamodel import DataModelManager
-from numba.core.typeconv import Conversion
-from numba.core.typing import Context, Signature
-from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, lower_cast, models, register_model
 
 from dburgers.arithmetic.instructions import (
@@ -28,6 +22,15 @@ from dburgers.arithmetic.instructions import (
 )
 from dburgers.arithmetic.kinds import choose, nonzero
 from dburgers.arithmetic.layouts import Layout
+from dburgers.arithmetic.numba_internals import (
+    AbstractTemplate,
+    BaseContext,
+    Context,
+    Conversion,
+    DataModelManager,
+    Signature,
+    infer_global,
+)
 
 _PLAIN = (types.Integer, types.Float, types.Boolean)
 _FLOAT = Layout(is_wide=False)
@@ -71,8 +74,10 @@ class _Model(models.PrimitiveModel):
 
 
 def _joined(code: ir.IRBuilder, parts: Parts) -> ir.Value:
-    kind = ir.LiteralStructType([part.type for part in parts], packed=True)
-    return cgutils.make_anonymous_struct(code, parts, kind)
+    joined = ir.LiteralStructType([part.type for part in parts], packed=True)(ir.Undefined)
+    for k, part in enumerate(parts):
+        joined = code.insert_value(joined, part, k)
+    return joined
 
 
 def _parts(
@@ -81,7 +86,7 @@ def _parts(
     """`value` in the layout of `target`, with no more factors than that has."""
     source, emit = _layout(kind), instructions(code, target.layout)
     if isinstance(kind, NumberType):
-        parts = cgutils.unpack_tuple(code, value, len(value.type))
+        parts = [code.extract_value(value, k) for k in range(len(value.type))]
     else:
         parts = [context.cast(code, value, kind, types.float64)]
     parts = list(map(emit.in_each_lane, parts))

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from fractions import Fraction
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import yaml
 
+from dburgers.arithmetic.locks import cached_property
 from dburgers.dynamics.integrator import OdeOptions
 from dburgers.dynamics.problems import Problem, problem_of
 from dburgers.dynamics.settings import Settings

@@ -101,7 +101,7 @@ def _from_classic_netcdf(path: Path) -> dict[str, Any]:
     from scipy.io import netcdf_file
 
     with netcdf_file(path, mmap=False) as file:
-        return _from_variables(file.variables, file._attributes, lambda v: v._attributes)
+        return _from_variables(file.variables, vars(file), vars)
 
 
 def _from_variables(

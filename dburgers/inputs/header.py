@@ -2,10 +2,10 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 
+from dburgers.arithmetic.locks import cached_property
 from dburgers.errors import InputError
 from dburgers.inputs.cells import is_missing, is_number, is_unit
 from dburgers.inputs.lines import BLANKS, Line, is_blank, is_comment, refusal, split

@@ -2,10 +2,10 @@
 
 from bisect import bisect_right
 from fractions import Fraction
-from functools import cached_property
 
 from flint import fmpq, fmpq_poly
 
+from dburgers.arithmetic.locks import cached_property
 from dburgers.arithmetic.precision import to_fmpq
 from dburgers.errors import InputError
 from dburgers.numerals import Numeral, read_exact, read_integer, shown

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from dburgers.arithmetic.locks import cached_property
 from dburgers.arithmetic.precision import Dyadic, Real, to_arb, to_wide, working_precision
 from dburgers.arithmetic.precision import to_fraction as exact
 from dburgers.arithmetic.wide import Wide

@@ -1,7 +1,6 @@
 """A string in 53-bit arithmetic of any range: its eigenvalues, residues and Weyl function."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ from flint import arf
 
 from dburgers.arithmetic import compiled
 from dburgers.arithmetic.layouts import FLOAT_LANES, WIDE_LANES, unpack
+from dburgers.arithmetic.locks import cached_property
 from dburgers.arithmetic.precision import Dyadic, to_arfs, to_wide, working_precision
 from dburgers.arithmetic.wide import LN2, Wide
 from dburgers.equation import DERIVATIVE_BURGERS, Equation

@@ -5,10 +5,10 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
 from itertools import product
 from typing import Any
 
+from dburgers.arithmetic.locks import cached_property
 from dburgers.errors import InputError
 from dburgers.inputs.config import Config, as_yaml, config_files
 from dburgers.inputs.document import Document

@@ -7,13 +7,13 @@ and scaling by powers of two get there without rounding.
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from itertools import accumulate, pairwise
 from operator import itemgetter
 
 import numpy as np
 from flint import fmpq
 
+from dburgers.arithmetic.locks import cached_property
 from dburgers.arithmetic.precision import to_fmpq
 from dburgers.dynamics.layout import Snapshots, power_of_two, scaled_times
 from dburgers.numerals import Array, Indices, Mask

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import cached_property
 from itertools import accumulate
 
 from flint import arb, fmpq, fmpq_poly
 
+from dburgers.arithmetic.locks import cached_property
 from dburgers.numerals import SMALLEST
 from dburgers.paper.approximants import INDEX_OFFSET, Approximant, approximant
 from dburgers.paper.measure import Measure

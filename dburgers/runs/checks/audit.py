@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
+from dburgers.arithmetic.locks import cached_property
 from dburgers.dynamics.problems import METHODS, problem_of
 from dburgers.errors import InputError, PrecisionError
 from dburgers.inputs.config import Config

@@ -15,11 +15,11 @@ event. No formula of the exact solver is used.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from dburgers.arithmetic.locks import cached_property
 from dburgers.arithmetic.precision import to_float
 from dburgers.dynamics import layout
 from dburgers.dynamics.integrator import Integrator

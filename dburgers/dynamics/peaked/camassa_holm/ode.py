@@ -11,10 +11,10 @@ gathers there.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
+from dburgers.arithmetic.locks import cached_property
 from dburgers.dynamics import layout
 from dburgers.dynamics.integrator import Integrator
 from dburgers.dynamics.layout import CollisionLog, Snapshots

@@ -9,11 +9,11 @@ zero.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from dburgers.arithmetic.locks import cached_property
 from dburgers.dynamics import layout
 from dburgers.dynamics.integrator import Integrator
 from dburgers.dynamics.layout import CollisionLog, Snapshots
