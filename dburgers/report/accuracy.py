@@ -159,7 +159,7 @@ def plot_drift_map(result: Result, ax: Axes | None = None) -> Axes:
     mesh = ax.pcolormesh(
         result.t[rows], columns + 1, logs.T, cmap="cividis", vmin=FLOOR, vmax=top, rasterized=True
     )
-    ticks, labels = MaxNLocator(6, integer=True), style.power_labels(FLOOR)
+    ticks, labels = MaxNLocator(6, integer=True), style.power_labels(ax, FLOOR)
     ax.figure.colorbar(mesh, ax=ax, label="relative drift of $M_k$", ticks=ticks, format=labels)
     ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.grid(False)

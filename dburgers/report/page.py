@@ -81,10 +81,8 @@ def draw(
 ) -> tuple[Files, list[dict[str, str]]]:
     """The files of each figure that has something to show, and what the page needs of them."""
     kinds, made, figures = sorted(read_formats(formats)), Files(), []
-
-    printer = style.Printer(kinds)  # it holds no font yet, whose file a fork would share
     drawn = shared_out(
-        lambda k: _printed(entries[k], subject, printer), len(entries), processes, "Figures"
+        lambda k: _printed(entries[k], subject, kinds), len(entries), processes, "Figures"
     )
     for entry, found in zip(entries, drawn, strict=True):
         if found:
@@ -98,10 +96,10 @@ def draw(
     return made, figures
 
 
-def _printed(entry: catalogue.Entry, subject: object, printer: style.Printer) -> dict[str, bytes]:
+def _printed(entry: catalogue.Entry, subject: object, kinds: list[str]) -> dict[str, bytes]:
     with own_style():
         try:
-            return printer.files(entry.plot(subject))
+            return style.files(entry.plot(subject), kinds)
         except style.NothingToDraw:
             return {}
 

@@ -3,8 +3,7 @@
 import inspect
 import io
 import math
-from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
@@ -15,7 +14,8 @@ from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize, to_rgb
-from matplotlib.mathtext import MathTextParser
+from matplotlib.lines import Line2D
+from matplotlib.markers import TICKDOWN, TICKLEFT, MarkerStyle
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator, ScalarFormatter
 from numpy.typing import ArrayLike
 
@@ -36,6 +36,11 @@ LN10 = math.log(10)
 FLOOR = -17  # errors at or below 10^FLOOR, zero included, are drawn there
 MOST_TIMES = 1000
 DPI = 150
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_MINOR_TICKS: dict[str, Any] = {
+    "linestyle": "", "color": "black", "markersize": 2, "markeredgewidth": 0.6,
+    "clip_on": False, "in_layout": False,
+}  # fmt: skip
 _OPTIONS: dict[str, dict[str, Any]] = {
     "png": {"pil_kwargs": {"compress_level": 3}},
     "pdf": {"metadata": {"CreationDate": None}},
@@ -161,13 +166,20 @@ def decades(axis: Axis, logs: ArrayLike, floor: float = -math.inf) -> None:
     if limits[0] < floor:
         step = max(2, math.ceil((high - floor) / 7))
         axis.set_ticks(np.arange(floor, limits[1], step))
-    axis.set_major_formatter(power_labels(floor))
+    axis.set_major_formatter(power_labels(axis.axes, floor))
     whole = range(math.floor(low), math.ceil(high)) if high - low <= 5 else ()
     axis.set_minor_locator(FixedLocator([k + math.log10(d) for k in whole for d in range(2, 10)]))
 
 
-def power_labels(floor: float = -math.inf) -> FuncFormatter:
-    return FuncFormatter(lambda v, _: f"${'≤' * bool(v <= floor)}10^{{{round(v)}}}$")
+def power_labels(ax: Axes, floor: float = -math.inf) -> FuncFormatter:
+    """Plain text is many times quicker than formulas, but a user's font may lack raised digits."""
+    is_plain = isinstance(ax.figure, OwnFigure)
+
+    def label(value: float, _: object) -> str:
+        base, power = "≤10" if value <= floor else "10", str(round(value))
+        return base + power.translate(_RAISED) if is_plain else f"${base}^{{{power}}}$"
+
+    return FuncFormatter(label)
 
 
 def error_logs(errors: ArrayLike) -> Array:
@@ -195,22 +207,15 @@ def numbered_styles(ax: Axes, numbers: Indices, symbol: str) -> list[dict[str, A
     return [{"color": shades.to_rgba(np.array(k)), "linewidth": 1} for k in numbers]
 
 
-class Printer:
-    """Turns figures into files, and parses each formula only once for all of them."""
-
-    def __init__(self, kinds: Collection[str]) -> None:
-        self._kinds, self._formulas = kinds, MathTextParser("path")
-
-    def files(self, ax: Axes) -> dict[str, bytes]:
-        """By kind: "png", "pdf" or "svg". Call it within `own_style`."""
-        figure: Any = ax.get_figure(root=True)
-        figure.set_dpi(DPI)
-        figure.canvas.get_renderer().mathtext_parser = self._formulas
-        # savefig would lay it out again for each file, by drawing it twice.
-        with _without_minor_ticks(ax):
-            figure.get_layout_engine().execute(figure)
-        figure.set_layout_engine(None)
-        return {kind: render(ax, kind) for kind in self._kinds}
+def files(ax: Axes, kinds: Collection[str]) -> dict[str, bytes]:
+    """The figure by kind: "png", "pdf" or "svg". Call it within `own_style`."""
+    figure: Any = ax.get_figure(root=True)
+    figure.set_dpi(DPI)
+    _join_minor_ticks(ax)
+    # savefig would lay it out again for each file, by drawing it twice.
+    figure.get_layout_engine().execute(figure)
+    figure.set_layout_engine(None)
+    return {kind: render(ax, kind) for kind in kinds}
 
 
 def render(ax: Axes, kind: str) -> bytes:
@@ -221,12 +226,14 @@ def render(ax: Axes, kind: str) -> bytes:
     return memory.getvalue()
 
 
-@contextmanager
-def _without_minor_ticks(ax: Axes) -> Iterator[None]:
-    """They take no room, and each is slow to measure."""
-    locators = {axis: axis.get_minor_locator() for axis in (ax.xaxis, ax.yaxis)}
-    for axis in locators:
-        axis.set_minor_locator(NullLocator())
-    yield
-    for axis, locator in locators.items():
-        axis.set_minor_locator(locator)
+def _join_minor_ticks(ax: Axes) -> None:
+    """As the marks of one line for each axis, since a tick is five artists and slow to draw."""
+    for axis, marker, along in ((ax.xaxis, TICKDOWN, 1), (ax.yaxis, TICKLEFT, -1)):
+        low, high = sorted(axis.get_view_interval())
+        if places := [place for place in axis.get_minorticklocs() if low <= place <= high]:
+            axis.set_minor_locator(NullLocator())
+            transform = ax.get_xaxis_transform() if axis is ax.xaxis else ax.get_yaxis_transform()
+            x, y = (places, [0] * len(places))[::along]
+            ax.add_artist(
+                Line2D(x, y, marker=MarkerStyle(marker), transform=transform, **_MINOR_TICKS)
+            )

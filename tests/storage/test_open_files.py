@@ -21,7 +21,7 @@ def held(path):
 
     def guarded(call):
         def refusing(*paths, **options):
-            if Path(path) in paths:
+            if Path(path) in map(Path, paths):
                 raise PermissionError(13, "Access denied")
             return call(*paths, **options)
 
@@ -29,7 +29,7 @@ def held(path):
 
     with open(path, "rb"), pytest.MonkeyPatch.context() as patch:
         for name in ("rename", "replace", "unlink") if sys.platform != "win32" else ():
-            patch.setattr(Path, name, guarded(getattr(Path, name)))
+            patch.setattr(os, name, guarded(getattr(os, name)))
         yield
 
 
