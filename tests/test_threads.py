@@ -6,7 +6,7 @@ import numpy as np
 
 import dburgers as db
 from tests.oracles import SMALL_RUN
-from tests.processes import python
+from tests.processes import posix_only, python
 
 PRELUDE = """
 import os, signal, threading
@@ -30,6 +30,7 @@ def fork_while(hold, child, waits=False):
 """
 
 
+@posix_only("fork")
 def test_a_fork_amid_arbitrary_precision_or_lsoda_or_a_cached_property():
     code = """
 from flint import ctx
@@ -71,6 +72,7 @@ print(os.waitpid(pid, 0)[1])
     assert python(PRELUDE + code) == "[0, 0, 0] 77\n0\n"
 
 
+@posix_only("fork")
 def test_a_fork_amid_compiling_or_drawing():
     code = f"""
 import contextlib, matplotlib
@@ -95,6 +97,7 @@ print(fork_while(compiling, many, waits=True), fork_while(draw, draw, waits=True
     assert python(PRELUDE + code) == "0 0\n"
 
 
+@posix_only("fork")
 def test_a_fork_amid_saving():
     code = """
 from dburgers.storage import folder

@@ -40,6 +40,7 @@ def _optional(node: Node) -> Node:
     """The one kind of value that the key takes, or null."""
     notes = {key: node[key] for key in ("description", "default") if node.get(key) is not None}
     (kind, *_) = node["anyOf"] if {"type": "null"} in node.get("anyOf", ()) else [node]
+    kind = kind.get("allOf", [kind])[0]  # older versions of pydantic wrap a reference
     kind = {key: value for key, value in kind.items() if key not in ("description", "default")}
     if "$ref" in kind:
         return kind | {"description": notes["description"]}

@@ -33,6 +33,7 @@ def python(code, **environment):
 
 
 @pytest.mark.parametrize("example", sorted(path.stem for path in CONFIGS.glob("*.yaml")))
+@pytest.mark.slow
 def test_every_example_passes(cli, example):
     advice = cli("init", example).out.partition("Next: dburgers ")[2].split()
     outcome = cli(*advice)
@@ -73,7 +74,7 @@ def test_bad_input_exits_2_and_writes_nothing(cli, arguments):
     config(SMALL_RUN)
     outcome = cli(*arguments)
     assert outcome.code == 2 and outcome.err.startswith("Error: ")
-    assert os.listdir() == ["c.yaml"] and json.loads(Path("c.yaml").read_text()) == SMALL_RUN
+    assert os.listdir() == ["c.yaml"] and json.loads(Path("c.yaml").read_text("utf-8")) == SMALL_RUN
 
 
 @pytest.mark.parametrize("command", ["run", "diagnose", "report", "export", "sweep"])
@@ -160,6 +161,7 @@ assert "numba" not in sys.modules
     assert "Passed" in python(code)
 
 
+@pytest.mark.slow
 def test_a_wheel_runs_outside_the_checkout_with_nowhere_to_keep_a_cache():
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", Path.cwd()]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)

@@ -40,12 +40,13 @@ def written(name, **more):
 
 
 @pytest.mark.parametrize("name", CONFIGS)
+@pytest.mark.slow
 def test_run_export_diagnose_and_report(cli, name):
     assert cli("run", written(name), "-o", "out").code == 0
     result = db.load("out")
     equation = result.solitons.equation
-    assert (
-        equation != "derivative-burgers" and equation.title in Path("out/report.html").read_text()
+    assert equation != "derivative-burgers" and equation.title in Path("out/report.html").read_text(
+        "utf-8"
     )
     assert_same(db.run("out/config.yaml"), result)
     with xarray.open_dataset("out/result.nc") as data:
@@ -63,10 +64,11 @@ def test_run_export_diagnose_and_report(cli, name):
 
 
 @pytest.mark.parametrize("name", CONFIGS)
+@pytest.mark.slow
 def test_a_file_is_judged_by_the_equation_that_is_named(cli, name):
     result = db.run(written(name))
     result.export("out")
-    rows = list(csv.DictReader(Path("out/trajectory.csv").read_text().splitlines()))
+    rows = list(csv.DictReader(Path("out/trajectory.csv").read_text("utf-8").splitlines()))
     with Path("bare.csv").open("w") as file:
         names = [key for key in rows[0] if not key.startswith(("equation", "dissipation"))]
         writer = csv.DictWriter(file, names, extrasaction="ignore")

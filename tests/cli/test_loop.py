@@ -44,7 +44,7 @@ def test_files_of_the_user_are_stepped_around(cli):
     Path("results/c-2").write_text("mine too")
     assert cli("run", "c.yaml", "--no-report").out.endswith("Data: results/c-3\n")
     assert (
-        Path("results/c/config.yaml").read_text() + Path("results/c-2").read_text()
+        Path("results/c/config.yaml").read_text("utf-8") + Path("results/c-2").read_text("utf-8")
         == "minemine too"
     )
 
@@ -114,7 +114,7 @@ def test_the_other_commands_take_set_too(cli):
     ]
     assert cli("verify", "c.yaml", *two).code == 0
     cli("compare", "c.yaml", "--method", "DOP853", "--tolerance", "1e-11", "--no-report", *two)
-    assert "m: [2, 5]" in Path("results/c-compare/config.yaml").read_text()
+    assert "m: [2, 5]" in Path("results/c-compare/config.yaml").read_text("utf-8")
 
 
 def test_a_sweep_resumes_in_place_and_changes_b_of_a_named_equation(cli):
@@ -147,7 +147,9 @@ def test_the_shipped_schema_is_that_of_the_models(cli):
 
 def test_init_can_put_the_schema_beside_the_config(cli):
     cli("init", "hat", "--schema")
-    name = Path("hat.yaml").read_text().partition("yaml-language-server: $schema=")[2].strip()
+    name = (
+        Path("hat.yaml").read_text("utf-8").partition("yaml-language-server: $schema=")[2].strip()
+    )
     assert json.loads(Path(name).read_text("utf-8")) == SCHEMA and db.run("hat.yaml").passed
 
 

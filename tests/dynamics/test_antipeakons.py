@@ -65,6 +65,7 @@ def test_the_energy_falls_by_the_stated_amount(alpha):
     assert sorted(db.forward(last).speeds) == pytest.approx(expected, abs=1e-10)
 
 
+@pytest.mark.slow
 def test_sixty_peakons_of_random_sign():
     rng = np.random.default_rng(0)
     x, m = np.cumsum(rng.uniform(0.5, 1.5, 60)), rng.uniform(0.5, 1.5, 60) * rng.choice([-1, 1], 60)

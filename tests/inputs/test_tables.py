@@ -195,7 +195,7 @@ def test_savetxt_with_any_header_and_delimiter(header, delimiter):
     generator = np.random.default_rng(3)
     values = generator.normal(size=(5, 2)) * 10.0 ** generator.integers(-200, 200, (5, 2))
     np.savetxt("saved", values, header=header, delimiter=delimiter, footer="end")
-    table = table_of(Path("saved").read_text())
+    table = table_of(Path("saved").read_text("utf-8"))
     assert [list(map(float, table.numbers(name))) for name in "xm"] == values.T.tolist()
 
 

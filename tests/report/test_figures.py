@@ -62,6 +62,7 @@ def tick_boxes(axis):
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_no_figure_is_empty_or_crowded(case):
     result, drawn = db.run(CASES[case]), set()
     for entry in catalogue.entries(result):
@@ -112,6 +113,7 @@ assert dict(matplotlib.rcParams) == before and "matplotlib.pyplot" not in sys.mo
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
 
 
+@pytest.mark.slow
 def test_report_redraws_without_solving_in_every_format(cli, monkeypatch):
     db.run(HAT_RUN).save("out")
     monkeypatch.setattr("dburgers.dynamics.layout.follow", None)

@@ -55,7 +55,7 @@ def test_the_page_in_a_browser():
 def test_the_page_of_a_large_run_is_small_and_in_order():
     solitons = oracles.signed(0, n=3000, M=0, shocks=False)
     db.report.write(db.run({"solitons": solitons, "time": {"end": 3, "samples": 21}}), "out")
-    page = Path("out/report.html").read_text()
+    page = Path("out/report.html").read_text("utf-8")
     assert len(page.encode()) < 5e6
     marks = [
         'id="verdict"',

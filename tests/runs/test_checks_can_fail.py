@@ -126,3 +126,37 @@ def test_late_times_widen_the_tolerance_as_far_as_is_stated(Mt, allowed):
     for factor in (0.9, 1.1):
         audit.judge("", np.array([0, factor * allowed * TOLERANCE]), np.array([0, Mt / 3.5]))
     assert [check.passed for check in audit.checks] == [True, False]
+
+
+def graded(order, bad_value=None, bad_grid=0, shock=False):
+    """A scheme of that order, at two times, of which the order 2 is asked."""
+    exact, grids = db.Solitons.from_profile([0, 0], [1, 0] if shock else [0, 1]), []
+    for n in (10, 20, 40):
+        x = (np.arange(n) + 0.5) * 2 / n
+        u = np.array([x < t / 2 if shock else np.minimum(x / t, 1) for t in (0.8, 2)])
+        grids.append(([0.8, 2], x, u + (2 / n) ** order))
+    if bad_value is not None:
+        grids[bad_grid][2][bad_grid, 3] = bad_value
+    return db.grade(exact, grids=grids, order=2)
+
+
+# For each check of a grade: what passes it, and what fails it.
+GRADES = {
+    "values that are not finite": (
+        [(2.001, 1e99)],
+        [(2.001, value, k) for value in (math.nan, math.inf, -1e101) for k in (0, -1)],
+    ),
+    "shortfall from the order 2": ([(2.001,), (3,)], [(1.999,), (0,), (-3,), (3, math.nan, -1)]),
+}
+
+
+@pytest.mark.parametrize("shock", [False, True])
+def test_each_check_of_a_grade_fails_and_takes_the_verdict_with_it(shock):
+    good = graded(2.001, shock=shock)
+    assert good.passed
+    for name in (check.name for check in good.checks):
+        for cases, passes in zip(GRADES[name], (True, False), strict=True):
+            for case in cases:
+                grades = graded(*case, shock=shock)
+                assert (name not in [check.name for check in grades.failed]) == passes, case
+                assert passes or not (grades.passed or grades.summary()["passed"])

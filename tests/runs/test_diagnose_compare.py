@@ -37,8 +37,8 @@ def test_the_first_bad_time_is_reported_on_the_clock_of_the_file(cli, fault):
     rows[3:, 2] += fault
     outcome = cli("diagnose", write(rows), "-o", "out", "--tolerance", "1e-6")
     assert outcome.code == 1 and "first exceeded at t = 5.375" in outcome.out
-    assert json.loads(Path("out/summary.json").read_text())["first_exceeded"] == 5.375
-    assert "first exceeded at t = 5.375" in Path("out/report.html").read_text()
+    assert json.loads(Path("out/summary.json").read_text("utf-8"))["first_exceeded"] == 5.375
+    assert "first exceeded at t = 5.375" in Path("out/report.html").read_text("utf-8")
     assert db.diagnose("path.csv", 1e-3).passed == (fault == 1e-5)
 
 
@@ -77,7 +77,7 @@ def test_compare(cli):
         cli("compare", "c.yaml", "-o", "out", "--tolerance", "1e-4", "--tolerance", "1e-9").code
         == 0
     )
-    rows = list(csv.DictReader(Path("out/compare.csv").read_text().splitlines()))
+    rows = list(csv.DictReader(Path("out/compare.csv").read_text("utf-8").splitlines()))
     assert len({row["method"] for row in rows}) == 6
     for loose, tight in zip(rows[::2], rows[1::2], strict=True):
         assert float(tight["error"]) < 1e-7 < float(loose["error"]) < 1e-2

@@ -98,16 +98,15 @@ def test_the_command(cli):
     for name, cells in zip(names, (80, 20, 40), strict=True):
         np.savetxt(name, np.transpose(sine_grid(cells, 0.5, 2)), header="x,u", delimiter=",")
     outcome = cli("grade", "c.yaml", *names, "--averages", "--order", 1.9, "-o", "out")
-    grids = json.loads(Path("out/summary.json").read_text())["grids"]
+    grids = json.loads(Path("out/summary.json").read_text("utf-8"))["grids"]
     assert outcome.code == 0 and [grid["cells"] for grid in grids] == [20, 40, 80]
     assert [grid["l1"] for grid in grids] == pytest.approx(
         4 / np.array([20, 40, 80]) ** 2, rel=0.01
     )
     assert [grid["order"] for grid in grids] == [None, *[pytest.approx(2, abs=0.01)] * 2]
-    assert (
-        len(list(Path("out/figures").iterdir())) == 3
-        and "'=80" in Path("out/grades.csv").read_text()
-    )
+    assert len(list(Path("out/figures").iterdir())) == 3 and "'=80" in Path(
+        "out/grades.csv"
+    ).read_text("utf-8")
     assert "80&lt;b&gt;" in Path("out/report.html").read_text("utf-8")
     again = "grade", "c.yaml", "--averages", "-o", "out", "--force"
     assert cli(*again, *names, "--order", 2.1).code == 1

@@ -32,7 +32,7 @@ def test_an_export_passes_and_fails_once_a_time_is_changed(name):
     result = db.run(CONFIGS[name])
     assert list(diagnosed(result)) == []
     result.export("out")
-    rows = list(csv.reader(Path("out/trajectory.csv").read_text().splitlines()))
+    rows = list(csv.reader(Path("out/trajectory.csv").read_text("utf-8").splitlines()))
     rows[2][0] = repr(float(rows[2][0]) * 1.001)
     Path("late.csv").write_text("\n".join(map(",".join, rows)))
     assert not db.diagnose("late.csv").passed
@@ -53,12 +53,12 @@ def test_any_profile(steps, start):
 
 def test_ordinary_exports_have_no_further_columns():
     db.run({"solitons": THREE, "time": {"end": 1}}).export("out")
-    assert Path("out/trajectory.csv").read_text().startswith("t,x1,x2,x3,m1,m2,m3\n")
+    assert Path("out/trajectory.csv").read_text("utf-8").startswith("t,x1,x2,x3,m1,m2,m3\n")
 
 
 def test_gaps_that_a_file_rounds_away_are_no_false_alarm():
     db.run(CONFIGS["gap below rounding"]).export("out")
-    lines = Path("out/trajectory.csv").read_text().splitlines()
+    lines = Path("out/trajectory.csv").read_text("utf-8").splitlines()
     Path("short.csv").write_text("\n".join(",".join(line.split(",")[:19]) for line in lines))
     assert "log_gap1" in lines[0] and db.diagnose("short.csv").passed
 

@@ -64,7 +64,7 @@ def test_load_and_the_saved_config_both_give_the_result(config):
     assert_same(db.load("out"), result)
     assert_same(db.run("out/config.yaml"), result)
     assert (
-        json.loads(Path("out/summary.json").read_text(), parse_constant=pytest.fail)
+        json.loads(Path("out/summary.json").read_text("utf-8"), parse_constant=pytest.fail)
         == result.summary()
     )
 
@@ -134,7 +134,7 @@ def test_a_users_file_with_one_of_our_names_is_safe():
     Path("config.yaml").write_text("mine")
     with pytest.raises(db.InputError, match="not written by dburgers"):
         db.run(SMALL_RUN).save(".", force=True)
-    assert os.listdir() == ["config.yaml"] and Path("config.yaml").read_text() == "mine"
+    assert os.listdir() == ["config.yaml"] and Path("config.yaml").read_text("utf-8") == "mine"
 
 
 def test_the_list_of_our_files_cannot_reach_outside():
@@ -144,7 +144,7 @@ def test_the_list_of_our_files_cannot_reach_outside():
         json.dumps(["../precious", str(Path("precious").absolute())])
     )
     folder.publish("out", {"b": b"2"}, force=True)
-    assert Path("precious").read_text() == "kept"
+    assert Path("precious").read_text("utf-8") == "kept"
 
 
 OLD = {"result.nc": b"old", "summary.json": b"old", "figures/a.png": b"old"}

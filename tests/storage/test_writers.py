@@ -1,9 +1,10 @@
 """Several writers in one folder, with flock and without."""
 
 import errno
-import fcntl
 import json
 import os
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
@@ -14,7 +15,6 @@ import pytest
 import dburgers as db
 from dburgers.storage import folder, folder_lock
 from tests.oracles import SMALL_RUN
-from tests.processes import python
 
 
 @pytest.fixture
@@ -22,7 +22,8 @@ def no_flock(monkeypatch):
     def refuse(*_):
         raise OSError(errno.ENOLCK, "No locks available")
 
-    monkeypatch.setattr(fcntl, "flock", refuse)
+    if sys.platform != "win32":
+        monkeypatch.setattr("fcntl.flock", refuse)
     monkeypatch.setattr(folder_lock, "_RETRY_SECONDS", 0.05)
 
 
@@ -32,7 +33,7 @@ def result_of(writer):
 
 def content(path):
     files = (p for p in Path(path).rglob("*") if p.is_file() and p.name != folder.OWNED)
-    return {str(p.relative_to(path)): p.read_bytes() for p in files}
+    return {p.relative_to(path).as_posix(): p.read_bytes() for p in files}
 
 
 @pytest.mark.parametrize("force", [False, True])
@@ -54,8 +55,7 @@ def test_two_writers_without_flock_leave_one_whole_result(no_flock, force):
 
 
 KILLED = f"""
-import fcntl, itertools, os, signal, sys
-from pathlib import Path
+import itertools, os, sys
 from filelock import SoftFileLease
 from dburgers.storage import folder
 
@@ -63,25 +63,27 @@ def refuse(*_):
     raise OSError("no locks")
 
 def count(event, _):
-    if event in ("open", "os.rename", "os.remove", "os.rmdir") and next(steps) == step:
-        os.kill(os.getpid(), signal.SIGKILL)
+    if event in ("open", "os.rename", "os.remove", "os.rmdir") and next(steps) == int(sys.argv[1]):
+        os._exit(9)
 
-fcntl.flock = refuse
-for step in itertools.count():
-    folder.publish(str(step), {result_of("old")})
-    if os.fork() == 0:
-        steps = itertools.count()
-        sys.addaudithook(count)
-        folder.publish(str(step), {result_of("new")}, force=True)
-        os._exit(0)
-    if not os.WIFSIGNALED(os.wait()[1]):
-        break
+if sys.platform != "win32":
+    import fcntl
+    fcntl.flock = refuse
+folder.publish(sys.argv[1], {result_of("old")})
+steps = itertools.count()
+sys.addaudithook(count)
+folder.publish(sys.argv[1], {result_of("new")}, force=True)
+os._exit(0)
 """
 
 
+@pytest.mark.slow
 def test_kill_9_at_any_step_without_flock_blocks_nobody(no_flock):
-    python(KILLED)
-    assert list(Path().glob(f"*/{folder_lock.MARKER}"))
+    for step in range(200):
+        if not (code := subprocess.run([sys.executable, "-c", KILLED, str(step)]).returncode):
+            break
+        assert code == 9
+    assert not code and list(Path().glob(f"*/{folder_lock.MARKER}"))
     seen = []
     for out in os.listdir():
         folder.add(out, {})

@@ -61,7 +61,7 @@ def test_the_product_with_a_failing_case_and_hostile_text(cli):
     )
     stored = db.load(Path("out", rows[1]["folder"]))
     assert float(rows[1]["worst_error"]) == max(check.value for check in stored.checks)
-    assert "$$ &lt;b&gt;" in Path("out/report.html").read_text()
+    assert "$$ &lt;b&gt;" in Path("out/report.html").read_text("utf-8")
     assert len(list(Path("out").rglob("*.png"))) == 3
 
 
@@ -93,7 +93,7 @@ def test_a_changed_config_is_noticed_down_to_its_csv_file():
     with pytest.raises(db.InputError, match="config has changed"):
         db.sweep(config, "out")
     assert db.sweep(config, "out", force=True).computed == len(stamps()) == 2
-    assert mine.read_text() == "kept"
+    assert mine.read_text("utf-8") == "kept"
 
 
 def test_figures_on_request():
@@ -163,14 +163,15 @@ def cluster(tmp_path):
         for _ in range(2):
             start("worker", "--no-nanny", "--nthreads", "1")
         file = home / "scheduler.json"
-        wait_for(lambda: file.exists() and file.read_text().endswith("}"))
-        yield json.loads(file.read_text())["address"], processes[1:]
+        wait_for(lambda: file.exists() and file.read_text("utf-8").endswith("}"))
+        yield json.loads(file.read_text("utf-8"))["address"], processes[1:]
     finally:
         for process in processes:
             process.kill()
             process.wait()
 
 
+@pytest.mark.slow
 def test_on_dask_with_a_worker_killed_midway(cluster):
     from distributed import Client
 

@@ -111,7 +111,7 @@ def observed_order(marks: list[Mark], has_shock: bool) -> tuple[float, list[int]
     the shock happens to lie, and the order of one pair may be anything.
     """
     ends = [k for k, mark in enumerate(marks) if not math.isnan(mark.whole.order.l1)]
-    if not ends:
+    if not ends or math.isnan(marks[-1].whole.size.l1):  # the finest grid has blown up
         return math.nan, []
     usable = [mark for mark in marks[: ends[-1] + 1] if mark.whole.resolved[0] > 0]
     chosen = usable[-4 if has_shock else -2 :]
