@@ -25,7 +25,7 @@ def python(code, *arguments, **environment):
     """The output of `code`, which must succeed."""
     done = subprocess.run(
         [sys.executable, "-c", code, *map(str, arguments)],
-        env=os.environ | environment,
+        env=os.environ | {"PYTHONIOENCODING": "utf-8"} | environment,
         capture_output=True,
         encoding="utf-8",
         errors="replace",

@@ -137,6 +137,7 @@ def test_a_plot_shows_itself_and_one_of_checks_asks_for_a_run():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:Proactor event loop")  # zmq's, on Windows
 def test_the_example_notebook_runs_in_a_real_kernel(monkeypatch, tmp_path):
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
     notebook = nbformat.read(ROOT / "docs/tour.ipynb", as_version=4)

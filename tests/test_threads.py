@@ -117,6 +117,7 @@ def test_lsoda_in_threads():
     def solve(solitons):
         return db.solve(solitons, [3], integrator="LSODA").x
 
-    with ThreadPoolExecutor(4) as pool:
-        found = list(pool.map(solve, strings))
-    assert all(map(np.array_equal, found, map(solve, strings)))
+    # Neither in the main thread, whose last bits differ from those of any other on Windows.
+    with ThreadPoolExecutor(4) as together, ThreadPoolExecutor(1) as in_turn:
+        found = list(together.map(solve, strings))
+        assert all(map(np.array_equal, found, in_turn.map(solve, strings)))

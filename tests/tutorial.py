@@ -1,6 +1,7 @@
 """Follows docs/tutorial.md in the current folder, as a reader would."""
 
 import doctest
+import os
 import re
 import shlex
 from pathlib import Path
@@ -19,6 +20,7 @@ def follow(dburgers):
     assert len(sessions) == TEXT.count("```console") > 0
     for command, expected in sessions:
         code, output = dburgers(*shlex.split(command))[:2]
+        output = output.replace(os.sep, "/")
         assert doctest.OutputChecker().check_output(expected, output, FLAGS), (command, output)
         assert code == ("FAILED" in expected)
     examples = doctest.DocTestParser().get_doctest(TEXT, {}, "tutorial", None, 0)

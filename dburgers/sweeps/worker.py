@@ -48,6 +48,7 @@ def serve(line: Connection, figures: bool, scratch: str) -> None:
     watcher = threading.Thread(target=watch, args=[multiprocessing.parent_process()], daemon=True)
     watcher.start()
     with suppress(EOFError, OSError):
+        line.send("ready")
         while True:
             line.send(compute(line.recv(), figures, scratch))
     watcher.join()

@@ -9,6 +9,7 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from multiprocessing.connection import wait
+from typing import Any
 
 from dburgers.arithmetic import signals
 from dburgers.errors import InputError, SolverError
@@ -64,15 +65,22 @@ class _Worker:
         self._process = _SPAWN.Process(target=serve, args=(theirs, figures, scratch))
         with theirs, _without_ctrl_c():
             self._process.start()
+        # On Windows, a death before it has taken its end of the line leaves the line open.
+        self.signs: list[Any] = [self.line, self._process.sentinel]
+        self._has_greeted = False
 
     def give(self, case: Case) -> None:
-        with suppress(OSError):  # it died while idle, which `answer` will find
-            self.line.send(case.files)
+        """If it has died, `answer` will say so."""
+        self._has_greeted = self._has_greeted or self.answer() is not None
+        with suppress(OSError):
+            if self._has_greeted:
+                self.line.send(case.files)
 
     def answer(self) -> Files | str | None:
-        """None if it has died."""
+        """What it says next, or None if it has died."""
         with suppress(EOFError, OSError):
-            return self.line.recv()
+            if self.line in wait(self.signs):
+                return self.line.recv()
         return None
 
     def stop(self) -> None:
@@ -112,8 +120,8 @@ def _on_workers(cases: Sequence[Case], figures: bool, jobs: int) -> Outcomes:
             while waiting and idle:
                 running[worker := idle.pop()] = waiting.pop()
                 worker.give(running[worker][0])
-            ready = wait([worker.line for worker in running])
-            for worker in [worker for worker in running if worker.line in ready]:
+            ready = wait([sign for worker in running for sign in worker.signs])
+            for worker in [worker for worker in running if set(worker.signs) & set(ready)]:
                 (case, attempt), answer = running.pop(worker), worker.answer()
                 if answer is None:
                     worker.stop()  # its successor needs the descriptors

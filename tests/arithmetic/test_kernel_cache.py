@@ -1,4 +1,5 @@
 import importlib
+import sys
 from pathlib import Path
 
 import numba
@@ -6,7 +7,7 @@ import numpy as np
 import pytest
 
 from dburgers.arithmetic import compiled
-from tests.processes import python
+from tests.processes import posix_only, python
 
 SOURCE = "def double(values):\n    values[0] = values[0] * 2\n"
 
@@ -16,7 +17,7 @@ def doubled(monkeypatch, tmp_path):
     """Doubles 21 with a kernel that is read from ./cache, or built, as in a new process."""
     name = f"kernel_{tmp_path.name}"
     Path(f"{name}.py").write_text(SOURCE)
-    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
     kernel = importlib.import_module(name).double
 
@@ -89,6 +90,7 @@ print([worker.exitcode for worker in workers], doubled("f4"), doubled("f8"))
 """
 
 
+@posix_only("fork")
 def test_two_processes_fill_a_cold_cache_with_two_signatures():
     Path("kernel.py").write_text(SOURCE)
     assert python(RACE, NUMBA_CACHE_DIR="cache") == "[0, 0] 42.0 42.0\n"

@@ -171,9 +171,9 @@ def test_a_wheel_runs_outside_the_checkout_with_nowhere_to_keep_a_cache():
     for blocked in ["home", *(f"{folder}/__pycache__" for folder, _, _ in list(os.walk("site")))]:
         Path(blocked).touch()
     code = """
-import dburgers as db, numpy as np
+import dburgers as db, numpy as np, os
 from dburgers.cli.commands import app
-assert "site/dburgers" in db.__file__
+assert "site/dburgers" in db.__file__.replace(os.sep, "/")
 app(["init", "hat"], standalone_mode=False)
 app(["run", "hat.yaml"], standalone_mode=False)
 print(db.invariants(db.Solitons(np.arange(200), np.ones(200))).M_k[0])

@@ -26,9 +26,8 @@ def test_each_run_gets_the_next_free_folder_and_force_replaces_the_first(cli):
     said = [
         cli("run", "c.yaml", "--no-report", "--set", f"time.end={end}").out for end in (1, 2, 3)
     ]
-    assert (
-        "is taken" not in said[0] and "results/c is taken, so this goes to results/c-3" in said[2]
-    )
+    assert "is taken" not in said[0]
+    assert f"{Path('results/c')} is taken, so this goes to {Path('results/c-3')}" in said[2]
     assert cli("run", "c.yaml", "--no-report", "--force", "--set", "time.end=4").code == 0
     assert {name: db.load(f"results/{name}").t[-1] for name in os.listdir("results")} == {
         "c": 4,
@@ -42,7 +41,7 @@ def test_files_of_the_user_are_stepped_around(cli):
     Path("results/c").mkdir(parents=True)
     Path("results/c/config.yaml").write_text("mine")
     Path("results/c-2").write_text("mine too")
-    assert cli("run", "c.yaml", "--no-report").out.endswith("Data: results/c-3\n")
+    assert cli("run", "c.yaml", "--no-report").out.endswith(f"Data: {Path('results/c-3')}\n")
     assert (
         Path("results/c/config.yaml").read_text("utf-8") + Path("results/c-2").read_text("utf-8")
         == "minemine too"

@@ -94,7 +94,7 @@ def test_our_own_exports_are_as_good_as_the_reference(cli, name):
 
 def test_the_command(cli):
     Path("c.yaml").write_text(json.dumps({"profile": SINE, "time": {"end": 0.5}}))
-    names = ["=80<b>.csv", "20.csv", "40.csv"]
+    names = ["=80&b.csv", "20.csv", "40.csv"]
     for name, cells in zip(names, (80, 20, 40), strict=True):
         np.savetxt(name, np.transpose(sine_grid(cells, 0.5, 2)), header="x,u", delimiter=",")
     outcome = cli("grade", "c.yaml", *names, "--averages", "--order", 1.9, "-o", "out")
@@ -107,7 +107,7 @@ def test_the_command(cli):
     assert len(list(Path("out/figures").iterdir())) == 3 and "'=80" in Path(
         "out/grades.csv"
     ).read_text("utf-8")
-    assert "80&lt;b&gt;" in Path("out/report.html").read_text("utf-8")
+    assert "80&amp;b" in Path("out/report.html").read_text("utf-8")
     again = "grade", "c.yaml", "--averages", "-o", "out", "--force"
     assert cli(*again, *names, "--order", 2.1).code == 1
     assert "no order was observed" in cli(*again, names[0], "--order", 1).out
