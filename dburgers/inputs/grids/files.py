@@ -14,7 +14,7 @@ from dburgers.inputs.cells import is_missing
 from dburgers.inputs.header import find_header, headers_in
 from dburgers.inputs.lines import Line, lines_of
 from dburgers.inputs.names import Request
-from dburgers.inputs.sheets import NAME_THEM, Sheet, read_floats, sheets_of
+from dburgers.inputs.grids.sheets import NAME_THEM, Sheet, read_floats, sheets_of
 from dburgers.inputs.table import LARGEST_MB, Table, read_table
 from dburgers.inputs.text import read_text
 from dburgers.numerals import Array, rounded, shown

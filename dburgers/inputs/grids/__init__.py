@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.inputs.grid_files import read_sheets
-from dburgers.inputs.sheets import Sheet, sheets_of
+from dburgers.inputs.grids.files import read_sheets
+from dburgers.inputs.grids.sheets import Sheet, sheets_of
 from dburgers.numerals import Array, shown
 from dburgers.storage.paths import read_path
 
