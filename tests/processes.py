@@ -26,6 +26,7 @@ def python(code, *arguments, **environment):
     done = subprocess.run(
         [sys.executable, "-c", code, *map(str, arguments)],
         env=os.environ | {"PYTHONIOENCODING": "utf-8"} | environment,
+        stdin=subprocess.DEVNULL,
         capture_output=True,
         encoding="utf-8",
         errors="replace",

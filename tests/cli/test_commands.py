@@ -15,6 +15,7 @@ from dburgers.cli import display
 from dburgers.inputs.config import Config
 from tests import oracles
 from tests.oracles import ROOT, SMALL_RUN
+from tests.processes import python
 
 CONFIGS = ROOT / "configs"
 
@@ -22,14 +23,6 @@ CONFIGS = ROOT / "configs"
 def config(data, name="c.yaml"):
     Path(name).write_text(data if isinstance(data, str) else json.dumps(data))
     return name
-
-
-def python(code, **environment):
-    done = subprocess.run(
-        [sys.executable, "-c", code], env=os.environ | environment, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stdout
 
 
 @pytest.mark.parametrize("example", sorted(path.stem for path in CONFIGS.glob("*.yaml")))

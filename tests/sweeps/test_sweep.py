@@ -127,7 +127,10 @@ def test_a_case_that_always_kills_its_worker_is_an_error_of_its_own(monkeypatch)
     give = workers._Worker.give
 
     def deadly(worker, case):
-        return worker._process.kill() if case.number == 2 else give(worker, case)
+        if case.number == 2:
+            worker._process.kill()
+            worker._process.join()
+        give(worker, case)
 
     monkeypatch.setattr(workers._Worker, "give", deadly)
     assert [case.verdict for case in db.sweep(seeds(3), "out").cases] == [
@@ -156,7 +159,9 @@ def cluster(tmp_path):
             "--no-dashboard",
         ]
         command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", "scheduler.json"]
-        processes.append(subprocess.Popen(command, cwd=home, stderr=subprocess.DEVNULL))
+        processes.append(
+            subprocess.Popen(command, cwd=home, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        )
 
     try:
         start("scheduler", "--port", "0")
