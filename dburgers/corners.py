@@ -116,11 +116,11 @@ class Corners(NamedTuple):
         k %= len(x)
         sides = (before[k], after[k]) if before[k] != after[k] else (c, c)
         x, before, after = np.append(x[k:], x[: k + 1] + period), *np.roll([before, after], -k, 1)
-        return Corners(
-            x,
-            np.concatenate([[c], before[1:], sides[:1]]),
-            np.concatenate([sides[1:], after[1:], [c]]),
-        )
+        before = np.concatenate([[c], before[1:], sides[:1]])
+        after = np.concatenate([sides[1:], after[1:], [c]])
+        is_apart = np.diff(x) > 0  # adding the period may round two places to one
+        first, last = np.append(True, is_apart), np.append(is_apart, True)
+        return Corners(x[first], before[first], after[last])
 
 
 def _floats(values: Numbers) -> Array:

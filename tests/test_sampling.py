@@ -177,3 +177,20 @@ def test_what_cannot_be_sampled_is_refused(config, message):
 def test_a_function_must_give_real_numbers(function):
     with pytest.raises(db.InputError, match=r"^function: "):
         from_function(function, (0, 1))
+
+
+def test_the_cut_of_a_period_may_fall_within_rounding_of_a_corner():
+    wave, edges = from_function("0.5 + sin(x)", (0, "2*pi"), 8.29e-7, True), np.linspace(0, 6, 31)
+    assert np.abs(wave.cell_averages(edges) - sine_averages(edges, 0)).sum() * 0.2 < 8.29e-7
+
+
+@pytest.mark.parametrize("place", [0, 1 / 3, 100, 1000.1])
+@pytest.mark.parametrize("power", [0.2, 0.5])
+def test_a_cusp_is_no_jump(place, power):
+    def jumps(function):
+        found = from_function(lambda x: function(x - place), (place - 1, place + 1), 1e-4).s
+        return (-2 * found[found != 0]).tolist()
+
+    assert jumps(lambda y: np.abs(y) ** power) == []
+    assert jumps(lambda y: np.sign(y) * np.abs(y) ** power) == []
+    assert jumps(lambda y: np.abs(y) ** power + (y > 0)) == pytest.approx([1], abs=0.01)

@@ -12,7 +12,8 @@ from dburgers.sampling.function import Sampler
 
 _FIRST_CELLS, _MANY_CELLS, _MOST_CELLS = 4096, 20_000, 1_000_000
 _NARROW = 2.0**-24  # of the interval; only a singular point makes cells so narrow
-_LEAST_JUMP = 1e-6  # of the largest |u|; √x rises nearly so far within the rounding of x
+_LEAST_JUMP = 1e-6  # of the largest |u|
+_FARTHER = 1000  # brackets; |x|^p doubles within so many for any p above 0.1
 _ROUNDING = 16 * float(np.finfo(float).eps)
 
 
@@ -80,8 +81,11 @@ def _breaks(f: Sampler, cells: _Cells, size: float) -> Corners:
     first = brackets.pop(0) if brackets and brackets[0][0] <= start else (start, start)
     last = brackets.pop() if brackets and brackets[-1][1] >= end else (end, end)
     x = np.array([start, *(_plainest(*bracket.tolist()) for bracket in brackets), end])
-    before, after = f(np.array([first, *brackets, last]).T)
-    is_jump = np.abs(before - after) > _LEAST_JUMP * size
+    sides = np.array([first, *brackets, last]).T
+    before, after = f(sides)
+    # A cusp is steep too, but goes on rising or falling outside its bracket.
+    outside = np.abs(f(sides + _FARTHER * np.diff(sides, axis=0) * [[-1], [1]]) - [before, after])
+    is_jump = np.abs(before - after) > np.maximum(_LEAST_JUMP * size, 2 * outside.sum(axis=0))
     before[0], after[-1] = after[0], before[-1]
     return Corners(x, *np.where(is_jump, [before, after], f(x)))
 
