@@ -1,5 +1,7 @@
 """What sampling a function costs at later times, from the same function sampled otherwise."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from dburgers.dynamics.problems import problem_of
@@ -12,6 +14,7 @@ from dburgers.trajectory import Trajectory
 from dburgers.waves import Wave
 
 COARSER = 4  # this many times the tolerance takes half the corners
+_LEVELS, _SLOWEST, _MARGIN = 3, 0.95, 1.25
 
 
 def resampled(solitons: Solitons, factor: float) -> Solitons | None:
@@ -35,18 +38,42 @@ def quickly_solved(solitons: Solitons, t: Array, dissipation: float) -> Trajecto
     return solve(solitons, t, Settings(dissipation=dissipation))
 
 
+def rougher_solutions(solitons: Solitons, t: Array, dissipation: float) -> list[Trajectory]:
+    """For ever coarser samplings: one where the error is bounded, else enough to show its rate."""
+    found = []
+    for level in range(1, 2 if is_bounded(solitons) else _LEVELS + 1):
+        try:
+            if (coarse := resampled(solitons, COARSER**level)) is None:
+                break
+            found.append(quickly_solved(coarse, t, dissipation))
+        except DBurgersError:  # as when its first collision comes sooner
+            break
+    return found
+
+
+def remainder(waves: list[Wave]) -> float:
+    """The error of the first of ever coarser solutions, over its distance from the second.
+
+    If each refinement shrinks the distance by r, those still to come add up to r / (1 − r). For a
+    smooth function that is a third. Beside a cusp, Hunter–Saxton has an r of 2/3 or more.
+    """
+    distances = [_distance(u, other) for u, other in pairwise(waves)]
+    if len(distances) < 2 or not all(distances):
+        return 1.0
+    rates = [(distances[0] / later) ** (1 / k) for k, later in enumerate(distances[1:], 1)]
+    rate = min(max(rates), _SLOWEST)
+    return max(1.0, _MARGIN * rate / (1 - rate))
+
+
 def later_error(solitons: Solitons, exact: Trajectory) -> float | None:
-    """The L¹ error at the farthest time: a bound, or what the last refinement changed."""
+    """The L¹ error at the farthest time: a bound, or an estimate from coarser samplings."""
     if not solitons.sampling or is_bounded(solitons):
         return solitons.sampling_error if solitons.sampling else None
     row = np.abs(exact.t).argmax()
-    try:
-        if (coarse := resampled(solitons, COARSER)) is None:
-            return None
-        other = quickly_solved(coarse, exact.t[[row]], exact.dissipation).profile(0)
-    except DBurgersError:  # as when its first collision comes sooner
+    if not (rougher := rougher_solutions(solitons, exact.t[[row]], exact.dissipation)):
         return None
-    return max(_distance(exact.profile(row), other), solitons.sampling_error)
+    waves = [exact.profile(row), *(path.profile(0) for path in rougher)]
+    return max(remainder(waves) * _distance(*waves[:2]), solitons.sampling_error)
 
 
 def _distance(u: Wave, other: Wave) -> float:
@@ -70,5 +97,5 @@ def sampling_note(solitons: Solitons, later: float | None) -> str:
         return f"{start} at the start. The later error is not known."
     return (
         f"{start} at the start. At the farthest time it is about {later:.1e}; that is an estimate, "
-        "from refining half as many corners to these."
+        "from the rate at which coarser samplings approach this one."
     )
