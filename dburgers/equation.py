@@ -28,6 +28,7 @@ _NAMED = {
     ),
 }
 NAMES = [words[0] for words in _NAMED.values()] + [words[1].upper() for words in _NAMED.values()]
+NAMES.append("burgers")
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -114,6 +115,8 @@ def read_equation(value: object, key: str = "equation") -> Equation:
             return Equation(value["b"], value["shape"])
         except InputError as error:
             raise InputError(f"{key}.{error}") from None
+    if isinstance(value, str) and value.strip().lower() == "burgers":
+        return DERIVATIVE_BURGERS  # which includes the plain one
     for (b, shape), (name, short, _, _) in _NAMED.items():
         if isinstance(value, str) and re.sub(r"[\W_]", "", value.lower()) in (
             name.replace("-", ""),

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dburgers.equation import Equation
-from dburgers.errors import DBurgersError
 
 if TYPE_CHECKING:
     import xarray
@@ -63,12 +62,8 @@ def collision_variables(
 
 def dataset(variables: Mapping[str, Variable], attributes: Attributes) -> "xarray.Dataset":
     """It holds copies, so that changing it changes nothing else."""
-    try:
-        import xarray
-    except ImportError:
-        raise DBurgersError(
-            'to_xarray needs xarray: pip install xarray, or ".[xarray]" in a checkout'
-        ) from None
+    import xarray
+
     found = xarray.Dataset(
         {
             name: (dimensions, np.array(values), {"long_name": long_name})

@@ -162,7 +162,7 @@ class Trajectory:
     def to_xarray(self, points: ArrayLike | None = None) -> "xarray.Dataset":
         """The arrays over the dimensions time, soliton and gap, the last two counted from 1.
 
-        With `points`, it also holds u over time and point. It needs the `xarray` extra.
+        With `points`, it also holds u over time and point.
         """
         variables = {"time": Variable(("time",), self.t, "time")}
         for name, (last, long_name) in STATE.items():

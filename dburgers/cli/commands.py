@@ -207,7 +207,8 @@ def grade(
         list[Path],
         Argument(
             metavar="FILE...",
-            help="One for each resolution: a table of x and u, .npy, .npz or NetCDF.",
+            help="One for each resolution: a table, or a file of numpy, NetCDF, HDF5, MATLAB, "
+            "Octave or Tecplot.",
         ),
     ],
     time: Annotated[
@@ -223,6 +224,20 @@ def grade(
         ),
     ] = None,
     order: Annotated[str | None, Option(metavar="P", help="Exit 1 below this order in L1.")] = None,
+    u: Annotated[
+        str | None,
+        Option("--u", metavar="NAME", help="The array of u; 'usol[x,t]' gives its axes."),
+    ] = None,
+    x: Annotated[str | None, Option("--x", metavar="NAME", help="The array of x.")] = None,
+    t: Annotated[str | None, Option("--t", metavar="NAME", help="The array of times.")] = None,
+    span: Annotated[
+        tuple[str, str] | None,
+        Option("--range", metavar="A B", help="Grade this part of x. A u without x fills it."),
+    ] = None,
+    frame: Annotated[
+        str,
+        Option(metavar="symmetric|left", help="For Hunter-Saxton; left keeps u constant far left."),
+    ] = "symmetric",
     output: Output = None,
     force: Force = False,
     formats: Formats = None,
@@ -233,9 +248,11 @@ def grade(
     """Measure the errors and the order of a PDE scheme against the exact solution."""
     from dburgers.runs.grading.grades import FILE_NAMES
 
-    read = _config(config, settings)
+    read, names = _config(config, settings), {"u": u, "x": x, "t": t}
     produce(
-        lambda: db.grade(read, time, files, averages, order=order),
+        lambda: db.grade(
+            read, time, files, averages, order=order, names=names, x_range=span, frame=frame
+        ),
         FILE_NAMES,
         Destination.of(output, config, force, "-grade"),
         ReportOptions(formats, False, not no_report, opens),

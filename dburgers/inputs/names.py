@@ -13,7 +13,9 @@ _UNIT = re.compile(r"[(\[](?:[^\d()\[\]]|\d[^()\[\]]*[^\W\d_])[^()\[\]]*[)\]]$")
 _WORD = re.compile(r'(?:"[^"]*"|\S)+?(?:\s*(?:\([^()]*\)|\[[^\[\]]*\]),?|\s+/\s+\S+)*(?!\S)')
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _SYNONYMS = {
-    "t": re.compile(r"(?:(?:sim)?times?|zeit|temps|tiempo|tempo|t(?=s))(?:s|sec|seconds)?()"),
+    "t": re.compile(
+        r"(?:(?:sim)?times?|timestamp|zeit|temps|tiempo|tempo|t(?=s))(?:s|sec|seconds)?()"
+    ),
     "x": re.compile(r"(?:positions?|pos)(\d*)"),
     "m": re.compile(r"mass(?:es)?(\d*)"),
 }
@@ -30,17 +32,19 @@ class Names:
 
 @dataclass(frozen=True)
 class Request:
-    """The columns that a table must have, and those that are read if it has them."""
+    """The columns that a table must have, and those that are read if it has them.
+
+    With `is_exact_first`, a column u leaves the name of a column U as it is written.
+    """
 
     required: tuple[str, ...]
     wanted: Callable[[str], object]
     delimiters: tuple[str, ...] = DELIMITERS
+    is_exact_first: bool = False
 
     def readings(self, text: str) -> list[Names]:
         """The ways in which this line names every required column."""
-        text = _MARK.sub("", text)
-        lead_in = _LEAD_IN.match(text)
-        for part in (text[lead_in.end() :], text) if lead_in else (text,):
+        for part in _parts(text):
             for delimiter in self.delimiters:
                 found = [
                     Names(words, names, delimiter)
@@ -54,15 +58,32 @@ class Request:
     def _names(self, words: list[str]) -> list[str]:
         if len(words) < len(self.required):
             return []
-        names = [_name(word) for word in words]
+        names = [plain_name(word) for word in words]
+        if self.is_exact_first:
+            names = [w if name in words else name for w, name in zip(words, names, strict=True)]
         if not set(self.required) <= set(names):
             # Only now, since a column "time" beside "t" is something else.
             taken = set(names)
             names = [
-                other if self.wanted(other := _synonym(word)) and other not in taken else name
+                other if self.wanted(other := short_name(word)) and other not in taken else name
                 for word, name in zip(words, names, strict=True)
             ]
         return names if set(self.required) <= set(names) else []
+
+
+def spellings(text: str) -> Iterator[Names]:
+    """Every way to split a line into names, whatever they are."""
+    for part in _parts(text):
+        for delimiter in DELIMITERS:
+            for words in _splits(part, delimiter):
+                yield Names(words, list(map(plain_name, words)), delimiter)
+
+
+def _parts(text: str) -> list[str]:
+    """The line without the marks of a comment, and first without a lead-in too."""
+    text = _MARK.sub("", text)
+    lead_in = _LEAD_IN.match(text)
+    return [text[lead_in.end() :], text] if lead_in else [text]
 
 
 def _splits(text: str, delimiter: str) -> Iterator[list[str]]:
@@ -73,16 +94,16 @@ def _splits(text: str, delimiter: str) -> Iterator[list[str]]:
     yield words
 
 
-def _name(word: str) -> str:
+def plain_name(word: str) -> str:
     """X_1, "x 1", x[1], x₁ and "x1 (cm)" are all x1."""
     return re.sub(r"[\W_]", "", _UNIT.sub("", word.strip()).translate(_SUBSCRIPTS).lower())
 
 
-def _synonym(word: str) -> str:
+def short_name(word: str) -> str:
     """Time, t/s and 1:t are all t."""
     word = re.sub(r"^\d+[:.]|^[(\[]\d+[)\]]=?", "", word)
     quantity, slash, unit = word.partition("/")
-    name = _name(quantity if slash and is_unit(unit.strip()) else word)
+    name = plain_name(quantity if slash and is_unit(unit.strip()) else word)
     for short, pattern in _SYNONYMS.items():
         if match := pattern.fullmatch(name):
             return short + match[1]

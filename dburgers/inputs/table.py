@@ -8,8 +8,8 @@ from pathlib import Path
 
 from dburgers.errors import InputError
 from dburgers.inputs.cells import is_missing, respelt
-from dburgers.inputs.header import find_header
-from dburgers.inputs.lines import lines_of
+from dburgers.inputs.header import Header, find_header
+from dburgers.inputs.lines import Line, lines_of
 from dburgers.inputs.names import Request
 from dburgers.inputs.rows import read_rows
 from dburgers.inputs.text import read_text
@@ -47,7 +47,10 @@ class Table:
 def read_table(path: Path, required: tuple[str, ...], wanted: Callable[[str], object]) -> Table:
     """Read the `wanted` columns below the header, which must name all the `required` ones."""
     lines = lines_of(path, read_text(path, LARGEST_MB))
-    header = find_header(path, lines, Request(required, wanted))
+    return table_below(path, lines, find_header(path, lines, Request(required, wanted)))
+
+
+def table_below(path: Path, lines: list[Line], header: Header) -> Table:
     rows = without_totals(path, read_rows(path, lines, header), list(header.places.values()))
     columns = {name: [respelt(row.cells[k]) for row in rows] for name, k in header.places.items()}
     table = Table(path, columns, [row.line for row in rows])

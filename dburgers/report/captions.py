@@ -312,7 +312,9 @@ def convergence(grades: Grades) -> str:
     has_hollow = any(np.isnan(mark.whole.resolved).any() for mark in grades.marks)
     return _sentences(
         "A line that is parallel to a dashed one has that order.",
-        has_hollow and "A hollow point is too near the error of the reference to give an order.",
+        has_hollow
+        and "A hollow point is too near the error of the reference, or the rounding of "
+        "its file, to give an order.",
         grades.exact.s.any()
         and "The solution has a shock, so expect at most order 1 in L¹, 1/2 in L², and 0 in L∞.",
     )

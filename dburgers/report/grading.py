@@ -21,7 +21,7 @@ def plot_convergence(result: Grades, ax: Axes | None = None) -> Axes:
     """Each norm of the error against the number of cells, with slopes of whole orders."""
     marks = [mark for mark in result.marks if np.isfinite(mark.whole.size).all()]
     style.need(marks, "a grid whose errors are numbers")
-    ax, n = style.axes(ax, "cells", "error"), np.log10([mark.cells for mark in marks])
+    ax, n = style.axes(ax, "cells", "error"), np.log10([m.grid.length / m.h for m in marks])
     curves = [(label, [m.whole for m in marks], k) for k, label in enumerate(_NORMS)]
     if len(result.singular_points) and all(mark.smooth.size.l1 > 0 for mark in marks):
         curves.append(("$L^1$, smooth part", [mark.smooth for mark in marks], 0))
@@ -34,9 +34,10 @@ def plot_convergence(result: Grades, ax: Axes | None = None) -> Axes:
             n[is_near], logs[is_near], marker, color=colour, markersize=5, mfc=ax.get_facecolor()
         )
         drawn.append(logs)
-    floor = style.error_logs([mark.whole.floor.l1 for mark in marks])
+    floor = style.error_logs([mark.whole.floor.l1 + mark.whole.rounding.l1 for mark in marks])
     if floor.max() > np.min(drawn) - 2:
-        ax.plot(n, floor, "_:", color=COLOURS[0], linewidth=1, label="reference, $L^1$")
+        cause = "rounding" if any(mark.whole.is_rounded_off for mark in marks) else "reference"
+        ax.plot(n, floor, "_:", color=COLOURS[0], linewidth=1, label=f"{cause}, $L^1$")
         drawn.append(floor)
     style.decades(
         ax.yaxis, np.concatenate([*drawn, _draw_slopes(ax, result, n, drawn[0][0])]), FLOOR
@@ -74,8 +75,7 @@ def _label(mark: Mark) -> str:
 
 
 def _window(result: Grades) -> tuple[float, float]:
-    edges = result.marks[-1].grid.edges
-    return float(edges[0]), float(edges[-1])
+    return result.marks[-1].grid.ends
 
 
 @style.plot_of(Grades)

@@ -60,10 +60,7 @@ class Result(Findings):
         publish(folder, self.files(), force)
 
     def to_xarray(self) -> "xarray.Dataset":
-        """The arrays of result.nc, in which the dimension `method` is called `solver`.
-
-        It needs the `xarray` extra.
-        """
+        """The arrays of result.nc, in which the dimension `method` is called `solver`."""
         from dburgers.runs.archive import as_dataset
 
         return as_dataset(self)

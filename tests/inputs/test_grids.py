@@ -5,7 +5,7 @@ import pytest
 import xarray
 
 import dburgers as db
-from dburgers.inputs.grids import read_grids
+from dburgers.inputs.grids.reading import Setting, read_grids
 
 X, U = np.array([0.5, 1.5, 2.5, 3.5]), np.array([1.0, -2.0, 0.25, 4.0])
 EDGES, BOTH = np.arange(5.0), np.array([U, 2 * U])
@@ -39,7 +39,7 @@ def netcdf(engine, variables, attrs=None, **options):
 
 def read(write, t=None, averages=None, domain=None):
     write(file := Path("grid"))
-    return read_grids([file], t, 7.0, averages, domain)
+    return read_grids([file], Setting(t, 7.0, averages, domain))
 
 
 PACKED = {"u": {"dtype": "int16", "scale_factor": 0.25, "_FillValue": -99}}
@@ -114,7 +114,7 @@ def test_averages_alone_fill_the_domain():
 )
 def test_uneven_cells_from_their_centres(edges, domain):
     x = (edges[1:] + edges[:-1]) / 2
-    (grid,) = read_grids([(x, 0 * x)], 1, None, True, domain)
+    (grid,) = read_grids([(x, 0 * x)], Setting(1, None, True, domain))
     assert grid.edges == pytest.approx(edges, abs=1e-11)
 
 
@@ -142,10 +142,10 @@ def test_a_missing_value_is_nan(write):
     [
         (npy(np.array([{}, {}])), {}, "holds objects"),
         (npz(x=X, u=np.array([{}] * 4)), {}, "holds objects"),
-        (npz(x=X, v=U), {}, r"no array named u, only \['v', 'x'\]"),
+        (npz(x=X, v=U, w=U), {}, r"several fit x: v \(4\), w \(4\); choose one, as with --u v"),
         (npz(x=X, u=1j * U), {}, "not an array of real numbers"),
         (npz(x=X[:2], u=U), {}, r"x has the shape \(2,\), but u has 4"),
-        (npz(x=X, u=BOTH), {}, r"u has the shape \(2, 4\), but there are 1 times"),
+        (npz(x=X, u=BOTH), {}, r"u has the shape \(2, 4\).*no times for its rows"),
         (npz(x=X * np.nan, u=U), {}, "x: every value must be a finite number"),
         (npz(x=X, u=U, t=1), {"t": 2}, "holds no time 2; the nearest is 1"),
         (npz(x=X**3, u=U), {"averages": True}, "give the edges"),

@@ -91,3 +91,9 @@ def test_compare(cli):
 def test_compare_lists_a_failed_solve_and_fails_if_nothing_is_accurate():
     found = db.compare({**HAT_RUN, "solver": {"max_evaluations": 500}}, ["RK23"], [1e-2, 1e-13])
     assert not found.passed and [item.name for item in found.skipped] == ["RK23 at 1e-13"]
+
+
+def test_the_times_of_julia_and_the_plain_name_of_the_equation():
+    Path("t.csv").write_text("timestamp,x1(t),x2(t),m1(t),m2(t)\n0,0,1,-1,1\n1,1,0.5,1,1\n")
+    result = db.diagnose("t.csv", equation="burgers")
+    assert result.t.tolist() == [0, 1] and result.solitons.equation == "derivative-burgers"

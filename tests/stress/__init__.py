@@ -8,14 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 import dburgers as db
-from tests.stress import burgers, exports, inputs, linear, long_strings, peakons, periodic
+from tests.stress import burgers, exports, grids, inputs, linear, long_strings, peakons, periodic
 
 
 class Campaign(NamedTuple):
-    """`draw(rng)` makes a config, and `judge(result)` yields what is amiss as (kind, text)."""
+    """`draw(rng)` makes a case for `run`, and `judge(result)` yields faults as (kind, text)."""
 
     draw: Callable
     judge: Callable
+    run: Callable = db.run
 
 
 CAMPAIGNS = {
@@ -37,6 +38,7 @@ CAMPAIGNS = {
     "circle": Campaign(inputs.periodic_peakons, periodic.peakons),
     "long": Campaign(long_strings.draw, long_strings.judge),
     "exports": Campaign(inputs.any_input, exports.diagnosed),
+    "grids": Campaign(grids.draw, grids.judge, grids.run),
 }
 
 
@@ -49,7 +51,7 @@ def faults(name, seed):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         try:
-            result = db.run(config_of(name, seed))
+            result = CAMPAIGNS[name].run(config_of(name, seed))
             found = list(CAMPAIGNS[name].judge(result))
         except (db.DBurgersError, Warning) as error:
             return [("false alarm", f"{type(error).__name__}: {error}")]

@@ -36,9 +36,11 @@ def main():
 
 
 def show(name, seed, found):
-    config = Config.read(config_of(name, seed)).resolved()
-    brief = {key: config[key] for key in config if key not in ("solver", "check", "limits")}
-    lines = [*(f"seed {seed}: {kind}: {text}" for kind, text in found[:3]), as_yaml(brief)]
+    case = config_of(name, seed)
+    if isinstance(case, dict):
+        config = Config.read(case).resolved()
+        case = as_yaml({k: v for k, v in config.items() if k not in ("solver", "check", "limits")})
+    lines = [*(f"seed {seed}: {kind}: {text}" for kind, text in found[:3]), str(case)]
     print("\n".join(lines), file=sys.stderr, flush=True)
 
 

@@ -1,24 +1,31 @@
 """From initial data and a scheme's grids to their grades."""
 
 import math
-from collections.abc import Iterator
-from itertools import groupby
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from itertools import chain, groupby, islice
 
 import numpy as np
 
 from dburgers.dynamics.problems import problem_of
 from dburgers.dynamics.solve import read_dissipation, read_times
 from dburgers.errors import InputError
+from dburgers.formula import read_constant
 from dburgers.inputs.config import Config, ConfigLike, as_yaml
-from dburgers.inputs.grids import Grid, read_grids
-from dburgers.numerals import Numeral, read_flag, read_float
+from dburgers.inputs.grids.extent import SAME_LENGTH, on_one_interval
+from dburgers.inputs.grids.grid import Grid, Interval
+from dburgers.inputs.grids.reading import Setting, read_grids
+from dburgers.inputs.grids.roles import read_chosen
+from dburgers.numerals import Array, Numeral, Numerals, read_flag, read_float, read_list, shown
+from dburgers.runs.grading.frames import in_frame, read_frame
 from dburgers.runs.grading.grades import Grades
 from dburgers.runs.grading.hints import hints
 from dburgers.runs.grading.marks import NEAR, Mark, mark, observed_order, with_orders
 from dburgers.runs.grading.reference import Reference
-from dburgers.runs.resampling import is_bounded, resampled
+from dburgers.runs.resampling import is_bounded, quickly_solved, resampled
 from dburgers.solitons import Solitons
 from dburgers.verdict import Check, Skipped
+from dburgers.waves import Wave
 
 _MOST_REFINEMENTS, _LARGEST_STEP = 3, 100
 _MOST_CORNERS = {"linear": 50_000, "peaked": 2000}  # what refining may cost, but for plain Burgers
@@ -33,6 +40,9 @@ def grade(
     *,
     order: Numeral | None = None,
     dissipation: Numeral | None = None,
+    names: Mapping[str, str | None] | None = None,
+    x_range: Numerals | None = None,
+    frame: str = "symmetric",
 ) -> Grades:
     """Measure the grids of a PDE scheme against the exact solution.
 
@@ -44,14 +54,20 @@ def grade(
         The time of grids that give none, by default the config's last. It also picks one of
         several.
     grids : list
-        One for each resolution: a file, (x, u), or (t, x, u) with a row of u for each time. An x
-        with one value more than u gives the edges of cells.
+        One for each resolution: a file, (x, u), (t, x, u), a mapping of arrays, an xarray Dataset
+        or DataArray, or a pandas DataFrame. An x with one value more than u gives edges of cells.
     averages : bool, optional
         Whether u holds cell averages, and not point values. By default it does if edges are given.
     order : number, optional
         The grades pass only if the order in L¹ on the finest grids is at least this.
     dissipation : number, optional
         In place of the config's.
+    names : mapping, optional
+        The arrays that hold "u", "x" and "t", as in {"u": "usol"}. "usol[x,t]" also gives its axes.
+    x_range : (2,) numbers, optional
+        Only this part of x is graded. A u that comes without x fills it.
+    frame : "symmetric" or "left"
+        For Hunter–Saxton: whether u changes alike at both ends, or stays constant at −∞.
 
     Examples
     --------
@@ -65,17 +81,27 @@ def grade(
     solitons = settings.solitons
     share = read_dissipation(solitons, settings.dissipation if dissipation is None else dissipation)
     least = None if order is None else read_float(order, "order")
-    found = read_grids(
-        grids,
+    frame, asked = read_frame(frame, solitons), _read_range(x_range)
+    setting = Setting(
         None if t is None else read_float(t, "t"),
         float(max(settings.times, key=abs)) if settings.settings.time else None,
         None if averages is None else read_flag(averages, "averages"),
         solitons.domain,
+        asked,
+        read_chosen(names),
+        _rough_solution(solitons, share, frame),
     )
+    groups = [
+        on_one_interval(group, solitons.domain, solitons.period, asked)
+        for group in _by_time(read_grids(grids, setting))
+    ]
+    found = [grid for group in groups for grid in group]
     # The same for every grid, or the orders away from shocks would compare different regions.
-    clearance = max(np.ptp(grid.edges) * max(0.02, min(3 / len(grid.u), 0.1)) for grid in found)
-    reference, marks = _marked(settings, found, share, clearance)
-    last, earlier = _by_time(marks)
+    clearance = max(grid.length * max(0.02, min(3 / len(grid.u), 0.1)) for grid in found)
+    reference, marks = _marked(settings, found, share, frame, clearance)
+    remaining = iter(marks)
+    *before, last = (_ranked(list(islice(remaining, len(group)))) for group in groups)
+    earlier, obstacle = list(chain(*before)), _incomparable(groups[-1])
     observed, cells = observed_order(last, reference.has_shock(last[-1].grid.t))
     resolved = settings.resolved(float(last[-1].grid.t)) | (
         {"dissipation": share} if share or settings.dissipation else {}
@@ -90,15 +116,16 @@ def grade(
         given=solitons,
         marks=tuple(last),
         earlier=tuple(earlier),
-        hints=(*_time_hints(last), *hints(last, reference, observed)),
+        hints=(*filter(None, [obstacle]), *hints(last, reference, observed)),
         clearance=float(clearance),
         exact=reference.wave(last[-1].grid.t),
         singular_points=reference.singular_points(last[-1].grid.t),
+        frame=frame,
     )
 
 
 def _marked(
-    settings: Config, grids: list[Grid], dissipation: float, clearance: float
+    settings: Config, grids: list[Grid], dissipation: float, frame: str, clearance: float
 ) -> tuple[Reference, list[Mark]]:
     """Refines a sampled function for as long as some error is too near its own."""
     solitons = settings.solitons
@@ -106,10 +133,11 @@ def _marked(
     if obstacle := _obstacle(settings, solitons, len(times)):
         raise InputError(obstacle)
     for _ in range(_MOST_REFINEMENTS + 1):
-        reference = Reference(solitons, times, dissipation)
+        reference = Reference(solitons, times, dissipation, frame)
         marks = [mark(grid, reference, clearance) for grid in grids]
         # A scheme is often exact at the start, and far from its shocks.
-        near = [m.whole for m in marks if m.whole.is_near_floor and (m.grid.t or not times.any())]
+        later = (m.whole for m in marks if m.grid.t or not times.any())
+        near = [e for e in later if e.is_near_floor and e.floor.l1 > e.rounding.l1]
         if (
             not (near and solitons.sampling)
             or solitons.sampling_error < solitons.sampling.tolerance / 1000
@@ -145,39 +173,66 @@ def _obstacle(settings: Config, solitons: Solitons, times: int) -> str:
     return ""
 
 
-def _by_time(marks: list[Mark]) -> tuple[list[Mark], list[Mark]]:
-    """The last mark of each source, and all the others; orders join marks of the same time."""
-    last = {m.grid.number: m for m in sorted(marks, key=lambda m: abs(m.grid.t))}
-    others = sorted((m for m in marks if m is not last[m.grid.number]), key=lambda m: m.grid.t)
-    groups = groupby(others, key=lambda m: f"{m.grid.t:.6g}")
-    finals = list(last.values())
-    return (
-        with_orders(finals) if _are_similar(finals) else sorted(finals, key=lambda m: -m.h),
-        [mark for _, group in groups for mark in with_orders(list(group))],
-    )
+def _by_time(grids: list[Grid]) -> list[list[Grid]]:
+    """Those of each earlier time, and then the last one of each source."""
+    last = {grid.number: grid for grid in sorted(grids, key=lambda grid: abs(grid.t))}
+    others = sorted((g for g in grids if g is not last[g.number]), key=lambda grid: grid.t)
+    groups = groupby(others, key=lambda grid: f"{grid.t:.6g}")
+    return [*(list(group) for _, group in groups), list(last.values())]
 
 
-def _are_similar(marks: list[Mark]) -> bool:
-    times = np.array([mark.grid.t for mark in marks])
-    return bool(np.ptp(times) <= _SIMILAR_TIMES * np.abs(times).max())
+def _ranked(marks: list[Mark]) -> list[Mark]:
+    """From coarse to fine, with orders if they can be compared."""
+    if _incomparable([mark.grid for mark in marks]):
+        return sorted(marks, key=lambda mark: -mark.h)
+    return with_orders(marks)
 
 
-def _time_hints(last: list[Mark]) -> Iterator[str]:
-    if not _are_similar(last):
-        yield "The grids end at different times, so they give no orders."
+def _incomparable(grids: list[Grid]) -> str:
+    times, lengths = np.transpose([(grid.t, grid.length) for grid in grids])
+    if np.ptp(times) > _SIMILAR_TIMES * np.abs(times).max():
+        return "The grids end at different times, so they give no orders."
+    if np.ptp(lengths) > 2 * SAME_LENGTH * lengths.max():
+        return "The grids cover different ranges of x, so they give no orders; try --range A B."
+    return ""
+
+
+def _read_range(value: object) -> Interval | None:
+    if value is None:
+        return None
+    ends = [read_float(read_constant(end, "range"), "range") for end in read_list(value, "range")]
+    if len(ends) != 2 or not ends[0] < ends[1]:
+        raise InputError(f"range: {shown(ends)} must be two numbers, the smaller one first")
+    return ends[0], ends[1]
+
+
+def _rough_solution(
+    solitons: Solitons, dissipation: float, frame: str
+) -> Callable[[float, Array], Array]:
+    """u at a time and at points, for telling the readings of a file apart."""
+
+    @cache
+    def wave(t: float) -> Wave:
+        path = quickly_solved(solitons, read_times(solitons, [t], dissipation), dissipation)
+        return in_frame(path, solitons, frame).profile(0)
+
+    return lambda t, x: wave(t)(x)
 
 
 def _all_numbers(marks: list[Mark]) -> Check:
     bad = {m.grid.name: 0 for m in marks if not math.isfinite(m.whole.size.l1)}
     count = sum(int((~np.isfinite(m.grid.u)).sum()) for m in marks) or len(bad)
-    note = f"NaN or infinity in {', '.join(bad)}" if bad else "none"
+    note = f"missing values, NaN or infinity in {', '.join(bad)}" if bad else "none"
     return Check("values that are not finite", count, 0, note)
 
 
 def _shortfall(least: float | None, observed: float, cells: list[int]) -> Iterator[Check]:
     if least is None:
         return
-    note = "no order was observed; it takes two resolutions, with errors above the reference's own"
+    note = (
+        "no order was observed; it takes two resolutions, with errors above the reference's own "
+        "and the rounding of the files"
+    )
     if cells:
         note = f"the order in L¹ is {observed:.3f}, from {cells[0]} to {cells[-1]} cells"
     yield Check(

@@ -33,12 +33,15 @@ class Grades(Verdict):
         For each grid as they were given, at its last time.
     orders, smooth_orders : (grids − 1,)
         In L¹ from coarse to fine; the second away from shocks and corners. NaN where an error is
-        too near that of the reference.
+        too near that of the reference, or the rounding of its file.
     order : float
         The one order in L¹ that a required order is compared with, or NaN.
     marks, earlier : tuple of Mark
         Every norm and order, from coarse to fine: at the last times, and at all the others.
-    hints : tuple of str
+    hints, notes : sequence of str
+        Likely causes of a poor grade; and how the grids were read, and how good the reference is.
+    frame : str
+        That of Hunter–Saxton in which the grids were graded.
     given, solitons : Solitons
         The initial data, and those of the reference, which are finer if the scheme needed that.
     """
@@ -54,6 +57,7 @@ class Grades(Verdict):
     clearance: float = field(repr=False)
     exact: Wave = field(repr=False)
     singular_points: Array = field(repr=False)
+    frame: str = field(default="symmetric", repr=False)
 
     def _repr_html_(self) -> str:
         title, rows = next(iter(self.tables().items()))
@@ -107,8 +111,11 @@ class Grades(Verdict):
 
     @property
     def notes(self) -> list[str]:
-        """How good the reference is."""
-        floor, solitons, notes = np.max([m.whole.floor.l1 for m in self.marks]), self.solitons, []
+        """What was decided in reading the grids, and how good the reference is."""
+        floor, solitons = np.max([m.whole.floor.l1 for m in self.marks]), self.solitons
+        notes = self._decisions()
+        if self.frame == "left":
+            notes.append("The reference is in the frame where u stays constant at −∞.")
         if solitons.sampling:
             kind = "is bounded by that" if is_bounded(solitons) else f"is an estimated {floor:.1e}"
             notes.append(
@@ -117,11 +124,20 @@ class Grades(Verdict):
             )
         cells = (cell for rows in self.tables().values() for row in rows for cell in row[3:])
         if any(cell.endswith(_NEAR_MARK) for cell in cells):
+            is_rounded = any(m.whole.is_rounded_off for m in (*self.marks, *self.earlier))
+            cause = "the rounding of the file, or " if is_rounded else ""
             notes.append(
-                f"{_NEAR_MARK} This is within {NEAR} times the reference's own error, and gives "
-                "no order."
+                f"{_NEAR_MARK} This is within {NEAR} times {cause}the reference's own error, and "
+                "gives no order."
             )
         return notes
+
+    def _decisions(self) -> list[str]:
+        names: dict[str, dict[str, None]] = {}
+        for grid in (mark.grid for mark in self._as_given):
+            for note in grid.notes:
+                names.setdefault(note, {})[grid.name] = None
+        return [f"In {', '.join(grids)}, {note}." for note, grids in names.items()]
 
     def summary(self) -> Summary:
         return {
@@ -133,6 +149,8 @@ class Grades(Verdict):
             "grids": list(map(_entry, self.marks)),
             "earlier": list(map(_entry, self.earlier)),
             "clearance": self.clearance,
+            "frame": self.frame,
+            "notes": self.notes,
             "hints": list(self.hints),
         }
 
@@ -148,8 +166,9 @@ class Grades(Verdict):
 
 def _row(mark: Mark, errors: Errors) -> list[str]:
     cells = [mark.grid.name, f"{mark.grid.t:.8g}", str(mark.cells)]
-    for size, floor, order in zip(errors.size, errors.floor, errors.order, strict=True):
-        cells.append(f"{size:.3e}" + _NEAR_MARK * bool(size <= NEAR * floor))
+    for size, resolved, order in zip(errors.size, errors.resolved, errors.order, strict=True):
+        is_near = math.isfinite(size) and math.isnan(resolved)
+        cells.append(f"{size:.3e}{_NEAR_MARK if is_near else ''}")
         cells.append("" if math.isnan(order) else f"{order:.2f}")
     return [*cells, f"{mark.integral:.1e}"]
 
@@ -170,4 +189,5 @@ def _entry(mark: Mark) -> Summary:
         "averages": mark.grid.is_average,
         **{key: value if math.isfinite(value) else None for key, value in numbers.items()},
         "near_reference": mark.whole.is_near_floor,
+        "rounding_l1": mark.whole.rounding.l1,
     }

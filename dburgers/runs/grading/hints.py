@@ -8,6 +8,7 @@ import numpy as np
 from dburgers.errors import DBurgersError
 from dburgers.inputs.grids import Grid
 from dburgers.numerals import Array
+from dburgers.runs.grading.frames import FRAMES, has_frames, in_frame
 from dburgers.runs.grading.marks import Mark
 from dburgers.runs.grading.reference import Reference, on_grid
 from dburgers.runs.resampling import quickly_solved
@@ -25,12 +26,13 @@ def hints(marks: list[Mark], reference: Reference, order: float) -> Iterator[str
     is_stalled = order < _STALLED
     for mark in marks:
         grid, error = mark.grid, mark.whole.resolved[0]
-        variation = np.abs(mark.exact - np.median(mark.exact)) @ np.diff(grid.edges)
+        variation = np.abs(mark.exact - np.median(mark.exact)) @ grid.widths
         is_outlier = error > _BETTER * marks[0].whole.size.l1
         if is_outlier or (mark is finest and (is_stalled or error > _FAR * variation)):
             for cause in (*_other_domain(grid, reference), *_other_time(grid, reference)):
                 yield f"{grid.name} {cause}"
     yield from _other_kind(finest, reference)
+    yield from _other_frame(finest, reference)
     if is_stalled and abs(finest.integral) > 0.2 * finest.whole.size.l1:
         yield (
             "The error does not fall, and ∫ u dx is wrong too. A scheme that is not in "
@@ -46,16 +48,16 @@ def hints(marks: list[Mark], reference: Reference, order: float) -> Iterator[str
 
 
 def _l1(u: Wave, grid: Grid) -> float:
-    return float(np.abs(grid.u - on_grid(u, grid)) @ np.diff(grid.edges))
+    return float(np.abs(grid.u - on_grid(u, grid)) @ grid.widths)
 
 
 def _other_domain(grid: Grid, reference: Reference) -> Iterator[str]:
-    solitons, u, (start, end) = reference.solitons, reference.wave(grid.t), grid.edges[[0, -1]]
+    solitons, u, (start, end) = reference.solitons, reference.wave(grid.t), grid.ends
     low, high = solitons.domain or (u.x[0], u.x[-1])
     is_elsewhere = (end < min(low, u.x[0]) or start > max(high, u.x[-1])) and not solitons.period
     if solitons.domain and not is_elsewhere:
         edges, x = (low + (v - start) * (high - low) / (end - start) for v in (grid.edges, grid.x))
-        moved = _l1(u, replace(grid, edges=edges, x=x)) / (high - low)
+        moved = _l1(u, replace(grid, edges=edges, x=x, span=(low, high))) / (high - low)
         is_elsewhere = _BETTER * moved < _l1(u, grid) / (end - start)
     if solitons.period and not is_elsewhere:
         periods = (end - start) / solitons.period
@@ -75,7 +77,7 @@ def _other_time(grid: Grid, reference: Reference) -> Iterator[str]:
     solitons, dissipation = reference.solitons, reference.path.dissipation
 
     def errors(t: Array) -> Array:
-        path = quickly_solved(solitons, t, dissipation)
+        path = in_frame(quickly_solved(solitons, t, dissipation), solitons, reference.frame)
         return np.array([_l1(path.profile(row), grid) for row in range(len(t))])
 
     t = np.linspace(0, 4 * grid.t or 4, 2 * _TRIED_TIMES - 1)
@@ -95,3 +97,18 @@ def _other_kind(mark: Mark, reference: Reference) -> Iterator[str]:
     if _BETTER * _l1(reference.wave(other.t), other) < mark.whole.resolved[0]:
         kinds = ("point values", "cell averages")[:: 1 if other.is_average else -1]
         yield f"{other.name} was read as {kinds[0]}, but fits far better as {kinds[1]}."
+    grid = mark.grid
+    nodes = replace(grid, is_average=False, x=grid.edges[:-1])
+    if grid.is_average and _BETTER * _l1(reference.wave(grid.t), nodes) < mark.whole.resolved[0]:
+        yield f"{grid.name} fits far better as values at the left edges; leave out the last x."
+
+
+def _other_frame(mark: Mark, reference: Reference) -> Iterator[str]:
+    solitons, grid = reference.solitons, mark.grid
+    if not has_frames(solitons):
+        return
+    (other,) = set(FRAMES) - {reference.frame}
+    path = quickly_solved(solitons, np.array([grid.t]), reference.path.dissipation)
+    if _BETTER * _l1(in_frame(path, solitons, other).profile(0), grid) < mark.whole.resolved[0]:
+        form = "stays constant at −∞" if other == "left" else "changes alike at both ends"
+        yield f"{grid.name} fits far better in the frame where u {form}; try --frame {other}."

@@ -9,8 +9,10 @@ import numpy as np
 from dburgers.inputs.grids import Grid
 from dburgers.numerals import Array, Mask
 from dburgers.runs.grading.reference import Reference, on_grid
+from dburgers.waves import Wave
 
-NEAR = 10  # an error within this factor of the reference's own gives no order
+NEAR = 10  # an error within this factor of the reference's own, or of rounding, has no order
+_MUCH_SMOOTHER = 3
 _ROUNDING = 2e-14
 
 
@@ -23,25 +25,36 @@ class Norms(NamedTuple):
 
 
 UNKNOWN = Norms(math.nan, math.nan, math.nan)
+_NONE = Norms(0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Errors:
-    """Over some of the cells: the scheme's error, the reference's own, and the observed orders."""
+    """Over some of the cells: the scheme's error, the reference's own, and the observed orders.
+
+    `rounding` is the error that the digits of the file alone could make.
+    """
 
     size: Norms
     floor: Norms
     order: Norms = UNKNOWN
+    rounding: Norms = _NONE
 
     @property
     def resolved(self) -> Array:
-        """The norms, with NaN for each that is too near the floor."""
+        """The norms, with NaN for each that is too near the floor or the rounding."""
         size = np.array(self.size)
-        return np.where(size > NEAR * np.array(self.floor), size, np.nan)
+        return np.where(size > NEAR * np.add(self.floor, self.rounding), size, np.nan)
 
     @property
     def is_near_floor(self) -> bool:
-        return bool(self.size.l1 <= NEAR * self.floor.l1)
+        return bool(self.size.l1 <= NEAR * (self.floor.l1 + self.rounding.l1))
+
+    @property
+    def is_rounded_off(self) -> bool:
+        """Whether the file hides more of some norm than the reference does."""
+        is_near = np.isnan(self.resolved) & np.isfinite(self.size)
+        return bool((is_near & np.greater(self.rounding, self.floor)).any())
 
     def after(self, coarser: "Errors", refinement: float) -> "Errors":
         orders = (np.log(coarser.resolved) - np.log(self.resolved)) / math.log(refinement)
@@ -64,13 +77,14 @@ class Mark:
 
     @property
     def h(self) -> float:
-        """The mean width of a cell."""
-        return float(np.ptp(self.grid.edges)) / self.cells
+        """The spacing of the points, or its mean."""
+        return self.grid.h
 
 
 def mark(grid: Grid, reference: Reference, clearance: float) -> Mark:
-    exact = on_grid(reference.wave(grid.t), grid)
-    error, widths, solitons = grid.u - exact, np.diff(grid.edges), reference.solitons
+    grid, exact = _on_its_true_points(grid, reference.wave(grid.t))
+    error, widths, solitons = grid.u - exact, grid.widths, reference.solitons
+    rounding = _rounding(grid, exact)
     doubt = reference.doubt(grid, exact) + _ROUNDING * np.abs(exact).max()
     is_clear = reference.distance_from_singular(grid.t, grid.x) > clearance
     # The function was measured on one interval, and the grid may cover several periods.
@@ -78,9 +92,50 @@ def mark(grid: Grid, reference: Reference, clearance: float) -> Mark:
 
     def errors(cells: Mask | slice) -> Errors:
         floor = _norms(doubt[cells], widths[cells])
-        return Errors(_norms(error[cells], widths[cells]), floor._replace(l1=max(floor.l1, least)))
+        return Errors(
+            _norms(error[cells], widths[cells]),
+            floor._replace(l1=max(floor.l1, least)),
+            rounding=_norms(rounding[cells], widths[cells]),
+        )
 
     return Mark(grid, exact, errors(slice(None)), errors(is_clear), float(error @ widths))
+
+
+def _on_its_true_points(grid: Grid, u: Wave) -> tuple[Grid, Array]:
+    """Points that look like an even grid rounded may be the very ones that the scheme used.
+
+    The wrong ones add noise to the error, which shows even where it is the smaller part.
+    """
+    exact = on_grid(u, grid)
+    if grid.written is None:
+        return grid, exact
+    own = replace(grid, x=grid.written[0], edges=grid.written[1], x_rounding=0.0)
+    own_exact, moved = on_grid(u, own), np.abs(own.x - grid.x).max()
+    if _MUCH_SMOOTHER * _noise(grid.u - own_exact) < _noise(grid.u - exact):
+        return own, own_exact
+    note = "x is an even grid with rounded digits, and was made exactly even"
+    is_noted = moved > 1e-12 * np.abs(grid.x).max()
+    return replace(grid, notes=(*grid.notes, note)) if is_noted else grid, exact
+
+
+def _noise(error: Array) -> float:
+    """The mean fourth difference, without the largest, which belong to shocks and corners."""
+    found = np.sort(np.abs(np.diff(error, min(4, len(error) - 1))))
+    return float(found[: max(1, round(0.7 * len(found)))].mean())
+
+
+def _rounding(grid: Grid, exact: Array) -> Array:
+    """That of u, and what that of x does to u, unless the error is too smooth to hold it."""
+    found = np.zeros_like(exact) if grid.rounding is None else grid.rounding
+    if grid.x_rounding and len(exact) > 2:
+        gaps = np.diff(grid.x)
+        slopes = np.abs(np.diff(exact)) / np.where(gaps > 0, gaps, np.inf)
+        shifts = grid.x_rounding * np.minimum(
+            slopes[np.r_[0, : len(gaps)]], slopes[np.r_[: len(gaps), -1]]
+        )
+        if grid.written is not None or _noise(grid.u - exact) > 0.1 * shifts.mean():
+            return found + shifts
+    return found
 
 
 def _norms(error: Array, widths: Array) -> Norms:

@@ -1,4 +1,4 @@
-"""The exact solution on a scheme's grids, and a rougher one that shows how far to trust it."""
+"""The exact solution on a scheme's grids, and rougher ones that show how far to trust it."""
 
 import numpy as np
 
@@ -7,24 +7,25 @@ from dburgers.dynamics.settings import Settings
 from dburgers.inputs.grids import Grid
 from dburgers.numerals import Array, Mask
 from dburgers.profile import wrapped
-from dburgers.runs.resampling import COARSER, quickly_solved, resampled
+from dburgers.runs.grading.frames import in_frame
+from dburgers.runs.resampling import quickly_solved, remainder, rougher_solutions
 from dburgers.solitons import Solitons
-from dburgers.trajectory import Trajectory
 from dburgers.waves import Wave, cell_averages
 
 _LEAST_SHOCK = 1e-4  # of the range of u; sampled data have weaker ones just as a wave breaks
 
 
 class Reference:
-    """The solution at the increasing times `t`."""
+    """The solution at the increasing times `t`, in one of the `frames`."""
 
-    def __init__(self, solitons: Solitons, t: Array, dissipation: float) -> None:
-        self.solitons, self.t, problem = solitons, t, problem_of(solitons)
+    def __init__(self, solitons: Solitons, t: Array, dissipation: float, frame: str) -> None:
+        self.solitons, self.t, self.frame, problem = solitons, t, frame, problem_of(solitons)
         solve = problem.solvers["characteristics" if problem.has_closed_form else "second"]
-        self.path = solve(solitons, t, Settings(dissipation=dissipation))
-        self._rougher: Trajectory | None = None
-        if (coarse := resampled(solitons, COARSER)) or not problem.has_closed_form:
-            self._rougher = quickly_solved(coarse or solitons, t, dissipation)
+        self.path = in_frame(solve(solitons, t, Settings(dissipation=dissipation)), solitons, frame)
+        rougher = rougher_solutions(solitons, t, dissipation)
+        if not (rougher or problem.has_closed_form):
+            rougher = [quickly_solved(solitons, t, dissipation)]
+        self._rougher = [in_frame(path, solitons, frame) for path in rougher]
 
     def _row(self, t: float) -> int:
         return int(np.searchsorted(self.t, t))
@@ -33,10 +34,11 @@ class Reference:
         return self.path.profile(self._row(t))
 
     def doubt(self, grid: Grid, exact: Array) -> Array:
-        """How far `exact`, the solution on this grid, is from the rougher one."""
-        if self._rougher is None:
+        """How far `exact`, the solution on this grid, may be from the truth."""
+        if not self._rougher:
             return np.zeros_like(exact)
-        return np.abs(exact - on_grid(self._rougher.profile(self._row(grid.t)), grid))
+        waves = [path.profile(self._row(grid.t)) for path in (self.path, *self._rougher)]
+        return remainder(waves) * np.abs(exact - on_grid(waves[1], grid))
 
     def _shocks(self, t: float) -> Mask:
         least = _LEAST_SHOCK * np.ptp(self.wave(t).values) * bool(self.solitons.sampling)

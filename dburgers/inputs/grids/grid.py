@@ -1,0 +1,67 @@
+"""A scheme's u at one time."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from dburgers.numerals import Array
+
+Interval = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Means of u over the cells between `edges`, or values at `x`.
+
+    Attributes
+    ----------
+    number
+        It counts the files or arrays that were given.
+    edges
+        The cell of a point reaches halfway to its neighbours.
+    u
+        NaN where it is missing or has blown up.
+    span
+        The interval that is graded. The first and the last cell count as reaching its ends.
+    spacing
+        The h of the orders, where that is not the mean width of a cell.
+    rounding
+        How far the file may have rounded each value of u.
+    x_rounding
+        How far the rounding of the file may have left x from the scheme's own.
+    written
+        x and the edges as the file has them, if they were made even.
+    notes
+        What was decided in reading it.
+    """
+
+    name: str
+    number: int
+    t: float
+    is_average: bool
+    x: Array = field(repr=False)
+    edges: Array = field(repr=False)
+    u: Array = field(repr=False)
+    span: Interval | None = field(default=None, repr=False)
+    spacing: float | None = field(default=None, repr=False)
+    rounding: Array | None = field(default=None, repr=False)
+    x_rounding: float = field(default=0.0, repr=False)
+    written: tuple[Array, Array] | None = field(default=None, repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def ends(self) -> Interval:
+        return self.span or (float(self.edges[0]), float(self.edges[-1]))
+
+    @property
+    def length(self) -> float:
+        return self.ends[1] - self.ends[0]
+
+    @property
+    def widths(self) -> Array:
+        """The weight of each value in a norm."""
+        return np.diff(self.edges[1:-1], prepend=self.ends[0], append=self.ends[1])
+
+    @property
+    def h(self) -> float:
+        return self.spacing or self.length / len(self.u)
