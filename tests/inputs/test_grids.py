@@ -155,6 +155,7 @@ def test_a_missing_value_is_nan(write):
         (npy(np.c_[X, U, U]), {}, "not clear what"),
         (text("x,u\n0,1\n1,2\n0,3\n1,4\n"), {}, "several times need a column t"),
         (text("x,u\n0,1\n1,abc\n"), {}, "line 3"),
+        (text("# x u\n# u x\n0 1\n1 2\n"), {}, "could both be the header"),
         (text("x,u\n0,1\n"), {}, "two or more"),
         (text("left,right,u\n0,1,1\n2,3,1\n"), {}, "begin where the one before it ends"),
         (lambda file: file.write_bytes(b"\x89HDF\r\n"), {}, "damaged"),

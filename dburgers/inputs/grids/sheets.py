@@ -171,8 +171,12 @@ def _places(roles: Roles) -> dict[str, Array]:
 
 
 def _finite(array: Stored, axis: int | None = None, rows: slice = slice(None)) -> Array:
-    if not np.isfinite(values := array.read(axis, rows)).all():
-        raise InputError(f"{array.path}: every value must be a finite number")
+    values = array.read(axis, rows)
+    for k in np.flatnonzero(~np.isfinite(values)):
+        raise InputError(
+            f"{array.path}: every value must be a finite number, but value {k + 1} is missing or "
+            "infinite"
+        )
     return values
 
 

@@ -15,7 +15,16 @@ from dburgers.inputs.grids.formats.remarks import TIME, with_e_exponents
 from dburgers.inputs.grids.roles import Chosen, role_of
 from dburgers.inputs.grids.stored import Contents, Stored
 from dburgers.inputs.header import Header, find_header
-from dburgers.inputs.lines import BLANKS, DELIMITERS, Line, is_blank, is_comment, lines_of, split
+from dburgers.inputs.lines import (
+    BLANKS,
+    DELIMITERS,
+    Line,
+    is_blank,
+    is_comment,
+    lines_of,
+    refusal,
+    split,
+)
 from dburgers.inputs.names import Names, Request, plain_name, spellings
 from dburgers.inputs.table import Table, table_below
 from dburgers.numerals import Array, rounded, shown
@@ -67,11 +76,9 @@ def _any_header(path: Path, top: list[Line], chosen: Chosen) -> Header:
             continue
         cells = split(line.text.rstrip(delimiter + " "), delimiter)
         numbers = {k for k, cell in enumerate(cells) if is_number(cell) or is_missing(cell)}
-        for header in _headers(above, len(cells), delimiter):
+        if header := _likeliest(path, list(_headers(above, len(cells), delimiter)), chosen):
             words = header.reading.words
-            is_known = any(role_of(word) or word in chosen.values() for word in words)
-            if not header.is_wordy and (is_known or (len(words) > 2 and header.line == above[-1])):
-                return _wanting(header, {k for k in numbers if words[k]})  # not the row numbers
+            return _wanting(header, {k for k in numbers if words[k]})  # not the row numbers
         words = [str(k + 1) for k in range(len(cells))]
         request = Request((), words.__contains__)
         if len(numbers) == len(cells):
@@ -79,6 +86,22 @@ def _any_header(path: Path, top: list[Line], chosen: Chosen) -> Header:
             return Header(Line(line.number - 1, ""), reading, delimiter, request)
         above.append(line)
     raise InputError(f"{path}: found no rows of numbers; the file starts with {shown(top[0].text)}")
+
+
+def _likeliest(path: Path, headers: list[Header], chosen: Chosen) -> Header | None:
+    """Two words that mean nothing to us are a title, above the usual x and u."""
+    plain = [header for header in headers if not header.is_wordy]
+    known = [
+        header
+        for header in plain
+        if any(role_of(word) or word in chosen.values() for word in header.reading.words)
+    ]
+    for other in known[1:]:
+        if other.line != known[0].line and other.names != known[0].names:
+            message = f"this line and line {known[0].line.number} could both be the header"
+            raise refusal(path, other.line.number, f"{message}; remove one")
+    wide = (h for h in plain if len(h.names) > 2 and not is_comment(h.line.text))
+    return known[0] if known else next(wide, None)
 
 
 def _headers(above: list[Line], width: int, delimiter: str) -> Iterator[Header]:
