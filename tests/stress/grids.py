@@ -160,7 +160,8 @@ def source(case, n, path):
     u = np.array([values(case, x, edges, time) + error(case, n) * time / END for time in t])
     if case.ghosts and case.is_time_first:  # they may hold anything
         u[:, : case.ghosts] = u[:, -case.ghosts :] = 0
-    x, u = (rounded(case, array)[..., :: -1 if case.is_reversed else 1] for array in (x, u))
+    u = u if case.form == "packed" else rounded(case, u)  # packing would hide that it was rounded
+    x, u = (array[..., :: -1 if case.is_reversed else 1] for array in (rounded(case, x), u))
     (T, X, U), form = case.names, case.form
     if form in (*writers.AS_COLUMNS, *writers.BARE, "data frame"):
         order = "C" if case.is_time_first else "F"
