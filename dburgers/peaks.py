@@ -21,13 +21,28 @@ def scans(q: Array, rightward: Array, leftward: Array) -> tuple[Array, Array]:
     )
 
 
-def periodic_scans(gaps: Array, m: Array, period: float) -> tuple[Array, Array]:
-    """The same sums of m over all its copies. The last of the n gaps leads back to the first."""
+def running_sums(gaps: Array, m: Array, s: Array, period: float | None) -> tuple[Array, Array]:
+    """P and Q of m ∓ s. On a circle they cover all copies, and a last gap leads to the first."""
     q = np.exp(-gaps)
-    (P, Q), copies = scans(q[:-1], m, m), -1 / np.expm1(-period)
-    return P + copies * P[-1] * np.cumprod(np.roll(q, 1)), Q + copies * Q[0] * np.cumprod(q[::-1])[
-        ::-1
-    ]
+    P, Q = scans(q[: len(m) - 1], m - s, m + s)
+    if not period:
+        return P, Q
+    copies, onward = -1 / np.expm1(-period), np.cumprod(np.append(q[-1], q[:-1]))
+    return P + copies * P[-1] * onward, Q + copies * Q[0] * np.cumprod(q[::-1])[::-1]
+
+
+def sides(gaps: Array, m: Array, s: Array, period: float | None) -> tuple[Array, Array]:
+    """u just left of each knot, and the slope (u_right − u_left) / 2 tanh(l/2) of each gap."""
+    (P, Q), count = running_sums(gaps, m, s, period), len(gaps)
+    following = np.append(Q[1:], Q[0])[:count]
+    return P + (Q - m) + s, (following - P[:count]) * (1 + np.exp(-gaps)) / 2
+
+
+def energy_of(u: Array, T: Array, steep: Array) -> float:
+    """½ ∫ u² + u_x² dx, from u at the knots, and tanh(l/2) and slope² tanh(l/2) of each gap."""
+    means = (u + np.append(u[1:], u[0]))[: len(T)] / 2
+    tails = 0 if len(T) == len(u) else (u[0] ** 2 + u[-1] ** 2) / 2
+    return float(tails + (means * means * T + steep).sum())
 
 
 def all_gaps(gaps: Array, period: float) -> Array:
@@ -80,10 +95,7 @@ class Peaks:
         period: float | None = None,
     ) -> "Peaks":
         """Sum u = Σ (m_k − s_k sgn(x − x_k)) exp(−|x − x_k|) at the knots, in O(n)."""
-        if period:
-            P, Q = periodic_scans(all_gaps(gaps, period), m, period)
-        else:
-            P, Q = scans(np.exp(-gaps), m - s, m + s)
+        P, Q = running_sums(all_gaps(gaps, period) if period else gaps, m, s, period)
         return cls(x, P + (Q - m), s, period)
 
     @classmethod
@@ -101,7 +113,8 @@ class Peaks:
 
     def __call__(self, points: ArrayLike) -> Array:
         at = wrapped(read_points(points), self.x[0], self.period)
-        end, last = (self.x[0] + self.period, self.values[0]) if self.period else (np.inf, 0)
+        end = self.x[0] + self.period if self.period else np.inf
+        last = self.values[0] + self.s[0] if self.period else 0
         edges = np.pad(self.x, 1, constant_values=(-np.inf, end))
         values, s = np.pad(self.values, 1, constant_values=(0, last)), np.pad(self.s, 1)
         piece = np.searchsorted(self.x, at)

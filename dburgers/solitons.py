@@ -47,8 +47,8 @@ class Solitons:
         "derivative-burgers", "hunter-saxton", "camassa-holm" or "degasperis-procesi"; "HS", "CH"
         or "DP"; or any other `Equation`.
     period : number, optional
-        Or text such as "2*pi". Peakons, which need positive masses, are then summed over all their
-        copies. Linear solitons need b = 3 and M = 0, and a straight piece joins the last to the
+        Or text such as "2*pi". Peakons are then summed over all their copies.
+        Linear solitons need b = 3 and M = 0, and a straight piece joins the last to the
         first copy; `x`, `m` and `s` then give the period that starts where no shock ever passes.
 
     Examples
@@ -116,7 +116,6 @@ class Solitons:
     def _require_repeatable(self, period: Fraction) -> None:
         """Reads no cached property, since linear solitons are yet to be cut."""
         if self.equation.shape == "peaked":
-            self.require_positive("period: since collisions on a circle are not solved, it")
             if self._x.exact[-1] - self._x.exact[0] >= period:
                 raise InputError(
                     f"period: x spans {self.width:g}, but peakons must span less than their period "
@@ -202,6 +201,13 @@ class Solitons:
     def gaps(self) -> Array:
         """x_{k+1} − x_k, rounded once from the exact positions, shape (n − 1,)."""
         return self._gaps
+
+    @property
+    def all_gaps(self) -> Array:
+        """The gaps, and for peakons on a circle also the one that leads back to the first."""
+        if not (self._period and self.equation.shape == "peaked"):
+            return self.gaps
+        return np.append(self.gaps, rounded(self._period - self.exact_x[-1] + self.exact_x[0]))
 
     @property
     def background(self) -> float:

@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 class Collision:
     """At time `t` and place `x`, the columns `first` to `last` of a Trajectory met.
 
-    `loss` is the energy that dissipation took there.
+    `loss` is the energy that dissipation took there. Across the seam of a circle, `last` counts on
+    into the next copy, where the column n is the column 0.
     """
 
     t: float

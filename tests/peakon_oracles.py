@@ -78,6 +78,7 @@ def digits_for(solitons):
     return (
         60
         + int(2 * solitons.width)
+        - 4 * int(np.log10(np.abs(solitons.m[solitons.m != 0]) / np.abs(solitons.m).max()).sum())
         - 3 * len(solitons) * int(math.log10(solitons.gaps.min(initial=1)))
     )
 

@@ -10,6 +10,7 @@ SIGNED = {"x": [-1, 0, 2], "m": [1, -1.5, 0.25]}
 PEAKONS = {"x": [-1, 0, 2], "m": [2, 0.5, 1]}
 PAIR = {"x": [-1, 1, 4], "m": [1.5, -1, 0.5]}
 CIRCLE = {"period": 6, "solitons": {"x": [0, 2], "m": [2, 1]}}
+SEAM = {"period": 8, "solitons": {"x": [1, 4, 7], "m": [-1, 0.5, 1.5]}}
 
 
 def config(equation, end, **sections):
@@ -34,6 +35,9 @@ CONFIGS = {
     "ch-periodic": config("camassa-holm", 0.75, **CIRCLE),
     "dp-periodic": config("degasperis-procesi", 0.75, **CIRCLE),
     "peaked-periodic": config(PEAKED, 0.75, **CIRCLE),
+    "ch-periodic-signed": config("camassa-holm", 3, **SEAM),
+    "dp-periodic-signed": config("degasperis-procesi", 3, **SEAM),
+    "peaked-periodic-signed": config(PEAKED, 0.375, **SEAM),
 }
 
 

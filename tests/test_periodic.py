@@ -6,7 +6,7 @@ import pytest
 from scipy.integrate import quad
 
 import dburgers as db
-from dburgers.dynamics.peaked import periodic
+from dburgers.dynamics.peaked import rates
 
 CIRCLE = db.Solitons([10, 12, 14], [2, 1, 0.8], equation="CH", period=30)
 
@@ -58,10 +58,13 @@ def test_a_last_corner_that_misses_the_period_by_rounding(equation, start):
 def test_the_trace_catches_wrong_sums(monkeypatch, equation):
     solitons = db.Solitons([0, 1, 2], [2, 1, 0.8], equation=equation, period=4)
     assert db.run({"solitons": solitons, "time": {"end": 5}}).passed
-    true = periodic.periodic_scans
-    monkeypatch.setattr(periodic, "periodic_scans", lambda l, m, L: true(1.0001 * l, m, 1.0001 * L))
+    true = rates.spread
+    monkeypatch.setattr(rates, "spread", lambda *given: true(*given[:-1], 1.0001 * given[-1]))
     failed = db.run({"solitons": solitons, "time": {"end": 5}}).failed
-    assert [check.name for check in failed] == ["drift of the trace of the transfer matrix"]
+    assert [check.name for check in failed] == [
+        "drift of the trace of the transfer matrix",
+        "ode vs the weak form",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -102,7 +105,6 @@ def test_corners_from_a_file(cli):
         (lambda: db.Solitons([0, 1], [1, 1], period=3), "must add up to 0"),
         (lambda: db.Solitons([0, 4], [1, -1], period=3), "more than one period"),
         (lambda: db.Solitons([0, 3], [1, 1], equation="CH", period=3), "less than their period"),
-        (lambda: db.Solitons([0, 1], [1, -1], equation="DP", period=3), "needs positive masses"),
         (lambda: db.Solitons([0, 1], [1, -1], equation="HS", period=3), "no periodic solution"),
         (lambda: db.Solitons([0], [0], period=0), "period: 0 is not between"),
         (lambda: db.forward(CIRCLE), "no period"),

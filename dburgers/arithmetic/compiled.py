@@ -35,9 +35,16 @@ def call(function: Callable[..., None], *arguments: object) -> None:
     """
     lines = arguments[0] if isinstance(arguments[0], FunctionType) else None
     values = arguments[1:] if lines else arguments
-    with locks.compiling:
-        kernel = _kernel(function, cast(Hashable, tuple(map(_kind_of, values))), lines)
+    kernel = kernel_for(function, *values, lines=lines)
     kernel(values) if lines else kernel(*values)
+
+
+def kernel_for(
+    function: Callable[..., None], *examples: object, lines: FunctionType | None = None
+) -> Callable[..., None]:
+    """`function` compiled for arguments like these. It checks none, so they must be just so."""
+    with locks.compiling:
+        return _kernel(function, cast(Hashable, tuple(map(_kind_of, examples))), lines)
 
 
 def _kind_of(value: object) -> _Kind:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -74,6 +74,7 @@ class Solution(Protocol):
     status: int
     t_events: list[Array]
     y_events: list[Array]
+    sol: Any  # scipy's OdeSolution
 
 
 class Integrator:
@@ -89,6 +90,7 @@ class Integrator:
         times: Array,
         update: Update,
         event: Callable[[float, Array], float] | None = None,
+        is_dense: bool = False,
     ) -> Solution:
         """solve_ivp's solution of y' = rhs(y) from time 0, at the increasing positive `times`."""
         from scipy.integrate import solve_ivp
@@ -108,7 +110,13 @@ class Integrator:
         with np.errstate(all="ignore"):
             try:
                 solution = solve_ivp(
-                    counted, (0, end), start, t_eval=times, events=event, **settings
+                    counted,
+                    (0, end),
+                    start,
+                    t_eval=times,
+                    events=event,
+                    dense_output=is_dense,
+                    **settings,
                 )
             except (ValueError, UserWarning) as error:  # NaN in a Jacobian, or LSODA giving up
                 raise self.failure(str(error)) from error

@@ -24,7 +24,8 @@ class Snapshots(NamedTuple):
     """The separate solitons at one or more times, each time after the last.
 
     `sizes` counts the columns that each soliton consists of, and u leaves out the background.
-    `energy` has one value for each time, if the equation has an energy.
+    `energy` has one value for each time, if the equation has an energy. `logs` are those of the
+    gaps and of |m| at one time, where float64 may not hold the numbers themselves.
     """
 
     sizes: Indices
@@ -34,6 +35,7 @@ class Snapshots(NamedTuple):
     u: Array
     gaps: Array
     energy: Array = np.empty(0)
+    logs: tuple[Array, Array] | None = None
 
 
 class _Collided(Exception):
@@ -163,7 +165,7 @@ def _blank(solitons: Solitons, t: Array, energy: float | None) -> Trajectory:
 
 def _write(path: Trajectory, rows: Indices, shots: Snapshots) -> None:
     assert path.knot_values is not None
-    if not all(np.isfinite(values).all() for values in shots):
+    if not all(np.isfinite(values).all() for values in shots[:-1]):
         raise SolverError("the solution leaves the float64 range; choose earlier times")
     shape = len(rows), len(path.origin)
     path.x[rows] = np.maximum.accumulate(np.repeat(shots.x, shots.sizes).reshape(shape), axis=1)
@@ -174,5 +176,7 @@ def _write(path: Trajectory, rows: Indices, shots: Snapshots) -> None:
     path.log_gaps[row[inner], first[inner] - 1] = np.log(np.maximum(shots.gaps, SMALLEST))
     with np.errstate(divide="ignore"):
         path.log_masses[rows] = np.log(np.abs(path.m[rows]))
+    if shots.logs:
+        path.log_gaps[rows], path.log_masses[rows] = shots.logs
     if path.energy is not None and len(shots.energy):
         path.energy[rows] = shots.energy

@@ -1,11 +1,11 @@
 """solve_ivp in legs: it stops at each collision, and starts again from the state after it."""
 
 from collections.abc import Callable, Iterator
-from typing import Protocol, Self
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from dburgers.dynamics.integrator import Integrator
+from dburgers.dynamics.integrator import Integrator, Solution
 from dburgers.dynamics.layout import CollisionLog, Snapshots
 from dburgers.numerals import Array, Indices, Mask
 from dburgers.progress import task
@@ -21,7 +21,8 @@ class Leg(Protocol):
     @property
     def span(self) -> float: ...
     def start(self) -> Array: ...
-    def rates(self, y: Array) -> Array: ...
+    @property
+    def rates(self) -> Callable[[Array], Array]: ...
 
     def pace(self) -> float:
         """The fastest rate of closing. solve_ivp places an event to 1e-15 of its time unit only."""
@@ -31,8 +32,18 @@ class Leg(Protocol):
 
     def snapshot(self, y: Array, t: float) -> Snapshots: ...
 
-    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> Self:
+    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> "Leg":
         """The next leg, after the collisions across the `closed` gaps, which it logs."""
+
+
+@runtime_checkable
+class Passing(Protocol):
+    """A leg that need not stop at a collision."""
+
+    def look_back(
+        self, steps: Array, y_at: Callable[[Array | float], Array], log: CollisionLog
+    ) -> None:
+        """Log the collisions that it has passed. Times count from its start."""
 
 
 def march(leg: Leg, times: Array, log: CollisionLog, integrate: Integrator) -> Iterator[Snapshots]:
@@ -43,9 +54,7 @@ def march(leg: Leg, times: Array, log: CollisionLog, integrate: Integrator) -> I
             # Two times may be one once the start is taken off, and one may round to the start.
             offsets = np.maximum((np.append(pending[pending <= end], end) - leg.t) * pace, 1e-300)
             stops, index = np.unique(offsets, return_inverse=True)
-            solution = integrate(
-                _slowed(leg, pace), leg.start(), stops, lambda _: None, _closing(leg)
-            )
+            solution = _solved(leg, pace, stops, log, integrate)
             reached = index[:-1][index[:-1] < len(solution.t)]
             for t, k in zip(pending.tolist(), reached, strict=False):
                 yield leg.snapshot(solution.y[:, k], t)
@@ -68,8 +77,15 @@ def record(
         log.add(t, x[j], columns[j], columns[j + 1], columns[j + 2] - 1, losses[j])
 
 
-def _slowed(leg: Leg, pace: float) -> Callable[[Array], Array]:
-    return lambda y: leg.rates(y) / pace
+def _solved(
+    leg: Leg, pace: float, stops: Array, log: CollisionLog, integrate: Integrator
+) -> Solution:
+    rates, start = leg.rates, leg.start()
+    if not isinstance(leg, Passing):
+        return integrate(lambda y: rates(y) / pace, start, stops, lambda _: None, _closing(leg))
+    solution = integrate(lambda y: rates(y) / pace, start, stops, lambda _: None, is_dense=True)
+    leg.look_back(solution.sol.ts / pace, lambda t: solution.sol(t * pace), log)
+    return solution
 
 
 def _closing(leg: Leg) -> Callable[[float, Array], float]:

@@ -34,6 +34,7 @@ class Law(NamedTuple):
     terms: Callable[[Solitons], float] | None = None
     needs_energy: bool = False
     is_logarithm: bool = False
+    needs_no_loss: bool = False
 
 
 class Scales(Protocol):

@@ -28,8 +28,10 @@ from dburgers.dynamics.settings import Solver, second
 from dburgers.equation import DERIVATIVE_BURGERS
 from dburgers.numerals import Array
 from dburgers.solitons import Solitons
+from dburgers.spectral.spectrum import Spectrum
 
 METHODS = ("ode", "spectral", "characteristics")
+USUAL_ODE_LIMIT = 500
 
 
 @dataclass(frozen=True)
@@ -52,8 +54,8 @@ class Problem:
         What a run tests and a report shows, in order.
     lacks
         Methods that a run lists as skipped, and why they do not apply.
-    inverts_each_time
-        Whether the spectral solver costs O(n²) for each time.
+    spectral_seconds
+        An estimate, if the spectral solver costs O(n²) for each time.
     oldest
         The largest `scales.age` that the solvers reach.
     collides
@@ -65,6 +67,8 @@ class Problem:
         The methods that take no dissipation.
     has_M_k
         Whether the M_k are conserved, and worth following.
+    ode_reach
+        How many times `limits.shock_ode_n` the ODE solver takes, where collisions cost it little.
     """
 
     solvers: Mapping[str, Solver]
@@ -79,13 +83,21 @@ class Problem:
     oldest: float = np.inf
     collides: bool = False
     dissipates: bool = False
-    inverts_each_time: bool = False
+    spectral_seconds: Callable[[Solitons, Array, Spectrum | None, float], float] | None = None
     conservative_only: tuple[str, ...] = ()
     has_M_k: bool = True
+    ode_reach: int = 1
 
     @property
     def has_closed_form(self) -> bool:
         return "characteristics" in self.solvers
+
+    def past_ode_limit(self, n: int, limit: int) -> str:
+        """Why the ODE solver may not take n solitons. A lowered limit holds as it is."""
+        reach = self.ode_reach if limit >= USUAL_ODE_LIMIT else 1
+        if not self.collides or n <= reach * limit:
+            return ""
+        return f"n = {n} is above {f'{reach} × ' if reach > 1 else ''}limits.shock_ode_n = {limit}"
 
     def lacking(self, dissipation: float) -> dict[str, str]:
         reason = "the {} method gives the conservative solution only"
@@ -168,7 +180,7 @@ _DEGASPERIS_PROCESI = Problem(
     laws=(TOTAL_MASS,),
     scales=SCALES,
     quantities=_BURGERS.quantities,
-    checks=("solvers", "laws", "peakon spectrum"),
+    checks=("solvers", "laws", "weak form", "peakon spectrum"),
     figures=(
         *_TRAVELLING,
         "asymptotes",
@@ -178,7 +190,8 @@ _DEGASPERIS_PROCESI = Problem(
         "residues",
     ),
     oldest=1e12,  # e^x has to fit a wide float
-    inverts_each_time=True,
+    spectral_seconds=peakon_spectral.seconds,
+    ode_reach=4,
 )
 _CAMASSA_HOLM = replace(_DEGASPERIS_PROCESI, dissipates=True)
 _PEAKED = replace(
@@ -186,7 +199,7 @@ _PEAKED = replace(
     solvers={"ode": peakon_ode.follow, "second": second(peakon_ode.follow)},
     references=("second",),
     laws=(TOTAL_MASS, peakon_laws.PRODUCT),
-    checks=("solvers", "laws"),
+    checks=("solvers", "laws", "weak form"),
     figures=(*_TRAVELLING, "world lines", "heights", *_ACCURACY),
     lacks=_LINEAR.lacks,
     has_M_k=False,
@@ -201,11 +214,12 @@ _CAMASSA_HOLM_SIGNED = replace(
     },
     laws=(TOTAL_MASS, peakon_laws.ENERGY),
     quantities=("positions", "u", "energy"),
-    checks=("solvers", "laws", "collision times", "speeds"),
+    checks=("solvers", "laws", "collision times", "speeds", "weak form"),
     figures=(*_TRAVELLING, "asymptotes", "heights", *_CROSSING, "energy", *_ACCURACY),
     require=require_young_markers,
     collides=True,
     conservative_only=("spectral",),
+    spectral_seconds=crossing_spectral.seconds,
 )
 _SHOCKPEAKONS = replace(
     _PEAKED,
@@ -244,12 +258,29 @@ _SAMPLED_BURGERS = replace(
 )
 _PERIODIC_PEAKED = replace(
     _PEAKED,
-    solvers={"ode": periodic.follow, "second": second(periodic.follow)},
     laws=(TOTAL_MASS,),
     scales=PERIODIC_SCALES,
     lacks={"spectral": "the spectral method needs peakons with no period"},
 )
 _PERIODIC_PEAKONS = replace(_PERIODIC_PEAKED, laws=(TOTAL_MASS, periodic.TRACE))
+_PERIODIC_PEAKED_SIGNED = replace(
+    _PEAKED_SIGNED, laws=(TOTAL_MASS,), scales=PERIODIC_SCALES, lacks=_PERIODIC_PEAKED.lacks
+)
+_PERIODIC_CAMASSA_HOLM_SIGNED = replace(
+    _PERIODIC_PEAKED_SIGNED,
+    solvers={"ode": crossing_ode.follow, "second": second(crossing_ode.follow)},
+    laws=(TOTAL_MASS, peakon_laws.ENERGY, periodic.TRACE),
+    quantities=("positions", "u", "energy"),
+    checks=("solvers", "laws", "weak form", "collision times"),
+    figures=(*_TRAVELLING, "world lines", "heights", *_CROSSING, "energy", *_ACCURACY),
+    dissipates=True,
+)
+_PERIODIC_SHOCKPEAKONS = replace(
+    _PERIODIC_PEAKED_SIGNED,
+    solvers=_SHOCKPEAKONS.solvers,
+    checks=_SHOCKPEAKONS.checks,
+    figures=(*_TRAVELLING, "world lines", "heights", *_CROSSING, *_ACCURACY),
+)
 
 # By the shape, b (None for any other), and the kind of data; see `_kind_of`.
 PROBLEMS: dict[tuple[str, float | None, str], Problem] = {
@@ -268,6 +299,9 @@ PROBLEMS: dict[tuple[str, float | None, str], Problem] = {
     ("peaked", 2, "periodic"): replace(_PERIODIC_PEAKONS, dissipates=True),
     ("peaked", 3, "periodic"): _PERIODIC_PEAKONS,
     ("peaked", None, "periodic"): _PERIODIC_PEAKED,
+    ("peaked", 2, "periodic signed"): _PERIODIC_CAMASSA_HOLM_SIGNED,
+    ("peaked", 3, "periodic signed"): _PERIODIC_SHOCKPEAKONS,
+    ("peaked", None, "periodic signed"): _PERIODIC_PEAKED_SIGNED,
 }
 
 
@@ -276,7 +310,8 @@ def _kind_of(solitons: Solitons) -> str:
     if solitons.sampling and solitons.equation == DERIVATIVE_BURGERS:
         return "sampled"
     if not solitons.is_positive:
-        return "signed"
+        is_circle = solitons.period and solitons.equation.shape == "peaked"
+        return "periodic signed" if is_circle else "signed"
     return "periodic" if solitons.period else "positive"
 
 

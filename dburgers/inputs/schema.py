@@ -17,6 +17,7 @@ from pydantic import (
 )
 
 from dburgers.dynamics.integrator import INTEGRATORS, SMALLEST_ATOL, SMALLEST_RTOL, OdeOptions
+from dburgers.dynamics.problems import USUAL_ODE_LIMIT
 from dburgers.equation import DERIVATIVE_BURGERS, LARGEST_B, NAMES, SHAPES, Equation, read_equation
 from dburgers.errors import InputError
 from dburgers.formula import read_constant
@@ -224,7 +225,9 @@ class Limits(Section):
 
     values: Count = _key("A run with more solitons × times is refused.", 50_000_000)
     spectral_n: Count = _key("With more solitons, the spectral solver is skipped.", 20_000)
-    shock_ode_n: Count = _key("With more solitons that collide, the ODE solver is skipped.", 500)
+    shock_ode_n: Count = _key(
+        "With more solitons that collide, the ODE solver is skipped.", USUAL_ODE_LIMIT
+    )
     invariant_terms: Count = _key("Past this many terms, fewer M_k are followed.", 25_000_000_000)
     precision_seconds: Count = _key("Spectral work that would take longer is skipped.", 120)
 

@@ -93,8 +93,8 @@ def _plans(
     n, skipped = len(config.solitons), []
     if reason := config.problem.lacks.get("ode"):
         raise InputError(f"there is nothing to compare: {reason}")
-    if config.problem.collides and n > config.limits.shock_ode_n:
-        raise InputError(f"n = {n} is above limits.shock_ode_n = {config.limits.shock_ode_n}")
+    if excess := config.problem.past_ode_limit(n, config.limits.shock_ode_n):
+        raise InputError(excess)
     if methods is None:
         reason = f"it is slow above n = {_LARGEST_IMPLICIT}; name it to run it anyway"
         skipped = [Skipped(method, reason) for method in IMPLICIT if n > _LARGEST_IMPLICIT]

@@ -225,11 +225,13 @@ def _trajectory(recording: Recording, start: _Start, t: Array) -> Trajectory:
             for v in (recording.m, recording.s)
         )
         rows = zip(x, np.exp(log_gaps), m, s, strict=True)
-        u = np.array([wave_of(solitons.equation).from_masses(*row, 0).values for row in rows])
+        wave = wave_of(solitons.equation)
+        u = np.array([wave.from_masses(*row, 0, solitons.period).values for row in rows])
         log_m = np.log(np.abs(m))
     return Trajectory(
         t, x, m, s, log_gaps, log_m, columns_of(solitons), solitons.M, solitons.background,
         knot_values=u, equation=solitons.equation, dissipation=recording.dissipation or 0.0,
+        period=solitons.period,
     )  # fmt: skip
 
 

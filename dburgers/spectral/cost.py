@@ -9,6 +9,8 @@ from dburgers.spectral.data import DOUBLE_BITS, FLOAT_BITS
 
 _OPERATIONS_PER_PAIR = 120  # a round trip takes about this many times n²
 _SECONDS_PER_PAIR_IN_LANES = {FLOAT_BITS: 5e-9, DOUBLE_BITS: 1e-8}
+_SECONDS_PER_PAIR_ALONE = 1e-7
+_SECONDS_PER_PEAKON = 4e-5  # to turn the numbers of one inversion from one kind into another
 
 
 def round_trip_seconds(n: int, bits: int) -> float:
@@ -29,8 +31,13 @@ def require_affordable(n: int, bits: int, seconds: float = math.inf) -> None:
         )
 
 
-def inversion_seconds(n: int, bits: int, power: int) -> float:
-    """One of many inversions. It takes four times as long on the cubic string."""
-    in_lanes = _SECONDS_PER_PAIR_IN_LANES.get(bits)
-    cubic = in_lanes * n * n if in_lanes else round_trip_seconds(n, bits) / 3
-    return cubic if power == 2 else cubic / 4
+def inversion_seconds(n: int, bits: int, power: int, in_lanes: bool) -> float:
+    """One of many inversions, on two cores. The cubic string takes four times as long."""
+    if in_lanes:
+        return _SECONDS_PER_PAIR_IN_LANES[bits] * n * n * power**2 / 4
+    return round_trip_seconds(n, bits) * power**2 / 12 + _SECONDS_PER_PEAKON * n
+
+
+def lone_inversion_seconds(n: int, power: int) -> float:
+    """One in 106 compiled bits, with its residues and its string in arbitrary precision."""
+    return _SECONDS_PER_PAIR_ALONE * n * n * power**2 / 4 + _SECONDS_PER_PEAKON * n

@@ -25,7 +25,7 @@ _RESOLUTION = 2.0**-104
 
 
 class DoubleString:
-    """Solitons with positive masses, each multiplied by 1 + its `slant` if that is given."""
+    """Solitons whose masses are each multiplied by 1 + its `slant` if that is given."""
 
     def __init__(self, solitons: Solitons, slant: Array | None = None) -> None:
         self._end = end_of(solitons.equation)
@@ -37,6 +37,7 @@ class DoubleString:
                 loads = [load + load * share for load, share in zip(loads, shares, strict=True)]
             self._first_share = 1 / (1 + give[0] * sum(loads))  # m_1 / M
             beads = Beads(*(to_double(map(Dyadic.of, row)) for row in (give, l, loads)))
+        self._negatives = int((solitons.m < 0).sum())
         self._packed = PackedString(self._end.kind, beads, DOUBLE_LANES)
 
     def eigenvalues(self, estimates: Wide, least_gap: float) -> Double | None:
@@ -56,10 +57,13 @@ class DoubleString:
         """The unknowns are the offsets from the estimates, which float64 holds well enough."""
 
         def moved(offsets: Array, index: Indices | slice) -> Double:
-            return Double.summed(centres[index], centres.mantissa[index] * offsets)
+            return Double.summed(centres[index], np.abs(centres.mantissa[index]) * offsets)
 
         def sweep(offsets: Array, index: Indices) -> tuple[Indices, Wide]:
-            return self._packed.sweep(moved(offsets, index))
+            counts, products = self._packed.sweep(moved(offsets, index))
+            return self._negatives + np.where(
+                centres.mantissa[index] < 0, -counts, counts
+            ), products
 
         reach, open_ = np.zeros(len(ranks)), np.arange(len(ranks))
         low, high = centres.copy(), centres.copy()
@@ -80,9 +84,11 @@ class DoubleString:
             z = map(to_arb, to_dyadics(eigenvalues))
             factors = [self._first_share / self._end.weight_per_residue(value) for value in z]
         weights = self._packed.weights(eigenvalues, to_double(map(Dyadic.of, factors)))
-        return unpack_double(weights, len(eigenvalues))
+        found = unpack_double(weights, len(eigenvalues))
+        signs = np.sign(found.high.mantissa)  # those of the eigenvalues
+        return Double(abs(found.high), found.low * signs)
 
 
 def _relative_gaps(z: Double) -> Array:
     low = Wide.of(z.low, z.high.exponent)
-    return (((z.high[1:] - z.high[:-1]) + (low[1:] - low[:-1])) / z.high[1:]).floats()
+    return (((z.high[1:] - z.high[:-1]) + (low[1:] - low[:-1])) / abs(z.high[1:])).floats()

@@ -119,9 +119,10 @@ class _Search:
             self.estimates = self.string.eigenvalues()
 
     def compiled(self) -> Spectrum | None:
-        if len(self.estimates) < compiled.LARGEST_UNCOMPILED or not self.solitons.is_positive:
+        if len(self.estimates) < compiled.LARGEST_UNCOMPILED:
             return None
-        return self._in_floats() or self._in_doubles(self.estimates)
+        in_floats = self._in_floats() if self.solitons.is_positive else None
+        return in_floats or self._in_doubles(self.estimates)
 
     def _in_floats(self) -> Spectrum | None:
         """The round trip usually beats its bound of 2^−49 / gap by far, so be generous."""

@@ -49,7 +49,8 @@ class RoundedWall(NamedTuple):
 
 
 def is_compiled(spectrum: Spectrum, bits: int | None) -> bool:
-    return bits in (FLOAT_BITS, DOUBLE_BITS) and not spectrum.is_signed
+    """Both signs cancel, which 53 bits cannot afford."""
+    return bits == DOUBLE_BITS or (bits == FLOAT_BITS and not spectrum.is_signed)
 
 
 class Inversion:

@@ -112,15 +112,22 @@ def invert(kind: Kind, eigenvalues: Wide | Double, weights: Wide | Double) -> tu
     return mu, ell
 
 
-def invert_each(kind: Kind, eigenvalues: Wide | Double, weights: Wide) -> tuple[Wide, Wide]:
-    """The same, rounded, for each of up to LANES rows of weights."""
+def invert_each(
+    kind: Kind, eigenvalues: Wide | Double, weights: Wide,
+    then: Callable[..., None] | None = None, outputs: int = 0,
+) -> list[Wide]:  # fmt: skip
+    """The same, rounded, for each of up to LANES rows of weights.
+
+    Before the rounding, `then(μ, ℓ, …)` fills in so many more `outputs` like them.
+    """
     layout = DOUBLE_LANES if isinstance(eigenvalues, Double) else WIDE_LANES
     assert len(weights) <= LANES
     z, w = layout.pack(eigenvalues[:, None]).ravel(), layout.pack(weights.transposed()).ravel()
-    mu, ell = z.copy(), z.copy()
-    grow(lambda *span: compiled.call(kind.add_eigenvalues, z, w, *span, mu, ell), len(z))
-    mu_rows, ell_rows = (unpack(part[:, None], len(weights)).transposed() for part in (mu, ell))
-    return mu_rows, ell_rows
+    found = [z.copy() for _ in range(2 + outputs)]
+    grow(lambda *span: compiled.call(kind.add_eigenvalues, z, w, *span, *found[:2]), len(z))
+    if then:
+        compiled.call(then, *found)
+    return [unpack(part[:, None], len(weights)).transposed() for part in found]
 
 
 def grow(add: Callable[[int, int], None], count: int, per_stage: int = 400) -> None:

@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 import dburgers as db
-from dburgers.dynamics.peaked.ode import direct_rates, log_rates
+from dburgers.dynamics.peaked.ode import direct_rates
+from dburgers.dynamics.peaked.rates import log_rates
 from dburgers.inputs.initial import random_solitons
 from tests import oracles
 from tests.linear_oracles import by_taylor, linear

@@ -209,6 +209,8 @@ def steep_rise(spot, size):
 def growing_u(spot, size):
     """u grows by that much in a stretch of time, which is about a third of 1 / speed."""
     growth = 1 + 3 * size * spot.speed * spot.t[:, None]
+    if spot.path.knot_values is None:
+        return replace(spot.path, log_masses=spot.path.log_masses + np.log(growth))
     return replace(spot.path, knot_values=spot.path.knot_values * growth, s=spot.path.s * growth)
 
 

@@ -8,7 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 import dburgers as db
-from tests.stress import burgers, exports, grids, inputs, linear, long_strings, peakons, periodic
+from tests.stress import (
+    burgers,
+    exports,
+    grids,
+    hard_peakons,
+    inputs,
+    linear,
+    long_strings,
+    peakons,
+    periodic,
+)
 
 
 class Campaign(NamedTuple):
@@ -36,6 +46,11 @@ CAMPAIGNS = {
     "periodic": Campaign(inputs.periodic_profiles, periodic.profiles),
     "formulas": Campaign(inputs.formulas, periodic.formulas),
     "circle": Campaign(inputs.periodic_peakons, periodic.peakons),
+    "decades": Campaign(hard_peakons.decades, hard_peakons.judge),
+    "wide": Campaign(hard_peakons.wide, hard_peakons.judge),
+    "late": Campaign(hard_peakons.late, hard_peakons.judge),
+    "other-b": Campaign(hard_peakons.other_b, hard_peakons.judge),
+    "circle-signed": Campaign(hard_peakons.circles, hard_peakons.judge),
     "long": Campaign(long_strings.draw, long_strings.judge),
     "exports": Campaign(inputs.any_input, exports.diagnosed),
     "grids": Campaign(grids.draw, grids.judge, grids.run),

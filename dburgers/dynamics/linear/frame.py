@@ -109,8 +109,8 @@ class Frame:
         return scaled_times(times, self.rate)
 
     def restore(self, shots: Snapshots) -> Snapshots:
-        sizes, x, m, s, u, gaps, energy = Snapshots._make(
-            values[:: self.mirror] for values in shots
+        sizes, x, m, s, u, gaps, energy, _ = Snapshots(
+            *(values[:: self.mirror] for values in shots[:-1])  # type: ignore[arg-type]
         )
         sign, speed = self.direction * self.mirror, self.length * self.rate
         x, gaps = self.origin + self.mirror * self.length * x, self.length * gaps

@@ -12,25 +12,28 @@ from typing import NamedTuple
 import numpy as np
 
 from dburgers.dynamics.layout import Snapshots, power_of_two, scaled_times
+from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.scales import top_speed
 from dburgers.numerals import Array, Mask
-from dburgers.peaks import scans
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision
 
 
 class Train(NamedTuple):
-    """Gaps, masses and shocks, and what a time of 1 is on the user's clock."""
+    """Gaps, masses and shocks, and what a time of 1 is on the user's clock.
+
+    With a period, a last gap leads back to the first peakon.
+    """
 
     gaps: Array
     m: Array
     s: Array
     clock: float
+    period: float | None
 
-    def sides(self) -> tuple[float, Array]:
-        """u just left of x_1, and the slope (u_right − u_left) / 2 tanh(l/2) of each gap."""
-        P, Q = scans(q := np.exp(-self.gaps), self.m - self.s, self.m + self.s)
-        return float(Q[0]), (Q[1:] - P[:-1]) * (1 + q) / 2
+    def pieces(self) -> Pieces:
+        columns = np.arange(len(self.m) + 1)
+        return Pieces.of_masses(self.gaps, self.m, self.s, 0.0, columns, self.period)
 
     def keeping(self, kept: Mask) -> "Train":
         """Without the other knots, which must have no mass and no shock."""
@@ -48,7 +51,8 @@ class Frame:
 
     def start(self) -> Train:
         solitons, clock = self.solitons, self.direction / self.rate
-        return Train(solitons.gaps, solitons.m * clock, solitons.s / self.rate, clock)
+        m, s = solitons.m * clock, solitons.s / self.rate
+        return Train(solitons.all_gaps, m, s, clock, solitons.period)
 
     def scaled(self, times: Array) -> Array:
         return scaled_times(times, self.rate)
@@ -56,9 +60,9 @@ class Frame:
     def restore(self, shots: Snapshots) -> Snapshots:
         speed, x = self.direction * self.rate, shots.x + self.solitons.x[0]
         energy = shots.energy * self.rate * self.rate
-        return shots._replace(
-            x=x, m=speed * shots.m, s=self.rate * shots.s, u=speed * shots.u, energy=energy
-        )
+        m, s, u = speed * shots.m, self.rate * shots.s, speed * shots.u
+        logs = shots.logs and (shots.logs[0], shots.logs[1] + math.log(self.rate))
+        return shots._replace(x=x, m=m, s=s, u=u, energy=energy, logs=logs)
 
     def restore_collision(self, event: Collision, columns: int) -> Collision:
         t, x = self.direction * event.t / self.rate, event.x + self.solitons.x[0]

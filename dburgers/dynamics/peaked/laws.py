@@ -4,7 +4,7 @@ import numpy as np
 
 from dburgers.dynamics.measures import energy_law, product_law
 from dburgers.numerals import Array
-from dburgers.peaks import scans
+from dburgers.peaks import energy_of, scans, sides
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 
@@ -16,10 +16,9 @@ def _log_shares(log_gaps: Array) -> Array:
 
 def energy(solitons: Solitons) -> tuple[float, float]:
     """½ ∫ (u² + u_x²) dx of Camassa–Holm, and the size of its terms, which is the same."""
-    q, u = np.exp(-solitons.gaps), solitons.profile.values
-    (P, Q), T = scans(q, solitons.m, solitons.m), np.tanh(solitons.gaps / 2)
-    squares = ((u[1:] + u[:-1]) / 2) ** 2 + ((Q[1:] - P[:-1]) * (1 + q) / 2) ** 2
-    total = float((u[0] ** 2 + u[-1] ** 2) / 2 + squares @ T)
+    gaps = solitons.all_gaps
+    (u, slopes), T = sides(gaps, solitons.m, solitons.s, solitons.period), np.tanh(gaps / 2)
+    total = energy_of(u, T, slopes * slopes * T)
     return total, total
 
 

@@ -16,8 +16,9 @@ _MOST_STAGED = 2000
 
 def top_speed(solitons: Solitons) -> float:
     """The largest |u| at t = 0, or the root of the energy in one gap if a collision is near."""
-    u = solitons.profile
-    stored = np.abs(np.diff(u.values)) / (2 * np.sqrt(np.tanh(solitons.gaps / 2)))
+    u, gaps = solitons.profile, solitons.all_gaps
+    rises = np.diff(u.values, append=u.values[0])[: len(gaps)]
+    stored = np.abs(rises) / (2 * np.sqrt(np.tanh(gaps / 2)))
     gathered = stored.max(initial=0) if solitons.equation.b == 2 else 0
     return float(max((np.abs(u.values) + np.abs(u.s)).max(), gathered))
 

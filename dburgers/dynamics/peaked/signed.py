@@ -13,12 +13,11 @@ from dburgers.dynamics import layout
 from dburgers.dynamics.integrator import Integrator
 from dburgers.dynamics.layout import CollisionLog, Snapshots
 from dburgers.dynamics.peaked.frame import Frame, Train
-from dburgers.dynamics.peaked.ode import log_rates
+from dburgers.dynamics.peaked.pieces import Pieces
+from dburgers.dynamics.peaked.rates import Rates, is_long, log_rates
 from dburgers.dynamics.settings import Settings
 from dburgers.errors import InputError
 from dburgers.numerals import Array
-from dburgers.peaks import Peaks
-from dburgers.profile import sums_from_left
 from dburgers.progress import task
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
@@ -27,43 +26,36 @@ _LARGEST_GROWTH = 1e6  # of the masses; beyond it their sum keeps too few digits
 
 
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
-    integrate = Integrator(settings.ode.for_logarithms())
+    integrate, n = Integrator(settings.ode.for_logarithms()), len(solitons)
 
     def solver(train: Train, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
-        n = len(train.m)
-        for y in _advance(train, solitons, times, integrate).T:
-            gaps, m, none = (
-                train.gaps * np.exp(y[: n - 1]),
-                train.m * np.exp(y[n - 1 : -1]),
-                np.zeros(n),
-            )
-            x = y[-1] + sums_from_left(gaps)
-            yield Snapshots(
-                np.ones(n, dtype=int),
-                x,
-                m,
-                none,
-                Peaks.from_masses(x, gaps, m, none, 0).values,
-                gaps,
-            )
+        rates = log_rates(train.gaps, train.m, solitons.equation.b, is_long(solitons, t))
+        for y in _advance(train, rates, times, integrate).T:
+            logs = np.log(np.abs(np.append(train.gaps, train.m))) + y[:-1]
+            gaps, sizes = np.split(np.exp(logs), [len(train.gaps)])
+            m, columns = np.sign(train.m) * sizes, np.arange(n + 1)
+            pieces = Pieces.of_masses(gaps, m, train.s, y[-1], columns, train.period)
+            yield pieces.snapshot()._replace(logs=(logs[: n - 1], logs[-n:]))
 
     return replace(layout.follow(solitons, t, Frame, solver), evaluations=integrate.evaluations)
 
 
-def _advance(train: Train, solitons: Solitons, times: Array, integrate: Integrator) -> Array:
-    n, b, sizes = len(train.m), solitons.equation.b, np.abs(train.m)
-    rates, ceiling = log_rates(train.gaps, train.m, b), _LARGEST_GROWTH * max(1, sizes.max())
+def _advance(train: Train, rates: Rates, times: Array, integrate: Integrator) -> Array:
+    sizes, masses = np.abs(train.m), slice(len(train.gaps), -1)
+    ceiling = _LARGEST_GROWTH * max(1, sizes.max())
 
     def blowing_up(t: float, y: Array) -> float:
-        return 1 - (sizes * np.exp(y[n - 1 : -1])).max() / ceiling
+        return 1 - (sizes * np.exp(y[masses])).max() / ceiling
 
     blowing_up.terminal = True  # type: ignore[attr-defined]
     with task("Particle ODEs") as update:
-        solution = integrate(rates, np.zeros(2 * n), times, update, blowing_up)
+        solution = integrate(
+            rates, np.zeros(len(train.gaps) + len(sizes) + 1), times, update, blowing_up
+        )
     if solution.status != 1:
         return solution.y
     # The masses grow like one over the time that is left.
-    rest = 1 / rates(solution.y_events[0][0])[n - 1 : -1].max()
+    rest = 1 / rates(solution.y_events[0][0])[masses].max()
     stop = solution.t_events[0][0]
     raise InputError(
         f"t: a peakon and an antipeakon collide at t = {(stop + rest) * train.clock:.10g}, and "

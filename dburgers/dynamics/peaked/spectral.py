@@ -14,7 +14,8 @@ from dburgers.numerals import Array, read_float, rounded
 from dburgers.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.spectral import kernels
-from dburgers.spectral.data import DOUBLE_BITS
+from dburgers.spectral.cost import inversion_seconds, lone_inversion_seconds
+from dburgers.spectral.data import DOUBLE_BITS, FLOAT_BITS
 from dburgers.spectral.inverse import inverted
 from dburgers.spectral.inversion import is_compiled, positions
 from dburgers.spectral.spectrum import Spectrum
@@ -41,11 +42,31 @@ def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
     return Trajectory.positive(solitons, t, x, np.exp(log_m), log_gaps, log_m)
 
 
+def seconds(solitons: Solitons, t: Array, spectrum: Spectrum | None, rtol: float) -> float:
+    """What `follow` will take, or without the spectrum the least that it can."""
+    in_lanes = spectrum is None or _float_residues_do(spectrum, t, rtol)
+    bits = (spectrum and spectrum.data.bits) or FLOAT_BITS
+    if not in_lanes and spectrum and is_compiled(spectrum, bits):  # but one time after the other
+        return len(t) * lone_inversion_seconds(len(solitons), spectrum.end.kind.power)
+    return len(t) * inversion_seconds(len(solitons), bits, int(solitons.equation.b) - 1, in_lanes)
+
+
 def _float_residues_do(spectrum: Spectrum, t: Array, rtol: float) -> bool:
+    bits = spectrum.data.bits
+    return is_compiled(spectrum, bits) and (
+        bits != DOUBLE_BITS or rounds_times_well(spectrum, t, rtol)
+    )
+
+
+def rounds_times_well(spectrum: Spectrum, t: Array, rtol: float) -> bool:
     """Rounding t/λ must not spoil eigenvalues that are known to more than 53 bits."""
-    if not is_compiled(spectrum, bits := spectrum.data.bits):
-        return False
-    return bits != DOUBLE_BITS or (1000 + np.abs(t).max() * spectrum.speeds.max()) * 2.0**-50 < rtol
+    return bool((1000 + np.abs(t).max() * np.abs(spectrum.speeds).max()) * 2.0**-50 < rtol)
+
+
+def later_weights(spectrum: Spectrum, t: Array) -> Wide:
+    """The w_k at each time, without the factor e^{x_1(0)} that they share."""
+    z = spectrum.wide_eigenvalues
+    return spectrum.bare_weights * z * Wide.exp((t[:, None] / z).floats())
 
 
 def _compiled_states(spectrum: Spectrum, t: Array, in_lanes: bool) -> tuple[Array, Array, Array]:
@@ -54,7 +75,7 @@ def _compiled_states(spectrum: Spectrum, t: Array, in_lanes: bool) -> tuple[Arra
     Only the eigenvalues may need more than 53 bits: the string depends mildly on the residues.
     """
     z, kind = spectrum.wide_eigenvalues, spectrum.end.kind
-    weights = (spectrum.bare_weights * z * Wide.exp((t[:, None] / z).floats()))[:, ::-1]
+    weights = later_weights(spectrum, t)[:, ::-1]
     poles = (to_double(spectrum.data.eigenvalues) if spectrum.data.bits == DOUBLE_BITS else z)[::-1]
     if in_lanes:
         mu, ell = kernels.invert_each(kind, poles, weights)

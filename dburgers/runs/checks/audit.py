@@ -13,8 +13,6 @@ from dburgers.numerals import Array, Mask
 from dburgers.runs.checks.conditioning import Yardstick
 from dburgers.runs.history import History
 from dburgers.runs.tracks import Tracks
-from dburgers.spectral.cost import inversion_seconds
-from dburgers.spectral.data import FLOAT_BITS
 from dburgers.spectral.forward import spectrum_for_motion
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
@@ -33,12 +31,9 @@ class Audit:
         self.tested = tested
         self.paths: dict[str, Trajectory] = {}
         self.absent = self.problem.lacking(config.dissipation)  # why a method has no trajectory
-        if self.problem.collides and len(self.solitons) > config.limits.shock_ode_n:
-            self.absent |= dict.fromkeys(
-                sorted({"ode", "second"} - self.absent.keys()),
-                f"the ODE solver restarts at each collision, and n = {len(self.solitons)} is above "
-                f"limits.shock_ode_n = {config.limits.shock_ode_n}",
-            )
+        if excess := self.problem.past_ode_limit(len(self.solitons), config.limits.shock_ode_n):
+            reason = f"the ODE solver takes long over collisions, and {excess}"
+            self.absent |= dict.fromkeys(sorted({"ode", "second"} - self.absent.keys()), reason)
         self.checks: list[Check] = []
         self.skipped: list[Skipped] = []
         self.errors: dict[str, Array] = {}
@@ -105,26 +100,35 @@ class Audit:
                 f"limits.spectral_n = {limits.spectral_n}"
             )
             return
+        if self._is_hopeless():
+            return
         try:
-            seconds = limits.precision_seconds
             self.spectrum = spectrum_for_motion(
-                solitons.without_markers(), self.config.tolerance, seconds
+                solitons.without_markers(), self.config.tolerance, limits.precision_seconds
             )
         except PrecisionError as error:
             self.absent["spectral"] = f"{error}; see limits.precision_seconds and check.tolerance"
             return
-        bits, power = self.spectrum.data.bits or FLOAT_BITS, self.spectrum.end.kind.power
-        cost = self._inversions() * inversion_seconds(len(solitons), bits, power)
-        if self.problem.inverts_each_time and cost > seconds:
+        self._rule_out_costly_inversions()
+
+    def _is_hopeless(self) -> bool:
+        """Whether even the quickest spectral solution is too slow, with nothing else to run."""
+        return "second" in self.absent and self._rule_out_costly_inversions()
+
+    def _rule_out_costly_inversions(self) -> bool:
+        estimate, limit = self.problem.spectral_seconds, self.config.limits.precision_seconds
+        config = self.config
+        cost = (
+            estimate(self.solitons, config.times, self.spectrum, config.tolerance)
+            if estimate
+            else 0
+        )
+        if cost > limit:
             self.absent["spectral"] = (
                 f"an inversion at every time would take about {cost:.3g} s, above "
-                f"limits.precision_seconds = {seconds}; the inversion check takes fewer times"
+                f"limits.precision_seconds = {limit}; the inversion check takes fewer times"
             )
-
-    def _inversions(self) -> float:
-        """One for each time, and about eight for each collision that there may be."""
-        m, ages = self.solitons.m, self.problem.scales.age(self.solitons, self.config.times)
-        return len(ages) + 8 * min((m > 0).sum() * (m < 0).sum(), (m < 0).sum() * (1 + ages.max()))
+        return cost > limit
 
     def fail(self, method: str, reason: str) -> None:
         self.checks.append(Check(f"{method} solver", math.nan, self.config.tolerance, reason))

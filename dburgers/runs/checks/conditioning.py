@@ -75,8 +75,8 @@ class Yardstick:
     def _first_nearby(self, count: int) -> tuple[Trajectory, ...]:
         """Opposite nudges in pairs, since a tie may break on one side only."""
         for k in range(len(self._nearby), count):
-            solitons = nudged(self._solitons, (-1) ** k * self.nudge, seed=k // 2)
             try:
+                solitons = nudged(self._solitons, (-1) ** k * self.nudge, seed=k // 2)
                 self._nearby.append(self._solve(solitons, self._exact.t, self._config.solving))
             except (
                 DBurgersError
@@ -102,4 +102,5 @@ def nudged(solitons: Solitons, size: float, seed: int) -> Solitons:
         s,
         solitons.background,
         solitons.equation,
+        solitons.exact_period if solitons.equation.shape == "peaked" else None,
     )

@@ -27,6 +27,8 @@ def check_laws(audit: Audit) -> None:
     for law in audit.problem.laws:
         if law.needs_energy and path.energy is None:
             audit.skip(f"drift of {law.name}", "a file does not give it")
+        elif law.needs_no_loss and audit.config.dissipation and audit.exact.collisions:
+            audit.skip(f"drift of {law.name}", "dissipation changes it")
         else:
             audit.judge(f"drift of {law.name}", audit.history.reading(law).drift, path.t, note)
     if has_M_k:

@@ -126,12 +126,11 @@ def _peakon_u(pair: _Pair, row: int) -> float:
     """Compare u midway between the peakons and beside each, as a distance between graphs."""
     a, b = pair.a, pair.b
     exact = b.profile(row)
-    middles, widths = (exact.x[1:] + exact.x[:-1]) / 2, np.diff(exact.x)
-    near = np.minimum(widths / 2, 0.5)
-    points = np.concatenate(
-        [exact.x[:1] - 0.5, middles, exact.x[:-1] + near, exact.x[1:] - near, exact.x[-1:] + 0.5]
-    )
-    room = np.concatenate([[0.5], widths / 2, near, near, [0.5]])
+    x = np.append(exact.x, exact.x[0] + exact.period) if exact.period else exact.x
+    middles, widths = (x[1:] + x[:-1]) / 2, np.diff(x)
+    near, outside = np.minimum(widths / 2, 0.5), x[:0] if exact.period else x[[0, -1]] + [-0.5, 0.5]
+    points = np.concatenate([middles, x[:-1] + near, x[1:] - near, outside])
+    room = np.concatenate([widths / 2, near, near, np.full(len(outside), 0.5)])
     length = np.maximum(pair.lengths[row], pair.far * np.abs(points))
     slopes = np.abs(exact(points + room / 2) - exact(points - room / 2)) / room
     error = pair.unexplained(lambda path: path.profile(row)(points))
@@ -151,7 +150,8 @@ def blur(path: Trajectory, row: int, points: Array, rounding: float) -> Array | 
     if not rounding:
         return 0.0
     x, m = path.x[row], np.abs(path.m[row])
-    terms = wave_of(path.equation).from_masses(x, np.exp(path.log_gaps[row]), m, 0 * m, 0)
+    period = path.period if path.equation.shape == "peaked" else None
+    terms = wave_of(path.equation).from_masses(x, np.exp(path.log_gaps[row]), m, 0 * m, 0, period)
     return rounding * terms(points) + 4 * m @ np.spacing(np.abs(x))
 
 
@@ -181,15 +181,16 @@ def collision_distance(a: Trajectory, b: Trajectory, nearby: Sequence[Trajectory
 
 def _closings(path: Trajectory) -> dict[tuple[int, int, int], float]:
     """The times, by the direction of time, the gap, and how often it has closed before."""
+    count = path.x.shape[1]  # the last gap is that across the seam of a circle
     if path.equation.has_shocks or path.dissipation == 1:  # what has merged is listed again
-        times = np.full(path.log_gaps.shape[1], np.nan)
+        times = np.full(count, np.nan)
         for collision in reversed(path.collisions):
-            times[collision.first : collision.last] = collision.t
+            times[np.arange(collision.first, collision.last) % count] = collision.t
         return {(1, gap, 0): t for gap, t in enumerate(times.tolist()) if t == t}
     found, counts = {}, Counter[tuple[int, int]]()
     for collision in sorted(path.collisions, key=lambda c: abs(c.t)):
         for gap in range(collision.first, collision.last):
-            place = 1 if collision.t > 0 else -1, gap
+            place = 1 if collision.t > 0 else -1, gap % count
             found[*place, counts[place]] = collision.t
             counts[place] += 1
     return found

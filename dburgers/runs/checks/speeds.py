@@ -45,7 +45,7 @@ def check_speeds(audit: Audit) -> None:
     if not len(rows):
         return audit.skip(CONSTANT, "no time but t = 0 is clear of the collisions")
     rows, start = (
-        rows[spread(len(rows), _MOST_TIMES)],
+        rows[spread(len(rows), _affordable(audit, _MOST_TIMES))],
         _speeds(audit.solitons.gaps, audit.solitons.m),
     )
     errors = [
@@ -53,6 +53,11 @@ def check_speeds(audit: Audit) -> None:
         for row in rows
     ]
     audit.judge(CONSTANT, np.array(errors), path.t[rows], f"as speeds, {at_times(len(rows))}")
+
+
+def _affordable(audit: Audit, count: int) -> int:
+    """Each set of speeds costs O(n³)."""
+    return min(count, max(5, int(5e9 / len(audit.solitons) ** 3)))
 
 
 def _check_each_collision(audit: Audit, path: Trajectory, speed: float) -> None:
@@ -64,7 +69,7 @@ def _check_each_collision(audit: Audit, path: Trajectory, speed: float) -> None:
     t = np.concatenate([thirds.ravel(), edges[1:-1], [0], path.t])
     again = audit.problem.solvers["ode"](audit.solitons, t, audit.config.solving)
     long = np.flatnonzero(is_long)
-    long = long[spread(len(long), _MOST_COLLISIONS)]
+    long = long[spread(len(long), _affordable(audit, _MOST_COLLISIONS))]
     if len(long):
         starts = [2 * k if k else 3 * len(groups) + 2 for k in long]
         errors = [
@@ -82,7 +87,7 @@ def _check_each_collision(audit: Audit, path: Trajectory, speed: float) -> None:
     clear = np.flatnonzero(is_long[:-1] & is_long[1:])
     if not len(clear):
         return audit.skip(LOSS, "no collision is clear of the others and of the last time")
-    clear, errors = clear[spread(len(clear), _MOST_COLLISIONS)], []
+    clear, errors = clear[spread(len(clear), _affordable(audit, _MOST_COLLISIONS))], []
     for k in clear:
         before, after = ((_speeds_at(again, row) ** 2).sum() for row in (2 * k + 1, 2 * k + 2))
         gathered = before - _energy_beside(again, thirds.size + k, groups[k])

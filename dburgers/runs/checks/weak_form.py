@@ -1,93 +1,137 @@
-"""A solution of Degasperis–Procesi against the weak form of the equation, which knows no particles.
+"""Peakons against the weak form of their equation, which knows no particles.
 
 The test function (1 − ∂²) e^{−ikx} turns u_t + (u²/2 + P)_x = 0 into
 
-    (1 + k²) d/dt ∫ u e^{−ikx} dx = −ik (2 + k²/2) ∫ u² e^{−ikx} dx.
+    (1 + k²) d/dt ∫ u e^{−ikx} dx = −(ik/2) ∫ ((1 + b + k²) u² + (3 − b) u_x²) e^{−ikx} dx.
 
-This holds across shocks exactly if they move at the right speed. Both sides are integrated by
-quadrature from u alone, over short stretches of time that end at the collisions.
+This holds across shocks exactly if they move at the right speed. Both sides come from the values
+of u alone: in closed form over x, and by quadrature over short stretches of time that end at the
+collisions. So it shares nothing with the solvers, and is the witness where they are all there is.
 """
+
+from functools import partial
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from dburgers.dynamics.measures import relative
 from dburgers.numerals import Array, spread
+from dburgers.peaks import all_gaps
 from dburgers.progress import steps
 from dburgers.runs.checks.audit import Audit
-from dburgers.waves import Wave
+from dburgers.trajectory import Trajectory
 
 NAME = "ode vs the weak form"
 _WAVE_NUMBERS = np.array([0.4, 1.0, 1.7])
 _MOST_STRETCHES = 24
-_COARSE, _FINE, _IN_SPACE = leggauss(6), leggauss(10), leggauss(20)
-_CUTS = np.array([0, 2, 6, 14, 22, 30, 38])  # from each knot; u is below rounding farther out
+_COARSE, _FINE = leggauss(6), leggauss(10)
+_MOST_VALUES = 1_000_000  # n × times
+_OLDEST = 100  # on a circle, a later stretch would cost as much as another whole solve
+_FAINT = 1e-5  # of the masses; where they cancel to a smaller u, it is mostly rounding
+_NEAR = 1e-3  # over the speed; so near a collision, float64 holds too few digits of ∫ u_x² dx
 
 
 def check_weak_form(audit: Audit) -> None:
     """A file gives u at its own times only, so for a file this tests the reference."""
     solitons, exact = audit.solitons, audit.exact
-    if not exact.t.any():
-        return audit.skip(NAME, "there is no time but the start")
+    if audit.reference != "second":  # the spectral solution is a witness already
+        return None
     if audit.skips(NAME, "ode"):
-        return
-    method = "ode" if audit.tested == "ode" else audit.reference
-    low, high = _stretches(audit, method)
+        return None
+    method, k = "ode" if audit.tested == "ode" else audit.reference, _wave_numbers(solitons.period)
+    low, high = _stretches(audit, method, k.max())
+    if not len(low):
+        return audit.skip(NAME, "there is no time but the start")
     nodes = np.concatenate([[-1, 1], _COARSE[0], _FINE[0]])
     t = np.clip((low + high) / 2 + (high - low) / 2 * nodes[:, None], low, high)
     t[0], t[1] = low, high
-    path = audit.problem.solvers[method](solitons, np.append(t.T, exact.t), audit.config.solving)
-    errors = []
-    for k in steps("Weak form", len(low)):
-        waves = [path.profile(k * len(nodes) + j) for j in range(len(nodes))]
-        errors.append(_residual(waves, high[k] - low[k]))
-    note = f"over {len(low)} stretches of time, at {len(_WAVE_NUMBERS)} wave numbers"
-    audit.judge(
-        NAME if method == "ode" else "the reference vs the weak form", np.array(errors), high, note
-    )
+    ends = low[:0] if solitons.period else exact.t[[exact.t.argmin(), exact.t.argmax()]]
+    path = audit.problem.solvers[method](solitons, np.append(t.T, ends), audit.config.solving)
+    least = _FAINT * np.abs(solitons.m).max() * min(1, solitons.period or 1)
+    errors = [
+        _residual(path.take(slice(j * len(nodes), (j + 1) * len(nodes))), k, least)
+        for j in steps("Weak form", len(low))
+    ]
+    note = f"over {len(low)} stretches of time, at {len(k)} wave numbers"
+    name = NAME if method == "ode" else "the reference vs the weak form"
+    return audit.judge(name, np.array(errors), high, note)
 
 
-def _stretches(audit: Audit, method: str) -> tuple[Array, Array]:
+def _wave_numbers(period: float | None) -> Array:
+    if not period:
+        return _WAVE_NUMBERS
+    return np.maximum(np.rint(_WAVE_NUMBERS * period / (2 * np.pi)), [1, 2, 3]) * 2 * np.pi / period
+
+
+def _stretches(audit: Audit, method: str, k: float) -> tuple[Array, Array]:
     """The start and the end of each. Half of them end or begin at a collision."""
-    t, collisions = audit.exact.t, audit.paths[method].collisions
-    first, last = min(t.min(), 0), max(t.max(), 0)
-    speed = audit.problem.scales.speed(audit.solitons, t)[0]
-    events = np.unique([first, 0, last, *(min(c.t, last) for c in collisions)])
-    chosen = events[spread(len(events), _MOST_STRETCHES // 4)]
-    starts = np.append(chosen, np.linspace(first, last, _MOST_STRETCHES // 2 + 1))
-    reach = 0.5 / speed if speed else np.inf
+    solitons, t = audit.solitons, audit.exact.t
+    speed = audit.problem.scales.speed(solitons, t)[0] or 1.0
+    oldest = _OLDEST / speed if solitons.period else np.inf
+    first, last = max(min(t.min(), 0), -oldest), min(max(t.max(), 0), oldest)
+    collisions = np.clip([c.t for c in audit.paths[method].collisions], first, last)
+    events = np.unique([first, 0, last, *collisions])
+    count = int(np.clip(_MOST_VALUES / (18 * len(solitons)), 1, _MOST_STRETCHES))
+    chosen = events[spread(len(events), count // 4)] if count >= 8 else events[:0]
+    starts = np.append(chosen, np.linspace(first, last, count // 2 + 2)[:-1])
+    reach = 0.5 / speed * min(1, _WAVE_NUMBERS[-1] / k)
     following = events[np.minimum(np.searchsorted(events, starts, side="right"), len(events) - 1)]
     earlier = events[np.maximum(np.searchsorted(events, chosen) - 1, 0)]
     low = np.append(starts, np.maximum(earlier, chosen - reach))
     high = np.append(np.minimum(following, starts + reach), chosen)
-    return tuple(np.unique([low[low < high], high[low < high]], axis=1))
+    least = _NEAR * reach if solitons.equation.b != 3 and len(collisions) else 0
+    is_long = high - low > least
+    return tuple(np.unique([low[is_long], high[is_long]], axis=1))
 
 
-def _residual(waves: list[Wave], duration: float) -> float:
-    """The waves are at the two ends of the stretch, and then at the nodes of the two rules."""
-    k, origin = _WAVE_NUMBERS, waves[0].x[0]
-    u, square, size = map(
-        np.array, zip(*(_transforms(wave, origin) for wave in waves), strict=True)
+def _residual(path: Trajectory, k: Array, least: float) -> float:
+    """The path is at the two ends of the stretch, and then at the nodes of the two rules."""
+    u, flux, size = map(
+        np.array, zip(*map(partial(_transforms, path, k), range(len(path.t))), strict=True)
     )
-    fluxes = np.split(-1j * k * (2 + k * k / 2) / (1 + k * k) * square[2:], [len(_COARSE[0])])
+    fluxes, duration = np.split(flux[2:], [len(_COARSE[0])]), path.t[1] - path.t[0]
     coarse, fine = (
-        duration / 2 * rule[1] @ flux for rule, flux in zip((_COARSE, _FINE), fluxes, strict=True)
+        duration / 2 * rule[1] @ part for rule, part in zip((_COARSE, _FINE), fluxes, strict=True)
     )
     # What the two rules differ by is no fault of the solution, and neither is the rounding of x.
-    rounding = 8 * np.spacing(np.abs(waves[0].x).max()) * size.max()
+    rounding = 8 * k * np.spacing(np.abs(path.x).max()) * size.max()
     error = np.maximum(np.abs(u[1] - u[0] - fine) - np.abs(fine - coarse) - rounding, 0)
-    return float(relative(error, size.max()).max())
+    return float(relative(error, max(size.max(), least)).max())
 
 
-def _transforms(u: Wave, origin: float) -> tuple[Array, Array, float]:
-    """∫ u e^{−ikx} dx and ∫ u² e^{−ikx} dx for each k, and ∫ |u| dx."""
-    halfway = np.diff(u.x, prepend=-np.inf, append=np.inf) / 2
-    cuts = np.unique(
-        [u.x - np.minimum.outer(_CUTS, halfway[:-1]), u.x + np.minimum.outer(_CUTS, halfway[1:])]
+def _transforms(path: Trajectory, k: Array, row: int) -> tuple[Array, Array, float]:
+    """∫ u e^{−ikx} dx for each k, its rate by the equation, and the size of u.
+
+    Between knots u'' = u, and so (u²)'' = 4u² + 2C with the constant C = u_x² − u².
+    """
+    wave, b, k = path.profile(row), path.equation.b, k[:, None]
+    x, before, after = wave.x - path.x[0, 0], wave.values + wave.s, wave.values - wave.s
+    narrow = np.exp(path.log_gaps[row][path.alive[row, 1:]])  # which differences of x would round
+    gaps = np.where(narrow < 1e-3, narrow, np.diff(wave.x))
+    if path.period:
+        gaps, before = all_gaps(gaps, path.period), np.append(before, before[0])
+    n = len(gaps)
+    mean, d, T = (before[1:] + after[:n]) / 2, (before[1:] - after[:n]) / 2, np.tanh(gaps / 2)
+    slope = np.divide(d, T, out=np.zeros(n), where=gaps > 1e-14)  # a narrower rise is rounding
+    phases, cos, sin = (
+        np.exp(-1j * k * (x[:n] + gaps / 2)),
+        *(f(k * gaps / 2) for f in (np.cos, np.sin)),
     )
-    half = np.diff(cuts)[:, None] / 2
-    half[half > _CUTS[-1]] = 0
-    x = (cuts[:-1, None] + half * (1 + _IN_SPACE[0])).ravel()
-    values, phases = u(x), np.exp(-1j * np.outer(x - origin, _WAVE_NUMBERS))
-    weighted = values * (half * _IN_SPACE[1]).ravel()
-    return weighted @ phases, (weighted * values) @ phases, np.abs(weighted).sum()
+
+    def across(even: Array, odd: Array) -> Array:
+        """[f e^{−ikx}] over the pieces, where f is even ± odd at their ends."""
+        return (2 * phases * (odd * cos - 1j * even * sin)).sum(axis=1, keepdims=True)
+
+    u = across(slope + 1j * k * mean, mean * T + 1j * k * d) / (1 + k * k)
+    constant = 1j / k * across((slope * slope - mean * mean) * (1 - T * T), 0 * T)
+    even = 2 * mean * (slope + d * T) + 1j * k * (mean * mean + d * d)
+    odd = 2 * (mean * mean * T + d * slope) + 2j * k * mean * d
+    square = (across(even, odd) - 2 * constant) / (4 + k * k)
+    size = (np.abs(mean + d) + np.abs(mean - d)) @ T
+    for value, place, side in () if path.period else ((before[0], x[0], -1), (after[-1], x[-1], 1)):
+        tail = value * np.exp(-1j * k * place)
+        u, square = u + tail / (1 + side * 1j * k), square + value * tail / (2 + side * 1j * k)
+        size += abs(value)
+    gathered = np.sqrt(slope * d).max(initial=0) if b != 3 else 0  # u may vanish at a collision
+    flux = -0.5j * k * ((4 + k * k) * square + (3 - b) * constant) / (1 + k * k)
+    return u.ravel(), flux.ravel(), size + gathered * min(1, path.period or 1)

@@ -168,9 +168,7 @@ def _obstacle(settings: Config, solitons: Solitons, times: int) -> str:
     n, limits, problem = len(solitons), settings.limits, problem_of(solitons)
     if n * times > limits.values:
         return f"{n} solitons at {times} times are past limits.values; grade fewer times"
-    if problem.collides and not problem.has_closed_form and n > limits.shock_ode_n:
-        return f"n = {n} is above limits.shock_ode_n = {limits.shock_ode_n}"
-    return ""
+    return "" if problem.has_closed_form else problem.past_ode_limit(n, limits.shock_ode_n)
 
 
 def _by_time(grids: list[Grid]) -> list[list[Grid]]:

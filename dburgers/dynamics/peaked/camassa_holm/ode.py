@@ -1,15 +1,16 @@
 """solve_ivp through the collisions of Camassa–Holm, in variables that stay regular there.
 
-The unknowns are x_1, u_1, and for each gap v and η, where l = 2v², T = tanh v², ξ = v √(T/v²) and
-u rises by 2ξη across it. With ū the mean of u at its ends, and u_t + u u_x = −P_x,
+Each gap has v and η, where l = 2v², T = tanh v², ξ = v √(T/v²) and u rises by 2ξη across it. With
+ū the mean of u at its ends, and u_t + u u_x = −P_x,
 
     v' = η √(T/v²) / 2          η' = ξ (ū² (1 − T²/2) + η² T/2 − P̄)
 
 where P̄ is the mean of P at its ends. A collision is a simple zero of v, and η² is the energy that
-gathers there.
+gathers there. The load ξ_{k−1} m_k ξ_k of a peakon grows at the rate u_k (T_k − T_{k−1}) / 2.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,157 +19,167 @@ from dburgers.arithmetic.locks import cached_property
 from dburgers.dynamics import layout
 from dburgers.dynamics.integrator import Integrator
 from dburgers.dynamics.layout import CollisionLog, Snapshots
-from dburgers.dynamics.legs import CLOSED, march
-from dburgers.dynamics.peaked.camassa_holm.markers import Markers, State
+from dburgers.dynamics.legs import CLOSED, Leg, march
+from dburgers.dynamics.peaked.calm import Course
 from dburgers.dynamics.peaked.frame import Frame, Train
 from dburgers.dynamics.peaked.laws import energy
+from dburgers.dynamics.peaked.pieces import Pieces
+from dburgers.dynamics.peaked.rates import Floats, Rates, bound, is_long, spread
 from dburgers.dynamics.settings import Settings
-from dburgers.numerals import Array, Indices, Mask
-from dburgers.peaks import masses_of, scans
-from dburgers.profile import sums_from_left
+from dburgers.numerals import Array, Mask
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
+
+_SPAN = 2.0  # over the speed; within it, an error in a small mass grows at most e² times
 
 
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
     integrate, alpha = Integrator(settings.ode), settings.dissipation
+    course = Course(2, is_long(solitons, t), _steep_leg, alpha)
 
     def solver(train: Train, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
-        if not train.m.any():
-            return at_rest(train, times)
-        return march(_Leg.first(Markers(train), alpha), times, log, integrate)
+        return march(course.leg(train.pieces(), 0.0), times, log, integrate)
 
     path = layout.follow(solitons, t, Frame, solver, energy(solitons)[0], alpha)
     return replace(path, evaluations=integrate.evaluations)
 
 
-def at_rest(train: Train, times: Array) -> Iterator[Snapshots]:
-    """u = 0 stays so."""
-    zeros, sizes = np.zeros(len(train.m)), np.ones(len(train.m), dtype=int)
-    return (
-        Snapshots(sizes, sums_from_left(train.gaps), zeros, zeros, zeros, train.gaps) for _ in times
-    )
+def _rates(y: Floats, out: Floats, units: Floats, n: int) -> None:
+    """For v, η, the changes in the logarithms of the loads, u_1 and x_1, each in its unit."""
+    gaps, length = (len(y) - n - 2) // 2, 0.0
+    u, T, root, q, a, c = y.copy(), y.copy(), y.copy(), y.copy(), y.copy(), y.copy()
+    u[0] = y[len(y) - 2] * units[len(y) - 2]
+    for j in range(gaps):
+        v, eta = y[j] * units[j], y[gaps + j] * units[gaps + j]
+        square = max(v * v, 1e-300)
+        q[j], length = math.exp(-2 * square), length + 2 * square
+        T[j] = t = (1 - q[j] if square > 0.25 else -math.expm1(-2 * square)) / (1 + q[j])
+        root[j] = math.sqrt(t / square)
+        d = v * root[j] * eta
+        u[j + 1], mean = u[j] + 2 * d, u[j] + d
+        even, odd = eta * eta + mean * mean * t * (2 - t * t), 2 * mean * d * t * t
+        a[j + 1], c[j] = (even + odd) / (2 + 2 * t), (even - odd) / (2 + 2 * t)
+    a[0], c[gaps] = u[0] * u[0] / 4, u[gaps] * u[gaps] / 4
+    spread(q, a, c, gaps, length if gaps == n else 0.0)
+    for j in range(gaps):
+        v, eta = y[j] * units[j], y[gaps + j] * units[gaps + j]
+        mean, P = (u[j] + u[j + 1]) / 2, (a[j] + c[j] + a[j + 1] + c[j + 1]) / 2
+        pull = mean * mean * (1 - T[j] * T[j] / 2) + eta * eta * T[j] / 2 - P
+        out[j], out[gaps + j] = eta * root[j] / 2 / units[j], v * root[j] * pull / units[gaps + j]
+    left = T[gaps - 1] if gaps == n else 1.0
+    for k in range(n):
+        right = T[k] if k < gaps else 1.0
+        out[2 * gaps + k], left = u[k] * (right - left) / 2, right
+    out[len(y) - 2], out[len(y) - 1] = (a[0] - c[0]) / units[len(y) - 2], u[0]
 
 
-def _geometry(v: Array) -> tuple[Array, Array]:
-    """T and √(T/v²)."""
-    square = np.maximum(v * v, 1e-300)
-    T = np.tanh(square)
-    return T, np.sqrt(T / square)
+def _xi(gaps: Array) -> Array:
+    return np.sqrt(np.tanh(gaps / 2))
+
+
+def _steep_leg(course: Course, pieces: Pieces, t: float) -> Leg:
+    if (pieces.stretch == 1).all():  # as masses give them
+        pieces = pieces.with_stretch(_xi(pieces.gaps))
+    return (_Leg if course.dissipation else _ConservativeLeg)(course, pieces, t)
 
 
 @dataclass(frozen=True)
 class _Leg:
-    """The unknowns are v, η, u_1, and the changes in x_1 and in the turns of any markers.
+    """The stretch of its pieces is ξ, and their tilt η. It ends at a collision."""
 
-    v is positive at the start. `kept` lists the gaps that a dissipation of 1 has not removed.
-    """
-
-    markers: Markers
-    dissipation: float
-    kept: Indices
-    v: Array
-    eta: Array
-    u: float
+    course: Course
+    initial: Pieces
     t: float
-    x: float
-    turns: Array
 
-    @classmethod
-    def first(cls, markers: Markers, dissipation: float) -> "_Leg":
-        v, (u, slopes) = np.sqrt(markers.core.gaps / 2), markers.core.sides()
-        eta, turns = slopes * v * _geometry(v)[1], np.zeros(len(v) + 2)
-        return cls(markers, dissipation, np.arange(len(v)), v, eta, u, 0.0, markers.offset, turns)
+    @cached_property
+    def _speed(self) -> float:
+        """u may vanish at a collision, when all the energy is in η."""
+        return max(self.initial.speed, np.abs(self.initial.tilt).max())
 
     @property
     def span(self) -> float:
-        return 9 * self.t + 4
+        return _SPAN / self._speed
+
+    @cached_property
+    def _v(self) -> Array:
+        return np.sqrt(self.initial.gaps / 2)
 
     @cached_property
     def _units(self) -> Array:
         """A narrow gap between masses of one sign has a small v and a small η."""
-        size = np.minimum(self.v + np.abs(self.eta), 1)
-        return np.concatenate([size, size, np.ones(2 + (len(size) + 2) * bool(self.markers))])
+        size = np.minimum(self._v + np.abs(self.initial.tilt) / self._speed, 1)
+        ones = np.ones(len(self.initial.s))
+        return np.concatenate([size, size * self._speed, ones, [self._speed, 1]])
 
     def start(self) -> Array:
-        y = np.concatenate([self.v, self.eta, [self.u]])
-        return np.pad(y, (0, len(self._units) - len(y))) / self._units
+        pieces = self.initial
+        return np.concatenate([self._v, pieces.tilt, pieces.s, [pieces.u, 0]]) / self._units
 
-    def _state(self, y: Array) -> tuple[Array, Array, Array, Array, Array]:
-        """v, η, T, √(T/v²), and u at each peakon."""
-        y, count = y * self._units, len(self.v)
-        v, eta = y[:count], y[count : 2 * count]
-        T, root = _geometry(v)
-        return v, eta, T, root, y[2 * count] + sums_from_left(2 * v * root * eta)
-
-    def rates(self, y: Array) -> Array:
-        v, eta, T, root, u = self._state(y)
-        xi, mean, q = v * root, (u[1:] + u[:-1]) / 2, np.exp(-2 * v * v)
-        square, T2, eta2 = mean * mean, T * T, eta * eta
-        even, odd, half = eta2 + square * T * (2 - T2), 2 * mean * xi * eta * T2, 0.5 / (1 + T)
-        a, c = scans(
-            q,
-            np.append(u[0] ** 2 / 4, (even + odd) * half),
-            np.append((even - odd) * half, u[-1] ** 2 / 4),
-        )
-        P = a + c
-        pull = xi * (square * (1 - T2 / 2) + eta2 * T / 2 - (P[1:] + P[:-1]) / 2)
-        parts: list[Array | list[float]] = [eta * root / 2, pull, [a[0] - c[0], u[0]]]
-        if self.markers:
-            parts += [[-u[0]], (q * u[:-1] - u[1:]) / (1 + q), [-u[-1]]]
-        return np.concatenate(parts) / self._units
+    @cached_property
+    def rates(self) -> Rates:
+        return bound(_rates, self.course.is_compiled, self._units, len(self.initial.s))
 
     def pace(self) -> float:
-        closing = self.eta < 0
-        return float((-self.eta[closing] / self.v[closing]).max(initial=1))
+        closing = self.initial.tilt < 0
+        return float((-self.initial.tilt[closing] / self._v[closing]).max(initial=self._speed))
 
     def openness(self, y: Array) -> Array:
         """A gap that has just closed is opening, so η keeps this positive."""
-        count = len(self.v)
+        count = len(self._v)
         return y[:count] + np.maximum(y[count : 2 * count], 0)
 
-    def _positions(self, y: Array) -> Array:
-        return self.x + y[2 * len(self.v) + 1] + sums_from_left(2 * self._state(y)[0] ** 2)
-
-    def _turns(self, y: Array) -> Array:
-        turns = self.turns.copy()
-        if self.markers:
-            turns[np.concatenate([[0], self.kept + 1, [-1]])] += y[2 * len(self.v) + 2 :]
-        return turns
+    def _pieces(self, y: Array) -> Pieces:
+        """v and η may both change their signs, so v is made positive again."""
+        start, count, y = self.initial, len(self._v), y * self._units
+        signs, gaps = np.where(y[:count] < 0, -1.0, 1.0), 2 * y[:count] ** 2
+        xi, eta = _xi(gaps), signs * y[count : 2 * count]
+        loads = start.loads * np.exp(y[2 * count : -2]) * np.multiply(*start.beside(signs, 1))
+        rises, x = 2 * xi * eta, start.x + y[-1]
+        return Pieces(gaps, rises, xi, eta, start.s, loads, y[-2], x, start.columns, start.period)
 
     def snapshot(self, y: Array, t: float) -> Snapshots:
-        v, eta, T, root, u = self._state(y)
-        is_open, mean = np.abs(v) > CLOSED * min(t, 1e3) * np.abs(eta), (u[1:] + u[:-1]) / 2
-        lost = self.dissipation * (~is_open & (eta < 0))
-        total = (u[0] ** 2 + u[-1] ** 2) / 2 + (mean * mean * T + (1 - lost) * eta * eta).sum()
-        m = masses_of(u[0], u[-1], (eta / (v * root))[is_open], (mean * T)[is_open])
-        gaps, still_open = np.zeros(len(self.turns) - 2), np.zeros(len(self.turns) - 2, dtype=bool)
-        gaps[self.kept], still_open[self.kept] = 2 * v * v * is_open, is_open
-        own = np.searchsorted(self.kept, np.arange(len(gaps) + 1))
-        state = State(self._positions(y)[own], gaps, still_open, m, u[own], self._turns(y), total)
-        return self.markers.snapshot(state)
+        """A time within rounding of a collision shows the peakons as one."""
+        pieces = self._pieces(y)
+        closed = ~(pieces.stretch > CLOSED * min(t, 1e3) * np.abs(pieces.tilt))
+        lost = self.course.dissipation * (pieces.tilt[closed & (pieces.tilt < 0)] ** 2).sum()
+        return pieces.merged(closed, False).reconciled().snapshot(pieces.energy() - lost)
 
-    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> "_Leg":
-        (v, eta, _, _, u), alpha, x = self._state(y), self.dissipation, self._positions(y)
-        real, edges = self.markers.real, np.concatenate([[-1], self.kept, [len(self.turns) - 2]])
-        for j in np.flatnonzero(closed):
-            log.add(
-                t,
-                x[j],
-                real[edges[j] + 1],
-                real[edges[j + 1] + 1],
-                real[edges[j + 2]],
-                alpha * eta[j] ** 2,
-            )
-        v, eta = np.where(closed, 0, v), np.where(closed, np.abs(eta) * (1 - alpha) ** 0.5, eta)
-        stays = ~closed | (alpha < 1)
-        return replace(
-            self,
-            kept=self.kept[stays],
-            v=v[stays],
-            eta=eta[stays],
-            u=u[0],
-            t=t,
-            x=x[0],
-            turns=self._turns(y),
+    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> Leg:
+        pieces, alpha = self._pieces(y), self.course.dissipation
+        for j in np.flatnonzero(closed).tolist():
+            pieces.record(log, t, j, alpha * pieces.tilt[j] ** 2)
+        if alpha == 1:
+            return self.course.leg(pieces.merged(closed, False).reconciled(), t)
+        factors = np.where(closed, np.sign(pieces.tilt) * (1 - alpha) ** 0.5, 1)
+        pieces = replace(
+            pieces,
+            **{name: getattr(pieces, name) * ~closed for name in ("gaps", "rises", "stretch")},
+            tilt=pieces.tilt * factors,
+            loads=pieces.loads * np.multiply(*pieces.beside(factors, 1)),
         )
+        return self.course.leg(pieces.reconciled(), t)
+
+
+class _ConservativeLeg(_Leg):
+    """It runs on through its collisions, and finds them afterwards."""
+
+    def pace(self) -> float:
+        return self._speed
+
+    def openness(self, y: Array) -> Array:
+        count = len(self._v)
+        return super().openness(y * np.resize(np.where(y[:count] < 0, -1, 1), len(y)))
+
+    def look_back(
+        self, steps: Array, y_at: Callable[[Array | float], Array], log: CollisionLog
+    ) -> None:
+        """Log each change of the sign of a v, between the times `steps` since the start."""
+        from scipy.optimize import brentq
+
+        is_negative = y_at(steps)[: len(self._v)] < 0
+        found = [
+            (brentq(lambda t, j: y_at(t)[j], *steps[k : k + 2], (j,), 1e-300, 1e-15), j)
+            for j, k in np.argwhere(np.diff(is_negative)).tolist()
+        ]
+        for t, j in sorted(found):
+            self._pieces(y_at(t)).record(log, self.t + t, j)

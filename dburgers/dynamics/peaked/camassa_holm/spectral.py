@@ -5,31 +5,31 @@ left of a gap counts its collisions, and brackets each of them in time.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from fractions import Fraction
-from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
-from flint import arb
 
-from dburgers.arithmetic.precision import Dyadic, to_arb, to_wide, working_precision
 from dburgers.dynamics import layout
 from dburgers.dynamics.layout import CollisionLog, Snapshots
+from dburgers.dynamics.peaked.camassa_holm.inversions import Inversions, Rows
 from dburgers.dynamics.peaked.camassa_holm.markers import Markers, State
-from dburgers.dynamics.peaked.camassa_holm.ode import at_rest
 from dburgers.dynamics.peaked.frame import Frame, Train
 from dburgers.dynamics.peaked.laws import energy
+from dburgers.dynamics.peaked.rates import is_long
+from dburgers.dynamics.peaked.spectral import rounds_times_well
 from dburgers.dynamics.settings import Settings
-from dburgers.numerals import Array, Indices
-from dburgers.progress import steps
+from dburgers.numerals import Array, Indices, Mask, read_float
+from dburgers.peaks import energy_of, masses_of
 from dburgers.solitons import Solitons
-from dburgers.spectral.inverse import inverted
-from dburgers.spectral.inversion import WallString, positions
+from dburgers.spectral.cost import inversion_seconds
+from dburgers.spectral.data import DOUBLE_BITS
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
 
 _TOUCHING = 2.0**-44  # a time this near to a collision, relatively, shows the two as one
-_EPS = float(np.finfo(float).eps)
+_SETTLED = 1e-14  # Newton's step squared, against the time
+_MOST_GAP_BITS = 36  # closer eigenvalues leave 106 bits too little to lose
+_PROBES_PER_COLLISION = 2
 
 
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
@@ -37,105 +37,143 @@ def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
 
     def solver(train: Train, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
         if spectrum is None:
-            return at_rest(train, times)
-        return _Flow(spectrum, train, solitons.exact_x[0]).snapshots(times, log)
+            return (train.pieces().snapshot() for _ in times)  # u = 0 stays so
+        in_lanes = _lanes_do(solitons, t, spectrum, read_float(settings.rtol, "rtol"))
+        inversions = Inversions(spectrum, solitons.exact_x[0], train.clock, in_lanes)
+        return _snapshots(inversions, Markers(train), times, log)
 
     return layout.follow(solitons, t, Frame, solver, energy(solitons)[0])
 
 
-@dataclass(frozen=True)
-class _Signs:
-    """For each gap: the number of positive masses left of it, and the gap itself."""
+def seconds(solitons: Solitons, t: Array, spectrum: Spectrum | None, rtol: float) -> float:
+    """What `follow` will take, or without the spectrum the least that it can."""
+    in_lanes = spectrum is None or _lanes_do(solitons, t, spectrum, rtol)
+    bits = spectrum.data.bits if spectrum and not in_lanes else None
+    count = len(t) + _PROBES_PER_COLLISION * _likely_collisions(solitons, t)
+    return count * inversion_seconds(len(solitons), bits or DOUBLE_BITS, 1, in_lanes)
 
-    counts: Indices
-    gaps: Array
+
+def _likely_collisions(solitons: Solitons, t: Array) -> int:
+    """As many as if each peakon went its way at the typical speed."""
+    x, m = solitons.x, solitons.m
+    speed, ahead, total = np.abs(m).mean() * 1.2, x[m < 0], 0
+    for way in speed * np.array([max(t.max(), 0), min(t.min(), 0)]):
+        met = np.searchsorted(ahead, x[m > 0] + way) - np.searchsorted(ahead, x[m > 0])
+        total += int(np.abs(met).sum())
+    return total
 
 
-class _Flow:
-    """In the units of the frame, whose time runs forward."""
+def _lanes_do(solitons: Solitons, t: Array, spectrum: Spectrum, rtol: float) -> bool:
+    is_worth_it = is_long(solitons, t) or len(solitons) ** 2 * len(t) > 500_000
+    has_digits = spectrum.data.bits == DOUBLE_BITS or spectrum.gap_bits <= _MOST_GAP_BITS
+    return is_worth_it and has_digits and rounds_times_well(spectrum, t, rtol)
 
-    def __init__(self, spectrum: Spectrum, train: Train, origin: Fraction) -> None:
-        self.spectrum, self.clock, self.markers, self.origin = (
-            spectrum,
-            train.clock,
-            Markers(train),
-            origin,
+
+def _snapshots(
+    inversions: Inversions, markers: Markers, times: Array, log: CollisionLog
+) -> Iterator[Snapshots]:
+    t = np.concatenate([[0], times, [times[-1] * (1 + _TOUCHING)]])
+    rows = Rows(*map(np.concatenate, zip(*inversions.at(t), strict=True)))
+    # log R of the markers of each gap, up to constants (docs/antipeakons.md).
+    inner = (2 * np.cumsum(rows.log_mu + rows.log_ell, axis=1) - rows.log_ell)[:, ::-1]
+    turns = np.column_stack([inner, -rows.x[:, -1]])
+    for k in range(1, len(t) - 1):
+        yield markers.snapshot(_state(Rows(*(part[k] for part in rows)), t[k], turns[k] - turns[0]))
+    real = markers.real
+    for time, place, gap in sorted(_collisions(inversions, t, rows)):
+        log.add(time, place, real[gap], real[gap + 1], real[gap + 1])
+
+
+def _state(row: Rows, t: float, turns: Array) -> State:
+    is_open = (np.abs(row.leads) * min(t, 1e3) * _TOUCHING < 1) | (row.gaps > 1e-10)
+    slopes, T, u = row.leads * (1 + np.exp(-row.gaps)) / 2, np.tanh(row.gaps / 2), row.u
+    sums = masses_of(u[0], u[-1], slopes[is_open], ((u[1:] + u[:-1]) * T / 2)[is_open])
+    firsts = np.flatnonzero(np.append(True, is_open))
+    m = np.where(np.diff(firsts, append=len(u)) == 1, row.m[firsts], sums)
+    total = energy_of(u, T, slopes * slopes * T)
+    return State(row.x, row.gaps * is_open, is_open, m, u, turns, total)
+
+
+class _Probes(NamedTuple):
+    """Some gaps, each at a time of its own.
+
+    `counts` are the positive masses left of it, `size` is ξ = √(1 − e^{−l}), and `wait` is
+    −ξ / ξ', the time to its collision by Newton's method. x and u are those at its left end.
+    """
+
+    t: Array
+    counts: Array
+    size: Array
+    wait: Array
+    x: Array
+    u: Array
+
+    @classmethod
+    def of(cls, t: Array, rows: Rows, at: Indices, gaps: Indices) -> "_Probes":
+        l, counts = rows.gaps[at, gaps], np.cumsum(rows.m > 0, axis=1)[at, gaps]
+        wait = -2 * np.exp(l) / rows.leads[at, gaps]
+        return cls(
+            t,
+            counts.astype(float),
+            np.sqrt(-np.expm1(-l)),
+            wait,
+            rows.x[at, gaps],
+            rows.u[at, gaps],
         )
-        self._known: dict[float, _Signs] = {}
-        self._start = self._log_ratios(self._invert(0.0))
-
-    def _invert(self, t: float) -> WallString:
-        wall = inverted(self.spectrum.evolve(t * self.clock), at_collision=True).precise()
-        positive = np.array([mass > 0 for mass in wall.masses]) == (self.clock > 0)
-        self._known[t] = _Signs(np.cumsum(positive)[:-1], np.array(wall.gaps, dtype=float))
-        return wall
-
-    def _signs(self, t: float) -> _Signs:
-        if t not in self._known:
-            self._invert(t)
-        return self._known[t]
-
-    def _log_ratios(self, wall: WallString) -> Array:
-        """log R of the markers of each gap, up to constants (docs/antipeakons.md)."""
-        if not self.markers:
-            return np.zeros(len(wall.mu) + 1)
-        log_mu, log_ell = (to_wide(map(Dyadic.of, part)).log() for part in (wall.mu, wall.ell))
-        return np.append(
-            (2 * np.cumsum(log_mu + log_ell) - log_ell)[::-1], -np.logaddexp.reduce(log_ell)
-        )
-
-    def _state(self, t: float) -> State:
-        wall = self._invert(t)
-        with working_precision(wall.bits):
-            m, q = [mass * self.clock for mass in wall.masses], [(-gap).exp() for gap in wall.gaps]
-            P, Q = (_scan(q[::side], m[::side])[::side] for side in (1, -1))
-            u = [left + right - own for left, right, own in zip(P, Q, m, strict=True)]
-            steep = np.array(
-                [abs(right - left) for left, right in zip(P, Q[1:], strict=False)], dtype=float
-            )
-            is_open = (steep * min(t, 1e3) * _TOUCHING < 1) | (self._known[t].gaps > 1e-10)
-            edges = [0, *(np.flatnonzero(is_open) + 1).tolist(), len(m)]
-            sums = [sum(m[first:stop]) for first, stop in pairwise(edges)]
-            x = positions(wall.gaps, 0, wall.ell[-1].log() - to_arb(self.origin))
-            total = float(sum(mass * value for mass, value in zip(m, u, strict=True)))
-        places, masses, values = (np.array(part, dtype=float) for part in (x, sums, u))
-        turns = self._log_ratios(wall) - self._start
-        return State(places, self._known[t].gaps * is_open, is_open, masses, values, turns, total)
-
-    def snapshots(self, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
-        end = float(times[-1]) * (1 + _TOUCHING)
-        for k in steps("Inversions", len(times)):
-            yield self.markers.snapshot(self._state(float(times[k])))
-        gaps, found = len(self.spectrum) - 1, list[tuple[float, int]]()
-        for gap in steps("Collisions", gaps):
-            counts = range(self._signs(0.0).counts[gap], self._signs(end).counts[gap], -1)
-            found += [(self._closing(gap, count), gap) for count in counts]
-        real = self.markers.real
-        for t, gap in sorted(found):
-            log.add(t, self._state(t).x[gap], real[gap], real[gap + 1], real[gap + 1])
-
-    def _closing(self, gap: int, count: int) -> float:
-        """The time at which fewer than `count` positive masses are left of the gap."""
-        from scipy.optimize import brentq
-
-        def opening(t: float) -> float:
-            """Linear in t both near the collision and far from it."""
-            signs = self._signs(t)
-            size = np.sqrt(signs.gaps[gap] * (1 + signs.gaps[gap]))
-            return size if signs.counts[gap] >= count else -size
-
-        low = max(t for t, signs in self._known.items() if signs.counts[gap] >= count)
-        high = min(t for t, signs in self._known.items() if signs.counts[gap] < count)
-        while self._signs(low).counts[gap] - self._signs(high).counts[gap] > 1:
-            middle = (low + high) / 2
-            if not low < middle < high:
-                return middle
-            low, high = (middle, high) if opening(middle) > 0 else (low, middle)
-        return brentq(opening, low, high, xtol=1e-300, rtol=8 * _EPS, maxiter=500)
 
 
-def _scan(q: list[arb], m: list[arb]) -> list[arb]:
-    """P_k = m_k + q_{k−1} P_{k−1}."""
-    return list(
-        accumulate(zip(q, m[1:], strict=True), lambda P, step: step[1] + step[0] * P, initial=m[0])
+def _collisions(inversions: Inversions, t: Array, rows: Rows) -> Iterator[tuple[float, float, int]]:
+    """The time, the place and the gap of each, all narrowed down together."""
+    counts = np.minimum.accumulate(np.cumsum(rows.m > 0, axis=1)[:, :-1])
+    steps, gaps = np.nonzero(drops := -np.diff(counts, axis=0))
+    repeats = drops[steps, gaps]
+    steps, gaps = np.repeat(steps, repeats), np.repeat(gaps, repeats)
+    wanted = counts[steps, gaps] - (
+        np.arange(len(gaps)) - np.repeat(np.cumsum(repeats) - repeats, repeats)
     )
+    low, high = (_Probes.of(t[at], rows, at, gaps) for at in (steps, steps + 1))
+    for attempt in range(10**4):
+        guess, is_settled, near = _narrowed(low, high, wanted, must_halve=attempt % 4 == 3)
+        places = near.x + near.u * (guess - near.t)
+        yield from zip(*(v[is_settled].tolist() for v in (guess, places, gaps)), strict=True)
+        if is_settled.all():
+            return
+        low, high = (_Probes(*(v[~is_settled] for v in side)) for side in (low, high))
+        guess, gaps, wanted = guess[~is_settled], gaps[~is_settled], wanted[~is_settled]
+        new = _probed(inversions, guess, gaps)
+        is_before = new.counts >= wanted
+        low, high = (
+            _Probes(*np.where(is_before, new, low)),
+            _Probes(*np.where(is_before, high, new)),
+        )
+
+
+def _narrowed(
+    low: _Probes, high: _Probes, wanted: Indices, must_halve: bool
+) -> tuple[Array, Mask, _Probes]:
+    """The next time to try or the answer, which of the two it is, and the nearer probe."""
+    # Newton's step counts only if it aims at this collision, and not at another of the gap.
+    ahead = np.where((low.counts == wanted) & (low.wait > 0), low.wait, np.inf)
+    behind = np.where((high.counts == wanted - 1) & (high.wait < 0), -high.wait, np.inf)
+    near = _Probes(*np.where(ahead <= behind, low, high))
+    step, width, middle = np.minimum(ahead, behind), high.t - low.t, (low.t + high.t) / 2
+    # Hermite's cubic for t as a function of ξ, which is taken as negative after the collision.
+    s = low.size / (low.size + high.size)
+    cubic = low.t + width * s * s * (3 - 2 * s) + ahead * (1 - s) ** 2 - behind * s * s
+    guess = np.where((low.t <= cubic) & (cubic <= high.t), cubic, near.t + near.wait)
+    is_inside = np.isfinite(step) & (low.t <= guess) & (guess <= high.t)
+    is_settled = is_inside & (step * step < _SETTLED * guess)
+    # Stay a little off the very instant, where too many digits would cancel.
+    beside = guess + np.sign(middle - guess) * np.minimum(np.sqrt(_SETTLED * guess) / 3, width / 4)
+    tries = np.where(is_inside & (not must_halve), beside, middle)
+    is_exhausted = ~((low.t < middle) & (middle < high.t))
+    return np.where(is_settled, guess, tries), is_settled | is_exhausted, near
+
+
+def _probed(inversions: Inversions, t: Array, gaps: Indices) -> _Probes:
+    parts, done = [], 0
+    for rows in inversions.at(t):
+        at = np.arange(len(rows.x))
+        parts.append(_Probes.of(t[done + at], rows, at, gaps[done + at]))
+        done += len(at)
+    return _Probes(*map(np.concatenate, zip(*parts, strict=True)))

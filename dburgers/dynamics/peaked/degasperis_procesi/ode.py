@@ -4,12 +4,14 @@ The equation is u_t + u u_x = −P_x with P = ¾ ∫ e^{−|x − y|} u² dy. A 
 T = tanh(l/2), the mean ū of u at its ends, and the slope σ, by which u rises 2σT across it. σ is
 infinite where the piece turns vertical and where a fan opens. So the piece carries a stretch F with
 F' = σ (1 − T²) F, and G = σ F and ℓ = l / F, which stay regular. It closes when F or ℓ reaches
-zero.
+zero. A knot at which u falls from u⁻ to u⁺ has the load μ_k = F_{k−1} m_k F_k, and
+
+    μ_k' = μ_k (u⁺ T_k − u⁻ T_{k−1}) + s_k (u⁻ + u⁺) F_{k−1} F_k
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,175 +19,160 @@ from dburgers.arithmetic.locks import cached_property
 from dburgers.dynamics import layout
 from dburgers.dynamics.integrator import Integrator
 from dburgers.dynamics.layout import CollisionLog, Snapshots
-from dburgers.dynamics.legs import CLOSED, march, record
+from dburgers.dynamics.legs import CLOSED, Leg, march
+from dburgers.dynamics.peaked.calm import Course
 from dburgers.dynamics.peaked.frame import Frame, Train
+from dburgers.dynamics.peaked.pieces import Pieces
+from dburgers.dynamics.peaked.rates import Floats, Rates, bound, is_long, spread
 from dburgers.dynamics.settings import Settings
-from dburgers.numerals import Array, Indices, Mask
-from dburgers.peaks import masses_of, scans
-from dburgers.profile import sums_from_left
+from dburgers.numerals import Array, Mask
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 
-# While pieces change, restarts keep F and ℓ near 1, and masses that are zero from growing.
-_SHORTEST_LEG = 2.0
+_SPAN = 1.5  # over the speed; within it, an error in a small mass grows at most e³ times
 
 
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
-    integrate = Integrator(settings.ode)
+    integrate, course = Integrator(settings.ode), Course(3, is_long(solitons, t), _Leg)
 
     def solver(train: Train, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
-        return march(_Leg.first(train), times, log, integrate)
+        return march(course.leg(_with_fans(train.pieces()), 0.0), times, log, integrate)
 
     return replace(layout.follow(solitons, t, Frame, solver), evaluations=integrate.evaluations)
 
 
-class _State(NamedTuple):
-    """The inner pieces, the shocks, and u just left of the first knot."""
+def _with_fans(pieces: Pieces) -> Pieces:
+    """An upward jump is two knots, and between them a fan with F = 0, whose ℓ is its rise."""
+    if not len(at := np.flatnonzero(pieces.s < 0)):
+        return pieces
+    loads = np.insert(np.where(pieces.s < 0, np.nan, pieces.loads), at, np.nan)
+    return replace(
+        pieces,
+        gaps=np.insert(pieces.gaps, at, 0),
+        rises=np.insert(pieces.rises, at, -2 * pieces.s[at]),
+        stretch=np.insert(pieces.stretch, at, 0),
+        tilt=np.insert(pieces.tilt, at, 1),
+        s=np.insert(np.maximum(pieces.s, 0), at, 0),
+        loads=loads,
+        columns=np.arange(len(loads) + 1),
+    ).reconciled()
 
-    F: Array
-    G: Array
-    length: Array
-    s: Array
-    u: float
 
-    def geometry(self) -> tuple[Array, Array, Array, Array]:
-        """l/2, T, the rise of u across each piece, and u just left of each knot."""
-        half = self.F * self.length / 2
-        T = np.tanh(half)
-        rises = self.G * self.length * np.divide(T, half, out=np.ones_like(T), where=half != 0)
-        return half, T, rises, self.u + sums_from_left(rises - 2 * self.s[:-1])
+def _rates(y: Floats, out: Floats, units: Floats, shocks: Floats) -> None:
+    """For F, G, ℓ, the changes in log s, the loads, u(x_1−) and x_1, each in its unit."""
+    n, last, length = len(shocks), len(y) - 2, 0.0
+    gaps = (last - 2 * n) // 3
+    s, u, d, T, q, even = shocks.copy(), y.copy(), y.copy(), y.copy(), y.copy(), y.copy()
+    a, c, excess = y.copy(), y.copy(), y.copy()
+    for k in range(n):
+        s[k] = shocks[k] * math.exp(y[3 * gaps + k]) if shocks[k] else 0.0
+    u[0] = y[last] * units[last]  # on the left of each knot
+    for j in range(gaps):
+        ell = y[2 * gaps + j] * units[2 * gaps + j]
+        half = y[j] * ell / 2
+        q[j], length = math.exp(-2 * half), length + 2 * half
+        T[j] = t = (1 - q[j] if half > 0.25 else -math.expm1(-2 * half)) / (1 + q[j])
+        excess[j] = _excess(half, t)
+        d[j] = y[gaps + j] * units[gaps + j] * ell * (t / half if half else 1.0) / 2
+        mean = u[j] - 2 * s[j] + d[j]
+        u[j + 1] = mean + d[j]
+        # The integrals of ¾ u² e^{−|x − y|} over the piece, seen from its two ends.
+        even[j], odd = mean * mean * (1.5 - t * t) + d[j] * d[j] / 2, mean * d[j] * t
+        a[j + 1], c[j] = (even[j] + odd) * t / (1 + t), (even[j] - odd) * t / (1 + t)
+    end = u[n - 1] - 2 * s[n - 1]
+    a[0], c[gaps] = u[0] * u[0] / 4, end * end / 4
+    spread(q, a, c, gaps, length if gaps == n else 0.0)
+    for j in range(gaps):
+        F, G, ell = y[j], y[gaps + j] * units[gaps + j], y[2 * gaps + j] * units[2 * gaps + j]
+        ahead, t = s[j + 1 if j + 1 < n else 0], T[j]
+        curvature = (a[j] + c[j + 1] - even[j]) / (1 + t)  # the rise of P_x, over 2T
+        turning = F * ((u[j + 1] - d[j]) * (s[j] - ahead) / 2 - curvature)
+        out[j], out[gaps + j] = (
+            G * (1 - t * t),
+            (turning - G * (s[j] + ahead) * t / 2) / units[gaps + j],
+        )
+        out[2 * gaps + j] = (
+            (G * ell * excess[j] - s[j] - ahead) / F / units[2 * gaps + j] if F else 0.0
+        )
+    T_left, F_left = (T[gaps - 1], y[gaps - 1]) if gaps == n else (1.0, 1.0)
+    opening_left = out[gaps - 1] if gaps == n else 0.0
+    for k in range(n):
+        T_right, F_right, opening = (T[k], y[k], out[k]) if k < gaps else (1.0, 1.0, 0.0)
+        growth, at = (u[k] - 2 * s[k]) * T_right - u[k] * T_left, 3 * gaps + n + k
+        out[at] = y[at] * growth + 2 * s[k] * (u[k] - s[k]) * F_left * F_right / units[at]
+        out[at - n] = (growth - opening_left / F_left - opening / F_right) / 2 if s[k] else 0.0
+        T_left, F_left, opening_left = T_right, F_right, opening
+    # A shock at the first knot runs into the slope on its left.
+    slope = out[gaps - 1] / y[gaps - 1] + u[0] * T[gaps - 1] if gaps == n and s[0] else u[0]
+    out[last], out[last + 1] = (a[0] - c[0] - s[0] * slope) / units[last], u[0] - s[0]
+
+
+def _excess(half: float, T: float) -> float:
+    """T/h − (1 − T²) for h = l/2, which is of second order in h."""
+    if abs(half) >= 0.02:
+        return T / half - 1 + T * T
+    square = half * half
+    return square * (2 / 3 - square * (8 / 15 - square * (34 / 105 - square * 496 / 2835)))
 
 
 @dataclass(frozen=True)
 class _Leg:
-    """The unknowns are F, G, the share of ℓ, the changes in log s, u(x_1−), and x_1 less x."""
+    """The stretch of its pieces is F, and their tilt G. F starts at 1, or for a fan at 0."""
 
-    columns: Indices  # the first knot of each peakon, then the number of knots
-    is_marker: Mask  # for each knot: it has no mass and no shock
-    initial: _State
+    course: Course
+    initial: Pieces
     t: float
-    x: float
-    span: float
 
-    @classmethod
-    def first(cls, train: Train) -> "_Leg":
-        """An upward jump is two knots, and between them a fan with F = 0, whose ℓ is its rise."""
-        (u, slopes), at = train.sides(), np.flatnonzero(train.s < 0)
-        F, G = np.insert(np.ones(len(slopes)), at, 0), np.insert(slopes, at, 1)
-        length, s = (
-            np.insert(train.gaps, at, -2 * train.s[at]),
-            np.insert(np.maximum(train.s, 0), at, 0),
-        )
-        is_marker = np.insert((train.m == 0) & (train.s == 0), at, False)
-        return cls(
-            np.arange(len(s) + 1), is_marker, _State(F, G, length, s, u), 0.0, 0.0, _SHORTEST_LEG
-        )
-
-    def start(self) -> Array:
-        F, G, _, s, u = self.initial
-        return np.concatenate([F, G, np.ones(len(F)), np.zeros(len(s)), [u, 0]])
-
-    def _shares(self, y: Array) -> Array:
-        return y[2 * len(self.initial.F) : 3 * len(self.initial.F)]
-
-    def _state(self, y: Array) -> _State:
-        (_, _, length, s, _), n = self.initial, len(self.initial.F)
-        return _State(
-            y[:n], y[n : 2 * n], length * self._shares(y), s * np.exp(y[3 * n : -2]), y[-2]
-        )
-
-    def rates(self, y: Array) -> Array:
-        F, G, length, s, first = state = self._state(y)
-        half, T, rises, before = state.geometry()
-        last, mean, d, T2 = before[-1] - 2 * s[-1], before[1:] - rises / 2, rises / 2, T * T
-        # The integrals of ¾ u² e^{−|x − y|} over each piece, seen from its two ends.
-        even, odd = 1.5 * mean * mean - mean * mean * T2 + d * d / 2, mean * d * T
-        weight = T / (1 + T)
-        a, c = scans(
-            np.exp(-2 * half),
-            np.append(first**2 / 4, (even + odd) * weight),
-            np.append((even - odd) * weight, last**2 / 4),
-        )
-        curvature = (a[:-1] + c[1:] - even) / (1 + T)  # the rise of P_x, over 2T
-        per_F = np.divide(1, F, out=np.zeros_like(F), where=F != 0)
-        slopes, bends, bites = G * per_F, mean * T, s[:-1] + s[1:]
-        arriving, leaving = np.append(first, slopes + bends), np.append(slopes - bends, -last)
-        widening = slopes * length * _excess(half, T) - bites * per_F
-        return np.concatenate([
-            G * (1 - T2),
-            F * (mean * (s[:-1] - s[1:]) / 2 - curvature) - G * bites * T / 2,
-            widening / self.initial.length,
-            (arriving + leaving) * (self.initial.s != 0) / -2,
-            [a[0] - c[0] - s[0] * first, first - s[0]],
-        ])  # fmt: skip
-
-    def pace(self) -> float:
-        return float((-self.rates(self.start())[self._closable]).max(initial=1))
+    @property
+    def span(self) -> float:
+        return _SPAN / self.initial.speed
 
     @cached_property
-    def _closable(self) -> Indices:
-        n = len(self.initial.F)
-        return np.append(np.arange(n), np.arange(2 * n, 3 * n))
+    def _raw_start(self) -> Array:
+        pieces = self.initial
+        widths = np.where(pieces.stretch, pieces.gaps, pieces.rises)
+        parts = pieces.stretch, pieces.tilt, widths, 0 * pieces.s, pieces.loads, [pieces.u, 0]
+        return np.concatenate(parts)
+
+    @cached_property
+    def _units(self) -> Array:
+        pieces, count = self.initial, len(self.initial.gaps)
+        ones, sizes = np.ones(count), np.abs(pieces.loads) + pieces.s
+        widths, loads = self._raw_start[2 * count : 3 * count], np.where(sizes, sizes, 1)
+        parts = ones, ones * pieces.speed, widths, np.ones(len(loads)), loads, [pieces.speed, 1]
+        return np.concatenate(parts)
+
+    def start(self) -> Array:
+        return self._raw_start / self._units
+
+    @cached_property
+    def rates(self) -> Rates:
+        return bound(_rates, self.course.is_compiled, self._units, self.initial.s)
+
+    def pace(self) -> float:
+        F, _, widths = self.rates(self.start())[: 3 * len(self.initial.gaps)].reshape(3, -1)
+        return float(np.maximum(-F, -widths).max(initial=self.initial.speed))
 
     def openness(self, y: Array) -> Array:
         """Stopping short of F = 0 keeps a weak shock there from shrinking the steps without end."""
-        F, G = y[: 2 * len(self.initial.F)].reshape(2, -1)
-        return np.minimum(self._shares(y), F - CLOSED + np.maximum(G, 0))
+        F, G, shares = y[: 3 * len(self.initial.gaps)].reshape(3, -1)
+        return np.minimum(shares, F - CLOSED + np.maximum(G, 0))
+
+    def _pieces(self, y: Array) -> Pieces:
+        start, count, y = self.initial, len(self.initial.gaps), y * self._units
+        (F, G, ell), (logs, loads) = y[: 3 * count].reshape(3, -1), y[3 * count : -2].reshape(2, -1)
+        half = F * ell / 2
+        rises = G * ell * np.divide(np.tanh(half), half, out=np.ones(count), where=half != 0)
+        s, x = start.s * np.exp(logs), start.x + y[-1]
+        return Pieces(2 * half, rises, F, G, s, loads, y[-2], x, start.columns, start.period)
 
     def snapshot(self, y: Array, t: float) -> Snapshots:
         """A time within rounding of a collision shows it as done."""
-        state, columns = self._settled(y, self.openness(y) <= CLOSED)
-        half, T, rises, before = state.geometry()
-        m = masses_of(state.u, before[-1] - 2 * state.s[-1], state.G, (before[1:] - rises / 2) * T)
-        x, m = self.x + y[-1] + sums_from_left(2 * half), np.where(self._markers(columns), 0, m)
-        return Snapshots(np.diff(columns), x, m, state.s, before - state.s, 2 * half)
+        return self._pieces(y).merged(self.openness(y) <= CLOSED, True).reconciled().snapshot()
 
-    def _markers(self, columns: Indices) -> Mask:
-        return self.is_marker[columns[:-1]] & (np.diff(columns) == 1)
-
-    def _settled(self, y: Array, closed: Mask) -> tuple[_State, Indices]:
-        """The state with F = 1. Closed pieces go, and their fall joins the shock that is left."""
-        F, G, length, s, u = state = self._state(y)
-        s[1:] -= np.where(closed, state.geometry()[2] / 2, 0)
-        s, kept = np.add.reduceat(s, np.flatnonzero(np.append(True, ~closed))), ~closed
-        columns = self.columns[np.pad(kept, 1, constant_values=True)]
-        state = _State(np.ones(kept.sum()), G[kept] / F[kept], (F * length)[kept], s, u)
-        _smooth(state, self._markers(columns))
-        return state, columns
-
-    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> "_Leg":
-        before, (state, columns) = self._state(y), self._settled(y, closed)
-        x = self.x + y[-1] + sums_from_left(before.F * before.length)
-        record(log, t, x, self.columns, closed, np.zeros(len(closed)))
-        is_calm = min(before.F.min(initial=1), self._shares(y).min(initial=1)) > 0.25
-        span = 2 * self.span if is_calm and not self._markers(columns).any() else _SHORTEST_LEG
-        return replace(self, columns=columns, initial=state, t=t, x=x[0], span=span)
-
-
-def _excess(half: Array, T: Array) -> Array:
-    """T/h − (1 − T²) for h = l/2, which is of second order in h."""
-    square = half * half
-    series = square * (2 / 3 - square * (8 / 15 - square * (34 / 105 - square * 496 / 2835)))
-    is_small = np.abs(half) < 0.02
-    return np.where(is_small, series, T / np.where(is_small, 1, half) - 1 + T * T)
-
-
-def _smooth(state: _State, markers: Mask) -> None:
-    """Take the corner that rounding has made out of each marker, by turning its narrower side.
-
-    In front of a peak that corner would grow like a small peakon, and end up as the peak. A steep
-    piece keeps its rise, which is known better than its width.
-    """
-    _, T, rises, before = state.geometry()
-    bends, widths = (before[1:] - rises / 2) * T, np.pad(state.length, 1, constant_values=np.inf)
-    ends, slopes = (before[0], 2 * state.s[-1] - before[-1]), state.G.copy()
-    for run in np.split(at := np.flatnonzero(markers), np.flatnonzero(np.diff(at) > 1) + 1):
-        widest = run[0] + widths[run[0] : run[-1] + 2].argmax() if len(run) else 0
-        for k in run[run >= widest]:
-            if widths[k + 1] < 1:
-                state.G[k] = (state.G[k - 1] + bends[k - 1] if k else ends[0]) + bends[k]
-        for k in run[run < widest][::-1]:
-            if widths[k] < 1:
-                state.G[k - 1] = (state.G[k] - bends[k] if k < len(T) else ends[1]) - bends[k - 1]
-    steep = (slopes * state.G > 1) & (T < 0.01)
-    state.length[steep] *= slopes[steep] / state.G[steep]
+    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> Leg:
+        pieces = self._pieces(y)
+        for j in np.flatnonzero(closed).tolist():
+            pieces.record(log, t, j)
+        pieces = pieces.merged(closed, True).reconciled()
+        return self.course.leg(pieces.with_stretch(np.ones(len(pieces.gaps))), t)

@@ -1,0 +1,79 @@
+"""Peakons of both signs while no collision is near, by the particle equations themselves.
+
+In logarithms these keep every mass and gap to its own size, and take ever longer steps as the
+peakons part. When a piece of u turns steep, the equation's own variables take over.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from dburgers.arithmetic.locks import cached_property
+from dburgers.dynamics.layout import CollisionLog, Snapshots
+from dburgers.dynamics.legs import Leg
+from dburgers.dynamics.peaked.pieces import Pieces
+from dburgers.dynamics.peaked.rates import Rates, bound, mass_rates
+from dburgers.numerals import Array, Mask
+
+_CALM, _HASTY = 3, 6  # such a leg starts below the one, and ends at the other
+
+
+@dataclass(frozen=True)
+class Course:
+    """What stays the same from leg to leg. `steep_leg` is the kind that passes collisions."""
+
+    b: float
+    is_compiled: bool
+    steep_leg: Callable[["Course", Pieces, float], Leg]
+    dissipation: float = 0.0
+
+    def leg(self, pieces: Pieces, t: float) -> Leg:
+        if not (pieces.haste() < _CALM).all():
+            return self.steep_leg(self, pieces, t)
+        return _CalmLeg(self, pieces.with_stretch(np.ones(len(pieces.gaps))), t)
+
+
+@dataclass(frozen=True)
+class _CalmLeg:
+    """The unknowns are those of `mass_rates`."""
+
+    course: Course
+    initial: Pieces
+    t: float
+    span: float = np.inf
+
+    @cached_property
+    def _shocks(self) -> Array:
+        return self.initial.s if self.initial.s.any() else np.empty(0)
+
+    def start(self) -> Array:
+        return np.zeros(len(self.initial.gaps) + len(self.initial.s) + len(self._shocks) + 1)
+
+    @cached_property
+    def rates(self) -> Rates:
+        constants = self.initial.gaps, self.initial.loads, self._shocks, float(self.course.b)
+        return bound(mass_rates, self.course.is_compiled, *constants)
+
+    def pace(self) -> float:
+        return self.initial.speed or 1.0
+
+    def _pieces(self, y: Array) -> Pieces:
+        start, (gaps, n) = self.initial, map(len, (self.initial.gaps, self.initial.s))
+        change, m, s = y[gaps : gaps + n], start.loads, start.s
+        m = np.where(s, m + (np.abs(m) + s) * change, m * np.exp(change * (s == 0)))
+        s = s * np.exp(y[gaps + n : -1]) if len(self._shocks) else s
+        l = start.gaps * np.exp(y[:gaps])
+        if start.period:
+            l[l.argmax()] += start.period - l.sum()
+        return Pieces.of_masses(l, m, s, start.x + y[-1], start.columns, start.period)
+
+    def openness(self, y: Array) -> Array:
+        return 1 - self._pieces(y).haste() / _HASTY
+
+    def snapshot(self, y: Array, t: float) -> Snapshots:
+        pieces = self._pieces(y)
+        return pieces.snapshot(pieces.energy() if self.course.b == 2 else None)
+
+    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> Leg:
+        return self.course.leg(self._pieces(y), t)
