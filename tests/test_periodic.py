@@ -6,7 +6,7 @@ import pytest
 from scipy.integrate import quad
 
 import dburgers as db
-from dburgers.dynamics.peaked import rates
+from dburgers.dynamics.peaked import ode
 
 CIRCLE = db.Solitons([10, 12, 14], [2, 1, 0.8], equation="CH", period=30)
 
@@ -58,8 +58,8 @@ def test_a_last_corner_that_misses_the_period_by_rounding(equation, start):
 def test_the_trace_catches_wrong_sums(monkeypatch, equation):
     solitons = db.Solitons([0, 1, 2], [2, 1, 0.8], equation=equation, period=4)
     assert db.run({"solitons": solitons, "time": {"end": 5}}).passed
-    true = rates.spread
-    monkeypatch.setattr(rates, "spread", lambda *given: true(*given[:-1], 1.0001 * given[-1]))
+    true = ode.log_rates
+    monkeypatch.setattr(ode, "log_rates", lambda l, *others: true(1.0001 * l, *others))
     failed = db.run({"solitons": solitons, "time": {"end": 5}}).failed
     assert [check.name for check in failed] == [
         "drift of the trace of the transfer matrix",

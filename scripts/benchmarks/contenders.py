@@ -61,7 +61,7 @@ def literal_ode(n: int) -> Contender:
 
     return (
         lambda: (
-            solve_ivp(rates, (0, END), np.append(x, m), "DOP853", t, rtol=1e-13, atol=1e-13).y.T
+            solve_ivp(rates, (0, END), np.append(x, m), "DOP853", t, rtol=1e-12, atol=1e-12).y.T
         ),
         lambda y: truth.motion_error(x, m, t, np.diff(y[:, :n]), y[:, n:]),
     )

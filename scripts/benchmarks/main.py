@@ -114,9 +114,19 @@ def beside_peers(only: str, slow: bool) -> None:
         if reason := obstacle(row, slow):
             line(*start, f"skipped: {reason}", "", row.target)
             continue
-        peer = measure(*row.peer)
+        again = measure.__wrapped__
+        rounds = [(ours, measure(*row.peer))]
+        rounds += [(again(*row.ours), again(*row.peer)) for _ in range(row.rounds - 1)]
+        ours, peer = sorted(rounds, key=lambda r: r[1].seconds / r[0].seconds)[len(rounds) // 2]
         outcome = verdict(row.target, row.met(ours, peer)) if row.target else "none"
-        line(*start, cell(peer), f"{peer.seconds / ours.seconds:.3g}", outcome)
+        line(
+            row.work,
+            cell(ours),
+            *start[2:],
+            cell(peer),
+            f"{peer.seconds / ours.seconds:.3g}",
+            outcome,
+        )
 
 
 def spreads(only: str) -> None:
@@ -152,6 +162,22 @@ def small_run(scratch: str) -> None:
     found = f"{ours:.3g} s, {megabytes:.0f} MB; {ours / bare:.3g}× a bare script ({bare:.3g} s)"
     most = rows.SMALL_RUN_OVER_BARE
     line("`three_solitons.yaml`", found, verdict(f"{most}×", ours <= most * bare and not code))
+
+
+def run_against_run(only: str, scratch: str) -> None:
+    """Each pair five times in turn. The round with the median ratio is shown."""
+    line("whole run", "time", "against", "its time", "ratio", "target")
+    line(*["---"] * 6)
+
+    def run(config: str) -> tuple[float, int, float]:
+        (path := Path(scratch, "run.yaml")).write_text(config, "utf-8")
+        return timed(["-m", "dburgers", "run", str(path), "-o", f"{scratch}/run", "--force"])
+
+    for work, config, other, its_config, most in (row for row in rows.RUNS if only in row[0]):
+        pairs = [(run(config), run(its_config)) for _ in range(5)]
+        (ours, code, _), (theirs, _, _) = sorted(pairs, key=lambda p: p[0][0] / p[1][0])[2]
+        outcome = verdict(f"{most}×", ours <= most * theirs and not code) if most else "none"
+        line(work, clock(ours), other, clock(theirs), f"{ours / theirs:.3g}", outcome)
 
 
 def on_the_clock(only: str, scratch: str) -> None:
@@ -201,6 +227,8 @@ def main() -> None:
     print()
     with tempfile.TemporaryDirectory() as scratch:
         on_the_clock(options.only, scratch)
+        print()
+        run_against_run(options.only, scratch)
 
 
 if __name__ == "__main__":

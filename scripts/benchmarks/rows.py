@@ -19,7 +19,10 @@ class Measured(NamedTuple):
 
 
 class Row(NamedTuple):
-    """`growth` holds two sizes at which our time is compared. A slow peer takes minutes."""
+    """`growth` holds two sizes at which our time is compared. A slow peer takes minutes.
+
+    A row with several `rounds` measures both in turn, and shows the round with the median ratio.
+    """
 
     work: str
     ours: Job
@@ -29,6 +32,7 @@ class Row(NamedTuple):
     met: Callable[[Measured, Measured], bool]
     growth: tuple[int, ...] = ()
     is_slow: bool = False
+    rounds: int = 1
 
 
 def quicker(factor: float, error: float) -> tuple[str, Callable[[Measured, Measured], bool]]:
@@ -53,9 +57,9 @@ def gas_rows(name: str, b: int) -> list[Row]:
 
 
 ROWS = (
-    Row("ODE, n = 1000", ("ode", 1000), "solve_ivp, n × n arrays", ("literal_ode", 1000),
-        "100× faster, no worse error",
-        lambda a, b: b.seconds >= 100 * a.seconds and a.error <= b.error, (1000, 10_000)),
+    Row("ODE, n = 1000", ("ode", 1000), "solve_ivp at 1e-12, n × n arrays", ("literal_ode", 1000),
+        "120× faster, no worse error",
+        lambda a, b: b.seconds >= 120 * a.seconds and a.error <= b.error, (1000, 10_000), rounds=5),
     Row("characteristics, n = 1000", ("characteristics", 1000), "heyoka", ("heyoka", 1000),
         "5× faster, error 1e-13",
         lambda a, b: b.seconds >= 5 * a.seconds and a.error <= 1e-13, (1000, 10_000)),
@@ -68,8 +72,7 @@ ROWS = (
         ("ode_at_11_times", 10**5), "15× the time, 3 GB",
         lambda a, b: a.seconds <= 15 * b.seconds and a.megabytes < 3 * GB, (10**5, 10**6)),
     Row("forward + inverse, n = 1000", ("round_trip", 1000), "numpy eigvals",
-        ("pencil_eigvals", 1000), "10× faster, error 1e-9",
-        lambda a, b: b.seconds >= 10 * a.seconds and a.error <= 1e-9, (1000, 10_000)),
+        ("pencil_eigvals", 1000), *quicker(12, 1e-9), (1000, 10_000), rounds=5),
     Row("forward + inverse, n = 10⁴", ("round_trip", 10_000), "ours at n = 1000",
         ("round_trip", 1000), "130× the time, O(n) memory",
         lambda a, b: a.seconds <= 130 * b.seconds and a.megabytes < 1.5 * b.megabytes
@@ -104,9 +107,38 @@ ROWS = (
         lambda a, b: a.seconds < b.seconds and a.error <= 1e-9, (6400, 64_000)),
 )  # fmt: skip
 
-SEEDS, DRAW = list(range(1000)), random.Random(0)
-SPACED = list(accumulate(DRAW.uniform(0.5, 1.5) for _ in range(60)))
-SIGNED = [DRAW.uniform(0.5, 1.5) * DRAW.choice([-1, 1]) for _ in range(60)]
+SEEDS = list(range(1000))
+
+
+def gas(equation: str, n: int, signs: tuple[int, ...] = (-1, 1)) -> str:
+    """The config of peakons with heights and gaps near 1, to t = 30."""
+    draw = random.Random(0)
+    x = list(accumulate(draw.uniform(0.5, 1.5) for _ in range(n)))
+    m = [draw.uniform(0.5, 1.5) * draw.choice(signs) for _ in range(n)]
+    return f"{{equation: {equation}, solitons: {{x: {x}, m: {m}}}, time: {{end: 30}}}}"
+
+
+def circle(b: float) -> str:
+    data = "period: 6, solitons: {x: [0, 2], m: [2, 1]}, time: {end: 1000}"
+    return f"{{equation: {{b: {b}, shape: peaked}}, {data}}}"
+
+
+def shock_at(t: str) -> str:
+    return f"{{equation: DP, solitons: {{x: [0, 2, 5], m: [1.5, -1, 0.5]}}, time: {{end: {t}}}}}"
+
+
+SMALL = (CONFIGS / "three_solitons.yaml").read_text("utf-8")
+# Whole runs: the work and its config, what it is set against and its config, and the largest ratio.
+RUNS = (
+    ("60 Camassa–Holm peakons of random sign", gas("CH", 60), "`three_solitons.yaml`", SMALL, 2.5),
+    ("1000 Camassa–Holm peakons of random sign", gas("CH", 1000), "positive ones",
+     gas("CH", 1000, (1,)), 10),
+    ("1000 Degasperis–Procesi peakons of random sign", gas("DP", 1000), "positive ones",
+     gas("DP", 1000, (1,)), 10),
+    ("a shockpeakon to t = 10⁷", shock_at("1e7"), "to t = 10⁵", shock_at("1e5"), 2),
+    ("two peakons on a circle to t = 1000", circle(2), "`three_solitons.yaml`", SMALL, None),
+    ("the same with b = 0.5", circle(0.5), "b = 2", circle(2), 1),
+)  # fmt: skip
 COMMANDS = (
     ("`random_1000.yaml`, compiling", "run", CONFIGS / "random_1000.yaml", "30 s, 1 GB"),
     ("`random_1000.yaml`", "run", CONFIGS / "random_1000.yaml", "30 s, 1 GB"),
@@ -114,8 +146,6 @@ COMMANDS = (
     ("`peakon_gas.yaml`", "run", CONFIGS / "peakon_gas.yaml", "30 s"),
     ("run, 1000 Degasperis–Procesi peakons to t = 100", "run",
      "{equation: DP, random: {n: 1000, seed: 7}, time: {end: 100}}", "30 s"),
-    ("run, 60 Camassa–Holm peakons of random sign to t = 30", "run",
-     f"{{equation: CH, solitons: {{x: {SPACED}, m: {SIGNED}}}, time: {{end: 30}}}}", "30 s"),
     ("run, n = 10⁴", "run", "{random: {n: 1e4, seed: 7}, time: {end: 5}}", "240 s, none skipped"),
     ("run, n = 10⁶, 11 times", "run", "{random: {n: 1e6}, time: {end: 5, samples: 11}}", ""),
     ("sweep, 1000 cases of n = 3", "sweep",

@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 
+from dburgers.arithmetic import compiled
 from dburgers.dynamics import particles
 from dburgers.dynamics.integrator import Integrator
 from dburgers.dynamics.settings import Settings
@@ -18,6 +19,7 @@ from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 
 _LARGEST_LOG = 300.0
+_LEAST_MASS = np.exp(-2 * _LARGEST_LOG)
 
 
 def direct_rates(y: Array, b: float = 3) -> Array:
@@ -54,7 +56,32 @@ def log_rates(log_l: Array, log_m: Array, b: float = 3) -> Callable[[Array], Arr
             change[-1] = R[:-1] @ l
         return change
 
-    return rates
+    if n <= compiled.LARGEST_UNCOMPILED or is_runaway:
+        return rates
+    sums, factor = compiled.kernel_for(_running_sums, state, state, 0.0), float(b - 1)
+
+    def quick_rates(y: Array) -> Array:
+        """numpy is quicker at the exponentials, and a compiled loop at the rest."""
+        np.exp(np.add(y[:-1], start, out=state), out=state)
+        sums(state, change := np.empty(len(y)), factor)
+        return change if m[-1] > _LEAST_MASS and change[-1] < np.inf else rates(y)
+
+    return quick_rates
+
+
+def _running_sums(state: Array, change: Array, factor: float) -> None:
+    """The same rates from the gaps and masses, with the sums from both ends in one pass."""
+    n = len(change) // 2
+    L = R = lag = 0.0
+    for k in range(n - 1):
+        L, R = L + state[n - 1 + k], R + state[2 * n - 2 - k]
+        change[k], change[2 * n - 3 - k] = L, R
+        lag += R * state[n - 2 - k]
+    L = 0.0
+    for k in range(n - 1):
+        before, L, R = L, change[k], change[n - 1 + k]
+        change[k], change[n - 1 + k] = L - R, factor * (R - before)
+    change[2 * n - 2], change[2 * n - 1] = -factor * L, lag
 
 
 def _runs_away(b: float) -> bool:

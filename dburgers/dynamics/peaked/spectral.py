@@ -52,15 +52,14 @@ def seconds(solitons: Solitons, t: Array, spectrum: Spectrum | None, rtol: float
 
 
 def _float_residues_do(spectrum: Spectrum, t: Array, rtol: float) -> bool:
-    bits = spectrum.data.bits
-    return is_compiled(spectrum, bits) and (
-        bits != DOUBLE_BITS or rounds_times_well(spectrum, t, rtol)
-    )
+    if not is_compiled(spectrum, bits := spectrum.data.bits):
+        return False
+    return bits != DOUBLE_BITS or np.abs(t).max() < latest_rounded_time(spectrum, rtol)
 
 
-def rounds_times_well(spectrum: Spectrum, t: Array, rtol: float) -> bool:
-    """Rounding t/λ must not spoil eigenvalues that are known to more than 53 bits."""
-    return bool((1000 + np.abs(t).max() * np.abs(spectrum.speeds).max()) * 2.0**-50 < rtol)
+def latest_rounded_time(spectrum: Spectrum, rtol: float) -> float:
+    """Later, rounding t/λ would spoil eigenvalues that are known to more than 53 bits."""
+    return (rtol * 2.0**50 - 1000) / float(np.abs(spectrum.speeds).max())
 
 
 def later_weights(spectrum: Spectrum, t: Array) -> Wide:

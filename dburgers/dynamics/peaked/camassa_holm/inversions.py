@@ -16,7 +16,7 @@ from dburgers.arithmetic.layouts import LANES
 from dburgers.arithmetic.precision import Dyadic, to_double, to_wide, working_precision
 from dburgers.arithmetic.wide import Wide
 from dburgers.dynamics.peaked.spectral import later_weights
-from dburgers.numerals import Array, rounded
+from dburgers.numerals import Array, Indices, rounded
 from dburgers.progress import task
 from dburgers.spectral import kernels
 from dburgers.spectral.inverse import inverted
@@ -38,12 +38,15 @@ class Rows(NamedTuple):
 
 
 class Inversions:
-    """x counts from `origin`. Times and speeds are in units in which a time of 1 is `clock`."""
+    """x counts from `origin`. Times and speeds are in units in which a time of 1 is `clock`.
 
-    def __init__(self, spectrum: Spectrum, origin: Fraction, clock: float, in_lanes: bool) -> None:
+    The compiled numbers serve the |t| within `reach`, on the user's clock.
+    """
+
+    def __init__(self, spectrum: Spectrum, origin: Fraction, clock: float, reach: float) -> None:
         self._spectrum, self._origin, self._clock = spectrum, origin, clock
-        order = spectrum.largest_first
-        self._poles = to_double(spectrum.data.eigenvalues)[order] if in_lanes else None
+        self._poles = to_double(spectrum.data.eigenvalues)[spectrum.largest_first]
+        self._reach = reach
 
     def at(self, t: Array) -> Iterator[Rows]:
         """In batches of bounded size."""
@@ -59,15 +62,15 @@ class Inversions:
     def _batch(self, t: Array) -> Rows:
         n, spectrum = len(self._spectrum), self._spectrum
         found = Rows(*(np.empty((len(t), n - (k in ("gaps", "leads")))) for k in Rows._fields))
-        groups = [slice(start, start + LANES) for start in range(0, len(t), LANES)]
+        near = np.flatnonzero(np.abs(t) < self._reach)
+        groups = [near[start : start + LANES] for start in range(0, len(near), LANES)]
         is_done = np.zeros(len(t), bool)
 
-        def write(rows: slice, parts: list[Wide], shift: float) -> None:
+        def write(rows: Indices, parts: list[Wide], shift: float) -> None:
             for whole, part in zip(found, _rows(spectrum, parts, shift), strict=True):
                 whole[rows] = part
 
         def in_lanes(part: slice) -> None:
-            assert self._poles is not None
             for rows in groups[part]:
                 weights = later_weights(spectrum, t[rows])[:, spectrum.largest_first]
                 *parts, sums = kernels.invert_each(
@@ -77,10 +80,9 @@ class Inversions:
                 misses = np.abs(sums[:, -1].floats() - spectrum.M)
                 is_done[rows] = misses < 2.0**-47 * np.abs(spectrum.speeds).sum()
 
-        if self._poles is not None:
-            compiled.in_parallel(in_lanes, len(groups), n * n * LANES, "Inversions")
-        for row in np.flatnonzero(~is_done).tolist():
-            write(slice(row, row + 1), self._precisely(float(t[row])), 0.0)
+        compiled.in_parallel(in_lanes, len(groups), n * n * LANES, "Inversions")
+        for row in np.argwhere(~is_done):
+            write(row, self._precisely(t[row].item()), 0.0)
         return found
 
     def _precisely(self, t: float) -> list[Wide]:

@@ -16,7 +16,7 @@ from dburgers.dynamics.peaked.camassa_holm.markers import Markers, State
 from dburgers.dynamics.peaked.frame import Frame, Train
 from dburgers.dynamics.peaked.laws import energy
 from dburgers.dynamics.peaked.rates import is_long
-from dburgers.dynamics.peaked.spectral import rounds_times_well
+from dburgers.dynamics.peaked.spectral import latest_rounded_time
 from dburgers.dynamics.settings import Settings
 from dburgers.numerals import Array, Indices, Mask, read_float
 from dburgers.peaks import energy_of, masses_of
@@ -27,9 +27,9 @@ from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
 
 _TOUCHING = 2.0**-44  # a time this near to a collision, relatively, shows the two as one
-_SETTLED = 1e-14  # Newton's step squared, against the time
+_SETTLED = 1e-14  # the error that the cubic leaves, against the time
 _MOST_GAP_BITS = 36  # closer eigenvalues leave 106 bits too little to lose
-_PROBES_PER_COLLISION = 2
+_PROBES_PER_COLLISION = 1.5
 
 
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
@@ -38,8 +38,8 @@ def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
     def solver(train: Train, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
         if spectrum is None:
             return (train.pieces().snapshot() for _ in times)  # u = 0 stays so
-        in_lanes = _lanes_do(solitons, t, spectrum, read_float(settings.rtol, "rtol"))
-        inversions = Inversions(spectrum, solitons.exact_x[0], train.clock, in_lanes)
+        reach = _reach_of_lanes(solitons, t, spectrum, read_float(settings.rtol, "rtol"))
+        inversions = Inversions(spectrum, solitons.exact_x[0], train.clock, reach)
         return _snapshots(inversions, Markers(train), times, log)
 
     return layout.follow(solitons, t, Frame, solver, energy(solitons)[0])
@@ -47,10 +47,13 @@ def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
 
 def seconds(solitons: Solitons, t: Array, spectrum: Spectrum | None, rtol: float) -> float:
     """What `follow` will take, or without the spectrum the least that it can."""
-    in_lanes = spectrum is None or _lanes_do(solitons, t, spectrum, rtol)
-    bits = spectrum.data.bits if spectrum and not in_lanes else None
-    count = len(t) + _PROBES_PER_COLLISION * _likely_collisions(solitons, t)
-    return count * inversion_seconds(len(solitons), bits or DOUBLE_BITS, 1, in_lanes)
+    n, reach = len(solitons), _reach_of_lanes(solitons, t, spectrum, rtol) if spectrum else np.inf
+    bits = (spectrum and spectrum.data.bits) or DOUBLE_BITS
+    quick, slow = inversion_seconds(n, DOUBLE_BITS, 1, True), inversion_seconds(n, bits, 1, False)
+    probes = _PROBES_PER_COLLISION * _likely_collisions(solitons, t)
+    return float(np.where(np.abs(t) < reach, quick, slow).sum()) + probes * (
+        quick if reach > 0 else slow
+    )
 
 
 def _likely_collisions(solitons: Solitons, t: Array) -> int:
@@ -63,21 +66,24 @@ def _likely_collisions(solitons: Solitons, t: Array) -> int:
     return total
 
 
-def _lanes_do(solitons: Solitons, t: Array, spectrum: Spectrum, rtol: float) -> bool:
+def _reach_of_lanes(solitons: Solitons, t: Array, spectrum: Spectrum, rtol: float) -> float:
+    """The |t| within which 106 compiled bits are used."""
     is_worth_it = is_long(solitons, t) or len(solitons) ** 2 * len(t) > 500_000
     has_digits = spectrum.data.bits == DOUBLE_BITS or spectrum.gap_bits <= _MOST_GAP_BITS
-    return is_worth_it and has_digits and rounds_times_well(spectrum, t, rtol)
+    return latest_rounded_time(spectrum, rtol) if is_worth_it and has_digits else 0.0
 
 
 def _snapshots(
     inversions: Inversions, markers: Markers, times: Array, log: CollisionLog
 ) -> Iterator[Snapshots]:
-    t = np.concatenate([[0], times, [times[-1] * (1 + _TOUCHING)]])
+    # Most collisions are early, and a few more times bracket them all at once.
+    early = 2.0 ** np.arange(np.log2(min(times[0], 1e4)))
+    t = np.concatenate([[0], early, times, [times[-1] * (1 + _TOUCHING)]])
     rows = Rows(*map(np.concatenate, zip(*inversions.at(t), strict=True)))
     # log R of the markers of each gap, up to constants (docs/antipeakons.md).
     inner = (2 * np.cumsum(rows.log_mu + rows.log_ell, axis=1) - rows.log_ell)[:, ::-1]
     turns = np.column_stack([inner, -rows.x[:, -1]])
-    for k in range(1, len(t) - 1):
+    for k in range(1 + len(early), len(t) - 1):
         yield markers.snapshot(_state(Rows(*(part[k] for part in rows)), t[k], turns[k] - turns[0]))
     real = markers.real
     for time, place, gap in sorted(_collisions(inversions, t, rows)):
@@ -162,7 +168,7 @@ def _narrowed(
     cubic = low.t + width * s * s * (3 - 2 * s) + ahead * (1 - s) ** 2 - behind * s * s
     guess = np.where((low.t <= cubic) & (cubic <= high.t), cubic, near.t + near.wait)
     is_inside = np.isfinite(step) & (low.t <= guess) & (guess <= high.t)
-    is_settled = is_inside & (step * step < _SETTLED * guess)
+    is_settled = is_inside & ((step * np.clip(width, 0.05, 1)) ** 2 < _SETTLED * guess)
     # Stay a little off the very instant, where too many digits would cancel.
     beside = guess + np.sign(middle - guess) * np.minimum(np.sqrt(_SETTLED * guess) / 3, width / 4)
     tries = np.where(is_inside & (not must_halve), beside, middle)
