@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from dburgers.errors import DBurgersError, InputError, PrecisionError, SolverError, StorageError
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 if TYPE_CHECKING:
     from dburgers import paper, report

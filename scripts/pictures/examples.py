@@ -39,6 +39,7 @@ SECTIONS = {
         "peakon_train": report.plot_waterfall,
         "peakon_antipeakon": report.plot_waterfall,
         "periodic_peakons": report.plot_wave_map,
+        "periodic_pair": report.plot_wave_map,
         "peakon_gas": report.plot_wave_map,
     },
     "Degasperis–Procesi": {

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import dburgers as db
-from dburgers.dynamics.peaked import rates
+from dburgers.dynamics.peaked import ode, rates
 from dburgers.dynamics.peaked.camassa_holm import inversions
 from tests.peakon_oracles import by_subsets, peaked
 from tests.shockpeakon_oracle import shockpeakons
@@ -51,13 +51,13 @@ def test_a_gap_and_a_mass_may_underflow():
 @pytest.mark.parametrize("b", [2, 3, 2.5])
 def test_a_fault_that_both_solves_share_is_caught(monkeypatch, b):
     """Time runs a little fast, which no invariant can tell."""
-    true = rates.bound
+    true = ode.log_rates
 
     def fast(*given):
         right = true(*given)
         return lambda y: 1.00001 * right(y)
 
-    monkeypatch.setattr(rates, "bound", fast)
+    monkeypatch.setattr(ode, "log_rates", fast)
     config = {"solitons": db.Solitons([0, 1], [2, 1], equation=peaked(b)), "time": {"end": 3}}
     result = db.run(config | {"limits": {"spectral_n": 0}})
     assert [check.name for check in result.failed] == ["ode vs the weak form"]
