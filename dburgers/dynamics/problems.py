@@ -17,7 +17,7 @@ from dburgers.dynamics.linear.shocks import ode as shock_ode
 from dburgers.dynamics.measures import TOTAL_MASS, Law, Scales
 from dburgers.dynamics.peaked import laws as peakon_laws
 from dburgers.dynamics.peaked import ode as peakon_ode
-from dburgers.dynamics.peaked import periodic, signed
+from dburgers.dynamics.peaked import signed, trace
 from dburgers.dynamics.peaked import spectral as peakon_spectral
 from dburgers.dynamics.peaked.camassa_holm import ode as crossing_ode
 from dburgers.dynamics.peaked.camassa_holm import spectral as crossing_spectral
@@ -262,14 +262,14 @@ _PERIODIC_PEAKED = replace(
     scales=PERIODIC_SCALES,
     lacks={"spectral": "the spectral method needs peakons with no period"},
 )
-_PERIODIC_PEAKONS = replace(_PERIODIC_PEAKED, laws=(TOTAL_MASS, periodic.TRACE))
+_PERIODIC_PEAKONS = replace(_PERIODIC_PEAKED, laws=(TOTAL_MASS, trace.TRACE))
 _PERIODIC_PEAKED_SIGNED = replace(
     _PEAKED_SIGNED, laws=(TOTAL_MASS,), scales=PERIODIC_SCALES, lacks=_PERIODIC_PEAKED.lacks
 )
 _PERIODIC_CAMASSA_HOLM_SIGNED = replace(
     _PERIODIC_PEAKED_SIGNED,
     solvers={"ode": crossing_ode.follow, "second": second(crossing_ode.follow)},
-    laws=(TOTAL_MASS, peakon_laws.ENERGY, periodic.TRACE),
+    laws=(TOTAL_MASS, peakon_laws.ENERGY, trace.TRACE),
     quantities=("positions", "u", "energy"),
     checks=("solvers", "laws", "weak form", "collision times"),
     figures=(*_TRAVELLING, "world lines", "heights", *_CROSSING, "energy", *_ACCURACY),
