@@ -6,7 +6,6 @@ solutions too.
 
 import math
 from dataclasses import replace
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ import numpy as np
 from dburgers.dynamics.layout import Snapshots, power_of_two, scaled_times
 from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.scales import top_speed
-from dburgers.numerals import Array, Mask
+from dburgers.numerals import Array
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision
 
@@ -34,12 +33,6 @@ class Train(NamedTuple):
     def pieces(self) -> Pieces:
         columns = np.arange(len(self.m) + 1)
         return Pieces.of_masses(self.gaps, self.m, self.s, 0.0, columns, self.period)
-
-    def keeping(self, kept: Mask) -> "Train":
-        """Without the other knots, which must have no mass and no shock."""
-        at = np.flatnonzero(kept)
-        gaps = np.array([math.fsum(self.gaps[i:k]) for i, k in pairwise(at)])
-        return self._replace(gaps=gaps, m=self.m[kept], s=self.s[kept])
 
 
 class Frame:

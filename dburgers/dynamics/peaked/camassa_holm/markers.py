@@ -1,6 +1,6 @@
 """Peakons of no mass, which ride along between the real ones.
 
-Treated as peakons they would be unstable: a mass of 1e-16 in front of a peak soon takes its place.
+They have no eigenvalue, so the spectral solver places them by themselves.
 In X = e^x, a marker between the peakons X_l and X_r has the ratio R = (X − X_l) / (X_r − X). Left
 of them all X_l = 0, and right of them all R = X / X_l − 1. Every marker of one gap has the same
 (log R)', so each gap needs one number more: its `turn`, the change in log R since t = 0.
@@ -34,17 +34,13 @@ class State(NamedTuple):
 class Markers:
     def __init__(self, train: Train) -> None:
         real = train.m != 0
-        self.core, self.count = train.keeping(real), len(real)
+        self.count = len(real)
         self.real: Indices = np.flatnonzero(real)
-        self.offset = math.fsum(train.gaps[: self.real[0]])  # where the first real peakon starts
         self._columns = np.flatnonzero(~real)
         self._homes = np.searchsorted(self.real, self._columns)
         ends = np.array([-1, *self.real, -1])
         sides = zip(ends[self._homes], self._columns.tolist(), ends[self._homes + 1], strict=True)
         self._logs = np.array([_log_ratio(train.gaps, *columns) for columns in sides])
-
-    def __len__(self) -> int:
-        return len(self._columns)
 
     def snapshot(self, state: State) -> Snapshots:
         x, m, u, gaps = (
