@@ -63,6 +63,12 @@ def test_a_fault_that_both_solves_share_is_caught(monkeypatch, b):
     assert [check.name for check in result.failed] == ["ode vs the weak form"]
 
 
+def test_the_weak_form_takes_two_collisions_at_one_instant():
+    solitons = db.Solitons([-5, -2, 5], [1.49480895, 4.63655e-14, -1.49480895], equation="DP")
+    result = db.run({"solitons": solitons, "time": {"at": [13.6]}})
+    assert result.passed and "ode vs the weak form" in [check.name for check in result.checks]
+
+
 @pytest.mark.parametrize("equation", ["CH", "DP"])
 @pytest.mark.parametrize("period", [None, 9])
 def test_compiled_rates_give_what_python_does(monkeypatch, equation, period):

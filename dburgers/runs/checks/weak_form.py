@@ -112,7 +112,8 @@ def _transforms(path: Trajectory, k: Array, row: int) -> tuple[Array, Array, flo
         gaps, before = all_gaps(gaps, path.period), np.append(before, before[0])
     n = len(gaps)
     mean, d, T = (before[1:] + after[:n]) / 2, (before[1:] - after[:n]) / 2, np.tanh(gaps / 2)
-    slope = np.divide(d, T, out=np.zeros(n), where=gaps > 1e-14)  # a narrower rise is rounding
+    is_wide = gaps > 1e-14  # a narrower piece is a jump, or rounding, and adds to no integral
+    d, slope = d * is_wide, np.divide(d, T, out=np.zeros(n), where=is_wide)
     phases, cos, sin = (
         np.exp(-1j * k * (x[:n] + gaps / 2)),
         *(f(k * gaps / 2) for f in (np.cos, np.sin)),
