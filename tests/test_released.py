@@ -217,3 +217,16 @@ def test_the_other_pickles_of_format_3_open(classes):
     assert all(isinstance(error, db.DBurgersError) for error in classes["errors"])
     classes["slider"].save("u.html")
     assert Path("u.html").read_text("utf-8") == "<p>u</p>"
+
+
+def test_a_shock_on_a_circle_and_grades_at_many_times_open():
+    stored = pickle.loads((FORMAT_3 / "circle_and_times.pickle").read_bytes())
+    for result in (stored["result"], db.load(FORMAT_3 / "shock_on_a_circle.nc")):
+        path = result.paths["ode"]
+        assert result.passed and path.collisions[0].x == pytest.approx(6)
+        assert path.u([3, 9])[0] == pytest.approx([np.tanh(3), -np.tanh(3)])
+        assert path.u([2])[-1] / path.u([5])[-1] == pytest.approx(np.sinh(2) / np.sinh(5))
+    assert stored["grades"].linf == pytest.approx([0.01]) and len(stored["grades"].earlier) == 1
+    for name, found in stored.items():
+        found.save(name)
+        db.report.write(found, name)
