@@ -101,7 +101,7 @@ ROWS = (
         ("released:sample_times", 200_000), *quicker(10, 1e-13)),
     Row("10⁵ peakons, ODE to t = 1", ("peakon_ode", 10**5), "ours at n = 10⁴",
         ("peakon_ode", 10**4), "15× the time", lambda a, b: a.seconds <= 15 * b.seconds,
-        (10**4, 10**5)),
+        (10**4, 10**5), rounds=5),
     Row("0.5 + sin x to 6400 cell averages at t = 2", ("sine", 6400), "Clawpack",
         ("clawpack", 6400), "faster, error 1e-9",
         lambda a, b: a.seconds < b.seconds and a.error <= 1e-9, (6400, 64_000)),

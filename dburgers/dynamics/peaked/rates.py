@@ -82,7 +82,8 @@ def mass_rates(y: Floats, out: Floats, l: Floats, m: Floats, s: Floats, b: float
     mass is a `base` and a `rest`, and the bases of equal masses cancel exactly.
     """
     n, gaps = len(m), len(l)
-    base, rest, shock, q, L, R = m.copy(), m.copy(), m.copy(), y.copy(), y.copy(), y.copy()
+    base, rest, shock, room = m.copy(), m.copy(), m.copy(), y[: n + 1]
+    q, L, R = room.copy(), room.copy(), room.copy()
     for k in range(n):
         change = y[gaps + k]
         shock[k] = s[k] * math.exp(y[gaps + n + k]) if len(s) else 0.0
