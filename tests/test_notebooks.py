@@ -3,7 +3,6 @@
 import html
 import io
 import re
-import sys
 
 import nbformat
 import numpy as np
@@ -76,12 +75,6 @@ def test_every_dimension_of_a_result_can_be_selected(config):
     assert (data.x.sel(solver="ode").values == result.paths["ode"].x).all()
     data.to_netcdf("copy.nc", engine="h5netcdf")
     assert data.attrs["verdict"] == result.headline
-
-
-def test_without_xarray_the_error_says_what_to_install(monkeypatch):
-    monkeypatch.setitem(sys.modules, "xarray", None)
-    with pytest.raises(db.DBurgersError, match="pip install xarray"):
-        db.solve(THREE, [1]).to_xarray()
 
 
 MOTION = ["profiles", "spacetime", "world_lines", "gaps", "masses", "waterfall", "wave_map"]

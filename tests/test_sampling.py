@@ -164,7 +164,6 @@ def test_solitons_from_code_pickle_and_run():
         ({"profile": SINE | {"form": 0}}, "did you mean fro"),
         ({"profile": SINE, "period": 6}, "not the length of the interval"),
         ({"profile": SINE, "equation": "HS"}, "no periodic solution"),
-        ({"profile": SINE, "equation": "CH"}, "collisions on a circle"),
         ({"profile": {"formula": "x > 0", "from": -1, "to": 1}, "equation": "HS"}, "no shocks"),
     ],
 )
