@@ -23,7 +23,20 @@ def wait_for(condition):
 
 def python(code, *arguments, **environment):
     """The output of `code`, which must succeed."""
-    done = subprocess.run(
+    done = _finished(code, *arguments, **environment)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def survives(code, *arguments):
+    """Whether `code` runs to its end. It may kill itself with the exit code 9, but not fail."""
+    done = _finished(code, *arguments)
+    assert done.returncode in (0, 9), done.stderr
+    return done.returncode == 0
+
+
+def _finished(code, *arguments, **environment):
+    return subprocess.run(
         [sys.executable, "-c", code, *map(str, arguments)],
         env=os.environ | {"PYTHONIOENCODING": "utf-8"} | environment,
         stdin=subprocess.DEVNULL,
@@ -32,5 +45,3 @@ def python(code, *arguments, **environment):
         errors="replace",
         timeout=PATIENCE,
     )
-    assert done.returncode == 0, done.stderr
-    return done.stdout

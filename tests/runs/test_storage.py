@@ -1,8 +1,6 @@
 import errno
 import json
 import os
-import subprocess
-import sys
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 
@@ -15,6 +13,7 @@ import dburgers as db
 from dburgers.storage import folder
 from tests import oracles
 from tests.oracles import HAT_RUN, ROOT, SMALL_RUN
+from tests.processes import survives
 
 TIME = {"end": 1, "samples": 5}
 
@@ -188,7 +187,7 @@ def test_kill_9_at_any_step_leaves_one_whole_result():
     for step in range(1, 100):
         out = Path(str(step))
         folder.publish(out, OLD)
-        finished = subprocess.run([sys.executable, "-c", KILLED, str(step), out]).returncode == 0
+        finished = survives(KILLED, step, out)
         versions = {folder.newest(out, name).read_bytes() for name in NEW}
         folder.add(out, {})
         assert (versions, visible(out)) in (({b"old"}, OLD), ({b"new"}, NEW))

@@ -3,7 +3,6 @@
 import errno
 import json
 import os
-import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -15,6 +14,7 @@ import pytest
 import dburgers as db
 from dburgers.storage import folder, folder_lock
 from tests.oracles import SMALL_RUN
+from tests.processes import survives
 
 
 @pytest.fixture
@@ -80,10 +80,9 @@ os._exit(0)
 @pytest.mark.slow
 def test_kill_9_at_any_step_without_flock_blocks_nobody(no_flock):
     for step in range(200):
-        if not (code := subprocess.run([sys.executable, "-c", KILLED, str(step)]).returncode):
+        if finished := survives(KILLED, step):
             break
-        assert code == 9
-    assert not code and list(Path().glob(f"*/{folder_lock.MARKER}"))
+    assert finished and list(Path().glob(f"*/{folder_lock.MARKER}"))
     seen = []
     for out in os.listdir():
         folder.add(out, {})
