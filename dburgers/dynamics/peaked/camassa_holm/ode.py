@@ -47,7 +47,8 @@ def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
 def _rates(y: Floats, out: Floats, units: Floats, n: int) -> None:
     """For v, η, the changes in the logarithms of the loads, u_1 and x_1, each in its unit."""
     gaps, length = (len(y) - n - 2) // 2, 0.0
-    u, T, root, q, a, c = y.copy(), y.copy(), y.copy(), y.copy(), y.copy(), y.copy()
+    u = y[: gaps + 1].copy()
+    T, root, q, a, c = u.copy(), u.copy(), u.copy(), u.copy(), u.copy()
     u[0] = y[len(y) - 2] * units[len(y) - 2]
     for j in range(gaps):
         v, eta = y[j] * units[j], y[gaps + j] * units[gaps + j]
