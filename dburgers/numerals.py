@@ -15,8 +15,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dburgers.arithmetic.locks import cached_property
 from dburgers.errors import InputError
+from dburgers.runtime.locks import cached_property
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]

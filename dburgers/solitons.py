@@ -6,7 +6,6 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dburgers.arithmetic.locks import cached_property
 from dburgers.corners import Corners, Terms
 from dburgers.equation import DERIVATIVE_BURGERS, Equation, EquationLike, read_equation
 from dburgers.errors import InputError
@@ -24,6 +23,7 @@ from dburgers.numerals import (
     rounded,
     shown,
 )
+from dburgers.runtime.locks import cached_property
 from dburgers.sampling.function import Given
 from dburgers.sampling.placing import Sampling, sample
 from dburgers.waves import Wave, cell_averages, read_edges, wave_of

@@ -14,9 +14,9 @@ from typing import cast
 import numpy as np
 
 from dburgers.arithmetic import kinds as number_kinds
-from dburgers.arithmetic import locks, signals
 from dburgers.arithmetic.layouts import Layout
-from dburgers.progress import task
+from dburgers.runtime import locks, signals
+from dburgers.runtime.progress import task
 
 # Up to this many solitons, plain Python is done sooner than numba has loaded.
 LARGEST_UNCOMPILED = 128

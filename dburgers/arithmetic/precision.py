@@ -10,10 +10,10 @@ import numpy as np
 from flint import arb, arf, ctx, fmpq
 
 from dburgers.arithmetic.layouts import Double
-from dburgers.arithmetic.locks import Turn
 from dburgers.arithmetic.wide import Wide
 from dburgers.errors import PrecisionError
 from dburgers.numerals import quotient
+from dburgers.runtime.locks import Turn
 
 MAX_BITS = 2**20
 MAX_DIGITS = 10_000

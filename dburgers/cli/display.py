@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from dburgers import progress
+from dburgers.runtime import progress
 from dburgers.verdict import Verdict
 
 if TYPE_CHECKING:

@@ -6,11 +6,11 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from multiprocessing.connection import Connection
 
-from dburgers import forks
 from dburgers.arithmetic.compiled import usable_cores
 from dburgers.runs.compare import Comparison
 from dburgers.runs.grading.grades import Grades
 from dburgers.runs.result import Result
+from dburgers.runtime import forks
 from dburgers.storage.folder import Files
 
 Subject = Result | Comparison | Grades

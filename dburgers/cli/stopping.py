@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from dburgers.arithmetic.signals import STOPPING
+from dburgers.runtime.signals import STOPPING
 
 _GRACE_SECONDS = 5.0  # for cleaning up
 _SOON_SECONDS = 0.02

@@ -12,7 +12,7 @@ import numpy as np
 from dburgers.dynamics.growth import Growth
 from dburgers.dynamics.integrator import Integrator, OdeOptions
 from dburgers.numerals import Array
-from dburgers.progress import task
+from dburgers.runtime.progress import task
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import yaml
 
-from dburgers.arithmetic.locks import cached_property
 from dburgers.dynamics.integrator import OdeOptions
 from dburgers.dynamics.problems import Problem, problem_of
 from dburgers.dynamics.settings import Settings
@@ -21,6 +20,7 @@ from dburgers.inputs.document import Document, read_document
 from dburgers.inputs.initial import listed_solitons, profile_solitons, random_solitons
 from dburgers.inputs.schema import Section, validate
 from dburgers.numerals import Array, Vector, number_text
+from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.spectral.inverse import inverse
 from dburgers.spectral.spectrum import Spectrum

@@ -13,7 +13,7 @@ from dburgers.equation import Equation, read_equation
 from dburgers.errors import InputError
 from dburgers.inputs.table import Table, read_table
 from dburgers.numerals import SMALLEST, Array, plain, rounded
-from dburgers.progress import steps
+from dburgers.runtime.progress import steps
 
 _WANTED = re.compile(
     r"t|background|dissipation|period|equationb|equationpeaked|(?:[xms]|loggap|logm)\d+"

@@ -5,7 +5,6 @@ from fractions import Fraction
 
 from flint import fmpq, fmpq_poly
 
-from dburgers.arithmetic.locks import cached_property
 from dburgers.arithmetic.precision import to_fmpq
 from dburgers.errors import InputError
 from dburgers.numerals import Numeral, read_exact, read_integer, shown
@@ -17,6 +16,7 @@ from dburgers.paper.rational import (
     read_z,
     require_own_equation,
 )
+from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.transfer import cross_cubic_gap, right_end
 

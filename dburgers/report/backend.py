@@ -4,8 +4,8 @@ import os
 import sys
 from contextlib import suppress
 
-from dburgers.arithmetic import locks
 from dburgers.errors import DBurgersError
+from dburgers.runtime import locks
 
 
 def _load_matplotlib() -> None:

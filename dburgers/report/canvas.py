@@ -10,7 +10,7 @@ import matplotlib
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 
-from dburgers.arithmetic import locks
+from dburgers.runtime import locks
 
 _NOT_STYLE = ("backend", "backend_fallback", "interactive")
 _is_on = ContextVar("own style", default=False)

@@ -19,12 +19,12 @@ from matplotlib.markers import TICKDOWN, TICKLEFT, MarkerStyle
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator, ScalarFormatter
 from numpy.typing import ArrayLike
 
-from dburgers.arithmetic import locks
 from dburgers.errors import InputError
 from dburgers.numerals import Array, Indices, require_kind, shown, spread
 from dburgers.report.canvas import OwnFigure, own_style
 from dburgers.runs.motion import Glimpse, Motion
 from dburgers.runs.result import Result
+from dburgers.runtime import locks
 from dburgers.trajectory import Trajectory
 
 # The Okabe–Ito colours, which stay distinct with every common colour blindness.

@@ -9,11 +9,11 @@ from dburgers.dynamics.integrator import IMPLICIT, INTEGRATORS, OdeOptions
 from dburgers.errors import InputError, SolverError
 from dburgers.inputs.config import Config, ConfigLike, as_yaml, config_files
 from dburgers.numerals import Numerals, read_list
-from dburgers.progress import steps
 from dburgers.runs.checks.audit import Audit
 from dburgers.runs.checks.conditioning import Yardstick
 from dburgers.runs.history import conserving, track_invariants
 from dburgers.runs.result import json_bytes
+from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.storage.folder import Files, publish
 from dburgers.storage.paths import PathLike

@@ -10,7 +10,7 @@ from dburgers.dynamics.measures import log_distance
 from dburgers.dynamics.peaked.scales import SCALES
 from dburgers.errors import PrecisionError
 from dburgers.numerals import Array, Indices, spread
-from dburgers.progress import steps
+from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.spectral.inverse import inverted
 from dburgers.spectral.spectrum import Spectrum, relative_gaps

@@ -24,7 +24,7 @@ from dburgers.arithmetic.precision import (
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import InputError
 from dburgers.numerals import Numeral, read_exact, read_integer
-from dburgers.progress import steps
+from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.spectral.data import SpectralBalls
 from dburgers.spectral.ends import end_of, mode_count

@@ -22,7 +22,7 @@ from dburgers.arithmetic.precision import (
 from dburgers.arithmetic.wide import Wide
 from dburgers.errors import PrecisionError
 from dburgers.numerals import Array, Numeral, read_tolerance
-from dburgers.progress import steps
+from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.spectral import certified, sturm
 from dburgers.spectral.certified import CertifiedSpectrum

@@ -22,7 +22,7 @@ from dburgers.arithmetic.precision import (
 from dburgers.arithmetic.wide import Wide
 from dburgers.errors import InputError, PrecisionError
 from dburgers.numerals import Numeral, Numerals, read_tolerance, shown
-from dburgers.progress import steps
+from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.spectral import certified
 from dburgers.spectral.certified import CertifiedSolitons, CertifiedSpectrum

@@ -19,7 +19,7 @@ from dburgers.arithmetic.layouts import (
 )
 from dburgers.arithmetic.wide import Wide
 from dburgers.numerals import Array, Indices
-from dburgers.progress import steps
+from dburgers.runtime.progress import steps
 from dburgers.spectral import sturm
 from dburgers.spectral.data import Beads
 from dburgers.spectral.strings import Kind

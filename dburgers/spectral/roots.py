@@ -19,7 +19,7 @@ from dburgers.arithmetic.precision import (
 )
 from dburgers.arithmetic.wide import Wide
 from dburgers.errors import PrecisionError
-from dburgers.progress import steps
+from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.spectral import sturm
 from dburgers.spectral.cost import require_affordable

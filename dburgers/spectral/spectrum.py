@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from dburgers.arithmetic.locks import cached_property
 from dburgers.arithmetic.precision import Dyadic, Real, to_arb, to_wide, working_precision
 from dburgers.arithmetic.precision import to_fraction as exact
 from dburgers.arithmetic.wide import Wide
@@ -26,6 +25,7 @@ from dburgers.numerals import (
     rounded,
     shown,
 )
+from dburgers.runtime.locks import cached_property
 from dburgers.spectral.asymptotes import offsets
 from dburgers.spectral.data import FLOAT_BITS, SpectralBalls, SpectralData
 from dburgers.spectral.ends import End, end_of

@@ -8,12 +8,12 @@ from flint import arf
 
 from dburgers.arithmetic import compiled
 from dburgers.arithmetic.layouts import FLOAT_LANES, WIDE_LANES, unpack
-from dburgers.arithmetic.locks import cached_property
 from dburgers.arithmetic.precision import Dyadic, to_arfs, to_wide, working_precision
 from dburgers.arithmetic.wide import LN2, Wide
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import PrecisionError
 from dburgers.numerals import Array, Indices
+from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.spectral import sturm
 from dburgers.spectral.bracketing import counted_roots

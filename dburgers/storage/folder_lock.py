@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
-from dburgers.arithmetic.locks import in_forked_child
 from dburgers.errors import StorageError
+from dburgers.runtime.locks import in_forked_child
 
 MARKER = ".dburgers-lock"
 _LEASE_SECONDS = 30  # every release must use the same

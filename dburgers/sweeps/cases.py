@@ -8,14 +8,14 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
-from dburgers.arithmetic.locks import cached_property
 from dburgers.errors import InputError
 from dburgers.inputs.config import Config, as_yaml, config_files
 from dburgers.inputs.document import Document
 from dburgers.inputs.overrides import with_values
 from dburgers.inputs.schema import suggestion, valid_keys
 from dburgers.numerals import number_text, read_list, shown
-from dburgers.progress import steps
+from dburgers.runtime.locks import cached_property
+from dburgers.runtime.progress import steps
 
 MOST_CASES = 100_000
 CASES_FOLDER = "cases"

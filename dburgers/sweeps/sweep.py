@@ -9,8 +9,8 @@ from dburgers.errors import InputError
 from dburgers.inputs.config import read_source
 from dburgers.inputs.document import Document
 from dburgers.numerals import read_integer
-from dburgers.progress import task
 from dburgers.runs.result import FILE_NAMES
+from dburgers.runtime.progress import task
 from dburgers.storage import folder as output
 from dburgers.storage.names import PAGE
 from dburgers.storage.paths import PathLike, read_path

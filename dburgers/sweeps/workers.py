@@ -11,8 +11,8 @@ from itertools import islice
 from multiprocessing.connection import wait
 from typing import Any
 
-from dburgers.arithmetic import signals
 from dburgers.errors import InputError, SolverError
+from dburgers.runtime import signals
 from dburgers.storage.folder import Files
 from dburgers.sweeps.cases import Case
 from dburgers.sweeps.worker import compute, serve

@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 import dburgers as db
-from dburgers import progress
 from dburgers.cli import display
 from dburgers.inputs.config import Config
+from dburgers.runtime import progress
 from tests import oracles
 from tests.oracles import ROOT, SMALL_RUN
 from tests.processes import python

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import dburgers as db
-from dburgers import forks
 from dburgers.report import page
+from dburgers.runtime import forks
 from tests.oracles import HAT_RUN
 from tests.processes import python
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import dburgers as db
-from dburgers import progress
+from dburgers.runtime import progress
 from tests.processes import wait_for
 
 BASE = {"random": {"n": 3}, "time": {"end": 1, "samples": 5}}

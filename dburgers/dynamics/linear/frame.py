@@ -13,10 +13,10 @@ from operator import itemgetter
 import numpy as np
 from flint import fmpq
 
-from dburgers.arithmetic.locks import cached_property
 from dburgers.arithmetic.precision import to_fmpq
 from dburgers.dynamics.layout import Snapshots, power_of_two, scaled_times
 from dburgers.numerals import Array, Indices, Mask
+from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision
 

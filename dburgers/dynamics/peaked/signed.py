@@ -18,7 +18,7 @@ from dburgers.dynamics.peaked.rates import Rates, is_long, log_rates
 from dburgers.dynamics.settings import Settings
 from dburgers.errors import InputError
 from dburgers.numerals import Array
-from dburgers.progress import task
+from dburgers.runtime.progress import task
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 

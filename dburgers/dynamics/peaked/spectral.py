@@ -11,7 +11,7 @@ from dburgers.arithmetic.precision import to_double, working_precision
 from dburgers.arithmetic.wide import Wide
 from dburgers.dynamics.settings import Settings
 from dburgers.numerals import Array, read_float, rounded
-from dburgers.progress import steps
+from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.spectral import kernels
 from dburgers.spectral.cost import inversion_seconds, lone_inversion_seconds

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dburgers.paper.rational import INDETERMINATE
 from dburgers.paper.verification import inverse_side, motion, spectral_side
 from dburgers.paper.verification.evidence import BALL_TOLERANCE, HIGHEST_ORDER, Evidence
-from dburgers.progress import steps
+from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.verdict import Check, Skipped, Verdict
 

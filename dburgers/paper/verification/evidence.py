@@ -7,12 +7,12 @@ from itertools import accumulate
 
 from flint import arb, fmpq, fmpq_poly
 
-from dburgers.arithmetic.locks import cached_property
 from dburgers.numerals import SMALLEST
 from dburgers.paper.approximants import INDEX_OFFSET, Approximant, approximant
 from dburgers.paper.measure import Measure
 from dburgers.paper.rational import INDETERMINATE, InZ
 from dburgers.paper.string import CubicString, factor_product
+from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.spectral.certified import CertifiedSpectrum
 from dburgers.spectral.forward import forward

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from dburgers.arithmetic.locks import cached_property
 from dburgers.dynamics.problems import METHODS, problem_of
 from dburgers.errors import InputError, PrecisionError
 from dburgers.inputs.config import Config
@@ -13,6 +12,7 @@ from dburgers.numerals import Array, Mask
 from dburgers.runs.checks.conditioning import Yardstick
 from dburgers.runs.history import History
 from dburgers.runs.tracks import Tracks
+from dburgers.runtime.locks import cached_property
 from dburgers.spectral.forward import spectrum_for_motion
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory

@@ -17,8 +17,8 @@ from numpy.polynomial.legendre import leggauss
 from dburgers.dynamics.measures import relative
 from dburgers.numerals import Array, spread
 from dburgers.peaks import all_gaps
-from dburgers.progress import steps
 from dburgers.runs.checks.audit import Audit
+from dburgers.runtime.progress import steps
 from dburgers.trajectory import Trajectory
 
 NAME = "ode vs the weak form"

@@ -9,11 +9,11 @@ from dburgers.dynamics.linear.shocks.hopf_lax import HopfLax
 from dburgers.dynamics.measures import relative
 from dburgers.numerals import Array, Indices, spread
 from dburgers.profile import Profile
-from dburgers.progress import steps
 from dburgers.runs.checks.audit import Audit, at_times
 from dburgers.runs.checks.distance import bounded_end, probes
 from dburgers.runs.findings import HOPF_LAX
 from dburgers.runs.tracks import spread_rows
+from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 from dburgers.waves import alone

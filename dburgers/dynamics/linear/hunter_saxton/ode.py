@@ -13,7 +13,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dburgers.arithmetic.locks import cached_property
 from dburgers.arithmetic.precision import to_float
 from dburgers.dynamics import layout
 from dburgers.dynamics.integrator import Integrator
@@ -24,6 +23,7 @@ from dburgers.dynamics.linear.laws import energy
 from dburgers.dynamics.settings import Settings
 from dburgers.numerals import Array, Indices, Mask
 from dburgers.profile import sums_from_left, sums_from_right
+from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 

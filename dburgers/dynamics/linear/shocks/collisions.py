@@ -17,7 +17,7 @@ from flint import fmpq
 
 from dburgers.arithmetic.surd import Surd
 from dburgers.dynamics.linear.frame import Pieces
-from dburgers.progress import task
+from dburgers.runtime.progress import task
 
 
 class Front(NamedTuple):

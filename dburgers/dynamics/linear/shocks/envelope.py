@@ -18,7 +18,7 @@ from dburgers.dynamics.settings import Settings
 from dburgers.errors import SolverError
 from dburgers.numerals import Array, Indices
 from dburgers.profile import sums_from_left
-from dburgers.progress import steps
+from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
 

@@ -17,7 +17,7 @@ from dburgers.arithmetic.precision import Dyadic, to_double, to_wide, working_pr
 from dburgers.arithmetic.wide import Wide
 from dburgers.dynamics.peaked.spectral import later_weights
 from dburgers.numerals import Array, Indices, rounded
-from dburgers.progress import task
+from dburgers.runtime.progress import task
 from dburgers.spectral import kernels
 from dburgers.spectral.inverse import inverted
 from dburgers.spectral.spectrum import Spectrum

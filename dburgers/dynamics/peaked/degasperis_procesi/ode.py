@@ -15,7 +15,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dburgers.arithmetic.locks import cached_property
 from dburgers.dynamics import layout
 from dburgers.dynamics.integrator import Integrator
 from dburgers.dynamics.layout import CollisionLog, Snapshots
@@ -26,6 +25,7 @@ from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.rates import Floats, Rates, bound, is_long, spread
 from dburgers.dynamics.settings import Settings
 from dburgers.numerals import Array, Mask
+from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 

@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing.connection import Connection, Pipe
 from typing import Any, TypeVar
 
-from dburgers import progress
+from dburgers.runtime import progress
 
 Made = TypeVar("Made")
 

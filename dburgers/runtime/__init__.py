@@ -1,0 +1,1 @@
+"""Threads, processes, signals and progress: what long work needs of its surroundings."""
