@@ -9,10 +9,10 @@ from dburgers.arithmetic.layouts import WIDE, Packed, unpack
 from dburgers.arithmetic.wide import Wide
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import InputError
-from dburgers.numerals import Array, read_integer, rounded
 from dburgers.peaks import as_string
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.transfer import Crossing, cross_cubic_gap, cross_ordinary_gap
+from dburgers.values.reading import Array, read_integer, rounded
 
 _MOST_UNCOMPILED_TERMS = 4_000_000
 

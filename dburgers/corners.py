@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dburgers.errors import InputError
-from dburgers.numerals import Array, rounded, shown
 from dburgers.peaks import masses_through
+from dburgers.values.reading import Array, rounded, shown
 
 Numbers = NDArray[Any]  # float64, or Fractions
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from dburgers.errors import InputError
-from dburgers.numerals import Numeral, read_choice, read_float, shown
+from dburgers.values.reading import Numeral, read_choice, read_float, shown
 
 SHAPES = ("linear", "peaked")
 LARGEST_B = 100

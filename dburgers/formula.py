@@ -9,7 +9,7 @@ from functools import reduce
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.numerals import Array, plain, read_exact, shown, spells_number
+from dburgers.values.reading import Array, plain, read_exact, shown, spells_number
 
 Function = Callable[[Array], Array]
 

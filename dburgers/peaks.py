@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dburgers.arithmetic.wide import Wide
-from dburgers.numerals import Array
 from dburgers.profile import read_points, subdivided, wrapped
+from dburgers.values.reading import Array
 
 
 def scans(q: Array, rightward: Array, leftward: Array) -> tuple[Array, Array]:

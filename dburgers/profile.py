@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dburgers.numerals import Array, Indices, Vector
+from dburgers.values.reading import Array, Indices, Vector
 
 
 def sums_from_left(m: Array) -> Array:

@@ -10,8 +10,11 @@ from dburgers.corners import Corners, Terms
 from dburgers.equation import DERIVATIVE_BURGERS, Equation, EquationLike, read_equation
 from dburgers.errors import InputError
 from dburgers.formula import read_constant
-from dburgers.notebook import counted, ends, figures, html_table
-from dburgers.numerals import (
+from dburgers.runtime.locks import cached_property
+from dburgers.sampling.function import Given
+from dburgers.sampling.placing import Sampling, sample
+from dburgers.values.notebook import counted, ends, figures, html_table
+from dburgers.values.reading import (
     Array,
     Indices,
     Numeral,
@@ -23,9 +26,6 @@ from dburgers.numerals import (
     rounded,
     shown,
 )
-from dburgers.runtime.locks import cached_property
-from dburgers.sampling.function import Given
-from dburgers.sampling.placing import Sampling, sample
 from dburgers.waves import Wave, cell_averages, read_edges, wave_of
 
 

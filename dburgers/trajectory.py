@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
-from dburgers.labelled import STATE, Variable, attributes_of, collision_variables, dataset
-from dburgers.notebook import counted, ends, figures, html_table
-from dburgers.numerals import Array, Indices, Mask
 from dburgers.profile import read_points
 from dburgers.solitons import Solitons
+from dburgers.values.labelled import STATE, Variable, attributes_of, collision_variables, dataset
+from dburgers.values.notebook import counted, ends, figures, html_table
+from dburgers.values.reading import Array, Indices, Mask
 from dburgers.waves import Wave, cell_averages, read_edges, wave_of
 
 if TYPE_CHECKING:

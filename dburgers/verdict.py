@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from dburgers.notebook import html_table
+from dburgers.values.notebook import html_table
 
 Summary = dict[str, Any]  # JSON
 

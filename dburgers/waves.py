@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from dburgers.equation import Equation
 from dburgers.errors import InputError
-from dburgers.numerals import Array
 from dburgers.peaks import Peaks
 from dburgers.profile import Profile, read_points
+from dburgers.values.reading import Array
 
 Wave = Profile | Peaks
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dburgers as db
-from dburgers.numerals import number_text, read_exact
+from dburgers.values.reading import number_text, read_exact
 from tests import oracles
 
 

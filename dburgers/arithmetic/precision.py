@@ -12,8 +12,8 @@ from flint import arb, arf, ctx, fmpq
 from dburgers.arithmetic.layouts import Double
 from dburgers.arithmetic.wide import Wide
 from dburgers.errors import PrecisionError
-from dburgers.numerals import quotient
 from dburgers.runtime.locks import Turn
+from dburgers.values.reading import quotient
 
 MAX_BITS = 2**20
 MAX_DIGITS = 10_000

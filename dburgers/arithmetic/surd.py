@@ -4,7 +4,7 @@ from math import isqrt
 
 from flint import arb
 
-from dburgers.numerals import quotient
+from dburgers.values.reading import quotient
 
 
 class Surd:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from dburgers.numerals import Array
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array
 
 _LARGEST_LOG = 700
 

@@ -6,9 +6,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from dburgers.numerals import Array, Indices
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
+from dburgers.values.reading import Array, Indices
 
 
 class Reading(NamedTuple):

@@ -11,10 +11,10 @@ import numpy as np
 
 from dburgers.dynamics.growth import Growth
 from dburgers.dynamics.integrator import Integrator, OdeOptions
-from dburgers.numerals import Array
 from dburgers.runtime.progress import task
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array
 
 # From scaled gaps, masses and times to the unknowns at those times, as columns.
 Advance = Callable[[Array, Array, Array, Integrator], Array]

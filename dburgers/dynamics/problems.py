@@ -26,9 +26,9 @@ from dburgers.dynamics.peaked.limits import require_young_markers
 from dburgers.dynamics.peaked.scales import PERIODIC_SCALES, SCALES
 from dburgers.dynamics.settings import Solver, second
 from dburgers.equation import DERIVATIVE_BURGERS
-from dburgers.numerals import Array
 from dburgers.solitons import Solitons
 from dburgers.spectral.spectrum import Spectrum
+from dburgers.values.reading import Array
 
 METHODS = ("ode", "spectral", "characteristics")
 USUAL_ODE_LIMIT = 500

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from dburgers.dynamics.integrator import SMALLEST_RTOL, OdeOptions
-from dburgers.numerals import Array, Numeral
 from dburgers.solitons import Solitons
 from dburgers.spectral.forward import spectrum_for_motion
 from dburgers.spectral.inverse import DEFAULT_RTOL
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array, Numeral
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from dburgers.dynamics.integrator import OdeOptions
 from dburgers.dynamics.problems import METHODS, problem_of
 from dburgers.dynamics.settings import Settings
 from dburgers.errors import InputError
-from dburgers.numerals import Array, Numeral, Numerals, Vector, read_choice, read_float
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.spectral.inverse import DEFAULT_RTOL
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array, Numeral, Numerals, Vector, read_choice, read_float
 
 _MOST_VALUES = 500_000_000  # n × times; the trajectory alone takes 16 GB there
 _OPTIONS = {

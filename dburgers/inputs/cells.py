@@ -2,7 +2,7 @@
 
 import re
 
-from dburgers.numerals import spells_number
+from dburgers.values.reading import spells_number
 
 _MISSING = re.compile(
     r"""

@@ -19,7 +19,6 @@ from dburgers.errors import InputError, PrecisionError
 from dburgers.inputs.document import Document, read_document
 from dburgers.inputs.initial import listed_solitons, profile_solitons, random_solitons
 from dburgers.inputs.schema import Section, validate
-from dburgers.numerals import Array, Vector, number_text
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.spectral.inverse import inverse
@@ -27,6 +26,7 @@ from dburgers.spectral.spectrum import Spectrum
 from dburgers.storage.folder import Files
 from dburgers.storage.paths import PathLike, read_path
 from dburgers.storage.tables import NumberText, csv_bytes
+from dburgers.values.reading import Array, Vector, number_text
 
 SOURCES = ("solitons", "spectrum", "random", "profile")
 SOLITONS_FILE = "solitons.csv"

@@ -10,9 +10,9 @@ from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import InputError
 from dburgers.inputs.schema import ProfileSection, Schema, SolitonsSection
 from dburgers.inputs.table import read_table
-from dburgers.numerals import Numerals, shown
 from dburgers.solitons import Solitons
 from dburgers.storage.paths import read_path
+from dburgers.values.reading import Numerals, shown
 
 
 def listed_solitons(section: SolitonsSection, settings: Schema, folder: Path) -> Solitons:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dburgers.errors import InputError
-from dburgers.numerals import plain
+from dburgers.values.reading import plain
 
 BLANKS = " "  # as a delimiter, any run of white space
 DELIMITERS = (";", "\t", ",", "|", BLANKS)

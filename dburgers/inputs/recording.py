@@ -12,8 +12,8 @@ import numpy as np
 from dburgers.equation import Equation, read_equation
 from dburgers.errors import InputError
 from dburgers.inputs.table import Table, read_table
-from dburgers.numerals import SMALLEST, Array, plain, rounded
 from dburgers.runtime.progress import steps
+from dburgers.values.reading import SMALLEST, Array, plain, rounded
 
 _WANTED = re.compile(
     r"t|background|dissipation|period|equationb|equationpeaked|(?:[xms]|loggap|logm)\d+"

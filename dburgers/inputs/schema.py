@@ -22,7 +22,7 @@ from dburgers.equation import DERIVATIVE_BURGERS, LARGEST_B, NAMES, SHAPES, Equa
 from dburgers.errors import InputError
 from dburgers.formula import read_constant
 from dburgers.inputs.document import Document, Keys
-from dburgers.numerals import (
+from dburgers.values.reading import (
     read_exact,
     read_flag,
     read_float,

@@ -7,12 +7,12 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from dburgers.arithmetic.precision import to_fmpq
-from dburgers.numerals import read_integer
 from dburgers.paper.rational import published, rational_data
 from dburgers.paper.string import CubicString
 from dburgers.solitons import Solitons
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.spectral.strings import cubic
+from dburgers.values.reading import read_integer
 
 
 class HeineSums(NamedTuple):

@@ -9,8 +9,8 @@ from flint import fmpq, fmpq_poly
 from dburgers.arithmetic.precision import MAX_DIGITS, Real, bits_for, to_fmpq, to_fraction
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import InputError
-from dburgers.numerals import Numeral, read_exact, read_integer, shown
 from dburgers.spectral.spectrum import Spectrum
+from dburgers.values.reading import Numeral, read_exact, read_integer, shown
 
 # A function of z: a polynomial, or its value at a rational point.
 InZ: TypeAlias = fmpq_poly | fmpq

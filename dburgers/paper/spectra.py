@@ -17,13 +17,13 @@ from dburgers.arithmetic.precision import (
     working_precision,
 )
 from dburgers.errors import InputError, PrecisionError
-from dburgers.numerals import Numeral, read_exact, read_integer, read_list, shown
 from dburgers.paper.measure import Measure
 from dburgers.paper.rational import published, rational_data
 from dburgers.solitons import Solitons
 from dburgers.spectral.data import FLOAT_BITS
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.spectral.strings import cubic
+from dburgers.values.reading import Numeral, read_exact, read_integer, read_list, shown
 
 
 def c_residues(spectrum: Spectrum, digits: int = 50) -> list[Fraction]:

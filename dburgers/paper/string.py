@@ -7,7 +7,6 @@ from flint import fmpq, fmpq_poly
 
 from dburgers.arithmetic.precision import to_fmpq
 from dburgers.errors import InputError
-from dburgers.numerals import Numeral, read_exact, read_integer, shown
 from dburgers.paper.rational import (
     INDETERMINATE,
     InZ,
@@ -19,6 +18,7 @@ from dburgers.paper.rational import (
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.transfer import cross_cubic_gap, right_end
+from dburgers.values.reading import Numeral, read_exact, read_integer, shown
 
 Matrix = list[list[Fraction | fmpq_poly]]
 

@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from dburgers.dynamics.linear.scales import piece_moments
-from dburgers.numerals import Array, spread
 from dburgers.report import style
 from dburgers.report.style import COLOURS, FLOOR, LN10, MARKERS
 from dburgers.runs.motion import Motion
 from dburgers.runs.result import Result
+from dburgers.values.reading import Array, spread
 
 _FEW_INVARIANTS = 5
 

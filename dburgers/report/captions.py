@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from dburgers.notebook import counted, figures, from_log
 from dburgers.report import motion, peakons, spectral
 from dburgers.runs.grading.grades import Grades
 from dburgers.runs.result import Result
+from dburgers.values.notebook import counted, figures, from_log
 
 _METHODS = {
     "ode": "the ODE solver",

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 
-from dburgers.numerals import require_kind
 from dburgers.report import accuracy, captions, comparison, grading, motion, peakons, spectral
 from dburgers.runs.result import Result
+from dburgers.values.reading import require_kind
 
 
 class Entry(NamedTuple):

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from dburgers.dynamics.integrator import INTEGRATORS
-from dburgers.numerals import read_choice
 from dburgers.report import style
 from dburgers.report.style import COLOURS, FLOOR, MARKERS
 from dburgers.runs.compare import Comparison, Rung
+from dburgers.values.reading import read_choice
 
 
 @style.plot_of(Comparison)

@@ -4,13 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
 
-from dburgers.numerals import Array, spread
 from dburgers.profile import wrapped
 from dburgers.report import style
 from dburgers.report.motion import outline
 from dburgers.report.style import COLOURS, FLOOR, GREY, MARKERS
 from dburgers.runs.grading.grades import Grades
 from dburgers.runs.grading.marks import Mark
+from dburgers.values.reading import Array, spread
 
 _MOST_POINTS = 2000
 _NORMS = ("$L^1$", "$L^2$", r"$L^\infty$")

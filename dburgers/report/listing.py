@@ -3,9 +3,9 @@
 import numpy as np
 
 from dburgers.formula import Formula
-from dburgers.notebook import counted, ends, figures
 from dburgers.runs.result import Result
 from dburgers.sampling.placing import Sampling
+from dburgers.values.notebook import counted, ends, figures
 
 _MOST_SOLITONS, _MOST_MODES = 6, 40
 

@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
 
-from dburgers.numerals import Array, Indices, spread
 from dburgers.profile import wrapped
 from dburgers.report import style
 from dburgers.report.style import COLOURS, GREY, INK, LN10
 from dburgers.runs.motion import Motion
+from dburgers.values.reading import Array, Indices, spread
 from dburgers.waves import Wave, alone, unrolled
 
 MOST_LINES, _MOST_MERGING_LINES = 30, 100

@@ -12,7 +12,6 @@ from markupsafe import Markup, escape
 from matplotlib.mathtext import MathTextParser
 from PIL import Image
 
-from dburgers.notebook import ends
 from dburgers.report import animation, catalogue, listing, style
 from dburgers.report.canvas import own_style
 from dburgers.runs.compare import Comparison
@@ -23,6 +22,7 @@ from dburgers.storage import folder as output
 from dburgers.storage.folder import Files
 from dburgers.storage.names import PAGE, read_formats
 from dburgers.storage.paths import PathLike
+from dburgers.values.notebook import ends
 
 _MOST_ROWS = 40
 _LONGEST_CONFIG = 20_000

@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from dburgers.dynamics.peaked.laws import shockpeakon_energy
-from dburgers.numerals import Array, Mask
 from dburgers.report import style
 from dburgers.report.motion import draw_map, draw_world_lines, outline, plot_world_lines
 from dburgers.report.style import COLOURS, GREY
 from dburgers.runs.motion import Motion
+from dburgers.values.reading import Array, Mask
 
 _SLICES = 25
 _MOST_ASYMPTOTES, MOST_HEIGHTS = 6, 30

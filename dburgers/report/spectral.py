@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 
 from dburgers.arithmetic.precision import Dyadic, to_wide
 from dburgers.errors import PrecisionError
-from dburgers.numerals import Array, Indices, spread
 from dburgers.report import style
 from dburgers.report.style import COLOURS, GREY, LN10, MARKERS
 from dburgers.runs.result import Result
 from dburgers.runs.tracks import Tracks
 from dburgers.spectral.eigenfunctions import enclose_eigenfunction
 from dburgers.spectral.spectrum import Spectrum
+from dburgers.values.reading import Array, Indices, spread
 
 MOST_RESIDUES = len(COLOURS)
 _POLES, _MODES = 7, 4

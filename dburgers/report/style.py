@@ -20,12 +20,12 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLoca
 from numpy.typing import ArrayLike
 
 from dburgers.errors import InputError
-from dburgers.numerals import Array, Indices, require_kind, shown, spread
 from dburgers.report.canvas import OwnFigure, own_style
 from dburgers.runs.motion import Glimpse, Motion
 from dburgers.runs.result import Result
 from dburgers.runtime import locks
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array, Indices, require_kind, shown, spread
 
 # The Okabe–Ito colours, which stay distinct with every common colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")

@@ -12,15 +12,6 @@ from dburgers.dynamics.layout import columns_of
 from dburgers.equation import DERIVATIVE_BURGERS, as_setting, read_equation
 from dburgers.errors import InputError
 from dburgers.formula import Formula
-from dburgers.labelled import (
-    STATE,
-    Attributes,
-    Variable,
-    attributes_of,
-    collision_variables,
-    dataset,
-)
-from dburgers.numerals import Array, Vector, frozen
 from dburgers.runs.findings import Findings
 from dburgers.runs.history import History
 from dburgers.runs.tracks import Tracks
@@ -31,6 +22,15 @@ from dburgers.spectral.spectrum import Spectrum
 from dburgers.storage import netcdf
 from dburgers.storage.netcdf import Record
 from dburgers.trajectory import Collision, Trajectory
+from dburgers.values.labelled import (
+    STATE,
+    Attributes,
+    Variable,
+    attributes_of,
+    collision_variables,
+    dataset,
+)
+from dburgers.values.reading import Array, Vector, frozen
 from dburgers.verdict import Check, Skipped
 
 if TYPE_CHECKING:

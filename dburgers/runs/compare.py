@@ -8,7 +8,6 @@ from dataclasses import astuple, dataclass, fields, replace
 from dburgers.dynamics.integrator import IMPLICIT, INTEGRATORS, OdeOptions
 from dburgers.errors import InputError, SolverError
 from dburgers.inputs.config import Config, ConfigLike, as_yaml, config_files
-from dburgers.numerals import Numerals, read_list
 from dburgers.runs.checks.audit import Audit
 from dburgers.runs.checks.conditioning import Yardstick
 from dburgers.runs.history import conserving, track_invariants
@@ -19,6 +18,7 @@ from dburgers.storage.folder import Files, publish
 from dburgers.storage.paths import PathLike
 from dburgers.storage.tables import csv_bytes
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Numerals, read_list
 from dburgers.verdict import Check, Skipped, Verdict
 
 LADDER = (1e-3, 1e-5, 1e-7, 1e-9, 1e-11, 1e-13)

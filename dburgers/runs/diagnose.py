@@ -18,7 +18,13 @@ from dburgers.equation import DERIVATIVE_BURGERS, EquationLike, read_equation
 from dburgers.errors import InputError
 from dburgers.inputs.config import Config, require_checkable
 from dburgers.inputs.recording import Recording, read_recording
-from dburgers.numerals import (
+from dburgers.runs.checks.audit import Audit
+from dburgers.runs.checks.catalogue import conclude
+from dburgers.runs.result import Result
+from dburgers.solitons import Solitons
+from dburgers.storage.paths import PathLike, read_path
+from dburgers.trajectory import Trajectory
+from dburgers.values.reading import (
     Array,
     Indices,
     Numeral,
@@ -28,12 +34,6 @@ from dburgers.numerals import (
     rounded,
     shown,
 )
-from dburgers.runs.checks.audit import Audit
-from dburgers.runs.checks.catalogue import conclude
-from dburgers.runs.result import Result
-from dburgers.solitons import Solitons
-from dburgers.storage.paths import PathLike, read_path
-from dburgers.trajectory import Trajectory
 from dburgers.waves import wave_of
 
 _MOST_STARTS = 3

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 
-from dburgers.numerals import Array
 from dburgers.runs.history import History
 from dburgers.runs.motion import Motion
 from dburgers.runs.resampling import sampling_note
@@ -10,6 +9,7 @@ from dburgers.runs.tracks import Tracks
 from dburgers.solitons import Solitons
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array
 from dburgers.verdict import Summary, Verdict
 
 UNCONFIRMED = "nothing independent tested the motion"

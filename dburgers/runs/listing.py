@@ -26,13 +26,13 @@ from dburgers.arithmetic.precision import (
 from dburgers.equation import DERIVATIVE_BURGERS, Equation, as_setting
 from dburgers.errors import InputError
 from dburgers.inputs.config import Config
-from dburgers.numerals import MAX_EXPONENT, fraction_text, number_text, read_integer
 from dburgers.spectral.ends import end_of
 from dburgers.spectral.forward import forward
 from dburgers.spectral.inverse import exact_string, inverse
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.spectral.string import FloatString
 from dburgers.spectral.strings.cubic import c_residues
+from dburgers.values.reading import MAX_EXPONENT, fraction_text, number_text, read_integer
 
 DEFAULT_DIGITS = 17
 _SPARE_DIGITS = 5

@@ -6,12 +6,12 @@ import numpy as np
 
 from dburgers.dynamics.problems import Problem, problem_of
 from dburgers.errors import DBurgersError, InputError
-from dburgers.numerals import Array, spread
 from dburgers.runs.scene import MOST_FRAMES, thinned
 from dburgers.solitons import Solitons
 from dburgers.spectral.forward import forward
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Collision, Trajectory
+from dburgers.values.reading import Array, spread
 
 _MOST_SPEEDS = 30
 

@@ -8,9 +8,9 @@ from dburgers.dynamics.problems import problem_of
 from dburgers.dynamics.settings import Settings
 from dburgers.equation import DERIVATIVE_BURGERS
 from dburgers.errors import DBurgersError
-from dburgers.numerals import Array
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array
 from dburgers.waves import Wave
 
 COARSER = 4  # this many times the tolerance takes half the corners

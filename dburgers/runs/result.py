@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 import dburgers
 from dburgers.errors import InputError
 from dburgers.inputs.config import config_files
-from dburgers.numerals import Numerals
 from dburgers.runs import export
 from dburgers.runs.findings import Findings
 from dburgers.storage.folder import Files, add, newest, publish
 from dburgers.storage.paths import PathLike, read_path
+from dburgers.values.reading import Numerals
 from dburgers.verdict import Summary
 
 if TYPE_CHECKING:

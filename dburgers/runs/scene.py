@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from dburgers.dynamics.problems import problem_of
-from dburgers.numerals import Array, Indices
 from dburgers.runs.resampling import quickly_solved
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array, Indices
 
 MOST_FRAMES, FEWEST_FRAMES = 201, 11
 _MOST_VALUES = 10_000_000

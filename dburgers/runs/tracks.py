@@ -9,13 +9,13 @@ from dburgers.arithmetic.wide import Wide
 from dburgers.dynamics.measures import log_distance
 from dburgers.dynamics.peaked.scales import SCALES
 from dburgers.errors import PrecisionError
-from dburgers.numerals import Array, Indices, spread
 from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.spectral.inverse import inverted
 from dburgers.spectral.spectrum import Spectrum, relative_gaps
 from dburgers.spectral.string import FloatString
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array, Indices, spread
 
 _RESOLVED_GAP = 1e-12
 _MOST_PROBES = 100

@@ -9,9 +9,9 @@ from dburgers.corners import Corners, Terms
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import InputError
 from dburgers.formula import Formula, read_constant
-from dburgers.numerals import Array, read_float, read_list, read_tolerance, shown
 from dburgers.sampling.function import Given, Sampler
 from dburgers.sampling.survey import Survey, survey
+from dburgers.values.reading import Array, read_float, read_list, read_tolerance, shown
 from dburgers.waves import wave_of
 
 MOST_CORNERS = 2_000_000

@@ -23,7 +23,6 @@ from dburgers.arithmetic.precision import (
 )
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import InputError
-from dburgers.numerals import Numeral, read_exact, read_integer
 from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.spectral.data import SpectralBalls
@@ -33,6 +32,7 @@ from dburgers.spectral.roots import Roots
 from dburgers.spectral.spectrum import Spectrum, read_growth
 from dburgers.spectral.string import FloatString
 from dburgers.spectral.strings import Kind
+from dburgers.values.reading import Numeral, read_exact, read_integer
 
 
 class _HoldsBalls:

@@ -4,8 +4,8 @@ import math
 
 from dburgers.arithmetic.precision import MAX_BITS
 from dburgers.errors import PrecisionError
-from dburgers.numerals import read_float
 from dburgers.spectral.data import DOUBLE_BITS, FLOAT_BITS
+from dburgers.values.reading import read_float
 
 _OPERATIONS_PER_PAIR = 120  # a round trip takes about this many times n²
 _SECONDS_PER_PAIR_IN_LANES = {FLOAT_BITS: 5e-9, DOUBLE_BITS: 1e-8}

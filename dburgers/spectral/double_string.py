@@ -11,13 +11,13 @@ from dburgers.arithmetic.precision import (
     working_precision,
 )
 from dburgers.arithmetic.wide import Wide
-from dburgers.numerals import Array, Indices, spread
 from dburgers.solitons import Solitons
 from dburgers.spectral.bracketing import counted_roots
 from dburgers.spectral.data import Beads
 from dburgers.spectral.ends import end_of
 from dburgers.spectral.kernels import PackedString
 from dburgers.spectral.spectrum import relative_gaps
+from dburgers.values.reading import Array, Indices, spread
 
 _BITS = 160
 _SLACKS = (2.0**-47, 2.0**-42, 2.0**-34)  # how far a float64 eigenvalue may be off

@@ -24,12 +24,12 @@ from dburgers.arithmetic.precision import (
     working_precision,
 )
 from dburgers.errors import InputError, PrecisionError
-from dburgers.numerals import Numerals, read_exact_list, read_integer
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.spectral.forward import forward
 from dburgers.spectral.spectrum import Spectrum, relative_gaps
 from dburgers.spectral.strings import kind_of
 from dburgers.transfer import State, states
+from dburgers.values.reading import Numerals, read_exact_list, read_integer
 
 
 def eigenfunction(solitons: Solitons, k: int, points: Numerals, digits: int = 15) -> list[arb]:

@@ -21,7 +21,6 @@ from dburgers.arithmetic.precision import (
 )
 from dburgers.arithmetic.wide import Wide
 from dburgers.errors import PrecisionError
-from dburgers.numerals import Array, Numeral, read_tolerance
 from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.spectral import certified, sturm
@@ -40,6 +39,7 @@ from dburgers.spectral.inverse import (
 from dburgers.spectral.roots import Roots
 from dburgers.spectral.spectrum import Spectrum, relative_gaps
 from dburgers.spectral.string import FloatString
+from dburgers.values.reading import Array, Numeral, read_tolerance
 
 # A mass at a later time combines the errors of three numbers at t = 0.
 _MARGIN = 4

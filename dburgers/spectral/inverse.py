@@ -21,7 +21,6 @@ from dburgers.arithmetic.precision import (
 )
 from dburgers.arithmetic.wide import Wide
 from dburgers.errors import InputError, PrecisionError
-from dburgers.numerals import Numeral, Numerals, read_tolerance, shown
 from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.spectral import certified
@@ -30,6 +29,7 @@ from dburgers.spectral.cost import require_affordable
 from dburgers.spectral.data import DOUBLE_BITS, FLOAT_BITS
 from dburgers.spectral.inversion import GUARD_BITS, Inversion, is_compiled, positions
 from dburgers.spectral.spectrum import Spectrum
+from dburgers.values.reading import Numeral, Numerals, read_tolerance, shown
 
 DEFAULT_RTOL = 1e-9
 SMALLEST_RTOL = 1e-300

@@ -18,11 +18,11 @@ from dburgers.arithmetic.layouts import (
     unpack,
 )
 from dburgers.arithmetic.wide import Wide
-from dburgers.numerals import Array, Indices
 from dburgers.runtime.progress import steps
 from dburgers.spectral import sturm
 from dburgers.spectral.data import Beads
 from dburgers.spectral.strings import Kind
+from dburgers.values.reading import Array, Indices
 
 
 class PackedString:

@@ -13,8 +13,12 @@ from dburgers.arithmetic.precision import to_fraction as exact
 from dburgers.arithmetic.wide import Wide
 from dburgers.equation import DERIVATIVE_BURGERS, Equation, EquationLike, read_equation
 from dburgers.errors import InputError
-from dburgers.notebook import counted, ends, figures, from_log, html_table
-from dburgers.numerals import (
+from dburgers.runtime.locks import cached_property
+from dburgers.spectral.asymptotes import offsets
+from dburgers.spectral.data import FLOAT_BITS, SpectralBalls, SpectralData
+from dburgers.spectral.ends import End, end_of
+from dburgers.values.notebook import counted, ends, figures, from_log, html_table
+from dburgers.values.reading import (
     Array,
     Indices,
     Numeral,
@@ -25,10 +29,6 @@ from dburgers.numerals import (
     rounded,
     shown,
 )
-from dburgers.runtime.locks import cached_property
-from dburgers.spectral.asymptotes import offsets
-from dburgers.spectral.data import FLOAT_BITS, SpectralBalls, SpectralData
-from dburgers.spectral.ends import End, end_of
 
 _LARGEST_GROWTH = 10**15
 

@@ -12,7 +12,6 @@ from dburgers.arithmetic.precision import Dyadic, to_arfs, to_wide, working_prec
 from dburgers.arithmetic.wide import LN2, Wide
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import PrecisionError
-from dburgers.numerals import Array, Indices
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.spectral import sturm
@@ -20,6 +19,7 @@ from dburgers.spectral.bracketing import counted_roots
 from dburgers.spectral.data import Beads
 from dburgers.spectral.ends import end_of
 from dburgers.spectral.kernels import PackedString
+from dburgers.values.reading import Array, Indices
 
 _EPS = float(np.finfo(float).eps)
 _TINY = 2.0**-60

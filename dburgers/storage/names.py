@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from dburgers.numerals import read_choice, read_list
+from dburgers.values.reading import read_choice, read_list
 
 PAGE = "report.html"
 FORMATS = ("png", "pdf", "svg")

@@ -12,7 +12,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from dburgers.labelled import Variable
+from dburgers.values.labelled import Variable
 
 Record = dict[str, Any]  # JSON
 

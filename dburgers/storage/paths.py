@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from dburgers.errors import InputError
-from dburgers.numerals import shown
+from dburgers.values.reading import shown
 
 PathLike = str | os.PathLike[str]
 

@@ -13,9 +13,9 @@ from dburgers.inputs.config import Config, as_yaml, config_files
 from dburgers.inputs.document import Document
 from dburgers.inputs.overrides import with_values
 from dburgers.inputs.schema import suggestion, valid_keys
-from dburgers.numerals import number_text, read_list, shown
 from dburgers.runtime.locks import cached_property
 from dburgers.runtime.progress import steps
+from dburgers.values.reading import number_text, read_list, shown
 
 MOST_CASES = 100_000
 CASES_FOLDER = "cases"

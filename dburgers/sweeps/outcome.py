@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dburgers.errors import InputError
-from dburgers.numerals import read_exact, rounded
 from dburgers.runs.findings import UNCONFIRMED
 from dburgers.storage.folder import newest
 from dburgers.storage.tables import NumberText, csv_bytes
 from dburgers.sweeps.cases import Case
+from dburgers.values.reading import read_exact, rounded
 
 _ODE_CHECK = "ode vs characteristics"  # the test of the motion in summaries of format 1
 

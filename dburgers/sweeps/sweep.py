@@ -8,7 +8,6 @@ from dburgers.arithmetic.compiled import usable_cores
 from dburgers.errors import InputError
 from dburgers.inputs.config import read_source
 from dburgers.inputs.document import Document
-from dburgers.numerals import read_integer
 from dburgers.runs.result import FILE_NAMES
 from dburgers.runtime.progress import task
 from dburgers.storage import folder as output
@@ -17,6 +16,7 @@ from dburgers.storage.paths import PathLike, read_path
 from dburgers.sweeps import workers
 from dburgers.sweeps.cases import CASES_FOLDER, Case, as_text, expand, read_axes
 from dburgers.sweeps.outcome import CaseOutcome, SweepResult
+from dburgers.values.reading import read_integer
 
 TABLE = "sweep.csv"
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from dburgers.dynamics.growth import Growth
 from dburgers.dynamics.settings import Settings
-from dburgers.numerals import Array
 from dburgers.profile import sums_from_left, sums_from_right
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _SMALL = 0.1  # dividing log F by a smaller a needs its last digits

@@ -15,10 +15,10 @@ from flint import fmpq
 
 from dburgers.arithmetic.precision import to_fmpq
 from dburgers.dynamics.layout import Snapshots, power_of_two, scaled_times
-from dburgers.numerals import Array, Indices, Mask
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision
+from dburgers.values.reading import Array, Indices, Mask
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ import numpy as np
 
 from dburgers.dynamics.linear.scales import SIGNED, piece_moments
 from dburgers.dynamics.measures import Law, Reading, energy_law, mass_unit, product_law, relative
-from dburgers.numerals import Array, Mask, rounded
 from dburgers.profile import Profile
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
+from dburgers.values.reading import Array, Mask, rounded
 from dburgers.waves import alone
 
 # Positions are good to a share of the width, however near the origin the bulk of the mass lies.

@@ -6,8 +6,8 @@ from dburgers.arithmetic.precision import to_float
 from dburgers.dynamics.layout import SIMULTANEOUS, unknown_past
 from dburgers.dynamics.linear.frame import Frame
 from dburgers.errors import InputError
-from dburgers.numerals import Array
 from dburgers.solitons import Solitons
+from dburgers.values.reading import Array
 
 _WIDEST_SPREAD = 1e300
 

@@ -14,9 +14,9 @@ from dburgers.arithmetic import compiled
 from dburgers.dynamics import particles
 from dburgers.dynamics.integrator import Integrator
 from dburgers.dynamics.settings import Settings
-from dburgers.numerals import Array
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array
 
 _LARGEST_LOG = 300.0
 _LEAST_MASS = np.exp(-2 * _LARGEST_LOG)

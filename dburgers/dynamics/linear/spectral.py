@@ -5,11 +5,11 @@ import numpy as np
 from dburgers.arithmetic.precision import to_wide
 from dburgers.dynamics.growth import Growth
 from dburgers.dynamics.settings import Settings
-from dburgers.numerals import SMALLEST, Array, rounded
 from dburgers.solitons import Solitons
 from dburgers.spectral.inverse import inverted
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import SMALLEST, Array, rounded
 
 
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:

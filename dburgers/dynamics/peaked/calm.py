@@ -13,8 +13,8 @@ from dburgers.dynamics.layout import CollisionLog, Snapshots
 from dburgers.dynamics.legs import Leg
 from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.rates import Rates, bound, mass_rates
-from dburgers.numerals import Array, Mask
 from dburgers.runtime.locks import cached_property
+from dburgers.values.reading import Array, Mask
 
 _CALM, _HASTY = 3, 6  # such a leg starts below the one, and ends at the other
 

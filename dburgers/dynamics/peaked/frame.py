@@ -13,9 +13,9 @@ import numpy as np
 from dburgers.dynamics.layout import Snapshots, power_of_two, scaled_times
 from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.scales import top_speed
-from dburgers.numerals import Array
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision
+from dburgers.values.reading import Array
 
 
 class Train(NamedTuple):

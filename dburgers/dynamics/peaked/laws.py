@@ -3,10 +3,10 @@
 import numpy as np
 
 from dburgers.dynamics.measures import energy_law, product_law
-from dburgers.numerals import Array
 from dburgers.peaks import energy_of, scans, sides
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array
 
 
 def _log_shares(log_gaps: Array) -> Array:

@@ -2,8 +2,8 @@
 
 from dburgers.dynamics.peaked.scales import SCALES
 from dburgers.errors import InputError
-from dburgers.numerals import Array
 from dburgers.solitons import Solitons
+from dburgers.values.reading import Array
 
 _OLDEST_MARKER = 500  # its gap to a peak may shrink like e^{−|t| max |u|}
 

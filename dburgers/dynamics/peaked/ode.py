@@ -14,9 +14,9 @@ from dburgers.dynamics.integrator import Integrator
 from dburgers.dynamics.layout import power_of_two
 from dburgers.dynamics.peaked.rates import is_long, log_rates
 from dburgers.dynamics.settings import Settings
-from dburgers.numerals import Array
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array
 
 
 def direct_rates(y: Array, b: float, period: float | None = None) -> Array:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from dburgers.dynamics.measures import padded
-from dburgers.numerals import Array, Indices, spread
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
+from dburgers.values.reading import Array, Indices, spread
 
 _LONGEST_PICTURE = 150  # the way of the fastest peak; beyond it, peaks are drawn as hairs
 _MOST_FOLLOWED = 40

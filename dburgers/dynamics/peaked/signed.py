@@ -17,10 +17,10 @@ from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.rates import Rates, is_long, log_rates
 from dburgers.dynamics.settings import Settings
 from dburgers.errors import InputError
-from dburgers.numerals import Array
 from dburgers.runtime.progress import task
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array
 
 _LARGEST_GROWTH = 1e6  # of the masses; beyond it their sum keeps too few digits
 

@@ -10,7 +10,6 @@ from dburgers.arithmetic.layouts import LANES, unpack
 from dburgers.arithmetic.precision import to_double, working_precision
 from dburgers.arithmetic.wide import Wide
 from dburgers.dynamics.settings import Settings
-from dburgers.numerals import Array, read_float, rounded
 from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.spectral import kernels
@@ -20,6 +19,7 @@ from dburgers.spectral.inverse import inverted
 from dburgers.spectral.inversion import is_compiled, positions
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array, read_float, rounded
 
 _FEWEST_IN_LANES = 5  # a set of lanes takes as long as about this many lone inversions
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dburgers.errors import InputError
-from dburgers.numerals import Array, shown
+from dburgers.values.reading import Array, shown
 
 Index = tuple[slice, ...]
 

@@ -7,7 +7,6 @@ from itertools import accumulate
 
 from flint import arb, fmpq, fmpq_poly
 
-from dburgers.numerals import SMALLEST
 from dburgers.paper.approximants import INDEX_OFFSET, Approximant, approximant
 from dburgers.paper.measure import Measure
 from dburgers.paper.rational import INDETERMINATE, InZ
@@ -16,6 +15,7 @@ from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.spectral.certified import CertifiedSpectrum
 from dburgers.spectral.forward import forward
+from dburgers.values.reading import SMALLEST
 
 HIGHEST_ORDER = 10
 BALL_TOLERANCE = 1e-30

@@ -8,7 +8,6 @@ import numpy as np
 from dburgers.dynamics.problems import METHODS, problem_of
 from dburgers.errors import InputError, PrecisionError
 from dburgers.inputs.config import Config
-from dburgers.numerals import Array, Mask
 from dburgers.runs.checks.conditioning import Yardstick
 from dburgers.runs.history import History
 from dburgers.runs.tracks import Tracks
@@ -16,6 +15,7 @@ from dburgers.runtime.locks import cached_property
 from dburgers.spectral.forward import spectrum_for_motion
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array, Mask
 from dburgers.verdict import Check, Skipped
 
 

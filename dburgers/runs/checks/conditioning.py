@@ -14,10 +14,10 @@ import numpy as np
 
 from dburgers.errors import DBurgersError
 from dburgers.inputs.config import Config
-from dburgers.numerals import Array
 from dburgers.runs.checks.distance import Excuses, collision_distance, distances
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array
 
 Errors = TypeVar("Errors")
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from dburgers.dynamics.measures import relative
-from dburgers.numerals import Array, Mask
 from dburgers.runs.checks.audit import Audit
 from dburgers.runs.checks.distance import blur
 from dburgers.runs.history import conserving, track_invariants
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array, Mask
 
 _MOST_STORED_M_K = 10_000_000
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from dburgers.dynamics.measures import log_distance, relative
 from dburgers.dynamics.problems import problem_of
-from dburgers.numerals import Array
 from dburgers.profile import Profile
 from dburgers.runs.history import blocks
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array
 from dburgers.waves import alone, wave_of
 
 _NEAR_OVERFLOW = 1e300

@@ -15,11 +15,11 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from dburgers.dynamics.measures import relative
-from dburgers.numerals import Array, spread
 from dburgers.peaks import all_gaps
 from dburgers.runs.checks.audit import Audit
 from dburgers.runtime.progress import steps
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array, spread
 
 NAME = "ode vs the weak form"
 _WAVE_NUMBERS = np.array([0.4, 1.0, 1.7])

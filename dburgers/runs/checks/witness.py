@@ -7,7 +7,6 @@ import numpy as np
 from dburgers.dynamics.linear.scales import SIGNED
 from dburgers.dynamics.linear.shocks.hopf_lax import HopfLax
 from dburgers.dynamics.measures import relative
-from dburgers.numerals import Array, Indices, spread
 from dburgers.profile import Profile
 from dburgers.runs.checks.audit import Audit, at_times
 from dburgers.runs.checks.distance import bounded_end, probes
@@ -16,6 +15,7 @@ from dburgers.runs.tracks import spread_rows
 from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array, Indices, spread
 from dburgers.waves import alone
 
 _TIMES = 12

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from dburgers.errors import InputError
-from dburgers.numerals import read_choice
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import read_choice
 
 FRAMES = ("symmetric", "left")
 

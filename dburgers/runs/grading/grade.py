@@ -16,7 +16,6 @@ from dburgers.inputs.grids.extent import SAME_LENGTH, on_one_interval
 from dburgers.inputs.grids.grid import Grid, Interval
 from dburgers.inputs.grids.reading import Setting, read_grids
 from dburgers.inputs.grids.roles import read_chosen
-from dburgers.numerals import Array, Numeral, Numerals, read_flag, read_float, read_list, shown
 from dburgers.runs.grading.frames import in_frame, read_frame
 from dburgers.runs.grading.grades import Grades
 from dburgers.runs.grading.hints import hints
@@ -24,6 +23,15 @@ from dburgers.runs.grading.marks import NEAR, Mark, mark, observed_order, with_o
 from dburgers.runs.grading.reference import Reference
 from dburgers.runs.resampling import is_bounded, quickly_solved, resampled
 from dburgers.solitons import Solitons
+from dburgers.values.reading import (
+    Array,
+    Numeral,
+    Numerals,
+    read_flag,
+    read_float,
+    read_list,
+    shown,
+)
 from dburgers.verdict import Check, Skipped
 from dburgers.waves import Wave
 

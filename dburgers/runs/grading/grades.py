@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dburgers.inputs.config import config_files
-from dburgers.notebook import ends, html_table
-from dburgers.numerals import Array, Indices
 from dburgers.runs.grading.marks import NEAR, Errors, Mark
 from dburgers.runs.resampling import is_bounded
 from dburgers.runs.result import json_bytes
@@ -15,6 +13,8 @@ from dburgers.solitons import Solitons
 from dburgers.storage.folder import Files, publish
 from dburgers.storage.paths import PathLike
 from dburgers.storage.tables import csv_bytes
+from dburgers.values.notebook import ends, html_table
+from dburgers.values.reading import Array, Indices
 from dburgers.verdict import Summary, Verdict
 from dburgers.waves import Wave
 

@@ -11,10 +11,10 @@ from dburgers.arithmetic.kinds import Number
 from dburgers.arithmetic.precision import Dyadic, to_arb, to_fmpq, to_fraction, working_precision
 from dburgers.arithmetic.wide import Wide
 from dburgers.errors import InputError
-from dburgers.numerals import read_exact, shown
 from dburgers.solitons import Solitons
 from dburgers.spectral.data import Beads, SpectralData
 from dburgers.spectral.ends.end import Anchor, End
+from dburgers.values.reading import read_exact, shown
 
 
 class FreeEnd(End):

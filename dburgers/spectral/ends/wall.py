@@ -16,11 +16,11 @@ from dburgers.arithmetic.kinds import Number
 from dburgers.arithmetic.precision import to_arb
 from dburgers.arithmetic.wide import Wide
 from dburgers.errors import InputError, PrecisionError
-from dburgers.numerals import rounded, shown
 from dburgers.peaks import as_string
 from dburgers.solitons import Solitons
 from dburgers.spectral.data import Beads, SpectralData
 from dburgers.spectral.ends.end import Anchor, End
+from dburgers.values.reading import rounded, shown
 
 _WIDEST = 1e14  # e^x has to fit a wide float
 

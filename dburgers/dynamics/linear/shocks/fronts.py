@@ -21,10 +21,10 @@ from dburgers.dynamics.linear.frame import Frame, Pieces
 from dburgers.dynamics.linear.shocks.collisions import Graph, Meeting, meetings
 from dburgers.dynamics.linear.shocks.constants import COUNT, Constants, bounded, quotients
 from dburgers.dynamics.settings import Settings
-from dburgers.numerals import Array, Indices, Mask
 from dburgers.runtime.progress import task
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array, Indices, Mask
 
 Ball = TypeVar("Ball", Bounded, arb)
 

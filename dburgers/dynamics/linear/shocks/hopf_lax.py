@@ -14,8 +14,8 @@ import numpy as np
 from flint import arb, fmpq
 
 from dburgers.arithmetic.precision import log2_size, to_float, to_fmpq, working_precision
-from dburgers.numerals import Array
 from dburgers.solitons import Solitons
+from dburgers.values.reading import Array
 
 _ROUNDING = 1e-13  # far above the float64 error of a candidate, against the size of its terms
 _FEW = 4

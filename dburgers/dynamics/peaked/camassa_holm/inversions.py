@@ -16,11 +16,11 @@ from dburgers.arithmetic.layouts import LANES
 from dburgers.arithmetic.precision import Dyadic, to_double, to_wide, working_precision
 from dburgers.arithmetic.wide import Wide
 from dburgers.dynamics.peaked.spectral import later_weights
-from dburgers.numerals import Array, Indices, rounded
 from dburgers.runtime.progress import task
 from dburgers.spectral import kernels
 from dburgers.spectral.inverse import inverted
 from dburgers.spectral.spectrum import Spectrum
+from dburgers.values.reading import Array, Indices, rounded
 
 _VALUES_AT_ONCE = 500_000
 

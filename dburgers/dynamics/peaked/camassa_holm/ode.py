@@ -25,10 +25,10 @@ from dburgers.dynamics.peaked.laws import energy
 from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.rates import Floats, Rates, bound, is_long, spread
 from dburgers.dynamics.settings import Settings
-from dburgers.numerals import Array, Mask
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array, Mask
 
 _SPAN = 2.0  # over the speed; within it, an error in a small mass grows at most e² times
 

@@ -18,13 +18,13 @@ from dburgers.dynamics.peaked.laws import energy
 from dburgers.dynamics.peaked.rates import is_long
 from dburgers.dynamics.peaked.spectral import latest_rounded_time
 from dburgers.dynamics.settings import Settings
-from dburgers.numerals import Array, Indices, Mask, read_float
 from dburgers.peaks import energy_of, masses_of
 from dburgers.solitons import Solitons
 from dburgers.spectral.cost import inversion_seconds
 from dburgers.spectral.data import DOUBLE_BITS
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
+from dburgers.values.reading import Array, Indices, Mask, read_float
 
 _TOUCHING = 2.0**-44  # a time this near to a collision, relatively, shows the two as one
 _SETTLED = 1e-14  # the error that the cubic leaves, against the time

@@ -1,0 +1,1 @@
+"""Numbers as people give them, and as they are shown."""
