@@ -12,7 +12,8 @@ from dburgers.errors import InputError
 from dburgers.peaks import as_string
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.transfer import Crossing, cross_cubic_gap, cross_ordinary_gap
-from dburgers.values.reading import Array, read_integer, rounded
+from dburgers.values.arrays import Array, rounded
+from dburgers.values.reading import read_integer
 
 _MOST_UNCOMPILED_TERMS = 4_000_000
 

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from dburgers.errors import InputError
 from dburgers.peaks import masses_through
-from dburgers.values.reading import Array, rounded, shown
+from dburgers.values.arrays import Array, rounded
+from dburgers.values.text import shown
 
 Numbers = NDArray[Any]  # float64, or Fractions
 

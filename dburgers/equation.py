@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from dburgers.errors import InputError
-from dburgers.values.reading import Numeral, read_choice, read_float, shown
+from dburgers.values.reading import Numeral, read_choice, read_float
+from dburgers.values.text import shown
 
 SHAPES = ("linear", "peaked")
 LARGEST_B = 100

@@ -9,7 +9,9 @@ from functools import reduce
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.values.reading import Array, plain, read_exact, shown, spells_number
+from dburgers.values.arrays import Array
+from dburgers.values.reading import plain, read_exact, spells_number
+from dburgers.values.text import shown
 
 Function = Callable[[Array], Array]
 

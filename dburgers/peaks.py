@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dburgers.arithmetic.wide import Wide
-from dburgers.profile import read_points, subdivided, wrapped
-from dburgers.values.reading import Array
+from dburgers.profile import subdivided, wrapped
+from dburgers.values.arrays import Array
+from dburgers.values.vector import read_points
 
 
 def scans(q: Array, rightward: Array, leftward: Array) -> tuple[Array, Array]:

@@ -5,25 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dburgers.values.reading import Array, Indices, Vector
-
-
-def sums_from_left(m: Array) -> Array:
-    """L_k = m_1 + … + m_k for k = 0 … n, along the last axis."""
-    sums = np.zeros((*m.shape[:-1], m.shape[-1] + 1))
-    np.cumsum(m, axis=-1, out=sums[..., 1:])
-    return sums
-
-
-def sums_from_right(m: Array) -> Array:
-    """R_k = m_{k+1} + … + m_n for k = 0 … n. Summed from the right, since M − L_k cancels."""
-    return sums_from_left(m[..., ::-1])[..., ::-1]
-
-
-def read_points(points: ArrayLike, key: str = "points") -> Array:
-    """Finite numbers in any shape."""
-    grid = points if isinstance(points, np.ndarray) else np.array(points, dtype=object)
-    return Vector.read(grid.ravel(), key).floats.reshape(grid.shape)
+from dburgers.values.arrays import Array, Indices, sums_from_left, sums_from_right
+from dburgers.values.vector import read_points
 
 
 def wrapped(points: Array, start: float, period: float | None) -> Array:

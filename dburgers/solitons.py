@@ -13,20 +13,12 @@ from dburgers.formula import read_constant
 from dburgers.runtime.locks import cached_property
 from dburgers.sampling.function import Given
 from dburgers.sampling.placing import Sampling, sample
-from dburgers.values.notebook import counted, ends, figures, html_table
-from dburgers.values.reading import (
-    Array,
-    Indices,
-    Numeral,
-    Numerals,
-    Vector,
-    read_flag,
-    read_float,
-    require_kind,
-    rounded,
-    shown,
-)
-from dburgers.waves import Wave, cell_averages, read_edges, wave_of
+from dburgers.values.arrays import Array, Indices, rounded
+from dburgers.values.notebook import ends, html_table
+from dburgers.values.reading import Numeral, Numerals, read_flag, read_float, require_kind
+from dburgers.values.text import counted, figures, shown
+from dburgers.values.vector import Vector, read_edges
+from dburgers.waves import Wave, cell_averages, wave_of
 
 
 class Solitons:

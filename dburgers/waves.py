@@ -3,13 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from dburgers.equation import Equation
 from dburgers.errors import InputError
 from dburgers.peaks import Peaks
-from dburgers.profile import Profile, read_points
-from dburgers.values.reading import Array
+from dburgers.profile import Profile
+from dburgers.values.arrays import Array
 
 Wave = Profile | Peaks
 
@@ -46,13 +45,6 @@ def alone(u: Wave) -> Profile:
     """A linear u. Of a periodic one, one period with the mean on both sides of it."""
     assert isinstance(u, Profile)
     return replace(u, period=None) if u.period else u
-
-
-def read_edges(edges: ArrayLike) -> Array:
-    found = read_points(edges, "edges")
-    if found.ndim != 1 or len(found) < 2 or not (found[1:] > found[:-1]).all():
-        raise InputError("edges: give two or more numbers, each larger than the last")
-    return found
 
 
 def cell_averages(u: Wave, edges: Array) -> Array:

@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dburgers as db
-from dburgers.values.reading import number_text, read_exact
+from dburgers.values.reading import read_exact
+from dburgers.values.text import number_text
 from tests import oracles
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dburgers.values.reading import SMALLEST, Array, Indices, Mask
+from dburgers.values.arrays import SMALLEST, Array, Indices, Mask
 
 _ROUNDING = 2.0**-53
 

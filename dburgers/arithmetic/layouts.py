@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dburgers.arithmetic.wide import Index, Wide
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 
 Packed = NDArray[np.void]
 

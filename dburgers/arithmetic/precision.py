@@ -13,7 +13,7 @@ from dburgers.arithmetic.layouts import Double
 from dburgers.arithmetic.wide import Wide
 from dburgers.errors import PrecisionError
 from dburgers.runtime.locks import Turn
-from dburgers.values.reading import quotient
+from dburgers.values.arrays import quotient
 
 MAX_BITS = 2**20
 MAX_DIGITS = 10_000

@@ -4,7 +4,7 @@ from math import isqrt
 
 from flint import arb
 
-from dburgers.values.reading import quotient
+from dburgers.values.arrays import quotient
 
 
 class Surd:

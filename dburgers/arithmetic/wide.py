@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 
 ZERO_EXPONENT = -(2**56)  # the factors of a compiled product still add up within 64 bits
 LN2 = math.log(2)

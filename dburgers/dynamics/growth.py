@@ -4,7 +4,7 @@ import numpy as np
 
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 
 _LARGEST_LOG = 700
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from dburgers.errors import InputError, SolverError
 from dburgers.runtime.progress import Update
-from dburgers.values.reading import Array, read_choice, read_integer, read_tolerance
+from dburgers.values.arrays import Array
+from dburgers.values.reading import read_choice, read_integer, read_tolerance
 
 INTEGRATORS = ("RK23", "RK45", "DOP853", "Radau", "BDF", "LSODA")
 IMPLICIT = ("Radau", "BDF", "LSODA")

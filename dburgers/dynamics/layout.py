@@ -12,7 +12,7 @@ import numpy as np
 from dburgers.errors import InputError, SolverError
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
-from dburgers.values.reading import SMALLEST, Array, Indices
+from dburgers.values.arrays import SMALLEST, Array, Indices
 
 SIMULTANEOUS = 1e-10  # relative; nearer collisions of the same solitons are listed as one
 SLACK = 1 + 2.0**-48  # a time within rounding of a collision shows the solitons as one

@@ -8,7 +8,7 @@ import numpy as np
 from dburgers.dynamics.integrator import Integrator, Solution
 from dburgers.dynamics.layout import CollisionLog, Snapshots
 from dburgers.runtime.progress import task
-from dburgers.values.reading import Array, Indices, Mask
+from dburgers.values.arrays import Array, Indices, Mask
 
 CLOSED = 1e-12  # at the end of a leg, every gap whose openness is this small has closed
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
-from dburgers.values.reading import Array, Indices
+from dburgers.values.arrays import Array, Indices
 
 
 class Reading(NamedTuple):

@@ -14,7 +14,7 @@ from dburgers.dynamics.integrator import Integrator, OdeOptions
 from dburgers.runtime.progress import task
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 
 # From scaled gaps, masses and times to the unknowns at those times, as columns.
 Advance = Callable[[Array, Array, Array, Integrator], Array]

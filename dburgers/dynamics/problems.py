@@ -28,7 +28,7 @@ from dburgers.dynamics.settings import Solver, second
 from dburgers.equation import DERIVATIVE_BURGERS
 from dburgers.solitons import Solitons
 from dburgers.spectral.spectrum import Spectrum
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 
 METHODS = ("ode", "spectral", "characteristics")
 USUAL_ODE_LIMIT = 500

@@ -9,7 +9,8 @@ from dburgers.spectral.forward import spectrum_for_motion
 from dburgers.spectral.inverse import DEFAULT_RTOL
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array, Numeral
+from dburgers.values.arrays import Array
+from dburgers.values.reading import Numeral
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,9 @@ from dburgers.errors import InputError
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.spectral.inverse import DEFAULT_RTOL
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array, Numeral, Numerals, Vector, read_choice, read_float
+from dburgers.values.arrays import Array
+from dburgers.values.reading import Numeral, Numerals, read_choice, read_float
+from dburgers.values.vector import Vector
 
 _MOST_VALUES = 500_000_000  # n × times; the trajectory alone takes 16 GB there
 _OPTIONS = {

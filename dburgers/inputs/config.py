@@ -26,7 +26,9 @@ from dburgers.spectral.spectrum import Spectrum
 from dburgers.storage.folder import Files
 from dburgers.storage.paths import PathLike, read_path
 from dburgers.storage.tables import NumberText, csv_bytes
-from dburgers.values.reading import Array, Vector, number_text
+from dburgers.values.arrays import Array
+from dburgers.values.text import number_text
+from dburgers.values.vector import Vector
 
 SOURCES = ("solitons", "spectrum", "random", "profile")
 SOLITONS_FILE = "solitons.csv"

@@ -10,7 +10,7 @@ from dburgers.inputs.cells import is_missing, is_number, is_unit
 from dburgers.inputs.lines import BLANKS, Line, is_blank, is_comment, refusal, split
 from dburgers.inputs.names import Names, Request
 from dburgers.runtime.locks import cached_property
-from dburgers.values.reading import shown
+from dburgers.values.text import shown
 
 _WITHIN = 100  # lines, apart from comments
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)

@@ -12,7 +12,8 @@ from dburgers.inputs.schema import ProfileSection, Schema, SolitonsSection
 from dburgers.inputs.table import read_table
 from dburgers.solitons import Solitons
 from dburgers.storage.paths import read_path
-from dburgers.values.reading import Numerals, shown
+from dburgers.values.reading import Numerals
+from dburgers.values.text import shown
 
 
 def listed_solitons(section: SolitonsSection, settings: Schema, folder: Path) -> Solitons:

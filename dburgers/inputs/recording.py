@@ -13,7 +13,8 @@ from dburgers.equation import Equation, read_equation
 from dburgers.errors import InputError
 from dburgers.inputs.table import Table, read_table
 from dburgers.runtime.progress import steps
-from dburgers.values.reading import SMALLEST, Array, plain, rounded
+from dburgers.values.arrays import SMALLEST, Array, rounded
+from dburgers.values.reading import plain
 
 _WANTED = re.compile(
     r"t|background|dissipation|period|equationb|equationpeaked|(?:[xms]|loggap|logm)\d+"

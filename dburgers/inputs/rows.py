@@ -10,7 +10,8 @@ from dburgers.inputs.cells import is_missing, is_number, is_unit
 from dburgers.inputs.header import GNUPLOT_FLAGS, Header, headers_in
 from dburgers.inputs.lines import BLANKS, Line, Row, is_blank, is_comment, refusal, split
 from dburgers.inputs.totals import is_summary_label
-from dburgers.values.reading import plain, shown
+from dburgers.values.reading import plain
+from dburgers.values.text import shown
 
 _SCALE_FACTOR = re.compile(r"\s*1\.0+e[+-]\d+ \*\s*")
 # Fortran's fields touch when a number fills one: 1.50-2.25, or 1.50******.

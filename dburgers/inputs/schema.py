@@ -29,9 +29,9 @@ from dburgers.values.reading import (
     read_integer,
     read_list,
     read_tolerance,
-    shown,
     spells_number,
 )
+from dburgers.values.text import shown
 
 LARGEST_N = 10_000_000
 MOST_SAMPLES = 1_000_000

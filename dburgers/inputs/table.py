@@ -14,7 +14,8 @@ from dburgers.inputs.names import Request
 from dburgers.inputs.rows import read_rows
 from dburgers.inputs.text import read_text
 from dburgers.inputs.totals import without_totals
-from dburgers.values.reading import read_exact, shown
+from dburgers.values.reading import read_exact
+from dburgers.values.text import shown
 
 LARGEST_MB = 512
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")

@@ -10,7 +10,8 @@ from statistics import mean, median
 from dburgers.errors import InputError
 from dburgers.inputs.cells import is_missing, is_number, respelt
 from dburgers.inputs.lines import Row, refusal
-from dburgers.values.reading import read_exact, shown
+from dburgers.values.reading import read_exact
+from dburgers.values.text import shown
 
 _LABEL = re.compile(
     r"""(?: (?P<sum> (?:grand\ |sub[ -]?)?(?:total[es]?|totaal|totalt|sums?|summe|somme|suma|summa

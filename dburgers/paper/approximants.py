@@ -9,7 +9,8 @@ from dburgers.paper.measure import Measure, square
 from dburgers.paper.rational import INDETERMINATE
 from dburgers.paper.string import CubicString
 from dburgers.solitons import Solitons
-from dburgers.values.reading import read_integer, require_kind, shown
+from dburgers.values.reading import read_integer, require_kind
+from dburgers.values.text import shown
 
 # The approximant of a type and an order k has the index 3k + this.
 INDEX_OFFSET = {"III": 0, "II": 1, "I": 2}

@@ -10,7 +10,8 @@ from dburgers.arithmetic.precision import MAX_DIGITS, Real, bits_for, to_fmpq, t
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import InputError
 from dburgers.spectral.spectrum import Spectrum
-from dburgers.values.reading import Numeral, read_exact, read_integer, shown
+from dburgers.values.reading import Numeral, read_exact, read_integer
+from dburgers.values.text import shown
 
 # A function of z: a polynomial, or its value at a rational point.
 InZ: TypeAlias = fmpq_poly | fmpq

@@ -23,7 +23,8 @@ from dburgers.solitons import Solitons
 from dburgers.spectral.data import FLOAT_BITS
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.spectral.strings import cubic
-from dburgers.values.reading import Numeral, read_exact, read_integer, read_list, shown
+from dburgers.values.reading import Numeral, read_exact, read_integer, read_list
+from dburgers.values.text import shown
 
 
 def c_residues(spectrum: Spectrum, digits: int = 50) -> list[Fraction]:

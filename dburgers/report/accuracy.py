@@ -11,7 +11,7 @@ from dburgers.report import style
 from dburgers.report.style import COLOURS, FLOOR, LN10, MARKERS
 from dburgers.runs.motion import Motion
 from dburgers.runs.result import Result
-from dburgers.values.reading import Array, spread
+from dburgers.values.arrays import Array, spread
 
 _FEW_INVARIANTS = 5
 

@@ -5,7 +5,7 @@ import numpy as np
 from dburgers.report import motion, peakons, spectral
 from dburgers.runs.grading.grades import Grades
 from dburgers.runs.result import Result
-from dburgers.values.notebook import counted, figures, from_log
+from dburgers.values.text import counted, figures, from_log
 
 _METHODS = {
     "ode": "the ODE solver",

@@ -10,7 +10,7 @@ from dburgers.report.motion import outline
 from dburgers.report.style import COLOURS, FLOOR, GREY, MARKERS
 from dburgers.runs.grading.grades import Grades
 from dburgers.runs.grading.marks import Mark
-from dburgers.values.reading import Array, spread
+from dburgers.values.arrays import Array, spread
 
 _MOST_POINTS = 2000
 _NORMS = ("$L^1$", "$L^2$", r"$L^\infty$")

@@ -5,7 +5,8 @@ import numpy as np
 from dburgers.formula import Formula
 from dburgers.runs.result import Result
 from dburgers.sampling.placing import Sampling
-from dburgers.values.notebook import counted, ends, figures
+from dburgers.values.notebook import ends
+from dburgers.values.text import counted, figures
 
 _MOST_SOLITONS, _MOST_MODES = 6, 40
 

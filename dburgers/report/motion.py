@@ -10,7 +10,7 @@ from dburgers.profile import wrapped
 from dburgers.report import style
 from dburgers.report.style import COLOURS, GREY, INK, LN10
 from dburgers.runs.motion import Motion
-from dburgers.values.reading import Array, Indices, spread
+from dburgers.values.arrays import Array, Indices, spread
 from dburgers.waves import Wave, alone, unrolled
 
 MOST_LINES, _MOST_MERGING_LINES = 30, 100

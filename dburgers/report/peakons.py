@@ -8,7 +8,7 @@ from dburgers.report import style
 from dburgers.report.motion import draw_map, draw_world_lines, outline, plot_world_lines
 from dburgers.report.style import COLOURS, GREY
 from dburgers.runs.motion import Motion
-from dburgers.values.reading import Array, Mask
+from dburgers.values.arrays import Array, Mask
 
 _SLICES = 25
 _MOST_ASYMPTOTES, MOST_HEIGHTS = 6, 30

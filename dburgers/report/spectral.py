@@ -14,7 +14,7 @@ from dburgers.runs.result import Result
 from dburgers.runs.tracks import Tracks
 from dburgers.spectral.eigenfunctions import enclose_eigenfunction
 from dburgers.spectral.spectrum import Spectrum
-from dburgers.values.reading import Array, Indices, spread
+from dburgers.values.arrays import Array, Indices, spread
 
 MOST_RESIDUES = len(COLOURS)
 _POLES, _MODES = 7, 4

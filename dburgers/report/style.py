@@ -25,7 +25,9 @@ from dburgers.runs.motion import Glimpse, Motion
 from dburgers.runs.result import Result
 from dburgers.runtime import locks
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array, Indices, require_kind, shown, spread
+from dburgers.values.arrays import Array, Indices, spread
+from dburgers.values.reading import require_kind
+from dburgers.values.text import shown
 
 # The Okabe–Ito colours, which stay distinct with every common colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")

@@ -22,6 +22,7 @@ from dburgers.spectral.spectrum import Spectrum
 from dburgers.storage import netcdf
 from dburgers.storage.netcdf import Record
 from dburgers.trajectory import Collision, Trajectory
+from dburgers.values.arrays import Array, frozen
 from dburgers.values.labelled import (
     STATE,
     Attributes,
@@ -30,7 +31,7 @@ from dburgers.values.labelled import (
     collision_variables,
     dataset,
 )
-from dburgers.values.reading import Array, Vector, frozen
+from dburgers.values.vector import Vector
 from dburgers.verdict import Check, Skipped
 
 if TYPE_CHECKING:

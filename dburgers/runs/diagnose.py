@@ -24,16 +24,9 @@ from dburgers.runs.result import Result
 from dburgers.solitons import Solitons
 from dburgers.storage.paths import PathLike, read_path
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import (
-    Array,
-    Indices,
-    Numeral,
-    read_exact_list,
-    read_float,
-    read_tolerance,
-    rounded,
-    shown,
-)
+from dburgers.values.arrays import Array, Indices, rounded
+from dburgers.values.reading import Numeral, read_exact_list, read_float, read_tolerance
+from dburgers.values.text import shown
 from dburgers.waves import wave_of
 
 _MOST_STARTS = 3

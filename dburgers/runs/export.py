@@ -8,7 +8,9 @@ from dburgers.runs.findings import Findings
 from dburgers.storage.folder import Files
 from dburgers.storage.tables import csv_bytes
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import SMALLEST, Array, Vector, read_choice, read_integer
+from dburgers.values.arrays import SMALLEST, Array
+from dburgers.values.reading import read_choice, read_integer
+from dburgers.values.vector import Vector
 
 _MOST_VALUES = 250_000_000
 _LEAST_RESOLVED_GAP = 1e-5  # against x; a difference of positions then keeps 11 digits

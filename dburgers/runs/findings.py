@@ -9,7 +9,7 @@ from dburgers.runs.tracks import Tracks
 from dburgers.solitons import Solitons
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 from dburgers.verdict import Summary, Verdict
 
 UNCONFIRMED = "nothing independent tested the motion"

@@ -9,10 +9,9 @@ from dburgers.arithmetic.wide import Wide
 from dburgers.conserved import higher_invariants, initial_invariants
 from dburgers.dynamics.measures import Law, Reading
 from dburgers.dynamics.problems import problem_of
-from dburgers.profile import sums_from_left, sums_from_right
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
-from dburgers.values.reading import Array, Indices, Mask
+from dburgers.values.arrays import Array, Indices, Mask, sums_from_left, sums_from_right
 
 # A small mass between large ones of both signs is known as a difference of slopes only.
 _MASS_FLOOR = 1e-3

@@ -32,7 +32,8 @@ from dburgers.spectral.inverse import exact_string, inverse
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.spectral.string import FloatString
 from dburgers.spectral.strings.cubic import c_residues
-from dburgers.values.reading import MAX_EXPONENT, fraction_text, number_text, read_integer
+from dburgers.values.reading import MAX_EXPONENT, read_integer
+from dburgers.values.text import fraction_text, number_text
 
 DEFAULT_DIGITS = 17
 _SPARE_DIGITS = 5

@@ -11,7 +11,7 @@ from dburgers.solitons import Solitons
 from dburgers.spectral.forward import forward
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Collision, Trajectory
-from dburgers.values.reading import Array, spread
+from dburgers.values.arrays import Array, spread
 
 _MOST_SPEEDS = 30
 

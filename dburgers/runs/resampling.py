@@ -10,7 +10,7 @@ from dburgers.equation import DERIVATIVE_BURGERS
 from dburgers.errors import DBurgersError
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 from dburgers.waves import Wave
 
 COARSER = 4  # this many times the tolerance takes half the corners

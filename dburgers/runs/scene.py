@@ -11,7 +11,7 @@ from dburgers.dynamics.problems import problem_of
 from dburgers.runs.resampling import quickly_solved
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array, Indices
+from dburgers.values.arrays import Array, Indices
 
 MOST_FRAMES, FEWEST_FRAMES = 201, 11
 _MOST_VALUES = 10_000_000

@@ -15,7 +15,7 @@ from dburgers.spectral.inverse import inverted
 from dburgers.spectral.spectrum import Spectrum, relative_gaps
 from dburgers.spectral.string import FloatString
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array, Indices, spread
+from dburgers.values.arrays import Array, Indices, spread
 
 _RESOLVED_GAP = 1e-12
 _MOST_PROBES = 100

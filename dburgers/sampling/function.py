@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dburgers.errors import InputError
-from dburgers.values.reading import Array, shown
+from dburgers.values.arrays import Array
+from dburgers.values.text import shown
 
 Given = Callable[..., ArrayLike]
 

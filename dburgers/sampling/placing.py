@@ -11,7 +11,9 @@ from dburgers.errors import InputError
 from dburgers.formula import Formula, read_constant
 from dburgers.sampling.function import Given, Sampler
 from dburgers.sampling.survey import Survey, survey
-from dburgers.values.reading import Array, read_float, read_list, read_tolerance, shown
+from dburgers.values.arrays import Array
+from dburgers.values.reading import read_float, read_list, read_tolerance
+from dburgers.values.text import shown
 from dburgers.waves import wave_of
 
 MOST_CORNERS = 2_000_000

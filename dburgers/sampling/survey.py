@@ -8,7 +8,7 @@ import numpy as np
 from dburgers.corners import Corners
 from dburgers.errors import InputError
 from dburgers.sampling.function import Sampler
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 
 _FIRST_CELLS, _MANY_CELLS, _MOST_CELLS = 4096, 20_000, 1_000_000
 _NARROW = 2.0**-24  # of the interval; only a singular point makes cells so narrow

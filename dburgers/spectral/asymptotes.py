@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dburgers.arithmetic.precision import Real, to_fraction, to_wide
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 
 _CLOSE = 1e-3  # nearer eigenvalues are subtracted exactly
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from dburgers.arithmetic.wide import Wide
 from dburgers.errors import PrecisionError
-from dburgers.values.reading import Array, Indices
+from dburgers.values.arrays import Array, Indices
 
 _EPS = float(np.finfo(float).eps)
 

@@ -17,7 +17,7 @@ from dburgers.spectral.data import Beads
 from dburgers.spectral.ends import end_of
 from dburgers.spectral.kernels import PackedString
 from dburgers.spectral.spectrum import relative_gaps
-from dburgers.values.reading import Array, Indices, spread
+from dburgers.values.arrays import Array, Indices, spread
 
 _BITS = 160
 _SLACKS = (2.0**-47, 2.0**-42, 2.0**-34)  # how far a float64 eigenvalue may be off

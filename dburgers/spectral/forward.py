@@ -39,7 +39,8 @@ from dburgers.spectral.inverse import (
 from dburgers.spectral.roots import Roots
 from dburgers.spectral.spectrum import Spectrum, relative_gaps
 from dburgers.spectral.string import FloatString
-from dburgers.values.reading import Array, Numeral, read_tolerance
+from dburgers.values.arrays import Array
+from dburgers.values.reading import Numeral, read_tolerance
 
 # A mass at a later time combines the errors of three numbers at t = 0.
 _MARGIN = 4

@@ -29,7 +29,8 @@ from dburgers.spectral.cost import require_affordable
 from dburgers.spectral.data import DOUBLE_BITS, FLOAT_BITS
 from dburgers.spectral.inversion import GUARD_BITS, Inversion, is_compiled, positions
 from dburgers.spectral.spectrum import Spectrum
-from dburgers.values.reading import Numeral, Numerals, read_tolerance, shown
+from dburgers.values.reading import Numeral, Numerals, read_tolerance
+from dburgers.values.text import shown
 
 DEFAULT_RTOL = 1e-9
 SMALLEST_RTOL = 1e-300

@@ -22,7 +22,7 @@ from dburgers.runtime.progress import steps
 from dburgers.spectral import sturm
 from dburgers.spectral.data import Beads
 from dburgers.spectral.strings import Kind
-from dburgers.values.reading import Array, Indices
+from dburgers.values.arrays import Array, Indices
 
 
 class PackedString:

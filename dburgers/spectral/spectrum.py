@@ -17,18 +17,10 @@ from dburgers.runtime.locks import cached_property
 from dburgers.spectral.asymptotes import offsets
 from dburgers.spectral.data import FLOAT_BITS, SpectralBalls, SpectralData
 from dburgers.spectral.ends import End, end_of
-from dburgers.values.notebook import counted, ends, figures, from_log, html_table
-from dburgers.values.reading import (
-    Array,
-    Indices,
-    Numeral,
-    Numerals,
-    frozen,
-    read_exact,
-    read_exact_list,
-    rounded,
-    shown,
-)
+from dburgers.values.arrays import Array, Indices, frozen, rounded
+from dburgers.values.notebook import ends, html_table
+from dburgers.values.reading import Numeral, Numerals, read_exact, read_exact_list
+from dburgers.values.text import counted, figures, from_log, shown
 
 _LARGEST_GROWTH = 10**15
 

@@ -19,7 +19,7 @@ from dburgers.spectral.bracketing import counted_roots
 from dburgers.spectral.data import Beads
 from dburgers.spectral.ends import end_of
 from dburgers.spectral.kernels import PackedString
-from dburgers.values.reading import Array, Indices
+from dburgers.values.arrays import Array, Indices
 
 _EPS = float(np.finfo(float).eps)
 _TINY = 2.0**-60

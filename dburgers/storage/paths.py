@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from dburgers.errors import InputError
-from dburgers.values.reading import shown
+from dburgers.values.text import shown
 
 PathLike = str | os.PathLike[str]
 

@@ -15,7 +15,8 @@ from dburgers.inputs.overrides import with_values
 from dburgers.inputs.schema import suggestion, valid_keys
 from dburgers.runtime.locks import cached_property
 from dburgers.runtime.progress import steps
-from dburgers.values.reading import number_text, read_list, shown
+from dburgers.values.reading import read_list
+from dburgers.values.text import number_text, shown
 
 MOST_CASES = 100_000
 CASES_FOLDER = "cases"

@@ -10,7 +10,8 @@ from dburgers.runs.findings import UNCONFIRMED
 from dburgers.storage.folder import newest
 from dburgers.storage.tables import NumberText, csv_bytes
 from dburgers.sweeps.cases import Case
-from dburgers.values.reading import read_exact, rounded
+from dburgers.values.arrays import rounded
+from dburgers.values.reading import read_exact
 
 _ODE_CHECK = "ode vs characteristics"  # the test of the motion in summaries of format 1
 

@@ -1,6 +1,5 @@
-"""Numbers as readers see them, and the small tables that objects show in a notebook."""
+"""The small tables that objects show in a notebook."""
 
-import math
 from collections.abc import Iterable, Sequence
 from html import escape
 
@@ -11,22 +10,6 @@ def ends(count: int, most: int = _MOST_ROWS) -> list[int | None]:
     """The indices to show of a list: of a long one, both ends, with None between them."""
     half = most // 2
     return [*range(count)] if count <= most else [*range(half), None, *range(count - half, count)]
-
-
-def figures(value: float, digits: int = 6) -> str:
-    return f"{value + 0.0:.{digits}g}".replace("-", "−")
-
-
-def from_log(log: float, digits: int = 6) -> str:
-    """e^log, also outside the float64 range."""
-    if not 700 < abs(log) < math.inf:
-        return figures(math.exp(log), digits)
-    exponent = math.floor(log / math.log(10))
-    return f"{math.exp(log - exponent * math.log(10)):.{digits}g}e{exponent:+}".replace("-", "−")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def html_table(

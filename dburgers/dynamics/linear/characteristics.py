@@ -10,10 +10,9 @@ import numpy as np
 
 from dburgers.dynamics.growth import Growth
 from dburgers.dynamics.settings import Settings
-from dburgers.profile import sums_from_left, sums_from_right
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array, sums_from_left, sums_from_right
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _SMALL = 0.1  # dividing log F by a smaller a needs its last digits

@@ -18,7 +18,7 @@ from dburgers.dynamics.layout import Snapshots, power_of_two, scaled_times
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision
-from dburgers.values.reading import Array, Indices, Mask
+from dburgers.values.arrays import Array, Indices, Mask
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from dburgers.dynamics.measures import Law, Reading, energy_law, mass_unit, prod
 from dburgers.profile import Profile
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
-from dburgers.values.reading import Array, Mask, rounded
+from dburgers.values.arrays import Array, Mask, rounded
 from dburgers.waves import alone
 
 # Positions are good to a share of the width, however near the origin the bulk of the mass lies.

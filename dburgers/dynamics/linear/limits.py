@@ -7,7 +7,7 @@ from dburgers.dynamics.layout import SIMULTANEOUS, unknown_past
 from dburgers.dynamics.linear.frame import Frame
 from dburgers.errors import InputError
 from dburgers.solitons import Solitons
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 
 _WIDEST_SPREAD = 1e300
 

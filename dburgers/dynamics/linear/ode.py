@@ -16,7 +16,7 @@ from dburgers.dynamics.integrator import Integrator
 from dburgers.dynamics.settings import Settings
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 
 _LARGEST_LOG = 300.0
 _LEAST_MASS = np.exp(-2 * _LARGEST_LOG)

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from dburgers.dynamics.measures import padded
-from dburgers.profile import sums_from_left, sums_from_right
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
-from dburgers.values.reading import Array, Indices, spread
+from dburgers.values.arrays import Array, Indices, spread, sums_from_left, sums_from_right
 
 _MOST_STAGED = 300
 

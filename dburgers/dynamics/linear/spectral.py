@@ -9,7 +9,7 @@ from dburgers.solitons import Solitons
 from dburgers.spectral.inverse import inverted
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import SMALLEST, Array, rounded
+from dburgers.values.arrays import SMALLEST, Array, rounded
 
 
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:

@@ -14,7 +14,7 @@ from dburgers.dynamics.legs import Leg
 from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.rates import Rates, bound, mass_rates
 from dburgers.runtime.locks import cached_property
-from dburgers.values.reading import Array, Mask
+from dburgers.values.arrays import Array, Mask
 
 _CALM, _HASTY = 3, 6  # such a leg starts below the one, and ends at the other
 

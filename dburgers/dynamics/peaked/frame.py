@@ -15,7 +15,7 @@ from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.scales import top_speed
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 
 
 class Train(NamedTuple):

@@ -6,7 +6,7 @@ from dburgers.dynamics.measures import energy_law, product_law
 from dburgers.peaks import energy_of, scans, sides
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 
 
 def _log_shares(log_gaps: Array) -> Array:

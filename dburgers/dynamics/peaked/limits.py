@@ -3,7 +3,7 @@
 from dburgers.dynamics.peaked.scales import SCALES
 from dburgers.errors import InputError
 from dburgers.solitons import Solitons
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 
 _OLDEST_MARKER = 500  # its gap to a peak may shrink like e^{−|t| max |u|}
 

@@ -16,7 +16,7 @@ from dburgers.dynamics.peaked.rates import is_long, log_rates
 from dburgers.dynamics.settings import Settings
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 
 
 def direct_rates(y: Array, b: float, period: float | None = None) -> Array:

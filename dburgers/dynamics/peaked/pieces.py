@@ -11,9 +11,8 @@ import numpy as np
 
 from dburgers.dynamics.layout import CollisionLog, Snapshots
 from dburgers.peaks import energy_of, sides
-from dburgers.profile import sums_from_left
 from dburgers.runtime.locks import cached_property
-from dburgers.values.reading import Array, Indices, Mask
+from dburgers.values.arrays import Array, Indices, Mask, sums_from_left
 
 _SMALL = 0.1  # of the slopes beside it; a smaller mass is known better as itself
 _MILD = 8  # times the speed; on a steeper slope, a mass is put back later

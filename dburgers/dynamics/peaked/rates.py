@@ -13,7 +13,7 @@ import numpy as np
 from dburgers.arithmetic import compiled
 from dburgers.dynamics.peaked.scales import SCALES
 from dburgers.solitons import Solitons
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 
 Floats = Any  # a list in Python, and an array when compiled
 Rates = Callable[[Array], Array]

@@ -7,7 +7,7 @@ import numpy as np
 from dburgers.dynamics.measures import padded
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
-from dburgers.values.reading import Array, Indices, spread
+from dburgers.values.arrays import Array, Indices, spread
 
 _LONGEST_PICTURE = 150  # the way of the fastest peak; beyond it, peaks are drawn as hairs
 _MOST_FOLLOWED = 40

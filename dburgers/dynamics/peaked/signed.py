@@ -20,7 +20,7 @@ from dburgers.errors import InputError
 from dburgers.runtime.progress import task
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 
 _LARGEST_GROWTH = 1e6  # of the masses; beyond it their sum keeps too few digits
 

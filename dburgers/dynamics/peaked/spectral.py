@@ -19,7 +19,8 @@ from dburgers.spectral.inverse import inverted
 from dburgers.spectral.inversion import is_compiled, positions
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array, read_float, rounded
+from dburgers.values.arrays import Array, rounded
+from dburgers.values.reading import read_float
 
 _FEWEST_IN_LANES = 5  # a set of lanes takes as long as about this many lone inversions
 

@@ -10,7 +10,7 @@ from dburgers.dynamics.peaked.scales import top_speed
 from dburgers.peaks import all_gaps
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 
 _LOADS = (1.0, 0.1, 10.0)  # −z times the largest mass, or for both signs iz times the speed
 

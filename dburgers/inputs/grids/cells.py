@@ -9,7 +9,7 @@ from dburgers.errors import InputError
 from dburgers.inputs.grids.digits import Digits, rounding_of
 from dburgers.inputs.grids.grid import Grid, Interval
 from dburgers.inputs.grids.sheets import Sheet
-from dburgers.values.reading import Array, Mask
+from dburgers.values.arrays import Array, Mask
 
 _LARGEST = 1e100  # the norms of a larger u would overflow
 

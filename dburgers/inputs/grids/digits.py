@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.values.reading import Array, spread
+from dburgers.values.arrays import Array, spread
 
 _MOST_DIGITS, _SAMPLE = 15, 60
 _LEAST_BENDS = 6

@@ -10,7 +10,7 @@ import numpy as np
 
 from dburgers.errors import InputError
 from dburgers.inputs.grids.grid import Grid, Interval
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 
 SAME_LENGTH = 1e-3  # relative
 _MOST_GHOSTS = 6  # at each end

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 
 Interval = tuple[float, float]
 

@@ -23,7 +23,7 @@ from dburgers.inputs.grids.roles import Chosen, assignments, stated_axes
 from dburgers.inputs.grids.sheets import Reading, Series, Sheet, readings_of
 from dburgers.inputs.grids.stored import Contents, require_small
 from dburgers.storage.paths import read_path
-from dburgers.values.reading import Array, spread
+from dburgers.values.arrays import Array, spread
 
 _SAME_TIME = 1e-6  # relative; a file may give six digits
 _MOST_PROBED = 2000

@@ -10,7 +10,7 @@ import numpy as np
 from dburgers.errors import InputError
 from dburgers.inputs.grids.roles import Roles
 from dburgers.inputs.grids.stored import Stored, require_small
-from dburgers.values.reading import Array, Indices
+from dburgers.values.arrays import Array, Indices
 
 
 class Sheet(NamedTuple):

@@ -15,7 +15,7 @@ from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.spectral.certified import CertifiedSpectrum
 from dburgers.spectral.forward import forward
-from dburgers.values.reading import SMALLEST
+from dburgers.values.arrays import SMALLEST
 
 HIGHEST_ORDER = 10
 BALL_TOLERANCE = 1e-30

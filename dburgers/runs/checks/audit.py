@@ -15,7 +15,7 @@ from dburgers.runtime.locks import cached_property
 from dburgers.spectral.forward import spectrum_for_motion
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array, Mask
+from dburgers.values.arrays import Array, Mask
 from dburgers.verdict import Check, Skipped
 
 

@@ -17,7 +17,7 @@ from dburgers.inputs.config import Config
 from dburgers.runs.checks.distance import Excuses, collision_distance, distances
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 
 Errors = TypeVar("Errors")
 

@@ -7,7 +7,7 @@ from dburgers.runs.checks.audit import Audit
 from dburgers.runs.checks.distance import blur
 from dburgers.runs.history import conserving, track_invariants
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array, Mask
+from dburgers.values.arrays import Array, Mask
 
 _MOST_STORED_M_K = 10_000_000
 

@@ -12,7 +12,7 @@ from dburgers.profile import Profile
 from dburgers.runs.history import blocks
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 from dburgers.waves import alone, wave_of
 
 _NEAR_OVERFLOW = 1e300

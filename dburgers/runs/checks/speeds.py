@@ -9,7 +9,7 @@ import numpy as np
 from dburgers.dynamics.measures import relative
 from dburgers.runs.checks.audit import Audit, at_times
 from dburgers.trajectory import Collision, Trajectory
-from dburgers.values.reading import Array, spread
+from dburgers.values.arrays import Array, spread
 
 CONSTANT, LOSS = "eigenvalues constant", "energy lost at collisions"
 _MOST_TIMES, _MOST_COLLISIONS = 41, 100

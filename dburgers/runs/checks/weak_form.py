@@ -19,7 +19,7 @@ from dburgers.peaks import all_gaps
 from dburgers.runs.checks.audit import Audit
 from dburgers.runtime.progress import steps
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array, spread
+from dburgers.values.arrays import Array, spread
 
 NAME = "ode vs the weak form"
 _WAVE_NUMBERS = np.array([0.4, 1.0, 1.7])

@@ -15,7 +15,7 @@ from dburgers.runs.tracks import spread_rows
 from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array, Indices, spread
+from dburgers.values.arrays import Array, Indices, spread
 from dburgers.waves import alone
 
 _TIMES = 12

@@ -23,15 +23,9 @@ from dburgers.runs.grading.marks import NEAR, Mark, mark, observed_order, with_o
 from dburgers.runs.grading.reference import Reference
 from dburgers.runs.resampling import is_bounded, quickly_solved, resampled
 from dburgers.solitons import Solitons
-from dburgers.values.reading import (
-    Array,
-    Numeral,
-    Numerals,
-    read_flag,
-    read_float,
-    read_list,
-    shown,
-)
+from dburgers.values.arrays import Array
+from dburgers.values.reading import Numeral, Numerals, read_flag, read_float, read_list
+from dburgers.values.text import shown
 from dburgers.verdict import Check, Skipped
 from dburgers.waves import Wave
 

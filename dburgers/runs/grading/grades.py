@@ -13,8 +13,8 @@ from dburgers.solitons import Solitons
 from dburgers.storage.folder import Files, publish
 from dburgers.storage.paths import PathLike
 from dburgers.storage.tables import csv_bytes
+from dburgers.values.arrays import Array, Indices
 from dburgers.values.notebook import ends, html_table
-from dburgers.values.reading import Array, Indices
 from dburgers.verdict import Summary, Verdict
 from dburgers.waves import Wave
 

@@ -11,7 +11,7 @@ from dburgers.runs.grading.frames import FRAMES, has_frames, in_frame
 from dburgers.runs.grading.marks import Mark
 from dburgers.runs.grading.reference import Reference, on_grid
 from dburgers.runs.resampling import quickly_solved
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 from dburgers.waves import Wave
 
 _FAR = 0.03  # of the variation of u

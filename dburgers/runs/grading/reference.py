@@ -9,7 +9,7 @@ from dburgers.profile import wrapped
 from dburgers.runs.grading.frames import in_frame
 from dburgers.runs.resampling import quickly_solved, remainder, rougher_solutions
 from dburgers.solitons import Solitons
-from dburgers.values.reading import Array, Mask
+from dburgers.values.arrays import Array, Mask
 from dburgers.waves import Wave, cell_averages
 
 _LEAST_SHOCK = 1e-4  # of the range of u; sampled data have weaker ones just as a wave breaks

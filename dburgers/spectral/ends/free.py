@@ -14,7 +14,8 @@ from dburgers.errors import InputError
 from dburgers.solitons import Solitons
 from dburgers.spectral.data import Beads, SpectralData
 from dburgers.spectral.ends.end import Anchor, End
-from dburgers.values.reading import read_exact, shown
+from dburgers.values.reading import read_exact
+from dburgers.values.text import shown
 
 
 class FreeEnd(End):

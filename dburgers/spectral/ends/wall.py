@@ -20,7 +20,8 @@ from dburgers.peaks import as_string
 from dburgers.solitons import Solitons
 from dburgers.spectral.data import Beads, SpectralData
 from dburgers.spectral.ends.end import Anchor, End
-from dburgers.values.reading import rounded, shown
+from dburgers.values.arrays import rounded
+from dburgers.values.text import shown
 
 _WIDEST = 1e14  # e^x has to fit a wide float
 

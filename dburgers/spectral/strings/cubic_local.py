@@ -9,7 +9,7 @@ and the ratios ρ_k = ℓ_{k+1} / ℓ_k. A ratio that underflows has cut the str
 import numpy as np
 
 from dburgers.arithmetic.layouts import Packed
-from dburgers.values.reading import Array, Indices
+from dburgers.values.arrays import Array, Indices
 
 _LARGEST = 2.0**150  # within this, nothing overflows, and whatever underflows is negligible
 

@@ -19,10 +19,9 @@ from dburgers.dynamics.layout import SLACK, CollisionLog, Snapshots
 from dburgers.dynamics.linear.frame import Frame, Pieces
 from dburgers.dynamics.linear.laws import energy
 from dburgers.dynamics.settings import Settings
-from dburgers.profile import sums_from_left, sums_from_right
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array, Indices
+from dburgers.values.arrays import Array, Indices, sums_from_left, sums_from_right
 
 _VALUES_AT_ONCE = 65_536
 _SERIES = [1 / math.factorial(k) for k in range(20, 1, -1)]

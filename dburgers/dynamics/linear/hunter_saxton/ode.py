@@ -21,11 +21,10 @@ from dburgers.dynamics.legs import CLOSED, march, record
 from dburgers.dynamics.linear.frame import Frame, Pieces, masses_between
 from dburgers.dynamics.linear.laws import energy
 from dburgers.dynamics.settings import Settings
-from dburgers.profile import sums_from_left, sums_from_right
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array, Indices, Mask
+from dburgers.values.arrays import Array, Indices, Mask, sums_from_left, sums_from_right
 
 _LONGEST_LEG = 8.0  # in units of 1/M; new units for each leg keep the error relative
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from dburgers.arithmetic.bounded import Bounded
 from dburgers.dynamics.linear.shocks.collisions import Front, Graph
-from dburgers.values.reading import SMALLEST, Array, Indices, quotient
+from dburgers.values.arrays import SMALLEST, Array, Indices, quotient
 
 Whole = NDArray[np.object_]  # Python's integers, of any size
 

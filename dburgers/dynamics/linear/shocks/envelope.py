@@ -16,11 +16,10 @@ from dburgers.dynamics import layout
 from dburgers.dynamics.layout import CollisionLog, Snapshots
 from dburgers.dynamics.settings import Settings
 from dburgers.errors import SolverError
-from dburgers.profile import sums_from_left
 from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
-from dburgers.values.reading import Array, Indices
+from dburgers.values.arrays import Array, Indices, sums_from_left
 
 _MOST_UNCOMPILED = 30_000  # corners × times
 

@@ -24,7 +24,7 @@ from dburgers.dynamics.settings import Settings
 from dburgers.runtime.progress import task
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array, Indices, Mask
+from dburgers.values.arrays import Array, Indices, Mask
 
 Ball = TypeVar("Ball", Bounded, arb)
 

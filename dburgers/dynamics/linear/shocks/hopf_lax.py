@@ -15,7 +15,7 @@ from flint import arb, fmpq
 
 from dburgers.arithmetic.precision import log2_size, to_float, to_fmpq, working_precision
 from dburgers.solitons import Solitons
-from dburgers.values.reading import Array
+from dburgers.values.arrays import Array
 
 _ROUNDING = 1e-13  # far above the float64 error of a candidate, against the size of its terms
 _FEW = 4

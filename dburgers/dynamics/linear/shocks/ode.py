@@ -26,11 +26,10 @@ from dburgers.dynamics.layout import CollisionLog, Snapshots
 from dburgers.dynamics.legs import CLOSED, march, record
 from dburgers.dynamics.linear.frame import Frame, Pieces, masses_between
 from dburgers.dynamics.settings import Settings
-from dburgers.profile import sums_from_left, sums_from_right
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array, Indices, Mask
+from dburgers.values.arrays import Array, Indices, Mask, sums_from_left, sums_from_right
 
 # In units of 1/M. While a piece is being eaten up, restarts keep its digits as it shrinks.
 _SHORTEST_LEG = 2.0

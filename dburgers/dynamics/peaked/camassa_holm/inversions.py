@@ -20,7 +20,7 @@ from dburgers.runtime.progress import task
 from dburgers.spectral import kernels
 from dburgers.spectral.inverse import inverted
 from dburgers.spectral.spectrum import Spectrum
-from dburgers.values.reading import Array, Indices, rounded
+from dburgers.values.arrays import Array, Indices, rounded
 
 _VALUES_AT_ONCE = 500_000
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from dburgers.dynamics.layout import Snapshots
 from dburgers.dynamics.peaked.frame import Train
-from dburgers.values.reading import Array, Indices, Mask
+from dburgers.values.arrays import Array, Indices, Mask
 
 
 class State(NamedTuple):

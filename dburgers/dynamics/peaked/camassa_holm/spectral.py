@@ -24,7 +24,8 @@ from dburgers.spectral.cost import inversion_seconds
 from dburgers.spectral.data import DOUBLE_BITS
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array, Indices, Mask, read_float
+from dburgers.values.arrays import Array, Indices, Mask
+from dburgers.values.reading import read_float
 
 _TOUCHING = 2.0**-44  # a time this near to a collision, relatively, shows the two as one
 _SETTLED = 1e-14  # the error that the cubic leaves, against the time

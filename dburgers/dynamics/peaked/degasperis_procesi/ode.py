@@ -27,7 +27,7 @@ from dburgers.dynamics.settings import Settings
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
-from dburgers.values.reading import Array, Mask
+from dburgers.values.arrays import Array, Mask
 
 _SPAN = 1.5  # over the speed; within it, an error in a small mass grows at most e³ times
 

@@ -11,7 +11,7 @@ import numpy as np
 from dburgers.errors import InputError
 from dburgers.inputs.grids.formats.netcdf import packing_step, stated_time, with_conventions
 from dburgers.inputs.grids.stored import Contents, Index, Stored
-from dburgers.values.reading import shown
+from dburgers.values.text import shown
 
 
 def is_labelled(source: object) -> bool:

@@ -27,7 +27,8 @@ from dburgers.inputs.lines import (
 )
 from dburgers.inputs.names import Names, Request, plain_name, spellings
 from dburgers.inputs.table import Table, table_below
-from dburgers.values.reading import Array, rounded, shown
+from dburgers.values.arrays import Array, rounded
+from dburgers.values.text import shown
 
 _TOP = 100_000  # characters, within which the rows begin
 _COMMENT = re.compile(r"^[ \t]*[#%!].*\n?", re.MULTILINE)
