@@ -9,7 +9,7 @@ from dburgers.arithmetic.layouts import WIDE, Packed, unpack
 from dburgers.arithmetic.wide import Wide
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import InputError
-from dburgers.peaks import as_string
+from dburgers.shapes.peaked import as_string
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.transfer import Crossing, cross_cubic_gap, cross_ordinary_gap
 from dburgers.values.arrays import Array, rounded

@@ -6,19 +6,19 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dburgers.corners import Corners, Terms
 from dburgers.equation import DERIVATIVE_BURGERS, Equation, EquationLike, read_equation
 from dburgers.errors import InputError
 from dburgers.formula import read_constant
 from dburgers.runtime.locks import cached_property
 from dburgers.sampling.function import Given
 from dburgers.sampling.placing import Sampling, sample
+from dburgers.shapes.corners import Corners, Terms
+from dburgers.shapes.wave import Wave, cell_averages, wave_of
 from dburgers.values.arrays import Array, Indices, rounded
 from dburgers.values.notebook import ends, html_table
 from dburgers.values.reading import Numeral, Numerals, read_flag, read_float, require_kind
 from dburgers.values.text import counted, figures, shown
 from dburgers.values.vector import Vector, read_edges
-from dburgers.waves import Wave, cell_averages, wave_of
 
 
 class Solitons:

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
+from dburgers.shapes.wave import Wave, cell_averages, wave_of
 from dburgers.solitons import Solitons
 from dburgers.values.arrays import Array, Indices, Mask
 from dburgers.values.labelled import STATE, Variable, attributes_of, collision_variables, dataset
 from dburgers.values.notebook import ends, html_table
 from dburgers.values.text import counted, figures
 from dburgers.values.vector import read_edges, read_points
-from dburgers.waves import Wave, cell_averages, wave_of
 
 if TYPE_CHECKING:
     import xarray

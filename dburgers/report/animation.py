@@ -10,8 +10,8 @@ from dburgers.report import style
 from dburgers.report.motion import draw_profile
 from dburgers.runs.motion import Motion
 from dburgers.runtime.progress import steps
+from dburgers.shapes.wave import unrolled
 from dburgers.values.arrays import spread
-from dburgers.waves import unrolled
 
 _GIF_FRAMES, _GIF_MILLISECONDS = 61, 70
 

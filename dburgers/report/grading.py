@@ -4,12 +4,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
 
-from dburgers.profile import wrapped
 from dburgers.report import style
 from dburgers.report.motion import outline
 from dburgers.report.style import COLOURS, FLOOR, GREY, MARKERS
 from dburgers.runs.grading.grades import Grades
 from dburgers.runs.grading.marks import Mark
+from dburgers.shapes.linear import wrapped
 from dburgers.values.arrays import Array, spread
 
 _MOST_POINTS = 2000

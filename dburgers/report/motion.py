@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
 
-from dburgers.profile import wrapped
 from dburgers.report import style
 from dburgers.report.style import COLOURS, GREY, INK, LN10
 from dburgers.runs.motion import Motion
+from dburgers.shapes.linear import wrapped
+from dburgers.shapes.wave import Wave, alone, unrolled
 from dburgers.values.arrays import Array, Indices, spread
-from dburgers.waves import Wave, alone, unrolled
 
 MOST_LINES, _MOST_MERGING_LINES = 30, 100
 _MOST_MARKED_COLLISIONS = 400

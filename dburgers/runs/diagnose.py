@@ -21,13 +21,13 @@ from dburgers.inputs.recording import Recording, read_recording
 from dburgers.runs.checks.audit import Audit
 from dburgers.runs.checks.catalogue import conclude
 from dburgers.runs.result import Result
+from dburgers.shapes.wave import wave_of
 from dburgers.solitons import Solitons
 from dburgers.storage.paths import PathLike, read_path
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array, Indices, rounded
 from dburgers.values.reading import Numeral, read_exact_list, read_float, read_tolerance
 from dburgers.values.text import shown
-from dburgers.waves import wave_of
 
 _MOST_STARTS = 3
 _ROUNDING = 1e-13  # of a sum of masses, against the sum of their sizes

@@ -8,10 +8,10 @@ from dburgers.dynamics.problems import problem_of
 from dburgers.dynamics.settings import Settings
 from dburgers.equation import DERIVATIVE_BURGERS
 from dburgers.errors import DBurgersError
+from dburgers.shapes.wave import Wave
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array
-from dburgers.waves import Wave
 
 COARSER = 4  # this many times the tolerance takes half the corners
 _LEVELS, _SLOWEST, _MARGIN = 3, 0.95, 1.25

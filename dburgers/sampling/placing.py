@@ -5,16 +5,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from dburgers.corners import Corners, Terms
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import InputError
 from dburgers.formula import Formula, read_constant
 from dburgers.sampling.function import Given, Sampler
 from dburgers.sampling.survey import Survey, survey
+from dburgers.shapes.corners import Corners, Terms
+from dburgers.shapes.wave import wave_of
 from dburgers.values.arrays import Array
 from dburgers.values.reading import read_float, read_list, read_tolerance
 from dburgers.values.text import shown
-from dburgers.waves import wave_of
 
 MOST_CORNERS = 2_000_000
 _MOST_ROUNDS = 60

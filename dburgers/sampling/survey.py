@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.corners import Corners
 from dburgers.errors import InputError
 from dburgers.sampling.function import Sampler
+from dburgers.shapes.corners import Corners
 from dburgers.values.arrays import Array
 
 _FIRST_CELLS, _MANY_CELLS, _MOST_CELLS = 4096, 20_000, 1_000_000

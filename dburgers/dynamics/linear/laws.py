@@ -6,11 +6,11 @@ import numpy as np
 
 from dburgers.dynamics.linear.scales import SIGNED, piece_moments
 from dburgers.dynamics.measures import Law, Reading, energy_law, mass_unit, product_law, relative
-from dburgers.profile import Profile
+from dburgers.shapes.linear import Profile
+from dburgers.shapes.wave import alone
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.values.arrays import Array, Mask, rounded
-from dburgers.waves import alone
 
 # Positions are good to a share of the width, however near the origin the bulk of the mass lies.
 _MOMENT_FLOOR = 1e-3

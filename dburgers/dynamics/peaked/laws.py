@@ -3,7 +3,7 @@
 import numpy as np
 
 from dburgers.dynamics.measures import energy_law, product_law
-from dburgers.peaks import energy_of, scans, sides
+from dburgers.shapes.peaked import energy_of, scans, sides
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dburgers.dynamics.layout import CollisionLog, Snapshots
-from dburgers.peaks import energy_of, sides
 from dburgers.runtime.locks import cached_property
+from dburgers.shapes.peaked import energy_of, sides
 from dburgers.values.arrays import Array, Indices, Mask, sums_from_left
 
 _SMALL = 0.1  # of the slopes beside it; a smaller mass is known better as itself

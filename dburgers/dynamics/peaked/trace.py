@@ -7,7 +7,7 @@ import numpy as np
 
 from dburgers.dynamics.measures import Law, Reading
 from dburgers.dynamics.peaked.scales import top_speed
-from dburgers.peaks import all_gaps
+from dburgers.shapes.peaked import all_gaps
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.values.arrays import Array

@@ -8,12 +8,12 @@ import numpy as np
 
 from dburgers.dynamics.measures import log_distance, relative
 from dburgers.dynamics.problems import problem_of
-from dburgers.profile import Profile
 from dburgers.runs.history import blocks
+from dburgers.shapes.linear import Profile
+from dburgers.shapes.wave import alone, wave_of
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array
-from dburgers.waves import alone, wave_of
 
 _NEAR_OVERFLOW = 1e300
 

@@ -15,9 +15,9 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from dburgers.dynamics.measures import relative
-from dburgers.peaks import all_gaps
 from dburgers.runs.checks.audit import Audit
 from dburgers.runtime.progress import steps
+from dburgers.shapes.peaked import all_gaps
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array, spread
 

@@ -7,16 +7,16 @@ import numpy as np
 from dburgers.dynamics.linear.scales import SIGNED
 from dburgers.dynamics.linear.shocks.hopf_lax import HopfLax
 from dburgers.dynamics.measures import relative
-from dburgers.profile import Profile
 from dburgers.runs.checks.audit import Audit, at_times
 from dburgers.runs.checks.distance import bounded_end, probes
 from dburgers.runs.findings import HOPF_LAX
 from dburgers.runs.tracks import spread_rows
 from dburgers.runtime.progress import steps
+from dburgers.shapes.linear import Profile
+from dburgers.shapes.wave import alone
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array, Indices, spread
-from dburgers.waves import alone
 
 _TIMES = 12
 _MOST_PIECES = 400

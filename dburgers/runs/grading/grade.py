@@ -22,12 +22,12 @@ from dburgers.runs.grading.hints import hints
 from dburgers.runs.grading.marks import NEAR, Mark, mark, observed_order, with_orders
 from dburgers.runs.grading.reference import Reference
 from dburgers.runs.resampling import is_bounded, quickly_solved, resampled
+from dburgers.shapes.wave import Wave
 from dburgers.solitons import Solitons
 from dburgers.values.arrays import Array
 from dburgers.values.reading import Numeral, Numerals, read_flag, read_float, read_list
 from dburgers.values.text import shown
 from dburgers.verdict import Check, Skipped
-from dburgers.waves import Wave
 
 _MOST_REFINEMENTS, _LARGEST_STEP = 3, 100
 _MOST_CORNERS = {"linear": 50_000, "peaked": 2000}  # what refining may cost, but for plain Burgers

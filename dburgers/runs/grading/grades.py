@@ -9,6 +9,7 @@ from dburgers.inputs.config import config_files
 from dburgers.runs.grading.marks import NEAR, Errors, Mark
 from dburgers.runs.resampling import is_bounded
 from dburgers.runs.result import json_bytes
+from dburgers.shapes.wave import Wave
 from dburgers.solitons import Solitons
 from dburgers.storage.folder import Files, publish
 from dburgers.storage.paths import PathLike
@@ -16,7 +17,6 @@ from dburgers.storage.tables import csv_bytes
 from dburgers.values.arrays import Array, Indices
 from dburgers.values.notebook import ends, html_table
 from dburgers.verdict import Summary, Verdict
-from dburgers.waves import Wave
 
 FILE_NAMES = ("grades.csv", "summary.json", "config.yaml")
 HEADINGS = ("grid", "t", "cells", "L¹", "order", "L²", "order", "L∞", "order", "∫u")

@@ -11,8 +11,8 @@ from dburgers.runs.grading.frames import FRAMES, has_frames, in_frame
 from dburgers.runs.grading.marks import Mark
 from dburgers.runs.grading.reference import Reference, on_grid
 from dburgers.runs.resampling import quickly_solved
+from dburgers.shapes.wave import Wave
 from dburgers.values.arrays import Array
-from dburgers.waves import Wave
 
 _FAR = 0.03  # of the variation of u
 _STALLED = 0.35  # an order; first-order schemes reach 1/2 even beside a singularity

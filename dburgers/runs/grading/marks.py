@@ -8,8 +8,8 @@ import numpy as np
 
 from dburgers.inputs.grids import Grid
 from dburgers.runs.grading.reference import Reference, on_grid
+from dburgers.shapes.wave import Wave
 from dburgers.values.arrays import Array, Mask
-from dburgers.waves import Wave
 
 NEAR = 10  # an error within this factor of the reference's own, or of rounding, has no order
 _MUCH_SMOOTHER = 3

@@ -5,12 +5,12 @@ import numpy as np
 from dburgers.dynamics.problems import problem_of
 from dburgers.dynamics.settings import Settings
 from dburgers.inputs.grids import Grid
-from dburgers.profile import wrapped
 from dburgers.runs.grading.frames import in_frame
 from dburgers.runs.resampling import quickly_solved, remainder, rougher_solutions
+from dburgers.shapes.linear import wrapped
+from dburgers.shapes.wave import Wave, cell_averages
 from dburgers.solitons import Solitons
 from dburgers.values.arrays import Array, Mask
-from dburgers.waves import Wave, cell_averages
 
 _LEAST_SHOCK = 1e-4  # of the range of u; sampled data have weaker ones just as a wave breaks
 

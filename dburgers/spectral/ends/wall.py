@@ -16,7 +16,7 @@ from dburgers.arithmetic.kinds import Number
 from dburgers.arithmetic.precision import to_arb
 from dburgers.arithmetic.wide import Wide
 from dburgers.errors import InputError, PrecisionError
-from dburgers.peaks import as_string
+from dburgers.shapes.peaked import as_string
 from dburgers.solitons import Solitons
 from dburgers.spectral.data import Beads, SpectralData
 from dburgers.spectral.ends.end import Anchor, End

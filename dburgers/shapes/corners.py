@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dburgers.errors import InputError
-from dburgers.peaks import masses_through
+from dburgers.shapes.peaked import masses_through
 from dburgers.values.arrays import Array, rounded
 from dburgers.values.text import shown
 

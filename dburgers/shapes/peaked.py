@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dburgers.arithmetic.wide import Wide
-from dburgers.profile import subdivided, wrapped
+from dburgers.shapes.linear import subdivided, wrapped
 from dburgers.values.arrays import Array
 from dburgers.values.vector import read_points
 

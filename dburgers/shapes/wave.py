@@ -6,8 +6,8 @@ import numpy as np
 
 from dburgers.equation import Equation
 from dburgers.errors import InputError
-from dburgers.peaks import Peaks
-from dburgers.profile import Profile
+from dburgers.shapes.linear import Profile
+from dburgers.shapes.peaked import Peaks
 from dburgers.values.arrays import Array
 
 Wave = Profile | Peaks

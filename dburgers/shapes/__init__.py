@@ -1,0 +1,1 @@
+"""u between its knots, linear or peaked, and all else that depends on the shape."""
