@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from dburgers.equation import DERIVATIVE_BURGERS, Equation, EquationLike, read_equation
 from dburgers.errors import InputError
-from dburgers.formula import read_constant
+from dburgers.functions.formula import read_constant
+from dburgers.functions.sampler import Given
+from dburgers.functions.sampling import Sampling, sample
 from dburgers.runtime.locks import cached_property
-from dburgers.sampling.function import Given
-from dburgers.sampling.placing import Sampling, sample
 from dburgers.shapes.corners import Corners, Terms
 from dburgers.shapes.wave import Wave, cell_averages, wave_of
 from dburgers.values.arrays import Array, Indices, rounded

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import dburgers as db
-from dburgers.formula import Formula, read_constant
+from dburgers.functions.formula import Formula, read_constant
 
 X = [-1.5, -0.25, 0.5, 2.0]
 

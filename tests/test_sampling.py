@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 
 import dburgers as db
 from dburgers.dynamics.linear.shocks import envelope
-from dburgers.sampling.placing import Sampling
+from dburgers.functions.sampling import Sampling
 from dburgers.solitons import restored
 from tests.stress import config_of
 

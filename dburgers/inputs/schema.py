@@ -20,7 +20,7 @@ from dburgers.dynamics.integrator import INTEGRATORS, SMALLEST_ATOL, SMALLEST_RT
 from dburgers.dynamics.problems import USUAL_ODE_LIMIT
 from dburgers.equation import DERIVATIVE_BURGERS, LARGEST_B, NAMES, SHAPES, Equation, read_equation
 from dburgers.errors import InputError
-from dburgers.formula import read_constant
+from dburgers.functions.formula import read_constant
 from dburgers.inputs.document import Document, Keys
 from dburgers.values.reading import (
     read_exact,

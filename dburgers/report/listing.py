@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from dburgers.formula import Formula
+from dburgers.functions.formula import Formula
+from dburgers.functions.sampling import Sampling
 from dburgers.runs.result import Result
-from dburgers.sampling.placing import Sampling
 from dburgers.values.notebook import ends
 from dburgers.values.text import counted, figures
 

@@ -11,11 +11,11 @@ from dburgers.arithmetic.precision import Dyadic, Real, to_fraction
 from dburgers.dynamics.layout import columns_of
 from dburgers.equation import DERIVATIVE_BURGERS, as_setting, read_equation
 from dburgers.errors import InputError
-from dburgers.formula import Formula
+from dburgers.functions.formula import Formula
+from dburgers.functions.sampling import Sampling
 from dburgers.runs.findings import Findings
 from dburgers.runs.history import History
 from dburgers.runs.tracks import Tracks
-from dburgers.sampling.placing import Sampling
 from dburgers.solitons import Solitons, restored
 from dburgers.spectral.data import SpectralData
 from dburgers.spectral.spectrum import Spectrum

@@ -10,7 +10,7 @@ import numpy as np
 from dburgers.dynamics.problems import problem_of
 from dburgers.dynamics.solve import read_dissipation, read_times
 from dburgers.errors import InputError
-from dburgers.formula import read_constant
+from dburgers.functions.formula import read_constant
 from dburgers.inputs.config import Config, ConfigLike, as_yaml
 from dburgers.inputs.grids.extent import SAME_LENGTH, on_one_interval
 from dburgers.inputs.grids.grid import Grid, Interval

@@ -7,9 +7,9 @@ from numpy.polynomial.legendre import leggauss
 
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import InputError
-from dburgers.formula import Formula, read_constant
-from dburgers.sampling.function import Given, Sampler
-from dburgers.sampling.survey import Survey, survey
+from dburgers.functions.formula import Formula, read_constant
+from dburgers.functions.sampler import Given, Sampler
+from dburgers.functions.survey import Survey, survey
 from dburgers.shapes.corners import Corners, Terms
 from dburgers.shapes.wave import wave_of
 from dburgers.values.arrays import Array

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.sampling.function import Sampler
+from dburgers.functions.sampler import Sampler
 from dburgers.shapes.corners import Corners
 from dburgers.values.arrays import Array
 
