@@ -12,7 +12,6 @@ __version__ = "1.3.0"
 
 if TYPE_CHECKING:
     from dburgers import paper, report
-    from dburgers.conserved import Invariants, invariants
     from dburgers.dynamics.solve import solve
     from dburgers.equation import Equation
     from dburgers.paper.verification import verify
@@ -25,6 +24,7 @@ if TYPE_CHECKING:
     from dburgers.solitons import Solitons
     from dburgers.spectral.certified import CertifiedSolitons, CertifiedSpectrum
     from dburgers.spectral.forward import forward
+    from dburgers.spectral.invariants import Invariants, invariants
     from dburgers.spectral.inverse import inverse
     from dburgers.spectral.spectrum import Spectrum
     from dburgers.sweeps.sweep import sweep
@@ -36,7 +36,7 @@ _HOMES = {
     "Collision": "trajectory",
     "Equation": "equation",
     "Grades": "runs.grading.grades",
-    "Invariants": "conserved",
+    "Invariants": "spectral.invariants",
     "Result": "runs.result",
     "Solitons": "solitons",
     "Spectrum": "spectral.spectrum",
@@ -45,7 +45,7 @@ _HOMES = {
     "diagnose": "runs.diagnose",
     "forward": "spectral.forward",
     "grade": "runs.grading.grade",
-    "invariants": "conserved",
+    "invariants": "spectral.invariants",
     "inverse": "spectral.inverse",
     "load": "runs.result",
     "run": "runs.run",

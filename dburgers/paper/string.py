@@ -17,7 +17,7 @@ from dburgers.paper.rational import (
 )
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons, require_solitons
-from dburgers.transfer import cross_cubic_gap, right_end
+from dburgers.spectral.strings.transfer import cross_cubic_gap, right_end
 from dburgers.values.reading import Numeral, read_exact, read_integer
 from dburgers.values.text import shown
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from dburgers.arithmetic.wide import Wide
-from dburgers.conserved import higher_invariants, initial_invariants
 from dburgers.dynamics.measures import Law, Reading
 from dburgers.dynamics.problems import problem_of
 from dburgers.solitons import Solitons
+from dburgers.spectral.invariants import higher_invariants, initial_invariants
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.values.arrays import Array, Indices, Mask, sums_from_left, sums_from_right
 

@@ -28,7 +28,7 @@ from dburgers.solitons import Solitons, require_solitons
 from dburgers.spectral.forward import forward
 from dburgers.spectral.spectrum import Spectrum, relative_gaps
 from dburgers.spectral.strings import kind_of
-from dburgers.transfer import State, states
+from dburgers.spectral.strings.transfer import State, states
 from dburgers.values.reading import Numerals, read_exact_list, read_integer
 
 

@@ -25,7 +25,7 @@ from dburgers.spectral import sturm
 from dburgers.spectral.cost import require_affordable
 from dburgers.spectral.ends import end_of
 from dburgers.spectral.spectrum import relative_gaps
-from dburgers.transfer import last, states
+from dburgers.spectral.strings.transfer import last, states
 
 _SLACK = 2.0**-34  # far above the error of a float64 eigenvalue
 _OFF_CENTRE = 0.4817  # a symmetric cluster has a root, or a tighter cluster, at its very centre

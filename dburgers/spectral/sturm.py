@@ -10,7 +10,7 @@ returns the new g, h and y; y before the mass; and p, d and e, where the pivot i
 from collections.abc import Callable, Iterator
 
 from dburgers.arithmetic.kinds import Column, Number, choose, nonzero
-from dburgers.transfer import Crossing
+from dburgers.spectral.strings.transfer import Crossing
 
 Elimination = Callable[[Number, Number, Number, Number, Number, Number], tuple[Number, ...]]
 

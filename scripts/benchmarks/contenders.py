@@ -175,7 +175,7 @@ def mpmath_determinants(n: int) -> Contender:
 
 def all_invariants(n: int) -> Contender:
     from dburgers.arithmetic.wide import Wide
-    from dburgers.conserved import higher_invariants
+    from dburgers.spectral.invariants import higher_invariants
 
     x, m = truth.random_string(n)
     path = db.solve(db.Solitons(x, m), np.linspace(0, END, SAMPLES), "characteristics")

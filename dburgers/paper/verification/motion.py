@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_poly
 
 from dburgers.paper.rational import InZ
 from dburgers.paper.verification.evidence import Evidence, exact_residual, left_minus_right
-from dburgers.transfer import right_end, wave_states
+from dburgers.spectral.strings.transfer import right_end, wave_states
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dburgers.equation import Equation
 from dburgers.errors import InputError
 from dburgers.spectral.strings import cubic, cubic_local, ordinary
-from dburgers.transfer import Crossing, cross_cubic_gap, cross_ordinary_gap
+from dburgers.spectral.strings.transfer import Crossing, cross_cubic_gap, cross_ordinary_gap
 
 
 class Kind(NamedTuple):

@@ -11,7 +11,7 @@ from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import InputError
 from dburgers.shapes.peaked import as_string
 from dburgers.solitons import Solitons, require_solitons
-from dburgers.transfer import Crossing, cross_cubic_gap, cross_ordinary_gap
+from dburgers.spectral.strings.transfer import Crossing, cross_cubic_gap, cross_ordinary_gap
 from dburgers.values.arrays import Array, rounded
 from dburgers.values.reading import read_integer
 
