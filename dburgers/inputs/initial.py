@@ -9,7 +9,7 @@ import numpy as np
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import InputError
 from dburgers.inputs.schema import ProfileSection, Schema, SolitonsSection
-from dburgers.inputs.table import read_table
+from dburgers.inputs.tables.table import read_table
 from dburgers.solitons import Solitons
 from dburgers.storage.paths import read_path
 from dburgers.values.reading import Numerals

@@ -11,7 +11,7 @@ import numpy as np
 
 from dburgers.equation import Equation, read_equation
 from dburgers.errors import InputError
-from dburgers.inputs.table import Table, read_table
+from dburgers.inputs.tables.table import Table, read_table
 from dburgers.runtime.progress import steps
 from dburgers.values.arrays import SMALLEST, Array, rounded
 from dburgers.values.reading import plain

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dburgers as db
-from dburgers.inputs.table import read_table
+from dburgers.inputs.tables.table import read_table
 
 
 def table_of(text, required=("x", "m"), wanted="[xms]"):

@@ -8,7 +8,7 @@ from dburgers.errors import InputError
 from dburgers.inputs.grids.formats import matlab, netcdf, numpy_files, octave, tables, tecplot
 from dburgers.inputs.grids.roles import Chosen
 from dburgers.inputs.grids.stored import Contents, library_errors
-from dburgers.inputs.table import LARGEST_MB
+from dburgers.inputs.tables.table import LARGEST_MB
 from dburgers.inputs.text import read_text
 
 Reader = Callable[[Path, ExitStack], Contents]

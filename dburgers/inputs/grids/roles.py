@@ -8,7 +8,7 @@ import numpy as np
 
 from dburgers.errors import InputError
 from dburgers.inputs.grids.stored import Contents, Stored
-from dburgers.inputs.names import short_name
+from dburgers.inputs.tables.names import short_name
 from dburgers.values.text import shown
 
 Chosen = Mapping[str, str]  # the names that the user gives, by role

@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.inputs.cells import is_missing, is_number
 from dburgers.inputs.grids.formats.remarks import TIME, with_e_exponents
 from dburgers.inputs.grids.roles import Chosen, role_of
 from dburgers.inputs.grids.stored import Contents, Stored
-from dburgers.inputs.header import Header, find_header
-from dburgers.inputs.lines import (
+from dburgers.inputs.tables.cells import is_missing, is_number
+from dburgers.inputs.tables.header import Header, find_header
+from dburgers.inputs.tables.lines import (
     BLANKS,
     DELIMITERS,
     Line,
@@ -25,8 +25,8 @@ from dburgers.inputs.lines import (
     refusal,
     split,
 )
-from dburgers.inputs.names import Names, Request, plain_name, spellings
-from dburgers.inputs.table import Table, table_below
+from dburgers.inputs.tables.names import Names, Request, plain_name, spellings
+from dburgers.inputs.tables.table import Table, table_below
 from dburgers.values.arrays import Array, rounded
 from dburgers.values.text import shown
 

@@ -7,13 +7,13 @@ from fractions import Fraction
 from pathlib import Path
 
 from dburgers.errors import InputError
-from dburgers.inputs.cells import is_missing, respelt
-from dburgers.inputs.header import Header, find_header
-from dburgers.inputs.lines import Line, lines_of
-from dburgers.inputs.names import Request
-from dburgers.inputs.rows import read_rows
+from dburgers.inputs.tables.cells import is_missing, respelt
+from dburgers.inputs.tables.header import Header, find_header
+from dburgers.inputs.tables.lines import Line, lines_of
+from dburgers.inputs.tables.names import Request
+from dburgers.inputs.tables.rows import read_rows
+from dburgers.inputs.tables.totals import without_totals
 from dburgers.inputs.text import read_text
-from dburgers.inputs.totals import without_totals
 from dburgers.values.reading import read_exact
 from dburgers.values.text import shown
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from statistics import mean, median
 
 from dburgers.errors import InputError
-from dburgers.inputs.cells import is_missing, is_number, respelt
-from dburgers.inputs.lines import Row, refusal
+from dburgers.inputs.tables.cells import is_missing, is_number, respelt
+from dburgers.inputs.tables.lines import Row, refusal
 from dburgers.values.reading import read_exact
 from dburgers.values.text import shown
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from dburgers.inputs.cells import is_unit
-from dburgers.inputs.lines import BLANKS, DELIMITERS, split
+from dburgers.inputs.tables.cells import is_unit
+from dburgers.inputs.tables.lines import BLANKS, DELIMITERS, split
 
 _MARK = re.compile(r"^ *(?:[#%!]+|//+|\(\*)|\*\)\s*$")
 _LEAD_IN = re.compile(r"[^:=,;|\t]+[:=] +(?=[^:=]*$)")  # as in "columns: x m"

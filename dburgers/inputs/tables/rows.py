@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from itertools import accumulate, chain, takewhile
 from pathlib import Path
 
-from dburgers.inputs.cells import is_missing, is_number, is_unit
-from dburgers.inputs.header import GNUPLOT_FLAGS, Header, headers_in
-from dburgers.inputs.lines import BLANKS, Line, Row, is_blank, is_comment, refusal, split
-from dburgers.inputs.totals import is_summary_label
+from dburgers.inputs.tables.cells import is_missing, is_number, is_unit
+from dburgers.inputs.tables.header import GNUPLOT_FLAGS, Header, headers_in
+from dburgers.inputs.tables.lines import BLANKS, Line, Row, is_blank, is_comment, refusal, split
+from dburgers.inputs.tables.totals import is_summary_label
 from dburgers.values.reading import plain
 from dburgers.values.text import shown
 

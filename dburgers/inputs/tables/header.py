@@ -6,9 +6,9 @@ from itertools import pairwise
 from pathlib import Path
 
 from dburgers.errors import InputError
-from dburgers.inputs.cells import is_missing, is_number, is_unit
-from dburgers.inputs.lines import BLANKS, Line, is_blank, is_comment, refusal, split
-from dburgers.inputs.names import Names, Request
+from dburgers.inputs.tables.cells import is_missing, is_number, is_unit
+from dburgers.inputs.tables.lines import BLANKS, Line, is_blank, is_comment, refusal, split
+from dburgers.inputs.tables.names import Names, Request
 from dburgers.runtime.locks import cached_property
 from dburgers.values.text import shown
 
