@@ -4,7 +4,7 @@ from pathlib import Path
 
 from dburgers.errors import InputError
 
-SCHEMA = Path(__file__).parents[1] / "config.schema.json"
+SCHEMA = Path(__file__).parents[1] / "inputs/config.schema.json"
 _LOCAL_SCHEMA = "dburgers.schema.json"
 
 

@@ -68,4 +68,4 @@ def _listed(key: str, schema: Node) -> Node:
 
 
 if __name__ == "__main__":
-    (Path(__file__).parents[1] / "config.schema.json").write_text(json_schema(), newline="\n")
+    Path(__file__).with_name("config.schema.json").write_text(json_schema(), newline="\n")

@@ -14,7 +14,7 @@ from dburgers.inputs.json_schema import json_schema
 from dburgers.inputs.schema import valid_keys
 from tests.oracles import ROOT, SMALL_RUN
 
-SCHEMA = json.loads((ROOT / "dburgers/config.schema.json").read_text("utf-8"))
+SCHEMA = json.loads((ROOT / "dburgers/inputs/config.schema.json").read_text("utf-8"))
 
 
 @pytest.fixture(autouse=True)
