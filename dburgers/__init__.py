@@ -14,11 +14,11 @@ if TYPE_CHECKING:
     from dburgers import paper, report
     from dburgers.dynamics.solve import solve
     from dburgers.equation import Equation
+    from dburgers.grading.grade import grade
+    from dburgers.grading.grades import Grades
     from dburgers.paper.verification import verify
     from dburgers.runs.compare import compare
     from dburgers.runs.diagnose import diagnose
-    from dburgers.runs.grading.grade import grade
-    from dburgers.runs.grading.grades import Grades
     from dburgers.runs.result import Result, load
     from dburgers.runs.run import run
     from dburgers.solitons import Solitons
@@ -35,7 +35,7 @@ _HOMES = {
     "CertifiedSpectrum": "spectral.certified",
     "Collision": "trajectory",
     "Equation": "equation",
-    "Grades": "runs.grading.grades",
+    "Grades": "grading.grades",
     "Invariants": "spectral.invariants",
     "Result": "runs.result",
     "Solitons": "solitons",
@@ -44,7 +44,7 @@ _HOMES = {
     "compare": "runs.compare",
     "diagnose": "runs.diagnose",
     "forward": "spectral.forward",
-    "grade": "runs.grading.grade",
+    "grade": "grading.grade",
     "invariants": "spectral.invariants",
     "inverse": "spectral.inverse",
     "load": "runs.result",

@@ -246,7 +246,7 @@ def grade(
     opens: Open = False,
 ) -> None:
     """Measure the errors and the order of a PDE scheme against the exact solution."""
-    from dburgers.runs.grading.grades import FILE_NAMES
+    from dburgers.grading.grades import FILE_NAMES
 
     read, names = _config(config, settings), {"u": u, "x": x, "t": t}
     produce(

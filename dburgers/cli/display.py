@@ -13,7 +13,7 @@ from dburgers.runtime import progress
 from dburgers.verdict import Verdict
 
 if TYPE_CHECKING:
-    from dburgers.runs.grading.grades import Grades
+    from dburgers.grading.grades import Grades
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _LOG_EVERY_SECONDS = 10
@@ -64,7 +64,7 @@ def show_verdict(verdict: Verdict, measure: str = "error") -> None:
 
 
 def show_grades(grades: "Grades") -> None:
-    from dburgers.runs.grading.grades import HEADINGS
+    from dburgers.grading.grades import HEADINGS
 
     for title, rows in grades.tables().items():
         say(title, "bold")

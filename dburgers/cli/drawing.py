@@ -7,8 +7,8 @@ from functools import partial
 from multiprocessing.connection import Connection
 
 from dburgers.arithmetic.compiled import usable_cores
+from dburgers.grading.grades import Grades
 from dburgers.runs.compare import Comparison
-from dburgers.runs.grading.grades import Grades
 from dburgers.runs.result import Result
 from dburgers.runtime import forks
 from dburgers.storage.folder import Files

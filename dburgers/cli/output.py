@@ -13,8 +13,8 @@ from dburgers.cli.display import say, show_verdict, showing_progress
 from dburgers.errors import InputError
 
 if TYPE_CHECKING:
+    from dburgers.grading.grades import Grades
     from dburgers.runs.compare import Comparison
-    from dburgers.runs.grading.grades import Grades
     from dburgers.runs.result import Result
     from dburgers.storage.folder import Files
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from dburgers.grading.grades import Grades
 from dburgers.report import motion, peakons, spectral
-from dburgers.runs.grading.grades import Grades
 from dburgers.runs.result import Result
 from dburgers.values.text import counted, figures, from_log
 

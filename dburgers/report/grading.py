@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
 
+from dburgers.grading.grades import Grades
+from dburgers.grading.marks import Mark
 from dburgers.report import style
 from dburgers.report.motion import outline
 from dburgers.report.style import COLOURS, FLOOR, GREY, MARKERS
-from dburgers.runs.grading.grades import Grades
-from dburgers.runs.grading.marks import Mark
 from dburgers.shapes.linear import wrapped
 from dburgers.values.arrays import Array, spread
 

@@ -12,10 +12,10 @@ from markupsafe import Markup, escape
 from matplotlib.mathtext import MathTextParser
 from PIL import Image
 
+from dburgers.grading.grades import HEADINGS, Grades
 from dburgers.report import animation, catalogue, listing, style
 from dburgers.report.canvas import own_style
 from dburgers.runs.compare import Comparison
-from dburgers.runs.grading.grades import HEADINGS, Grades
 from dburgers.runs.result import Result
 from dburgers.runtime.forks import shared_out
 from dburgers.storage import folder as output

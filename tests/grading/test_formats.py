@@ -11,7 +11,7 @@ import pytest
 import xarray
 
 import dburgers as db
-from dburgers.inputs.grids import stored
+from dburgers.grading.readers import stored
 from tests import grid_writers as writers
 from tests.grading.test_layouts import PEAKON, peakon, said
 from tests.grid_writers import netCDF4

@@ -4,8 +4,8 @@ import numpy as np
 
 from dburgers.dynamics.problems import problem_of
 from dburgers.dynamics.settings import Settings
-from dburgers.inputs.grids import Grid
-from dburgers.runs.grading.frames import in_frame
+from dburgers.grading.frames import in_frame
+from dburgers.grading.readers import Grid
 from dburgers.runs.resampling import quickly_solved, remainder, rougher_solutions
 from dburgers.shapes.linear import wrapped
 from dburgers.shapes.wave import Wave, cell_averages

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.inputs.grids.formats.remarks import TIME, with_e_exponents
-from dburgers.inputs.grids.roles import Chosen, role_of
-from dburgers.inputs.grids.stored import Contents, Stored
+from dburgers.grading.readers.formats.remarks import TIME, with_e_exponents
+from dburgers.grading.readers.roles import Chosen, role_of
+from dburgers.grading.readers.stored import Contents, Stored
 from dburgers.inputs.tables.cells import is_missing, is_number
 from dburgers.inputs.tables.header import Header, find_header
 from dburgers.inputs.tables.lines import (

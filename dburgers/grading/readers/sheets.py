@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.inputs.grids.roles import Roles
-from dburgers.inputs.grids.stored import Stored, require_small
+from dburgers.grading.readers.roles import Roles
+from dburgers.grading.readers.stored import Stored, require_small
 from dburgers.values.arrays import Array, Indices
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib import format as npy
 
 from dburgers.errors import InputError
-from dburgers.inputs.grids.stored import Contents, Index, Stored
+from dburgers.grading.readers.stored import Contents, Index, Stored
 
 _BYTES_AT_ONCE = 2**24
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.inputs.grids.formats.remarks import TIME, with_e_exponents
-from dburgers.inputs.grids.stored import Contents, Stored
+from dburgers.grading.readers.formats.remarks import TIME, with_e_exponents
+from dburgers.grading.readers.stored import Contents, Stored
 
 _FLAGS = re.IGNORECASE | re.MULTILINE
 SIGN = re.compile(r"^[ \t]*(?:variables\s*=|zone\b.*=)", _FLAGS)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dburgers.inputs.grids.stored import Contents, Index, Stored
+from dburgers.grading.readers.stored import Contents, Index, Stored
 
 _NUMBERS = re.compile(r"double|single|u?int\d+")
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.inputs.grids.grid import Grid, Interval
+from dburgers.grading.readers.grid import Grid, Interval
 from dburgers.values.arrays import Array
 
 SAME_LENGTH = 1e-3  # relative

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dburgers.inputs.grids.stored import Contents, Stored
+from dburgers.grading.readers.stored import Contents, Stored
 
 SIGN = re.compile(r"^# name: .*\n# type: ", re.MULTILINE)
 _NAME = re.compile(r"^# name: (.*)\n# type: (?:global )?(.*)\n", re.MULTILINE)

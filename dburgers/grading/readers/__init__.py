@@ -1,5 +1,5 @@
 """The output of a user's scheme, from files or from Python, as grids that can be graded."""
 
-from dburgers.inputs.grids.grid import Grid  # pickles name it here
+from dburgers.grading.readers.grid import Grid  # pickles name it here
 
 __all__ = ["Grid"]

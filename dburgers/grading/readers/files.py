@@ -5,9 +5,9 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from dburgers.errors import InputError
-from dburgers.inputs.grids.formats import matlab, netcdf, numpy_files, octave, tables, tecplot
-from dburgers.inputs.grids.roles import Chosen
-from dburgers.inputs.grids.stored import Contents, library_errors
+from dburgers.grading.readers.formats import matlab, netcdf, numpy_files, octave, tables, tecplot
+from dburgers.grading.readers.roles import Chosen
+from dburgers.grading.readers.stored import Contents, library_errors
 from dburgers.inputs.tables.table import LARGEST_MB
 from dburgers.inputs.text import read_text
 
@@ -15,7 +15,7 @@ Reader = Callable[[Path, ExitStack], Contents]
 
 
 def _from_hdf5(path: Path, files: ExitStack) -> Contents:
-    from dburgers.inputs.grids.formats.hdf5 import from_hdf5
+    from dburgers.grading.readers.formats.hdf5 import from_hdf5
 
     return from_hdf5(path, files)
 

@@ -11,16 +11,16 @@ from dburgers.dynamics.problems import problem_of
 from dburgers.dynamics.solve import read_dissipation, read_times
 from dburgers.errors import InputError
 from dburgers.functions.formula import read_constant
+from dburgers.grading.frames import in_frame, read_frame
+from dburgers.grading.grades import Grades
+from dburgers.grading.hints import hints
+from dburgers.grading.marks import NEAR, Mark, mark, observed_order, with_orders
+from dburgers.grading.readers.extent import SAME_LENGTH, on_one_interval
+from dburgers.grading.readers.grid import Grid, Interval
+from dburgers.grading.readers.reading import Setting, read_grids
+from dburgers.grading.readers.roles import read_chosen
+from dburgers.grading.reference import Reference
 from dburgers.inputs.config import Config, ConfigLike, as_yaml
-from dburgers.inputs.grids.extent import SAME_LENGTH, on_one_interval
-from dburgers.inputs.grids.grid import Grid, Interval
-from dburgers.inputs.grids.reading import Setting, read_grids
-from dburgers.inputs.grids.roles import read_chosen
-from dburgers.runs.grading.frames import in_frame, read_frame
-from dburgers.runs.grading.grades import Grades
-from dburgers.runs.grading.hints import hints
-from dburgers.runs.grading.marks import NEAR, Mark, mark, observed_order, with_orders
-from dburgers.runs.grading.reference import Reference
 from dburgers.runs.resampling import is_bounded, quickly_solved, resampled
 from dburgers.shapes.wave import Wave
 from dburgers.solitons import Solitons

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.inputs.grids.stored import Contents, Stored
+from dburgers.grading.readers.stored import Contents, Stored
 from dburgers.inputs.tables.names import short_name
 from dburgers.values.text import shown
 

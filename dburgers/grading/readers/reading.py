@@ -14,14 +14,14 @@ from functools import partial
 import numpy as np
 
 from dburgers.errors import DBurgersError, InputError
-from dburgers.inputs.grids.cells import grid_of
-from dburgers.inputs.grids.digits import Digits
-from dburgers.inputs.grids.files import blaming, open_file
-from dburgers.inputs.grids.formats.objects import from_object, is_labelled
-from dburgers.inputs.grids.grid import Grid, Interval
-from dburgers.inputs.grids.roles import Chosen, assignments, stated_axes
-from dburgers.inputs.grids.sheets import Reading, Series, Sheet, readings_of
-from dburgers.inputs.grids.stored import Contents, require_small
+from dburgers.grading.readers.cells import grid_of
+from dburgers.grading.readers.digits import Digits
+from dburgers.grading.readers.files import blaming, open_file
+from dburgers.grading.readers.formats.objects import from_object, is_labelled
+from dburgers.grading.readers.grid import Grid, Interval
+from dburgers.grading.readers.roles import Chosen, assignments, stated_axes
+from dburgers.grading.readers.sheets import Reading, Series, Sheet, readings_of
+from dburgers.grading.readers.stored import Contents, require_small
 from dburgers.storage.paths import read_path
 from dburgers.values.arrays import Array, spread
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.inputs.grids import Grid
-from dburgers.runs.grading.reference import Reference, on_grid
+from dburgers.grading.readers import Grid
+from dburgers.grading.reference import Reference, on_grid
 from dburgers.shapes.wave import Wave
 from dburgers.values.arrays import Array, Mask
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from dburgers.errors import DBurgersError
-from dburgers.inputs.grids import Grid
-from dburgers.runs.grading.frames import FRAMES, has_frames, in_frame
-from dburgers.runs.grading.marks import Mark
-from dburgers.runs.grading.reference import Reference, on_grid
+from dburgers.grading.frames import FRAMES, has_frames, in_frame
+from dburgers.grading.marks import Mark
+from dburgers.grading.readers import Grid
+from dburgers.grading.reference import Reference, on_grid
 from dburgers.runs.resampling import quickly_solved
 from dburgers.shapes.wave import Wave
 from dburgers.values.arrays import Array
