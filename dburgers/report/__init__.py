@@ -7,7 +7,9 @@ style, and any other has our own.
 """
 
 from dburgers.report import backend  # noqa: F401  (first, since it loads matplotlib)
-from dburgers.report.accuracy import (
+from dburgers.report.page import write
+from dburgers.report.player import Slider, slider
+from dburgers.report.plots.accuracy import (
     plot_drift,
     plot_drift_map,
     plot_energy,
@@ -15,25 +17,23 @@ from dburgers.report.accuracy import (
     plot_invariants,
     plot_moment,
 )
-from dburgers.report.comparison import plot_drift_ladder, plot_work_precision
-from dburgers.report.grading import plot_convergence, plot_error_places, plot_scheme
-from dburgers.report.motion import (
+from dburgers.report.plots.comparison import plot_drift_ladder, plot_work_precision
+from dburgers.report.plots.grading import plot_convergence, plot_error_places, plot_scheme
+from dburgers.report.plots.motion import (
     plot_gaps,
     plot_masses,
     plot_profiles,
     plot_spacetime,
     plot_world_lines,
 )
-from dburgers.report.page import write
-from dburgers.report.peakons import (
+from dburgers.report.plots.peakons import (
     plot_asymptotes,
     plot_dissipated_energy,
     plot_heights,
     plot_waterfall,
     plot_wave_map,
 )
-from dburgers.report.player import Slider, slider
-from dburgers.report.spectral import (
+from dburgers.report.plots.spectral import (
     plot_eigenfunctions,
     plot_eigenvalues,
     plot_residues,

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from dburgers.report import style
-from dburgers.report.motion import draw_profile
+from dburgers.report.plots import style
+from dburgers.report.plots.motion import draw_profile
 from dburgers.runs.motion import Motion
 from dburgers.runtime.progress import steps
 from dburgers.shapes.wave import unrolled

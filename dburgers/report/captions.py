@@ -3,7 +3,7 @@
 import numpy as np
 
 from dburgers.grading.grades import Grades
-from dburgers.report import motion, peakons, spectral
+from dburgers.report.plots import motion, peakons, spectral
 from dburgers.runs.result import Result
 from dburgers.values.text import counted, figures, from_log
 

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 
-from dburgers.report import accuracy, captions, comparison, grading, motion, peakons, spectral
+from dburgers.report import captions
+from dburgers.report.plots import accuracy, comparison, grading, motion, peakons, spectral
 from dburgers.runs.result import Result
 from dburgers.values.reading import require_kind
 

@@ -13,8 +13,9 @@ from matplotlib.mathtext import MathTextParser
 from PIL import Image
 
 from dburgers.grading.grades import HEADINGS, Grades
-from dburgers.report import animation, catalogue, listing, style
-from dburgers.report.canvas import own_style
+from dburgers.report import animation, catalogue, listing
+from dburgers.report.plots import style
+from dburgers.report.plots.canvas import own_style
 from dburgers.runs.compare import Comparison
 from dburgers.runs.result import Result
 from dburgers.runtime.forks import shared_out

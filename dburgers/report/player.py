@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from html import escape
 
-from dburgers.report import animation, page, style
+from dburgers.report import animation, page
+from dburgers.report.plots import style
 from dburgers.runs.motion import Motion
 from dburgers.storage.paths import PathLike, read_path
 from dburgers.trajectory import Trajectory

@@ -4,9 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from dburgers.report import page, style
+from dburgers.report import page
 from dburgers.report.catalogue import Entry
-from dburgers.report.style import COLOURS, FLOOR
+from dburgers.report.plots import style
+from dburgers.report.plots.style import COLOURS, FLOOR
 from dburgers.storage.folder import Files
 from dburgers.sweeps.outcome import SweepResult, as_number
 

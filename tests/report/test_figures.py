@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import dburgers as db
-from dburgers.report import catalogue, style
+from dburgers.report import catalogue
+from dburgers.report.plots import style
 from tests import oracles
 from tests.oracles import HAT_RUN, SMALL_RUN
 

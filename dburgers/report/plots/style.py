@@ -20,7 +20,7 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLoca
 from numpy.typing import ArrayLike
 
 from dburgers.errors import InputError
-from dburgers.report.canvas import OwnFigure, own_style
+from dburgers.report.plots.canvas import OwnFigure, own_style
 from dburgers.runs.motion import Glimpse, Motion
 from dburgers.runs.result import Result
 from dburgers.runtime import locks

@@ -6,9 +6,9 @@ from matplotlib.ticker import FixedLocator, NullLocator
 
 from dburgers.grading.grades import Grades
 from dburgers.grading.marks import Mark
-from dburgers.report import style
-from dburgers.report.motion import outline
-from dburgers.report.style import COLOURS, FLOOR, GREY, MARKERS
+from dburgers.report.plots import style
+from dburgers.report.plots.motion import outline
+from dburgers.report.plots.style import COLOURS, FLOOR, GREY, MARKERS
 from dburgers.shapes.linear import wrapped
 from dburgers.values.arrays import Array, spread
 

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from dburgers.dynamics.linear.scales import piece_moments
-from dburgers.report import style
-from dburgers.report.style import COLOURS, FLOOR, LN10, MARKERS
+from dburgers.report.plots import style
+from dburgers.report.plots.style import COLOURS, FLOOR, LN10, MARKERS
 from dburgers.runs.motion import Motion
 from dburgers.runs.result import Result
 from dburgers.values.arrays import Array, spread

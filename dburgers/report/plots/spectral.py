@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 
 from dburgers.arithmetic.precision import Dyadic, to_wide
 from dburgers.errors import PrecisionError
-from dburgers.report import style
-from dburgers.report.style import COLOURS, GREY, LN10, MARKERS
+from dburgers.report.plots import style
+from dburgers.report.plots.style import COLOURS, GREY, LN10, MARKERS
 from dburgers.runs.result import Result
 from dburgers.runs.tracks import Tracks
 from dburgers.spectral.eigenfunctions import enclose_eigenfunction

@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from dburgers.dynamics.peaked.laws import shockpeakon_energy
-from dburgers.report import style
-from dburgers.report.motion import draw_map, draw_world_lines, outline, plot_world_lines
-from dburgers.report.style import COLOURS, GREY
+from dburgers.report.plots import style
+from dburgers.report.plots.motion import draw_map, draw_world_lines, outline, plot_world_lines
+from dburgers.report.plots.style import COLOURS, GREY
 from dburgers.runs.motion import Motion
 from dburgers.values.arrays import Array, Mask
 

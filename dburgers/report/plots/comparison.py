@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from dburgers.dynamics.integrator import INTEGRATORS
-from dburgers.report import style
-from dburgers.report.style import COLOURS, FLOOR, MARKERS
+from dburgers.report.plots import style
+from dburgers.report.plots.style import COLOURS, FLOOR, MARKERS
 from dburgers.runs.compare import Comparison, Rung
 from dburgers.values.reading import read_choice
 

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
 
-from dburgers.report import style
-from dburgers.report.style import COLOURS, GREY, INK, LN10
+from dburgers.report.plots import style
+from dburgers.report.plots.style import COLOURS, GREY, INK, LN10
 from dburgers.runs.motion import Motion
 from dburgers.shapes.linear import wrapped
 from dburgers.shapes.wave import Wave, alone, unrolled
