@@ -23,7 +23,7 @@ from dburgers.cli.output import (
 if TYPE_CHECKING:
     from dburgers.inputs.config import Config
     from dburgers.inputs.document import Document
-    from dburgers.runs.listing import Listing
+    from dburgers.runs.spectral_tables import Listing
 
 app = typer.Typer(
     add_completion=False,
@@ -301,7 +301,7 @@ def spectrum(
     config: ConfigFile, digits: Digits = None, as_json: Json = False, settings: Settings = None
 ) -> None:
     """Print the eigenvalues, the residues, and the constants that go with them."""
-    from dburgers.runs.listing import list_spectrum
+    from dburgers.runs.spectral_tables import list_spectrum
 
     with showing_progress("Forward problem"):
         listing = list_spectrum(_config(config, settings), digits)
@@ -317,7 +317,7 @@ def invert(
     settings: Settings = None,
 ) -> None:
     """Print the string that has the config's spectral data."""
-    from dburgers.runs.listing import list_string
+    from dburgers.runs.spectral_tables import list_string
 
     with showing_progress("Inverse problem"):
         listing = list_string(_config(config, settings), exact, digits)

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from dburgers.dynamics.laws import TOTAL_MASS, Law, Scales
 from dburgers.dynamics.linear import characteristics, laws, limits, ode, scales, spectral
 from dburgers.dynamics.linear.hunter_saxton import characteristics as bouncing
 from dburgers.dynamics.linear.hunter_saxton import ode as bouncing_ode
 from dburgers.dynamics.linear.shocks import envelope, fronts
 from dburgers.dynamics.linear.shocks import ode as shock_ode
-from dburgers.dynamics.measures import TOTAL_MASS, Law, Scales
 from dburgers.dynamics.peaked import laws as peakon_laws
 from dburgers.dynamics.peaked import ode as peakon_ode
 from dburgers.dynamics.peaked import signed, trace

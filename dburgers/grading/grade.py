@@ -13,8 +13,8 @@ from dburgers.errors import InputError
 from dburgers.functions.formula import read_constant
 from dburgers.grading.frames import in_frame, read_frame
 from dburgers.grading.grades import Grades
+from dburgers.grading.grid_errors import NEAR, Mark, mark, observed_order, with_orders
 from dburgers.grading.hints import hints
-from dburgers.grading.marks import NEAR, Mark, mark, observed_order, with_orders
 from dburgers.grading.readers.extent import SAME_LENGTH, on_one_interval
 from dburgers.grading.readers.grid import Grid, Interval
 from dburgers.grading.readers.reading import Setting, read_grids

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dburgers.grading.marks import NEAR, Errors, Mark
+from dburgers.grading.grid_errors import NEAR, Errors, Mark
 from dburgers.inputs.config import config_files
 from dburgers.runs.resampling import is_bounded
 from dburgers.runs.result import json_bytes

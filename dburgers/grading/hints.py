@@ -7,7 +7,7 @@ import numpy as np
 
 from dburgers.errors import DBurgersError
 from dburgers.grading.frames import FRAMES, has_frames, in_frame
-from dburgers.grading.marks import Mark
+from dburgers.grading.grid_errors import Mark
 from dburgers.grading.readers import Grid
 from dburgers.grading.reference import Reference, on_grid
 from dburgers.runs.resampling import quickly_solved

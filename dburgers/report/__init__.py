@@ -8,7 +8,6 @@ style, and any other has our own.
 
 from dburgers.report import backend  # noqa: F401  (first, since it loads matplotlib)
 from dburgers.report.page import write
-from dburgers.report.player import Slider, slider
 from dburgers.report.plots.accuracy import (
     plot_drift,
     plot_drift_map,
@@ -40,6 +39,7 @@ from dburgers.report.plots.spectral import (
     plot_spectrum,
     plot_weyl,
 )
+from dburgers.report.slider_page import Slider, slider
 
 __all__ = [
     "Slider",

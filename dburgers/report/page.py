@@ -13,7 +13,7 @@ from matplotlib.mathtext import MathTextParser
 from PIL import Image
 
 from dburgers.grading.grades import HEADINGS, Grades
-from dburgers.report import animation, catalogue, listing
+from dburgers.report import animation, catalogue, problem_text
 from dburgers.report.plots import style
 from dburgers.report.plots.canvas import own_style
 from dburgers.runs.compare import Comparison
@@ -69,9 +69,11 @@ def files(
     if gif:
         with own_style():
             made["figures/animation.gif"] = animation.gif(result)
-    context |= {"slider": animation.slider_data(result), "problem": listing.problem(result)}
+    context |= {"slider": animation.slider_data(result), "problem": problem_text.problem(result)}
     is_late = result.problem.scales.allowance(result.solitons, result.t - result.t0).max() > 1
-    return made | {PAGE: render(template, **context, modes=listing.modes(result), is_late=is_late)}
+    return made | {
+        PAGE: render(template, **context, modes=problem_text.modes(result), is_late=is_late)
+    }
 
 
 def draw(

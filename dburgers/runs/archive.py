@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from dburgers.arithmetic.precision import Dyadic, Real, to_fraction
-from dburgers.dynamics.layout import columns_of
+from dburgers.dynamics.colliding import columns_of
 from dburgers.equation import DERIVATIVE_BURGERS, as_setting, read_equation
 from dburgers.errors import InputError
 from dburgers.functions.formula import Formula
 from dburgers.functions.sampling import Sampling
-from dburgers.runs.findings import Findings
 from dburgers.runs.history import History
-from dburgers.runs.tracks import Tracks
+from dburgers.runs.result_data import Findings
+from dburgers.runs.spectral_history import Tracks
 from dburgers.solitons import Solitons, restored
 from dburgers.spectral.data import SpectralData
 from dburgers.spectral.spectrum import Spectrum

@@ -8,7 +8,7 @@ from dataclasses import astuple, dataclass, fields, replace
 from dburgers.dynamics.integrator import IMPLICIT, INTEGRATORS, OdeOptions
 from dburgers.errors import InputError, SolverError
 from dburgers.inputs.config import Config, ConfigLike, as_yaml, config_files
-from dburgers.runs.checks.audit import Audit
+from dburgers.runs.checks.checker import Audit
 from dburgers.runs.checks.conditioning import Yardstick
 from dburgers.runs.history import conserving, track_invariants
 from dburgers.runs.result import json_bytes

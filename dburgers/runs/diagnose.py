@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.dynamics.layout import columns_of
+from dburgers.dynamics.colliding import columns_of
 from dburgers.dynamics.linear.characteristics import carried_back
 from dburgers.dynamics.problems import problem_of
 from dburgers.dynamics.solve import read_dissipation
 from dburgers.equation import DERIVATIVE_BURGERS, EquationLike, read_equation
 from dburgers.errors import InputError
 from dburgers.inputs.config import Config, require_checkable
-from dburgers.inputs.recording import Recording, read_recording
-from dburgers.runs.checks.audit import Audit
+from dburgers.inputs.trajectory_file import Recording, read_recording
 from dburgers.runs.checks.catalogue import conclude
+from dburgers.runs.checks.checker import Audit
 from dburgers.runs.result import Result
 from dburgers.shapes.wave import wave_of
 from dburgers.solitons import Solitons

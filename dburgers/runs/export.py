@@ -4,7 +4,7 @@ import numpy as np
 
 from dburgers.equation import DERIVATIVE_BURGERS
 from dburgers.errors import InputError
-from dburgers.runs.findings import Findings
+from dburgers.runs.result_data import Findings
 from dburgers.storage.folder import Files
 from dburgers.storage.tables import csv_bytes
 from dburgers.trajectory import Trajectory

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dburgers.arithmetic.wide import Wide
-from dburgers.dynamics.measures import Law, Reading
+from dburgers.dynamics.laws import Law, Reading
 from dburgers.dynamics.problems import problem_of
 from dburgers.solitons import Solitons
 from dburgers.spectral.invariants import higher_invariants, initial_invariants

@@ -10,7 +10,7 @@ import dburgers
 from dburgers.errors import InputError
 from dburgers.inputs.config import config_files
 from dburgers.runs import export
-from dburgers.runs.findings import Findings
+from dburgers.runs.result_data import Findings
 from dburgers.storage.folder import Files, add, newest, publish
 from dburgers.storage.paths import PathLike, read_path
 from dburgers.values.reading import Numerals

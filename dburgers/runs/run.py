@@ -2,8 +2,8 @@
 
 from dburgers.errors import SolverError
 from dburgers.inputs.config import Config, ConfigLike
-from dburgers.runs.checks.audit import Audit
 from dburgers.runs.checks.catalogue import conclude
+from dburgers.runs.checks.checker import Audit
 from dburgers.runs.result import Result
 
 

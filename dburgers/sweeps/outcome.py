@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dburgers.errors import InputError
-from dburgers.runs.findings import UNCONFIRMED
+from dburgers.runs.result_data import UNCONFIRMED
 from dburgers.storage.folder import newest
 from dburgers.storage.tables import NumberText, csv_bytes
 from dburgers.sweeps.cases import Case

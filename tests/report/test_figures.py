@@ -117,7 +117,7 @@ assert dict(matplotlib.rcParams) == before and "matplotlib.pyplot" not in sys.mo
 @pytest.mark.slow
 def test_report_redraws_without_solving_in_every_format(cli, monkeypatch):
     db.run(HAT_RUN).save("out")
-    monkeypatch.setattr("dburgers.dynamics.layout.follow", None)
+    monkeypatch.setattr("dburgers.dynamics.colliding.follow", None)
     assert cli("report", "out", "--format", "pdf", "--format", "SVG", "--gif").code == 0
     starts = {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml"}
     assert all(

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import dburgers as db
-from dburgers.report import animation, catalogue, listing, page
+from dburgers.report import animation, catalogue, page, problem_text
 from tests.oracles import HAT_RUN, ROOT, SMALL_RUN
 
 
@@ -77,7 +77,8 @@ def test_the_slider_follows_only_solitons_that_would_leave(config, follows):
 
 def test_the_formula_of_periodic_data_says_that_it_repeats():
     said = [
-        listing.problem(example(name))["repeats"] for name in ("periodic_peakons", "sine", "hat")
+        problem_text.problem(example(name))["repeats"]
+        for name in ("periodic_peakons", "sine", "hat")
     ]
     assert said == [", summed over all periods", ", repeated with the period", ""]
 

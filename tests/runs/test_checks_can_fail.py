@@ -11,8 +11,8 @@ import pytest
 import dburgers as db
 from dburgers.dynamics.problems import PROBLEMS
 from dburgers.inputs.config import Config
-from dburgers.runs.checks.audit import Audit
 from dburgers.runs.checks.catalogue import CHECKS
+from dburgers.runs.checks.checker import Audit
 from tests import rows
 from tests.runs import damages
 from tests.runs.damages import Spot, damages_for

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dburgers.dynamics.laws import Law, Reading, energy_law, mass_unit, product_law, relative
 from dburgers.dynamics.linear.scales import SIGNED, piece_moments
-from dburgers.dynamics.measures import Law, Reading, energy_law, mass_unit, product_law, relative
 from dburgers.shapes.linear import Profile
 from dburgers.shapes.wave import alone
 from dburgers.solitons import Solitons

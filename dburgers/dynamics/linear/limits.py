@@ -3,7 +3,7 @@
 import math
 
 from dburgers.arithmetic.precision import to_float
-from dburgers.dynamics.layout import SIMULTANEOUS, unknown_past
+from dburgers.dynamics.colliding import SIMULTANEOUS, unknown_past
 from dburgers.dynamics.linear.frame import Frame
 from dburgers.errors import InputError
 from dburgers.solitons import Solitons

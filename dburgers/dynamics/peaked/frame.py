@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.dynamics.layout import Snapshots, power_of_two, scaled_times
+from dburgers.dynamics.colliding import Snapshots, power_of_two, scaled_times
 from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.scales import top_speed
 from dburgers.solitons import Solitons

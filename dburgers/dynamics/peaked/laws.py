@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dburgers.dynamics.measures import energy_law, product_law
+from dburgers.dynamics.laws import energy_law, product_law
 from dburgers.shapes.peaked import energy_of, scans, sides
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory

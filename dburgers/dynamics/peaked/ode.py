@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 
 from dburgers.dynamics import particles
+from dburgers.dynamics.colliding import power_of_two
 from dburgers.dynamics.integrator import Integrator
-from dburgers.dynamics.layout import power_of_two
 from dburgers.dynamics.peaked.rates import is_long, log_rates
 from dburgers.dynamics.settings import Settings
 from dburgers.solitons import Solitons

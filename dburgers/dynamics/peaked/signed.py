@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from dburgers.dynamics import layout
+from dburgers.dynamics import colliding
+from dburgers.dynamics.colliding import CollisionLog, Snapshots
 from dburgers.dynamics.integrator import Integrator
-from dburgers.dynamics.layout import CollisionLog, Snapshots
 from dburgers.dynamics.peaked.frame import Frame, Train
 from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.rates import Rates, is_long, log_rates
@@ -37,7 +37,7 @@ def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
             pieces = Pieces.of_masses(gaps, m, train.s, y[-1], columns, train.period)
             yield pieces.snapshot()._replace(logs=(logs[: n - 1], logs[-n:]))
 
-    return replace(layout.follow(solitons, t, Frame, solver), evaluations=integrate.evaluations)
+    return replace(colliding.follow(solitons, t, Frame, solver), evaluations=integrate.evaluations)
 
 
 def _advance(train: Train, rates: Rates, times: Array, integrate: Integrator) -> Array:

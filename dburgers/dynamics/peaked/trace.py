@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dburgers.dynamics.measures import Law, Reading
+from dburgers.dynamics.laws import Law, Reading
 from dburgers.dynamics.peaked.scales import top_speed
 from dburgers.shapes.peaked import all_gaps
 from dburgers.solitons import Solitons

@@ -8,7 +8,7 @@ import numpy as np
 from dburgers.errors import InputError
 from dburgers.grading.readers.digits import Digits, rounding_of
 from dburgers.grading.readers.grid import Grid, Interval
-from dburgers.grading.readers.sheets import Sheet
+from dburgers.grading.readers.time_slices import Sheet
 from dburgers.values.arrays import Array, Mask
 
 _LARGEST = 1e100  # the norms of a larger u would overflow

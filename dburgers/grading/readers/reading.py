@@ -20,8 +20,8 @@ from dburgers.grading.readers.files import blaming, open_file
 from dburgers.grading.readers.formats.objects import from_object, is_labelled
 from dburgers.grading.readers.grid import Grid, Interval
 from dburgers.grading.readers.roles import Chosen, assignments, stated_axes
-from dburgers.grading.readers.sheets import Reading, Series, Sheet, readings_of
 from dburgers.grading.readers.stored import Contents, require_small
+from dburgers.grading.readers.time_slices import Reading, Series, Sheet, readings_of
 from dburgers.storage.paths import read_path
 from dburgers.values.arrays import Array, spread
 

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
 
 from dburgers.grading.grades import Grades
-from dburgers.grading.marks import Mark
+from dburgers.grading.grid_errors import Mark
 from dburgers.report.plots import style
 from dburgers.report.plots.motion import outline
 from dburgers.report.plots.style import COLOURS, FLOOR, GREY, MARKERS

@@ -11,7 +11,7 @@ from dburgers.errors import PrecisionError
 from dburgers.report.plots import style
 from dburgers.report.plots.style import COLOURS, GREY, LN10, MARKERS
 from dburgers.runs.result import Result
-from dburgers.runs.tracks import Tracks
+from dburgers.runs.spectral_history import Tracks
 from dburgers.spectral.eigenfunctions import enclose_eigenfunction
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.values.arrays import Array, Indices, spread

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from dburgers.runs.checks.audit import Audit
+from dburgers.runs.checks.checker import Audit
 from dburgers.runs.checks.distance import distances
 from dburgers.verdict import Check
 

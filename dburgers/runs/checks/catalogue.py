@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from dburgers.inputs.config import as_yaml
-from dburgers.runs.checks import agreement, conservation, isospectral, speeds, weak_form, witness
-from dburgers.runs.checks.audit import Audit
+from dburgers.runs.checks import agreement, conservation, hopf_lax, isospectral, speeds, weak_form
+from dburgers.runs.checks.checker import Audit
 from dburgers.runs.resampling import later_error
 from dburgers.runs.result import Result, versions
 from dburgers.runs.scene import stage
@@ -17,7 +17,7 @@ CHECKS: dict[str, Callable[[Audit], None]] = {
     "downward jumps": conservation.check_jumps,
     "weak form": weak_form.check_weak_form,
     "speeds": speeds.check_speeds,
-    "Hopf-Lax": witness.check_hopf_lax,
+    "Hopf-Lax": hopf_lax.check_hopf_lax,
     "spectrum": isospectral.check_linear,
     "peakon spectrum": isospectral.check_peakons,
 }

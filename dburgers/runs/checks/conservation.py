@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dburgers.dynamics.measures import relative
-from dburgers.runs.checks.audit import Audit
+from dburgers.dynamics.laws import relative
+from dburgers.runs.checks.checker import Audit
 from dburgers.runs.checks.distance import blur
 from dburgers.runs.history import conserving, track_invariants
 from dburgers.trajectory import Trajectory

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.dynamics.measures import log_distance, relative
+from dburgers.dynamics.laws import log_distance, relative
 from dburgers.dynamics.problems import problem_of
 from dburgers.runs.history import blocks
 from dburgers.shapes.linear import Profile

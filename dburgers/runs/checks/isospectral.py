@@ -2,8 +2,14 @@
 
 import numpy as np
 
-from dburgers.runs.checks.audit import Audit, at_times
-from dburgers.runs.tracks import WeylError, scaled_weyl, spread_rows, summed_weyl, track_spectrum
+from dburgers.runs.checks.checker import Audit, at_times
+from dburgers.runs.spectral_history import (
+    WeylError,
+    scaled_weyl,
+    spread_rows,
+    summed_weyl,
+    track_spectrum,
+)
 from dburgers.spectral.cost import round_trip_seconds
 from dburgers.spectral.data import FLOAT_BITS
 from dburgers.spectral.inversion import is_compiled

@@ -6,8 +6,8 @@ squares is the energy. They are found here by LAPACK, so the string plays no par
 
 import numpy as np
 
-from dburgers.dynamics.measures import relative
-from dburgers.runs.checks.audit import Audit, at_times
+from dburgers.dynamics.laws import relative
+from dburgers.runs.checks.checker import Audit, at_times
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.values.arrays import Array, spread
 

@@ -14,8 +14,8 @@ from functools import partial
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from dburgers.dynamics.measures import relative
-from dburgers.runs.checks.audit import Audit
+from dburgers.dynamics.laws import relative
+from dburgers.runs.checks.checker import Audit
 from dburgers.runtime.progress import steps
 from dburgers.shapes.peaked import all_gaps
 from dburgers.trajectory import Trajectory

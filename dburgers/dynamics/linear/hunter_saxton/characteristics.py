@@ -14,8 +14,8 @@ import numpy as np
 from flint import fmpq
 
 from dburgers.arithmetic.precision import to_float
-from dburgers.dynamics import layout
-from dburgers.dynamics.layout import SLACK, CollisionLog, Snapshots
+from dburgers.dynamics import colliding
+from dburgers.dynamics.colliding import SLACK, CollisionLog, Snapshots
 from dburgers.dynamics.linear.frame import Frame, Pieces
 from dburgers.dynamics.linear.laws import energy
 from dburgers.dynamics.settings import Settings
@@ -29,7 +29,7 @@ _SERIES = [1 / math.factorial(k) for k in range(20, 1, -1)]
 
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
     solver = partial(_snapshots, dissipation=settings.dissipation)
-    return layout.follow(solitons, t, Frame, solver, energy(solitons)[0], settings.dissipation)
+    return colliding.follow(solitons, t, Frame, solver, energy(solitons)[0], settings.dissipation)
 
 
 def _snapshots(

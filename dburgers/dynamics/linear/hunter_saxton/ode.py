@@ -14,12 +14,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dburgers.arithmetic.precision import to_float
-from dburgers.dynamics import layout
+from dburgers.dynamics import colliding
+from dburgers.dynamics.colliding import CollisionLog, Snapshots
 from dburgers.dynamics.integrator import Integrator
-from dburgers.dynamics.layout import CollisionLog, Snapshots
-from dburgers.dynamics.legs import CLOSED, march, record
 from dburgers.dynamics.linear.frame import Frame, Pieces, masses_between
 from dburgers.dynamics.linear.laws import energy
+from dburgers.dynamics.segments import CLOSED, march, record
 from dburgers.dynamics.settings import Settings
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
@@ -35,7 +35,7 @@ def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
     def solver(pieces: Pieces, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
         return march(_Leg.first(pieces, settings.dissipation), times, log, integrate)
 
-    path = layout.follow(solitons, t, Frame, solver, energy(solitons)[0], settings.dissipation)
+    path = colliding.follow(solitons, t, Frame, solver, energy(solitons)[0], settings.dissipation)
     return replace(path, evaluations=integrate.evaluations)
 
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dburgers.arithmetic import compiled
-from dburgers.dynamics import layout
-from dburgers.dynamics.layout import CollisionLog, Snapshots
+from dburgers.dynamics import colliding
+from dburgers.dynamics.colliding import CollisionLog, Snapshots
 from dburgers.dynamics.settings import Settings
 from dburgers.errors import SolverError
 from dburgers.runtime.progress import steps
@@ -65,7 +65,7 @@ def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
         for k in steps("Hopf–Lax minimum", len(times)):
             yield _snapshot(graph, float(times[k]), is_long)
 
-    path = layout.follow(solitons, t, _Frame, solver)
+    path = colliding.follow(solitons, t, _Frame, solver)
     path.x[t != 0] += (solitons.x[0] + solitons.background * t[t != 0])[:, None]
     return path
 

@@ -15,8 +15,8 @@ from flint import arb, fmpq
 from dburgers.arithmetic.bounded import Bounded
 from dburgers.arithmetic.precision import doubling, to_float, working_precision
 from dburgers.arithmetic.surd import Surd
-from dburgers.dynamics import layout
-from dburgers.dynamics.layout import SLACK, CollisionLog, Snapshots
+from dburgers.dynamics import colliding
+from dburgers.dynamics.colliding import SLACK, CollisionLog, Snapshots
 from dburgers.dynamics.linear.frame import Frame, Pieces
 from dburgers.dynamics.linear.shocks.collisions import Graph, Meeting, meetings
 from dburgers.dynamics.linear.shocks.constants import COUNT, Constants, bounded, quotients
@@ -229,7 +229,7 @@ class _Solution:
 
 
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
-    return layout.follow(solitons, t, Frame, _snapshots)
+    return colliding.follow(solitons, t, Frame, _snapshots)
 
 
 def _snapshots(pieces: Pieces, times: Array, log: CollisionLog) -> Iterator[Snapshots]:

@@ -20,11 +20,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dburgers.arithmetic.precision import to_float
-from dburgers.dynamics import layout
+from dburgers.dynamics import colliding
+from dburgers.dynamics.colliding import CollisionLog, Snapshots
 from dburgers.dynamics.integrator import Integrator
-from dburgers.dynamics.layout import CollisionLog, Snapshots
-from dburgers.dynamics.legs import CLOSED, march, record
 from dburgers.dynamics.linear.frame import Frame, Pieces, masses_between
+from dburgers.dynamics.segments import CLOSED, march, record
 from dburgers.dynamics.settings import Settings
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
@@ -41,7 +41,7 @@ def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
     def solver(pieces: Pieces, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
         return march(_first_leg(pieces), times, log, integrate)
 
-    return replace(layout.follow(solitons, t, Frame, solver), evaluations=integrate.evaluations)
+    return replace(colliding.follow(solitons, t, Frame, solver), evaluations=integrate.evaluations)
 
 
 class _State(NamedTuple):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.dynamics.layout import Snapshots
+from dburgers.dynamics.colliding import Snapshots
 from dburgers.dynamics.peaked.frame import Train
 from dburgers.values.arrays import Array, Indices, Mask
 

@@ -15,15 +15,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dburgers.dynamics import layout
+from dburgers.dynamics import colliding
+from dburgers.dynamics.colliding import CollisionLog, Snapshots
 from dburgers.dynamics.integrator import Integrator
-from dburgers.dynamics.layout import CollisionLog, Snapshots
-from dburgers.dynamics.legs import CLOSED, Leg, march
-from dburgers.dynamics.peaked.calm import Course
 from dburgers.dynamics.peaked.frame import Frame, Train
 from dburgers.dynamics.peaked.laws import energy
+from dburgers.dynamics.peaked.particle_segments import Course
 from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.rates import Floats, Rates, bound, is_long, spread
+from dburgers.dynamics.segments import CLOSED, Leg, march
 from dburgers.dynamics.settings import Settings
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
@@ -40,7 +40,7 @@ def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
     def solver(train: Train, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
         return march(course.leg(train.pieces(), 0.0), times, log, integrate)
 
-    path = layout.follow(solitons, t, Frame, solver, energy(solitons)[0], alpha)
+    path = colliding.follow(solitons, t, Frame, solver, energy(solitons)[0], alpha)
     return replace(path, evaluations=integrate.evaluations)
 
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.dynamics import layout
-from dburgers.dynamics.layout import CollisionLog, Snapshots
+from dburgers.dynamics import colliding
+from dburgers.dynamics.colliding import CollisionLog, Snapshots
 from dburgers.dynamics.peaked.camassa_holm.inversions import Inversions, Rows
 from dburgers.dynamics.peaked.camassa_holm.markers import Markers, State
 from dburgers.dynamics.peaked.frame import Frame, Train
@@ -43,7 +43,7 @@ def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
         inversions = Inversions(spectrum, solitons.exact_x[0], train.clock, reach)
         return _snapshots(inversions, Markers(train), times, log)
 
-    return layout.follow(solitons, t, Frame, solver, energy(solitons)[0])
+    return colliding.follow(solitons, t, Frame, solver, energy(solitons)[0])
 
 
 def seconds(solitons: Solitons, t: Array, spectrum: Spectrum | None, rtol: float) -> float:

@@ -10,7 +10,7 @@ from dburgers.errors import InputError, PrecisionError
 from dburgers.inputs.config import Config
 from dburgers.runs.checks.conditioning import Yardstick
 from dburgers.runs.history import History
-from dburgers.runs.tracks import Tracks
+from dburgers.runs.spectral_history import Tracks
 from dburgers.runtime.locks import cached_property
 from dburgers.spectral.forward import spectrum_for_motion
 from dburgers.spectral.spectrum import Spectrum

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dburgers.dynamics.layout import CollisionLog, Snapshots
-from dburgers.dynamics.legs import Leg
+from dburgers.dynamics.colliding import CollisionLog, Snapshots
 from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.rates import Rates, bound, mass_rates
+from dburgers.dynamics.segments import Leg
 from dburgers.runtime.locks import cached_property
 from dburgers.values.arrays import Array, Mask
 

@@ -5,8 +5,8 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
+from dburgers.dynamics.colliding import CollisionLog, Snapshots
 from dburgers.dynamics.integrator import Integrator, Solution
-from dburgers.dynamics.layout import CollisionLog, Snapshots
 from dburgers.runtime.progress import task
 from dburgers.values.arrays import Array, Indices, Mask
 

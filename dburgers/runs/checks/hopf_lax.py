@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from dburgers.dynamics.laws import relative
 from dburgers.dynamics.linear.scales import SIGNED
 from dburgers.dynamics.linear.shocks.hopf_lax import HopfLax
-from dburgers.dynamics.measures import relative
-from dburgers.runs.checks.audit import Audit, at_times
+from dburgers.runs.checks.checker import Audit, at_times
 from dburgers.runs.checks.distance import bounded_end, probes
-from dburgers.runs.findings import HOPF_LAX
-from dburgers.runs.tracks import spread_rows
+from dburgers.runs.result_data import HOPF_LAX
+from dburgers.runs.spectral_history import spread_rows
 from dburgers.runtime.progress import steps
 from dburgers.shapes.linear import Profile
 from dburgers.shapes.wave import alone

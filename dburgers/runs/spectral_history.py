@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dburgers.arithmetic.wide import Wide
-from dburgers.dynamics.measures import log_distance
+from dburgers.dynamics.laws import log_distance
 from dburgers.dynamics.peaked.scales import SCALES
 from dburgers.errors import PrecisionError
 from dburgers.runtime.progress import steps

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from dburgers.runs.history import History
 from dburgers.runs.motion import Motion
 from dburgers.runs.resampling import sampling_note
-from dburgers.runs.tracks import Tracks
+from dburgers.runs.spectral_history import Tracks
 from dburgers.solitons import Solitons
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
