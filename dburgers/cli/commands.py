@@ -23,7 +23,7 @@ from dburgers.cli.output import (
 if TYPE_CHECKING:
     from dburgers.inputs.config import Config
     from dburgers.inputs.document import Document
-    from dburgers.runs.spectral_tables import Listing
+    from dburgers.runs.spectral_tables import SpectralTable
 
 app = typer.Typer(
     add_completion=False,
@@ -304,8 +304,8 @@ def spectrum(
     from dburgers.runs.spectral_tables import list_spectrum
 
     with showing_progress("Forward problem"):
-        listing = list_spectrum(_config(config, settings), digits)
-    _print_listing(listing, as_json)
+        table = list_spectrum(_config(config, settings), digits)
+    _print_table(table, as_json)
 
 
 @app.command()
@@ -320,23 +320,21 @@ def invert(
     from dburgers.runs.spectral_tables import list_string
 
     with showing_progress("Inverse problem"):
-        listing = list_string(_config(config, settings), exact, digits)
-    _print_listing(listing, as_json)
+        table = list_string(_config(config, settings), exact, digits)
+    _print_table(table, as_json)
 
 
-def _print_listing(listing: "Listing", as_json: bool) -> None:
+def _print_table(table: "SpectralTable", as_json: bool) -> None:
     if as_json:
-        print(json.dumps(listing.config, indent=2))
+        print(json.dumps(table.config, indent=2))
         return
-    rows = zip_longest(*listing.columns.values(), fillvalue="")
+    rows = zip_longest(*table.columns.values(), fillvalue="")
     print(
-        "\n".join(
-            aligned(["k", *listing.columns], ([str(k), *row] for k, row in enumerate(rows, 1)))
-        )
+        "\n".join(aligned(["k", *table.columns], ([str(k), *row] for k, row in enumerate(rows, 1))))
     )
     print(
-        *(f"{name} = {value}" for name, value in listing.scalars.items()),
-        listing.accuracy,
+        *(f"{name} = {value}" for name, value in table.scalars.items()),
+        table.accuracy,
         sep="\n",
     )
 

@@ -78,7 +78,7 @@ class Frame(Protocol[Start]):
 
     def start(self) -> Start: ...
     def scaled(self, times: Array) -> Array: ...
-    def restore(self, shots: Snapshots) -> Snapshots: ...
+    def restore(self, snapshots: Snapshots) -> Snapshots: ...
     def restore_collision(self, event: Collision, columns: int) -> Collision: ...
 
 
@@ -147,9 +147,9 @@ def scaled_times(times: Array, rate: float) -> Array:
 
 def _fill(path: Trajectory, rows: Indices, frame: Frame[Start], found: Iterator[Snapshots]) -> None:
     with np.errstate(all="ignore"):  # _write refuses what overflowed
-        for shots in found:
-            done, rows = np.split(rows, [shots.sizes.sum() // len(path.origin)])
-            _write(path, done[:: frame.mirror], frame.restore(shots))
+        for snapshots in found:
+            done, rows = np.split(rows, [snapshots.sizes.sum() // len(path.origin)])
+            _write(path, done[:: frame.mirror], frame.restore(snapshots))
 
 
 def _blank(solitons: Solitons, t: Array, energy: float | None) -> Trajectory:
@@ -163,20 +163,22 @@ def _blank(solitons: Solitons, t: Array, energy: float | None) -> Trajectory:
     )  # fmt: skip
 
 
-def _write(path: Trajectory, rows: Indices, shots: Snapshots) -> None:
+def _write(path: Trajectory, rows: Indices, snapshots: Snapshots) -> None:
     assert path.knot_values is not None
-    if not all(np.isfinite(values).all() for values in shots[:-1]):
+    if not all(np.isfinite(values).all() for values in snapshots[:-1]):
         raise SolverError("the solution leaves the float64 range; choose earlier times")
     shape = len(rows), len(path.origin)
-    path.x[rows] = np.maximum.accumulate(np.repeat(shots.x, shots.sizes).reshape(shape), axis=1)
-    path.knot_values[rows] = np.repeat(shots.u, shots.sizes).reshape(shape)
-    row, first = np.divmod(np.cumsum(shots.sizes) - shots.sizes, shape[1])
+    path.x[rows] = np.maximum.accumulate(
+        np.repeat(snapshots.x, snapshots.sizes).reshape(shape), axis=1
+    )
+    path.knot_values[rows] = np.repeat(snapshots.u, snapshots.sizes).reshape(shape)
+    row, first = np.divmod(np.cumsum(snapshots.sizes) - snapshots.sizes, shape[1])
     row, inner = rows[row], first > 0
-    path.m[row, first], path.s[row, first] = shots.m, shots.s
-    path.log_gaps[row[inner], first[inner] - 1] = np.log(np.maximum(shots.gaps, SMALLEST))
+    path.m[row, first], path.s[row, first] = snapshots.m, snapshots.s
+    path.log_gaps[row[inner], first[inner] - 1] = np.log(np.maximum(snapshots.gaps, SMALLEST))
     with np.errstate(divide="ignore"):
         path.log_masses[rows] = np.log(np.abs(path.m[rows]))
-    if shots.logs:
-        path.log_gaps[rows], path.log_masses[rows] = shots.logs
-    if path.energy is not None and len(shots.energy):
-        path.energy[rows] = shots.energy
+    if snapshots.logs:
+        path.log_gaps[rows], path.log_masses[rows] = snapshots.logs
+    if path.energy is not None and len(snapshots.energy):
+        path.energy[rows] = snapshots.energy

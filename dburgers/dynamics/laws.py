@@ -52,7 +52,7 @@ class Scales(Protocol):
     def allowance(self, solitons: Solitons, t: Array) -> Array:
         """The factor, at least 1, by which the tolerance grows with the logarithms."""
 
-    def first_act(self, solitons: Solitons) -> float:
+    def profile_span(self, solitons: Solitons) -> float:
         """The |t| within which profiles are worth drawing over each other."""
 
     def late_rates(self, solitons: Solitons) -> dict[str, float]:
@@ -61,7 +61,7 @@ class Scales(Protocol):
     def horizon(self, solitons: Solitons, collisions: Sequence[Collision]) -> float:
         """The |t| after which a picture of u shows nothing new."""
 
-    def staged(self, n: int) -> Indices:
+    def drawn_columns(self, n: int) -> Indices:
         """The columns that the pictures keep."""
 
     def window(

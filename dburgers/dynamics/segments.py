@@ -1,4 +1,8 @@
-"""solve_ivp in legs: it stops at each collision, and starts again from the state after it."""
+"""solve_ivp in segments of time.
+
+A segment ends at a collision, or when its variables no longer suit the solution. The next one
+starts from the state at that end, in variables and units of its own.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import Protocol, runtime_checkable
@@ -10,10 +14,10 @@ from dburgers.dynamics.integrator import Integrator, Solution
 from dburgers.runtime.progress import task
 from dburgers.values.arrays import Array, Indices, Mask
 
-CLOSED = 1e-12  # at the end of a leg, every gap whose openness is this small has closed
+CLOSED = 1e-12  # at the end of a segment, every gap whose openness is this small has closed
 
 
-class Leg(Protocol):
+class Segment(Protocol):
     """The equations from the time `t` on, for no longer than `span`, in unknowns y near 1."""
 
     @property
@@ -32,13 +36,13 @@ class Leg(Protocol):
 
     def snapshot(self, y: Array, t: float) -> Snapshots: ...
 
-    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> "Leg":
-        """The next leg, after the collisions across the `closed` gaps, which it logs."""
+    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> "Segment":
+        """The next segment, after the collisions across the `closed` gaps, which it logs."""
 
 
 @runtime_checkable
 class Passing(Protocol):
-    """A leg that need not stop at a collision."""
+    """A segment that need not stop at a collision."""
 
     def look_back(
         self, steps: Array, y_at: Callable[[Array | float], Array], log: CollisionLog
@@ -46,26 +50,30 @@ class Passing(Protocol):
         """Log the collisions that it has passed. Times count from its start."""
 
 
-def march(leg: Leg, times: Array, log: CollisionLog, integrate: Integrator) -> Iterator[Snapshots]:
+def integrate_segments(
+    segment: Segment, times: Array, log: CollisionLog, integrate: Integrator
+) -> Iterator[Snapshots]:
     pending = times
     with task("Particle ODEs") as update:
         while len(pending):
-            end, pace = min(times[-1], leg.t + leg.span), leg.pace()
+            end, pace = min(times[-1], segment.t + segment.span), segment.pace()
             # Two times may be one once the start is taken off, and one may round to the start.
-            offsets = np.maximum((np.append(pending[pending <= end], end) - leg.t) * pace, 1e-300)
+            offsets = np.maximum(
+                (np.append(pending[pending <= end], end) - segment.t) * pace, 1e-300
+            )
             stops, index = np.unique(offsets, return_inverse=True)
-            solution = _solved(leg, pace, stops, log, integrate)
+            solution = _solved(segment, pace, stops, log, integrate)
             reached = index[:-1][index[:-1] < len(solution.t)]
             for t, k in zip(pending.tolist(), reached, strict=False):
-                yield leg.snapshot(solution.y[:, k], t)
+                yield segment.snapshot(solution.y[:, k], t)
             pending = pending[len(reached) :]
             if solution.status == 1:
-                end, y = leg.t + solution.t_events[0][0] / pace, solution.y_events[0][0]
-                closed = leg.openness(y) <= max(CLOSED, leg.openness(y).min())
+                end, y = segment.t + solution.t_events[0][0] / pace, solution.y_events[0][0]
+                closed = segment.openness(y) <= max(CLOSED, segment.openness(y).min())
             else:  # a collision may fall on the very end, where no change of sign shows it
                 y = solution.y[:, -1]
-                closed = leg.openness(y) <= CLOSED
-            leg = leg.restarted(y, end, closed, log)
+                closed = segment.openness(y) <= CLOSED
+            segment = segment.restarted(y, end, closed, log)
             update(end / times[-1])
 
 
@@ -78,19 +86,19 @@ def record(
 
 
 def _solved(
-    leg: Leg, pace: float, stops: Array, log: CollisionLog, integrate: Integrator
+    segment: Segment, pace: float, stops: Array, log: CollisionLog, integrate: Integrator
 ) -> Solution:
-    rates, start = leg.rates, leg.start()
-    if not isinstance(leg, Passing):
-        return integrate(lambda y: rates(y) / pace, start, stops, lambda _: None, _closing(leg))
+    rates, start = segment.rates, segment.start()
+    if not isinstance(segment, Passing):
+        return integrate(lambda y: rates(y) / pace, start, stops, lambda _: None, _closing(segment))
     solution = integrate(lambda y: rates(y) / pace, start, stops, lambda _: None, is_dense=True)
-    leg.look_back(solution.sol.ts / pace, lambda t: solution.sol(t * pace), log)
+    segment.look_back(solution.sol.ts / pace, lambda t: solution.sol(t * pace), log)
     return solution
 
 
-def _closing(leg: Leg) -> Callable[[float, Array], float]:
+def _closing(segment: Segment) -> Callable[[float, Array], float]:
     def event(t: float, y: Array) -> float:
-        return leg.openness(y).min(initial=1)
+        return segment.openness(y).min(initial=1)
 
     event.terminal = True  # type: ignore[attr-defined]
     return event

@@ -13,7 +13,7 @@ from dburgers.errors import InputError
 from dburgers.functions.formula import read_constant
 from dburgers.grading.frames import in_frame, read_frame
 from dburgers.grading.grades import Grades
-from dburgers.grading.grid_errors import NEAR, Mark, mark, observed_order, with_orders
+from dburgers.grading.grid_errors import NEAR, GridErrors, measure, observed_order, with_orders
 from dburgers.grading.hints import hints
 from dburgers.grading.readers.extent import SAME_LENGTH, on_one_interval
 from dburgers.grading.readers.grid import Grid, Interval
@@ -100,8 +100,8 @@ def grade(
     found = [grid for group in groups for grid in group]
     # The same for every grid, or the orders away from shocks would compare different regions.
     clearance = max(grid.length * max(0.02, min(3 / len(grid.u), 0.1)) for grid in found)
-    reference, marks = _marked(settings, found, share, frame, clearance)
-    remaining = iter(marks)
+    reference, measured = _measured(settings, found, share, frame, clearance)
+    remaining = iter(measured)
     *before, last = (_ranked(list(islice(remaining, len(group)))) for group in groups)
     earlier, obstacle = list(chain(*before)), _incomparable(groups[-1])
     observed, cells = observed_order(last, reference.has_shock(last[-1].grid.t))
@@ -109,7 +109,7 @@ def grade(
         {"dissipation": share} if share or settings.dissipation else {}
     )
     return Grades(
-        checks=(_all_numbers(marks), *_shortfall(least, observed, cells)),
+        checks=(_all_numbers(measured), *_shortfall(least, observed, cells)),
         skipped=(Skipped("order", "none was asked for"),) * (least is None),
         order=observed,
         name=settings.name,
@@ -126,9 +126,9 @@ def grade(
     )
 
 
-def _marked(
+def _measured(
     settings: Config, grids: list[Grid], dissipation: float, frame: str, clearance: float
-) -> tuple[Reference, list[Mark]]:
+) -> tuple[Reference, list[GridErrors]]:
     """Refines a sampled function for as long as some error is too near its own."""
     solitons = settings.solitons
     times = read_times(solitons, np.unique([grid.t for grid in grids]), dissipation)
@@ -136,9 +136,9 @@ def _marked(
         raise InputError(obstacle)
     for _ in range(_MOST_REFINEMENTS + 1):
         reference = Reference(solitons, times, dissipation, frame)
-        marks = [mark(grid, reference, clearance) for grid in grids]
+        measured = [measure(grid, reference, clearance) for grid in grids]
         # A scheme is often exact at the start, and far from its shocks.
-        later = (m.whole for m in marks if m.grid.t or not times.any())
+        later = (m.whole for m in measured if m.grid.t or not times.any())
         near = [e for e in later if e.is_near_floor and e.floor.l1 > e.rounding.l1]
         if (
             not (near and solitons.sampling)
@@ -149,7 +149,7 @@ def _marked(
         if (finer := _finer(settings, solitons, max(share, 1 / _LARGEST_STEP), len(times))) is None:
             break
         solitons = finer
-    return reference, marks
+    return reference, measured
 
 
 def _finer(settings: Config, solitons: Solitons, factor: float, times: int) -> Solitons | None:
@@ -181,11 +181,11 @@ def _by_time(grids: list[Grid]) -> list[list[Grid]]:
     return [*(list(group) for _, group in groups), list(last.values())]
 
 
-def _ranked(marks: list[Mark]) -> list[Mark]:
+def _ranked(measured: list[GridErrors]) -> list[GridErrors]:
     """From coarse to fine, with orders if they can be compared."""
-    if _incomparable([mark.grid for mark in marks]):
-        return sorted(marks, key=lambda mark: -mark.h)
-    return with_orders(marks)
+    if _incomparable([graded.grid for graded in measured]):
+        return sorted(measured, key=lambda graded: -graded.h)
+    return with_orders(measured)
 
 
 def _incomparable(grids: list[Grid]) -> str:
@@ -219,9 +219,9 @@ def _rough_solution(
     return lambda t, x: wave(t)(x)
 
 
-def _all_numbers(marks: list[Mark]) -> Check:
-    bad = {m.grid.name: 0 for m in marks if not math.isfinite(m.whole.size.l1)}
-    count = sum(int((~np.isfinite(m.grid.u)).sum()) for m in marks) or len(bad)
+def _all_numbers(measured: list[GridErrors]) -> Check:
+    bad = {m.grid.name: 0 for m in measured if not math.isfinite(m.whole.size.l1)}
+    count = sum(int((~np.isfinite(m.grid.u)).sum()) for m in measured) or len(bad)
     note = f"missing values, NaN or infinity in {', '.join(bad)}" if bad else "none"
     return Check("values that are not finite", count, 0, note)
 

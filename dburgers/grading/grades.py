@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dburgers.grading.grid_errors import NEAR, Errors, Mark
+from dburgers.grading.grid_errors import NEAR, Errors, GridErrors
 from dburgers.inputs.config import config_files
 from dburgers.runs.resampling import is_bounded
 from dburgers.runs.result import json_bytes
@@ -36,7 +36,7 @@ class Grades(Verdict):
         too near that of the reference, or the rounding of its file.
     order : float
         The one order in L¹ that a required order is compared with, or NaN.
-    marks, earlier : tuple of Mark
+    marks, earlier : tuple of GridErrors
         Every norm and order, from coarse to fine: at the last times, and at all the others.
     hints, notes : sequence of str
         Likely causes of a poor grade; and how the grids were read, and how good the reference is.
@@ -51,8 +51,8 @@ class Grades(Verdict):
     config: str = field(repr=False)
     solitons: Solitons = field(repr=False)
     given: Solitons = field(repr=False)
-    marks: tuple[Mark, ...] = field(repr=False)
-    earlier: tuple[Mark, ...] = field(repr=False)
+    marks: tuple[GridErrors, ...] = field(repr=False)
+    earlier: tuple[GridErrors, ...] = field(repr=False)
     hints: tuple[str, ...]
     clearance: float = field(repr=False)
     exact: Wave = field(repr=False)
@@ -65,48 +65,48 @@ class Grades(Verdict):
         return html_table(f"{self.headline}. {title}", HEADINGS, shown, [*self.notes, *self.hints])
 
     @property
-    def _as_given(self) -> list[Mark]:
-        return sorted(self.marks, key=lambda mark: mark.grid.number)
+    def _as_given(self) -> list[GridErrors]:
+        return sorted(self.marks, key=lambda graded: graded.grid.number)
 
     @property
     def cells(self) -> Indices:
-        return np.array([mark.cells for mark in self._as_given])
+        return np.array([graded.cells for graded in self._as_given])
 
     @property
     def l1(self) -> Array:
-        return np.array([mark.whole.size.l1 for mark in self._as_given])
+        return np.array([graded.whole.size.l1 for graded in self._as_given])
 
     @property
     def l2(self) -> Array:
-        return np.array([mark.whole.size.l2 for mark in self._as_given])
+        return np.array([graded.whole.size.l2 for graded in self._as_given])
 
     @property
     def linf(self) -> Array:
-        return np.array([mark.whole.size.linf for mark in self._as_given])
+        return np.array([graded.whole.size.linf for graded in self._as_given])
 
     @property
     def integral(self) -> Array:
-        return np.array([mark.integral for mark in self._as_given])
+        return np.array([graded.integral for graded in self._as_given])
 
     @property
     def orders(self) -> Array:
-        return np.array([mark.whole.order.l1 for mark in self.marks[1:]])
+        return np.array([graded.whole.order.l1 for graded in self.marks[1:]])
 
     @property
     def smooth_orders(self) -> Array:
-        return np.array([mark.smooth.order.l1 for mark in self.marks[1:]])
+        return np.array([graded.smooth.order.l1 for graded in self.marks[1:]])
 
     def tables(self) -> dict[str, list[list[str]]]:
         """Rows under HEADINGS, by their title."""
         kinds = " and ".join(
             {("point values", "cell averages")[m.grid.is_average]: 0 for m in self.marks}
         )
-        found = {f"Errors of the {kinds}": [_row(mark, mark.whole) for mark in self.marks]}
-        if len(self.singular_points) and any(mark.smooth.size.l1 >= 0 for mark in self.marks):
+        found = {f"Errors of the {kinds}": [_row(graded, graded.whole) for graded in self.marks]}
+        if len(self.singular_points) and any(graded.smooth.size.l1 >= 0 for graded in self.marks):
             title = f"Farther than {self.clearance:.3g} from shocks and corners"
-            found[title] = [[*_row(mark, mark.smooth)[:-1], ""] for mark in self.marks]
+            found[title] = [[*_row(graded, graded.smooth)[:-1], ""] for graded in self.marks]
         if self.earlier:
-            found["At earlier times"] = [_row(mark, mark.whole) for mark in self.earlier]
+            found["At earlier times"] = [_row(graded, graded.whole) for graded in self.earlier]
         return found
 
     @property
@@ -134,7 +134,7 @@ class Grades(Verdict):
 
     def _decisions(self) -> list[str]:
         names: dict[str, dict[str, None]] = {}
-        for grid in (mark.grid for mark in self._as_given):
+        for grid in (graded.grid for graded in self._as_given):
             for note in grid.notes:
                 names.setdefault(note, {})[grid.name] = None
         return [f"In {', '.join(grids)}, {note}." for note, grids in names.items()]
@@ -155,7 +155,7 @@ class Grades(Verdict):
         }
 
     def files(self) -> Files:
-        entries = [_entry(mark) for mark in (*self.earlier, *self.marks)]
+        entries = [_entry(graded) for graded in (*self.earlier, *self.marks)]
         table = csv_bytes(list(entries[0]), (list(entry.values()) for entry in entries))
         files = {"grades.csv": table, "summary.json": json_bytes(self.summary())}
         return config_files(self.config, self.given) | files
@@ -164,18 +164,18 @@ class Grades(Verdict):
         publish(folder, self.files(), force)
 
 
-def _row(mark: Mark, errors: Errors) -> list[str]:
-    cells = [mark.grid.name, f"{mark.grid.t:.8g}", str(mark.cells)]
+def _row(graded: GridErrors, errors: Errors) -> list[str]:
+    cells = [graded.grid.name, f"{graded.grid.t:.8g}", str(graded.cells)]
     for size, resolved, order in zip(errors.size, errors.resolved, errors.order, strict=True):
         is_near = math.isfinite(size) and math.isnan(resolved)
         cells.append(f"{size:.3e}{_NEAR_MARK if is_near else ''}")
         cells.append("" if math.isnan(order) else f"{order:.2f}")
-    return [*cells, f"{mark.integral:.1e}"]
+    return [*cells, f"{graded.integral:.1e}"]
 
 
-def _entry(mark: Mark) -> Summary:
-    numbers = {"h": mark.h, "integral": mark.integral, "reference_l1": mark.whole.floor.l1}
-    for prefix, errors in (("", mark.whole), ("smooth_", mark.smooth)):
+def _entry(graded: GridErrors) -> Summary:
+    numbers = {"h": graded.h, "integral": graded.integral, "reference_l1": graded.whole.floor.l1}
+    for prefix, errors in (("", graded.whole), ("smooth_", graded.smooth)):
         values = zip(
             ("l1", "l2", "linf", "order", "order_l2", "order_linf"),
             (*errors.size, *errors.order),
@@ -183,11 +183,11 @@ def _entry(mark: Mark) -> Summary:
         )
         numbers |= {prefix + key: value for key, value in values}
     return {
-        "name": mark.grid.name.encode(errors="replace").decode(),
-        "t": mark.grid.t,
-        "cells": mark.cells,
-        "averages": mark.grid.is_average,
+        "name": graded.grid.name.encode(errors="replace").decode(),
+        "t": graded.grid.t,
+        "cells": graded.cells,
+        "averages": graded.grid.is_average,
         **{key: value if math.isfinite(value) else None for key, value in numbers.items()},
-        "near_reference": mark.whole.is_near_floor,
-        "rounding_l1": mark.whole.rounding.l1,
+        "near_reference": graded.whole.is_near_floor,
+        "rounding_l1": graded.whole.rounding.l1,
     }

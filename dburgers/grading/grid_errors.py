@@ -62,7 +62,7 @@ class Errors:
 
 
 @dataclass(frozen=True, eq=False)
-class Mark:
+class GridErrors:
     """`smooth` covers the cells away from shocks and corners. `integral` is the error in ∫ u dx."""
 
     grid: Grid
@@ -81,7 +81,7 @@ class Mark:
         return self.grid.h
 
 
-def mark(grid: Grid, reference: Reference, clearance: float) -> Mark:
+def measure(grid: Grid, reference: Reference, clearance: float) -> GridErrors:
     grid, exact = _on_its_true_points(grid, reference.wave(grid.t))
     error, widths, solitons = grid.u - exact, grid.widths, reference.solitons
     rounding = _rounding(grid, exact)
@@ -98,7 +98,7 @@ def mark(grid: Grid, reference: Reference, clearance: float) -> Mark:
             rounding=_norms(rounding[cells], widths[cells]),
         )
 
-    return Mark(grid, exact, errors(slice(None)), errors(is_clear), float(error @ widths))
+    return GridErrors(grid, exact, errors(slice(None)), errors(is_clear), float(error @ widths))
 
 
 def _on_its_true_points(grid: Grid, u: Wave) -> tuple[Grid, Array]:
@@ -145,9 +145,9 @@ def _norms(error: Array, widths: Array) -> Norms:
     return Norms(float(size @ widths), math.sqrt(size * size @ widths), float(size.max()))
 
 
-def with_orders(marks: list[Mark]) -> list[Mark]:
+def with_orders(measured: list[GridErrors]) -> list[GridErrors]:
     """From coarse to fine, each with its orders against the one before."""
-    ranked = sorted(marks, key=lambda mark: -mark.h)
+    ranked = sorted(measured, key=lambda graded: -graded.h)
     for k in range(1, len(ranked)):
         coarser, own = ranked[k - 1 : k + 1]
         if (refinement := coarser.h / own.h) > 1.001:
@@ -159,16 +159,16 @@ def with_orders(marks: list[Mark]) -> list[Mark]:
     return ranked
 
 
-def observed_order(marks: list[Mark], has_shock: bool) -> tuple[float, list[int]]:
+def observed_order(measured: list[GridErrors], has_shock: bool) -> tuple[float, list[int]]:
     """The slope of the L¹ error over the finest grids that give one, and their numbers of cells.
 
     It takes two grids, or with a shock up to four: there the error depends on where in its cell
     the shock happens to lie, and the order of one pair may be anything.
     """
-    ends = [k for k, mark in enumerate(marks) if not math.isnan(mark.whole.order.l1)]
-    if not ends or math.isnan(marks[-1].whole.size.l1):  # the finest grid has blown up
+    ends = [k for k, graded in enumerate(measured) if not math.isnan(graded.whole.order.l1)]
+    if not ends or math.isnan(measured[-1].whole.size.l1):  # the finest grid has blown up
         return math.nan, []
-    usable = [mark for mark in marks[: ends[-1] + 1] if mark.whole.resolved[0] > 0]
+    usable = [graded for graded in measured[: ends[-1] + 1] if graded.whole.resolved[0] > 0]
     chosen = usable[-4 if has_shock else -2 :]
-    h, errors = np.log([(mark.h, mark.whole.size.l1) for mark in chosen]).T
-    return float(np.polyfit(h - h.mean(), errors, 1)[0]), [mark.cells for mark in chosen]
+    h, errors = np.log([(graded.h, graded.whole.size.l1) for graded in chosen]).T
+    return float(np.polyfit(h - h.mean(), errors, 1)[0]), [graded.cells for graded in chosen]

@@ -7,7 +7,7 @@ import numpy as np
 
 from dburgers.errors import DBurgersError
 from dburgers.grading.frames import FRAMES, has_frames, in_frame
-from dburgers.grading.grid_errors import Mark
+from dburgers.grading.grid_errors import GridErrors
 from dburgers.grading.readers import Grid
 from dburgers.grading.reference import Reference, on_grid
 from dburgers.runs.resampling import quickly_solved
@@ -20,15 +20,15 @@ _BETTER = 3  # a guess must cut the error this many times
 _MANY_CORNERS, _TRIED_TIMES, _MOST_PROBED = 100, 21, 20_000
 
 
-def hints(marks: list[Mark], reference: Reference, order: float) -> Iterator[str]:
-    """For the marks of one time, from coarse to fine."""
-    finest, solitons = marks[-1], reference.solitons
+def hints(measured: list[GridErrors], reference: Reference, order: float) -> Iterator[str]:
+    """For the measured of one time, from coarse to fine."""
+    finest, solitons = measured[-1], reference.solitons
     is_stalled = order < _STALLED
-    for mark in marks:
-        grid, error = mark.grid, mark.whole.resolved[0]
-        variation = np.abs(mark.exact - np.median(mark.exact)) @ grid.widths
-        is_outlier = error > _BETTER * marks[0].whole.size.l1
-        if is_outlier or (mark is finest and (is_stalled or error > _FAR * variation)):
+    for graded in measured:
+        grid, error = graded.grid, graded.whole.resolved[0]
+        variation = np.abs(graded.exact - np.median(graded.exact)) @ grid.widths
+        is_outlier = error > _BETTER * measured[0].whole.size.l1
+        if is_outlier or (graded is finest and (is_stalled or error > _FAR * variation)):
             for cause in (*_other_domain(grid, reference), *_other_time(grid, reference)):
                 yield f"{grid.name} {cause}"
     yield from _other_kind(finest, reference)
@@ -92,23 +92,23 @@ def _other_time(grid: Grid, reference: Reference) -> Iterator[str]:
         yield f"fits the time {best:.3g} far better than {grid.t:g}; is it from another time?"
 
 
-def _other_kind(mark: Mark, reference: Reference) -> Iterator[str]:
-    other = replace(mark.grid, is_average=not mark.grid.is_average)
-    if _BETTER * _l1(reference.wave(other.t), other) < mark.whole.resolved[0]:
+def _other_kind(graded: GridErrors, reference: Reference) -> Iterator[str]:
+    other = replace(graded.grid, is_average=not graded.grid.is_average)
+    if _BETTER * _l1(reference.wave(other.t), other) < graded.whole.resolved[0]:
         kinds = ("point values", "cell averages")[:: 1 if other.is_average else -1]
         yield f"{other.name} was read as {kinds[0]}, but fits far better as {kinds[1]}."
-    grid = mark.grid
+    grid = graded.grid
     nodes = replace(grid, is_average=False, x=grid.edges[:-1])
-    if grid.is_average and _BETTER * _l1(reference.wave(grid.t), nodes) < mark.whole.resolved[0]:
+    if grid.is_average and _BETTER * _l1(reference.wave(grid.t), nodes) < graded.whole.resolved[0]:
         yield f"{grid.name} fits far better as values at the left edges; leave out the last x."
 
 
-def _other_frame(mark: Mark, reference: Reference) -> Iterator[str]:
-    solitons, grid = reference.solitons, mark.grid
+def _other_frame(graded: GridErrors, reference: Reference) -> Iterator[str]:
+    solitons, grid = reference.solitons, graded.grid
     if not has_frames(solitons):
         return
     (other,) = set(FRAMES) - {reference.frame}
     path = quickly_solved(solitons, np.array([grid.t]), reference.path.dissipation)
-    if _BETTER * _l1(in_frame(path, solitons, other).profile(0), grid) < mark.whole.resolved[0]:
+    if _BETTER * _l1(in_frame(path, solitons, other).profile(0), grid) < graded.whole.resolved[0]:
         form = "stays constant at −∞" if other == "left" else "changes alike at both ends"
         yield f"{grid.name} fits far better in the frame where u {form}; try --frame {other}."

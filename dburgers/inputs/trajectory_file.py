@@ -23,7 +23,7 @@ _INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
-class Recording:
+class TrajectoryFile:
     """Arrays of shape (times, n), from left to right. A missing number is NaN.
 
     `log_masses` is NaN for a negative mass. `blur` is the relative rounding error of each gap.
@@ -68,7 +68,7 @@ class Recording:
         return [x[k] + total - sums[k] for total in sums]
 
 
-def read_recording(path: Path) -> Recording:
+def read_trajectory_file(path: Path) -> TrajectoryFile:
     table = read_table(path, ("t", "x1", "m1"), _WANTED.fullmatch)
     names, times = _sorted_columns(table), table.numbers("t")
     rows = [_row(table, names, row) for row in steps("Reading the trajectory", len(times))]
@@ -88,7 +88,7 @@ def read_recording(path: Path) -> Recording:
         _constant(table, "dissipation"),
         _constant(table, "period"),
     )
-    return Recording(table, names, times, *constants, x, m, s, log_gaps, log_masses, blur)
+    return TrajectoryFile(table, names, times, *constants, x, m, s, log_gaps, log_masses, blur)
 
 
 def _sorted_columns(table: Table) -> dict[str, list[str]]:

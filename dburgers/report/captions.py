@@ -309,7 +309,7 @@ def eigenfunctions(result: Result) -> str:
 
 
 def convergence(grades: Grades) -> str:
-    has_hollow = any(np.isnan(mark.whole.resolved).any() for mark in grades.marks)
+    has_hollow = any(np.isnan(graded.whole.resolved).any() for graded in grades.marks)
     return _sentences(
         "A line that is parallel to a dashed one has that order.",
         has_hollow

@@ -1,4 +1,4 @@
-"""Findings as the arrays and the record of result.nc, and back (docs/results.md)."""
+"""ResultData as the arrays and the record of result.nc, and back (docs/results.md)."""
 
 from dataclasses import asdict, astuple, fields
 from fractions import Fraction
@@ -14,8 +14,8 @@ from dburgers.errors import InputError
 from dburgers.functions.formula import Formula
 from dburgers.functions.sampling import Sampling
 from dburgers.runs.history import History
-from dburgers.runs.result_data import Findings
-from dburgers.runs.spectral_history import Tracks
+from dburgers.runs.result_data import ResultData
+from dburgers.runs.spectral_history import SpectralHistory
 from dburgers.solitons import Solitons, restored
 from dburgers.spectral.data import SpectralData
 from dburgers.spectral.spectrum import Spectrum
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 3
 
-Loaded = TypeVar("Loaded", bound=Findings)
+Loaded = TypeVar("Loaded", bound=ResultData)
 
 _TRACKS = {
     "t": "time of the spectral checks",
@@ -58,12 +58,12 @@ _SPECTRAL_LISTS = ("eigenvalues", "weights", "growth")
 _PLAIN = ("name", "config", "tolerance", "t0", "versions", "later_error")
 
 
-def encode(result: Findings) -> bytes:
+def encode(result: ResultData) -> bytes:
     attributes = {"format_version": FORMAT_VERSION, **_attributes(result)}
     return netcdf.encode(_variables(result), _record(result), attributes)
 
 
-def as_dataset(result: Findings) -> "xarray.Dataset":
+def as_dataset(result: ResultData) -> "xarray.Dataset":
     """The arrays of the file, but with no dimension `method`, which is an option of `sel`."""
     variables = {
         name.replace("method", "solver"): variable._replace(
@@ -78,11 +78,11 @@ def as_dataset(result: Findings) -> "xarray.Dataset":
     )
 
 
-def _variables(result: Findings) -> dict[str, Variable]:
+def _variables(result: ResultData) -> dict[str, Variable]:
     return _motion(result) | _history(result) | _spectral(result)
 
 
-def _attributes(result: Findings) -> Attributes:
+def _attributes(result: ResultData) -> Attributes:
     solitons = result.solitons
     return {
         "title": result.name.replace("\0", " ")[:1000],
@@ -95,7 +95,7 @@ def _attributes(result: Findings) -> Attributes:
     }
 
 
-def _motion(result: Findings) -> dict[str, Variable]:
+def _motion(result: ResultData) -> dict[str, Variable]:
     paths, scene, solitons = list(result.paths.values()), result.scene, result.solitons
     events = [
         (k, c.t, c.x, c.first, c.last, c.loss)
@@ -137,7 +137,7 @@ def _motion(result: Findings) -> dict[str, Variable]:
     return found
 
 
-def _history(result: Findings) -> dict[str, Variable]:
+def _history(result: ResultData) -> dict[str, Variable]:
     names = {"M": "total mass", "M_plus": "first moment of the masses, plus the shock strengths"}
     names = {law.key: law.label for law in result.problem.laws} | names
     names |= {f"drift_{key}": f"relative drift of {name}" for key, name in names.items()}
@@ -148,7 +148,7 @@ def _history(result: Findings) -> dict[str, Variable]:
     }
 
 
-def _spectral(result: Findings) -> dict[str, Variable]:
+def _spectral(result: ResultData) -> dict[str, Variable]:
     found = {}
     for name, long_name in _TRACKS.items() if result.tracks else ():
         values = getattr(result.tracks, name)
@@ -158,7 +158,7 @@ def _spectral(result: Findings) -> dict[str, Variable]:
     return found
 
 
-def _record(result: Findings) -> Record:
+def _record(result: ResultData) -> Record:
     spectrum, vectors = result.spectrum, result.solitons.vectors
     sampling = result.solitons.sampling
     formula = (
@@ -273,7 +273,7 @@ def _findings(kind: type[Loaded], record: Record, arrays: dict[str, Array]) -> L
             **{f.name: arrays[f.name] for f in fields(History)[:-1]}, further=further
         ),
         spectrum=record["spectrum"] and _spectrum(record["spectrum"], solitons),
-        tracks=Tracks(*(arrays[f"track_{name}"] for name in _TRACKS))
+        tracks=SpectralHistory(*(arrays[f"track_{name}"] for name in _TRACKS))
         if "track_t" in arrays
         else None,
         scene=_trajectory(

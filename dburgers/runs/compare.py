@@ -8,8 +8,8 @@ from dataclasses import astuple, dataclass, fields, replace
 from dburgers.dynamics.integrator import IMPLICIT, INTEGRATORS, OdeOptions
 from dburgers.errors import InputError, SolverError
 from dburgers.inputs.config import Config, ConfigLike, as_yaml, config_files
-from dburgers.runs.checks.checker import Audit
-from dburgers.runs.checks.conditioning import Yardstick
+from dburgers.runs.checks.checker import Checker
+from dburgers.runs.checks.conditioning import ErrorMeter
 from dburgers.runs.history import conserving, track_invariants
 from dburgers.runs.result import json_bytes
 from dburgers.runtime.progress import steps
@@ -70,14 +70,14 @@ def compare(
     config = Config.read(config)
     config.require_runnable()
     solitons, (plans, skipped) = config.solitons, _plans(config, methods, tolerances)
-    audit, rungs = Audit(config, "ode"), []
-    audit.solve_reference(with_spectrum=False)
-    exact, yardstick = audit.exact, audit.yardstick
+    checker, rungs = Checker(config, "ode"), []
+    checker.solve_reference(with_spectrum=False)
+    exact, meter = checker.exact, checker.meter
     import scipy.integrate  # noqa: F401  (so that no rung is charged for the import)
 
     for k in steps("Methods and tolerances", len(plans)):
         try:
-            rungs.append(_measure(config, exact, yardstick, plans[k]))
+            rungs.append(_measure(config, exact, meter, plans[k]))
         except SolverError as error:
             skipped.append(Skipped(f"{plans[k].method} at {plans[k].rtol:g}", str(error)))
     best = min(rungs, key=lambda rung: (math.isnan(rung.error), rung.error), default=None)
@@ -112,7 +112,7 @@ def _plans(
     return plans, skipped
 
 
-def _measure(config: Config, exact: Trajectory, yardstick: Yardstick, options: OdeOptions) -> Rung:
+def _measure(config: Config, exact: Trajectory, meter: ErrorMeter, options: OdeOptions) -> Rung:
     solitons, problem, started = config.solitons, config.problem, time.perf_counter()
     path = problem.solvers["ode"](solitons, exact.t, replace(config.solving, ode=options))
     seconds = time.perf_counter() - started
@@ -120,9 +120,7 @@ def _measure(config: Config, exact: Trajectory, yardstick: Yardstick, options: O
     history = track_invariants(
         solitons, path, exact.collisions, min(len(solitons), _INVARIANTS), smooth
     )
-    errors = list(yardstick.distances(path)[0].values()) / problem.scales.allowance(
-        solitons, exact.t
-    )
+    errors = list(meter.distances(path)[0].values()) / problem.scales.allowance(solitons, exact.t)
     higher = [history.per_degree(solitons.equation.b)[smooth].ravel()]
     higher += [
         history.reading(law).drift for law in problem.laws if law.key in (history.further or ())

@@ -4,7 +4,7 @@ import numpy as np
 
 from dburgers.equation import DERIVATIVE_BURGERS
 from dburgers.errors import InputError
-from dburgers.runs.result_data import Findings
+from dburgers.runs.result_data import ResultData
 from dburgers.storage.folder import Files
 from dburgers.storage.tables import csv_bytes
 from dburgers.trajectory import Trajectory
@@ -16,7 +16,7 @@ _MOST_VALUES = 250_000_000
 _LEAST_RESOLVED_GAP = 1e-5  # against x; a difference of positions then keeps 11 digits
 
 
-def tables(result: Findings, method: str, points: object, span: object, averages: bool) -> Files:
+def tables(result: ResultData, method: str, points: object, span: object, averages: bool) -> Files:
     path = result.paths[read_choice(method, "method", list(result.paths))]
     history = result.invariants
     readings = {law.key: history.reading(law) for law in result.problem.laws}
@@ -75,7 +75,7 @@ def _by_time(t: Array, columns: dict[str, Array]) -> bytes:
     return csv_bytes(header, map(np.ndarray.tolist, np.column_stack([t, *columns.values()])))
 
 
-def _grid(result: Findings, points: object, span: object, extra: int = 0) -> Array:
+def _grid(result: ResultData, points: object, span: object, extra: int = 0) -> Array:
     ends = Vector.read(result.window if span is None else span, "range").floats
     if len(ends) != 2:
         raise InputError(f"range: give two numbers, not {len(ends)}")

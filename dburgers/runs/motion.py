@@ -61,7 +61,7 @@ class Motion:
         return self.problem.scales.window(self.solitons, self.scene, self.collisions, self.t0)
 
 
-class Glimpse(Motion):
+class BareMotion(Motion):
     """A trajectory on its own. Nothing is solved again, so the pictures have its times only."""
 
     def __init__(self, path: Trajectory) -> None:
@@ -73,7 +73,7 @@ class Glimpse(Motion):
         if not len(rows):
             raise InputError("this trajectory has no time at which float64 holds its positions")
         shown = path.take(rows[spread(len(rows), MOST_FRAMES)])
-        self.scene = thinned(shown, scales.staged(path.x.shape[1]))
+        self.scene = thinned(shown, scales.drawn_columns(path.x.shape[1]))
         self.solitons, self.t0, self.spectrum = solitons, t0, _speeds(solitons)
         self.paths = {self.reference: path}
 

@@ -10,7 +10,7 @@ import dburgers
 from dburgers.errors import InputError
 from dburgers.inputs.config import config_files
 from dburgers.runs import export
-from dburgers.runs.result_data import Findings
+from dburgers.runs.result_data import ResultData
 from dburgers.storage.folder import Files, add, newest, publish
 from dburgers.storage.paths import PathLike, read_path
 from dburgers.values.reading import Numerals
@@ -23,7 +23,7 @@ DATA_FILE = "result.nc"
 FILE_NAMES = (DATA_FILE, "summary.json", "config.yaml")
 
 
-class Result(Findings):
+class Result(ResultData):
     """The trajectories of one problem, and the checks on them.
 
     Attributes
@@ -41,7 +41,7 @@ class Result(Findings):
         The relative error at each time, by names such as "ode vs spectral: gaps".
     invariants : History
     spectrum : Spectrum or None
-    tracks : Tracks or None
+    tracks : SpectralHistory or None
     scene : Trajectory
         Some of the solitons on a fine grid of times, for pictures.
     later_error : float or None

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from dburgers.runs.history import History
 from dburgers.runs.motion import Motion
 from dburgers.runs.resampling import sampling_note
-from dburgers.runs.spectral_history import Tracks
+from dburgers.runs.spectral_history import SpectralHistory
 from dburgers.solitons import Solitons
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
@@ -18,7 +18,7 @@ NUMERICAL = ("ode", "file")  # the methods that know no exact solution
 
 
 @dataclass(frozen=True, eq=False)
-class Findings(Verdict, Motion):
+class ResultData(Verdict, Motion):
     """The content of a `Result`, which describes the attributes."""
 
     name: str
@@ -29,7 +29,7 @@ class Findings(Verdict, Motion):
     errors: dict[str, Array] = field(repr=False)
     invariants: History = field(repr=False)
     spectrum: Spectrum | None = field(repr=False)
-    tracks: Tracks | None = field(repr=False)
+    tracks: SpectralHistory | None = field(repr=False)
     scene: Trajectory = field(repr=False)
     versions: dict[str, str] = field(repr=False)
     t0: float = 0.0

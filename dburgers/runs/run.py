@@ -3,7 +3,7 @@
 from dburgers.errors import SolverError
 from dburgers.inputs.config import Config, ConfigLike
 from dburgers.runs.checks.catalogue import conclude
-from dburgers.runs.checks.checker import Audit
+from dburgers.runs.checks.checker import Checker
 from dburgers.runs.result import Result
 
 
@@ -17,12 +17,12 @@ def run(config: ConfigLike) -> Result:
     """
     config = Config.read(config)
     config.require_runnable()
-    audit = Audit(config, "ode")
-    audit.solve_reference()
-    for method in audit.methods:
-        if method not in {**audit.paths, **audit.absent}:
+    checker = Checker(config, "ode")
+    checker.solve_reference()
+    for method in checker.methods:
+        if method not in {**checker.paths, **checker.absent}:
             try:
-                audit.solve(method)
+                checker.solve(method)
             except SolverError as error:
-                audit.fail(method, str(error))
-    return conclude(audit)
+                checker.fail(method, str(error))
+    return conclude(checker)

@@ -22,7 +22,7 @@ _MOST_PROBES = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Tracks:
+class SpectralHistory:
     """log λ_k and log |b_k| of the state at each time t, and three relative errors there.
 
     The residues are for plots only: they are ill-conditioned, and NaN where λ_k coincide.
@@ -72,12 +72,12 @@ def summed_weyl(
 
 def track_spectrum(
     solitons: Solitons, spectrum: Spectrum, path: Trajectory, rows: Indices, weyl: WeylError
-) -> Tracks:
+) -> SpectralHistory:
     found = [
         _at_one_time(solitons, spectrum, path, rows[k], weyl)
         for k in steps("Spectral checks", len(rows))
     ]
-    return Tracks(path.t[rows], *map(np.array, zip(*found, strict=True)))
+    return SpectralHistory(path.t[rows], *map(np.array, zip(*found, strict=True)))
 
 
 def _at_one_time(

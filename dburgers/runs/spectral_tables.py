@@ -42,7 +42,7 @@ Shown: TypeAlias = Real | arb
 
 
 @dataclass(frozen=True)
-class Listing:
+class SpectralTable:
     """Columns and single numbers to show, how good they are, and the same as a config."""
 
     columns: dict[str, list[str]]
@@ -51,7 +51,7 @@ class Listing:
     config: dict[str, Any]
 
 
-def list_spectrum(config: Config, digits: int | None) -> Listing:
+def list_spectrum(config: Config, digits: int | None) -> SpectralTable:
     """Certified, unless the string is long and no digits were asked for."""
     if config.spectrum is not None:
         return _given_spectrum(config.spectrum, _read_digits(digits))
@@ -74,32 +74,32 @@ def list_spectrum(config: Config, digits: int | None) -> Listing:
             f"Not certified: these data give the string back to {config.tolerance:g}, and the "
             "last digits of the residues are noise. Use --digits for certified digits."
         )
-        return _spectrum_listing(spectrum, columns, shown, stored, accuracy)
+        return _spectrum_table(spectrum, columns, shown, stored, accuracy)
     balls = forward(solitons, digits=stored)
     columns = [
         balls.eigenvalues,
         balls.residues,
         *[balls.c] * (spectrum.equation == DERIVATIVE_BURGERS),
     ]
-    return _spectrum_listing(spectrum, columns, shown, stored, _certified(shown))
+    return _spectrum_table(spectrum, columns, shown, stored, _certified(shown))
 
 
-def _given_spectrum(spectrum: Spectrum, digits: int) -> Listing:
+def _given_spectrum(spectrum: Spectrum, digits: int) -> SpectralTable:
     stored, data = _with_spare(digits, spectrum), spectrum.data
     z, b, _, _ = spectrum.enclose(bits := 4 * stored + 64)
     with working_precision(bits):
         columns = [z, b, c_residues(z, b)] if spectrum.equation == DERIVATIVE_BURGERS else [z, b]
-    listing = _spectrum_listing(spectrum, columns, digits, stored, _certified(digits))
-    section, sign = listing.config["spectrum"], spectrum.end.residue_sign
+    found = _spectrum_table(spectrum, columns, digits, stored, _certified(digits))
+    section, sign = found.config["spectrum"], spectrum.end.residue_sign
     if not any(data.growth):  # what was exact stays exact
         section["residues"] = [number_text(sign * to_fraction(w)) for w in data.weights]
     section["eigenvalues"] = [number_text(to_fraction(z)) for z in data.eigenvalues]
-    return listing
+    return found
 
 
-def _spectrum_listing(
+def _spectrum_table(
     spectrum: Spectrum, columns: Sequence[Sequence[Shown]], shown: int, stored: int, accuracy: str
-) -> Listing:
+) -> SpectralTable:
     scalars = {key: number_text(value) for key, value in spectrum.constants.items()}
     lists = {"eigenvalues": _texts(columns[0], stored), "residues": _texts(columns[1], stored)}
     table = dict(zip(("lambda_k", "b_k", "c_k"), (_texts(c, shown) for c in columns), strict=False))
@@ -111,7 +111,7 @@ def _spectrum_listing(
             lists["log_residues"] = _texts([abs(arb(b)).log() for b in columns[1]], stored + 16)
         del lists["residues"]
     brief = {key: _texts([value], shown)[0] for key, value in spectrum.constants.items()}
-    return Listing(
+    return SpectralTable(
         table, brief, accuracy, _named(spectrum.equation) | {"spectrum": lists | scalars}
     )
 
@@ -137,7 +137,7 @@ def _named(equation: Equation) -> dict[str, object]:
     return {} if equation == DERIVATIVE_BURGERS else {"equation": as_setting(equation)}
 
 
-def list_string(config: Config, exact: bool, digits: int | None) -> Listing:
+def list_string(config: Config, exact: bool, digits: int | None) -> SpectralTable:
     spectrum = config.spectrum
     if spectrum is None:
         raise InputError(
@@ -149,7 +149,7 @@ def list_string(config: Config, exact: bool, digits: int | None) -> Listing:
         x, m = exact_string(spectrum)
         gaps = [b - a for a, b in pairwise(x)]
         texts = [list(map(fraction_text, column)) for column in (x, m, gaps)]
-        return _string_listing(spectrum, texts, texts, "Exact.")
+        return _string_table(spectrum, texts, texts, "Exact.")
     shown, stored = _read_digits(digits), _with_spare(_read_digits(digits), spectrum)
     string: tuple[Sequence[Shown], ...]
     if digits is None and len(spectrum) >= LARGEST_UNCOMPILED:
@@ -159,16 +159,16 @@ def list_string(config: Config, exact: bool, digits: int | None) -> Listing:
     else:
         balls = inverse(spectrum, digits=stored)
         string, accuracy = (balls.x, balls.m, balls.gaps), _certified(shown)
-    return _string_listing(
+    return _string_table(
         spectrum, _string_texts(string, shown), _string_texts(string, stored), accuracy
     )
 
 
-def _string_listing(
+def _string_table(
     spectrum: Spectrum, shown: list[list[str]], stored: list[list[str]], accuracy: str
-) -> Listing:
+) -> SpectralTable:
     columns = dict(zip(("x_k", "m_k", "l_k"), shown, strict=True))
-    return Listing(
+    return SpectralTable(
         columns,
         {},
         accuracy,

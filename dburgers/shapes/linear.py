@@ -25,7 +25,7 @@ def subdivided(edges: Array, knots: Array) -> tuple[Array, Array, Indices]:
 
 
 @dataclass(frozen=True)
-class Profile:
+class LinearWave:
     """Knots x, the mean of u at each, half the fall s at each, and the n + 1 slopes.
 
     With a `period`, the last knot is the first one again, and each holds one side of it.
@@ -46,7 +46,7 @@ class Profile:
         s: Array,
         background: float,
         period: float | None = None,
-    ) -> "Profile":
+    ) -> "LinearWave":
         """Sum u = background + Σ m_k |x − x_k| − s_k sgn(x − x_k) at the knots, in O(n)."""
         L, R = sums_from_left(m), sums_from_right(m)
         corners = sums_from_left(L[1:-1] * gaps) + sums_from_right(R[1:-1] * gaps)
@@ -56,7 +56,7 @@ class Profile:
     @classmethod
     def from_logs(
         cls, x: Array, log_gaps: Array, log_m: Array, background: float, period: float | None = None
-    ) -> "Profile":
+    ) -> "LinearWave":
         """The same for positive masses, where R_k l_k may be 0 · ∞ in float64."""
         accumulate = np.logaddexp.accumulate
         log_L, log_R = accumulate(log_m)[:-1], accumulate(log_m[::-1])[::-1][1:]
@@ -69,7 +69,7 @@ class Profile:
     @classmethod
     def from_values(
         cls, x: Array, gaps: Array, values: Array, s: Array, M: float, period: float | None = None
-    ) -> "Profile":
+    ) -> "LinearWave":
         """Join known values; unlike the masses, they stay bounded near a collision."""
         rises = (values + s)[1:] - (values - s)[:-1]
         slopes = np.divide(rises, gaps, out=np.zeros_like(rises), where=gaps != 0)

@@ -77,7 +77,7 @@ def as_string(gaps: Wide, masses: Wide, power: int) -> tuple[Wide, Wide]:
 
 
 @dataclass(frozen=True)
-class Peaks:
+class PeakedWave:
     """Knots x, the mean of u at each, and half the fall s at each."""
 
     x: Array
@@ -94,7 +94,7 @@ class Peaks:
         s: Array,
         background: float,
         period: float | None = None,
-    ) -> "Peaks":
+    ) -> "PeakedWave":
         """Sum u = Σ (m_k − s_k sgn(x − x_k)) exp(−|x − x_k|) at the knots, in O(n)."""
         P, Q = running_sums(all_gaps(gaps, period) if period else gaps, m, s, period)
         return cls(x, P + (Q - m), s, period)
@@ -102,13 +102,13 @@ class Peaks:
     @classmethod
     def from_logs(
         cls, x: Array, log_gaps: Array, log_m: Array, background: float, period: float | None = None
-    ) -> "Peaks":
+    ) -> "PeakedWave":
         return cls.from_masses(x, np.exp(log_gaps), np.exp(log_m), np.zeros_like(x), 0, period)
 
     @classmethod
     def from_values(
         cls, x: Array, gaps: Array, values: Array, s: Array, M: float, period: float | None = None
-    ) -> "Peaks":
+    ) -> "PeakedWave":
         """Join known values; unlike the masses, they stay bounded near a collision."""
         return cls(x, values, s, period)
 

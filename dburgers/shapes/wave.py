@@ -6,17 +6,20 @@ import numpy as np
 
 from dburgers.equation import Equation
 from dburgers.errors import InputError
-from dburgers.shapes.linear import Profile
-from dburgers.shapes.peaked import Peaks
+from dburgers.shapes.linear import LinearWave
+from dburgers.shapes.peaked import PeakedWave
 from dburgers.values.arrays import Array
 
-Wave = Profile | Peaks
+Wave = LinearWave | PeakedWave
 
-_WAVES: dict[str, type[Profile] | type[Peaks]] = {"linear": Profile, "peaked": Peaks}
+_WAVES: dict[str, type[LinearWave] | type[PeakedWave]] = {
+    "linear": LinearWave,
+    "peaked": PeakedWave,
+}
 _MOST_KNOTS = 50_000_000
 
 
-def wave_of(equation: Equation) -> type[Profile] | type[Peaks]:
+def wave_of(equation: Equation) -> type[LinearWave] | type[PeakedWave]:
     return _WAVES[equation.shape]
 
 
@@ -25,7 +28,7 @@ def unrolled(u: Wave, window: tuple[float, float]) -> Wave:
     if not u.period:
         return u
     x, values, s = u.x - u.x[0], u.values, u.s
-    if isinstance(u, Profile) and len(x) > 1:  # its two ends are the two sides of one knot
+    if isinstance(u, LinearWave) and len(x) > 1:  # its two ends are the two sides of one knot
         x, values, s = x[:-1], values[:-1].copy(), s[:-1].copy()
         values[0], s[0] = values[0] + u.s[-1], s[0] + u.s[-1]
     origin = float(u.x[0]) % u.period
@@ -41,9 +44,9 @@ def unrolled(u: Wave, window: tuple[float, float]) -> Wave:
     return type(u).from_values(x[kept], np.diff(x[kept]), values[kept], s[kept], 0)
 
 
-def alone(u: Wave) -> Profile:
+def alone(u: Wave) -> LinearWave:
     """A linear u. Of a periodic one, one period with the mean on both sides of it."""
-    assert isinstance(u, Profile)
+    assert isinstance(u, LinearWave)
     return replace(u, period=None) if u.period else u
 
 

@@ -12,7 +12,7 @@ import dburgers as db
 from dburgers.dynamics.problems import PROBLEMS
 from dburgers.inputs.config import Config
 from dburgers.runs.checks.catalogue import CHECKS
-from dburgers.runs.checks.checker import Audit
+from dburgers.runs.checks.checker import Checker
 from tests import rows
 from tests.runs import damages
 from tests.runs.damages import Spot, damages_for
@@ -53,12 +53,12 @@ def checks_of(name, entry, **replaced):
     (key,) = (key for key, row in PROBLEMS.items() if row is problem)
     with pytest.MonkeyPatch.context() as patch:
         patch.setitem(PROBLEMS, key, replace(problem, solvers=solvers(name) | replaced))
-        audit = Audit(Config.read(CONFIGS[name]), "ode")
-        audit.solve_reference()
+        checker = Checker(Config.read(CONFIGS[name]), "ode")
+        checker.solve_reference()
         for method in right(name).paths:
-            audit.solve(method)
-        CHECKS[entry](audit)
-    return {check.name: check for check in audit.checks}
+            checker.solve(method)
+        CHECKS[entry](checker)
+    return {check.name: check for check in checker.checks}
 
 
 def places(name, check):
@@ -122,10 +122,10 @@ def test_the_first_time_past_the_tolerance_is_named():
 
 @pytest.mark.parametrize(("Mt", "allowed"), [(900, 1), (1e4, 10), (1e5, 100)])
 def test_late_times_widen_the_tolerance_as_far_as_is_stated(Mt, allowed):
-    audit = Audit(Config.read(rows.CONFIGS["burgers-positive"]), "ode")
+    checker = Checker(Config.read(rows.CONFIGS["burgers-positive"]), "ode")
     for factor in (0.9, 1.1):
-        audit.judge("", np.array([0, factor * allowed * TOLERANCE]), np.array([0, Mt / 3.5]))
-    assert [check.passed for check in audit.checks] == [True, False]
+        checker.judge("", np.array([0, factor * allowed * TOLERANCE]), np.array([0, Mt / 3.5]))
+    assert [check.passed for check in checker.checks] == [True, False]
 
 
 def graded(order, bad_value=None, bad_grid=0, shock=False):

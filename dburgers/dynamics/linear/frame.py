@@ -108,9 +108,9 @@ class Frame:
     def scaled(self, times: Array) -> Array:
         return scaled_times(times, self.rate)
 
-    def restore(self, shots: Snapshots) -> Snapshots:
+    def restore(self, snapshots: Snapshots) -> Snapshots:
         sizes, x, m, s, u, gaps, energy, _ = Snapshots(
-            *(values[:: self.mirror] for values in shots[:-1])  # type: ignore[arg-type]
+            *(values[:: self.mirror] for values in snapshots[:-1])  # type: ignore[arg-type]
         )
         sign, speed = self.direction * self.mirror, self.length * self.rate
         x, gaps = self.origin + self.mirror * self.length * x, self.length * gaps

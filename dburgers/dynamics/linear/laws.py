@@ -6,7 +6,7 @@ import numpy as np
 
 from dburgers.dynamics.laws import Law, Reading, energy_law, mass_unit, product_law, relative
 from dburgers.dynamics.linear.scales import SIGNED, piece_moments
-from dburgers.shapes.linear import Profile
+from dburgers.shapes.linear import LinearWave
 from dburgers.shapes.wave import alone
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
@@ -89,7 +89,7 @@ def energy(solitons: Solitons) -> tuple[float, float]:
     return -4 * float(moments.sum()), 4 * float(np.abs(moments).sum())
 
 
-def _area(u: Profile, t: float) -> float:
+def _area(u: LinearWave, t: float) -> float:
     """For M = 0: ∫ u dx less its two constant ends, and less what has flowed in there."""
     before, after = u.values + u.s, u.values - u.s
     ends = before[0] * (u.x[0] - before[0] * t / 2) - after[-1] * (u.x[-1] - after[-1] * t / 2)

@@ -9,7 +9,7 @@ from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.values.arrays import Array, Indices, spread, sums_from_left, sums_from_right
 
-_MOST_STAGED = 300
+_MOST_DRAWN = 300
 
 
 def piece_moments(solitons: Solitons) -> Array:
@@ -37,7 +37,7 @@ class Positive:
         rate = max(1, abs(solitons.equation.b - 1) / 2)
         return np.maximum(1, rate * self.age(solitons, t) / 1000)
 
-    def first_act(self, solitons: Solitons) -> float:
+    def profile_span(self, solitons: Solitons) -> float:
         """Later profiles all look like one corner."""
         return 2.0001 / solitons.M
 
@@ -53,8 +53,8 @@ class Positive:
         rate = max(abs(solitons.equation.b - 1), 0.5)
         return min((7 - np.log(share)) / rate, 12) / abs(solitons.M) if solitons.M else np.inf
 
-    def staged(self, n: int) -> Indices:
-        return spread(n, _MOST_STAGED)
+    def drawn_columns(self, n: int) -> Indices:
+        return spread(n, _MOST_DRAWN)
 
     def window(
         self, solitons: Solitons, scene: Trajectory, collisions: Sequence[Collision], t0: float
@@ -78,7 +78,7 @@ class Signed(Positive):
             return speed
         return speed + factor * np.abs(piece_moments(solitons)).sum() * self._span(solitons, t)
 
-    def first_act(self, solitons: Solitons) -> float:
+    def profile_span(self, solitons: Solitons) -> float:
         return np.inf
 
     def late_rates(self, solitons: Solitons) -> dict[str, float]:

@@ -18,7 +18,7 @@ from dburgers.trajectory import Collision
 from dburgers.values.arrays import Array
 
 
-class Train(NamedTuple):
+class ScaledPeakons(NamedTuple):
     """Gaps, masses and shocks, and what a time of 1 is on the user's clock.
 
     With a period, a last gap leads back to the first peakon.
@@ -42,20 +42,20 @@ class Frame:
         self.solitons, self.direction = solitons, direction
         self.rate = power_of_two(top_speed(solitons))
 
-    def start(self) -> Train:
+    def start(self) -> ScaledPeakons:
         solitons, clock = self.solitons, self.direction / self.rate
         m, s = solitons.m * clock, solitons.s / self.rate
-        return Train(solitons.all_gaps, m, s, clock, solitons.period)
+        return ScaledPeakons(solitons.all_gaps, m, s, clock, solitons.period)
 
     def scaled(self, times: Array) -> Array:
         return scaled_times(times, self.rate)
 
-    def restore(self, shots: Snapshots) -> Snapshots:
-        speed, x = self.direction * self.rate, shots.x + self.solitons.x[0]
-        energy = shots.energy * self.rate * self.rate
-        m, s, u = speed * shots.m, self.rate * shots.s, speed * shots.u
-        logs = shots.logs and (shots.logs[0], shots.logs[1] + math.log(self.rate))
-        return shots._replace(x=x, m=m, s=s, u=u, energy=energy, logs=logs)
+    def restore(self, snapshots: Snapshots) -> Snapshots:
+        speed, x = self.direction * self.rate, snapshots.x + self.solitons.x[0]
+        energy = snapshots.energy * self.rate * self.rate
+        m, s, u = speed * snapshots.m, self.rate * snapshots.s, speed * snapshots.u
+        logs = snapshots.logs and (snapshots.logs[0], snapshots.logs[1] + math.log(self.rate))
+        return snapshots._replace(x=x, m=m, s=s, u=u, energy=energy, logs=logs)
 
     def restore_collision(self, event: Collision, columns: int) -> Collision:
         t, x = self.direction * event.t / self.rate, event.x + self.solitons.x[0]

@@ -12,33 +12,33 @@ import numpy as np
 from dburgers.dynamics.colliding import CollisionLog, Snapshots
 from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.rates import Rates, bound, mass_rates
-from dburgers.dynamics.segments import Leg
+from dburgers.dynamics.segments import Segment
 from dburgers.runtime.locks import cached_property
 from dburgers.values.arrays import Array, Mask
 
-_CALM, _HASTY = 3, 6  # such a leg starts below the one, and ends at the other
+_GENTLE, _STEEP = 3, 6  # such a segment starts below the one, and ends at the other
 
 
 @dataclass(frozen=True)
-class Course:
-    """What stays the same from leg to leg. `steep_leg` is the kind that passes collisions."""
+class SegmentRules:
+    """What all segments of one solve share. `steep_segment` makes one that passes collisions."""
 
     b: float
     is_compiled: bool
-    steep_leg: Callable[["Course", Pieces, float], Leg]
+    steep_segment: Callable[["SegmentRules", Pieces, float], Segment]
     dissipation: float = 0.0
 
-    def leg(self, pieces: Pieces, t: float) -> Leg:
-        if not (pieces.haste() < _CALM).all():
-            return self.steep_leg(self, pieces, t)
-        return _CalmLeg(self, pieces.with_stretch(np.ones(len(pieces.gaps))), t)
+    def segment(self, pieces: Pieces, t: float) -> Segment:
+        if not (pieces.steepness() < _GENTLE).all():
+            return self.steep_segment(self, pieces, t)
+        return _ParticleSegment(self, pieces.with_stretch(np.ones(len(pieces.gaps))), t)
 
 
 @dataclass(frozen=True)
-class _CalmLeg:
+class _ParticleSegment:
     """The unknowns are those of `mass_rates`."""
 
-    course: Course
+    rules: SegmentRules
     initial: Pieces
     t: float
     span: float = np.inf
@@ -52,8 +52,8 @@ class _CalmLeg:
 
     @cached_property
     def rates(self) -> Rates:
-        constants = self.initial.gaps, self.initial.loads, self._shocks, float(self.course.b)
-        return bound(mass_rates, self.course.is_compiled, *constants)
+        constants = self.initial.gaps, self.initial.loads, self._shocks, float(self.rules.b)
+        return bound(mass_rates, self.rules.is_compiled, *constants)
 
     def pace(self) -> float:
         return self.initial.speed or 1.0
@@ -69,11 +69,11 @@ class _CalmLeg:
         return Pieces.of_masses(l, m, s, start.x + y[-1], start.columns, start.period)
 
     def openness(self, y: Array) -> Array:
-        return 1 - self._pieces(y).haste() / _HASTY
+        return 1 - self._pieces(y).steepness() / _STEEP
 
     def snapshot(self, y: Array, t: float) -> Snapshots:
         pieces = self._pieces(y)
-        return pieces.snapshot(pieces.energy() if self.course.b == 2 else None)
+        return pieces.snapshot(pieces.energy() if self.rules.b == 2 else None)
 
-    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> Leg:
-        return self.course.leg(self._pieces(y), t)
+    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> Segment:
+        return self.rules.segment(self._pieces(y), t)

@@ -83,7 +83,7 @@ class Pieces:
     def masses(self) -> Array:
         return self.loads / np.multiply(*self.beside(self.stretch, 1))
 
-    def haste(self) -> Array:
+    def steepness(self) -> Array:
         """For each piece, how fast it turns or is eaten by shocks, against the speed."""
         bites = (self.s + np.roll(self.s, -1))[: len(self.gaps)]
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):

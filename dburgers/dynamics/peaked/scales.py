@@ -11,7 +11,7 @@ from dburgers.values.arrays import Array, Indices, spread
 
 _LONGEST_PICTURE = 150  # the way of the fastest peak; beyond it, peaks are drawn as hairs
 _MOST_FOLLOWED = 40
-_MOST_STAGED = 2000
+_MOST_DRAWN = 2000
 
 
 def top_speed(solitons: Solitons) -> float:
@@ -41,7 +41,7 @@ class PeakonScales:
     def allowance(self, solitons: Solitons, t: Array) -> Array:
         return np.maximum(1, self.age(solitons, t) / 1000)
 
-    def first_act(self, solitons: Solitons) -> float:
+    def profile_span(self, solitons: Solitons) -> float:
         return np.inf
 
     def late_rates(self, solitons: Solitons) -> dict[str, float]:
@@ -52,9 +52,9 @@ class PeakonScales:
         first = min((abs(collision.t) for collision in collisions), default=0.0)
         return max((_LONGEST_PICTURE + 3 * width) / speed, 1.3 * first) if speed else np.inf
 
-    def staged(self, n: int) -> Indices:
+    def drawn_columns(self, n: int) -> Indices:
         """The front of a long train: a thinned one would have another shape."""
-        return np.arange(n)[-_MOST_STAGED:]
+        return np.arange(n)[-_MOST_DRAWN:]
 
     def window(
         self, solitons: Solitons, scene: Trajectory, collisions: Sequence[Collision], t0: float
@@ -65,9 +65,9 @@ class PeakonScales:
 
 
 class PeriodicScales(PeakonScales):
-    def staged(self, n: int) -> Indices:
+    def drawn_columns(self, n: int) -> Indices:
         """A circle has no front."""
-        return spread(n, _MOST_STAGED)
+        return spread(n, _MOST_DRAWN)
 
 
 SCALES, PERIODIC_SCALES = PeakonScales(), PeriodicScales()

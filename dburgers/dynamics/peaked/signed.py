@@ -12,7 +12,7 @@ import numpy as np
 from dburgers.dynamics import colliding
 from dburgers.dynamics.colliding import CollisionLog, Snapshots
 from dburgers.dynamics.integrator import Integrator
-from dburgers.dynamics.peaked.frame import Frame, Train
+from dburgers.dynamics.peaked.frame import Frame, ScaledPeakons
 from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.rates import Rates, is_long, log_rates
 from dburgers.dynamics.settings import Settings
@@ -28,20 +28,20 @@ _LARGEST_GROWTH = 1e6  # of the masses; beyond it their sum keeps too few digits
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
     integrate, n = Integrator(settings.ode.for_logarithms()), len(solitons)
 
-    def solver(train: Train, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
-        rates = log_rates(train.gaps, train.m, solitons.equation.b, is_long(solitons, t))
-        for y in _advance(train, rates, times, integrate).T:
-            logs = np.log(np.abs(np.append(train.gaps, train.m))) + y[:-1]
-            gaps, sizes = np.split(np.exp(logs), [len(train.gaps)])
-            m, columns = np.sign(train.m) * sizes, np.arange(n + 1)
-            pieces = Pieces.of_masses(gaps, m, train.s, y[-1], columns, train.period)
+    def solver(peakons: ScaledPeakons, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
+        rates = log_rates(peakons.gaps, peakons.m, solitons.equation.b, is_long(solitons, t))
+        for y in _advance(peakons, rates, times, integrate).T:
+            logs = np.log(np.abs(np.append(peakons.gaps, peakons.m))) + y[:-1]
+            gaps, sizes = np.split(np.exp(logs), [len(peakons.gaps)])
+            m, columns = np.sign(peakons.m) * sizes, np.arange(n + 1)
+            pieces = Pieces.of_masses(gaps, m, peakons.s, y[-1], columns, peakons.period)
             yield pieces.snapshot()._replace(logs=(logs[: n - 1], logs[-n:]))
 
     return replace(colliding.follow(solitons, t, Frame, solver), evaluations=integrate.evaluations)
 
 
-def _advance(train: Train, rates: Rates, times: Array, integrate: Integrator) -> Array:
-    sizes, masses = np.abs(train.m), slice(len(train.gaps), -1)
+def _advance(peakons: ScaledPeakons, rates: Rates, times: Array, integrate: Integrator) -> Array:
+    sizes, masses = np.abs(peakons.m), slice(len(peakons.gaps), -1)
     ceiling = _LARGEST_GROWTH * max(1, sizes.max())
 
     def blowing_up(t: float, y: Array) -> float:
@@ -50,7 +50,7 @@ def _advance(train: Train, rates: Rates, times: Array, integrate: Integrator) ->
     blowing_up.terminal = True  # type: ignore[attr-defined]
     with task("Particle ODEs") as update:
         solution = integrate(
-            rates, np.zeros(len(train.gaps) + len(sizes) + 1), times, update, blowing_up
+            rates, np.zeros(len(peakons.gaps) + len(sizes) + 1), times, update, blowing_up
         )
     if solution.status != 1:
         return solution.y
@@ -58,7 +58,7 @@ def _advance(train: Train, rates: Rates, times: Array, integrate: Integrator) ->
     rest = 1 / rates(solution.y_events[0][0])[masses].max()
     stop = solution.t_events[0][0]
     raise InputError(
-        f"t: a peakon and an antipeakon collide at t = {(stop + rest) * train.clock:.10g}, and "
+        f"t: a peakon and an antipeakon collide at t = {(stop + rest) * peakons.clock:.10g}, and "
         "only b = 2 and b = 3 are continued through a collision; stay within t = "
-        f"{stop * train.clock:.10g}"
+        f"{stop * peakons.clock:.10g}"
     )

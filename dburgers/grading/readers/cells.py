@@ -1,4 +1,4 @@
-"""From a sheet to a grid: its points in order, and the cell of each."""
+"""From u at one time to a grid: its points in order, and the cell of each."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ import numpy as np
 from dburgers.errors import InputError
 from dburgers.grading.readers.digits import Digits, rounding_of
 from dburgers.grading.readers.grid import Grid, Interval
-from dburgers.grading.readers.time_slices import Sheet
+from dburgers.grading.readers.time_slices import TimeSlice
 from dburgers.values.arrays import Array, Mask
 
 _LARGEST = 1e100  # the norms of a larger u would overflow
@@ -24,9 +24,14 @@ class _Places:
 
 
 def grid_of(
-    name: str, number: int, t: float, sheet: Sheet, averages: bool | None, domain: Interval | None
+    name: str,
+    number: int,
+    t: float,
+    time_slice: TimeSlice,
+    averages: bool | None,
+    domain: Interval | None,
 ) -> Grid:
-    x, edges, u, step = sheet
+    x, edges, u, step = time_slice
     is_average = edges is not None if averages is None else averages
     if edges is not None:
         order = np.arange(len(u))[:: -1 if edges[0] > edges[-1] else 1]

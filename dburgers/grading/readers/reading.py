@@ -21,7 +21,7 @@ from dburgers.grading.readers.formats.objects import from_object, is_labelled
 from dburgers.grading.readers.grid import Grid, Interval
 from dburgers.grading.readers.roles import Chosen, assignments, stated_axes
 from dburgers.grading.readers.stored import Contents, require_small
-from dburgers.grading.readers.time_slices import Reading, Series, Sheet, readings_of
+from dburgers.grading.readers.time_slices import Reading, Series, TimeSlice, readings_of
 from dburgers.storage.paths import read_path
 from dburgers.values.arrays import Array, spread
 
@@ -73,8 +73,10 @@ def read_grids(sources: object, setting: Setting) -> list[Grid]:
         for number, (name, notes, parts) in enumerate(plans):
             with blaming(name):
                 for series, rows, times in parts:
-                    for t, sheet in zip(times, series.load(rows), strict=True):
-                        grid = grid_of(name, number, t, sheet, setting.averages, setting.domain)
+                    for t, time_slice in zip(times, series.load(rows), strict=True):
+                        grid = grid_of(
+                            name, number, t, time_slice, setting.averages, setting.domain
+                        )
                         grids.append(replace(grid, notes=notes))
     return grids
 
@@ -142,8 +144,10 @@ def _with_points(reading: Reading, setting: Setting) -> Iterator[Reading]:
         "nodes without the last": lambda n: np.linspace(*domain, n + 1)[:-1],
     }
 
-    def load(series: Series, points: Callable[[int], Array], rows: slice) -> list[Sheet]:
-        return [sheet._replace(x=points(len(sheet.u))) for sheet in series.load(rows)]
+    def load(series: Series, points: Callable[[int], Array], rows: slice) -> list[TimeSlice]:
+        return [
+            time_slice._replace(x=points(len(time_slice.u))) for time_slice in series.load(rows)
+        ]
 
     for words, points in list(layouts.items())[: 1 if setting.averages else None]:
         note = f"there is no x, so it was taken as {words}, from {domain[0]:.6g} to {domain[1]:.6g}"
@@ -180,8 +184,8 @@ def _misfit(reading: Reading, pick: Callable[[Array], np.intp], setting: Setting
     try:
         times = _all_times(series, setting)
         row = int(pick(np.abs(times)))
-        (sheet,) = series.load(slice(row, row + 1))
-        grid = grid_of("", 0, float(times[row]), sheet, False, setting.domain)
+        (time_slice,) = series.load(slice(row, row + 1))
+        grid = grid_of("", 0, float(times[row]), time_slice, False, setting.domain)
         some = spread(len(grid.x), _MOST_PROBED)
         exact = setting.exact(grid.t, grid.x[some])
     except DBurgersError:  # as for a time that the solution does not have

@@ -1,4 +1,4 @@
-"""From arrays with their roles to one sheet for each time: which axis is time, and which rows."""
+"""From arrays with their roles to u at each time: which axis is time, and which rows."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ from dburgers.grading.readers.stored import Stored, require_small
 from dburgers.values.arrays import Array, Indices
 
 
-class Sheet(NamedTuple):
+class TimeSlice(NamedTuple):
     """u at one time, packed in units of `step`. A file may give no points, or no edges."""
 
     x: Array | None
@@ -26,7 +26,7 @@ class Series(NamedTuple):
     """Times, or None if none is given. `load` and `cost` take a slice of them."""
 
     times: Array | None
-    load: Callable[[slice], list[Sheet]]
+    load: Callable[[slice], list[TimeSlice]]
     cost: Callable[[slice], int]
 
 
@@ -70,8 +70,8 @@ def readings_of(roles: Roles, stated_axis: int | None, is_time_given: bool) -> l
             )
         times = None
 
-    def load(_: slice) -> list[Sheet]:
-        return [_sheet(u.read(), _places(roles), u.step)]
+    def load(_: slice) -> list[TimeSlice]:
+        return [_time_slice(u.read(), _places(roles), u.step)]
 
     return [Reading([Series(times, load, lambda _: _cost(roles, u.size))], roles.notes)]
 
@@ -81,14 +81,14 @@ def _of_rows(roles: Roles, t: Array) -> Series:
     order = np.argsort(t, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(t[order])) + 1)
 
-    def load(rows: slice) -> list[Sheet]:
+    def load(rows: slice) -> list[TimeSlice]:
         u, places = roles.u.read(), _places(roles)
 
-        def sheet(group: Indices) -> Sheet:
+        def time_slice(group: Indices) -> TimeSlice:
             own = {key: v[group] if v.shape == t.shape else v for key, v in places.items()}
-            return _sheet(u[group], own, roles.u.step)
+            return _time_slice(u[group], own, roles.u.step)
 
-        return list(map(sheet, groups[rows]))
+        return list(map(time_slice, groups[rows]))
 
     return Series(t[[group[0] for group in groups]], load, lambda _: _cost(roles, 2 * len(t)))
 
@@ -145,14 +145,14 @@ def _is_moving(key: str, array: Stored) -> bool:
     return len(array.shape) == 2 and key != "bounds"
 
 
-def _load(roles: Roles, axis: int, rows: slice) -> list[Sheet]:
+def _load(roles: Roles, axis: int, rows: slice) -> list[TimeSlice]:
     fixed = {k: _finite(a) for k, a in roles.places.items() if not _is_moving(k, a)}
     moving = {k: _finite(a, axis, rows) for k, a in roles.places.items() if _is_moving(k, a)}
     u = roles.u.read(axis, rows)
     if any(len(values) != len(u) for values in moving.values()):
         raise InputError("x must have one row, or one for each time")
     return [
-        _sheet(row, fixed | {key: values[k] for key, values in moving.items()}, roles.u.step)
+        _time_slice(row, fixed | {key: values[k] for key, values in moving.items()}, roles.u.step)
         for k, row in enumerate(u)
     ]
 
@@ -180,7 +180,7 @@ def _finite(array: Stored, axis: int | None = None, rows: slice = slice(None)) -
     return values
 
 
-def _sheet(u: Array, places: dict[str, Array], step: float) -> Sheet:
+def _time_slice(u: Array, places: dict[str, Array], step: float) -> TimeSlice:
     x, edges, left, right = map(places.get, ("x", "edges", "left", "right"))
     if "bounds" in places and places["bounds"].shape == (len(u), 2):
         left, right = np.sort(places["bounds"]).T
@@ -196,4 +196,4 @@ def _sheet(u: Array, places: dict[str, Array], step: float) -> Sheet:
     for name, values, count in (("x", x, len(u)), ("edges", edges, len(u) + 1)):
         if values is not None and values.shape != (count,):
             raise InputError(f"{name} has the shape {values.shape}, but u has {len(u)} values")
-    return Sheet(x, edges, u, step)
+    return TimeSlice(x, edges, u, step)

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
 
 from dburgers.grading.grades import Grades
-from dburgers.grading.grid_errors import Mark
+from dburgers.grading.grid_errors import GridErrors
 from dburgers.report.plots import style
 from dburgers.report.plots.motion import outline
 from dburgers.report.plots.style import COLOURS, FLOOR, GREY, MARKERS
@@ -19,12 +19,12 @@ _NORMS = ("$L^1$", "$L^2$", r"$L^\infty$")
 @style.plot_of(Grades)
 def plot_convergence(result: Grades, ax: Axes | None = None) -> Axes:
     """Each norm of the error against the number of cells, with slopes of whole orders."""
-    marks = [mark for mark in result.marks if np.isfinite(mark.whole.size).all()]
-    style.need(marks, "a grid whose errors are numbers")
-    ax, n = style.axes(ax, "cells", "error"), np.log10([m.grid.length / m.h for m in marks])
-    curves = [(label, [m.whole for m in marks], k) for k, label in enumerate(_NORMS)]
-    if len(result.singular_points) and all(mark.smooth.size.l1 > 0 for mark in marks):
-        curves.append(("$L^1$, smooth part", [mark.smooth for mark in marks], 0))
+    measured = [graded for graded in result.marks if np.isfinite(graded.whole.size).all()]
+    style.need(measured, "a grid whose errors are numbers")
+    ax, n = style.axes(ax, "cells", "error"), np.log10([m.grid.length / m.h for m in measured])
+    curves = [(label, [m.whole for m in measured], k) for k, label in enumerate(_NORMS)]
+    if len(result.singular_points) and all(graded.smooth.size.l1 > 0 for graded in measured):
+        curves.append(("$L^1$, smooth part", [graded.smooth for graded in measured], 0))
     drawn = []
     for (label, errors, k), colour, marker in zip(curves, COLOURS, MARKERS, strict=False):
         logs = style.error_logs([error.size[k] for error in errors])
@@ -34,9 +34,13 @@ def plot_convergence(result: Grades, ax: Axes | None = None) -> Axes:
             n[is_near], logs[is_near], marker, color=colour, markersize=5, mfc=ax.get_facecolor()
         )
         drawn.append(logs)
-    floor = style.error_logs([mark.whole.floor.l1 + mark.whole.rounding.l1 for mark in marks])
+    floor = style.error_logs(
+        [graded.whole.floor.l1 + graded.whole.rounding.l1 for graded in measured]
+    )
     if floor.max() > np.min(drawn) - 2:
-        cause = "rounding" if any(mark.whole.is_rounded_off for mark in marks) else "reference"
+        cause = (
+            "rounding" if any(graded.whole.is_rounded_off for graded in measured) else "reference"
+        )
         ax.plot(n, floor, "_:", color=COLOURS[0], linewidth=1, label=f"{cause}, $L^1$")
         drawn.append(floor)
     style.decades(
@@ -70,8 +74,8 @@ def _draw_slopes(ax: Axes, result: Grades, n: Array, start: float) -> list[float
     return ends
 
 
-def _label(mark: Mark) -> str:
-    return f"{mark.cells} {'cells' if mark.grid.is_average else 'points'}"
+def _label(graded: GridErrors) -> str:
+    return f"{graded.cells} {'cells' if graded.grid.is_average else 'points'}"
 
 
 def _window(result: Grades) -> tuple[float, float]:
@@ -111,12 +115,16 @@ def plot_error_places(result: Grades, ax: Axes | None = None) -> Axes:
     """The size of the error along x, and the zones around shocks and corners."""
     ax, drawn, (low, high) = style.axes(ax, "$x$", "size of the error"), [], _window(result)
     chosen = [result.marks[k] for k in spread(len(result.marks), 5)]
-    for mark, shade in zip(chosen, np.linspace(0, 1, len(chosen)), strict=True):
-        starts = spread(mark.cells, _MOST_POINTS)  # each point shows the worst that it stands for
-        errors = np.maximum.reduceat(np.abs(mark.grid.u - mark.exact), starts)
+    for graded, shade in zip(chosen, np.linspace(0, 1, len(chosen)), strict=True):
+        starts = spread(graded.cells, _MOST_POINTS)  # each point shows the worst that it stands for
+        errors = np.maximum.reduceat(np.abs(graded.grid.u - graded.exact), starts)
         drawn.append(style.error_logs(errors))
         ax.plot(
-            mark.grid.x[starts], drawn[-1], color=style.RAMP(shade), linewidth=1, label=_label(mark)
+            graded.grid.x[starts],
+            drawn[-1],
+            color=style.RAMP(shade),
+            linewidth=1,
+            label=_label(graded),
         )
     places = np.unique(wrapped(result.singular_points, low, result.solitons.period))
     for place in places[(places >= low) & (places <= high)][:50]:

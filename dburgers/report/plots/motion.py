@@ -49,7 +49,7 @@ def draw_profile(ax: Axes, u: Wave, window: tuple[float, float], **line: Any) ->
 def profile_rows(result: Motion) -> Indices:
     """The few times of the scene at which u is drawn."""
     elapsed = np.abs(result.scene.t - result.t0)
-    end = max(result.problem.scales.first_act(result.solitons), np.sort(elapsed)[:5].max())
+    end = max(result.problem.scales.profile_span(result.solitons), np.sort(elapsed)[:5].max())
     rows = np.flatnonzero(elapsed <= end)
     is_jagged = result.solitons.equation.shape == "peaked" and len(result.solitons) > MOST_LINES
     return rows[spread(len(rows), 2 if is_jagged and not result.solitons.sampling else 5)]
@@ -138,7 +138,7 @@ def plot_world_lines(result: Motion, ax: Axes | None = None) -> Axes:
         rows = style.in_order(path.t)
         rows = rows[(path.t[rows] >= scene.t[0]) & (path.t[rows] <= scene.t[-1])]
         rows = rows[spread(len(rows), 21)]
-        columns = result.problem.scales.staged(path.x.shape[1])[shown]
+        columns = result.problem.scales.drawn_columns(path.x.shape[1])[shown]
         x = (wrapped(path.x[np.ix_(rows, columns)], low, path.period) - centre) / unit
         limits = ax.get_xlim()
         ax.plot(

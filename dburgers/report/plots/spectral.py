@@ -11,7 +11,7 @@ from dburgers.errors import PrecisionError
 from dburgers.report.plots import style
 from dburgers.report.plots.style import COLOURS, GREY, LN10, MARKERS
 from dburgers.runs.result import Result
-from dburgers.runs.spectral_history import Tracks
+from dburgers.runs.spectral_history import SpectralHistory
 from dburgers.spectral.eigenfunctions import enclose_eigenfunction
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.values.arrays import Array, Indices, spread
@@ -31,7 +31,7 @@ def shown_modes(spectrum: Spectrum) -> Indices:
     return np.unique(np.geomspace(1, len(spectrum), 20).round().astype(int)) - 1
 
 
-def _tracks(result: Result) -> Tracks:
+def _tracks(result: Result) -> SpectralHistory:
     style.need(result.tracks, "the spectral checks")
     assert result.tracks is not None
     return result.tracks

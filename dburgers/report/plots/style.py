@@ -21,7 +21,7 @@ from numpy.typing import ArrayLike
 
 from dburgers.errors import InputError
 from dburgers.report.plots.canvas import OwnFigure, own_style
-from dburgers.runs.motion import Glimpse, Motion
+from dburgers.runs.motion import BareMotion, Motion
 from dburgers.runs.result import Result
 from dburgers.runtime import locks
 from dburgers.trajectory import Trajectory
@@ -110,7 +110,7 @@ def need(condition: object, what: str) -> None:
 def read_subject(value: object, kind: type[Subject]) -> Subject:
     """`value` as the `kind` that a picture needs. A bare trajectory is a Motion too."""
     if kind is Motion and isinstance(value, Trajectory):
-        value = Glimpse(value)
+        value = BareMotion(value)
     elif kind is Motion and not isinstance(value, Motion):
         raise InputError(f"result: expected a Result object or a Trajectory, got {shown(value)}")
     elif kind is Result and isinstance(value, Trajectory):

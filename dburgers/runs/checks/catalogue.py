@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 from dburgers.inputs.config import as_yaml
 from dburgers.runs.checks import agreement, conservation, hopf_lax, isospectral, speeds, weak_form
-from dburgers.runs.checks.checker import Audit
+from dburgers.runs.checks.checker import Checker
 from dburgers.runs.resampling import later_error
 from dburgers.runs.result import Result, versions
-from dburgers.runs.scene import stage
+from dburgers.runs.scene import make_scene
 
-CHECKS: dict[str, Callable[[Audit], None]] = {
+CHECKS: dict[str, Callable[[Checker], None]] = {
     "solvers": agreement.check_pairs,
     "collision times": agreement.check_collision_times,
     "laws": conservation.check_laws,
@@ -23,23 +23,25 @@ CHECKS: dict[str, Callable[[Audit], None]] = {
 }
 
 
-def conclude(audit: Audit) -> Result:
-    for name in audit.problem.checks:
-        CHECKS[name](audit)
-    assert audit.history is not None
+def conclude(checker: Checker) -> Result:
+    for name in checker.problem.checks:
+        CHECKS[name](checker)
+    assert checker.history is not None
     return Result(
-        checks=tuple(audit.checks),
-        skipped=tuple(audit.skipped),
-        name=audit.config.name,
-        config=as_yaml(audit.config.resolved()),
-        tolerance=audit.config.tolerance,
-        solitons=audit.solitons,
-        paths={method: audit.paths[method] for method in audit.methods if method in audit.paths},
-        errors=audit.errors,
-        invariants=audit.history,
-        spectrum=audit.spectrum,
-        tracks=audit.tracks,
-        scene=stage(audit.solitons, audit.exact, audit.config.dissipation),
+        checks=tuple(checker.checks),
+        skipped=tuple(checker.skipped),
+        name=checker.config.name,
+        config=as_yaml(checker.config.resolved()),
+        tolerance=checker.config.tolerance,
+        solitons=checker.solitons,
+        paths={
+            method: checker.paths[method] for method in checker.methods if method in checker.paths
+        },
+        errors=checker.errors,
+        invariants=checker.history,
+        spectrum=checker.spectrum,
+        tracks=checker.tracks,
+        scene=make_scene(checker.solitons, checker.exact, checker.config.dissipation),
         versions=versions(),
-        later_error=later_error(audit.solitons, audit.exact),
+        later_error=later_error(checker.solitons, checker.exact),
     )

@@ -8,9 +8,9 @@ import numpy as np
 from dburgers.dynamics.problems import METHODS, problem_of
 from dburgers.errors import InputError, PrecisionError
 from dburgers.inputs.config import Config
-from dburgers.runs.checks.conditioning import Yardstick
+from dburgers.runs.checks.conditioning import ErrorMeter
 from dburgers.runs.history import History
-from dburgers.runs.spectral_history import Tracks
+from dburgers.runs.spectral_history import SpectralHistory
 from dburgers.runtime.locks import cached_property
 from dburgers.spectral.forward import spectrum_for_motion
 from dburgers.spectral.spectrum import Spectrum
@@ -19,7 +19,7 @@ from dburgers.values.arrays import Array, Mask
 from dburgers.verdict import Check, Skipped
 
 
-class Audit:
+class Checker:
     """Collects trajectories, then checks on them. The numerical one, `tested`, is under test."""
 
     def __init__(self, config: Config, tested: str) -> None:
@@ -39,7 +39,7 @@ class Audit:
         self.errors: dict[str, Array] = {}
         self.spectrum: Spectrum | None = None
         self.history: History | None = None
-        self.tracks: Tracks | None = None
+        self.tracks: SpectralHistory | None = None
         self.blurred: Mask = np.zeros(1, dtype=bool)  # times at which rounding has spoilt a gap
 
     @property
@@ -51,8 +51,8 @@ class Audit:
         return self.paths[self.reference]
 
     @cached_property
-    def yardstick(self) -> Yardstick:
-        return Yardstick(self.config, self.reference, self.exact, is_summed=self.tested == "file")
+    def meter(self) -> ErrorMeter:
+        return ErrorMeter(self.config, self.reference, self.exact, is_summed=self.tested == "file")
 
     @property
     def methods(self) -> list[str]:

@@ -25,7 +25,7 @@ _SHARE_OF_TOLERANCE = 0.01
 _MOST_NUDGES = 8
 
 
-class Yardstick:
+class ErrorMeter:
     """Measures trajectories against the exact one. `is_summed`: their u is summed from masses."""
 
     def __init__(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dburgers.dynamics.laws import relative
-from dburgers.runs.checks.checker import Audit
+from dburgers.runs.checks.checker import Checker
 from dburgers.runs.checks.distance import blur
 from dburgers.runs.history import conserving, track_invariants
 from dburgers.trajectory import Trajectory
@@ -12,80 +12,80 @@ from dburgers.values.arrays import Array, Mask
 _MOST_STORED_M_K = 10_000_000
 
 
-def check_laws(audit: Audit) -> None:
+def check_laws(checker: Checker) -> None:
     """Along the solution under test; without one, the reference is still worth testing."""
-    method = audit.tested if audit.tested in audit.paths else audit.reference
-    solitons, path, note = audit.solitons, audit.paths[method], f"along {method}"
-    conserved = conserving(solitons, audit.exact, path)
-    smooth = conserved & ~audit.blurred
+    method = checker.tested if checker.tested in checker.paths else checker.reference
+    solitons, path, note = checker.solitons, checker.paths[method], f"along {method}"
+    conserved = conserving(solitons, checker.exact, path)
+    smooth = conserved & ~checker.blurred
     if path.t.any() and not path.t[smooth].any():
         smooth[:] = False  # t = 0 alone would compare the initial data with themselves
-    budget = audit.config.limits.invariant_terms // (len(solitons) * (int(smooth.sum()) + 1))
-    has_M_k = audit.problem.has_M_k
+    budget = checker.config.limits.invariant_terms // (len(solitons) * (int(smooth.sum()) + 1))
+    has_M_k = checker.problem.has_M_k
     count = min(len(solitons), budget, _MOST_STORED_M_K // len(path.t)) * (has_M_k and smooth.any())
-    audit.history = track_invariants(solitons, path, audit.exact.collisions, int(count), smooth)
-    for law in audit.problem.laws:
+    checker.history = track_invariants(solitons, path, checker.exact.collisions, int(count), smooth)
+    for law in checker.problem.laws:
         if law.needs_energy and path.energy is None:
-            audit.skip(f"drift of {law.name}", "a file does not give it")
-        elif law.needs_no_loss and audit.config.dissipation and audit.exact.collisions:
-            audit.skip(f"drift of {law.name}", "dissipation changes it")
+            checker.skip(f"drift of {law.name}", "a file does not give it")
+        elif law.needs_no_loss and checker.config.dissipation and checker.exact.collisions:
+            checker.skip(f"drift of {law.name}", "dissipation changes it")
         else:
-            audit.judge(f"drift of {law.name}", audit.history.reading(law).drift, path.t, note)
+            checker.judge(f"drift of {law.name}", checker.history.reading(law).drift, path.t, note)
     if has_M_k:
-        _judge_M_k(audit, path, conserved, smooth, budget, note)
+        _judge_M_k(checker, path, conserved, smooth, budget, note)
 
 
 def _judge_M_k(
-    audit: Audit, path: Trajectory, conserved: Mask, smooth: Mask, budget: int, note: str
+    checker: Checker, path: Trajectory, conserved: Mask, smooth: Mask, budget: int, note: str
 ) -> None:
-    assert audit.history is not None
-    equation, n = audit.solitons.equation, len(audit.solitons)
-    drift, is_blurred = audit.history.per_degree(equation.b), (conserved & audit.blurred).any()
+    assert checker.history is not None
+    equation, n = checker.solitons.equation, len(checker.solitons)
+    drift, is_blurred = checker.history.per_degree(equation.b), (conserved & checker.blurred).any()
     count, end = drift.shape[1], "shock" if equation.has_shocks else "collision"
     if count:
         note += f", k ≤ {count}, per degree"
         if not conserved.all():
             note += (
                 ", but for instants of collision"
-                if audit.exact.is_reversible
+                if checker.exact.is_reversible
                 else f", until the first {end}"
             )
         note += ", where x resolves the gaps" * bool(is_blurred)
-        audit.judge("drift of M_k", drift[smooth].max(axis=1), path.t[smooth], note)
+        checker.judge("drift of M_k", drift[smooth].max(axis=1), path.t[smooth], note)
     if not smooth.any():
         obstacles = "shocks and fans" if equation.has_shocks else "collisions"
         lost = ", with gaps that x resolves" * bool(is_blurred)
-        audit.skip("drift of M_k", f"no time but t = 0 is free of {obstacles}{lost}")
+        checker.skip("drift of M_k", f"no time but t = 0 is free of {obstacles}{lost}")
     elif count < n:
         cause = "limits.invariant_terms allows" if count == budget else "a result stores"
         reason = f"all M_k take n² × times = {n * n * len(path.t):.2g} terms, more than {cause}"
-        audit.skip(f"drift of M_k for k > {count}", reason)
+        checker.skip(f"drift of M_k for k > {count}", reason)
 
 
-def check_entropy(audit: Audit) -> None:
-    if not (audit.exact.t > 0).any():
-        return audit.skip("entropy condition", "it applies to t > 0 only")
+def check_entropy(checker: Checker) -> None:
+    if not (checker.exact.t > 0).any():
+        return checker.skip("entropy condition", "it applies to t > 0 only")
     with np.errstate(invalid="ignore"):
         found = [
-            _entropy_violation(audit, path, audit.yardstick.rounding * (path is not audit.exact))
-            for path in audit.paths.values()
+            _entropy_violation(checker, path, checker.meter.rounding * (path is not checker.exact))
+            for path in checker.paths.values()
         ]
-    audit.judge("entropy condition", np.max(found, axis=0), audit.exact.t)
+    checker.judge("entropy condition", np.max(found, axis=0), checker.exact.t)
 
 
-def check_jumps(audit: Audit) -> None:
+def check_jumps(checker: Checker) -> None:
     """The entropy condition of shockpeakons: for t > 0 no jump is upward."""
-    t = audit.exact.t
+    t = checker.exact.t
     if not (t > 0).any():
-        return audit.skip("entropy condition", "it applies to t > 0 only")
-    rises = np.max([-2 * path.s.min(axis=1, initial=0) for path in audit.paths.values()], axis=0)
-    errors = relative(rises, audit.problem.scales.speed(audit.solitons, t))
-    audit.judge("entropy condition", errors[t > 0], t[t > 0])
+        return checker.skip("entropy condition", "it applies to t > 0 only")
+    rises = np.max([-2 * path.s.min(axis=1, initial=0) for path in checker.paths.values()], axis=0)
+    errors = relative(rises, checker.problem.scales.speed(checker.solitons, t))
+    checker.judge("entropy condition", errors[t > 0], t[t > 0])
 
 
-def _entropy_violation(audit: Audit, path: Trajectory, rounding: float) -> Array:
+def _entropy_violation(checker: Checker, path: Trajectory, rounding: float) -> Array:
     """For t > 0 no jump is upward, and no slope is above that of a fan, M coth Mt (Oleinik)."""
-    found, speeds = np.zeros(len(path.t)), audit.problem.scales.speed(audit.solitons, path.t)
+    found, speeds = np.zeros(len(path.t)), checker.problem.scales.speed(checker.solitons, path.t)
     for row in np.flatnonzero(path.t > 0).tolist():
         if not np.isfinite(path.x[row]).all():
             found[row] = np.nan

@@ -9,7 +9,7 @@ import numpy as np
 from dburgers.dynamics.laws import log_distance, relative
 from dburgers.dynamics.problems import problem_of
 from dburgers.runs.history import blocks
-from dburgers.shapes.linear import Profile
+from dburgers.shapes.linear import LinearWave
 from dburgers.shapes.wave import alone, wave_of
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
@@ -97,14 +97,14 @@ def _energy(pair: _Pair) -> Array:
     return relative(np.where(jumps, 0 * error, error), scale)
 
 
-def probes(u: Profile, length: float) -> tuple[Array, Array]:
+def probes(u: LinearWave, length: float) -> tuple[Array, Array]:
     """The middle and the width of each piece, with the outer two cut to about `length`."""
     margin = length + 1e-3 * np.abs(u.x[[0, -1]])
     edges = np.concatenate([u.x[:1] - margin[0], u.x, u.x[-1:] + margin[1]])
     return (edges[1:] + edges[:-1]) / 2, np.diff(edges)
 
 
-def bounded_end(u: Profile, Mt: float) -> float:
+def bounded_end(u: LinearWave, Mt: float) -> float:
     """The position of the end soliton that does not run away."""
     return float(u.x[0 if Mt >= 0 else -1])
 

@@ -7,12 +7,12 @@ import numpy as np
 from dburgers.dynamics.laws import relative
 from dburgers.dynamics.linear.scales import SIGNED
 from dburgers.dynamics.linear.shocks.hopf_lax import HopfLax
-from dburgers.runs.checks.checker import Audit, at_times
+from dburgers.runs.checks.checker import Checker, at_times
 from dburgers.runs.checks.distance import bounded_end, probes
 from dburgers.runs.result_data import HOPF_LAX
 from dburgers.runs.spectral_history import spread_rows
 from dburgers.runtime.progress import steps
-from dburgers.shapes.linear import Profile
+from dburgers.shapes.linear import LinearWave
 from dburgers.shapes.wave import alone
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
@@ -24,21 +24,23 @@ _GRID = np.linspace(-1.37, 1.61, 12)  # in lengths; uneven ends keep it off symm
 _PLACING = 2.5e-13  # how well the exact solver places a soliton, against the way from x_1(0)
 
 
-def check_hopf_lax(audit: Audit) -> None:
+def check_hopf_lax(checker: Checker) -> None:
     """Test the exact solver, and where it is in dispute, say which side is off."""
-    exact, tested = audit.exact, audit.paths.get(audit.tested)
+    exact, tested = checker.exact, checker.paths.get(checker.tested)
     if not exact.t.any():
-        return audit.skip(HOPF_LAX, "there is no time but the start")
+        return checker.skip(HOPF_LAX, "there is no time but the start")
     rows = spread_rows(exact.t, _TIMES)
     if tested:  # an excuse holds only if the exact solver is right there
-        rows = np.union1d(rows, [audit.yardstick.widest_row(tested)])
-    witness = _Witness(audit.solitons, exact.t, rows)
+        rows = np.union1d(rows, [checker.meter.widest_row(tested)])
+    witness = _Witness(checker.solitons, exact.t, rows)
     errors = witness.errors(exact)
-    audit.judge(HOPF_LAX, errors, exact.t[rows], f"u and its cell averages, {at_times(len(rows))}")
-    for k, check in enumerate(audit.checks):
-        if tested and check.name == f"{audit.tested} vs {audit.reference}" and not check.passed:
-            sides = {audit.tested: witness.errors(tested).max(), audit.reference: errors.max()}
-            audit.checks[k] = replace(
+    checker.judge(
+        HOPF_LAX, errors, exact.t[rows], f"u and its cell averages, {at_times(len(rows))}"
+    )
+    for k, check in enumerate(checker.checks):
+        if tested and check.name == f"{checker.tested} vs {checker.reference}" and not check.passed:
+            sides = {checker.tested: witness.errors(tested).max(), checker.reference: errors.max()}
+            checker.checks[k] = replace(
                 check, note=f"{check.note}; {_ruling(sides, check.tolerance)}"
             )
 
@@ -84,7 +86,7 @@ class _Witness:
         return float(np.concatenate([pointwise, on_average]).max())
 
 
-def _beyond_slack(u: Profile, points: Array, slack: Array, truth: Array) -> Array:
+def _beyond_slack(u: LinearWave, points: Array, slack: Array, truth: Array) -> Array:
     """The error of u, less what u changes by when a point shifts within the rounding of x."""
     values = u(points)
     change = np.maximum(np.abs(u(points - slack) - values), np.abs(u(points + slack) - values))

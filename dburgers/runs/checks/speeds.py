@@ -7,7 +7,7 @@ squares is the energy. They are found here by LAPACK, so the string plays no par
 import numpy as np
 
 from dburgers.dynamics.laws import relative
-from dburgers.runs.checks.checker import Audit, at_times
+from dburgers.runs.checks.checker import Checker, at_times
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.values.arrays import Array, spread
 
@@ -16,85 +16,85 @@ _MOST_TIMES, _MOST_COLLISIONS = 41, 100
 _NEAR = 1e-4  # times the speed; nearer to a collision, the masses hold too few digits of the speeds
 
 
-def check_speeds(audit: Audit) -> None:
-    names = [CONSTANT, LOSS] if audit.config.dissipation else [CONSTANT]
-    if any([audit.skips(name, audit.tested) for name in names]):  # noqa: C419
+def check_speeds(checker: Checker) -> None:
+    names = [CONSTANT, LOSS] if checker.config.dissipation else [CONSTANT]
+    if any([checker.skips(name, checker.tested) for name in names]):  # noqa: C419
         return
     path, speed = (
-        audit.paths[audit.tested],
-        audit.problem.scales.speed(audit.solitons, np.zeros(1))[0],
+        checker.paths[checker.tested],
+        checker.problem.scales.speed(checker.solitons, np.zeros(1))[0],
     )
-    if audit.config.dissipation and audit.tested == "ode" and path.collisions:
-        return _check_each_collision(audit, path, speed)
-    if audit.config.dissipation:
-        audit.skip(
+    if checker.config.dissipation and checker.tested == "ode" and path.collisions:
+        return _check_each_collision(checker, path, speed)
+    if checker.config.dissipation:
+        checker.skip(
             LOSS,
             "there is no collision"
-            if audit.tested == "ode"
+            if checker.tested == "ode"
             else "a file does not list its collisions",
         )
-    losses = [c.t for c in audit.exact.collisions] if audit.config.dissipation else []
-    is_near = np.abs(path.m).max(axis=1) > max(speed / _NEAR, np.abs(audit.solitons.m).max())
+    losses = [c.t for c in checker.exact.collisions] if checker.config.dissipation else []
+    is_near = np.abs(path.m).max(axis=1) > max(speed / _NEAR, np.abs(checker.solitons.m).max())
     rows = np.flatnonzero(
         ~is_near  # a NaN is not near, and so it is judged
         & path.alive.all(axis=1)
         & (path.t < min(losses, default=np.inf))
         & (path.t != 0)
-        & ~audit.blurred
+        & ~checker.blurred
     )
     if not len(rows):
-        return audit.skip(CONSTANT, "no time but t = 0 is clear of the collisions")
+        return checker.skip(CONSTANT, "no time but t = 0 is clear of the collisions")
     rows, start = (
-        rows[spread(len(rows), _affordable(audit, _MOST_TIMES))],
-        _speeds(audit.solitons.gaps, audit.solitons.m),
+        rows[spread(len(rows), _affordable(checker, _MOST_TIMES))],
+        _speeds(checker.solitons.gaps, checker.solitons.m),
     )
     errors = [
-        _difference(_speeds_at(path, row), start, speed + _NEAR * np.abs(audit.solitons.m).max())
+        _difference(_speeds_at(path, row), start, speed + _NEAR * np.abs(checker.solitons.m).max())
         for row in rows
     ]
-    audit.judge(CONSTANT, np.array(errors), path.t[rows], f"as speeds, {at_times(len(rows))}")
+    checker.judge(CONSTANT, np.array(errors), path.t[rows], f"as speeds, {at_times(len(rows))}")
 
 
-def _affordable(audit: Audit, count: int) -> int:
+def _affordable(checker: Checker, count: int) -> int:
     """Each set of speeds costs O(n³)."""
-    return min(count, max(5, int(5e9 / len(audit.solitons) ** 3)))
+    return min(count, max(5, int(5e9 / len(checker.solitons) ** 3)))
 
 
-def _check_each_collision(audit: Audit, path: Trajectory, speed: float) -> None:
+def _check_each_collision(checker: Checker, path: Trajectory, speed: float) -> None:
     """The same steps again give the state at each collision, and twice between each two."""
     groups = _simultaneous(path.collisions)
     edges = np.array([0, *(group[0].t for group in groups), max(path.t.max(), groups[-1][0].t)])
     is_long = np.diff(edges) * speed > 10 * _NEAR
     thirds = edges[:-1, None] + np.diff(edges)[:, None] * [1 / 3, 2 / 3]
     t = np.concatenate([thirds.ravel(), edges[1:-1], [0], path.t])
-    again = audit.problem.solvers["ode"](audit.solitons, t, audit.config.solving)
+    again = checker.problem.solvers["ode"](checker.solitons, t, checker.config.solving)
     long = np.flatnonzero(is_long)
-    long = long[spread(len(long), _affordable(audit, _MOST_COLLISIONS))]
+    long = long[spread(len(long), _affordable(checker, _MOST_COLLISIONS))]
     if len(long):
         starts = [2 * k if k else 3 * len(groups) + 2 for k in long]
         errors = [
             _difference(_speeds_at(again, 2 * k + 1), _speeds_at(again, row), speed)
             for k, row in zip(long, starts, strict=True)
         ]
-        audit.judge(
+        checker.judge(
             CONSTANT,
             np.array(errors),
             thirds[long, 1],
             f"as speeds, in {len(long)} of the spells between collisions",
         )
     else:
-        audit.skip(CONSTANT, "no time is clear of the collisions")
+        checker.skip(CONSTANT, "no time is clear of the collisions")
     clear = np.flatnonzero(is_long[:-1] & is_long[1:])
     if not len(clear):
-        return audit.skip(LOSS, "no collision is clear of the others and of the last time")
-    clear, errors = clear[spread(len(clear), _affordable(audit, _MOST_COLLISIONS))], []
+        return checker.skip(LOSS, "no collision is clear of the others and of the last time")
+    clear, errors = clear[spread(len(clear), _affordable(checker, _MOST_COLLISIONS))], []
     for k in clear:
         before, after = ((_speeds_at(again, row) ** 2).sum() for row in (2 * k + 1, 2 * k + 2))
         gathered = before - _energy_beside(again, thirds.size + k, groups[k])
         errors.append(
-            abs(before - after - audit.config.dissipation * gathered) / (before + speed**2)
+            abs(before - after - checker.config.dissipation * gathered) / (before + speed**2)
         )
-    audit.judge(
+    checker.judge(
         LOSS,
         np.array(errors),
         edges[clear + 1],

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from dburgers.dynamics.laws import relative
-from dburgers.runs.checks.checker import Audit
+from dburgers.runs.checks.checker import Checker
 from dburgers.runtime.progress import steps
 from dburgers.shapes.peaked import all_gaps
 from dburgers.trajectory import Trajectory
@@ -31,22 +31,25 @@ _FAINT = 1e-5  # of the masses; where they cancel to a smaller u, it is mostly r
 _NEAR = 1e-3  # over the speed; so near a collision, float64 holds too few digits of ∫ u_x² dx
 
 
-def check_weak_form(audit: Audit) -> None:
+def check_weak_form(checker: Checker) -> None:
     """A file gives u at its own times only, so for a file this tests the reference."""
-    solitons, exact = audit.solitons, audit.exact
-    if audit.reference != "second":  # the spectral solution is a witness already
+    solitons, exact = checker.solitons, checker.exact
+    if checker.reference != "second":  # the spectral solution is a witness already
         return None
-    if audit.skips(NAME, "ode"):
+    if checker.skips(NAME, "ode"):
         return None
-    method, k = "ode" if audit.tested == "ode" else audit.reference, _wave_numbers(solitons.period)
-    low, high = _stretches(audit, method, k.max())
+    method, k = (
+        "ode" if checker.tested == "ode" else checker.reference,
+        _wave_numbers(solitons.period),
+    )
+    low, high = _stretches(checker, method, k.max())
     if not len(low):
-        return audit.skip(NAME, "there is no time but the start")
+        return checker.skip(NAME, "there is no time but the start")
     nodes = np.concatenate([[-1, 1], _COARSE[0], _FINE[0]])
     t = np.clip((low + high) / 2 + (high - low) / 2 * nodes[:, None], low, high)
     t[0], t[1] = low, high
     ends = low[:0] if solitons.period else exact.t[[exact.t.argmin(), exact.t.argmax()]]
-    path = audit.problem.solvers[method](solitons, np.append(t.T, ends), audit.config.solving)
+    path = checker.problem.solvers[method](solitons, np.append(t.T, ends), checker.config.solving)
     least = _FAINT * np.abs(solitons.m).max() * min(1, solitons.period or 1)
     errors = [
         _residual(path.take(slice(j * len(nodes), (j + 1) * len(nodes))), k, least)
@@ -54,7 +57,7 @@ def check_weak_form(audit: Audit) -> None:
     ]
     note = f"over {len(low)} stretches of time, at {len(k)} wave numbers"
     name = NAME if method == "ode" else "the reference vs the weak form"
-    return audit.judge(name, np.array(errors), high, note)
+    return checker.judge(name, np.array(errors), high, note)
 
 
 def _wave_numbers(period: float | None) -> Array:
@@ -63,13 +66,13 @@ def _wave_numbers(period: float | None) -> Array:
     return np.maximum(np.rint(_WAVE_NUMBERS * period / (2 * np.pi)), [1, 2, 3]) * 2 * np.pi / period
 
 
-def _stretches(audit: Audit, method: str, k: float) -> tuple[Array, Array]:
+def _stretches(checker: Checker, method: str, k: float) -> tuple[Array, Array]:
     """The start and the end of each. Half of them end or begin at a collision."""
-    solitons, t = audit.solitons, audit.exact.t
-    speed = audit.problem.scales.speed(solitons, t)[0] or 1.0
+    solitons, t = checker.solitons, checker.exact.t
+    speed = checker.problem.scales.speed(solitons, t)[0] or 1.0
     oldest = _OLDEST / speed if solitons.period else np.inf
     first, last = max(min(t.min(), 0), -oldest), min(max(t.max(), 0), oldest)
-    collisions = np.clip([c.t for c in audit.paths[method].collisions], first, last)
+    collisions = np.clip([c.t for c in checker.paths[method].collisions], first, last)
     events = np.unique([first, 0, last, *collisions])
     count = int(np.clip(_MOST_VALUES / (18 * len(solitons)), 1, _MOST_STRETCHES))
     chosen = events[spread(len(events), count // 4)] if count >= 8 else events[:0]

@@ -19,28 +19,30 @@ from dburgers.dynamics.colliding import CollisionLog, Snapshots
 from dburgers.dynamics.integrator import Integrator
 from dburgers.dynamics.linear.frame import Frame, Pieces, masses_between
 from dburgers.dynamics.linear.laws import energy
-from dburgers.dynamics.segments import CLOSED, march, record
+from dburgers.dynamics.segments import CLOSED, integrate_segments, record
 from dburgers.dynamics.settings import Settings
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array, Indices, Mask, sums_from_left, sums_from_right
 
-_LONGEST_LEG = 8.0  # in units of 1/M; new units for each leg keep the error relative
+_LONGEST_SEGMENT = 8.0  # in units of 1/M; new units for each segment keep the error relative
 
 
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
     integrate = Integrator(settings.ode)
 
     def solver(pieces: Pieces, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
-        return march(_Leg.first(pieces, settings.dissipation), times, log, integrate)
+        return integrate_segments(
+            _Segment.first(pieces, settings.dissipation), times, log, integrate
+        )
 
     path = colliding.follow(solitons, t, Frame, solver, energy(solitons)[0], settings.dissipation)
     return replace(path, evaluations=integrate.evaluations)
 
 
 @dataclass(frozen=True)
-class _Leg:
+class _Segment:
     """The unknowns are the rows q, A and B, and the change in x_1, each in a unit of its own."""
 
     pieces: Pieces
@@ -51,7 +53,7 @@ class _Leg:
     x: float
 
     @classmethod
-    def first(cls, pieces: Pieces, dissipation: float) -> "_Leg":
+    def first(cls, pieces: Pieces, dissipation: float) -> "_Segment":
         exact = pieces.length, pieces.L, [pieces.M - L for L in pieces.L]
         l, L, R = (np.array(list(map(to_float, values[1:-1]))) for values in exact)
         q = np.sqrt(l)
@@ -66,7 +68,7 @@ class _Leg:
     @property
     def span(self) -> float:
         return min(
-            9 * self.t + 1, _LONGEST_LEG / self._outer_slope if self._outer_slope else np.inf
+            9 * self.t + 1, _LONGEST_SEGMENT / self._outer_slope if self._outer_slope else np.inf
         )
 
     @cached_property
@@ -119,7 +121,7 @@ class _Leg:
             np.array([-4 * (A * kept) @ B]),
         )
 
-    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> "_Leg":
+    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> "_Segment":
         state, alpha = self._state(y), self.dissipation
         record(
             log, t, self._positions(y, t), self.columns, closed, -4 * alpha * state[1] * state[2]

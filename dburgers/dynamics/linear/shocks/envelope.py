@@ -50,8 +50,8 @@ class _Frame:
     def scaled(self, times: Array) -> Array:
         return times
 
-    def restore(self, shots: Snapshots) -> Snapshots:
-        return shots._replace(m=self.direction * shots.m, u=self.direction * shots.u)
+    def restore(self, snapshots: Snapshots) -> Snapshots:
+        return snapshots._replace(m=self.direction * snapshots.m, u=self.direction * snapshots.u)
 
     def restore_collision(self, event: Collision, columns: int) -> Collision:
         return event

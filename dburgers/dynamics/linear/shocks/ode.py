@@ -24,7 +24,7 @@ from dburgers.dynamics import colliding
 from dburgers.dynamics.colliding import CollisionLog, Snapshots
 from dburgers.dynamics.integrator import Integrator
 from dburgers.dynamics.linear.frame import Frame, Pieces, masses_between
-from dburgers.dynamics.segments import CLOSED, march, record
+from dburgers.dynamics.segments import CLOSED, integrate_segments, record
 from dburgers.dynamics.settings import Settings
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
@@ -32,14 +32,14 @@ from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array, Indices, Mask, sums_from_left, sums_from_right
 
 # In units of 1/M. While a piece is being eaten up, restarts keep its digits as it shrinks.
-_SHORTEST_LEG = 2.0
+_SHORTEST_SEGMENT = 2.0
 
 
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
     integrate = Integrator(settings.ode)
 
     def solver(pieces: Pieces, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
-        return march(_first_leg(pieces), times, log, integrate)
+        return integrate_segments(_first_segment(pieces), times, log, integrate)
 
     return replace(colliding.follow(solitons, t, Frame, solver), evaluations=integrate.evaluations)
 
@@ -55,7 +55,7 @@ class _State(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Leg:
+class _Segment:
     """The state at a restart, at the time `t`, and the unknowns from there on.
 
     They are the changes in log L, log R, the log of each stretch and log s; F; the share of each
@@ -67,7 +67,7 @@ class _Leg:
     initial: _State
     t: float
     x: float
-    span: float  # the time for which this leg is meant
+    span: float  # the time for which this segment is meant
 
     @cached_property
     def _singular(self) -> Mask:
@@ -142,7 +142,7 @@ class _Leg:
         first = self.x + self.reach * y[-1] + to_float(self.pieces.background) * t
         return Snapshots(np.diff(self.columns), first + sums_from_left(gaps), m, s, u, gaps)
 
-    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> "_Leg":
+    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> "_Segment":
         """Closed pieces go, and their fall joins the shock that is left."""
         record(log, t, self.snapshot(y, t).x, self.columns, closed, np.zeros(len(closed)))
         F, L, R, length, s = self.state(y)
@@ -152,7 +152,7 @@ class _Leg:
         gaps, F = (length * F[1:-1])[~closed], F[keep]
         state = _State(F / F, L[keep] / F, R[keep] / F, gaps, s)
         longest = 2 * self.span if self.shares(y).min(initial=1) > 0.5 else 0
-        return _Leg(
+        return _Segment(
             self.columns[keep],
             self.pieces,
             state,
@@ -163,13 +163,13 @@ class _Leg:
 
 
 def _span(state: _State, t: float, longest: float) -> float:
-    """A leg takes the time tenfold at most, and lasts 2/M unless the one before was calm."""
+    """A segment takes the time tenfold at most, and lasts 2/M unless the one before was calm."""
     outer = float(state.R[0])
-    return min(9 * t + 10, max(longest, _SHORTEST_LEG / outer) if outer else np.inf)
+    return min(9 * t + 10, max(longest, _SHORTEST_SEGMENT / outer) if outer else np.inf)
 
 
-def _first_leg(pieces: Pieces) -> _Leg:
+def _first_segment(pieces: Pieces) -> _Segment:
     R = [pieces.M * F - L for F, L in zip(pieces.F, pieces.L, strict=True)]
     exact = pieces.F, pieces.L, R, pieces.length[1:-1], pieces.s
     state = _State(*(np.array(list(map(to_float, values))) for values in exact))
-    return _Leg(np.arange(len(R)), pieces, state, 0.0, 0.0, _span(state, 0, 0))
+    return _Segment(np.arange(len(R)), pieces, state, 0.0, 0.0, _span(state, 0, 0))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dburgers.dynamics.colliding import Snapshots
-from dburgers.dynamics.peaked.frame import Train
+from dburgers.dynamics.peaked.frame import ScaledPeakons
 from dburgers.values.arrays import Array, Indices, Mask
 
 
@@ -32,15 +32,15 @@ class State(NamedTuple):
 
 
 class Markers:
-    def __init__(self, train: Train) -> None:
-        real = train.m != 0
+    def __init__(self, peakons: ScaledPeakons) -> None:
+        real = peakons.m != 0
         self.count = len(real)
         self.real: Indices = np.flatnonzero(real)
         self._columns = np.flatnonzero(~real)
         self._homes = np.searchsorted(self.real, self._columns)
         ends = np.array([-1, *self.real, -1])
         sides = zip(ends[self._homes], self._columns.tolist(), ends[self._homes + 1], strict=True)
-        self._logs = np.array([_log_ratio(train.gaps, *columns) for columns in sides])
+        self._logs = np.array([_log_ratio(peakons.gaps, *columns) for columns in sides])
 
     def snapshot(self, state: State) -> Snapshots:
         x, m, u, gaps = (

@@ -18,12 +18,12 @@ import numpy as np
 from dburgers.dynamics import colliding
 from dburgers.dynamics.colliding import CollisionLog, Snapshots
 from dburgers.dynamics.integrator import Integrator
-from dburgers.dynamics.peaked.frame import Frame, Train
+from dburgers.dynamics.peaked.frame import Frame, ScaledPeakons
 from dburgers.dynamics.peaked.laws import energy
-from dburgers.dynamics.peaked.particle_segments import Course
+from dburgers.dynamics.peaked.particle_segments import SegmentRules
 from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.rates import Floats, Rates, bound, is_long, spread
-from dburgers.dynamics.segments import CLOSED, Leg, march
+from dburgers.dynamics.segments import CLOSED, Segment, integrate_segments
 from dburgers.dynamics.settings import Settings
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
@@ -35,10 +35,10 @@ _SPAN = 2.0  # over the speed; within it, an error in a small mass grows at most
 
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
     integrate, alpha = Integrator(settings.ode), settings.dissipation
-    course = Course(2, is_long(solitons, t), _steep_leg, alpha)
+    rules = SegmentRules(2, is_long(solitons, t), _steep_segment, alpha)
 
-    def solver(train: Train, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
-        return march(course.leg(train.pieces(), 0.0), times, log, integrate)
+    def solver(peakons: ScaledPeakons, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
+        return integrate_segments(rules.segment(peakons.pieces(), 0.0), times, log, integrate)
 
     path = colliding.follow(solitons, t, Frame, solver, energy(solitons)[0], alpha)
     return replace(path, evaluations=integrate.evaluations)
@@ -78,17 +78,17 @@ def _xi(gaps: Array) -> Array:
     return np.sqrt(np.tanh(gaps / 2))
 
 
-def _steep_leg(course: Course, pieces: Pieces, t: float) -> Leg:
+def _steep_segment(rules: SegmentRules, pieces: Pieces, t: float) -> Segment:
     if (pieces.stretch == 1).all():  # as masses give them
         pieces = pieces.with_stretch(_xi(pieces.gaps))
-    return (_Leg if course.dissipation else _ConservativeLeg)(course, pieces, t)
+    return (_Segment if rules.dissipation else _ConservativeSegment)(rules, pieces, t)
 
 
 @dataclass(frozen=True)
-class _Leg:
+class _Segment:
     """The stretch of its pieces is ξ, and their tilt η. It ends at a collision."""
 
-    course: Course
+    rules: SegmentRules
     initial: Pieces
     t: float
 
@@ -118,7 +118,7 @@ class _Leg:
 
     @cached_property
     def rates(self) -> Rates:
-        return bound(_rates, self.course.is_compiled, self._units, len(self.initial.s))
+        return bound(_rates, self.rules.is_compiled, self._units, len(self.initial.s))
 
     def pace(self) -> float:
         closing = self.initial.tilt < 0
@@ -142,15 +142,15 @@ class _Leg:
         """A time within rounding of a collision shows the peakons as one."""
         pieces = self._pieces(y)
         closed = ~(pieces.stretch > CLOSED * min(t, 1e3) * np.abs(pieces.tilt))
-        lost = self.course.dissipation * (pieces.tilt[closed & (pieces.tilt < 0)] ** 2).sum()
+        lost = self.rules.dissipation * (pieces.tilt[closed & (pieces.tilt < 0)] ** 2).sum()
         return pieces.merged(closed, False).reconciled().snapshot(pieces.energy() - lost)
 
-    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> Leg:
-        pieces, alpha = self._pieces(y), self.course.dissipation
+    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> Segment:
+        pieces, alpha = self._pieces(y), self.rules.dissipation
         for j in np.flatnonzero(closed).tolist():
             pieces.record(log, t, j, alpha * pieces.tilt[j] ** 2)
         if alpha == 1:
-            return self.course.leg(pieces.merged(closed, False).reconciled(), t)
+            return self.rules.segment(pieces.merged(closed, False).reconciled(), t)
         factors = np.where(closed, np.sign(pieces.tilt) * (1 - alpha) ** 0.5, 1)
         pieces = replace(
             pieces,
@@ -158,10 +158,10 @@ class _Leg:
             tilt=pieces.tilt * factors,
             loads=pieces.loads * np.multiply(*pieces.beside(factors, 1)),
         )
-        return self.course.leg(pieces.reconciled(), t)
+        return self.rules.segment(pieces.reconciled(), t)
 
 
-class _ConservativeLeg(_Leg):
+class _ConservativeSegment(_Segment):
     """It runs on through its collisions, and finds them afterwards."""
 
     def pace(self) -> float:

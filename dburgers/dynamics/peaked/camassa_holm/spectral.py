@@ -13,7 +13,7 @@ from dburgers.dynamics import colliding
 from dburgers.dynamics.colliding import CollisionLog, Snapshots
 from dburgers.dynamics.peaked.camassa_holm.inversions import Inversions, Rows
 from dburgers.dynamics.peaked.camassa_holm.markers import Markers, State
-from dburgers.dynamics.peaked.frame import Frame, Train
+from dburgers.dynamics.peaked.frame import Frame, ScaledPeakons
 from dburgers.dynamics.peaked.laws import energy
 from dburgers.dynamics.peaked.rates import is_long
 from dburgers.dynamics.peaked.spectral import latest_rounded_time
@@ -36,12 +36,12 @@ _PROBES_PER_COLLISION = 1.5
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
     spectrum = settings.spectrum_of(solitons.without_markers()) if solitons.m.any() else None
 
-    def solver(train: Train, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
+    def solver(peakons: ScaledPeakons, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
         if spectrum is None:
-            return (train.pieces().snapshot() for _ in times)  # u = 0 stays so
+            return (peakons.pieces().snapshot() for _ in times)  # u = 0 stays so
         reach = _reach_of_lanes(solitons, t, spectrum, read_float(settings.rtol, "rtol"))
-        inversions = Inversions(spectrum, solitons.exact_x[0], train.clock, reach)
-        return _snapshots(inversions, Markers(train), times, log)
+        inversions = Inversions(spectrum, solitons.exact_x[0], peakons.clock, reach)
+        return _snapshots(inversions, Markers(peakons), times, log)
 
     return colliding.follow(solitons, t, Frame, solver, energy(solitons)[0])
 

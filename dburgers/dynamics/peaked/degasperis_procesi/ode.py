@@ -18,11 +18,11 @@ import numpy as np
 from dburgers.dynamics import colliding
 from dburgers.dynamics.colliding import CollisionLog, Snapshots
 from dburgers.dynamics.integrator import Integrator
-from dburgers.dynamics.peaked.frame import Frame, Train
-from dburgers.dynamics.peaked.particle_segments import Course
+from dburgers.dynamics.peaked.frame import Frame, ScaledPeakons
+from dburgers.dynamics.peaked.particle_segments import SegmentRules
 from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.rates import Floats, Rates, bound, is_long, spread
-from dburgers.dynamics.segments import CLOSED, Leg, march
+from dburgers.dynamics.segments import CLOSED, Segment, integrate_segments
 from dburgers.dynamics.settings import Settings
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
@@ -33,10 +33,12 @@ _SPAN = 1.5  # over the speed; within it, an error in a small mass grows at most
 
 
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
-    integrate, course = Integrator(settings.ode), Course(3, is_long(solitons, t), _Leg)
+    integrate, rules = Integrator(settings.ode), SegmentRules(3, is_long(solitons, t), _Segment)
 
-    def solver(train: Train, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
-        return march(course.leg(_with_fans(train.pieces()), 0.0), times, log, integrate)
+    def solver(peakons: ScaledPeakons, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
+        return integrate_segments(
+            rules.segment(_with_fans(peakons.pieces()), 0.0), times, log, integrate
+        )
 
     return replace(colliding.follow(solitons, t, Frame, solver), evaluations=integrate.evaluations)
 
@@ -116,10 +118,10 @@ def _excess(half: float, T: float) -> float:
 
 
 @dataclass(frozen=True)
-class _Leg:
+class _Segment:
     """The stretch of its pieces is F, and their tilt G. F starts at 1, or for a fan at 0."""
 
-    course: Course
+    rules: SegmentRules
     initial: Pieces
     t: float
 
@@ -147,7 +149,7 @@ class _Leg:
 
     @cached_property
     def rates(self) -> Rates:
-        return bound(_rates, self.course.is_compiled, self._units, self.initial.s)
+        return bound(_rates, self.rules.is_compiled, self._units, self.initial.s)
 
     def pace(self) -> float:
         F, _, widths = self.rates(self.start())[: 3 * len(self.initial.gaps)].reshape(3, -1)
@@ -170,9 +172,9 @@ class _Leg:
         """A time within rounding of a collision shows it as done."""
         return self._pieces(y).merged(self.openness(y) <= CLOSED, True).reconciled().snapshot()
 
-    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> Leg:
+    def restarted(self, y: Array, t: float, closed: Mask, log: CollisionLog) -> Segment:
         pieces = self._pieces(y)
         for j in np.flatnonzero(closed).tolist():
             pieces.record(log, t, j)
         pieces = pieces.merged(closed, True).reconciled()
-        return self.course.leg(pieces.with_stretch(np.ones(len(pieces.gaps))), t)
+        return self.rules.segment(pieces.with_stretch(np.ones(len(pieces.gaps))), t)
