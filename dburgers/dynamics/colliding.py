@@ -1,72 +1,21 @@
-"""What the solvers for colliding solitons share: their output, and its layout in columns."""
+"""Runs a solver for colliding solitons forward and backward in time, each in its own frame."""
 
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import starmap
 from operator import attrgetter
-from typing import NamedTuple, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 
-from dburgers.errors import InputError, SolverError
+from dburgers.dynamics.collision_log import Collided, CollisionLog
+from dburgers.dynamics.snapshots import Snapshots, blank_trajectory, write_snapshots
+from dburgers.errors import InputError
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.values.arrays import SMALLEST, Array, Indices
 
-SIMULTANEOUS = 1e-10  # relative; nearer collisions of the same solitons are listed as one
-SLACK = 1 + 2.0**-48  # a time within rounding of a collision shows the solitons as one
-
 Start = TypeVar("Start", covariant=True)
-
-
-class Snapshots(NamedTuple):
-    """The separate solitons at one or more times, each time after the last.
-
-    `sizes` counts the columns that each soliton consists of, and u leaves out the background.
-    `energy` has one value for each time, if the equation has an energy. `logs` are those of the
-    gaps and of |m| at one time, where float64 may not hold the numbers themselves.
-    """
-
-    sizes: Indices
-    x: Array
-    m: Array
-    s: Array
-    u: Array
-    gaps: Array
-    energy: Array = np.empty(0)
-    logs: tuple[Array, Array] | None = None
-
-
-class _Collided(Exception):
-    """Stops a solver that may not pass a collision."""
-
-
-class CollisionLog:
-    """Collisions in order, where those that finish one and the same meeting count as one."""
-
-    def __init__(self, first_only: bool = False) -> None:
-        self._first_only = first_only
-        self._entries: list[tuple[float, float, int, int, float] | None] = []  # as Collision
-        self._latest: dict[int, int] = {}  # by the first and the last column
-
-    def add(
-        self, t: float, x: float, first: int, joined: int, last: int, loss: float = 0.0
-    ) -> None:
-        """The columns first … joined − 1 meet the columns joined … last."""
-        if self._first_only:
-            raise _Collided(Collision(t, x, first, last))
-        for column in (first, joined - 1, joined, last):
-            index = self._latest.get(column)
-            earlier = None if index is None else self._entries[index]
-            if index is not None and earlier and t - earlier[0] <= SIMULTANEOUS * t:
-                first, last, loss = min(first, earlier[2]), max(last, earlier[3]), loss + earlier[4]
-                self._entries[index] = None
-        self._latest[first] = self._latest[last] = len(self._entries)
-        self._entries.append((t, x, first, last, loss))
-
-    def __iter__(self) -> Iterator[Collision]:
-        return starmap(Collision, filter(None, self._entries))
 
 
 class Frame(Protocol[Start]):
@@ -82,11 +31,6 @@ class Frame(Protocol[Start]):
     def restore_collision(self, event: Collision, columns: int) -> Collision: ...
 
 
-def columns_of(solitons: Solitons) -> Indices:
-    """The soliton behind each column of a Trajectory: an upward jump has two."""
-    return np.repeat(np.arange(len(solitons)), np.where(solitons.s < 0, 2, 1))
-
-
 def follow(
     solitons: Solitons,
     t: Array,
@@ -98,7 +42,7 @@ def follow(
     """Run `solver` forward and backward. `energy` is that at t = 0, if the solver follows it."""
     times, repeat = np.unique(t, return_inverse=True)
     path, collisions = (
-        replace(_blank(solitons, times, energy), dissipation=dissipation),
+        replace(blank_trajectory(solitons, times, energy), dissipation=dissipation),
         list[Collision](),
     )
     if times[0] < 0 and solitons.s.any():
@@ -106,7 +50,9 @@ def follow(
     if (times == 0).any():
         u = solitons.profile_at_rest.values
         state = solitons.x, solitons.m, solitons.s, u, solitons.gaps
-        _write(path, np.flatnonzero(times == 0), Snapshots(np.bincount(path.origin), *state))
+        write_snapshots(
+            path, np.flatnonzero(times == 0), Snapshots(np.bincount(path.origin), *state)
+        )
     for direction in (1, -1):
         rows = np.flatnonzero(direction * times > 0)[::direction]
         if len(rows):
@@ -116,7 +62,7 @@ def follow(
                 _fill(
                     path, rows, frame, solver(frame.start(), frame.scaled(np.abs(times[rows])), log)
                 )
-            except _Collided as stop:
+            except Collided as stop:
                 raise unknown_past(
                     t, frame.restore_collision(stop.args[0], len(path.origin)).t
                 ) from None
@@ -146,39 +92,7 @@ def scaled_times(times: Array, rate: float) -> Array:
 
 
 def _fill(path: Trajectory, rows: Indices, frame: Frame[Start], found: Iterator[Snapshots]) -> None:
-    with np.errstate(all="ignore"):  # _write refuses what overflowed
+    with np.errstate(all="ignore"):  # write_snapshots refuses what overflowed
         for snapshots in found:
             done, rows = np.split(rows, [snapshots.sizes.sum() // len(path.origin)])
-            _write(path, done[:: frame.mirror], frame.restore(snapshots))
-
-
-def _blank(solitons: Solitons, t: Array, energy: float | None) -> Trajectory:
-    origin = columns_of(solitons)
-    x, m, s, log_m, u = (np.zeros((len(t), len(origin))) for _ in range(5))
-    log_gaps = np.full((len(t), len(origin) - 1), -np.inf)
-    return Trajectory(
-        t, x, m, s, log_gaps, log_m, origin, solitons.M, solitons.background, knot_values=u,
-        equation=solitons.equation, energy=None if energy is None else np.full(len(t), energy),
-        period=solitons.period,
-    )  # fmt: skip
-
-
-def _write(path: Trajectory, rows: Indices, snapshots: Snapshots) -> None:
-    assert path.knot_values is not None
-    if not all(np.isfinite(values).all() for values in snapshots[:-1]):
-        raise SolverError("the solution leaves the float64 range; choose earlier times")
-    shape = len(rows), len(path.origin)
-    path.x[rows] = np.maximum.accumulate(
-        np.repeat(snapshots.x, snapshots.sizes).reshape(shape), axis=1
-    )
-    path.knot_values[rows] = np.repeat(snapshots.u, snapshots.sizes).reshape(shape)
-    row, first = np.divmod(np.cumsum(snapshots.sizes) - snapshots.sizes, shape[1])
-    row, inner = rows[row], first > 0
-    path.m[row, first], path.s[row, first] = snapshots.m, snapshots.s
-    path.log_gaps[row[inner], first[inner] - 1] = np.log(np.maximum(snapshots.gaps, SMALLEST))
-    with np.errstate(divide="ignore"):
-        path.log_masses[rows] = np.log(np.abs(path.m[rows]))
-    if snapshots.logs:
-        path.log_gaps[rows], path.log_masses[rows] = snapshots.logs
-    if path.energy is not None and len(snapshots.energy):
-        path.energy[rows] = snapshots.energy
+            write_snapshots(path, done[:: frame.mirror], frame.restore(snapshots))

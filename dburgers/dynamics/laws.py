@@ -1,14 +1,15 @@
-"""The forms in which a problem states its conservation laws and its natural sizes."""
+"""The form in which a problem states a conservation law, and the laws that both shapes have."""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
+from dburgers.dynamics.scales import relative
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
-from dburgers.values.arrays import Array, Indices
+from dburgers.values.arrays import Array
 
 
 class Reading(NamedTuple):
@@ -35,49 +36,6 @@ class Law(NamedTuple):
     needs_energy: bool = False
     is_logarithm: bool = False
     needs_no_loss: bool = False
-
-
-class Scales(Protocol):
-    """The sizes against which errors are judged, and within which pictures are drawn."""
-
-    age_name: str
-    far: float  # the share of |x| against which a position is judged, where that exceeds `length`
-
-    def length(self, solitons: Solitons, t: Array) -> Array: ...
-    def speed(self, solitons: Solitons, t: Array) -> Array: ...
-
-    def age(self, solitons: Solitons, t: Array) -> Array:
-        """|t| in the natural unit of time."""
-
-    def allowance(self, solitons: Solitons, t: Array) -> Array:
-        """The factor, at least 1, by which the tolerance grows with the logarithms."""
-
-    def profile_span(self, solitons: Solitons) -> float:
-        """The |t| within which profiles are worth drawing over each other."""
-
-    def late_rates(self, solitons: Solitons) -> dict[str, float]:
-        """The rates, in units of M, at which `log_gaps` and `log_masses` change in the end."""
-
-    def horizon(self, solitons: Solitons, collisions: Sequence[Collision]) -> float:
-        """The |t| after which a picture of u shows nothing new."""
-
-    def drawn_columns(self, n: int) -> Indices:
-        """The columns that the pictures keep."""
-
-    def window(
-        self, solitons: Solitons, scene: Trajectory, collisions: Sequence[Collision], t0: float
-    ) -> tuple[float, float]:
-        """A range of x that shows the action."""
-
-
-def relative(difference: Array, scale: Array | float) -> Array:
-    """|difference| / scale, or the absolute difference where the scale is zero."""
-    return np.abs(difference) / np.where(np.equal(scale, 0), 1, scale)
-
-
-def log_distance(a: Array, b: Array) -> Array:
-    """The largest relative difference along the last axis, from logarithms."""
-    return np.expm1(np.minimum(np.abs(a - b).max(axis=-1, initial=0), 700))
 
 
 def mass_unit(solitons: Solitons) -> float:
@@ -168,10 +126,3 @@ def product_law(log_gaps: Callable[[Array], Array]) -> Law:
         measure,
         is_logarithm=True,
     )
-
-
-def padded(places: Array, least: float = 0.0, share: float = 0.15) -> tuple[float, float]:
-    """The range of `places`, with a margin on each side."""
-    low, high = float(places.min()), float(places.max())
-    margin = max(share * (high - low), least) or max(1.0, 1e-6 * abs(low))
-    return low - margin, high + margin

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from dburgers.dynamics.laws import TOTAL_MASS, Law, Scales
+from dburgers.dynamics.laws import TOTAL_MASS, Law
 from dburgers.dynamics.linear import characteristics, laws, limits, ode, scales, spectral
 from dburgers.dynamics.linear.hunter_saxton import characteristics as bouncing
 from dburgers.dynamics.linear.hunter_saxton import ode as bouncing_ode
@@ -24,6 +24,7 @@ from dburgers.dynamics.peaked.camassa_holm import spectral as crossing_spectral
 from dburgers.dynamics.peaked.degasperis_procesi import ode as shockpeakon_ode
 from dburgers.dynamics.peaked.limits import require_young_markers
 from dburgers.dynamics.peaked.scales import PERIODIC_SCALES, SCALES
+from dburgers.dynamics.scales import Scales
 from dburgers.dynamics.settings import Solver, second
 from dburgers.equation import DERIVATIVE_BURGERS
 from dburgers.solitons import Solitons

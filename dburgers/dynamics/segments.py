@@ -9,8 +9,9 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from dburgers.dynamics.colliding import CollisionLog, Snapshots
+from dburgers.dynamics.collision_log import CollisionLog
 from dburgers.dynamics.integrator import Integrator, Solution
+from dburgers.dynamics.snapshots import Snapshots
 from dburgers.runtime.progress import task
 from dburgers.values.arrays import Array, Indices, Mask
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from dburgers.arithmetic.precision import Dyadic, Real, to_fraction
-from dburgers.dynamics.colliding import columns_of
+from dburgers.dynamics.snapshots import columns_of
 from dburgers.equation import DERIVATIVE_BURGERS, as_setting, read_equation
 from dburgers.errors import InputError
 from dburgers.functions.formula import Formula

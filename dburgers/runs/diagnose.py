@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.dynamics.colliding import columns_of
 from dburgers.dynamics.linear.characteristics import carried_back
 from dburgers.dynamics.problems import problem_of
+from dburgers.dynamics.snapshots import columns_of
 from dburgers.dynamics.solve import read_dissipation
 from dburgers.equation import DERIVATIVE_BURGERS, EquationLike, read_equation
 from dburgers.errors import InputError

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dburgers.arithmetic.wide import Wide
-from dburgers.dynamics.laws import log_distance
 from dburgers.dynamics.peaked.scales import SCALES
+from dburgers.dynamics.scales import log_distance
 from dburgers.errors import PrecisionError
 from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons

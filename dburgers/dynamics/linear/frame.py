@@ -14,7 +14,8 @@ import numpy as np
 from flint import fmpq
 
 from dburgers.arithmetic.precision import to_fmpq
-from dburgers.dynamics.colliding import Snapshots, power_of_two, scaled_times
+from dburgers.dynamics.colliding import power_of_two, scaled_times
+from dburgers.dynamics.snapshots import Snapshots
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision

@@ -3,7 +3,8 @@
 import math
 
 from dburgers.arithmetic.precision import to_float
-from dburgers.dynamics.colliding import SIMULTANEOUS, unknown_past
+from dburgers.dynamics.colliding import unknown_past
+from dburgers.dynamics.collision_log import SIMULTANEOUS
 from dburgers.dynamics.linear.frame import Frame
 from dburgers.errors import InputError
 from dburgers.solitons import Solitons

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dburgers.dynamics.laws import padded
+from dburgers.dynamics.views import padded
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.values.arrays import Array, Indices, spread, sums_from_left, sums_from_right

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.dynamics.colliding import Snapshots, power_of_two, scaled_times
+from dburgers.dynamics.colliding import power_of_two, scaled_times
 from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.scales import top_speed
+from dburgers.dynamics.snapshots import Snapshots
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision
 from dburgers.values.arrays import Array

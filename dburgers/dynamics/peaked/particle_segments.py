@@ -9,10 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dburgers.dynamics.colliding import CollisionLog, Snapshots
+from dburgers.dynamics.collision_log import CollisionLog
 from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.rates import Rates, bound, mass_rates
 from dburgers.dynamics.segments import Segment
+from dburgers.dynamics.snapshots import Snapshots
 from dburgers.runtime.locks import cached_property
 from dburgers.values.arrays import Array, Mask
 

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dburgers.dynamics.colliding import CollisionLog, Snapshots
+from dburgers.dynamics.collision_log import CollisionLog
+from dburgers.dynamics.snapshots import Snapshots
 from dburgers.runtime.locks import cached_property
 from dburgers.shapes.peaked import energy_of, sides
 from dburgers.values.arrays import Array, Indices, Mask, sums_from_left

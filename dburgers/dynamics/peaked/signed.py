@@ -10,12 +10,13 @@ from dataclasses import replace
 import numpy as np
 
 from dburgers.dynamics import colliding
-from dburgers.dynamics.colliding import CollisionLog, Snapshots
+from dburgers.dynamics.collision_log import CollisionLog
 from dburgers.dynamics.integrator import Integrator
 from dburgers.dynamics.peaked.frame import Frame, ScaledPeakons
 from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.rates import Rates, is_long, log_rates
 from dburgers.dynamics.settings import Settings
+from dburgers.dynamics.snapshots import Snapshots
 from dburgers.errors import InputError
 from dburgers.runtime.progress import task
 from dburgers.solitons import Solitons

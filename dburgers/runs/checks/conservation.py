@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dburgers.dynamics.laws import relative
+from dburgers.dynamics.scales import relative
 from dburgers.runs.checks.checker import Checker
 from dburgers.runs.checks.distance import blur
 from dburgers.runs.history import conserving, track_invariants

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.dynamics.laws import log_distance, relative
 from dburgers.dynamics.problems import problem_of
+from dburgers.dynamics.scales import log_distance, relative
 from dburgers.runs.history import blocks
 from dburgers.shapes.linear import LinearWave
 from dburgers.shapes.wave import alone, wave_of

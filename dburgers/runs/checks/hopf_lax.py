@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from dburgers.dynamics.laws import relative
 from dburgers.dynamics.linear.scales import SIGNED
 from dburgers.dynamics.linear.shocks.hopf_lax import HopfLax
+from dburgers.dynamics.scales import relative
 from dburgers.runs.checks.checker import Checker, at_times
 from dburgers.runs.checks.distance import bounded_end, probes
 from dburgers.runs.result_data import HOPF_LAX

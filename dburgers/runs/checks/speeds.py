@@ -6,7 +6,7 @@ squares is the energy. They are found here by LAPACK, so the string plays no par
 
 import numpy as np
 
-from dburgers.dynamics.laws import relative
+from dburgers.dynamics.scales import relative
 from dburgers.runs.checks.checker import Checker, at_times
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.values.arrays import Array, spread

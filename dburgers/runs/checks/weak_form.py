@@ -14,7 +14,7 @@ from functools import partial
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from dburgers.dynamics.laws import relative
+from dburgers.dynamics.scales import relative
 from dburgers.runs.checks.checker import Checker
 from dburgers.runtime.progress import steps
 from dburgers.shapes.peaked import all_gaps

@@ -15,10 +15,11 @@ from flint import fmpq
 
 from dburgers.arithmetic.precision import to_float
 from dburgers.dynamics import colliding
-from dburgers.dynamics.colliding import SLACK, CollisionLog, Snapshots
+from dburgers.dynamics.collision_log import SLACK, CollisionLog
 from dburgers.dynamics.linear.frame import Frame, Pieces
 from dburgers.dynamics.linear.laws import energy
 from dburgers.dynamics.settings import Settings
+from dburgers.dynamics.snapshots import Snapshots
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array, Indices, sums_from_left, sums_from_right

@@ -15,12 +15,13 @@ import numpy as np
 
 from dburgers.arithmetic.precision import to_float
 from dburgers.dynamics import colliding
-from dburgers.dynamics.colliding import CollisionLog, Snapshots
+from dburgers.dynamics.collision_log import CollisionLog
 from dburgers.dynamics.integrator import Integrator
 from dburgers.dynamics.linear.frame import Frame, Pieces, masses_between
 from dburgers.dynamics.linear.laws import energy
 from dburgers.dynamics.segments import CLOSED, integrate_segments, record
 from dburgers.dynamics.settings import Settings
+from dburgers.dynamics.snapshots import Snapshots
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory

@@ -13,8 +13,9 @@ import numpy as np
 
 from dburgers.arithmetic import compiled
 from dburgers.dynamics import colliding
-from dburgers.dynamics.colliding import CollisionLog, Snapshots
+from dburgers.dynamics.collision_log import CollisionLog
 from dburgers.dynamics.settings import Settings
+from dburgers.dynamics.snapshots import Snapshots
 from dburgers.errors import SolverError
 from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons

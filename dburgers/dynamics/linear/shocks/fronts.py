@@ -16,11 +16,12 @@ from dburgers.arithmetic.bounded import Bounded
 from dburgers.arithmetic.precision import doubling, to_float, working_precision
 from dburgers.arithmetic.surd import Surd
 from dburgers.dynamics import colliding
-from dburgers.dynamics.colliding import SLACK, CollisionLog, Snapshots
+from dburgers.dynamics.collision_log import SLACK, CollisionLog
 from dburgers.dynamics.linear.frame import Frame, Pieces
 from dburgers.dynamics.linear.shocks.collisions import Graph, Meeting, meetings
 from dburgers.dynamics.linear.shocks.constants import COUNT, Constants, bounded, quotients
 from dburgers.dynamics.settings import Settings
+from dburgers.dynamics.snapshots import Snapshots
 from dburgers.runtime.progress import task
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.dynamics.colliding import Snapshots
 from dburgers.dynamics.peaked.frame import ScaledPeakons
+from dburgers.dynamics.snapshots import Snapshots
 from dburgers.values.arrays import Array, Indices, Mask
 
 

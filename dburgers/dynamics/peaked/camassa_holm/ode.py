@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dburgers.dynamics import colliding
-from dburgers.dynamics.colliding import CollisionLog, Snapshots
+from dburgers.dynamics.collision_log import CollisionLog
 from dburgers.dynamics.integrator import Integrator
 from dburgers.dynamics.peaked.frame import Frame, ScaledPeakons
 from dburgers.dynamics.peaked.laws import energy
@@ -25,6 +25,7 @@ from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.rates import Floats, Rates, bound, is_long, spread
 from dburgers.dynamics.segments import CLOSED, Segment, integrate_segments
 from dburgers.dynamics.settings import Settings
+from dburgers.dynamics.snapshots import Snapshots
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory

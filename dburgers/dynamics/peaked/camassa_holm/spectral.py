@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dburgers.dynamics import colliding
-from dburgers.dynamics.colliding import CollisionLog, Snapshots
+from dburgers.dynamics.collision_log import CollisionLog
 from dburgers.dynamics.peaked.camassa_holm.inversions import Inversions, Rows
 from dburgers.dynamics.peaked.camassa_holm.markers import Markers, State
 from dburgers.dynamics.peaked.frame import Frame, ScaledPeakons
@@ -18,6 +18,7 @@ from dburgers.dynamics.peaked.laws import energy
 from dburgers.dynamics.peaked.rates import is_long
 from dburgers.dynamics.peaked.spectral import latest_rounded_time
 from dburgers.dynamics.settings import Settings
+from dburgers.dynamics.snapshots import Snapshots
 from dburgers.shapes.peaked import energy_of, masses_of
 from dburgers.solitons import Solitons
 from dburgers.spectral.cost import inversion_seconds
