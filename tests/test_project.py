@@ -3,7 +3,7 @@ import re
 from graphlib import TopologicalSorter
 
 from dburgers.dynamics.problems import METHODS, PROBLEMS
-from dburgers.inputs.schema import valid_keys
+from dburgers.inputs.validation import valid_keys
 from dburgers.report.catalogue import FIGURES
 from dburgers.runs.checks.catalogue import CHECKS
 from tests.oracles import ROOT

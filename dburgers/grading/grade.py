@@ -20,7 +20,8 @@ from dburgers.grading.readers.grid import Grid, Interval
 from dburgers.grading.readers.reading import Setting, read_grids
 from dburgers.grading.readers.roles import read_chosen
 from dburgers.grading.reference import Reference
-from dburgers.inputs.config import Config, ConfigLike, as_yaml
+from dburgers.inputs.config import Config, ConfigLike
+from dburgers.inputs.config_text import as_yaml
 from dburgers.runs.resampling import is_bounded, quickly_solved, resampled
 from dburgers.shapes.wave import Wave
 from dburgers.solitons import Solitons

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dburgers.grading.grid_errors import NEAR, Errors, GridErrors
-from dburgers.inputs.config import config_files
+from dburgers.inputs.config_text import config_files
 from dburgers.runs.resampling import is_bounded
 from dburgers.runs.result import json_bytes
 from dburgers.shapes.wave import Wave

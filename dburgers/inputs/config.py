@@ -1,14 +1,12 @@
-"""A config: from a file or a mapping to initial data, times and settings, and back to YAML."""
+"""A config: from a file or a mapping to initial data, times and settings."""
 
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import yaml
 
 from dburgers.dynamics.integrator import OdeOptions
 from dburgers.dynamics.problems import Problem, problem_of
@@ -16,24 +14,21 @@ from dburgers.dynamics.settings import Settings
 from dburgers.dynamics.solve import read_dissipation, read_times
 from dburgers.equation import DERIVATIVE_BURGERS, as_setting, read_equation
 from dburgers.errors import InputError, PrecisionError
+from dburgers.inputs.config_text import LONGEST_INLINE, SOLITONS_FILE, section_of
 from dburgers.inputs.document import Document, read_document
 from dburgers.inputs.initial import listed_solitons, profile_solitons, random_solitons
-from dburgers.inputs.schema import Section, validate
+from dburgers.inputs.schema import Section
+from dburgers.inputs.validation import validate
 from dburgers.runtime.locks import cached_property
 from dburgers.solitons import Solitons
 from dburgers.spectral.inverse import inverse
 from dburgers.spectral.spectrum import Spectrum
-from dburgers.storage.folder import Files
 from dburgers.storage.paths import PathLike, read_path
-from dburgers.storage.tables import NumberText, csv_bytes
 from dburgers.values.arrays import Array
-from dburgers.values.text import number_text
 from dburgers.values.vector import Vector
 
 SOURCES = ("solitons", "spectrum", "random", "profile")
-SOLITONS_FILE = "solitons.csv"
 LARGEST_AGE = 1e9  # the checks allow errors in proportion to it, and would soon allow anything
-_LONGEST_INLINE = 2000
 _DEFAULT_SAMPLES = 201
 
 
@@ -205,7 +200,7 @@ class Config:
         key, period = self.source, self.settings.period
         if key == "solitons" or "file" in source:  # so that it needs no file of the user's
             key, period = "solitons", self.solitons.exact_period
-            source = section_of(self.solitons, inline=len(self.solitons) <= _LONGEST_INLINE)
+            source = section_of(self.solitons, inline=len(self.solitons) <= LONGEST_INLINE)
         elif sampling := self.solitons.sampling:
             source["tolerance"] = sampling.tolerance
         if self.spectrum is not None:
@@ -237,52 +232,3 @@ def require_checkable(solitons: Solitons, t: Array, dissipation: float, leeway: 
         raise InputError(
             f"t: {scales.age_name} = {age:g} is past the limit of {LARGEST_AGE:g} for checks"
         )
-
-
-def config_files(config: str, solitons: Solitons) -> Files:
-    """config.yaml, and the table of solitons if it refers to one."""
-    files = {"config.yaml": config.encode()}
-    if f"\nsolitons: {{file: {SOLITONS_FILE}" in f"\n{config}":
-        columns = exact_columns(solitons)
-        cells = (
-            (NumberText(number_text(value)) for value in column) for column in columns.values()
-        )
-        files[SOLITONS_FILE] = csv_bytes(list(columns), zip(*cells, strict=True))
-    return files
-
-
-def section_of(solitons: Solitons, inline: bool = True) -> dict[str, Any]:
-    """The `solitons` section that gives exactly these."""
-    columns = exact_columns(solitons) if inline else {"file": SOLITONS_FILE}
-    return {**columns, **({"background": solitons.background} if solitons.background else {})}
-
-
-def exact_columns(solitons: Solitons) -> dict[str, tuple[Fraction, ...]]:
-    keys = ("x", "m", "s") if solitons.s.any() else ("x", "m")
-    return {key: solitons.vectors[key].exact for key in keys}
-
-
-class _Dumper(yaml.SafeDumper):
-    """Writes exact numbers unquoted, in forms that other YAML readers take as numbers too."""
-
-    def ignore_aliases(self, data: object) -> bool:
-        return True
-
-    def number(self, value: Fraction) -> yaml.Node:
-        text = re.sub(r"^(-?\d+)e", r"\1.0e", number_text(value))
-        tag = self.resolve(yaml.ScalarNode, text, (True, False))
-        return self.represent_scalar(tag, text)
-
-
-_Dumper.add_representer(Fraction, _Dumper.number)
-
-
-def as_yaml(settings: Mapping[str, object]) -> str:
-    return yaml.dump(
-        settings,
-        Dumper=_Dumper,
-        sort_keys=False,
-        default_flow_style=None,
-        allow_unicode=True,
-        width=100,
-    )

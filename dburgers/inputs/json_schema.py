@@ -7,7 +7,8 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema
 
 from dburgers.equation import as_setting
-from dburgers.inputs.schema import Schema, valid_keys
+from dburgers.inputs.schema import Schema
+from dburgers.inputs.validation import valid_keys
 
 Node = dict[str, Any]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from dburgers.equation import DERIVATIVE_BURGERS, read_equation
 from dburgers.errors import InputError
 from dburgers.inputs.document import COMMAND_LINE, Document, read_value
-from dburgers.inputs.schema import suggestion, valid_keys
+from dburgers.inputs.validation import suggestion, valid_keys
 
 _EVEN_TIMES = ("start", "end", "samples")
 

@@ -7,7 +7,8 @@ from dataclasses import astuple, dataclass, fields, replace
 
 from dburgers.dynamics.integrator import IMPLICIT, INTEGRATORS, OdeOptions
 from dburgers.errors import InputError, SolverError
-from dburgers.inputs.config import Config, ConfigLike, as_yaml, config_files
+from dburgers.inputs.config import Config, ConfigLike
+from dburgers.inputs.config_text import as_yaml, config_files
 from dburgers.runs.checks.checker import Checker
 from dburgers.runs.checks.conditioning import ErrorMeter
 from dburgers.runs.history import conserving, track_invariants

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import dburgers
 from dburgers.errors import InputError
-from dburgers.inputs.config import config_files
+from dburgers.inputs.config_text import config_files
 from dburgers.runs import export
 from dburgers.runs.result_data import ResultData
 from dburgers.storage.folder import Files, add, newest, publish

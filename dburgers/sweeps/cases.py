@@ -9,10 +9,11 @@ from itertools import product
 from typing import Any
 
 from dburgers.errors import InputError
-from dburgers.inputs.config import Config, as_yaml, config_files
+from dburgers.inputs.config import Config
+from dburgers.inputs.config_text import as_yaml, config_files
 from dburgers.inputs.document import Document
 from dburgers.inputs.overrides import with_values
-from dburgers.inputs.schema import suggestion, valid_keys
+from dburgers.inputs.validation import suggestion, valid_keys
 from dburgers.runtime.locks import cached_property
 from dburgers.runtime.progress import steps
 from dburgers.values.reading import read_list

@@ -11,7 +11,7 @@ import yaml
 
 import dburgers as db
 from dburgers.inputs.json_schema import json_schema
-from dburgers.inputs.schema import valid_keys
+from dburgers.inputs.validation import valid_keys
 from tests.oracles import ROOT, SMALL_RUN
 
 SCHEMA = json.loads((ROOT / "dburgers/inputs/config.schema.json").read_text("utf-8"))

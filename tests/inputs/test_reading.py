@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dburgers as db
-from dburgers.inputs.config import Config, as_yaml
+from dburgers.inputs.config import Config
+from dburgers.inputs.config_text import as_yaml
 
 SOLITONS = "solitons: {x: [0, 1], m: [1, 2]}\n"
 TIME = "time: {end: 1}\n"

@@ -5,7 +5,8 @@ import pytest
 import yaml
 
 import dburgers as db
-from dburgers.inputs.config import Config, as_yaml
+from dburgers.inputs.config import Config
+from dburgers.inputs.config_text import as_yaml
 from dburgers.inputs.document import read_document
 
 REST = {"solitons": {"x": [0], "m": [1]}, "time": {"end": 1}}

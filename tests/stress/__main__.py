@@ -5,7 +5,8 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
-from dburgers.inputs.config import Config, as_yaml
+from dburgers.inputs.config import Config
+from dburgers.inputs.config_text import as_yaml
 from tests.stress import CAMPAIGNS, config_of, faults
 
 KINDS = ("wrong answer", "false alarm")

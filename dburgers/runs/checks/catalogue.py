@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from dburgers.inputs.config import as_yaml
+from dburgers.inputs.config_text import as_yaml
 from dburgers.runs.checks import agreement, conservation, hopf_lax, isospectral, speeds, weak_form
 from dburgers.runs.checks.checker import Checker
 from dburgers.runs.resampling import later_error
