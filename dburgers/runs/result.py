@@ -50,7 +50,7 @@ class Result(ResultData):
     """
 
     def files(self) -> Files:
-        from dburgers.runs.archive import encode
+        from dburgers.runs.archive.writing import encode
 
         data = {DATA_FILE: encode(self), "summary.json": json_bytes(self.summary())}
         return config_files(self.config, self.solitons) | data
@@ -61,7 +61,7 @@ class Result(ResultData):
 
     def to_xarray(self) -> "xarray.Dataset":
         """The arrays of result.nc, in which the dimension `method` is called `solver`."""
-        from dburgers.runs.archive import as_dataset
+        from dburgers.runs.archive.writing import as_dataset
 
         return as_dataset(self)
 
@@ -84,7 +84,7 @@ class Result(ResultData):
 
 def load(folder: PathLike) -> Result:
     """The result saved in `folder`, which may also be the path of its result.nc."""
-    from dburgers.runs.archive import decode
+    from dburgers.runs.archive.reading import decode
 
     path = read_path(folder, "folder")
     file = path if path.is_file() else newest(path, DATA_FILE)

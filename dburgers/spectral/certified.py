@@ -27,9 +27,10 @@ from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.spectral.data import SpectralBalls
 from dburgers.spectral.ends import end_of, mode_count
+from dburgers.spectral.given import read_growth
 from dburgers.spectral.inversion import positions
 from dburgers.spectral.roots import Roots
-from dburgers.spectral.spectrum import Spectrum, read_growth
+from dburgers.spectral.spectrum import Spectrum
 from dburgers.spectral.string import FloatString
 from dburgers.spectral.strings import Kind
 from dburgers.values.reading import Numeral, read_exact, read_integer

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,12 +16,17 @@ from dburgers.runtime.locks import cached_property
 from dburgers.spectral.asymptotes import offsets
 from dburgers.spectral.data import FLOAT_BITS, SpectralBalls, SpectralData
 from dburgers.spectral.ends import End, end_of
+from dburgers.spectral.given import (
+    LARGEST_GROWTH,
+    read_eigenvalues,
+    read_growth,
+    read_residues,
+    sorting_order,
+)
 from dburgers.values.arrays import Array, Indices, frozen, rounded
 from dburgers.values.notebook import ends, html_table
-from dburgers.values.reading import Numeral, Numerals, read_exact, read_exact_list
-from dburgers.values.text import counted, figures, from_log, shown
-
-_LARGEST_GROWTH = 10**15
+from dburgers.values.reading import Numeral, Numerals, read_exact
+from dburgers.values.text import counted, figures, from_log
 
 
 class Spectrum:
@@ -50,9 +54,9 @@ class Spectrum:
     ) -> None:
         equation = read_equation(equation)
         end = end_of(equation)
-        values = _read_eigenvalues(eigenvalues, speeds, end)
+        values = read_eigenvalues(eigenvalues, speeds, end)
         order, constants = (
-            _sorting_order(values, "eigenvalues" if speeds is None else "speeds"),
+            sorting_order(values, "eigenvalues" if speeds is None else "speeds"),
             end.read_constants(M, M_plus, values),
         )
         if residues is None and log_residues is None and not end.constants:
@@ -62,7 +66,7 @@ class Spectrum:
                 )
             log_residues = np.empty(len(values))
             log_residues[order] = -offsets([values[k] for k in order], end.kind.power).mean(axis=0)
-        weights, growth = _read_residues(residues, log_residues, len(values), end.residue_sign)
+        weights, growth = read_residues(residues, log_residues, len(values), end.residue_sign)
         self._data = SpectralData(
             tuple(values[k] for k in order),
             tuple(weights[k] for k in order),
@@ -204,7 +208,7 @@ class Spectrum:
     def enclose(self, bits: int) -> SpectralBalls:
         """The numbers held here, as balls of `bits` bits."""
         data = self.data
-        with working_precision(bits + _LARGEST_GROWTH.bit_length()):
+        with working_precision(bits + LARGEST_GROWTH.bit_length()):
             pairs = zip(data.weights, data.growth, strict=True)
             residues = [
                 self.end.residue_sign * to_arb(weight) * to_arb(growth).exp()
@@ -284,52 +288,3 @@ class Spectrum:
 def relative_gaps(eigenvalues: Wide) -> Array:
     """(λ_{j+1} − λ_j) / |λ_{j+1}|."""
     return ((eigenvalues[1:] - eigenvalues[:-1]) / abs(eigenvalues[1:])).floats()
-
-
-def read_growth(rate: Fraction, t: Fraction) -> Fraction:
-    if abs(growth := rate * t) > _LARGEST_GROWTH:
-        raise InputError(f"t: the residues would grow by e^{shown(growth)}; the limit is e^±1e15")
-    return growth
-
-
-def _read_residues(
-    residues: object, logs: object, count: int, sign: int
-) -> tuple[Sequence[Fraction], Sequence[Fraction]]:
-    if (residues is None) == (logs is None):
-        raise InputError("residues: give either residues or log_residues")
-    key = "residues" if logs is None else "log_residues"
-    values = read_exact_list(residues if logs is None else logs, key)
-    if len(values) != count:
-        raise InputError(f"{key}: {len(values)} values for {count} eigenvalues")
-    for k, value in enumerate(values):
-        if logs is None and sign * value <= 0:
-            hint = "" if value else "; if it underflowed, give log_residues or decimal text"
-            raise InputError(
-                f"{key}[{k}]: {shown(value)} must be {'negative' if sign < 0 else 'positive'}{hint}"
-            )
-        if logs is not None and abs(value) > _LARGEST_GROWTH:
-            raise InputError(f"{key}[{k}]: {shown(value)} is past the limit of 1e15")
-    if logs is None:
-        return [abs(value) for value in values], [Fraction(0)] * count
-    return [Fraction(1)] * count, values
-
-
-def _read_eigenvalues(eigenvalues: object, speeds: object, end: End) -> tuple[Fraction, ...]:
-    if (eigenvalues is None) == (speeds is None):
-        raise InputError("eigenvalues: give either eigenvalues or, for peakons, speeds")
-    if speeds is not None and end.constants:
-        raise InputError("speeds: only peakons have them; give eigenvalues")
-    key = "eigenvalues" if speeds is None else "speeds"
-    values = read_exact_list(eigenvalues if speeds is None else speeds, key)
-    for k, value in enumerate(values):
-        end.require_eigenvalue(value, f"{key}[{k}]")
-    return values if speeds is None else tuple(1 / value for value in values)
-
-
-def _sorting_order(values: Sequence[Fraction], key: str) -> list[int]:
-    order = sorted(range(len(values)), key=values.__getitem__)
-    for before, k in pairwise(order):
-        if values[before] == values[k]:
-            given = 1 / values[k] if key == "speeds" else values[k]
-            raise InputError(f"{key}[{k}]: {shown(given)} is given twice")
-    return order

@@ -1,0 +1,1 @@
+"""The arrays and the record of result.nc (docs/results.md)."""

@@ -1,0 +1,171 @@
+"""From result.nc of any released format to a result."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+
+from dburgers.dynamics.snapshots import columns_of
+from dburgers.equation import DERIVATIVE_BURGERS, read_equation
+from dburgers.errors import InputError
+from dburgers.functions.formula import Formula
+from dburgers.functions.sampling import Sampling
+from dburgers.runs.archive.format import (
+    FORMAT_VERSION,
+    PLAIN_FIELDS,
+    SPECTRAL_HISTORY,
+    SPECTRAL_LISTS,
+    as_fractions,
+    from_text,
+)
+from dburgers.runs.history import History
+from dburgers.runs.result_data import ResultData
+from dburgers.runs.spectral_history import SpectralHistory
+from dburgers.solitons import Solitons, restored
+from dburgers.spectral.data import SpectralData
+from dburgers.spectral.spectrum import Spectrum
+from dburgers.storage import netcdf
+from dburgers.storage.netcdf import Record
+from dburgers.trajectory import Collision, Trajectory
+from dburgers.values.arrays import Array, frozen
+from dburgers.values.labelled import (
+    STATE,
+)
+from dburgers.values.vector import Vector
+from dburgers.verdict import Check, Skipped
+
+if TYPE_CHECKING:
+    pass
+
+Loaded = TypeVar("Loaded", bound=ResultData)
+
+
+def decode(path: Path, kind: type[Loaded]) -> Loaded:
+    try:
+        version, record, arrays = netcdf.decode(path, FORMAT_VERSION)
+        if version <= FORMAT_VERSION:
+            return _result(kind, _upgraded(record, arrays), arrays)
+    except PermissionError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except Exception as error:
+        raise InputError(
+            f"{path}: the file is damaged, or is not a dburgers result ({error}); "
+            "running the config.yaml beside it makes it again"
+        ) from error
+    raise InputError(
+        f"{path}: this result has format {version}, from a newer dburgers than this one, which "
+        f"reads format {FORMAT_VERSION}; upgrade dburgers"
+    )
+
+
+def _upgraded(record: Record, arrays: dict[str, Array]) -> Record:
+    """Each format only adds to the one before. Format 1 knew derivative Burgers alone."""
+    arrays.setdefault("collision_losses", np.zeros(len(arrays["collisions"])))
+    added = {
+        "equation": DERIVATIVE_BURGERS,
+        "dissipation": 0.0,
+        "with_energy": [],
+        "further_invariants": [],
+        "period": [],
+        "sampling": None,
+        "later_error": None,
+    }
+    return added | record
+
+
+def _result(kind: type[Loaded], record: Record, arrays: dict[str, Array]) -> Loaded:
+    x, m, s = (
+        Vector(frozen(floats), as_fractions(texts) or None)
+        for floats, texts in zip(arrays["initial"], record["exact"].values(), strict=True)
+    )
+    period, equation = (
+        next(iter(as_fractions(record["period"])), None),
+        read_equation(record["equation"]),
+    )
+    solitons = restored(
+        x,
+        m,
+        s,
+        record["background"],
+        equation,
+        period,
+        record["sampling"] and _sampling(record["sampling"]),
+    )
+    scene = {name: arrays.get(f"scene_{name}") for name in STATE}
+    further = {key: arrays[key] for key in record["further_invariants"]} or None
+    return kind(
+        **{key: record[key] for key in PLAIN_FIELDS},
+        checks=tuple(Check(**check) for check in record["checks"]),
+        skipped=tuple(Skipped(**item) for item in record["skipped"]),
+        solitons=solitons,
+        paths={method: _path(solitons, record, arrays, method) for method in record["evaluations"]},
+        errors=dict(zip(record["comparisons"], arrays["error"], strict=True)),
+        invariants=History(
+            **{f.name: arrays[f.name] for f in fields(History)[:-1]}, further=further
+        ),
+        spectrum=record["spectrum"] and _spectrum(record["spectrum"], solitons),
+        tracks=SpectralHistory(*(arrays[f"track_{name}"] for name in SPECTRAL_HISTORY))
+        if "track_t" in arrays
+        else None,
+        scene=_trajectory(
+            solitons,
+            record,
+            t=arrays["scene_time"],
+            origin=np.array(record["scene_origin"]),
+            **scene,
+        ),
+    )
+
+
+def _sampling(stored: Record) -> Sampling:
+    function = stored["function"] and Formula(stored["function"])
+    interval, breaks = tuple(stored["interval"]), tuple(stored["breaks"])
+    return Sampling(stored["error"], stored["tolerance"], interval, breaks, function)
+
+
+def _trajectory(solitons: Solitons, record: Record, **state: Any) -> Trajectory:
+    frame: dict[str, Any] = {
+        "M": solitons.M,
+        "background": solitons.background,
+        "equation": solitons.equation,
+        "period": solitons.period,
+    }
+    return Trajectory(**state | frame, dissipation=record["dissipation"])
+
+
+def _path(solitons: Solitons, record: Record, arrays: dict[str, Array], method: str) -> Trajectory:
+    index = list(record["evaluations"]).index(method)
+    state = {name: arrays[name][index] for name in STATE if name in arrays}
+    state.setdefault("s", np.broadcast_to(0.0, state["x"].shape))
+    if method not in record["with_energy"]:
+        state.pop("energy", None)
+    events = np.column_stack([arrays["collisions"], arrays["collision_losses"]]).tolist()
+    return _trajectory(
+        solitons,
+        record,
+        t=arrays["time"],
+        origin=columns_of(solitons),
+        collisions=tuple(
+            Collision(t, x, int(a), int(b), loss) for k, t, x, a, b, loss in events if k == index
+        ),
+        evaluations=record["evaluations"][method],
+        **state,
+    )
+
+
+def _spectrum(stored: Record, solitons: Solitons) -> Spectrum:
+    z, weights = (tuple(map(from_text, stored[key])) for key in SPECTRAL_LISTS[:2])
+    growth, (M, M_plus) = as_fractions(stored["growth"]), as_fractions(stored["M_and_M_plus"])
+    return Spectrum.from_data(
+        SpectralData(
+            z,
+            weights,
+            growth,
+            M,
+            M_plus,
+            stored["bits"],
+            solitons.equation,
+            stored.get("tilt", 0.0),
+        )
+    )
