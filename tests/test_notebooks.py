@@ -11,7 +11,7 @@ from nbclient import NotebookClient
 from PIL import Image
 
 import dburgers as db
-from dburgers.report.plots.style import NothingToDraw
+from dburgers.report.plots.subjects import NothingToDraw
 from tests import oracles
 from tests.oracles import HAT_RUN, ROOT, SMALL_RUN
 

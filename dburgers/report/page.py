@@ -14,8 +14,9 @@ from PIL import Image
 
 from dburgers.grading.grades import HEADINGS, Grades
 from dburgers.report import animation, catalogue, problem_text
-from dburgers.report.plots import style
+from dburgers.report.plots import rendering
 from dburgers.report.plots.canvas import own_style
+from dburgers.report.plots.subjects import NothingToDraw
 from dburgers.runs.compare import Comparison
 from dburgers.runs.result import Result
 from dburgers.runtime.forks import shared_out
@@ -102,8 +103,8 @@ def draw(
 def _printed(entry: catalogue.Entry, subject: object, kinds: list[str]) -> dict[str, bytes]:
     with own_style():
         try:
-            return style.files(entry.plot(subject), kinds)
-        except style.NothingToDraw:
+            return rendering.files(entry.plot(subject), kinds)
+        except NothingToDraw:
             return {}
 
 

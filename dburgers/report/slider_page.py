@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from html import escape
 
 from dburgers.report import animation, page
-from dburgers.report.plots import style
+from dburgers.report.plots.subjects import need, read_subject
 from dburgers.runs.motion import Motion
 from dburgers.storage.paths import PathLike, read_path
 from dburgers.trajectory import Trajectory
@@ -30,6 +30,6 @@ class Slider:
 
 def slider(result: Motion | Trajectory) -> Slider:
     """u in motion, for a Result or a Trajectory with two times or more."""
-    data = animation.slider_data(style.read_subject(result, Motion))
-    style.need(data, "more than one time")
+    data = animation.slider_data(read_subject(result, Motion))
+    need(data, "more than one time")
     return Slider(page.render("player.html", slider=data).decode())

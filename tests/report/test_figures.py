@@ -11,7 +11,7 @@ from PIL import Image
 
 import dburgers as db
 from dburgers.report import catalogue
-from dburgers.report.plots import style
+from dburgers.report.plots.subjects import NothingToDraw
 from tests import oracles
 from tests.oracles import HAT_RUN, SMALL_RUN
 
@@ -69,7 +69,7 @@ def test_no_figure_is_empty_or_crowded(case):
     for entry in catalogue.entries(result):
         try:
             ax = entry.plot(result)
-        except style.NothingToDraw:
+        except NothingToDraw:
             continue
         drawn.add(entry.name)
         assert entry.caption_for(result).endswith(".")

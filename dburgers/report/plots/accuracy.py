@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from dburgers.dynamics.linear.scales import piece_moments
 from dburgers.report.plots import style
 from dburgers.report.plots.style import COLOURS, FLOOR, LN10, MARKERS
+from dburgers.report.plots.subjects import need, plot_of
 from dburgers.runs.motion import Motion
 from dburgers.runs.result import Result
 from dburgers.values.arrays import Array, spread
@@ -16,7 +17,7 @@ from dburgers.values.arrays import Array, spread
 _FEW_INVARIANTS = 5
 
 
-@style.plot_of(Result)
+@plot_of(Result)
 def plot_invariants(result: Result, ax: Axes | None = None) -> Axes:
     """The size of the first constants of motion against time. Those that are zero are left out."""
     history, rows = result.invariants, style.in_order(result.t)
@@ -37,7 +38,7 @@ def plot_invariants(result: Result, ax: Axes | None = None) -> Axes:
     drawn = {
         name: logs / LN10 for name, (logs, zero) in curves.items() if zero < logs[start] < np.inf
     }
-    style.need(drawn, "an invariant that is not zero")
+    need(drawn, "an invariant that is not zero")
     ax = style.axes(ax, "$t$", "absolute value")
     for k, (name, logs) in enumerate(drawn.items()):
         look: dict[str, Any] = {"color": COLOURS[k], "linestyle": "--" if k % 2 else "-"}
@@ -49,11 +50,11 @@ def plot_invariants(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@style.plot_of(Motion)
+@plot_of(Motion)
 def plot_energy(result: Motion, ax: Axes | None = None) -> Axes:
     """The energy against time: that of the reference as a line, and of the ODE solver as dots."""
     exact, rows = result.paths[result.reference], style.in_order(result.t)
-    style.need(exact.energy is not None, "solitons that collide, and an equation with b = 2")
+    need(exact.energy is not None, "solitons that collide, and an equation with b = 2")
     assert exact.energy is not None
     ax, t, energy = style.axes(ax, "$t$", "energy $E$"), result.t[rows], exact.energy[rows]
     events = [c for c in result.collisions if t[0] < c.t <= t[-1] * (1 + 1e-9)]
@@ -80,11 +81,11 @@ def plot_energy(result: Motion, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@style.plot_of(Result)
+@plot_of(Result)
 def plot_moment(result: Result, ax: Axes | None = None) -> Axes:
     """M₊ = Σ m_k x_k of the solver under test, against the straight line M₊(0) + M_2 t."""
     rows, solitons = style.in_order(result.t), result.solitons
-    style.need("moment" in result.problem.figures, "the Hunter–Saxton equation")
+    need("moment" in result.problem.figures, "the Hunter–Saxton equation")
     ax, t = style.axes(ax, "$t$", "$M_+$"), result.t[rows]
     span = np.array([min(t[0], result.t0), max(t[-1], result.t0)])
     line = solitons.m @ solitons.x + piece_moments(solitons).sum() * (span - result.t0)
@@ -96,7 +97,7 @@ def plot_moment(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@style.plot_of(Result)
+@plot_of(Result)
 def plot_drift(result: Result, ax: Axes | None = None) -> Axes:
     """The relative drift from each law, and that of the worst M_k, against the tolerance."""
     history = result.invariants
@@ -109,10 +110,10 @@ def plot_drift(result: Result, ax: Axes | None = None) -> Axes:
     return _against_tolerance(result, curves, "relative drift", 5 if len(curves) < 4 else 3, ax)
 
 
-@style.plot_of(Result)
+@plot_of(Result)
 def plot_errors(result: Result, ax: Axes | None = None) -> Axes:
     """The largest relative difference within each pair of solvers, against the tolerance."""
-    style.need(result.errors, "two solvers")
+    need(result.errors, "two solvers")
     curves: dict[str, Array] = {}
     for name, errors in result.errors.items():
         pair = name.partition(":")[0]
@@ -147,12 +148,12 @@ def _against_tolerance(
     return ax
 
 
-@style.plot_of(Result)
+@plot_of(Result)
 def plot_drift_map(result: Result, ax: Axes | None = None) -> Axes:
     """The relative drift of every M_k, as a heat map."""
     rows, drift = style.in_order(result.t), result.invariants.drift_M_k
     rows = rows[np.isfinite(drift[rows]).any(axis=1)]
-    style.need(len(rows) > 1 and drift.shape[1] > _FEW_INVARIANTS, "many M_k, at two times or more")
+    need(len(rows) > 1 and drift.shape[1] > _FEW_INVARIANTS, "many M_k, at two times or more")
     rows, columns = rows[spread(len(rows), 250)], spread(drift.shape[1], 250)
     ax, logs = style.axes(ax, "$t$", "$k$"), style.error_logs(drift[np.ix_(rows, columns)])
     top = max(np.ceil(np.nanmax(logs)), FLOOR + 2)

@@ -8,11 +8,12 @@ from matplotlib.axes import Axes
 from dburgers.dynamics.integrator import INTEGRATORS
 from dburgers.report.plots import style
 from dburgers.report.plots.style import COLOURS, FLOOR, MARKERS
+from dburgers.report.plots.subjects import need, plot_of
 from dburgers.runs.compare import Comparison, Rung
 from dburgers.values.reading import read_choice
 
 
-@style.plot_of(Comparison)
+@plot_of(Comparison)
 def plot_work_precision(
     result: Comparison, ax: Axes | None = None, work: str = "evaluations"
 ) -> Axes:
@@ -22,7 +23,7 @@ def plot_work_precision(
     return _by_method(result, lambda r: (getattr(r, work), r.error), label, "relative error", ax)
 
 
-@style.plot_of(Comparison)
+@plot_of(Comparison)
 def plot_drift_ladder(result: Comparison, ax: Axes | None = None) -> Axes:
     """The worst drift of an invariant against the tolerance of the solver."""
 
@@ -39,7 +40,7 @@ def _by_method(
     ylabel: str,
     ax: Axes | None,
 ) -> Axes:
-    style.need(any(rung.evaluations for rung in result.rungs), "a solve that did some work")
+    need(any(rung.evaluations for rung in result.rungs), "a solve that did some work")
     ax, rungs = style.axes(ax, xlabel, ylabel), sorted(result.rungs, key=lambda r: r.tolerance)
     points = style.error_logs([point(rung) for rung in rungs])
     for method, colour, marker in zip(INTEGRATORS, COLOURS, MARKERS, strict=True):

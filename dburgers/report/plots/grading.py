@@ -9,6 +9,7 @@ from dburgers.grading.grid_errors import GridErrors
 from dburgers.report.plots import style
 from dburgers.report.plots.motion import outline
 from dburgers.report.plots.style import COLOURS, FLOOR, GREY, MARKERS
+from dburgers.report.plots.subjects import need, plot_of
 from dburgers.shapes.linear import wrapped
 from dburgers.values.arrays import Array, spread
 
@@ -16,11 +17,11 @@ _MOST_POINTS = 2000
 _NORMS = ("$L^1$", "$L^2$", r"$L^\infty$")
 
 
-@style.plot_of(Grades)
+@plot_of(Grades)
 def plot_convergence(result: Grades, ax: Axes | None = None) -> Axes:
     """Each norm of the error against the number of cells, with slopes of whole orders."""
     measured = [graded for graded in result.marks if np.isfinite(graded.whole.size).all()]
-    style.need(measured, "a grid whose errors are numbers")
+    need(measured, "a grid whose errors are numbers")
     ax, n = style.axes(ax, "cells", "error"), np.log10([m.grid.length / m.h for m in measured])
     curves = [(label, [m.whole for m in measured], k) for k, label in enumerate(_NORMS)]
     if len(result.singular_points) and all(graded.smooth.size.l1 > 0 for graded in measured):
@@ -82,7 +83,7 @@ def _window(result: Grades) -> tuple[float, float]:
     return result.marks[-1].grid.ends
 
 
-@style.plot_of(Grades)
+@plot_of(Grades)
 def plot_scheme(result: Grades, ax: Axes | None = None) -> Axes:
     """The coarsest and the finest grid over the exact u."""
     finest = result.marks[-1]
@@ -110,7 +111,7 @@ def plot_scheme(result: Grades, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@style.plot_of(Grades)
+@plot_of(Grades)
 def plot_error_places(result: Grades, ax: Axes | None = None) -> Axes:
     """The size of the error along x, and the zones around shocks and corners."""
     ax, drawn, (low, high) = style.axes(ax, "$x$", "size of the error"), [], _window(result)

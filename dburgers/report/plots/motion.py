@@ -8,6 +8,7 @@ from matplotlib.ticker import FixedLocator, NullLocator
 
 from dburgers.report.plots import style
 from dburgers.report.plots.style import COLOURS, GREY, INK, LN10
+from dburgers.report.plots.subjects import need, plot_of
 from dburgers.runs.motion import Motion
 from dburgers.shapes.linear import wrapped
 from dburgers.shapes.wave import Wave, alone, unrolled
@@ -55,7 +56,7 @@ def profile_rows(result: Motion) -> Indices:
     return rows[spread(len(rows), 2 if is_jagged and not result.solitons.sampling else 5)]
 
 
-@style.plot_of(Motion)
+@plot_of(Motion)
 def plot_profiles(result: Motion, ax: Axes | None = None) -> Axes:
     """u(x, t) at a few times."""
     ax, scene, window = style.axes(ax, "$x$", "$u$"), result.scene, result.window
@@ -73,14 +74,12 @@ def _time_digits(t: Array) -> int:
     return 3 + (int(np.log10(np.abs(t).max() / span)) if span else 3)
 
 
-@style.plot_of(Motion)
+@plot_of(Motion)
 def plot_spacetime(result: Motion, ax: Axes | None = None) -> Axes:
     """The slope u_x over space and time, under the world lines."""
     scene, window = result.scene, result.window
-    style.need(len(scene.t) > 1, "more than one time")
-    style.need(
-        "slopes" in result.problem.figures, "linear solitons; for peakons, see plot_wave_map"
-    )
+    need(len(scene.t) > 1, "more than one time")
+    need("slopes" in result.problem.figures, "linear solitons; for peakons, see plot_wave_map")
     ax, grid = style.axes(ax, "$x$", "$t$"), np.linspace(*window, 700)
     profiles = [alone(unrolled(scene.profile(row), window)) for row in range(len(scene.t))]
     slopes = np.array([u.slopes[np.searchsorted(u.x, grid)] for u in profiles])
@@ -115,11 +114,11 @@ def draw_map(
     ax.grid(False)
 
 
-@style.plot_of(Motion)
+@plot_of(Motion)
 def plot_world_lines(result: Motion, ax: Axes | None = None) -> Axes:
     """x_k(t): exact as lines, and the solver under test as dots. Wide motion is compressed."""
     scene, (low, high) = result.scene, result.window
-    style.need(len(scene.t) > 1, "more than one time")
+    need(len(scene.t) > 1, "more than one time")
     ax, centre, unit = style.axes(ax, "$x$", "$t$"), 0.0, 1.0
     is_linear = result.solitons.equation.shape == "linear"
     if (
@@ -198,13 +197,13 @@ def draw_world_lines(ax: Axes, result: Motion, centre: float, unit: float, ink: 
     return shown
 
 
-@style.plot_of(Motion)
+@plot_of(Motion)
 def plot_gaps(result: Motion, ax: Axes | None = None) -> Axes:
     """The gaps l_k(t) of the solver under test, against their asymptotic rate."""
     return _plot_logs(result, "log_gaps", "l", "gap $l_k$", ax)
 
 
-@style.plot_of(Motion)
+@plot_of(Motion)
 def plot_masses(result: Motion, ax: Axes | None = None) -> Axes:
     """The masses |m_k(t)| of the solver under test, against their asymptotic rate."""
     label = "mass $|m_k|$" if result.problem.collides else "mass $m_k$"
@@ -216,7 +215,7 @@ def _plot_logs(result: Motion, field: str, symbol: str, label: str, ax: Axes | N
     rows, columns = style.in_order(path.t), spread(getattr(path, field).shape[1], MOST_LINES)
     logs = getattr(path, field)[np.ix_(rows, columns)] / LN10
     drawn = np.isfinite(logs).any(axis=0)
-    style.need(drawn.any(), f"a nonzero {label.split()[0]}")
+    need(drawn.any(), f"a nonzero {label.split()[0]}")
     logs, t = np.where(np.isfinite(logs), logs, np.nan)[:, drawn], path.t[rows]
     ax = style.axes(ax, "$t$", label)
     for curve, look in zip(

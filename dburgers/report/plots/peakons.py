@@ -7,6 +7,7 @@ from dburgers.dynamics.peaked.laws import shockpeakon_energy
 from dburgers.report.plots import style
 from dburgers.report.plots.motion import draw_map, draw_world_lines, outline, plot_world_lines
 from dburgers.report.plots.style import COLOURS, GREY
+from dburgers.report.plots.subjects import need, plot_of
 from dburgers.runs.motion import Motion
 from dburgers.values.arrays import Array, Mask
 
@@ -27,11 +28,11 @@ def has_asymptotes(result: Motion) -> bool:
 
 
 def _need_moving_peakons(result: Motion) -> None:
-    style.need(result.solitons.equation.shape == "peaked", "peakons")
-    style.need(len(result.scene.t) > 1, "more than one time")
+    need(result.solitons.equation.shape == "peaked", "peakons")
+    need(len(result.scene.t) > 1, "more than one time")
 
 
-@style.plot_of(Motion)
+@plot_of(Motion)
 def plot_waterfall(result: Motion, ax: Axes | None = None) -> Axes:
     """Profiles of u one behind the other, each raised to the height of its time."""
     _need_moving_peakons(result)
@@ -59,7 +60,7 @@ def plot_waterfall(result: Motion, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@style.plot_of(Motion)
+@plot_of(Motion)
 def plot_wave_map(result: Motion, ax: Axes | None = None) -> Axes:
     """u over space and time."""
     _need_moving_peakons(result)
@@ -74,7 +75,7 @@ def plot_wave_map(result: Motion, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@style.plot_of(Motion)
+@plot_of(Motion)
 def plot_asymptotes(result: Motion, ax: Axes | None = None) -> Axes:
     """The world lines, with the straight line of each speed before and after the others pass."""
     _need_moving_peakons(result)
@@ -93,10 +94,10 @@ def plot_asymptotes(result: Motion, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@style.plot_of(Motion)
+@plot_of(Motion)
 def plot_heights(result: Motion, ax: Axes | None = None) -> Axes:
     """u at each peakon against time, and the speeds 1/λ_k at which the heights settle."""
-    style.need(result.solitons.equation.shape == "peaked", "peakons")
+    need(result.solitons.equation.shape == "peaked", "peakons")
     path = next(iter(result.paths.values()))
     rows, columns = style.in_order(path.t), np.arange(path.x.shape[1])[-MOST_HEIGHTS:]
     ax = style.axes(ax, "$t$", "height $u(x_k)$")
@@ -113,10 +114,10 @@ def plot_heights(result: Motion, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@style.plot_of(Motion)
+@plot_of(Motion)
 def plot_dissipated_energy(result: Motion, ax: Axes | None = None) -> Axes:
     """The energy of Degasperis–Procesi, which only shocks lower, for the solver under test."""
-    style.need("falling energy" in result.problem.figures, "shockpeakons, or antipeakons for b = 3")
+    need("falling energy" in result.problem.figures, "shockpeakons, or antipeakons for b = 3")
     method, path = next(iter(result.paths.items()))
     ax, rows = style.axes(ax, "$t$", "energy"), style.in_order(path.t)
     t, energy = path.t[rows], np.array([shockpeakon_energy(path, row) for row in rows])

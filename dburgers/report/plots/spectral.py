@@ -10,6 +10,7 @@ from dburgers.arithmetic.precision import Dyadic, to_wide
 from dburgers.errors import PrecisionError
 from dburgers.report.plots import style
 from dburgers.report.plots.style import COLOURS, GREY, LN10, MARKERS
+from dburgers.report.plots.subjects import need, plot_of
 from dburgers.runs.result import Result
 from dburgers.runs.spectral_history import SpectralHistory
 from dburgers.spectral.eigenfunctions import enclose_eigenfunction
@@ -22,7 +23,7 @@ _MOST_BIT_STEPS = 30_000_000  # n × bits for an eigenfunction; a few seconds
 
 
 def _spectrum(result: Result) -> Spectrum:
-    style.need(result.spectrum, "spectral data with a nonzero eigenvalue")
+    need(result.spectrum, "spectral data with a nonzero eigenvalue")
     assert result.spectrum is not None
     return result.spectrum
 
@@ -32,12 +33,12 @@ def shown_modes(spectrum: Spectrum) -> Indices:
 
 
 def _tracks(result: Result) -> SpectralHistory:
-    style.need(result.tracks, "the spectral checks")
+    need(result.tracks, "the spectral checks")
     assert result.tracks is not None
     return result.tracks
 
 
-@style.plot_of(Result)
+@plot_of(Result)
 def plot_spectrum(result: Result, ax: Axes | None = None) -> Axes:
     """The residues |b_k| against the eigenvalues λ_k, for the initial data."""
     spectrum = _spectrum(result)
@@ -51,7 +52,7 @@ def plot_spectrum(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@style.plot_of(Result)
+@plot_of(Result)
 def plot_eigenvalues(result: Result, ax: Axes | None = None) -> Axes:
     """λ_k of the numerical state (dots) against the initial ones (lines)."""
     spectrum, tracks = _spectrum(result), _tracks(result)
@@ -66,7 +67,7 @@ def plot_eigenvalues(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@style.plot_of(Result)
+@plot_of(Result)
 def plot_residues(result: Result, ax: Axes | None = None) -> Axes:
     """log |b_k| of the numerical state (dots) against lines of slope M, or 1/λ_k."""
     spectrum, tracks = _spectrum(result), _tracks(result)
@@ -95,11 +96,11 @@ def _lines_and_dots(
     style.legend(ax, 6)
 
 
-@style.plot_of(Result)
+@plot_of(Result)
 def plot_weyl(result: Result, ax: Axes | None = None) -> Axes:
     """The Weyl function on both half-axes, over its first poles."""
     spectrum = _spectrum(result)
-    style.need("Weyl function" in result.problem.figures, "linear solitons")
+    need("Weyl function" in result.problem.figures, "linear solitons")
     poles = spectrum.wide_eigenvalues.log() / LN10
     log_shares = spectrum.log_residues - poles * LN10
     shares = np.exp(log_shares - np.logaddexp.reduce(log_shares))
@@ -120,11 +121,11 @@ def plot_weyl(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@style.plot_of(Result)
+@plot_of(Result)
 def plot_eigenfunctions(result: Result, ax: Axes | None = None) -> Axes:
     """The first eigenfunctions of the initial string, each scaled to a peak of 1."""
     spectrum, solitons = _spectrum(result), result.solitons
-    style.need("eigenfunctions" in result.problem.figures, "linear solitons")
+    need("eigenfunctions" in result.problem.figures, "linear solitons")
     knots = solitons.x[spread(len(solitons), 150)]
     grid = np.union1d(solitons.x[0] + solitons.width * np.linspace(-0.08, 1.08, 200), knots)
     points, curves = list(map(Fraction, grid)), {}
@@ -135,7 +136,7 @@ def plot_eigenfunctions(result: Result, ax: Axes | None = None) -> Axes:
             )
             values = to_wide(map(Dyadic.of, balls))
             curves[k] = (values / abs(values[values.log().argmax()])).floats()
-    style.need(curves, "eigenfunctions that a few seconds of arbitrary precision can give")
+    need(curves, "eigenfunctions that a few seconds of arbitrary precision can give")
     ax = style.axes(ax, "$x$", r"eigenfunction $\varphi$")
     dots = np.flatnonzero(np.isin(grid, knots)).tolist() if len(solitons) <= 30 else []
     for (k, curve), colour, marker in zip(curves.items(), COLOURS, MARKERS, strict=False):

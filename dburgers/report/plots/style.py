@@ -1,11 +1,7 @@
-"""What all figures share: colours, axes for numbers of any size, legends and rendering."""
+"""What all figures share: colours, axes for numbers of any size, and legends."""
 
-import inspect
-import io
 import math
-from collections.abc import Callable, Collection
-from functools import wraps
-from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -14,20 +10,11 @@ from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize, to_rgb
-from matplotlib.lines import Line2D
-from matplotlib.markers import TICKDOWN, TICKLEFT, MarkerStyle
-from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator, ScalarFormatter
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, ScalarFormatter
 from numpy.typing import ArrayLike
 
-from dburgers.errors import InputError
-from dburgers.report.plots.canvas import OwnFigure, own_style
-from dburgers.runs.motion import BareMotion, Motion
-from dburgers.runs.result import Result
-from dburgers.runtime import locks
-from dburgers.trajectory import Trajectory
+from dburgers.report.plots.canvas import OwnFigure
 from dburgers.values.arrays import Array, Indices, spread
-from dburgers.values.reading import require_kind
-from dburgers.values.text import shown
 
 # The Okabe–Ito colours, which stay distinct with every common colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -37,26 +24,7 @@ RAMP = ListedColormap(colormaps["viridis"](np.linspace(0, 0.88, 256)))
 LN10 = math.log(10)
 FLOOR = -17  # errors at or below 10^FLOOR, zero included, are drawn there
 MOST_TIMES = 1000
-DPI = 150
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_MINOR_TICKS: dict[str, Any] = {
-    "linestyle": "", "color": "black", "markersize": 2, "markeredgewidth": 0.6,
-    "clip_on": False, "in_layout": False,
-}  # fmt: skip
-_OPTIONS: dict[str, dict[str, Any]] = {
-    "png": {"pil_kwargs": {"compress_level": 3}},
-    "pdf": {"metadata": {"CreationDate": None}},
-    "svg": {"metadata": {"Date": None}},
-}
-
-Subject = TypeVar("Subject")
-Options = ParamSpec("Options")
-
-
-class Plot(Protocol[Options]):
-    def __call__(
-        self, result: Any, *arguments: Options.args, **options: Options.kwargs
-    ) -> Axes: ...
 
 
 def axes(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
@@ -96,47 +64,6 @@ def ink(ax: Axes) -> str:
 def _is_dark(ax: Axes) -> bool:
     """Told by its light labels, since the background may be transparent."""
     return min(to_rgb(ax.xaxis.label.get_color())) > 0.5
-
-
-class NothingToDraw(InputError):
-    """The result has no data for this plot; a report leaves it out."""
-
-
-def need(condition: object, what: str) -> None:
-    if not condition:
-        raise NothingToDraw(f"this plot needs {what}")
-
-
-def read_subject(value: object, kind: type[Subject]) -> Subject:
-    """`value` as the `kind` that a picture needs. A bare trajectory is a Motion too."""
-    if kind is Motion and isinstance(value, Trajectory):
-        value = BareMotion(value)
-    elif kind is Motion and not isinstance(value, Motion):
-        raise InputError(f"result: expected a Result object or a Trajectory, got {shown(value)}")
-    elif kind is Result and isinstance(value, Trajectory):
-        raise InputError("result: this plot shows the checks of a run; give it what run() returns")
-    return require_kind(value, kind, "result")
-
-
-def plot_of(kind: type) -> Callable[[Callable[Concatenate[Any, Options], Axes]], Plot[Options]]:
-    """Makes a public plot read its first argument as a `kind`.
-
-    The plot has our own style, unless it is given an `ax`.
-    """
-
-    def decorate(plot: Callable[Concatenate[Any, Options], Axes]) -> Plot[Options]:
-        signature = inspect.signature(plot)
-
-        @wraps(plot)
-        def checked(result: object, *arguments: Options.args, **options: Options.kwargs) -> Axes:
-            subject: object = read_subject(result, kind)
-            ax = signature.bind(result, *arguments, **options).arguments.get("ax")
-            with own_style() if ax is None else locks.drawing:
-                return plot(subject, *arguments, **options)
-
-        return checked
-
-    return decorate
 
 
 def in_order(t: Array) -> Indices:
@@ -207,35 +134,3 @@ def numbered_styles(ax: Axes, numbers: Indices, symbol: str) -> list[dict[str, A
     shades = ScalarMappable(Normalize(numbers[0], numbers[-1]), RAMP)
     ax.figure.colorbar(shades, ax=ax, label="$k$", ticks=MaxNLocator(5, integer=True))
     return [{"color": shades.to_rgba(np.array(k)), "linewidth": 1} for k in numbers]
-
-
-def files(ax: Axes, kinds: Collection[str]) -> dict[str, bytes]:
-    """The figure by kind: "png", "pdf" or "svg". Call it within `own_style`."""
-    figure: Any = ax.get_figure(root=True)
-    figure.set_dpi(DPI)
-    _join_minor_ticks(ax)
-    # savefig would lay it out again for each file, by drawing it twice.
-    figure.get_layout_engine().execute(figure)
-    figure.set_layout_engine(None)
-    return {kind: render(ax, kind) for kind in kinds}
-
-
-def render(ax: Axes, kind: str) -> bytes:
-    """The figure as a PNG, PDF or SVG file, with no date in it."""
-    figure, memory = ax.get_figure(root=True), io.BytesIO()
-    assert figure is not None
-    figure.savefig(memory, format=kind, dpi=DPI, facecolor="white", **_OPTIONS[kind])
-    return memory.getvalue()
-
-
-def _join_minor_ticks(ax: Axes) -> None:
-    """As the marks of one line for each axis, since a tick is five artists and slow to draw."""
-    for axis, marker, along in ((ax.xaxis, TICKDOWN, 1), (ax.yaxis, TICKLEFT, -1)):
-        low, high = sorted(axis.get_view_interval())
-        if places := [place for place in axis.get_minorticklocs() if low <= place <= high]:
-            axis.set_minor_locator(NullLocator())
-            transform = ax.get_xaxis_transform() if axis is ax.xaxis else ax.get_yaxis_transform()
-            x, y = (places, [0] * len(places))[::along]
-            ax.add_artist(
-                Line2D(x, y, marker=MarkerStyle(marker), transform=transform, **_MINOR_TICKS)
-            )

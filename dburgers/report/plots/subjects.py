@@ -1,0 +1,67 @@
+"""What a plot takes as its first argument, and how it says that there is nothing to draw."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
+
+from matplotlib.axes import Axes
+
+from dburgers.errors import InputError
+from dburgers.report.plots.canvas import own_style
+from dburgers.runs.motion import BareMotion, Motion
+from dburgers.runs.result import Result
+from dburgers.runtime import locks
+from dburgers.trajectory import Trajectory
+from dburgers.values.reading import require_kind
+from dburgers.values.text import shown
+
+Subject = TypeVar("Subject")
+Options = ParamSpec("Options")
+
+
+class Plot(Protocol[Options]):
+    def __call__(
+        self, result: Any, *arguments: Options.args, **options: Options.kwargs
+    ) -> Axes: ...
+
+
+class NothingToDraw(InputError):
+    """The result has no data for this plot; a report leaves it out."""
+
+
+def need(condition: object, what: str) -> None:
+    if not condition:
+        raise NothingToDraw(f"this plot needs {what}")
+
+
+def read_subject(value: object, kind: type[Subject]) -> Subject:
+    """`value` as the `kind` that a picture needs. A bare trajectory is a Motion too."""
+    if kind is Motion and isinstance(value, Trajectory):
+        value = BareMotion(value)
+    elif kind is Motion and not isinstance(value, Motion):
+        raise InputError(f"result: expected a Result object or a Trajectory, got {shown(value)}")
+    elif kind is Result and isinstance(value, Trajectory):
+        raise InputError("result: this plot shows the checks of a run; give it what run() returns")
+    return require_kind(value, kind, "result")
+
+
+def plot_of(kind: type) -> Callable[[Callable[Concatenate[Any, Options], Axes]], Plot[Options]]:
+    """Makes a public plot read its first argument as a `kind`.
+
+    The plot has our own style, unless it is given an `ax`.
+    """
+
+    def decorate(plot: Callable[Concatenate[Any, Options], Axes]) -> Plot[Options]:
+        signature = inspect.signature(plot)
+
+        @wraps(plot)
+        def checked(result: object, *arguments: Options.args, **options: Options.kwargs) -> Axes:
+            subject: object = read_subject(result, kind)
+            ax = signature.bind(result, *arguments, **options).arguments.get("ax")
+            with own_style() if ax is None else locks.drawing:
+                return plot(subject, *arguments, **options)
+
+        return checked
+
+    return decorate
