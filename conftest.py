@@ -24,7 +24,7 @@ def _own_folder(tmp_path: Any, monkeypatch: Any) -> None:
 @pytest.fixture
 def cli(monkeypatch: Any, capsys: Any) -> Any:
     """Runs the command line in this process."""
-    import dburgers.cli.commands  # noqa: F401  (before a test replaces any name that it binds)
+    import dburgers.cli.app  # noqa: F401  (before a test replaces any name that it binds)
     from dburgers.cli import main
 
     def run(*arguments: Any) -> Outcome:

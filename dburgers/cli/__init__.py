@@ -17,7 +17,7 @@ def main() -> None:
     streams.protect("stderr")
     try:
         with stoppable():
-            from dburgers.cli.commands import app
+            from dburgers.cli.app import app
 
             app(prog_name="dburgers")
     except (DBurgersError, OSError, MemoryError) as error:

@@ -145,7 +145,7 @@ def test_long_work_is_not_silent_in_a_log(monkeypatch, capsys):
 def test_help_loads_nothing_heavy_and_a_small_run_no_compiler():
     code = f"""
 import sys
-from dburgers.cli.commands import app
+from dburgers.cli.app import app
 app(["--help"], standalone_mode=False)
 assert not {{"numpy", "scipy", "matplotlib", "flint", "pydantic", "h5py"}} & set(sys.modules)
 app(["run", {str(CONFIGS / "bell.yaml")!r}], standalone_mode=False)
@@ -165,7 +165,7 @@ def test_a_wheel_runs_outside_the_checkout_with_nowhere_to_keep_a_cache():
         Path(blocked).touch()
     code = """
 import dburgers as db, numpy as np, os
-from dburgers.cli.commands import app
+from dburgers.cli.app import app
 assert "site/dburgers" in db.__file__.replace(os.sep, "/")
 app(["init", "hat"], standalone_mode=False)
 app(["run", "hat.yaml"], standalone_mode=False)

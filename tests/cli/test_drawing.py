@@ -20,7 +20,7 @@ def test_a_fresh_command_draws_the_files_that_the_library_does():
     Path("c.yaml").write_text(json.dumps(HAT_RUN))
     code = """
 import os, sys
-from dburgers.cli.commands import app
+from dburgers.cli.app import app
 os.sched_getaffinity = lambda _: {0, 1, 2}
 app(["run", "c.yaml", "-o", "out"], standalone_mode=False)
 print("matplotlib" in sys.modules)

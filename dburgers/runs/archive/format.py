@@ -1,12 +1,8 @@
 """What the writer and the reader of result.nc agree on: names, and exact numbers as text."""
 
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from dburgers.arithmetic.precision import Dyadic, Real, to_fraction
-
-if TYPE_CHECKING:
-    pass
 
 FORMAT_VERSION = 3
 SPECTRAL_HISTORY = {

@@ -2,7 +2,7 @@
 
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -34,9 +34,6 @@ from dburgers.values.labelled import (
 )
 from dburgers.values.vector import Vector
 from dburgers.verdict import Check, Skipped
-
-if TYPE_CHECKING:
-    pass
 
 Loaded = TypeVar("Loaded", bound=ResultData)
 
