@@ -47,7 +47,7 @@ class Equation:
     def __init__(self, b: Numeral, shape: str) -> None:
         value = read_float(b, "b") + 0.0
         if abs(value) > LARGEST_B:
-            raise InputError(f"b: {shown(b)} is not between −{LARGEST_B} and {LARGEST_B}")
+            raise InputError.at("b", f"{shown(b)} is not between −{LARGEST_B} and {LARGEST_B}")
         object.__setattr__(self, "b", value)
         object.__setattr__(self, "shape", read_choice(shape, "shape", SHAPES))
 
@@ -111,7 +111,7 @@ def read_equation(value: object, key: str = "equation") -> Equation:
         value = {"b": general[1], "shape": general[2]}
     if isinstance(value, Mapping):
         if set(value) != {"b", "shape"}:
-            raise InputError(f"{key}: give b and shape, as in {{b: 2.5, shape: linear}}")
+            raise InputError.at(key, "give b and shape, as in {b: 2.5, shape: linear}")
         try:
             return Equation(value["b"], value["shape"])
         except InputError as error:
@@ -125,7 +125,9 @@ def read_equation(value: object, key: str = "equation") -> Equation:
         ):
             return Equation(b, shape)
     names = ", ".join(words[0] for words in _NAMED.values())
-    raise InputError(f"{key}: {shown(value)} is not one of {names}, nor a mapping with b and shape")
+    raise InputError.at(
+        key, f"{shown(value)} is not one of {names}, nor a mapping with b and shape"
+    )
 
 
 def as_setting(equation: Equation) -> str | dict[str, object]:

@@ -92,36 +92,40 @@ class Solitons:
 
     def _require_usable(self) -> None:
         for k in np.flatnonzero(self.gaps == 0):
-            raise InputError(f"x: two solitons share the position {shown(self._x.exact[k])}")
+            raise InputError.at("x", f"two solitons share the position {shown(self._x.exact[k])}")
         for k in np.flatnonzero(self.s * (not self.equation.has_shocks)):
-            raise InputError(
-                f"s: u jumps at x = {self.x[k]:g}, but {self.equation.title} has no shocks; they "
-                "need b = 3, since for any other b the equation holds u_x², which a jump lacks"
+            raise InputError.at(
+                "s",
+                f"u jumps at x = {self.x[k]:g}, but {self.equation.title} has no shocks; they "
+                "need b = 3, since for any other b the equation holds u_x², which a jump lacks",
             )
         if self.background and self.equation.shape == "peaked":
-            raise InputError("background: peakons vanish at infinity, and cannot have one")
+            raise InputError.at("background", "peakons vanish at infinity, and cannot have one")
         with np.errstate(over="ignore"):
             for key, values in (("x", self.gaps), ("m", self.m), ("s", self.s)):
                 if np.abs(values).sum() == np.inf:
-                    raise InputError(f"{key}: the values span more than the float64 range")
+                    raise InputError.at(key, "the values span more than the float64 range")
 
     def _require_repeatable(self, period: Fraction) -> None:
         """Reads no cached property, since linear solitons are yet to be cut."""
         if self.equation.shape == "peaked":
             if self._x.exact[-1] - self._x.exact[0] >= period:
-                raise InputError(
-                    f"period: x spans {self.width:g}, but peakons must span less than their period "
-                    f"of {rounded(period):g}"
+                raise InputError.at(
+                    "period",
+                    f"x spans {self.width:g}, but peakons must span less than their period "
+                    f"of {rounded(period):g}",
                 )
         elif self.equation != DERIVATIVE_BURGERS:
-            raise InputError(
-                f"period: {self.equation.title} has no periodic solution in solitons, since on a "
-                "circle it bends the pieces of u into parabolas"
+            raise InputError.at(
+                "period",
+                f"{self.equation.title} has no periodic solution in solitons, since on a "
+                "circle it bends the pieces of u into parabolas",
             )
         elif M := self._m.total():
-            raise InputError(
-                f"period: the slope of u must return to its start, so the masses must add up to 0, "
-                f"and not to {M:g}"
+            raise InputError.at(
+                "period",
+                f"the slope of u must return to its start, so the masses must add up to 0, "
+                f"and not to {M:g}",
             )
 
     @classmethod
@@ -293,14 +297,15 @@ class Solitons:
         x, m, s = (vector.take(kept) for vector in self.vectors.values())
         return Solitons(x, m, s, self.background, self.equation)
 
-    def require_positive(self, who: str) -> None:
-        """Raise InputError unless `is_positive`."""
-        for key, values, bad in (("m", self.m, self.m <= 0), ("s", self.s, self.s != 0)):
+    def require_positive(self, who: str, key: str = "") -> None:
+        """Raise InputError, at `key` if one is given, unless `is_positive`."""
+        for name, values, bad in (("m", self.m, self.m <= 0), ("s", self.s, self.s != 0)):
             for k in np.flatnonzero(bad):
-                raise InputError(
+                reason = (
                     f"{who} needs positive masses and no shocks, "
-                    f"but {key} = {values[k]:g} at x = {self.x[k]:g}"
+                    f"but {name} = {values[k]:g} at x = {self.x[k]:g}"
                 )
+                raise InputError.at(key, reason) if key else InputError(reason)
 
     @property
     def profile(self) -> Wave:
@@ -396,7 +401,7 @@ def _read_period(period: object) -> Fraction | None:
     if period is None:
         return None
     if not 1e-100 <= (length := read_constant(period, "period")) <= 1e100:
-        raise InputError(f"period: {shown(length)} is not between 1e-100 and 1e100")
+        raise InputError.at("period", f"{shown(length)} is not between 1e-100 and 1e100")
     return length
 
 
@@ -406,12 +411,13 @@ def require_solitons(value: object) -> Solitons:
 
 def _require_one_each(positions: Vector, **others: Vector) -> None:
     if not len(positions):
-        raise InputError("x: the list is empty; give at least one position")
+        raise InputError.at("x", "the list is empty; give at least one position")
     for key, vector in others.items():
         if len(vector) != len(positions):
-            raise InputError(
-                f"{key}: {shown(vector.floats.tolist())} has {len(vector)} values, "
-                f"but x has {len(positions)}"
+            raise InputError.at(
+                key,
+                f"{shown(vector.floats.tolist())} has {len(vector)} values, "
+                f"but x has {len(positions)}",
             )
 
 

@@ -74,9 +74,10 @@ def follow(
 def unknown_past(t: Array, earliest: float) -> InputError:
     obstacle = "a collision" if earliest else "a shock or a fan"
     bound = f"only times after t = {earliest:.15g}" if earliest else "no time before t = 0"
-    return InputError(
-        f"t: going back to {np.min(t):g} passes through {obstacle}, beyond which the past is "
-        f"not determined; the earliest time is {earliest:.15g} ({bound} can be reached)"
+    return InputError.at(
+        "t",
+        f"going back to {np.min(t):g} passes through {obstacle}, beyond which the past is "
+        f"not determined; the earliest time is {earliest:.15g} ({bound} can be reached)",
     )
 
 
@@ -87,7 +88,9 @@ def power_of_two(value: float) -> float:
 
 def scaled_times(times: Array, rate: float) -> Array:
     if not (float(times[0]) * rate >= SMALLEST and float(times[-1]) * rate < np.inf):
-        raise InputError("t: a time multiplied by the slopes of u is outside the float64 range")
+        raise InputError.at(
+            "t", "a time multiplied by the slopes of u is outside the float64 range"
+        )
     return times * rate
 
 

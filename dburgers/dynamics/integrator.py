@@ -51,19 +51,21 @@ class OdeOptions:
     def require_suitable(self, n: int, collides: bool) -> None:
         """Refuse, before any work, what would exhaust the memory or cannot work."""
         if self.method in IMPLICIT and n > LARGEST_DENSE:
-            raise InputError(
-                f"method: {self.method} needs a {32 * n * n / 2**30:.3g} GB Jacobian for {n} "
-                f"solitons, and stops at {LARGEST_DENSE}; the equations are not stiff, use DOP853"
+            raise InputError.at(
+                "method",
+                f"{self.method} needs a {32 * n * n / 2**30:.3g} GB Jacobian for {n} "
+                f"solitons, and stops at {LARGEST_DENSE}; the equations are not stiff, use DOP853",
             )
         if self.variables == "direct" and n > LARGEST_DENSE:
-            raise InputError(
-                f"variables: direct uses n × n arrays and stops at {LARGEST_DENSE} solitons, "
-                f"not {n}; use log"
+            raise InputError.at(
+                "variables",
+                f"direct uses n × n arrays and stops at {LARGEST_DENSE} solitons, not {n}; use log",
             )
         if self.variables == "direct" and collides:
-            raise InputError(
-                "variables: direct needs positive masses and no shocks, since masses blow up "
-                "at a collision; remove this setting"
+            raise InputError.at(
+                "variables",
+                "direct needs positive masses and no shocks, since masses blow up "
+                "at a collision; remove this setting",
             )
 
 

@@ -320,5 +320,5 @@ def problem_of(solitons: Solitons) -> Problem:
     equation = solitons.equation
     key = equation.shape, equation.b if equation.is_integrable else None, _kind_of(solitons)
     if key not in PROBLEMS:
-        solitons.require_positive(f"m: {equation.title}, whose collisions have no known outcome,")
+        solitons.require_positive(f"{equation.title}, whose collisions have no known outcome,", "m")
     return PROBLEMS[key]

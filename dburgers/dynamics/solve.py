@@ -68,12 +68,13 @@ def solve(
     if method not in (usable := [m for m in METHODS if m in problem.solvers and m not in lacks]):
         known = " or ".join(f'"{name}"' for name in usable)
         reason = lacks.get(method, f"{solitons.equation.title} has no closed form by {method}")
-        raise InputError(f"method: {reason}; use {known}")
+        raise InputError.at("method", f"{reason}; use {known}")
     times = read_times(solitons, t, share)
     if len(solitons) * len(times) > _MOST_VALUES:
-        raise InputError(
-            f"t: {len(solitons)} solitons at {len(times)} times are past the limit of "
-            f"{_MOST_VALUES:.0e} values; solve for fewer times at once"
+        raise InputError.at(
+            "t",
+            f"{len(solitons)} solitons at {len(times)} times are past the limit of "
+            f"{_MOST_VALUES:.0e} values; solve for fewer times at once",
         )
     options = {
         "integrator": integrator,
@@ -97,11 +98,12 @@ def solve(
 def read_dissipation(solitons: Solitons, value: object) -> float:
     share = read_float(value, "dissipation")
     if not 0 <= share <= 1:
-        raise InputError(f"dissipation: {share:g} is not between 0 and 1")
+        raise InputError.at("dissipation", f"{share:g} is not between 0 and 1")
     if share and not problem_of(solitons).dissipates:
-        raise InputError(
-            f"dissipation: it is a choice for b = 2 only, where a collision gathers energy in one "
-            f"point; {solitons.equation.title} has no such choice"
+        raise InputError.at(
+            "dissipation",
+            f"it is a choice for b = 2 only, where a collision gathers energy in one "
+            f"point; {solitons.equation.title} has no such choice",
         )
     return share
 
@@ -113,19 +115,20 @@ def read_times(solitons: Solitons, t: object, dissipation: float = 0.0, leeway: 
     """
     times, problem = Vector.read(t, "t").floats, problem_of(solitons)
     if not len(times):
-        raise InputError("t: the list is empty; give at least one time")
+        raise InputError.at("t", "the list is empty; give at least one time")
     with np.errstate(over="ignore"):
         age, latest = problem.scales.age(solitons, times).max(), float(np.abs(times).max())
     if age > 1e300:
-        raise InputError(
-            f"t: at {latest:g}, {problem.scales.age_name} is outside the float64 range"
+        raise InputError.at(
+            "t", f"at {latest:g}, {problem.scales.age_name} is outside the float64 range"
         )
     if abs(solitons.background) * latest > 1e300:
-        raise InputError("t: by then the background has carried x outside the float64 range")
+        raise InputError.at("t", "by then the background has carried x outside the float64 range")
     if age > problem.oldest * (leeway + 1e-15):
-        raise InputError(
-            f"t: {problem.scales.age_name} = {age:g}, but for {solitons.equation.title} with these "
-            f"signs of the masses the limit is {problem.oldest * leeway:g}"
+        raise InputError.at(
+            "t",
+            f"{problem.scales.age_name} = {age:g}, but for {solitons.equation.title} with these "
+            f"signs of the masses the limit is {problem.oldest * leeway:g}",
         )
     if problem.require:
         problem.require(solitons, times, dissipation)

@@ -71,7 +71,7 @@ class Formula:
         return Formula, (self.text,)
 
     def _refusal(self, reason: str) -> InputError:
-        return InputError(f"{self._key}: {shown(self.text)} {reason}")
+        return InputError.at(self._key, f"{shown(self.text)} {reason}")
 
     def _parsed(self) -> ast.expr:
         if len(self._source) > _LONGEST:
@@ -145,5 +145,5 @@ def read_constant(value: object, key: str) -> Fraction:
     if not isinstance(value, str) or spells_number(value):
         return read_exact(value, key)
     if not (formula := Formula(value, key)).is_constant:
-        raise InputError(f"{key}: {shown(value)} must not depend on x")
+        raise InputError.at(key, f"{shown(value)} must not depend on x")
     return read_exact(formula(np.zeros(1))[0], key)

@@ -30,9 +30,10 @@ class Sampler:
             inward = np.where(x[bad] < self.interval[0] + self.width / 2, 1, -1)
             u[bad] = self._values(x[bad] + inward * self.grain)
         for k in np.flatnonzero(~(np.abs(u) < _LARGEST)):
-            raise InputError(
-                f"{self.key}: it is {u[k]:g} at x = {x[k]:.10g}, but must be a number below "
-                f"{_LARGEST:g} in size"
+            raise InputError.at(
+                self.key,
+                f"it is {u[k]:g} at x = {x[k]:.10g}, but must be a number below "
+                f"{_LARGEST:g} in size",
             )
         return u.reshape(points.shape)
 
@@ -45,8 +46,8 @@ class Sampler:
             if found.shape != x.shape:
                 found = np.array([self._value(point) for point in x.tolist()])
         if found.dtype.kind not in "biuf" or found.shape != x.shape:
-            raise InputError(
-                f"{self.key}: it must give one real number for each x, not {shown(found[0])}"
+            raise InputError.at(
+                self.key, f"it must give one real number for each x, not {shown(found[0])}"
             )
         return found.astype(float)
 

@@ -50,7 +50,7 @@ def sample(
 ) -> tuple[Terms, Sampling]:
     function = Formula(function) if isinstance(function, str) else function
     if not callable(function):
-        raise InputError(f"function: {shown(function)} is neither a function nor a formula")
+        raise InputError.at("function", f"{shown(function)} is neither a function nor a formula")
     key = "formula" if isinstance(function, Formula) else "function"
     f = Sampler(function, _read_interval(interval), key)
     wanted = default_tolerance(equation) if tolerance is None else tolerance
@@ -74,7 +74,9 @@ def sample(
         if is_stuck or len(x) + len(worst) > MOST_CORNERS:
             break
         x = np.union1d(x, (x[worst] + x[worst + 1]) / 2)
-    raise InputError(f"tolerance: {allowed:g} cannot be reached; the error stays at {total:.2g}")
+    raise InputError.at(
+        "tolerance", f"{allowed:g} cannot be reached; the error stays at {total:.2g}"
+    )
 
 
 def _read_interval(interval: object) -> tuple[float, float]:
@@ -83,11 +85,12 @@ def _read_interval(interval: object) -> tuple[float, float]:
         for v in read_list(interval, "interval")
     ]
     if len(ends) != 2 or not ends[0] < ends[1]:
-        raise InputError(f"interval: {shown(ends)} must be two numbers, the smaller one first")
+        raise InputError.at("interval", f"{shown(ends)} must be two numbers, the smaller one first")
     if not max(1e-100, 1e-6 * max(map(abs, ends))) < ends[1] - ends[0] < 1e100:
-        raise InputError(
-            f"interval: {shown(ends)} must be from 1e-100 to 1e100 wide, and at least a millionth "
-            "of its distance from 0"
+        raise InputError.at(
+            "interval",
+            f"{shown(ends)} must be from 1e-100 to 1e100 wide, and at least a millionth "
+            "of its distance from 0",
         )
     return ends[0], ends[1]
 
@@ -99,9 +102,10 @@ def _even_shares(found: Survey, tolerance: float) -> Array:
     counts = np.ceil(np.diff(marks) * np.sqrt(weights[-1] / (0.95 * tolerance)))
     if counts.sum() > MOST_CORNERS:
         least = tolerance * (counts.sum() / MOST_CORNERS) ** 2
-        raise InputError(
-            f"tolerance: {tolerance:g} takes {counts.sum():.2g} corners, and the limit is "
-            f"{MOST_CORNERS:.0e}; this function allows about {2 * least:.0e}"
+        raise InputError.at(
+            "tolerance",
+            f"{tolerance:g} takes {counts.sum():.2g} corners, and the limit is "
+            f"{MOST_CORNERS:.0e}; this function allows about {2 * least:.0e}",
         )
     shares = [
         np.linspace(marks[k], marks[k + 1], int(count) + 1)[1:-1] for k, count in enumerate(counts)

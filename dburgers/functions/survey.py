@@ -43,9 +43,9 @@ def survey(f: Sampler, is_peaked: bool, tolerance: float) -> Survey:
     right, size, done = np.append(left[1:], f.interval[1]), 0.0, []
     while len(left):
         if len(left) > _MOST_CELLS:
-            raise InputError(
-                f"{f.key}: it is too rough near x = {np.median(left):.6g} for the tolerance "
-                f"{tolerance:g}"
+            raise InputError.at(
+                f.key,
+                f"it is too rough near x = {np.median(left):.6g} for the tolerance {tolerance:g}",
             )
         width = right - left
         x = left + np.linspace(0, 1, 5)[:, None] * width

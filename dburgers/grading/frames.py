@@ -18,9 +18,10 @@ def has_frames(solitons: Solitons) -> bool:
 def read_frame(value: object, solitons: Solitons) -> str:
     frame = read_choice(value, "frame", FRAMES)
     if frame == "left" and not has_frames(solitons):
-        raise InputError(
-            "frame: left is a form of Hunter–Saxton with a u that is constant far away, and this "
-            f"is {solitons.equation.title} with M = {solitons.M:g}"
+        raise InputError.at(
+            "frame",
+            "left is a form of Hunter–Saxton with a u that is constant far away, and this "
+            f"is {solitons.equation.title} with M = {solitons.M:g}",
         )
     return frame
 

@@ -203,7 +203,7 @@ def _read_range(value: object) -> Interval | None:
         return None
     ends = [read_float(read_constant(end, "range"), "range") for end in read_list(value, "range")]
     if len(ends) != 2 or not ends[0] < ends[1]:
-        raise InputError(f"range: {shown(ends)} must be two numbers, the smaller one first")
+        raise InputError.at("range", f"{shown(ends)} must be two numbers, the smaller one first")
     return ends[0], ends[1]
 
 

@@ -1,6 +1,5 @@
 """A config: from a file or a mapping to initial data, times and settings."""
 
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -43,12 +42,12 @@ def read_source(source: object) -> Document:
         return Document(source)
     equation = read_equation(source.get("equation") or given.equation)
     if given.equation not in (equation, DERIVATIVE_BURGERS):
-        raise InputError(
-            f"equation: the config gives {equation}, but its solitons {given.equation}"
+        raise InputError.at(
+            "equation", f"the config gives {equation}, but its solitons {given.equation}"
         )
     period = given.exact_period or source.get("period")
     if source.get("period") is not None and given.period:
-        raise InputError("period: the solitons already have one")
+        raise InputError.at("period", "the solitons already have one")
     return Document(
         {**source, "equation": equation, "period": period, "solitons": section_of(given)}
     )
@@ -83,23 +82,24 @@ class Config:
         own = {"equation": given.equation, "period": given.exact_period}
         config = cls(Document({**own, **source, "solitons": {"file": SOLITONS_FILE}}))
         if (config.equation, config.settings.period) != tuple(own.values()):
-            raise InputError("solitons: a sampled function keeps its own equation and period")
+            raise InputError.at("solitons", "a sampled function keeps its own equation and period")
         config.solitons = given
         return config
 
     @contextmanager
     def blame(self, section: str) -> Iterator[None]:
-        """Add the file, line and section to an InputError, whose message starts with its key."""
+        """Add the file, the line and the section to an InputError."""
         try:
             yield
         except InputError as error:
-            key = re.match(r"(\w+)(\[\d+\])?:", str(error))
-            name, rest = (key[1], str(error)[key.end(1) :]) if key else ("", f": {error}")
+            name = error.key.partition("[")[0]
             if name in ("equation", "dissipation") or (name == "period" and self.settings.period):
                 raise InputError(f"{self.document.where((name,))}{error}") from None
-            inside = name in (getattr(self.settings, section) or Section).known_keys()
-            keys = (section, name) if inside else (section,)
-            raise InputError(f"{self.document.where(keys)}{'.'.join(keys)}{rest}") from None
+            if name in (getattr(self.settings, section) or Section).known_keys():
+                message = f"{self.document.where((section, name))}{section}.{error}"
+            else:
+                message = f"{self.document.where((section,))}{section}: {error.reason}"
+            raise InputError(message) from None
 
     @cached_property
     def spectrum(self) -> Spectrum | None:
@@ -122,7 +122,7 @@ class Config:
                     settings.random.n, settings.random.seed, self.equation, settings.period
                 )
             if settings.period:
-                raise InputError("period: spectral data describe solitons with no period")
+                raise InputError.at("period", "spectral data describe solitons with no period")
             assert spectrum is not None
             try:
                 return inverse(
@@ -149,13 +149,13 @@ class Config:
                 return Vector.read(section["at"], "at").floats
             start, end, samples = section.values()
             if not np.isfinite(end - start):
-                raise InputError("end: the span of times is outside the float64 range")
+                raise InputError.at("end", "the span of times is outside the float64 range")
             return np.linspace(start, end, samples) if samples > 1 else np.array([end])
 
     def _time_section(self) -> dict[str, Any]:
         given = self.settings.time.given() if self.settings.time else {}
         if "at" in given and len(given) > 1:
-            raise InputError("at: give either at, or start, end and samples")
+            raise InputError.at("at", "give either at, or start, end and samples")
         if "at" not in given and "end" not in given:
             raise InputError("give end, or a list at, as in 'time: {end: 3}'")
         return (
@@ -177,9 +177,10 @@ class Config:
         n = self.settings.random.n if self.settings.random else len(self.solitons)
         with self.blame("time"):
             if n * samples > self.limits.values:
-                raise InputError(
-                    f"samples: {n} solitons at {samples} times are {n * samples:.3g} values, and "
-                    f"the limit is {self.limits.values:.3g}; take fewer, or raise limits.values"
+                raise InputError.at(
+                    "samples",
+                    f"{n} solitons at {samples} times are {n * samples:.3g} values, and "
+                    f"the limit is {self.limits.values:.3g}; take fewer, or raise limits.values",
                 )
         solitons, problem = self.solitons, self.problem
         with self.blame(self.source):
@@ -229,6 +230,6 @@ def require_checkable(solitons: Solitons, t: Array, dissipation: float, leeway: 
     scales = problem_of(solitons).scales
     age = scales.age(solitons, read_times(solitons, t, dissipation, leeway)).max()
     if age > LARGEST_AGE:
-        raise InputError(
-            f"t: {scales.age_name} = {age:g} is past the limit of {LARGEST_AGE:g} for checks"
+        raise InputError.at(
+            "t", f"{scales.age_name} = {age:g} is past the limit of {LARGEST_AGE:g} for checks"
         )

@@ -24,14 +24,14 @@ def listed_solitons(section: SolitonsSection, settings: Schema, folder: Path) ->
         _require(section.given(), ("x", "m"), "x and m, or file")
         return build(section.x or (), section.m or (), section.s)
     if (section.x, section.m, section.s) != (None, None, None):
-        raise InputError("file: give either a file or x and m, not both")
+        raise InputError.at("file", "give either a file or x and m, not both")
     return _from_table(folder, section.file, ("x", "m"), ("s",), build)
 
 
 def profile_solitons(section: ProfileSection, settings: Schema, folder: Path) -> Solitons:
     def build(x: list[Fraction], u: list[Fraction]) -> Solitons:
         if section.periodic and not settings.period and x[:1] == x[-1:]:
-            raise InputError("periodic: the corners span no period; give the key period")
+            raise InputError.at("periodic", "the corners span no period; give the key period")
         period = settings.period or (x[-1] - x[0] if section.periodic else None)
         return Solitons.from_profile(x, u, settings.equation, period)
 
@@ -39,9 +39,9 @@ def profile_solitons(section: ProfileSection, settings: Schema, folder: Path) ->
     kinds = {"formula": ("formula", "from", "to", "tolerance"), "file": ("file",)}
     keys = next((keys for kind, keys in kinds.items() if kind in given), ("x", "u"))
     for key in (key for key in given if key not in (*keys, "periodic")):
-        raise InputError(f"{key}: give x and u, or file, or formula with from, to and tolerance")
+        raise InputError.at(key, "give x and u, or file, or formula with from, to and tolerance")
     if section.periodic is False and settings.period:
-        raise InputError("periodic: this is false, but the config gives a period")
+        raise InputError.at("periodic", "this is false, but the config gives a period")
     if section.formula is not None:
         return _sampled(section, section.formula, settings)
     if section.file is not None:
@@ -56,12 +56,12 @@ def _sampled(section: ProfileSection, formula: str, settings: Schema) -> Soliton
         start = start if start is not None else Fraction() if end is None else end - period
         end = start + period
     if start is None or end is None:
-        raise InputError("formula: give its interval too, as in 'from: 0, to: 2*pi'")
+        raise InputError.at("formula", "give its interval too, as in 'from: 0, to: 2*pi'")
     if end <= start:
-        raise InputError(f"to: {shown(end)} must be larger than from, which is {shown(start)}")
+        raise InputError.at("to", f"{shown(end)} must be larger than from, which is {shown(start)}")
     if period and abs(end - start - period) > 1e-14 * period:
-        raise InputError(
-            f"period: {shown(period)} is not the length of the interval, {shown(end - start)}"
+        raise InputError.at(
+            "period", f"{shown(period)} is not the length of the interval, {shown(end - start)}"
         )
     periodic = bool(section.periodic or period)
     return Solitons.from_function(
@@ -71,7 +71,7 @@ def _sampled(section: ProfileSection, formula: str, settings: Schema) -> Soliton
 
 def _require(given: dict[str, object], keys: tuple[str, ...], choices: str) -> None:
     for key in (key for key in keys if key not in given):
-        raise InputError(f"{key}: this is missing; give {choices}")
+        raise InputError.at(key, f"this is missing; give {choices}")
 
 
 def _from_table(
@@ -86,11 +86,11 @@ def _from_table(
         table = read_table(path, required, (*required, *optional).__contains__)
         columns = {name: table.numbers(name) for name in table.columns}
     except InputError as error:
-        raise InputError(f"file: {error}") from None
+        raise InputError.at("file", f"{error}") from None
     try:
         return build(**columns)
     except InputError as error:
-        raise InputError(f"file: {path}: {error}") from None
+        raise InputError.at("file", f"{path}: {error}") from None
 
 
 def random_solitons(

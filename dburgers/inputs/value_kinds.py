@@ -41,7 +41,7 @@ def _all_as_written(values: object, key: str) -> tuple[Fraction, ...]:
 
 def _text(value: object, key: str) -> str:
     if isinstance(value, Mapping | list | tuple):
-        raise InputError(f"{key}: {shown(value)} is not text; put it in quotes")
+        raise InputError.at(key, f"{shown(value)} is not text; put it in quotes")
     return str(value).encode(errors="replace").decode()
 
 

@@ -21,9 +21,10 @@ INDETERMINATE = fmpq_poly([0, 1])
 
 def require_own_equation(equation: Equation) -> None:
     if equation != DERIVATIVE_BURGERS:
-        raise InputError(
-            "equation: the paper's objects and statements are about the cubic string of "
-            f"derivative Burgers, and do not apply to {equation.title}"
+        raise InputError.at(
+            "equation",
+            "the paper's objects and statements are about the cubic string of "
+            f"derivative Burgers, and do not apply to {equation.title}",
         )
 
 
@@ -55,7 +56,9 @@ def rational_data(spectrum: Spectrum, digits: int) -> tuple[list[fmpq], list[fmp
     require_own_equation(spectrum.equation)
     bits = bits_for(read_integer(digits, "digits", 1, MAX_DIGITS)) + len(spectrum).bit_length() + 8
     if any(abs(growth) > 10**6 for growth in spectrum.data.growth):
-        raise InputError("spectrum: residues beyond e^±1000000 are too long for exact arithmetic")
+        raise InputError.at(
+            "spectrum", "residues beyond e^±1000000 are too long for exact arithmetic"
+        )
     return rationals(spectrum.data.eigenvalues), [-w for w in rationals(spectrum.weights(bits))]
 
 

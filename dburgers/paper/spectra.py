@@ -61,14 +61,14 @@ def from_two_spectra(
     nu = [_midpoint(value, f"second[{k}]") for k, value in enumerate(given[1])]
     scale = _midpoint(beta_0, "beta_0")
     if len(nu) != len(z) - 1:
-        raise InputError(f"second: {len(nu)} values for {len(z)} eigenvalues; give one fewer")
+        raise InputError.at("second", f"{len(nu)} values for {len(z)} eigenvalues; give one fewer")
     if scale >= 0:
-        raise InputError(f"beta_0: {shown(scale)} must be negative")
+        raise InputError.at("beta_0", f"{shown(scale)} must be negative")
     _require_narrow(*given, [*z, *nu])
     for k, (value, (lower, upper)) in enumerate(zip(nu, pairwise(z), strict=True)):
         if not lower < value < upper:
-            raise InputError(
-                f"second[{k}]: {shown(value)} is not between eigenvalues {k} and {k + 1}"
+            raise InputError.at(
+                f"second[{k}]", f"{shown(value)} is not between eigenvalues {k} and {k + 1}"
             )
     return Spectrum(z, [scale * share for share in _shares(z, nu)], M, M_plus)
 

@@ -109,7 +109,9 @@ class CubicString:
     def _weyl(self, top: fmpq_poly, bottom: fmpq_poly, z: Numeral) -> Fraction:
         point = to_fmpq(read_exact(z, "z"))
         if bottom(point) == 0:
-            raise InputError(f"z: {shown(z)} is an eigenvalue, where the Weyl function has a pole")
+            raise InputError.at(
+                "z", f"{shown(z)} is an eigenvalue, where the Weyl function has a pole"
+            )
         return published(top(point) / bottom(point))
 
     def pencil(self) -> tuple[Matrix, Matrix]:

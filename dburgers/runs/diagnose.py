@@ -59,7 +59,7 @@ def _completed(
     share = None if dissipation is None else read_float(dissipation, "dissipation")
     for key, given in (("equation", asked), ("dissipation", share)):
         if given is not None and (own := getattr(file, key)) not in (None, given):
-            raise InputError(f"{key}: {given} was asked for, but {file.table.path} gives {own}")
+            raise InputError.at(key, f"{given} was asked for, but {file.table.path} gives {own}")
     return replace(
         file,
         equation=asked or file.equation or DERIVATIVE_BURGERS,

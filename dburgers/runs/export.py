@@ -78,7 +78,7 @@ def _by_time(t: Array, columns: dict[str, Array]) -> bytes:
 def _grid(result: ResultData, points: object, span: object, extra: int = 0) -> Array:
     ends = Vector.read(result.window if span is None else span, "range").floats
     if len(ends) != 2:
-        raise InputError(f"range: give two numbers, not {len(ends)}")
+        raise InputError.at("range", f"give two numbers, not {len(ends)}")
     return np.linspace(
         ends[0], ends[1], read_integer(points, "points", 1, _MOST_VALUES // len(result.t)) + extra
     )

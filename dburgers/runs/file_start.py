@@ -83,16 +83,18 @@ def _merged(
     for first, stop in pairwise(edges):
         knots.append((x[first], sum(m[first:stop]), jump := sum(s[first:stop])))
         if jump < 0 and stop == first + 1:
-            raise InputError(
-                "s: an upward jump opens into two solitons; give it two columns at one "
-                "position, or start after it has opened"
+            raise InputError.at(
+                "s",
+                "an upward jump opens into two solitons; give it two columns at one "
+                "position, or start after it has opened",
             )
         if stop > first + 1 and not (
             jump or (file.dissipation == 1 and not any(m[first + 1 : stop]))
         ):
-            raise InputError(
-                f"x: two solitons share the position {shown(x[first])}, with no jump; "
-                "if this is the instant of a collision, remove the row"
+            raise InputError.at(
+                "x",
+                f"two solitons share the position {shown(x[first])}, with no jump; "
+                "if this is the instant of a collision, remove the row",
             )
         columns += [first, first + 1] if jump < 0 else [first]
     places, masses, shocks = map(list, zip(*knots, strict=True))

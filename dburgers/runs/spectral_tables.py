@@ -61,7 +61,7 @@ def list_spectrum(config: Config, digits: int | None) -> SpectralTable:
     with config.blame(config.source):
         end_of(solitons.equation).require_solitons(solitons, "the spectral problem")
         if solitons.background:
-            raise InputError("background: spectral data cannot hold it; remove it")
+            raise InputError.at("background", "spectral data cannot hold it; remove it")
     spectrum = forward(solitons, config.tolerance, max_seconds=config.limits.precision_seconds)
     shown, stored = _read_digits(digits), _with_spare(_read_digits(digits), spectrum)
     if digits is None and len(solitons) > LARGEST_UNCOMPILED:

@@ -41,13 +41,14 @@ class Corners(NamedTuple):
         rows: list[list[Fraction]] = []
         for k, (place, value) in enumerate(zip(places, values, strict=True)):
             if k and place < places[k - 1]:
-                raise InputError(
-                    f"x[{k}]: {shown(place)} follows {shown(places[k - 1])}; "
-                    "list the corners of a profile from left to right"
+                raise InputError.at(
+                    f"x[{k}]",
+                    f"{shown(place)} follows {shown(places[k - 1])}; "
+                    "list the corners of a profile from left to right",
                 )
             if k > 1 and place == places[k - 2]:
-                raise InputError(
-                    f"x[{k}]: {shown(place)} is given three times; a jump has two sides"
+                raise InputError.at(
+                    f"x[{k}]", f"{shown(place)} is given three times; a jump has two sides"
                 )
             if k and place == places[k - 1]:
                 rows[-1][2] = value
@@ -85,9 +86,9 @@ class Corners(NamedTuple):
         x, before, after = self
         excess, slack = x[-1] - x[0] - period, _ROUNDING * (abs(x[0]) + abs(x[-1]))
         if excess > slack:
-            raise InputError(
-                f"period: x spans {shown(x[-1] - x[0])}, which is more than one period of "
-                f"{shown(period)}"
+            raise InputError.at(
+                "period",
+                f"x spans {shown(x[-1] - x[0])}, which is more than one period of {shown(period)}",
             )
         if excess < -slack or len(x) == 1:
             return self

@@ -84,7 +84,9 @@ class CertifiedSpectrum(_HoldsBalls):
     def speeds(self) -> tuple[arb, ...]:
         """Balls around the speeds 1/λ_k of peakons."""
         if end_of(self.equation).constants:
-            raise InputError("speeds: only peakons have them; linear solitons part ever faster")
+            raise InputError.at(
+                "speeds", "only peakons have them; linear solitons part ever faster"
+            )
         with working_precision(bits_for(self.digits) + 64):
             return tuple(1 / z for z in self.eigenvalues)
 

@@ -42,7 +42,7 @@ def eigenfunction(solitons: Solitons, k: int, points: Numerals, digits: int = 15
     """
     k = read_integer(k, "k", 0, len(require_solitons(solitons)) - 1)
     if solitons.equation.shape != "linear":
-        raise InputError("equation: this gives the eigenfunctions of linear solitons only")
+        raise InputError.at("equation", "this gives the eigenfunctions of linear solitons only")
     goal = bits_for(read_integer(digits, "digits", 1, MAX_DIGITS))
     at, spectrum = read_exact_list(points, "points"), forward(solitons)
     return enclose_eigenfunction(solitons, spectrum, k, at, goal) if k else [arb(1)] * len(at)

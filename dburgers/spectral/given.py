@@ -14,7 +14,9 @@ LARGEST_GROWTH = 10**15
 
 def read_growth(rate: Fraction, t: Fraction) -> Fraction:
     if abs(growth := rate * t) > LARGEST_GROWTH:
-        raise InputError(f"t: the residues would grow by e^{shown(growth)}; the limit is e^±1e15")
+        raise InputError.at(
+            "t", f"the residues would grow by e^{shown(growth)}; the limit is e^±1e15"
+        )
     return growth
 
 
@@ -22,19 +24,20 @@ def read_residues(
     residues: object, logs: object, count: int, sign: int
 ) -> tuple[Sequence[Fraction], Sequence[Fraction]]:
     if (residues is None) == (logs is None):
-        raise InputError("residues: give either residues or log_residues")
+        raise InputError.at("residues", "give either residues or log_residues")
     key = "residues" if logs is None else "log_residues"
     values = read_exact_list(residues if logs is None else logs, key)
     if len(values) != count:
-        raise InputError(f"{key}: {len(values)} values for {count} eigenvalues")
+        raise InputError.at(key, f"{len(values)} values for {count} eigenvalues")
     for k, value in enumerate(values):
         if logs is None and sign * value <= 0:
             hint = "" if value else "; if it underflowed, give log_residues or decimal text"
-            raise InputError(
-                f"{key}[{k}]: {shown(value)} must be {'negative' if sign < 0 else 'positive'}{hint}"
+            raise InputError.at(
+                f"{key}[{k}]",
+                f"{shown(value)} must be {'negative' if sign < 0 else 'positive'}{hint}",
             )
         if logs is not None and abs(value) > LARGEST_GROWTH:
-            raise InputError(f"{key}[{k}]: {shown(value)} is past the limit of 1e15")
+            raise InputError.at(f"{key}[{k}]", f"{shown(value)} is past the limit of 1e15")
     if logs is None:
         return [abs(value) for value in values], [Fraction(0)] * count
     return [Fraction(1)] * count, values
@@ -42,9 +45,9 @@ def read_residues(
 
 def read_eigenvalues(eigenvalues: object, speeds: object, end: End) -> tuple[Fraction, ...]:
     if (eigenvalues is None) == (speeds is None):
-        raise InputError("eigenvalues: give either eigenvalues or, for peakons, speeds")
+        raise InputError.at("eigenvalues", "give either eigenvalues or, for peakons, speeds")
     if speeds is not None and end.constants:
-        raise InputError("speeds: only peakons have them; give eigenvalues")
+        raise InputError.at("speeds", "only peakons have them; give eigenvalues")
     key = "eigenvalues" if speeds is None else "speeds"
     values = read_exact_list(eigenvalues if speeds is None else speeds, key)
     for k, value in enumerate(values):
@@ -57,5 +60,5 @@ def sorting_order(values: Sequence[Fraction], key: str) -> list[int]:
     for before, k in pairwise(order):
         if values[before] == values[k]:
             given = 1 / values[k] if key == "speeds" else values[k]
-            raise InputError(f"{key}[{k}]: {shown(given)} is given twice")
+            raise InputError.at(f"{key}[{k}]", f"{shown(given)} is given twice")
     return order

@@ -45,8 +45,8 @@ def invariants(solitons: Solitons, count: int | None = None) -> Invariants:
     most = n if solitons.equation.is_integrable and not solitons.period else 1
     count = most if count is None else min(n, read_integer(count, "count", 1))
     if count > most:
-        raise InputError(
-            "count: the M_k beyond M_1 are conserved for b = 2 and b = 3 only, with no period"
+        raise InputError.at(
+            "count", "the M_k beyond M_1 are conserved for b = 2 and b = 3 only, with no period"
         )
     M_k = initial_invariants(solitons, count)[0] if count > 1 else Wide.of([solitons.M])
     M_plus = rounded(solitons.exact_M_plus)

@@ -83,7 +83,7 @@ def inverse(
     ['1/103', '1728/2369', '6/23']
     """
     if not isinstance(spectrum, Spectrum | CertifiedSpectrum):
-        raise InputError(f"spectrum: expected a Spectrum, got {shown(spectrum)}")
+        raise InputError.at("spectrum", f"expected a Spectrum, got {shown(spectrum)}")
     if isinstance(spectrum, CertifiedSpectrum) and digits is None:
         digits = spectrum.digits
     if (rtol is not None) + exact + (digits is not None) > 1:
@@ -145,9 +145,10 @@ def _invert_signed(spectrum: Spectrum, bits: int, at_collision: bool) -> Inversi
     if not at_collision and not all(
         abs(mass) * to_arb(jolt) < size / 2**32 for mass in wall.masses
     ):
-        raise InputError(
-            "spectrum: a peakon and an antipeakon collide at this very instant, and their masses "
-            "are infinite; change a residue, which is the same as starting at another time"
+        raise InputError.at(
+            "spectrum",
+            "a peakon and an antipeakon collide at this very instant, and their masses "
+            "are infinite; change a residue, which is the same as starting at another time",
         )
     return found
 
@@ -173,7 +174,9 @@ def exact_string(spectrum: Spectrum) -> tuple[list[Fraction], list[Fraction]]:
     data, end = spectrum.data, spectrum.end
     end.require_rational()
     if any(data.growth):
-        raise InputError("exact: log_residues and evolved residues are irrational; ask for digits")
+        raise InputError.at(
+            "exact", "log_residues and evolved residues are irrational; ask for digits"
+        )
     z, w = ([to_fmpq(value) for value in reversed(part)] for part in data[:2])
     mu, ell, M = z.copy(), z.copy(), to_fmpq(data.M)
     for N in steps("Exact inverse problem", len(z)):
@@ -186,9 +189,10 @@ def exact_string(spectrum: Spectrum) -> tuple[list[Fraction], list[Fraction]]:
 def _rounded_string(spectrum: Spectrum, found: Inversion) -> tuple[Numerals, Numerals]:
     _, _, wide_gaps, wide_masses = found.rounded()
     if not (np.abs(Wide.joined(wide_gaps, wide_masses).exponent) < 1021).all():
-        raise InputError(
-            "spectrum: the gaps or masses of this string are outside the float64 range; "
-            "ask for digits, or use log_gaps and log_masses of solve()"
+        raise InputError.at(
+            "spectrum",
+            "the gaps or masses of this string are outside the float64 range; "
+            "ask for digits, or use log_gaps and log_masses of solve()",
         )
     if found.bits != FLOAT_BITS:
         _, _, gaps, masses, _ = found.precise()

@@ -61,8 +61,9 @@ class Spectrum:
         )
         if residues is None and log_residues is None and not end.constants:
             if min(values) < 0:
-                raise InputError(
-                    "residues: give them, since antipeakons that meet at t = 0 have infinite masses"
+                raise InputError.at(
+                    "residues",
+                    "give them, since antipeakons that meet at t = 0 have infinite masses",
                 )
             log_residues = np.empty(len(values))
             log_residues[order] = -offsets([values[k] for k in order], end.kind.power).mean(axis=0)
@@ -124,8 +125,8 @@ class Spectrum:
     def M_plus(self) -> float:
         """Σ m_k x_k, for linear solitons."""
         if not self.end.constants:
-            raise InputError(
-                "M_plus: the spectral data of peakons do not hold it; see invariants()"
+            raise InputError.at(
+                "M_plus", "the spectral data of peakons do not hold it; see invariants()"
             )
         return rounded(self.data.M_plus)
 
@@ -152,7 +153,7 @@ class Spectrum:
 
     def _require_peakons(self, key: str) -> None:
         if self.end.constants:
-            raise InputError(f"{key}: only peakons have them; linear solitons part ever faster")
+            raise InputError.at(key, "only peakons have them; linear solitons part ever faster")
 
     @property
     def constants(self) -> dict[str, Fraction]:

@@ -11,5 +11,5 @@ PathLike = str | os.PathLike[str]
 
 def read_path(value: object, key: str) -> Path:
     if not isinstance(value, str | os.PathLike) or "\0" in str(value) or not str(value):
-        raise InputError(f"{key}: {shown(value)} is not a path")
+        raise InputError.at(key, f"{shown(value)} is not a path")
     return Path(os.path.expanduser(value))

@@ -137,11 +137,13 @@ def on_dask(cases: Sequence[Case], figures: bool, address: str) -> Outcomes:
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError:
-        raise InputError("scheduler: this needs Dask; install the extra named cluster") from None
+        raise InputError.at(
+            "scheduler", "this needs Dask; install the extra named cluster"
+        ) from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"scheduler: cannot reach {address}: {error}") from None
+        raise InputError.at("scheduler", f"cannot reach {address}: {error}") from None
     with client:
         waiting, running = iter(cases), {}
         finished = as_completed(loop=client.loop)

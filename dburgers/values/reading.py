@@ -58,12 +58,12 @@ def _from_text(text: str, key: str) -> Fraction:
     values = []
     for part in _decimals(text):
         if part is None:
-            raise InputError(f"{key}: {shown(text)} {_why_no_number(text)}")
+            raise InputError.at(key, f"{shown(text)} {_why_no_number(text)}")
         if len(part[1]) > MAX_DIGITS or abs(int(part[2] or 0)) > MAX_EXPONENT:
-            raise InputError(f"{key}: {shown(text)} has over {MAX_DIGITS} digits or decades")
+            raise InputError.at(key, f"{shown(text)} has over {MAX_DIGITS} digits or decades")
         values.append(Fraction(Decimal(f"{part[1]}e{part[2] or 0}")))
     if values[1:] == [0]:
-        raise InputError(f"{key}: {shown(text)} divides by zero")
+        raise InputError.at(key, f"{shown(text)} divides by zero")
     return values[0] / values[1] if values[1:] else values[0]
 
 
@@ -92,10 +92,10 @@ def read_exact(value: object, key: str) -> Fraction:
             try:
                 return Fraction(*map(int, value.as_integer_ratio()))
             except (ValueError, OverflowError):
-                raise InputError(f"{key}: {shown(value)} is not a finite number") from None
+                raise InputError.at(key, f"{shown(value)} is not a finite number") from None
         if hasattr(value, "numerator") and hasattr(value, "denominator"):
             return Fraction(int(value.numerator), int(value.denominator))
-    raise InputError(f"{key}: {shown(value)} is not a number")
+    raise InputError.at(key, f"{shown(value)} is not a number")
 
 
 def read_float(value: object, key: str) -> float:
@@ -103,7 +103,7 @@ def read_float(value: object, key: str) -> float:
     exact = read_exact(value, key)
     result = rounded(exact)
     if exact and not SMALLEST <= abs(result) < math.inf:
-        raise InputError(f"{key}: {shown(exact)} is outside the float64 range")
+        raise InputError.at(key, f"{shown(exact)} is outside the float64 range")
     return result
 
 
@@ -112,7 +112,7 @@ def read_integer(value: object, key: str, least: int, most: float = math.inf) ->
     exact = read_exact(value, key)
     if exact.denominator != 1 or not least <= exact <= most:
         bounds = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
-        raise InputError(f"{key}: {shown(exact)} is not a whole number {bounds}")
+        raise InputError.at(key, f"{shown(exact)} is not a whole number {bounds}")
     return int(exact)
 
 
@@ -120,7 +120,7 @@ def read_tolerance(value: object, key: str, least: float) -> float:
     """A number from `least` up to, but not including, 1."""
     result = read_float(value, key)
     if not least <= result < 1:
-        raise InputError(f"{key}: {result:g} must be at least {least:g} and below 1")
+        raise InputError.at(key, f"{result:g} must be at least {least:g} and below 1")
     return result
 
 
@@ -129,20 +129,20 @@ def read_choice(value: object, key: str, choices: Sequence[str]) -> str:
     for choice in choices:
         if isinstance(value, str) and value.strip().lower() == choice.lower():
             return choice
-    raise InputError(f"{key}: {shown(value)} is not one of {', '.join(choices)}")
+    raise InputError.at(key, f"{shown(value)} is not one of {', '.join(choices)}")
 
 
 def read_flag(value: object, key: str) -> bool:
     word = str(value).strip().lower() if isinstance(value, bool | np.bool_ | str) else ""
     if word not in ("true", "false", "yes", "no"):
-        raise InputError(f"{key}: {shown(value)} is neither true nor false")
+        raise InputError.at(key, f"{shown(value)} is neither true nor false")
     return word in ("true", "yes")
 
 
 def read_list(values: object, key: str) -> Sequence[Any]:
     """The items of a list, tuple, array or iterator. A lone number counts as a list of one."""
     if isinstance(values, Mapping | Set | bytes) or values is None:
-        raise InputError(f"{key}: {shown(values)} is not a list of numbers")
+        raise InputError.at(key, f"{shown(values)} is not a list of numbers")
     if isinstance(values, str) or not isinstance(values, Iterable):
         return [values]
     return np.atleast_1d(values).tolist() if isinstance(values, np.ndarray) else list(values)
@@ -156,5 +156,5 @@ def read_exact_list(values: object, key: str) -> tuple[Fraction, ...]:
 def require_kind(value: object, kind: type[Kind], key: str) -> Kind:
     """`value` itself, once it is known to be of this kind."""
     if not isinstance(value, kind):
-        raise InputError(f"{key}: expected a {kind.__name__} object, got {shown(value)}")
+        raise InputError.at(key, f"expected a {kind.__name__} object, got {shown(value)}")
     return value

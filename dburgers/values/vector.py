@@ -95,5 +95,5 @@ def read_points(points: ArrayLike, key: str = "points") -> Array:
 def read_edges(edges: ArrayLike) -> Array:
     found = read_points(edges, "edges")
     if found.ndim != 1 or len(found) < 2 or not (found[1:] > found[:-1]).all():
-        raise InputError("edges: give two or more numbers, each larger than the last")
+        raise InputError.at("edges", "give two or more numbers, each larger than the last")
     return found

@@ -16,7 +16,7 @@ _WIDEST_SPREAD = 1e300
 def require_narrow(solitons: Solitons, t: Array, dissipation: float) -> None:
     for key, values in (("m", solitons.m), ("x", solitons.gaps)):
         if len(values) and values.sum() / _WIDEST_SPREAD > values.min():
-            raise InputError(f"{key}: the masses, and the gaps, may span 300 decades at most")
+            raise InputError.at(key, "the masses, and the gaps, may span 300 decades at most")
 
 
 def require_known_past(solitons: Solitons, t: Array, dissipation: float) -> None:

@@ -58,8 +58,9 @@ def _advance(peakons: ScaledPeakons, rates: Rates, times: Array, integrate: Inte
     # The masses grow like one over the time that is left.
     rest = 1 / rates(solution.y_events[0][0])[masses].max()
     stop = solution.t_events[0][0]
-    raise InputError(
-        f"t: a peakon and an antipeakon collide at t = {(stop + rest) * peakons.clock:.10g}, and "
+    raise InputError.at(
+        "t",
+        f"a peakon and an antipeakon collide at t = {(stop + rest) * peakons.clock:.10g}, and "
         "only b = 2 and b = 3 are continued through a collision; stay within t = "
-        f"{stop * peakons.clock:.10g}"
+        f"{stop * peakons.clock:.10g}",
     )

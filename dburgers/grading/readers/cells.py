@@ -60,14 +60,15 @@ def grid_of(
 
 def _places(given: Array, key: str, domain: Interval | None, may_share: bool = False) -> _Places:
     if len(given) < 2 or np.abs(given.astype(float)).max() > _LARGEST:
-        raise InputError(f"{key}: give two or more values, below {_LARGEST:g} in size")
+        raise InputError.at(key, f"give two or more values, below {_LARGEST:g} in size")
     unit = float(Digits.of(given).unit(given).max())
     values = given.astype(float)
     is_new = np.diff(values, prepend=-np.inf) > 0
     if not is_new.all() and not (may_share and _are_shared_nodes(values, is_new, unit)):
-        raise InputError(
-            f"{key}: {values[~is_new][0]:g} is repeated or out of order; several times need a "
-            "column t, and a fine grid needs enough digits"
+        raise InputError.at(
+            key,
+            f"{values[~is_new][0]:g} is repeated or out of order; several times need a "
+            "column t, and a fine grid needs enough digits",
         )
     even, doubt = _evened(values[is_new], unit, domain)
     if even is None:

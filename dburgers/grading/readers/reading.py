@@ -59,7 +59,7 @@ def read_grids(sources: object, setting: Setting) -> list[Grid]:
     is_one = isinstance(sources, str | os.PathLike | Mapping) or is_labelled(sources)
     listed = [sources] if is_one or not isinstance(sources, Iterable) else list(sources)
     if not listed:
-        raise InputError("grids: give at least one")
+        raise InputError.at("grids", "give at least one")
     with ExitStack() as files:
         opened = [_open(source, k, setting, files) for k, source in enumerate(listed)]
         axes = {ways[0].time_axis for _, ways in opened if len(ways) == 1} - {None}

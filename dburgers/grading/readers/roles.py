@@ -55,7 +55,7 @@ def role_of(name: str) -> str:
 def read_chosen(names: object) -> Chosen:
     is_valid = isinstance(names, Mapping) and set(names) <= {"u", "x", "t"}
     if names is not None and not is_valid:
-        raise InputError(f"names: {shown(names)} is not a mapping with the keys u, x or t")
+        raise InputError.at("names", f"{shown(names)} is not a mapping with the keys u, x or t")
     pairs = names.items() if isinstance(names, Mapping) else ()
     return {role: str(name) for role, name in pairs if name is not None}
 

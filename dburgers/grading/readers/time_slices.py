@@ -188,7 +188,7 @@ def _time_slice(u: Array, places: dict[str, Array], step: float) -> TimeSlice:
         order = np.argsort(left)
         left, right, u = left[order], right[order], u[order]
         if (np.abs(left[1:] - right[:-1]) > 1e-3 * (right - left)[1:]).any():
-            raise InputError("left: each cell must begin where the one before it ends")
+            raise InputError.at("left", "each cell must begin where the one before it ends")
         x = x[order] if x is not None and x.shape == u.shape else x
         edges = np.append(left, right[-1])
     if x is not None and x.shape == (len(u) + 1,):

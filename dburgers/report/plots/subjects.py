@@ -40,9 +40,13 @@ def read_subject(value: object, kind: type[Subject]) -> Subject:
     if kind is Motion and isinstance(value, Trajectory):
         value = BareMotion(value)
     elif kind is Motion and not isinstance(value, Motion):
-        raise InputError(f"result: expected a Result object or a Trajectory, got {shown(value)}")
+        raise InputError.at(
+            "result", f"expected a Result object or a Trajectory, got {shown(value)}"
+        )
     elif kind is Result and isinstance(value, Trajectory):
-        raise InputError("result: this plot shows the checks of a run; give it what run() returns")
+        raise InputError.at(
+            "result", "this plot shows the checks of a run; give it what run() returns"
+        )
     return require_kind(value, kind, "result")
 
 

@@ -28,15 +28,15 @@ class FreeEnd(End):
 
     def require_eigenvalue(self, value: Fraction, key: str) -> None:
         if value <= 0:
-            raise InputError(f"{key}: {shown(value)} must be positive")
+            raise InputError.at(key, f"{shown(value)} must be positive")
 
     def read_constants(
         self, M: object, M_plus: object, eigenvalues: Sequence[Fraction]
     ) -> tuple[Fraction, Fraction]:
         if M is None:
-            raise InputError("M: this is missing; linear solitons need their total mass too")
+            raise InputError.at("M", "this is missing; linear solitons need their total mass too")
         if (mass := read_exact(M, "M")) <= 0:
-            raise InputError(f"M: {shown(mass)} must be positive")
+            raise InputError.at("M", f"{shown(mass)} must be positive")
         return mass, read_exact(0 if M_plus is None else M_plus, "M_plus")
 
     def rounded_beads(self, gaps: Wide, masses: Wide) -> Beads[Wide]:

@@ -44,21 +44,21 @@ class WallEnd(End):
 
     def require_eigenvalue(self, value: Fraction, key: str) -> None:
         if value == 0 or (value < 0 and self.kind.power == 2):
-            raise InputError(f"{key}: {shown(value)} must be {'positive' if value else 'nonzero'}")
+            raise InputError.at(key, f"{shown(value)} must be {'positive' if value else 'nonzero'}")
 
     def read_constants(
         self, M: object, M_plus: object, eigenvalues: Sequence[Fraction]
     ) -> tuple[Fraction, Fraction]:
         for key, value in (("M", M), ("M_plus", M_plus)):
             if value is not None:
-                raise InputError(
-                    f"{key}: the eigenvalues and residues of peakons fix it; remove it"
+                raise InputError.at(
+                    key, "the eigenvalues and residues of peakons fix it; remove it"
                 )
         if not eigenvalues:
-            raise InputError("eigenvalues: the list is empty; give one for each peakon")
+            raise InputError.at("eigenvalues", "the list is empty; give one for each peakon")
         total = math.fsum(rounded(1 / value) for value in eigenvalues)
         if not math.isfinite(total):
-            raise InputError("eigenvalues: the speeds 1/λ are outside the float64 range")
+            raise InputError.at("eigenvalues", "the speeds 1/λ are outside the float64 range")
         return Fraction(total), Fraction()
 
     def rounded_beads(self, gaps: Wide, masses: Wide) -> Beads[Wide]:
@@ -77,7 +77,7 @@ class WallEnd(End):
 
     def initial_growth(self, solitons: Solitons) -> Fraction:
         if abs(solitons.x[0]) > _WIDEST:
-            raise InputError(f"x: the residues grow like e^x, and need |x| below {_WIDEST:g}")
+            raise InputError.at("x", f"the residues grow like e^x, and need |x| below {_WIDEST:g}")
         return solitons.exact_x[0]
 
     def growth_rate(self, eigenvalue: Number, M: Number) -> Number:
@@ -110,6 +110,6 @@ class WallEnd(End):
         return Anchor(0, ell[-1].log(), arb(1))
 
     def require_rational(self) -> None:
-        raise InputError(
-            "exact: the positions of peakons are logarithms, not fractions; ask for digits"
+        raise InputError.at(
+            "exact", "the positions of peakons are logarithms, not fractions; ask for digits"
         )

@@ -38,7 +38,7 @@ ORDINARY = Kind(
 
 def kind_of(equation: Equation) -> Kind:
     if not equation.is_integrable:
-        raise InputError(
-            f"equation: only b = 2 and b = 3 have spectral data, not b = {equation.b:g}"
+        raise InputError.at(
+            "equation", f"only b = 2 and b = 3 have spectral data, not b = {equation.b:g}"
         )
     return CUBIC if equation.b == 3 else ORDINARY
