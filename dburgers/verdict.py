@@ -1,12 +1,22 @@
 """Checks, and what they add up to."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from dburgers.values.notebook import html_table
 
 Summary = dict[str, Any]  # JSON
+
+_TESTED_MOTION_IN_FORMAT_3 = {
+    "characteristics vs Hopf-Lax",
+    "ode vs the weak form",
+    *(
+        f"{tested} vs {reference}"
+        for tested in ("ode", "file")
+        for reference in ("spectral", "characteristics", "second")
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -21,10 +31,19 @@ class Check:
     tolerance: float
     note: str = ""
     first_exceeded: float | None = None
+    tests_motion: bool = field(default=False, repr=False, compare=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(upgraded_check(state))
 
     @property
     def passed(self) -> bool:
         return bool(self.value <= self.tolerance)
+
+
+def upgraded_check(stored: dict[str, Any]) -> dict[str, Any]:
+    """The fields of a stored Check. Up to format 3, only its name told that it tests the motion."""
+    return {"tests_motion": stored["name"] in _TESTED_MOTION_IN_FORMAT_3} | stored
 
 
 @dataclass(frozen=True)

@@ -95,7 +95,7 @@ def _kernel(
 
     # LLVM calls back into Python, where Ctrl-C would be dropped and leave the kernel half built.
     title = "Loading a compiled kernel (the first use builds it)"
-    with task(title), signals.deferred(), _jit_enabled():
+    with task(title, is_measured=False), signals.deferred(), _jit_enabled():
         modules = {instructions, kernel_cache, layouts, wide, wide_numba, sys.modules[__name__]}
         signature = tuple(map(numba_type, kinds))
         modules |= _register_helpers(function)

@@ -28,18 +28,18 @@ def _bars() -> Iterator[progress.Listener]:
     bars = Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=5)
 
     @contextmanager
-    def listener(description: str) -> Iterator[progress.Update]:
+    def listener(task: progress.Task) -> Iterator[progress.Update]:
         # Adding a bar redraws the screen, which would slow the many short tasks.
         started, added = time.monotonic(), list[TaskID]()
 
         def update(fraction: float) -> None:
             if not added and time.monotonic() - started > 0.3:
-                added.append(bars.add_task(description, total=1))
+                added.append(bars.add_task(task.description, total=1))
             for bar in added:
                 bars.update(bar, completed=fraction)
 
-        if not bars.tasks or description.startswith("Loading"):
-            added.append(bars.add_task(description, total=None))
+        if not bars.tasks or not task.is_measured:
+            added.append(bars.add_task(task.description, total=None))
         try:
             yield update
         finally:
@@ -56,10 +56,10 @@ def _log_lines() -> Iterator[progress.Listener]:
     finished, started = threading.Event(), time.monotonic()
 
     @contextmanager
-    def listener(description: str) -> Iterator[progress.Update]:
-        active.append(entry := [description])
+    def listener(task: progress.Task) -> Iterator[progress.Update]:
+        active.append(entry := [task.description])
         try:
-            yield lambda fraction: entry.__setitem__(0, f"{description} {fraction:.0%}")
+            yield lambda fraction: entry.__setitem__(0, f"{task.description} {fraction:.0%}")
         finally:
             active[:] = [other for other in active if other is not entry]
 

@@ -96,13 +96,16 @@ class Grades(Verdict):
     def smooth_orders(self) -> Array:
         return np.array([graded.smooth.order.l1 for graded in self.marks[1:]])
 
+    @property
+    def _has_smooth_part(self) -> bool:
+        has_cells = any(graded.smooth.size.l1 >= 0 for graded in self.marks)
+        return bool(len(self.singular_points)) and has_cells
+
     def tables(self) -> dict[str, list[list[str]]]:
         """Rows under HEADINGS, by their title."""
-        kinds = " and ".join(
-            {("point values", "cell averages")[m.grid.is_average]: 0 for m in self.marks}
-        )
+        kinds = " and ".join(dict.fromkeys(graded.grid.kind for graded in self.marks))
         found = {f"Errors of the {kinds}": [_row(graded, graded.whole) for graded in self.marks]}
-        if len(self.singular_points) and any(graded.smooth.size.l1 >= 0 for graded in self.marks):
+        if self._has_smooth_part:
             title = f"Farther than {self.clearance:.3g} from shocks and corners"
             found[title] = [[*_row(graded, graded.smooth)[:-1], ""] for graded in self.marks]
         if self.earlier:
@@ -122,8 +125,10 @@ class Grades(Verdict):
                 f"With n = {len(solitons)}, the reference has a sampling error of "
                 f"{solitons.sampling_error:.1e} in L¹; its later error {kind}."
             )
-        cells = (cell for rows in self.tables().values() for row in rows for cell in row[3:])
-        if any(cell.endswith(_NEAR_MARK) for cell in cells):
+        shown = [graded.whole for graded in (*self.marks, *self.earlier)]
+        if self._has_smooth_part:
+            shown += [graded.smooth for graded in self.marks]
+        if any(errors.too_near.any() for errors in shown):
             is_rounded = any(m.whole.is_rounded_off for m in (*self.marks, *self.earlier))
             cause = "the rounding of the file, or " if is_rounded else ""
             notes.append(
@@ -166,8 +171,7 @@ class Grades(Verdict):
 
 def _row(graded: GridErrors, errors: Errors) -> list[str]:
     cells = [graded.grid.name, f"{graded.grid.t:.8g}", str(graded.cells)]
-    for size, resolved, order in zip(errors.size, errors.resolved, errors.order, strict=True):
-        is_near = math.isfinite(size) and math.isnan(resolved)
+    for size, is_near, order in zip(errors.size, errors.too_near, errors.order, strict=True):
         cells.append(f"{size:.3e}{_NEAR_MARK if is_near else ''}")
         cells.append("" if math.isnan(order) else f"{order:.2f}")
     return [*cells, f"{graded.integral:.1e}"]

@@ -47,14 +47,18 @@ class Errors:
         return np.where(size > NEAR * np.add(self.floor, self.rounding), size, np.nan)
 
     @property
+    def too_near(self) -> Mask:
+        """Marks the norms that are numbers, but too near the floor or the rounding."""
+        return np.isnan(self.resolved) & np.isfinite(self.size)
+
+    @property
     def is_near_floor(self) -> bool:
         return bool(self.size.l1 <= NEAR * (self.floor.l1 + self.rounding.l1))
 
     @property
     def is_rounded_off(self) -> bool:
         """Whether the file hides more of some norm than the reference does."""
-        is_near = np.isnan(self.resolved) & np.isfinite(self.size)
-        return bool((is_near & np.greater(self.rounding, self.floor)).any())
+        return bool((self.too_near & np.greater(self.rounding, self.floor)).any())
 
     def after(self, coarser: "Errors", refinement: float) -> "Errors":
         orders = (np.log(coarser.resolved) - np.log(self.resolved)) / math.log(refinement)

@@ -95,8 +95,7 @@ def _other_time(grid: Grid, reference: Reference) -> Iterator[str]:
 def _other_kind(graded: GridErrors, reference: Reference) -> Iterator[str]:
     other = replace(graded.grid, is_average=not graded.grid.is_average)
     if _BETTER * _l1(reference.wave(other.t), other) < graded.whole.resolved[0]:
-        kinds = ("point values", "cell averages")[:: 1 if other.is_average else -1]
-        yield f"{other.name} was read as {kinds[0]}, but fits far better as {kinds[1]}."
+        yield f"{other.name} was read as {graded.grid.kind}, but fits far better as {other.kind}."
     grid = graded.grid
     nodes = replace(grid, is_average=False, x=grid.edges[:-1])
     if grid.is_average and _BETTER * _l1(reference.wave(grid.t), nodes) < graded.whole.resolved[0]:

@@ -19,7 +19,7 @@ LONGEST_INLINE = 2000
 def config_files(config: str, solitons: Solitons) -> Files:
     """config.yaml, and the table of solitons if it refers to one."""
     files = {"config.yaml": config.encode()}
-    if f"\nsolitons: {{file: {SOLITONS_FILE}" in f"\n{config}":
+    if len(solitons) > LONGEST_INLINE and "solitons" in yaml.load(config, yaml.BaseLoader):
         columns = exact_columns(solitons)
         cells = (
             (NumberText(number_text(value)) for value in column) for column in columns.values()

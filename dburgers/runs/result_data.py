@@ -13,8 +13,6 @@ from dburgers.values.arrays import Array
 from dburgers.verdict import Summary, Verdict
 
 UNCONFIRMED = "nothing independent tested the motion"
-HOPF_LAX = "characteristics vs Hopf-Lax"
-NUMERICAL = ("ode", "file")  # the methods that know no exact solution
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +36,7 @@ class ResultData(Verdict, Motion):
     @property
     def motion_tested(self) -> bool:
         """Whether a numerical solution or the Hopf–Lax formula was compared after the start."""
-        witnesses = (HOPF_LAX, *(f"{method} vs " for method in NUMERICAL))
-        compared = any(check.name.startswith(witnesses) for check in self.checks)
-        return compared and bool((self.t != self.t0).any())
+        return any(check.tests_motion for check in self.checks) and bool((self.t != self.t0).any())
 
     @property
     def headline(self) -> str:

@@ -3,17 +3,29 @@
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
+from typing import NamedTuple
 
 Update = Callable[[float], None]
-Listener = Callable[[str], AbstractContextManager[Update]]
+
+
+class Task(NamedTuple):
+    """`is_measured` is False for work that cannot say how far it has come."""
+
+    description: str
+    is_measured: bool = True
+
+
+Listener = Callable[[Task], AbstractContextManager[Update]]
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
-def task(description: str) -> AbstractContextManager[Update]:
+def task(description: str, is_measured: bool = True) -> AbstractContextManager[Update]:
     """Announce a piece of work. The context yields a function that takes the fraction done."""
     listener = _listener.get()
-    return listener(description) if listener else nullcontext(lambda fraction: None)
+    return (
+        listener(Task(description, is_measured)) if listener else nullcontext(lambda fraction: None)
+    )
 
 
 def steps(description: str, count: int) -> Iterator[int]:

@@ -2,8 +2,9 @@
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from dburgers.errors import InputError
 from dburgers.runs.result_data import UNCONFIRMED
@@ -26,6 +27,11 @@ class CaseOutcome:
     verdict: str
     errors: dict[str, float]
     note: str
+    is_unconfirmed: bool = field(default=False, repr=False, compare=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Up to version 1.3, only the note said that a case is unconfirmed."""
+        vars(self).update({"is_unconfirmed": state["note"] == UNCONFIRMED} | state)
 
     @property
     def worst(self) -> float:
@@ -40,10 +46,11 @@ class CaseOutcome:
             checks, verdict = summary["checks"], "passed" if summary["passed"] else "failed"
             errors = {c["name"]: math.nan if c["value"] is None else c["value"] for c in checks}
             note = ", ".join(check["name"] for check in checks if not check["passed"])
-            if verdict == "passed" and not summary.get("motion_tested", _ODE_CHECK in errors):
-                note = UNCONFIRMED
+            is_tested = summary.get("motion_tested", _ODE_CHECK in errors)
         except (OSError, ValueError, KeyError, TypeError):
             return None
+        if verdict == "passed" and not is_tested:
+            return cls(case.number, case.folder, case.values, verdict, errors, UNCONFIRMED, True)
         return cls(case.number, case.folder, case.values, verdict, errors, note)
 
 
@@ -65,7 +72,7 @@ class SweepResult:
         bad, total = sum(case.verdict != "passed" for case in self.cases), len(self.cases)
         if bad:
             return f"FAILED: {bad} of {total} cases"
-        if unconfirmed := sum(case.note == UNCONFIRMED for case in self.cases):
+        if unconfirmed := sum(case.is_unconfirmed for case in self.cases):
             return f"Unconfirmed: {UNCONFIRMED} in {unconfirmed} of {total} cases; none failed"
         return f"Passed: {total} of {total} cases"
 

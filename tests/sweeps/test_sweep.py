@@ -37,7 +37,7 @@ def after_the_third_case(action):
             action()
 
     with progress.listening(
-        lambda name: nullcontext(update if name.startswith("Running") else float)
+        lambda task: nullcontext(update if task.description.startswith("Running") else float)
     ):
         yield
     assert len(updates) > 3

@@ -19,13 +19,15 @@ def init(
     ] = False,
 ) -> None:
     """Write a starter config here."""
+    from dburgers.inputs.document import read_document
+
     if show:
         rows = [
             [name, path.read_text("utf-8").splitlines()[0][2:]] for name, path in examples().items()
         ]
         return say("\n".join(aligned(["example", "what it shows"], rows)))
     path = write_example(example, output, force, with_schema)
-    command = "sweep" if b"\nsweep:" in path.read_bytes() else "run"
+    command = "sweep" if "sweep" in read_document(path).data else "run"
     say(f"Wrote {path}. Next: dburgers {command} {quoted(str(path))}")
 
 

@@ -50,6 +50,10 @@ class Grid:
     notes: tuple[str, ...] = field(default=(), repr=False)
 
     @property
+    def kind(self) -> str:
+        return "cell averages" if self.is_average else "point values"
+
+    @property
     def ends(self) -> Interval:
         return self.span or (float(self.edges[0]), float(self.edges[-1]))
 

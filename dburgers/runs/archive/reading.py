@@ -33,7 +33,7 @@ from dburgers.values.labelled import (
     STATE,
 )
 from dburgers.values.vector import Vector
-from dburgers.verdict import Check, Skipped
+from dburgers.verdict import Check, Skipped, upgraded_check
 
 Loaded = TypeVar("Loaded", bound=ResultData)
 
@@ -93,7 +93,7 @@ def _result(kind: type[Loaded], record: Record, arrays: dict[str, Array]) -> Loa
     further = {key: arrays[key] for key in record["further_invariants"]} or None
     return kind(
         **{key: record[key] for key in PLAIN_FIELDS},
-        checks=tuple(Check(**check) for check in record["checks"]),
+        checks=tuple(Check(**upgraded_check(check)) for check in record["checks"]),
         skipped=tuple(Skipped(**item) for item in record["skipped"]),
         solitons=solitons,
         paths={method: _path(solitons, record, arrays, method) for method in record["evaluations"]},

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 def encode(result: ResultData) -> bytes:
     attributes = {"format_version": FORMAT_VERSION, **_attributes(result)}
-    return netcdf.encode(_variables(result), _record(result), attributes)
+    return netcdf.encode(_data(result) | _for_loading(result), _record(result), attributes)
 
 
 def as_dataset(result: ResultData) -> "xarray.Dataset":
@@ -42,8 +42,8 @@ def as_dataset(result: ResultData) -> "xarray.Dataset":
         name.replace("method", "solver"): variable._replace(
             dimensions=tuple(d.replace("method", "solver") for d in variable.dimensions)
         )
-        for name, variable in _variables(result).items()
-        if variable.values.size and not name.startswith(("scene_", "collision", "initial"))
+        for name, variable in _data(result).items()
+        if variable.values.size
     }
     variables |= collision_variables(list(map(astuple, result.collisions)))
     return dataset(
@@ -51,7 +51,7 @@ def as_dataset(result: ResultData) -> "xarray.Dataset":
     )
 
 
-def _variables(result: ResultData) -> dict[str, Variable]:
+def _data(result: ResultData) -> dict[str, Variable]:
     return _motion(result) | _history(result) | _spectral(result)
 
 
@@ -69,16 +69,8 @@ def _attributes(result: ResultData) -> Attributes:
 
 
 def _motion(result: ResultData) -> dict[str, Variable]:
-    paths, scene, solitons = list(result.paths.values()), result.scene, result.solitons
-    events = [
-        (k, c.t, c.x, c.first, c.last, c.loss)
-        for k, path in enumerate(paths)
-        for c in path.collisions
-    ]
-    table, errors = (
-        np.reshape(events, (-1, 6)),
-        np.reshape(list(result.errors.values()), (-1, len(result.t))),
-    )
+    paths = list(result.paths.values())
+    errors = np.reshape(list(result.errors.values()), (-1, len(result.t)))
     found = {
         "method": netcdf.labels("method", list(result.paths), "method of solution"),
         "comparison": netcdf.labels(
@@ -88,15 +80,7 @@ def _motion(result: ResultData) -> dict[str, Variable]:
         "soliton": Variable(
             ("soliton",), np.arange(1, paths[0].x.shape[1] + 1), "soliton, from the left"
         ),
-        "initial": Variable(
-            ("x_m_s", "initial_soliton"),
-            np.stack([solitons.x, solitons.m, solitons.s]),
-            "initial x, m and s",
-        ),
         "error": Variable(("comparison", "time"), errors, "relative difference"),
-        "scene_time": Variable(("scene_time",), scene.t, "time, for pictures"),
-        "collisions": Variable(("collision", "method_t_x_first_last"), table[:, :5], "collisions"),
-        "collision_losses": Variable(("collision",), table[:, 5], "energy lost in the collision"),
     }
     for name, (last, long_name) in STATE.items():
         arrays = [getattr(path, name) for path in paths]
@@ -104,6 +88,25 @@ def _motion(result: ResultData) -> dict[str, Variable]:
             stack = np.stack([like * np.nan if a is None else a for a in arrays])
             if name != "s" or stack.any() or result.problem.collides:
                 found[name] = Variable(("method", "time", *last), stack, long_name)
+    return found
+
+
+def _for_loading(result: ResultData) -> dict[str, Variable]:
+    """What `load` needs besides, and `to_xarray` leaves out."""
+    scene, solitons = result.scene, result.solitons
+    events = [
+        (k, c.t, c.x, c.first, c.last, c.loss)
+        for k, path in enumerate(result.paths.values())
+        for c in path.collisions
+    ]
+    table, initial = np.reshape(events, (-1, 6)), np.stack([solitons.x, solitons.m, solitons.s])
+    found = {
+        "initial": Variable(("x_m_s", "initial_soliton"), initial, "initial x, m and s"),
+        "scene_time": Variable(("scene_time",), scene.t, "time, for pictures"),
+        "collisions": Variable(("collision", "method_t_x_first_last"), table[:, :5], "collisions"),
+        "collision_losses": Variable(("collision",), table[:, 5], "energy lost in the collision"),
+    }
+    for name, (last, long_name) in STATE.items():
         if (values := getattr(scene, name)) is not None:
             dimensions = tuple(f"scene_{dimension}" for dimension in ("time", *last))
             found[f"scene_{name}"] = Variable(dimensions, values, f"{long_name}, for pictures")

@@ -21,11 +21,11 @@ def check_pairs(checker: Checker) -> None:
                 distances(checker.solitons, checker.paths[first], checker.paths[second]),
                 "",
             )
-        remark += checker.tilt_remark * ("spectral" in (first, second))
+        if "spectral" in (first, second):
+            remark += checker.tilt_remark
         checker.errors |= {f"{name}: {quantity}": error for quantity, error in found.items()}
-        checker.judge(
-            name, np.max(list(found.values()), axis=0), checker.exact.t, ", ".join(found) + remark
-        )
+        worst, note = np.max(list(found.values()), axis=0), ", ".join(found) + remark
+        checker.judge(name, worst, checker.exact.t, note, tests_motion=first == checker.tested)
 
 
 def check_collision_times(checker: Checker) -> None:

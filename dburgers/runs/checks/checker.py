@@ -134,12 +134,16 @@ class Checker:
         self.checks.append(Check(f"{method} solver", math.nan, self.config.tolerance, reason))
         self.absent[method] = f"the {method} solver failed"
 
-    def judge(self, name: str, errors: Array, t: Array, note: str = "") -> None:
+    def judge(
+        self, name: str, errors: Array, t: Array, note: str = "", tests_motion: bool = False
+    ) -> None:
         """Record the worst of the errors at the times t."""
         scaled = errors / self.problem.scales.allowance(self.solitons, t)
         late = t[~(scaled <= self.config.tolerance)]
         first = float(late[np.abs(late).argmin()]) if len(late) else None
-        self.checks.append(Check(name, float(scaled.max()), self.config.tolerance, note, first))
+        self.checks.append(
+            Check(name, float(scaled.max()), self.config.tolerance, note, first, tests_motion)
+        )
 
     def skip(self, name: str, reason: str) -> None:
         self.skipped.append(Skipped(name, reason))

@@ -9,7 +9,6 @@ from dburgers.dynamics.linear.shocks.hopf_lax import HopfLax
 from dburgers.dynamics.scales import relative
 from dburgers.runs.checks.checker import Checker, at_times
 from dburgers.runs.checks.distance import bounded_end, probes
-from dburgers.runs.result_data import HOPF_LAX
 from dburgers.runs.spectral_history import spread_rows
 from dburgers.runtime.progress import steps
 from dburgers.shapes.linear import LinearWave
@@ -18,6 +17,7 @@ from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array, Indices, spread
 
+HOPF_LAX = "characteristics vs Hopf-Lax"
 _TIMES = 12
 _MOST_PIECES = 400
 _GRID = np.linspace(-1.37, 1.61, 12)  # in lengths; uneven ends keep it off symmetric shocks
@@ -34,9 +34,8 @@ def check_hopf_lax(checker: Checker) -> None:
         rows = np.union1d(rows, [checker.meter.widest_row(tested)])
     witness = _Witness(checker.solitons, exact.t, rows)
     errors = witness.errors(exact)
-    checker.judge(
-        HOPF_LAX, errors, exact.t[rows], f"u and its cell averages, {at_times(len(rows))}"
-    )
+    note = f"u and its cell averages, {at_times(len(rows))}"
+    checker.judge(HOPF_LAX, errors, exact.t[rows], note, tests_motion=True)
     for k, check in enumerate(checker.checks):
         if tested and check.name == f"{checker.tested} vs {checker.reference}" and not check.passed:
             sides = {checker.tested: witness.errors(tested).max(), checker.reference: errors.max()}

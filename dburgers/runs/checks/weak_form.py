@@ -57,7 +57,7 @@ def check_weak_form(checker: Checker) -> None:
     ]
     note = f"over {len(low)} stretches of time, at {len(k)} wave numbers"
     name = NAME if method == "ode" else "the reference vs the weak form"
-    return checker.judge(name, np.array(errors), high, note)
+    return checker.judge(name, np.array(errors), high, note, tests_motion=method == "ode")
 
 
 def _wave_numbers(period: float | None) -> Array:
