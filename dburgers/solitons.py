@@ -367,8 +367,8 @@ class Solitons:
             for key in shown_keys
         ]
         parts += [f"background={self.background}"] if self.background else []
-        parts += [f"equation={self.equation.name!r}"] * (self.equation != DERIVATIVE_BURGERS)
-        parts += [f"period={self.period}"] * bool(self.period)
+        parts += [f"equation={self.equation.name!r}"] if self.equation != DERIVATIVE_BURGERS else []
+        parts += [f"period={self.period}"] if self.period else []
         return f"Solitons({', '.join(parts)})"
 
     def _repr_html_(self) -> str:

@@ -78,7 +78,7 @@ class Verdict:
     @property
     def tally(self) -> str:
         """How many checks failed, or passed if none did."""
-        skipped = f", {len(self.skipped)} skipped" * bool(self.skipped)
+        skipped = f", {len(self.skipped)} skipped" if self.skipped else ""
         return f"{len(self.failed or self.checks)} of {len(self.checks)} checks{skipped}"
 
     @property

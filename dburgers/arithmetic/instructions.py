@@ -20,7 +20,7 @@ _LOOSE_BITS = 100  # a loose mantissa stays within 2^±100, so a product fits fl
 
 
 def part_types(layout: Layout) -> list[ir.Type]:
-    kinds = [ir.DoubleType()] * layout.words + [ir.IntType(64)] * layout.is_wide
+    kinds = [ir.DoubleType()] * layout.words + ([ir.IntType(64)] if layout.is_wide else [])
     return [ir.VectorType(kind, layout.lanes) if layout.lanes > 1 else kind for kind in kinds]
 
 

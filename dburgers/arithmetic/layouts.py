@@ -89,10 +89,10 @@ FLOAT_LANES = Layout(lanes=2 * LANES, is_wide=False)
 
 @cache
 def _dtype(layout: Layout) -> np.dtype:
-    shape = (layout.lanes,) * (layout.lanes > 1)
+    shape = (layout.lanes,) if layout.lanes > 1 else ()
     names = ["loose" if layout.is_loose else "high", "low"][: layout.words]
     fields = [(name, np.float64, shape) for name in names]
-    return np.dtype(fields + [("exponent", np.int64, shape)] * layout.is_wide)
+    return np.dtype(fields + ([("exponent", np.int64, shape)] if layout.is_wide else []))
 
 
 @cache

@@ -64,7 +64,7 @@ def show_grades(grades: "Grades") -> None:
     for title, rows in grades.tables().items():
         say(title, "bold")
         say("\n".join(aligned(HEADINGS, rows[:_MOST_ROWS])))
-        say("… grades.csv has the rest\n" * (len(rows) > _MOST_ROWS))
+        say("… grades.csv has the rest\n" if len(rows) > _MOST_ROWS else "")
     for note in grades.notes:
         say(note)
     for hint in grades.hints:

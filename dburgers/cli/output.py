@@ -88,7 +88,7 @@ def produce(
     from dburgers.cli.drawing import drawer
     from dburgers.storage.names import PAGE
 
-    kinds, needed = report.kinds(), [*names, *[PAGE] * report.is_wanted]
+    kinds, needed = report.kinds(), [*names, *([PAGE] if report.is_wanted else [])]
     destination.free_for(needed)
     with drawer(kinds, report.gif) if report.is_wanted else nullcontext() as files_of:
         with showing_progress("Solving and checking"):

@@ -77,7 +77,7 @@ class Formula:
         if len(self._source) > _LONGEST:
             raise self._refusal(f"is longer than {_LONGEST} characters")
         if found := re.search(r"[^\w .,()+\-*/%<>=!]", self._source, re.ASCII):
-            advice = "; write 'and' or 'or'" * (found[0] in "&|")
+            advice = "; write 'and' or 'or'" if found[0] in "&|" else ""
             raise self._refusal(f"holds {found[0]!r}, which is no part of a formula{advice}")
         if re.search(r"(?<![\w.])[\d.]+(?:e[+-]?\d+)?(?!e[+-]?\d)[a-z_(]", self._source, re.I):
             raise self._refusal("has a number with no operator after it; write 2*x for 2x")

@@ -111,7 +111,7 @@ def grade(
     )
     return Grades(
         checks=(_all_numbers(measured), *_shortfall(least, observed, cells)),
-        skipped=(Skipped("order", "none was asked for"),) * (least is None),
+        skipped=((Skipped("order", "none was asked for"),) if least is None else ()),
         order=observed,
         name=settings.name,
         config=as_yaml(resolved),

@@ -124,7 +124,7 @@ def heights(result: Result) -> str:
     count = result.paths[result.reference].x.shape[1]
     which = _choice(min(count, peakons.MOST_HEIGHTS), count, "peakon")
     return _sentences(
-        f"This is u at {which}{', those in front' * (count > peakons.MOST_HEIGHTS)}.",
+        f"This is u at {which}{', those in front' if count > peakons.MOST_HEIGHTS else ''}.",
         "The height of a peakon is also its speed.",
         peakons.has_speeds(result)
         and "Long before and after they meet, the heights settle at the dashed speeds 1/λ.",

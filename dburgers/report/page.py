@@ -48,7 +48,7 @@ def write(
 
 
 def shortened(config: str) -> str:
-    return config[:_LONGEST_CONFIG] + "\n… (shortened)" * (len(config) > _LONGEST_CONFIG)
+    return config[:_LONGEST_CONFIG] + ("\n… (shortened)" if len(config) > _LONGEST_CONFIG else "")
 
 
 def files(

@@ -79,7 +79,7 @@ def list_spectrum(config: Config, digits: int | None) -> SpectralTable:
     columns = [
         balls.eigenvalues,
         balls.residues,
-        *[balls.c] * (spectrum.equation == DERIVATIVE_BURGERS),
+        *([balls.c] if spectrum.equation == DERIVATIVE_BURGERS else []),
     ]
     return _spectrum_table(spectrum, columns, shown, stored, _certified(shown))
 

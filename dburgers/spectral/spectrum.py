@@ -256,14 +256,14 @@ class Spectrum:
             f"log_residues={logs}",
             *(f"{key}={rounded(value)}" for key, value in self.constants.items()),
         ]
-        parts += [f"equation={self.equation.name!r}"] * (self.equation != DERIVATIVE_BURGERS)
-        parts += [f"tilt={self.tilt:.1e}"] * bool(self.tilt)
+        parts += [f"equation={self.equation.name!r}"] if self.equation != DERIVATIVE_BURGERS else []
+        parts += [f"tilt={self.tilt:.1e}"] if self.tilt else []
         return f"Spectrum({', '.join(parts)})"
 
     def row(self, k: int, digits: int = 6) -> list[str]:
         """k + 1, the eigenvalue and the residue as text, also outside the float64 range."""
         z, b = self.wide_eigenvalues[k], self.wide_weights[k]
-        signs = "−" * bool(z.mantissa < 0), "−" * (self.end.residue_sign < 0)
+        signs = ("−" if z.mantissa < 0 else ""), ("−" if self.end.residue_sign < 0 else "")
         return [
             str(k + 1),
             signs[0] + from_log(float(z.log()), digits),

@@ -22,7 +22,7 @@ _MOST_LABELS = 8
 
 def files(sweep: SweepResult, config: str, has_reports: bool) -> Files:
     caption = "Each mark is the worst error among the checks of one case."
-    caption += " A cross is a case that did not pass." * (not sweep.passed)
+    caption += "" if sweep.passed else " A cross is a case that did not pass."
     if any(np.isnan(case.worst) for case in sweep.cases):
         caption += " A case with no number to show is drawn at 1."
     entries = [

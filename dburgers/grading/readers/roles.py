@@ -180,7 +180,7 @@ def _is_temperature(roles: Roles) -> bool:
 
 def _with_lacking_axes(roles: Roles, arrays: list[Stored]) -> list[Roles]:
     """Arrays of any name stand in for an x or a t that none is named for."""
-    lacking = ["x"] * (not roles.places) + ["t"] * (len(roles.u.shape) == 2 and not roles.t)
+    lacking = ([] if roles.places else ["x"]) + ["t"] * (len(roles.u.shape) == 2 and not roles.t)
     axes = _possible_axes(roles, arrays) if lacking else []
     if len(axes) > len(lacking):
         raise _ask(lacking[0], f"no array is named {lacking[0]}, and several could be", axes)

@@ -230,7 +230,7 @@ def _plot_logs(result: Motion, field: str, symbol: str, label: str, ax: Axes | N
     if rate := result.problem.scales.late_rates(result.solitons).get(field):
         _draw_rate(ax, result, t, logs, rate)
     for k in spread(len(result.collisions), 10 * (len(result.collisions) <= 10)):
-        name = "collision" * bool(k == 0)
+        name = "collision" if k == 0 else ""
         ax.axvline(result.collisions[k].t, color=GREY, linestyle=":", linewidth=1, label=name)
     style.legend(ax, 7)
     return ax

@@ -84,7 +84,7 @@ def plot_asymptotes(result: Motion, ax: Axes | None = None) -> Axes:
         return ax
     limits, lines = ax.get_xlim(), zip(spectrum.speeds, spectrum.phases.T, COLOURS, strict=False)
     for line in ax.lines:  # the caption names these, and the legend needs the room
-        line.set_label("collision" * (line.get_label() == "collision"))
+        line.set_label("collision" if line.get_label() == "collision" else "")
     for speed, (past, future), colour in lines:
         label = f"speed {speed:.3g}, shift {future - past:+.3g}".replace("-", "−")
         ax.plot(speed * (t - result.t0) + past, t, ":", color=colour, linewidth=1.2)

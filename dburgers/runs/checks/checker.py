@@ -60,13 +60,13 @@ class Checker:
         if self.tested == "file":
             return ["file", self.reference]
         known = [method for method in METHODS if method in {**self.problem.solvers, **self.absent}]
-        return known + ["second"] * ("second" in self.paths)
+        return known + (["second"] if "second" in self.paths else [])
 
     @property
     def tilt_remark(self) -> str:
         """For the note of each check that uses the spectral data."""
         tilt = 0.0 if self.spectrum is None else self.spectrum.tilt
-        return f"; masses tilted by {tilt:.0e} to part close eigenvalues" * bool(tilt)
+        return f"; masses tilted by {tilt:.0e} to part close eigenvalues" if tilt else ""
 
     def solve(self, method: str) -> None:
         settings = replace(self.config.solving, spectrum=self.spectrum)
@@ -158,4 +158,4 @@ class Checker:
 
 
 def at_times(count: int) -> str:
-    return f"at {count} time{'s' * (count > 1)}"
+    return f"at {count} time{'s' if count > 1 else ''}"

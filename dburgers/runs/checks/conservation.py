@@ -50,11 +50,11 @@ def _judge_M_k(
                 if checker.exact.is_reversible
                 else f", until the first {end}"
             )
-        note += ", where x resolves the gaps" * bool(is_blurred)
+        note += ", where x resolves the gaps" if is_blurred else ""
         checker.judge("drift of M_k", drift[smooth].max(axis=1), path.t[smooth], note)
     if not smooth.any():
         obstacles = "shocks and fans" if equation.has_shocks else "collisions"
-        lost = ", with gaps that x resolves" * bool(is_blurred)
+        lost = ", with gaps that x resolves" if is_blurred else ""
         checker.skip("drift of M_k", f"no time but t = 0 is free of {obstacles}{lost}")
     elif count < n:
         cause = "limits.invariant_terms allows" if count == budget else "a result stores"

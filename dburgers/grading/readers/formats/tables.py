@@ -73,7 +73,7 @@ def _any_header(path: Path, top: list[Line], chosen: Chosen) -> Header:
     above: list[Line] = []
     for line in top:
         if is_comment(line.text) or not (delimiter := _delimiter_of_row(line.text, bool(above))):
-            above += [line] * (not is_blank(line.text))
+            above += [] if is_blank(line.text) else [line]
             continue
         cells = split(line.text.rstrip(delimiter + " "), delimiter)
         numbers = {k for k, cell in enumerate(cells) if is_number(cell) or is_missing(cell)}
