@@ -1,83 +1,118 @@
 """The equations m_t + m_x u + b m u_x = 0, with m = u_xx (linear) or m = u − u_xx (peaked)."""
 
+import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple, TypeVar
 
 from dburgers.errors import InputError
+from dburgers.shapes.linear import Linear
+from dburgers.shapes.peaked import Peaked
+from dburgers.shapes.shape import Shape
 from dburgers.values.reading import Numeral, read_choice, read_float
 from dburgers.values.text import shown
 
-SHAPES = ("linear", "peaked")
+SHAPES: dict[str, Shape] = {shape.name: shape for shape in (Linear(), Peaked())}
 LARGEST_B = 100
+Length = TypeVar("Length", float, Fraction)
 
-# The name, the abbreviation, the title and the equation itself, by b and shape.
-_NAMED = {
-    (3, "linear"): ("derivative-burgers", "db", "derivative Burgers", "(u_t + u u_x)_xx = 0"),
-    (2, "linear"): ("hunter-saxton", "hs", "Hunter–Saxton", "(u_t + u u_x)_xx = u_x u_xx"),
-    (2, "peaked"): (
-        "camassa-holm",
-        "ch",
-        "Camassa–Holm",
-        "u_t − u_xxt + 3 u u_x = 2 u_x u_xx + u u_xxx",
+
+class Words(NamedTuple):
+    """An equation in a config, in a sentence and as a formula, and its abbreviation."""
+
+    name: str
+    title: str
+    formula: str
+    short: str = ""
+
+
+_NAMED: dict[tuple[float, str], Words] = {
+    (3, "linear"): Words("derivative-burgers", "derivative Burgers", "(u_t + u u_x)_xx = 0", "db"),
+    (2, "linear"): Words("hunter-saxton", "Hunter–Saxton", "(u_t + u u_x)_xx = u_x u_xx", "hs"),
+    (2, "peaked"): Words(
+        "camassa-holm", "Camassa–Holm", "u_t − u_xxt + 3 u u_x = 2 u_x u_xx + u u_xxx", "ch"
     ),
-    (3, "peaked"): (
+    (3, "peaked"): Words(
         "degasperis-procesi",
-        "dp",
         "Degasperis–Procesi",
         "u_t − u_xxt + 4 u u_x = 3 u_x u_xx + u u_xxx",
+        "dp",
     ),
 }
-NAMES = [words[0] for words in _NAMED.values()] + [words[1].upper() for words in _NAMED.values()]
-NAMES.append("burgers")
+NAMES = [
+    *(words.name for words in _NAMED.values()),
+    *(words.short.upper() for words in _NAMED.values()),
+    "burgers",
+]
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class Equation:
-    """One equation of the family. Its solitons are u = Σ m_k |x − x_k| if `shape` is "linear",
-    and u = Σ m_k exp(−|x − x_k|) if it is "peaked". It compares equal to its `name`.
+    """One equation of the family m_t + m_x u + b m u_x = 0. It compares equal to its `name`.
 
+    Parameters
+    ----------
+    b : number
+        From −100 to 100. The integrable equations have b = 2 or b = 3.
+    shape : "linear" or "peaked"
+        Whether m = u_xx, with the solitons u = Σ m_k |x − x_k|, or m = u − u_xx, with the peakons
+        u = Σ m_k exp(−|x − x_k|).
+
+    Raises
+    ------
+    InputError
+        If either is not one of these.
+
+    Examples
+    --------
     >>> Equation(b=2, shape="linear").name, Equation(b=2.5, shape="linear").name
     ('hunter-saxton', 'b = 2.5, linear')
     """
 
     b: float
     shape: str
+    _own_words: Words | None = field(default=None, repr=False)
 
     def __init__(self, b: Numeral, shape: str) -> None:
         value = read_float(b, "b") + 0.0
         if abs(value) > LARGEST_B:
             raise InputError.at("b", f"{shown(b)} is not between −{LARGEST_B} and {LARGEST_B}")
-        object.__setattr__(self, "b", value)
-        object.__setattr__(self, "shape", read_choice(shape, "shape", SHAPES))
+        vars(self).update(b=value, shape=read_choice(shape, "shape", list(SHAPES)))
 
     @property
-    def _words(self) -> tuple[str, str, str, str]:
+    def _words(self) -> Words:
+        if known := self._own_words or _NAMED.get((self.b, self.shape)):
+            return known
         b = repr(self.b).removesuffix(".0")
-        m = "u_xx" if self.shape == "linear" else "u − u_xx"
-        general = f"b = {b}, {self.shape}", "", f"the {self.shape} equation with b = {b}"
-        formula = f"m_t + m_x u + {b} m u_x = 0, m = {m}".replace("+ -", "− ")
-        return _NAMED.get((self.b, self.shape), (*general, formula))  # type: ignore[arg-type]
+        formula = f"m_t + m_x u + {b} m u_x = 0, m = {shape_of(self).momentum}".replace("+ -", "− ")
+        return Words(f"b = {b}, {self.shape}", f"the {self.shape} equation with b = {b}", formula)
 
     @property
     def name(self) -> str:
         """The name as a config gives it."""
-        return self._words[0]
+        return self._words.name
 
     @property
     def title(self) -> str:
         """The name as it stands in a sentence."""
-        return self._words[2]
+        return self._words.title
 
     @property
     def formula(self) -> str:
         """The PDE as text."""
-        return self._words[3]
+        return self._words.formula
 
     @property
     def soliton(self) -> str:
         """What one of its solitons is called."""
-        return "peakon" if self.shape == "peaked" else "soliton"
+        return shape_of(self).soliton
+
+    @property
+    def in_family(self) -> bool:
+        """False for an equation that a developer has added from outside, whose b is NaN."""
+        return self._own_words is None
 
     @property
     def is_integrable(self) -> bool:
@@ -86,7 +121,18 @@ class Equation:
 
     @property
     def has_shocks(self) -> bool:
+        """Whether u may jump, which needs b = 3."""
         return self.b == 3
+
+    @property
+    def is_burgers(self) -> bool:
+        """Whether it is derivative Burgers, which is the default and that of the paper."""
+        return self == DERIVATIVE_BURGERS
+
+    @property
+    def sampling_tolerance(self) -> float:
+        """The default of `Solitons.from_function`."""
+        return 1e-8 if self.is_burgers else shape_of(self).sampling_tolerance
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Equation | str) and self.name == str(other)
@@ -99,8 +145,33 @@ class Equation:
 
 
 DERIVATIVE_BURGERS = Equation(3, "linear")
-
 EquationLike = Equation | str | Mapping[str, object]
+OUTSIDE_FAMILY: dict[str, Equation] = {}  # by name; `problems.register` adds to it
+
+
+def outside_family(words: Words, shape: str) -> Equation:
+    """An equation whose solitons have one of our shapes, and that shares nothing else with ours."""
+    equation = Equation(0, shape)
+    vars(equation).update(b=math.nan, _own_words=words)
+    return equation
+
+
+def shape_of(equation: Equation) -> Shape:
+    return SHAPES[equation.shape]
+
+
+def circle_of(equation: Equation, period: Length | None) -> Length | None:
+    """The period, if the solitons feel their copies. One of linear solitons moves as if alone."""
+    return period if shape_of(equation).wraps else None
+
+
+def require_periodic_solitons(equation: Equation) -> None:
+    if not (shape_of(equation).wraps or equation.is_burgers):
+        raise InputError.at(
+            "period",
+            f"{equation.title} has no periodic solution in solitons, since on a circle it bends "
+            "the pieces of u into parabolas",
+        )
 
 
 def read_equation(value: object, key: str = "equation") -> Equation:
@@ -116,21 +187,28 @@ def read_equation(value: object, key: str = "equation") -> Equation:
             return Equation(value["b"], value["shape"])
         except InputError as error:
             raise InputError(f"{key}.{error}") from None
-    if isinstance(value, str) and value.strip().lower() == "burgers":
-        return DERIVATIVE_BURGERS  # which includes the plain one
-    for (b, shape), (name, short, _, _) in _NAMED.items():
-        if isinstance(value, str) and re.sub(r"[\W_]", "", value.lower()) in (
-            name.replace("-", ""),
-            short,
-        ):
-            return Equation(b, shape)
-    names = ", ".join(words[0] for words in _NAMED.values())
+    known = {words.name: Equation(*pair) for pair, words in _NAMED.items()} | OUTSIDE_FAMILY
+    short = {words.short: known[words.name] for words in _NAMED.values()}
+    # Derivative Burgers includes the plain equation.
+    for name, equation in (known | short | {"burgers": DERIVATIVE_BURGERS}).items():
+        if isinstance(value, str) and _letters(value) == _letters(name):
+            return equation
     raise InputError.at(
-        key, f"{shown(value)} is not one of {names}, nor a mapping with b and shape"
+        key, f"{shown(value)} is not one of {', '.join(known)}, nor a mapping with b and shape"
     )
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())
 
 
 def as_setting(equation: Equation) -> str | dict[str, object]:
     """The equation as a config gives it."""
-    named = (equation.b, equation.shape) in _NAMED
-    return equation.name if named else {"b": equation.b, "shape": equation.shape}
+    if (equation.b, equation.shape) in _NAMED or not equation.in_family:
+        return equation.name
+    return {"b": equation.b, "shape": equation.shape}
+
+
+def unless_default(equation: Equation) -> dict[str, object]:
+    """The key `equation` of a config, which derivative Burgers does without."""
+    return {} if equation.is_burgers else {"equation": as_setting(equation)}

@@ -6,18 +6,28 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dburgers.equation import DERIVATIVE_BURGERS, Equation, EquationLike, read_equation
+from dburgers.equation import (
+    DERIVATIVE_BURGERS,
+    Equation,
+    EquationLike,
+    circle_of,
+    read_equation,
+    require_periodic_solitons,
+    shape_of,
+)
 from dburgers.errors import InputError
-from dburgers.functions.formula import read_constant
+from dburgers.functions.formula import read_period
 from dburgers.functions.sampler import Given
 from dburgers.functions.sampling import Sampling, sample
 from dburgers.runtime.locks import cached_property
-from dburgers.shapes.corners import Corners, Terms
-from dburgers.shapes.wave import Wave, cell_averages, wave_of
-from dburgers.values.arrays import Array, Indices, rounded
-from dburgers.values.notebook import ends, html_table
+from dburgers.shapes.corners import Corners
+from dburgers.shapes.knots import Knots, require_one_each
+from dburgers.shapes.shape import Shape
+from dburgers.shapes.wave import Wave
+from dburgers.values.arrays import Array, rounded
+from dburgers.values.notebook import numbered_table
 from dburgers.values.reading import Numeral, Numerals, read_flag, read_float, require_kind
-from dburgers.values.text import counted, figures, shown
+from dburgers.values.text import call_text, counted, figures
 from dburgers.values.vector import Vector, read_edges
 
 
@@ -60,73 +70,30 @@ class Solitons:
         period: Numeral | None = None,
     ) -> None:
         self._equation = read_equation(equation)
-        self._period: Fraction | None = None
         self._sampling: Sampling | None = None
-        self._hold(x, m, s, background)
-        if (length := _read_period(period)) is not None:
-            self._require_repeatable(length)
-            if self.equation.shape == "linear":
-                places, masses, shocks = (np.array(v.exact) for v in self.vectors.values())
-                corners = Corners.summed(Terms(places, masses, shocks, self.background))
-                self._hold(*corners.cut(length).linear())
-            self._period = length
-
-    def _hold(
-        self,
-        x: Numerals | Vector,
-        m: Numerals | Vector,
-        s: Numerals | Vector | None,
-        background: Numeral,
-    ) -> None:
-        positions, masses = Vector.read(x, "x"), Vector.read(m, "m")
-        shocks = Vector.read(np.zeros(len(positions)) if s is None else s, "s")
-        _require_one_each(positions, m=masses, s=shocks)
-        gaps = positions.differences()
-        if (gaps < 0).any():
-            order = _sorting_order(positions)
-            positions, masses, shocks = (v.take(order) for v in (positions, masses, shocks))
-            gaps = positions.differences()
-        self._x, self._m, self._s, self._gaps = positions, masses, shocks, gaps
-        self._background = read_float(background, "background")
-        self._require_usable()
-
-    def _require_usable(self) -> None:
-        for k in np.flatnonzero(self.gaps == 0):
-            raise InputError.at("x", f"two solitons share the position {shown(self._x.exact[k])}")
-        for k in np.flatnonzero(self.s * (not self.equation.has_shocks)):
+        self._knots, self._background = Knots.read(x, m, s), read_float(background, "background")
+        if self.s.any() and not self.equation.has_shocks:
             raise InputError.at(
                 "s",
-                f"u jumps at x = {self.x[k]:g}, but {self.equation.title} has no shocks; they "
-                "need b = 3, since for any other b the equation holds u_x², which a jump lacks",
+                f"u jumps at x = {self.x[self.s != 0][0]:g}, but {self.equation.title} has no "
+                "shocks; they need b = 3, since for any other b the equation holds u_x², which a "
+                "jump lacks",
             )
-        if self.background and self.equation.shape == "peaked":
-            raise InputError.at("background", "peakons vanish at infinity, and cannot have one")
-        with np.errstate(over="ignore"):
-            for key, values in (("x", self.gaps), ("m", self.m), ("s", self.s)):
-                if np.abs(values).sum() == np.inf:
-                    raise InputError.at(key, "the values span more than the float64 range")
+        self._shape.require_background(self.background)
+        self._period = read_period(period)
+        if self._period:
+            self._require_repeatable(self._period)
+            self._knots, self._background = self._shape.one_period(
+                self._knots, self.background, self._period
+            )
 
     def _require_repeatable(self, period: Fraction) -> None:
-        """Reads no cached property, since linear solitons are yet to be cut."""
-        if self.equation.shape == "peaked":
-            if self._x.exact[-1] - self._x.exact[0] >= period:
-                raise InputError.at(
-                    "period",
-                    f"x spans {self.width:g}, but peakons must span less than their period "
-                    f"of {rounded(period):g}",
-                )
-        elif self.equation != DERIVATIVE_BURGERS:
-            raise InputError.at(
-                "period",
-                f"{self.equation.title} has no periodic solution in solitons, since on a "
-                "circle it bends the pieces of u into parabolas",
-            )
-        elif M := self._m.total():
-            raise InputError.at(
-                "period",
-                f"the slope of u must return to its start, so the masses must add up to 0, "
-                f"and not to {M:g}",
-            )
+        require_periodic_solitons(self.equation)
+        self._shape.require_repeatable(self._knots, period)
+
+    @property
+    def _shape(self) -> Shape:
+        return shape_of(self.equation)
 
     @classmethod
     def from_profile(
@@ -146,10 +113,9 @@ class Solitons:
         (array([0.5]), 0.5)
         """
         places, values = Vector.read(x, "x"), Vector.read(u, "u")
-        _require_one_each(places, u=values)
-        corners, length = Corners.listed(places.exact, values.exact), _read_period(period)
-        is_linear = read_equation(equation).shape == "linear"
-        return cls(*(corners.linear() if is_linear else corners.peaked(length)), equation, length)
+        require_one_each(places, u=values)
+        corners, length = Corners.listed(places.exact, values.exact), read_period(period)
+        return cls(*shape_of(read_equation(equation)).terms(corners, length), equation, length)
 
     @classmethod
     def from_function(
@@ -171,7 +137,8 @@ class Solitons:
         (True, 6.283185307179586)
         """
         equation, periodic = read_equation(equation), read_flag(periodic, "periodic")
-        terms, sampling = sample(function, interval, tolerance, periodic, equation)
+        wanted = equation.sampling_tolerance if tolerance is None else tolerance
+        terms, sampling = sample(function, interval, wanted, periodic, shape_of(equation))
         period = Fraction(sampling.interval[1] - sampling.interval[0]) if periodic else None
         solitons = restored(*terms, equation, period, sampling)
         if period:
@@ -181,27 +148,27 @@ class Solitons:
     @property
     def x(self) -> Array:
         """Positions, increasing, shape (n,)."""
-        return self._x.floats
+        return self._knots.x.floats
 
     @property
     def m(self) -> Array:
         """Masses, shape (n,)."""
-        return self._m.floats
+        return self._knots.m.floats
 
     @property
     def s(self) -> Array:
         """Shock strengths, shape (n,)."""
-        return self._s.floats
+        return self._knots.s.floats
 
     @property
     def gaps(self) -> Array:
         """x_{k+1} − x_k, rounded once from the exact positions, shape (n − 1,)."""
-        return self._gaps
+        return self._knots.gaps
 
     @property
     def all_gaps(self) -> Array:
         """The gaps, and for peakons on a circle also the one that leads back to the first."""
-        if not (self._period and self.equation.shape == "peaked"):
+        if not (self._period and self._shape.wraps):
             return self.gaps
         return np.append(self.gaps, rounded(self._period - self.exact_x[-1] + self.exact_x[0]))
 
@@ -217,6 +184,11 @@ class Solitons:
     def period(self) -> float | None:
         """The length after which u repeats, or None."""
         return rounded(self._period) if self._period else None
+
+    @property
+    def circle(self) -> float | None:
+        """The period of peakons. Linear solitons never feel their copies, and have None."""
+        return circle_of(self.equation, self.period)
 
     @property
     def exact_period(self) -> Fraction | None:
@@ -244,22 +216,22 @@ class Solitons:
     @property
     def vectors(self) -> dict[str, Vector]:
         """x, m and s as they were given, for lossless storage."""
-        return {"x": self._x, "m": self._m, "s": self._s}
+        return {"x": self._knots.x, "m": self._knots.m, "s": self._knots.s}
 
     @property
     def exact_x(self) -> tuple[Fraction, ...]:
         """The positions as Fractions."""
-        return self._x.exact
+        return self._knots.x.exact
 
     @property
     def exact_m(self) -> tuple[Fraction, ...]:
         """The masses as Fractions."""
-        return self._m.exact
+        return self._knots.m.exact
 
     @property
     def exact_s(self) -> tuple[Fraction, ...]:
         """The shock strengths as Fractions."""
-        return self._s.exact
+        return self._knots.s.exact
 
     @cached_property
     def exact_gaps(self) -> tuple[Fraction, ...]:
@@ -268,16 +240,16 @@ class Solitons:
 
     @cached_property
     def exact_M(self) -> Fraction:
-        return self._m.dot(Vector(np.ones(len(self))))
+        return self._knots.m.dot(Vector(np.ones(len(self))))
 
     @cached_property
     def exact_M_plus(self) -> Fraction:
-        return self._m.dot(self._x)
+        return self._knots.m.dot(self._knots.x)
 
     @cached_property
     def M(self) -> float:
         """The total mass, rounded once."""
-        return self._m.total()
+        return self._knots.m.total()
 
     @property
     def width(self) -> float:
@@ -288,6 +260,13 @@ class Solitons:
     def is_positive(self) -> bool:
         """Whether this is the paper's case, with every mass positive and no jump."""
         return bool((self.m > 0).all() and not self.s.any())
+
+    def with_terms(
+        self, x: Numerals | Vector, m: Numerals | Vector, s: Numerals | Vector
+    ) -> "Solitons":
+        """Other solitons with the same equation, background and circle."""
+        circle = circle_of(self.equation, self._period)
+        return Solitons(x, m, s, self.background, self.equation, circle)
 
     def without_markers(self) -> "Solitons":
         """The same u, without the solitons that have neither a mass nor a shock. One must have."""
@@ -309,14 +288,14 @@ class Solitons:
 
     @property
     def profile(self) -> Wave:
-        return wave_of(self.equation).from_masses(
+        return self._shape.wave.from_masses(
             self.x, self.gaps, self.m, self.s, self.background, self.period
         )
 
     @property
     def profile_at_rest(self) -> Wave:
         """u without the background."""
-        return wave_of(self.equation).from_masses(self.x, self.gaps, self.m, self.s, 0, self.period)
+        return self._shape.wave.from_masses(self.x, self.gaps, self.m, self.s, 0, self.period)
 
     def u(self, points: ArrayLike) -> Array:
         """u at the points, in their shape; on a jump, the mean of its two sides."""
@@ -324,7 +303,7 @@ class Solitons:
 
     def cell_averages(self, edges: ArrayLike) -> Array:
         """The exact mean of u between each two increasing edges."""
-        return cell_averages(self.profile, read_edges(edges))
+        return self.profile.cell_averages(read_edges(edges))
 
     def __setattr__(self, name: str, value: object) -> None:
         if not name.startswith("_"):
@@ -332,7 +311,7 @@ class Solitons:
         super().__setattr__(name, value)
 
     def __len__(self) -> int:
-        return len(self._x)
+        return len(self._knots.x)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Solitons) and self._identity() == other._identity()
@@ -360,31 +339,23 @@ class Solitons:
             sampling,
         )
 
+    @property
+    def _columns(self) -> dict[str, Array]:
+        return {"x": self.x, "m": self.m} | ({"s": self.s} if self.s.any() else {})
+
     def __repr__(self) -> str:
-        shown_keys = ("x", "m", "s") if self.s.any() else ("x", "m")
-        parts = [
-            f"{key}={np.array2string(getattr(self, key), separator=', ', threshold=10)}"
-            for key in shown_keys
-        ]
-        parts += [f"background={self.background}"] if self.background else []
-        parts += [f"equation={self.equation.name!r}"] if self.equation != DERIVATIVE_BURGERS else []
-        parts += [f"period={self.period}"] if self.period else []
-        return f"Solitons({', '.join(parts)})"
+        name = None if self.equation.is_burgers else self.equation.name
+        facts = {"background": self.background, "equation": name, "period": self.period}
+        return call_text("Solitons", self._columns, facts)
 
     def _repr_html_(self) -> str:
-        keys = ["x", "m", "s"] if self.s.any() else ["x", "m"]
-        rows = (
-            None if k is None else [str(k + 1), *(figures(getattr(self, key)[k]) for key in keys)]
-            for k in ends(len(self))
-        )
+        title = f"{counted(len(self), self.equation.soliton)} of {self.equation.title}"
         facts = {
             "background": self.background,
             "period": self.period,
             "sampling error": self.sampling_error,
         }
-        note = ", ".join(f"{key} = {figures(value)}" for key, value in facts.items() if value)
-        title = f"{counted(len(self), self.equation.soliton)} of {self.equation.title}"
-        return html_table(f"{title}, with M = {figures(self.M)}", ["k", *keys], rows, [note])
+        return numbered_table(f"{title}, with M = {figures(self.M)}", self._columns, facts)
 
 
 def restored(
@@ -397,32 +368,5 @@ def restored(
     return solitons
 
 
-def _read_period(period: object) -> Fraction | None:
-    if period is None:
-        return None
-    if not 1e-100 <= (length := read_constant(period, "period")) <= 1e100:
-        raise InputError.at("period", f"{shown(length)} is not between 1e-100 and 1e100")
-    return length
-
-
 def require_solitons(value: object) -> Solitons:
     return require_kind(value, Solitons, "solitons")
-
-
-def _require_one_each(positions: Vector, **others: Vector) -> None:
-    if not len(positions):
-        raise InputError.at("x", "the list is empty; give at least one position")
-    for key, vector in others.items():
-        if len(vector) != len(positions):
-            raise InputError.at(
-                key,
-                f"{shown(vector.floats.tolist())} has {len(vector)} values, "
-                f"but x has {len(positions)}",
-            )
-
-
-def _sorting_order(positions: Vector) -> Indices:
-    if positions.given is None:
-        return np.argsort(positions.floats, kind="stable")
-    keys = list(zip(positions.floats.tolist(), positions.given, strict=True))
-    return np.array(sorted(range(len(keys)), key=keys.__getitem__))

@@ -1,16 +1,16 @@
 """The solution at a list of times."""
 
 from dataclasses import astuple, dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dburgers.equation import DERIVATIVE_BURGERS, Equation
-from dburgers.shapes.wave import Wave, cell_averages, wave_of
+from dburgers.equation import DERIVATIVE_BURGERS, Equation, circle_of, shape_of
+from dburgers.shapes.wave import Wave
 from dburgers.solitons import Solitons
 from dburgers.values.arrays import Array, Indices, Mask
-from dburgers.values.labelled import STATE, Variable, attributes_of, collision_variables, dataset
+from dburgers.values.labelled import STATE, Attributes, Variable, collision_variables, dataset
 from dburgers.values.notebook import ends, html_table
 from dburgers.values.text import counted, figures
 from dburgers.values.vector import read_edges, read_points
@@ -91,24 +91,44 @@ class Trajectory:
     solitons: Solitons | None = field(default=None, repr=False)
 
     @classmethod
+    def of(cls, solitons: Solitons, **fields: Any) -> "Trajectory":
+        """One with the equation, the mass, the background and the period of `solitons`."""
+        shared = {
+            name: getattr(solitons, name) for name in ("M", "background", "equation", "period")
+        }
+        return cls(**shared, **fields)
+
+    @classmethod
     def positive(
         cls, solitons: Solitons, t: Array, x: Array, m: Array, log_gaps: Array, log_masses: Array
     ) -> "Trajectory":
         """A trajectory of these solitons without shocks or collisions."""
-        no_shocks, origin = np.broadcast_to(0.0, x.shape), np.arange(x.shape[1])
-        frame = solitons.M, solitons.background
-        return cls(
-            t,
-            x,
-            m,
-            no_shocks,
-            log_gaps,
-            log_masses,
-            origin,
-            *frame,
-            equation=solitons.equation,
-            period=solitons.period,
+        s, origin = np.broadcast_to(0.0, x.shape), np.arange(x.shape[1])
+        return cls.of(
+            solitons, t=t, x=x, m=m, s=s, log_gaps=log_gaps, log_masses=log_masses, origin=origin
         )
+
+    @property
+    def circle(self) -> float | None:
+        """As for Solitons."""
+        return circle_of(self.equation, self.period)
+
+    @property
+    def merges(self) -> bool:
+        """Whether solitons that collide stay together."""
+        return self.equation.has_shocks or self.dissipation == 1
+
+    @property
+    def attributes(self) -> Attributes:
+        """The equation and the constants, as NetCDF and xarray hold them."""
+        return {
+            "equation": self.equation.name,
+            "equation_b": self.equation.b,
+            "equation_shape": self.equation.shape,
+            "background": self.background,
+            "dissipation": self.dissipation,
+            **({"period": self.period} if self.period else {}),
+        }
 
     @property
     def is_reversible(self) -> bool:
@@ -134,14 +154,14 @@ class Trajectory:
         """u at the time `t[row]`."""
         x, log_gaps = self.x[row], self.log_gaps[row]
         if self.knot_values is None:
-            return wave_of(self.equation).from_logs(
+            return shape_of(self.equation).wave.from_logs(
                 x, log_gaps, self.log_masses[row], self.background, self.period
             )
         is_open = log_gaps != -np.inf
         alive = np.insert(is_open, 0, True)
         values = self.knot_values[row, alive] + self.background
         gaps = np.exp(log_gaps[is_open])
-        return wave_of(self.equation).from_values(
+        return shape_of(self.equation).wave.from_values(
             x[alive], gaps, values, self.s[row, alive], self.M, self.period
         )
 
@@ -153,7 +173,7 @@ class Trajectory:
     def cell_averages(self, edges: ArrayLike) -> Array:
         """The exact mean of u between each two increasing edges, shape (times, edges − 1)."""
         at = read_edges(edges)
-        return np.array([cell_averages(self.profile(row), at) for row in range(len(self.t))])
+        return np.array([self.profile(row).cell_averages(at) for row in range(len(self.t))])
 
     def take(self, rows: Indices | slice) -> "Trajectory":
         """The same solution at the times `t[rows]`."""
@@ -175,9 +195,7 @@ class Trajectory:
             variables["point"] = Variable(("point",), at, "x at which u is given")
             variables["u"] = Variable(("time", "point"), self.u(at), "u")
         variables |= collision_variables(list(map(astuple, self.collisions)))
-        return dataset(
-            variables, attributes_of(self.equation, self.background, self.dissipation, self.period)
-        )
+        return dataset(variables, self.attributes)
 
     def _repr_html_(self) -> str:
         shown, n = ends(self.x.shape[1], 4), self.x.shape[1]

@@ -37,10 +37,9 @@ def blank_trajectory(solitons: Solitons, t: Array, energy: float | None) -> Traj
     origin = columns_of(solitons)
     x, m, s, log_m, u = (np.zeros((len(t), len(origin))) for _ in range(5))
     log_gaps = np.full((len(t), len(origin) - 1), -np.inf)
-    return Trajectory(
-        t, x, m, s, log_gaps, log_m, origin, solitons.M, solitons.background, knot_values=u,
-        equation=solitons.equation, energy=None if energy is None else np.full(len(t), energy),
-        period=solitons.period,
+    return Trajectory.of(
+        solitons, t=t, x=x, m=m, s=s, log_gaps=log_gaps, log_masses=log_m, origin=origin,
+        knot_values=u, energy=None if energy is None else np.full(len(t), energy),
     )  # fmt: skip
 
 

@@ -10,7 +10,11 @@ import numpy as np
 
 from dburgers.errors import InputError
 from dburgers.values.arrays import Array
-from dburgers.values.reading import plain, read_exact, spells_number
+from dburgers.values.reading import (
+    plain,
+    read_exact,
+    spells_number,
+)
 from dburgers.values.text import shown
 
 Function = Callable[[Array], Array]
@@ -147,3 +151,12 @@ def read_constant(value: object, key: str) -> Fraction:
     if not (formula := Formula(value, key)).is_constant:
         raise InputError.at(key, f"{shown(value)} must not depend on x")
     return read_exact(formula(np.zeros(1))[0], key)
+
+
+def read_period(period: object) -> Fraction | None:
+    """A length, which may be a formula such as "2*pi"; or None."""
+    if period is None:
+        return None
+    if not 1e-100 <= (length := read_constant(period, "period")) <= 1e100:
+        raise InputError.at("period", f"{shown(length)} is not between 1e-100 and 1e100")
+    return length

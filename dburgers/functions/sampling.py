@@ -5,13 +5,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import InputError
 from dburgers.functions.formula import Formula, read_constant
 from dburgers.functions.sampler import Given, Sampler
 from dburgers.functions.survey import Survey, survey
 from dburgers.shapes.corners import Corners, Terms
-from dburgers.shapes.wave import wave_of
+from dburgers.shapes.shape import Shape
 from dburgers.values.arrays import Array
 from dburgers.values.reading import read_float, read_list, read_tolerance
 from dburgers.values.text import shown
@@ -35,37 +34,36 @@ class Sampling:
     breaks: tuple[float, ...]
     function: Given | None = field(default=None, repr=False, compare=False)
 
+    @property
+    def formula(self) -> str | None:
+        """The text of the function, unless that is code."""
+        return self.function.text if isinstance(self.function, Formula) else None
+
     def storable(self) -> "Sampling":
         """Without a function that is code."""
-        return self if isinstance(self.function, Formula) else replace(self, function=None)
-
-
-def default_tolerance(equation: Equation) -> float:
-    """What each can afford: about 35,000 corners for a sine, 3500, and 350."""
-    return 1e-8 if equation == DERIVATIVE_BURGERS else 1e-6 if equation.shape == "linear" else 1e-4
+        return self if self.formula else replace(self, function=None)
 
 
 def sample(
-    function: Given | str, interval: object, tolerance: object, periodic: bool, equation: Equation
+    function: Given | str, interval: object, tolerance: object, periodic: bool, shape: Shape
 ) -> tuple[Terms, Sampling]:
     function = Formula(function) if isinstance(function, str) else function
     if not callable(function):
         raise InputError.at("function", f"{shown(function)} is neither a function nor a formula")
     key = "formula" if isinstance(function, Formula) else "function"
     f = Sampler(function, _read_interval(interval), key)
-    wanted = default_tolerance(equation) if tolerance is None else tolerance
-    allowed = read_tolerance(wanted, "tolerance", 1e-300)
-    found = survey(f, equation.shape == "peaked", allowed)
+    allowed = read_tolerance(tolerance, "tolerance", 1e-300)
+    found = survey(f, shape.decay, allowed)
     period, breaks = f.width if periodic else None, found.breaks
     if periodic and abs(breaks.before[-1] - breaks.after[0]) <= 1e-12 * found.size:
         breaks.before[-1] = breaks.after[-1] = breaks.after[0]
     x = _even_shares(found, allowed)
     for _ in range(_MOST_ROUNDS):
-        terms = _terms(_corners(f, x, breaks), period, equation, allowed)
-        errors = _MARGIN * _errors(f, x, found.edges, terms, period, equation)
+        terms = shape.sampled_terms(_corners(f, x, breaks), period, allowed)
+        errors = _MARGIN * _errors(f, x, found.edges, terms, period, shape)
         total = errors.sum() + 4e-16 * found.size * f.width
         if total <= allowed:
-            kinks = _kinks(f, found, periodic, equation)
+            kinks = _kinks(f, found, periodic, shape.decay)
             return terms, Sampling(float(total), allowed, f.interval, kinks, function)
         worst = np.argsort(-errors)
         worst = worst[: 1 + np.searchsorted(np.cumsum(errors[worst]), 2 * (total - 0.95 * allowed))]
@@ -120,22 +118,11 @@ def _corners(f: Sampler, x: Array, breaks: Corners) -> Corners:
     return Corners(x, before, after)
 
 
-def _terms(corners: Corners, period: float | None, equation: Equation, tolerance: float) -> Terms:
-    """Without the solitons that add nothing: a faint peakon would only cost time."""
-    if equation.shape == "linear" and period:
-        return corners.cut(period).linear()
-    is_linear = equation.shape == "linear"
-    x, m, s, background = corners.linear() if is_linear else corners.peaked(period)
-    kept = (np.abs(m) > (0 if is_linear else 0.005 * tolerance / len(x))) | (s != 0)
-    kept[np.abs(m).argmax()] |= not kept.any()
-    return Terms(x[kept], m[kept], s[kept], background)
-
-
 def _errors(
-    f: Sampler, x: Array, cells: Array, terms: Terms, period: float | None, equation: Equation
+    f: Sampler, x: Array, cells: Array, terms: Terms, period: float | None, shape: Shape
 ) -> Array:
     """∫ |f − u| dx between each two of x, for the u that the solvers will see."""
-    u = wave_of(equation).from_masses(
+    u = shape.wave.from_masses(
         terms.x, np.diff(terms.x), terms.m, terms.s, float(terms.background), period
     )
     cuts = np.union1d(x, cells)
@@ -145,7 +132,7 @@ def _errors(
     return np.add.reduceat(parts, np.searchsorted(cuts, x[:-1]))
 
 
-def _kinks(f: Sampler, found: Survey, periodic: bool, equation: Equation) -> tuple[float, ...]:
+def _kinks(f: Sampler, found: Survey, periodic: bool, decay: float) -> tuple[float, ...]:
     """The inner breaks, and each end at which u does not go on smoothly."""
     step, (x, before, after) = 1e-7 * f.width, found.breaks
     ends = np.array([after[0], before[-1]])
@@ -153,5 +140,5 @@ def _kinks(f: Sampler, found: Survey, periodic: bool, equation: Equation) -> tup
     if periodic:
         bends = np.full(2, abs(inward.sum()) + abs(ends[1] - ends[0]) / step)
     else:
-        bends = np.abs(inward - ends * (equation.shape == "peaked"))
+        bends = np.abs(inward - ends * decay)
     return (*x[1:-1].tolist(), *x[[0, -1]][bends * f.width > 1e-3 * found.size].tolist())

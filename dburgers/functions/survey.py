@@ -36,7 +36,8 @@ class _Cells(NamedTuple):
     error: Array
 
 
-def survey(f: Sampler, is_peaked: bool, tolerance: float) -> Survey:
+def survey(f: Sampler, decay: float, tolerance: float) -> Survey:
+    """The errors are those of pieces on which u'' = decay² u."""
     # Uneven cells, since a kink that lies on an edge cannot be seen.
     steps = np.arange(_FIRST_CELLS) + 0.3 * np.sin(np.arange(_FIRST_CELLS) ** 2)
     left = f.interval[0] + f.width * steps / _FIRST_CELLS
@@ -58,7 +59,7 @@ def survey(f: Sampler, is_peaked: bool, tolerance: float) -> Survey:
         is_done = (roughness <= 0.02 * bend + 4 * noise + 1e-12 * size) | (width <= f.grain)
         if len(left) > _MANY_CELLS:  # noise never turns smooth, but may be harmless
             is_done |= roughness * width.sum() < 0.1 * tolerance
-        chord = (u[0] + u[4]) / 2 / np.cosh(np.minimum(width, 1000) / 2 * is_peaked)
+        chord = (u[0] + u[4]) / 2 / np.cosh(np.minimum(width, 1000) / 2 * decay)
         sag = np.abs(u[2] - chord)
         done.append(
             np.array([left, width, roughness, sag * (sag > noise) * width * 2 / 3])[:, is_done]

@@ -7,8 +7,7 @@ from dburgers.dynamics.settings import Settings
 from dburgers.grading.frames import in_frame
 from dburgers.grading.readers import Grid
 from dburgers.runs.resampling import quickly_solved, remainder, rougher_solutions
-from dburgers.shapes.linear import wrapped
-from dburgers.shapes.wave import Wave, cell_averages
+from dburgers.shapes.wave import Wave, wrapped
 from dburgers.solitons import Solitons
 from dburgers.values.arrays import Array, Mask
 
@@ -66,7 +65,7 @@ class Reference:
 
 
 def on_grid(u: Wave, grid: Grid) -> Array:
-    return cell_averages(u, grid.edges) if grid.is_average else u(grid.x)
+    return u.cell_averages(grid.edges) if grid.is_average else u(grid.x)
 
 
 def _real_corners(solitons: Solitons) -> Mask:

@@ -11,7 +11,7 @@ from dburgers.dynamics.integrator import OdeOptions
 from dburgers.dynamics.problems import Problem, problem_of
 from dburgers.dynamics.settings import Settings
 from dburgers.dynamics.solve import read_dissipation, read_times
-from dburgers.equation import DERIVATIVE_BURGERS, as_setting, read_equation
+from dburgers.equation import DERIVATIVE_BURGERS, read_equation, unless_default
 from dburgers.errors import InputError, PrecisionError
 from dburgers.inputs.config_text import LONGEST_INLINE, SOLITONS_FILE, section_of
 from dburgers.inputs.document import Document, read_document
@@ -206,10 +206,9 @@ class Config:
             source["tolerance"] = sampling.tolerance
         if self.spectrum is not None:
             source |= self.spectrum.constants
-        equation = self.equation != DERIVATIVE_BURGERS and as_setting(self.equation)
         optional = {
             "name": self.name,
-            "equation": equation,
+            **unless_default(self.equation),
             "dissipation": self.dissipation,
             "period": period,
         }

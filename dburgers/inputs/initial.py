@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dburgers.equation import DERIVATIVE_BURGERS, Equation
+from dburgers.equation import DERIVATIVE_BURGERS, Equation, shape_of
 from dburgers.errors import InputError
 from dburgers.inputs.schema import ProfileSection, Schema, SolitonsSection
 from dburgers.inputs.tables.table import read_table
@@ -100,5 +100,6 @@ def random_solitons(
     generator = np.random.Generator(np.random.PCG64(seed))
     m, gaps = generator.uniform(0.5, 1.5, n), generator.uniform(0.5, 1.5, n - 1)
     x = np.concatenate([[0], np.cumsum(gaps)])
-    m = m / m.sum() if equation.shape == "linear" else m
-    return Solitons(x - x[-1] / 2, m, equation=equation, period=period)
+    return Solitons(
+        x - x[-1] / 2, shape_of(equation).random_masses(m), equation=equation, period=period
+    )

@@ -10,7 +10,6 @@ from dburgers.report.plots import style
 from dburgers.report.plots.motion import draw_profile
 from dburgers.runs.motion import Motion
 from dburgers.runtime.progress import steps
-from dburgers.shapes.wave import unrolled
 from dburgers.values.arrays import spread
 
 _GIF_FRAMES, _GIF_MILLISECONDS = 61, 70
@@ -36,7 +35,7 @@ def slider_data(result: Motion) -> dict[str, Any] | None:
         return None
     frames, is_peaked = [], result.solitons.equation.shape == "peaked"
     for row in range(len(scene.t)):
-        u = unrolled(scene.profile(row), (left, right))
+        u = scene.profile(row).unrolled((left, right))
         sides = [(u.values + sign * u.s - low) / (high - low) for sign in (1, -1)]
         knots = np.column_stack([(u.x - left) / (right - left), *sides])
         if is_peaked:  # only what shapes u within the window, as a train may be long

@@ -67,7 +67,7 @@ def profiles(result: Result) -> str:
 
 
 def _lines(result: Result) -> str:
-    shown, count = len(motion.shown_columns(result)), result.paths[result.reference].x.shape[1]
+    shown, count = len(motion.shown_columns(result)), result.exact.x.shape[1]
     follow = "lines follow" if shown > 1 else "line follows"
     return _sentences(
         shown and f"The black {follow} {_choice(shown, count, result.noun)}.",
@@ -121,7 +121,7 @@ def asymptotes(result: Result) -> str:
 
 
 def heights(result: Result) -> str:
-    count = result.paths[result.reference].x.shape[1]
+    count = result.exact.x.shape[1]
     which = _choice(min(count, peakons.MOST_HEIGHTS), count, "peakon")
     return _sentences(
         f"This is u at {which}{', those in front' if count > peakons.MOST_HEIGHTS else ''}.",
@@ -132,7 +132,7 @@ def heights(result: Result) -> str:
 
 
 def _curves(result: Result, field: str, noun: str) -> str:
-    count = getattr(result.paths[result.reference], field).shape[1]
+    count = getattr(result.exact, field).shape[1]
     which = _choice(min(count, motion.MOST_LINES), count, noun)
     return f"This shows {which} from {_tested(result)}, on a logarithmic scale."
 
@@ -148,7 +148,7 @@ def _guide(result: Result, field: str, text: str) -> object:
 
 
 def gaps(result: Result) -> str:
-    exact = result.paths[result.reference]
+    exact = result.exact
     merges = result.solitons.equation.has_shocks or result.dissipation == 1
     if result.collisions:
         story = f"A curve dives where two {result.noun}s collide"
@@ -194,7 +194,7 @@ def energy(result: Result) -> str:
 
 
 def falling_energy(result: Result) -> str:
-    has_shocks = (result.paths[result.reference].s > 0).any()
+    has_shocks = (result.exact.s > 0).any()
     return _sentences(
         "The energy is ∫ u v dx, with v = (1 − ∂²)(4 − ∂²)⁻¹ u.",
         "It falls while there is a shock, at the rate 4s³/3 for the strength s."

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dburgers.functions.formula import Formula
+from dburgers.equation import shape_of
 from dburgers.functions.sampling import Sampling
 from dburgers.runs.result import Result
 from dburgers.values.notebook import ends
@@ -23,7 +23,9 @@ def problem(result: Result) -> dict[str, object]:
     return {
         "is_plain_burgers": is_plain_burgers,
         "count": counted(len(solitons), result.noun),
-        "formula": _sampled(sampling) if sampling else _sum(result),
+        "formula": _sampled(sampling)
+        if sampling
+        else shape_of(solitons.equation).formula(bool(solitons.s.any()), solitons.background),
         "repeats": _repeats(result),
         "constants": {label: figures(value, 10) for label, value in constants.items()},
         "rows": {} if sampling else _solitons(result),
@@ -33,22 +35,13 @@ def problem(result: Result) -> dict[str, object]:
 def _repeats(result: Result) -> str:
     if not result.solitons.period:
         return ""
-    is_summed = result.solitons.equation.shape == "peaked" and not result.solitons.sampling
+    is_summed = result.solitons.circle and not result.solitons.sampling
     return ", summed over all periods" if is_summed else ", repeated with the period"
 
 
 def _sampled(sampling: Sampling) -> str:
-    text = sampling.function.text if isinstance(sampling.function, Formula) else "your function"
+    text = sampling.formula or "your function"
     return f"{text} for x from {figures(sampling.interval[0])} to {figures(sampling.interval[1])}"
-
-
-def _sum(result: Result) -> str:
-    solitons = result.solitons
-    jump, has_jumps = "s_k sgn(x − x_k)", solitons.s.any()
-    if solitons.equation.shape == "peaked":
-        return f"Σ {f'(m_k − {jump})' if has_jumps else 'm_k'} exp(−|x − x_k|)"
-    terms = f"Σ (m_k |x − x_k| − {jump})" if has_jumps else "Σ m_k |x − x_k|"
-    return f"{figures(solitons.background)} + {terms}" if solitons.background else terms
 
 
 def _solitons(result: Result) -> dict[str, list[str]]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from dburgers.dynamics.problems import problem_of
 from dburgers.dynamics.snapshots import columns_of
-from dburgers.equation import DERIVATIVE_BURGERS, EquationLike, read_equation
+from dburgers.equation import DERIVATIVE_BURGERS, EquationLike, read_equation, shape_of
 from dburgers.errors import InputError
 from dburgers.inputs.config import Config
 from dburgers.inputs.trajectory_file import TrajectoryFile, read_trajectory_file
@@ -14,7 +14,6 @@ from dburgers.runs.checks.catalogue import conclude
 from dburgers.runs.checks.checker import Checker
 from dburgers.runs.file_start import Start, start_of
 from dburgers.runs.result import Result
-from dburgers.shapes.wave import wave_of
 from dburgers.storage.paths import PathLike, read_path
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array, rounded
@@ -81,13 +80,12 @@ def _trajectory(file: TrajectoryFile, start: Start, t: Array) -> Trajectory:
         )
         m, s = (_on_leaders(np.add.reduceat(v, columns, 1), log_gaps) for v in (file.m, file.s))
         rows = zip(x, np.exp(log_gaps), m, s, strict=True)
-        wave = wave_of(solitons.equation)
+        wave = shape_of(solitons.equation).wave
         u = np.array([wave.from_masses(*row, 0, solitons.period).values for row in rows])
         log_m = np.log(np.abs(m))
-    return Trajectory(
-        t, x, m, s, log_gaps, log_m, columns_of(solitons), solitons.M, solitons.background,
-        knot_values=u, equation=solitons.equation, dissipation=file.dissipation or 0.0,
-        period=solitons.period,
+    return Trajectory.of(
+        solitons, t=t, x=x, m=m, s=s, log_gaps=log_gaps, log_masses=log_m,
+        origin=columns_of(solitons), knot_values=u, dissipation=file.dissipation or 0.0,
     )  # fmt: skip
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from dburgers.dynamics.linear.characteristics import carried_back
 from dburgers.dynamics.solve import read_dissipation
-from dburgers.equation import DERIVATIVE_BURGERS
+from dburgers.equation import DERIVATIVE_BURGERS, circle_of
 from dburgers.errors import InputError
 from dburgers.inputs.config import require_checkable
 from dburgers.inputs.trajectory_file import TrajectoryFile
@@ -106,7 +106,7 @@ def _merged(
         shocks,
         file.background,
         equation,
-        file.period if equation.shape == "peaked" else None,
+        circle_of(equation, file.period),
     )
     return Start(solitons, file.times[row], np.array(columns))
 

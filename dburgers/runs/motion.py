@@ -35,6 +35,11 @@ class Motion:
         return self.problem.reference_among(self.paths)
 
     @property
+    def exact(self) -> Trajectory:
+        """The path of the reference."""
+        return self.paths[self.reference]
+
+    @property
     def noun(self) -> str:
         """What one of the solitons is called. Those of a sampled function mean nothing alone."""
         return "corner" if self.solitons.sampling else self.solitons.equation.soliton
@@ -42,16 +47,16 @@ class Motion:
     @property
     def t(self) -> Array:
         """The times."""
-        return self.paths[self.reference].t
+        return self.exact.t
 
     @property
     def collisions(self) -> tuple[Collision, ...]:
         """Those of the reference."""
-        return self.paths[self.reference].collisions
+        return self.exact.collisions
 
     @property
     def dissipation(self) -> float:
-        return self.paths[self.reference].dissipation
+        return self.exact.dissipation
 
     @property
     def window(self) -> tuple[float, float]:
@@ -84,11 +89,11 @@ class BareMotion(Motion):
 
 def _stand_in(path: Trajectory) -> tuple[Solitons, float]:
     """The state nearest to t = 0, for a trajectory that did not come from `solve`."""
-    period = path.period if path.equation.shape == "peaked" else None
     for row in np.argsort(np.abs(path.t), kind="stable")[:MOST_FRAMES]:
         x, m, s = (values[row, path.alive[row]] for values in (path.x, path.m, path.s))
         with suppress(InputError):
-            return Solitons(x, m, s, path.background, path.equation, period), float(path.t[row])
+            solitons = Solitons(x, m, s, path.background, path.equation, path.circle)
+            return solitons, float(path.t[row])
     raise InputError("this trajectory has no time at which float64 holds its solitons apart")
 
 

@@ -78,7 +78,7 @@ def later_error(solitons: Solitons, exact: Trajectory) -> float | None:
 
 def _distance(u: Wave, other: Wave) -> float:
     """In L¹, over one period or over all the corners."""
-    start, end = u.x[0], u.x[0] + u.period if u.period else u.x[-1]
+    start, end = u.extent
     knots = np.concatenate([u.x, other.x, np.linspace(start, end, 4000)])
     cuts = np.unique(np.clip(knots, start, end))
     points = cuts[:-1] + np.diff(cuts) * np.array([[0.21], [0.79]])

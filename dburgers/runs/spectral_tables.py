@@ -23,7 +23,7 @@ from dburgers.arithmetic.precision import (
     to_fraction,
     working_precision,
 )
-from dburgers.equation import DERIVATIVE_BURGERS, Equation, as_setting
+from dburgers.equation import unless_default
 from dburgers.errors import InputError
 from dburgers.inputs.config import Config
 from dburgers.spectral.ends import end_of
@@ -67,7 +67,7 @@ def list_spectrum(config: Config, digits: int | None) -> SpectralTable:
     if digits is None and len(solitons) > LARGEST_UNCOMPILED:
         b = spectrum.enclose(4 * stored).residues
         columns: list[Sequence[Shown]] = [spectrum.data.eigenvalues, b]
-        if spectrum.equation == DERIVATIVE_BURGERS:
+        if spectrum.end.has_c:
             weyl = FloatString.of(solitons).weyl_at_minus(spectrum.wide_eigenvalues)
             columns.append(to_dyadics(-weyl * spectrum.wide_weights))
         accuracy = (
@@ -79,7 +79,7 @@ def list_spectrum(config: Config, digits: int | None) -> SpectralTable:
     columns = [
         balls.eigenvalues,
         balls.residues,
-        *([balls.c] if spectrum.equation == DERIVATIVE_BURGERS else []),
+        *([balls.c] if spectrum.end.has_c else []),
     ]
     return _spectrum_table(spectrum, columns, shown, stored, _certified(shown))
 
@@ -88,7 +88,7 @@ def _given_spectrum(spectrum: Spectrum, digits: int) -> SpectralTable:
     stored, data = _with_spare(digits, spectrum), spectrum.data
     z, b, _, _ = spectrum.enclose(bits := 4 * stored + 64)
     with working_precision(bits):
-        columns = [z, b, c_residues(z, b)] if spectrum.equation == DERIVATIVE_BURGERS else [z, b]
+        columns = [z, b, c_residues(z, b)] if spectrum.end.has_c else [z, b]
     found = _spectrum_table(spectrum, columns, digits, stored, _certified(digits))
     section, sign = found.config["spectrum"], spectrum.end.residue_sign
     if not any(data.growth):  # what was exact stays exact
@@ -112,7 +112,7 @@ def _spectrum_table(
         del lists["residues"]
     brief = {key: _texts([value], shown)[0] for key, value in spectrum.constants.items()}
     return SpectralTable(
-        table, brief, accuracy, _named(spectrum.equation) | {"spectrum": lists | scalars}
+        table, brief, accuracy, unless_default(spectrum.equation) | {"spectrum": lists | scalars}
     )
 
 
@@ -131,10 +131,6 @@ def _asymptotes(
     return {"speed": _texts(speeds, digits)} | {
         name: [f"{v:.12g}" for v in row] for name, row in phases.items()
     }
-
-
-def _named(equation: Equation) -> dict[str, object]:
-    return {} if equation == DERIVATIVE_BURGERS else {"equation": as_setting(equation)}
 
 
 def list_string(config: Config, exact: bool, digits: int | None) -> SpectralTable:
@@ -172,7 +168,7 @@ def _string_table(
         columns,
         {},
         accuracy,
-        _named(spectrum.equation) | {"solitons": {"x": stored[0], "m": stored[1]}},
+        unless_default(spectrum.equation) | {"solitons": {"x": stored[0], "m": stored[1]}},
     )
 
 

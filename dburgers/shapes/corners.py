@@ -1,6 +1,5 @@
 """u given by its values at its corners, and the masses and shocks that make it."""
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate
@@ -10,8 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dburgers.errors import InputError
-from dburgers.shapes.peaked import masses_through
-from dburgers.values.arrays import Array, rounded
 from dburgers.values.text import shown
 
 Numbers = NDArray[Any]  # float64, or Fractions
@@ -26,6 +23,12 @@ class Terms(NamedTuple):
     m: Numbers
     s: Numbers
     background: Fraction | float
+
+    def above(self, least: float) -> "Terms":
+        """Those with a shock or a larger mass, and at least one."""
+        kept = (np.abs(self.m) > least) | (self.s != 0)
+        kept[np.abs(self.m).argmax()] |= not kept.any()
+        return Terms(self.x[kept], self.m[kept], self.s[kept], self.background)
 
 
 class Corners(NamedTuple):
@@ -64,24 +67,7 @@ class Corners(NamedTuple):
         before = np.array(list(accumulate(steps, initial=m @ x + s.sum() + Fraction(background))))
         return cls(x, before, before - 2 * s)
 
-    def linear(self) -> Terms:
-        """u is straight between the corners, and constant outside them."""
-        x, before, after = self
-        rises, gaps, flat = before[1:] - after[:-1], np.diff(x), x[:1] * 0
-        slopes = rises / gaps if x.dtype == object else _summable_slopes(rises, gaps)
-        m = np.diff(slopes, prepend=flat, append=flat) / 2
-        return Terms(x, m, (before - after) / 2, (before[0] + after[-1]) / 2)
-
-    def peaked(self, period: Fraction | float | None) -> Terms:
-        """u'' = u between the corners. Gaps and rises are differences, rounded once."""
-        x, before, after = own = self._unrepeated(period) if period else self
-        if period:
-            x = np.concatenate([x[-1:] - period, x, x[:1] + period])
-            before, after = (np.pad(side, 1, mode="wrap") for side in (before, after))
-        m = masses_through(*map(_floats, (np.diff(x), before, after, before[1:] - after[:-1])))
-        return Terms(own.x, m[1:-1] if period else m, (own.before - own.after) / 2, 0.0)
-
-    def _unrepeated(self, period: Fraction | float) -> "Corners":
+    def unrepeated(self, period: Fraction | float) -> "Corners":
         """A last corner one period after the first, to rounding, is the left side of that one."""
         x, before, after = self
         excess, slack = x[-1] - x[0] - period, _ROUNDING * (abs(x[0]) + abs(x[-1]))
@@ -102,7 +88,7 @@ class Corners(NamedTuple):
 
         No shock of plain Burgers ever reaches that place, so each period moves as if it were alone.
         """
-        x, before, after = self._unrepeated(period)
+        x, before, after = self.unrepeated(period)
         gaps, following = np.diff(x, append=x[:1] + period), np.roll(before, -1)
         c = (gaps * (after + following)).sum() / (2 * period)
         low, high = after - c, following - c
@@ -123,22 +109,3 @@ class Corners(NamedTuple):
         is_apart = np.diff(x) > 0  # adding the period may round two places to one
         first, last = np.append(True, is_apart), np.append(is_apart, True)
         return Corners(x[first], before[first], after[last])
-
-
-def _floats(values: Numbers) -> Array:
-    return np.array(list(map(rounded, values)), float) if values.dtype == object else values
-
-
-def _summable_slopes(rises: Array, gaps: Array) -> Array:
-    """Multiples of one unit, so that the masses are exact differences and M is exactly 0."""
-    slopes = rises / gaps
-    unit = math.ldexp(1, max(math.frexp(np.abs(slopes).max(initial=0))[1] - 52, -1000))
-    if unit * gaps.sum() <= 1e-13 * np.abs(rises).sum():
-        return np.rint(slopes / unit) * unit
-    owed = 0.0  # beside a very steep piece the unit is coarse, and its errors must not add up
-    for k, (rise, gap) in enumerate(zip(rises.tolist(), gaps.tolist(), strict=True)):
-        slopes[k] = (
-            round((rise + owed * (abs(owed) < 4 * unit * gap < abs(rise))) / gap / unit) * unit
-        )
-        owed += rise - slopes[k] * gap
-    return slopes

@@ -1,31 +1,25 @@
-"""Evaluation of a piecewise-linear function with jumps."""
+"""Linear solitons: u is straight between the knots, and has the slopes ∓M outside them."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dburgers.values.arrays import Array, Indices, sums_from_left, sums_from_right
+from dburgers.errors import InputError
+from dburgers.shapes.corners import Corners, Terms
+from dburgers.shapes.knots import Knots
+from dburgers.shapes.shape import Shape
+from dburgers.shapes.wave import Wave, subdivided, wrapped
+from dburgers.values.arrays import Array, sums_from_left, sums_from_right
+from dburgers.values.reading import read_float
+from dburgers.values.text import figures
 from dburgers.values.vector import read_points
 
 
-def wrapped(points: Array, start: float, period: float | None) -> Array:
-    """The same points of a periodic u, within the period from `start`."""
-    if not period:
-        return points
-    inside = (points >= start) & (points < start + period)
-    return np.where(inside, points, start + (points - start) % period)
-
-
-def subdivided(edges: Array, knots: Array) -> tuple[Array, Array, Indices]:
-    """The edges with the knots between them, each part's share of its cell, and the first parts."""
-    cuts = np.union1d(edges, knots[(knots > edges[0]) & (knots < edges[-1])])
-    starts = np.searchsorted(cuts, edges)
-    return cuts, np.diff(cuts) / np.repeat(np.diff(edges), np.diff(starts)), starts[:-1]
-
-
 @dataclass(frozen=True)
-class LinearWave:
+class LinearWave(Wave):
     """Knots x, the mean of u at each, half the fall s at each, and the n + 1 slopes.
 
     With a `period`, the last knot is the first one again, and each holds one side of it.
@@ -70,7 +64,6 @@ class LinearWave:
     def from_values(
         cls, x: Array, gaps: Array, values: Array, s: Array, M: float, period: float | None = None
     ) -> "LinearWave":
-        """Join known values; unlike the masses, they stay bounded near a collision."""
         rises = (values + s)[1:] - (values - s)[:-1]
         slopes = np.divide(rises, gaps, out=np.zeros_like(rises), where=gaps != 0)
         return cls(x, values, s, np.concatenate([[-M], slopes, [M]]), period)
@@ -86,11 +79,80 @@ class LinearWave:
             u = self.values[knot] - self.s[knot] * np.sign(offset) + self.slopes[piece] * offset
         return np.where(at == self.x[0], u + self.s[-1], u) if self.period else u
 
-    def cell_averages(self, edges: Array) -> Array:
-        """The mean of u between each two of the increasing `edges`, if it has no period."""
+    def _averages(self, edges: Array) -> Array:
         cuts, shares, starts = subdivided(edges, self.x)
         return np.add.reduceat(shares * self(cuts[:-1] + np.diff(cuts) / 2), starts)
 
     def supports(self, window: tuple[float, float]) -> Array:
-        """The points besides the knots through which a drawing of u should pass."""
         return np.array(window)
+
+    def _knots_once(self) -> tuple[Array, Array, Array]:
+        if len(self.x) == 1:
+            return self.x, self.values, self.s
+        values, s = self.values[:-1].copy(), self.s[:-1].copy()
+        values[0], s[0] = values[0] + self.s[-1], s[0] + self.s[-1]
+        return self.x[:-1], values, s
+
+
+def alone(u: Wave) -> LinearWave:
+    """A linear u. Of a periodic one, one period with the mean on both sides of it."""
+    assert isinstance(u, LinearWave)
+    return replace(u, period=None)
+
+
+class Linear(Shape):
+    name, soliton, momentum = "linear", "soliton", "u_xx"
+    wave = LinearWave
+    decay, wraps = 0, False
+    sampling_tolerance = 1e-6  # about 3500 corners for a sine
+
+    def terms(self, corners: Corners, period: Fraction | float | None = None) -> Terms:
+        """u is constant outside the corners."""
+        x, before, after = corners
+        rises, gaps, flat = before[1:] - after[:-1], np.diff(x), x[:1] * 0
+        slopes = rises / gaps if x.dtype == object else _summable_slopes(rises, gaps)
+        m = np.diff(slopes, prepend=flat, append=flat) / 2
+        return Terms(x, m, (before - after) / 2, (before[0] + after[-1]) / 2)
+
+    def sampled_terms(self, corners: Corners, period: float | None, tolerance: float) -> Terms:
+        if period:
+            return self.terms(corners.cut(period))
+        return self.terms(corners).above(0)
+
+    def require_background(self, background: float) -> None:
+        """Any constant will do."""
+
+    def require_repeatable(self, knots: Knots, period: Fraction) -> None:
+        if M := knots.m.total():
+            raise InputError.at(
+                "period",
+                "the slope of u must return to its start, so the masses must add up to 0, "
+                f"and not to {M:g}",
+            )
+
+    def one_period(self, knots: Knots, background: float, period: Fraction) -> tuple[Knots, float]:
+        x, m, s = (np.array(vector.exact) for vector in (knots.x, knots.m, knots.s))
+        cut = self.terms(Corners.summed(Terms(x, m, s, background)).cut(period))
+        return Knots.read(cut.x, cut.m, cut.s), read_float(cut.background, "background")
+
+    def random_masses(self, sizes: Array) -> Array:
+        return sizes / sizes.sum()
+
+    def formula(self, has_jumps: bool, background: float) -> str:
+        terms = "Σ (m_k |x − x_k| − s_k sgn(x − x_k))" if has_jumps else "Σ m_k |x − x_k|"
+        return f"{figures(background)} + {terms}" if background else terms
+
+
+def _summable_slopes(rises: Array, gaps: Array) -> Array:
+    """Multiples of one unit, so that the masses are exact differences and M is exactly 0."""
+    slopes = rises / gaps
+    unit = math.ldexp(1, max(math.frexp(np.abs(slopes).max(initial=0))[1] - 52, -1000))
+    if unit * gaps.sum() <= 1e-13 * np.abs(rises).sum():
+        return np.rint(slopes / unit) * unit
+    owed = 0.0  # beside a very steep piece the unit is coarse, and its errors must not add up
+    for k, (rise, gap) in enumerate(zip(rises.tolist(), gaps.tolist(), strict=True)):
+        slopes[k] = (
+            round((rise + owed * (abs(owed) < 4 * unit * gap < abs(rise))) / gap / unit) * unit
+        )
+        owed += rise - slopes[k] * gap
+    return slopes

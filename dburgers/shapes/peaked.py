@@ -1,84 +1,24 @@
 """Sums of peakons: u'' = u between the knots, and u vanishes at infinity."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dburgers.arithmetic.wide import Wide
-from dburgers.shapes.linear import subdivided, wrapped
-from dburgers.values.arrays import Array
+from dburgers.errors import InputError
+from dburgers.shapes.corners import Corners, Numbers, Terms
+from dburgers.shapes.knots import Knots
+from dburgers.shapes.peakon_sums import all_gaps, masses_through, running_sums
+from dburgers.shapes.shape import Shape
+from dburgers.shapes.wave import Wave, subdivided, wrapped
+from dburgers.values.arrays import Array, rounded
 from dburgers.values.vector import read_points
 
 
-def scans(q: Array, rightward: Array, leftward: Array) -> tuple[Array, Array]:
-    """P_k = rightward_k + q_{k−1} P_{k−1} and Q_k = leftward_k + q_k Q_{k+1}, by BLAS."""
-    from scipy.linalg.blas import dtbsv
-
-    band = np.zeros((2, len(q) + 1), order="F")
-    np.negative(q, out=band[1, :-1])
-    return dtbsv(1, band, rightward, lower=1, diag=1), dtbsv(
-        1, band, leftward, lower=1, trans=1, diag=1
-    )
-
-
-def running_sums(gaps: Array, m: Array, s: Array, period: float | None) -> tuple[Array, Array]:
-    """P and Q of m ∓ s. On a circle they cover all copies, and a last gap leads to the first."""
-    q = np.exp(-gaps)
-    P, Q = scans(q[: len(m) - 1], m - s, m + s)
-    if not period:
-        return P, Q
-    copies, onward = -1 / np.expm1(-period), np.cumprod(np.append(q[-1], q[:-1]))
-    return P + copies * P[-1] * onward, Q + copies * Q[0] * np.cumprod(q[::-1])[::-1]
-
-
-def sides(gaps: Array, m: Array, s: Array, period: float | None) -> tuple[Array, Array]:
-    """u just left of each knot, and the slope (u_right − u_left) / 2 tanh(l/2) of each gap."""
-    (P, Q), count = running_sums(gaps, m, s, period), len(gaps)
-    following = np.append(Q[1:], Q[0])[:count]
-    return P + (Q - m) + s, (following - P[:count]) * (1 + np.exp(-gaps)) / 2
-
-
-def energy_of(u: Array, T: Array, steep: Array) -> float:
-    """½ ∫ u² + u_x² dx, from u at the knots, and tanh(l/2) and slope² tanh(l/2) of each gap."""
-    means = (u + np.append(u[1:], u[0]))[: len(T)] / 2
-    tails = 0 if len(T) == len(u) else (u[0] ** 2 + u[-1] ** 2) / 2
-    return float(tails + (means * means * T + steep).sum())
-
-
-def all_gaps(gaps: Array, period: float) -> Array:
-    """With the gap that leads back to the first peakon, along the last axis."""
-    return np.append(gaps, np.maximum(period - gaps.sum(axis=-1, keepdims=True), 0), axis=-1)
-
-
-def masses_through(gaps: Array, before: Array, after: Array, rises: Array) -> Array:
-    """The masses of the u with these values on the two sides of each knot, and rises between."""
-    T = np.tanh(gaps / 2)
-    return masses_of(before[0], after[-1], rises / (2 * T), (before[1:] + after[:-1]) * T / 2)
-
-
-def masses_of(first: float, last: float, slopes: Array, bends: Array) -> Array:
-    """Half the fall of u_x at each knot. It is slope ∓ bend at the two ends of an inner piece.
-
-    `first` and `last` are u at the ends of the two outer pieces.
-    """
-    return (np.append(first, slopes + bends) - np.append(slopes - bends, -last)) / 2
-
-
-def as_string(gaps: Wide, masses: Wide, power: int) -> tuple[Wide, Wide]:
-    """The string with a wall at 0 and the masses m_k / X_k^power at X_k = e^{x_k − x_1}.
-
-    Returns the gap left of each mass, and those masses, along the last axis.
-    """
-    l, first = gaps.floats(), Wide.of(np.ones((*masses.mantissa.shape[:-1], 1)))
-    X = Wide.joined(first, Wide.exp(l)).cumprod()
-    shares = gaps * np.divide(-np.expm1(-l), l, out=np.ones_like(l), where=l > 1e-100)
-    return Wide.joined(first, X[..., 1:] * shares), masses / (X if power == 1 else X * X)
-
-
 @dataclass(frozen=True)
-class PeakedWave:
-    """Knots x, the mean of u at each, and half the fall s at each."""
+class PeakedWave(Wave):
+    """u is a sum of e^x and e^−x between the knots."""
 
     x: Array
     values: Array
@@ -109,7 +49,6 @@ class PeakedWave:
     def from_values(
         cls, x: Array, gaps: Array, values: Array, s: Array, M: float, period: float | None = None
     ) -> "PeakedWave":
-        """Join known values; unlike the masses, they stay bounded near a collision."""
         return cls(x, values, s, period)
 
     def __call__(self, points: ArrayLike) -> Array:
@@ -127,8 +66,7 @@ class PeakedWave:
             ahead == 0, values[piece + 1], (left + right) / np.expm1(-2 * (behind + ahead))
         )
 
-    def cell_averages(self, edges: Array) -> Array:
-        """The mean of u between each two of the increasing `edges`, if it has no period."""
+    def _averages(self, edges: Array) -> Array:
         cuts, shares, starts = subdivided(edges, self.x)
         before, after = np.tile(self(cuts), (2, 1))
         first, stop = (np.searchsorted(self.x, cuts, side) for side in ("left", "right"))
@@ -143,8 +81,53 @@ class PeakedWave:
         )
 
     def supports(self, window: tuple[float, float]) -> Array:
-        """The points besides the knots through which a drawing of u should pass."""
         near = self.x[(self.x > window[0] - 8) & (self.x < window[1] + 8)]
         steps = np.geomspace(0.1, 8, 14 if len(near) < 500 else 3)
         points = np.append(np.linspace(*window, 400), np.add.outer(near, np.append(-steps, steps)))
         return points[(points >= window[0]) & (points <= window[1])]
+
+
+class Peaked(Shape):
+    name, soliton, momentum = "peaked", "peakon", "u − u_xx"
+    wave = PeakedWave
+    decay, wraps = 1, True
+    sampling_tolerance = 1e-4  # about 350 peakons for a sine
+
+    def terms(self, corners: Corners, period: Fraction | float | None) -> Terms:
+        """Gaps and rises are differences, rounded once."""
+        x, before, after = own = corners.unrepeated(period) if period else corners
+        if period:
+            x = np.concatenate([x[-1:] - period, x, x[:1] + period])
+            before, after = (np.pad(side, 1, mode="wrap") for side in (before, after))
+        m = masses_through(*map(_floats, (np.diff(x), before, after, before[1:] - after[:-1])))
+        return Terms(own.x, m[1:-1] if period else m, (own.before - own.after) / 2, 0.0)
+
+    def sampled_terms(self, corners: Corners, period: float | None, tolerance: float) -> Terms:
+        """A faint peakon would only cost time."""
+        terms = self.terms(corners, period)
+        return terms.above(0.005 * tolerance / len(terms.x))
+
+    def require_background(self, background: float) -> None:
+        if background:
+            raise InputError.at("background", "peakons vanish at infinity, and cannot have one")
+
+    def require_repeatable(self, knots: Knots, period: Fraction) -> None:
+        if knots.x.exact[-1] - knots.x.exact[0] >= period:
+            raise InputError.at(
+                "period",
+                f"x spans {knots.gaps.sum():g}, but peakons must span less than their period "
+                f"of {rounded(period):g}",
+            )
+
+    def one_period(self, knots: Knots, background: float, period: Fraction) -> tuple[Knots, float]:
+        return knots, background
+
+    def random_masses(self, sizes: Array) -> Array:
+        return sizes
+
+    def formula(self, has_jumps: bool, background: float) -> str:
+        return f"Σ {'(m_k − s_k sgn(x − x_k))' if has_jumps else 'm_k'} exp(−|x − x_k|)"
+
+
+def _floats(values: Numbers) -> Array:
+    return np.array(list(map(rounded, values)), float) if values.dtype == object else values

@@ -1,54 +1,104 @@
-"""u as a function of x, in the shape that its equation gives it."""
+"""u as a function of x at one time, from its values at the knots."""
 
-from dataclasses import replace
+from abc import ABC, abstractmethod
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from dburgers.equation import Equation
 from dburgers.errors import InputError
-from dburgers.shapes.linear import LinearWave
-from dburgers.shapes.peaked import PeakedWave
-from dburgers.values.arrays import Array
+from dburgers.values.arrays import Array, Indices
 
-Wave = LinearWave | PeakedWave
-
-_WAVES: dict[str, type[LinearWave] | type[PeakedWave]] = {
-    "linear": LinearWave,
-    "peaked": PeakedWave,
-}
+Interval = tuple[float, float]
 _MOST_KNOTS = 50_000_000
 
 
-def wave_of(equation: Equation) -> type[LinearWave] | type[PeakedWave]:
-    return _WAVES[equation.shape]
+class Wave(ABC):
+    """The knots `x`, the mean `values` of u at each, and half the fall `s` at each.
+
+    A knot is the place of a soliton. Each shape says what u is between its knots.
+    """
+
+    x: Array
+    values: Array
+    s: Array
+    period: float | None
+
+    @classmethod
+    @abstractmethod
+    def from_masses(
+        cls, x: Array, gaps: Array, m: Array, s: Array, background: float,
+        period: float | None = None,
+    ) -> Self:  # fmt: skip
+        """Sum the solitons at their knots, in O(n)."""
+
+    @classmethod
+    @abstractmethod
+    def from_logs(
+        cls, x: Array, log_gaps: Array, log_m: Array, background: float, period: float | None = None
+    ) -> Self:
+        """The same for positive masses, which may lie outside the float64 range."""
+
+    @classmethod
+    @abstractmethod
+    def from_values(
+        cls, x: Array, gaps: Array, values: Array, s: Array, M: float, period: float | None = None
+    ) -> Self:
+        """Join known values; unlike the masses, they stay bounded near a collision."""
+
+    @abstractmethod
+    def __call__(self, points: ArrayLike) -> Array:
+        """u at the points; on a jump, the mean of its two sides."""
+
+    @abstractmethod
+    def supports(self, window: Interval) -> Array:
+        """The points besides the knots through which a drawing of u should pass."""
+
+    @abstractmethod
+    def _averages(self, edges: Array) -> Array:
+        """`cell_averages`, for a u without a period."""
+
+    def cell_averages(self, edges: Array) -> Array:
+        """The mean of u between each two of the increasing `edges`."""
+        return self.unrolled((edges[0], edges[-1]))._averages(edges)
+
+    @property
+    def extent(self) -> Interval:
+        """One period, or else the range of the knots."""
+        return self.x[0], self.x[0] + self.period if self.period else self.x[-1]
+
+    def _knots_once(self) -> tuple[Array, Array, Array]:
+        """x, values and s of one period."""
+        return self.x, self.values, self.s
+
+    def unrolled(self, window: Interval) -> Self:
+        """The same u within `window`, as one without a period."""
+        if not self.period:
+            return self
+        x, values, s = self._knots_once()
+        origin = float(x[0]) % self.period
+        first, last = np.floor((np.array(window) - origin) / self.period + np.array([-1, 1]))
+        if (last - first) * len(x) > _MOST_KNOTS:
+            raise InputError(f"the range of x spans {last - first:.3g} periods, which is too many")
+        shifts = self.period * np.arange(first, last + 1)
+        x = np.maximum.accumulate(np.add.outer(shifts, origin + (x - x[0])).ravel())
+        values, s = np.tile(values, len(shifts)), np.tile(s, len(shifts))
+        kept = slice(
+            max(np.searchsorted(x, window[0]) - 1, 0), np.searchsorted(x, window[1], "right") + 1
+        )
+        return self.from_values(x[kept], np.diff(x[kept]), values[kept], s[kept], 0)
 
 
-def unrolled(u: Wave, window: tuple[float, float]) -> Wave:
-    """The same u within `window`, as one without a period."""
-    if not u.period:
-        return u
-    x, values, s = u.x - u.x[0], u.values, u.s
-    if isinstance(u, LinearWave) and len(x) > 1:  # its two ends are the two sides of one knot
-        x, values, s = x[:-1], values[:-1].copy(), s[:-1].copy()
-        values[0], s[0] = values[0] + u.s[-1], s[0] + u.s[-1]
-    origin = float(u.x[0]) % u.period
-    first, last = np.floor((np.array(window) - origin) / u.period + np.array([-1, 1]))
-    if (last - first) * len(x) > _MOST_KNOTS:
-        raise InputError(f"the range of x spans {last - first:.3g} periods, which is too many")
-    shifts = u.period * np.arange(first, last + 1)
-    x = np.maximum.accumulate(np.add.outer(shifts, origin + x).ravel())
-    values, s = np.tile(values, len(shifts)), np.tile(s, len(shifts))
-    kept = slice(
-        max(np.searchsorted(x, window[0]) - 1, 0), np.searchsorted(x, window[1], "right") + 1
-    )
-    return type(u).from_values(x[kept], np.diff(x[kept]), values[kept], s[kept], 0)
+def wrapped(points: Array, start: float, period: float | None) -> Array:
+    """The same points of a periodic u, within the period from `start`."""
+    if not period:
+        return points
+    inside = (points >= start) & (points < start + period)
+    return np.where(inside, points, start + (points - start) % period)
 
 
-def alone(u: Wave) -> LinearWave:
-    """A linear u. Of a periodic one, one period with the mean on both sides of it."""
-    assert isinstance(u, LinearWave)
-    return replace(u, period=None) if u.period else u
-
-
-def cell_averages(u: Wave, edges: Array) -> Array:
-    return unrolled(u, (edges[0], edges[-1])).cell_averages(edges)
+def subdivided(edges: Array, knots: Array) -> tuple[Array, Array, Indices]:
+    """The edges with the knots between them, each part's share of its cell, and the first parts."""
+    cuts = np.union1d(edges, knots[(knots > edges[0]) & (knots < edges[-1])])
+    starts = np.searchsorted(cuts, edges)
+    return cuts, np.diff(cuts) / np.repeat(np.diff(edges), np.diff(starts)), starts[:-1]

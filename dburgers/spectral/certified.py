@@ -21,7 +21,7 @@ from dburgers.arithmetic.precision import (
     to_fraction,
     working_precision,
 )
-from dburgers.equation import DERIVATIVE_BURGERS, Equation
+from dburgers.equation import Equation
 from dburgers.errors import InputError
 from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons
@@ -139,7 +139,7 @@ class _Forward:
                 )
                 weight = -roots.B(z) / slope * factor
                 residues.append(end.residue_sign * weight / end.weight_per_residue(z))
-                if solitons.equation == DERIVATIVE_BURGERS:
+                if end.has_c:
                     self.c.append(roots.C(z) / slope * factor * factor)
             M_plus = to_arb(solitons.exact_M_plus + end.M_plus_rate(solitons) * self.t)
         return SpectralBalls(eigenvalues, residues, M, M_plus)

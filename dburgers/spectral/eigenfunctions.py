@@ -25,6 +25,7 @@ from dburgers.arithmetic.precision import (
 )
 from dburgers.errors import InputError, PrecisionError
 from dburgers.solitons import Solitons, require_solitons
+from dburgers.spectral.ends import end_of
 from dburgers.spectral.forward import forward
 from dburgers.spectral.spectrum import Spectrum, relative_gaps
 from dburgers.spectral.strings import kind_of
@@ -41,7 +42,7 @@ def eigenfunction(solitons: Solitons, k: int, points: Numerals, digits: int = 15
     [1.0, -1.0, -5.0]
     """
     k = read_integer(k, "k", 0, len(require_solitons(solitons)) - 1)
-    if solitons.equation.shape != "linear":
+    if not end_of(solitons.equation).zero_modes:
         raise InputError.at("equation", "this gives the eigenfunctions of linear solitons only")
     goal = bits_for(read_integer(digits, "digits", 1, MAX_DIGITS))
     at, spectrum = read_exact_list(points, "points"), forward(solitons)

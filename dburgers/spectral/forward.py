@@ -45,8 +45,6 @@ from dburgers.values.reading import Numeral, read_tolerance
 # A mass at a later time combines the errors of three numbers at t = 0.
 _MARGIN = 4
 _TILT = 2.0**-42
-# A tilt keeps M, but changes the speeds of peakons, and so moves them more as time goes on.
-_LEAST_TILTED_RTOL = {"linear": 1e-11, "peaked": 5e-10}
 _PATIENCE = 3  # seconds of arbitrary precision
 
 
@@ -100,7 +98,7 @@ def spectrum_for_motion(
     search = _Search(solitons, rtol)
     if (spectrum := search.compiled()) is not None:
         return spectrum
-    least = _LEAST_TILTED_RTOL[solitons.equation.shape]
+    least = search.end.least_tilted_rtol
     if solitons.is_positive and search.rtol >= least and max_seconds >= _PATIENCE:
         with suppress(PrecisionError):
             return search.precise(_PATIENCE)

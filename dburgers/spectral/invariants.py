@@ -1,6 +1,7 @@
 """The constants of motion M, M₊ and M_k (the paper's prop:M-Mplus and eq:Mk)."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,9 +10,9 @@ from dburgers.arithmetic.layouts import WIDE, Packed, unpack
 from dburgers.arithmetic.wide import Wide
 from dburgers.equation import DERIVATIVE_BURGERS, Equation
 from dburgers.errors import InputError
-from dburgers.shapes.peaked import as_string
 from dburgers.solitons import Solitons, require_solitons
-from dburgers.spectral.strings.transfer import Crossing, cross_cubic_gap, cross_ordinary_gap
+from dburgers.spectral.ends import end_of
+from dburgers.spectral.strings.transfer import Crossing
 from dburgers.values.arrays import Array, rounded
 from dburgers.values.reading import read_integer
 
@@ -42,6 +43,8 @@ def invariants(solitons: Solitons, count: int | None = None) -> Invariants:
     array([ 3.5, 22.5,  4. ])
     """
     n = len(require_solitons(solitons))
+    if not solitons.equation.in_family:
+        raise InputError.at("solitons", f"these are no constants of {solitons.equation.title}")
     most = n if solitons.equation.is_integrable and not solitons.period else 1
     count = most if count is None else min(n, read_integer(count, "count", 1))
     if count > most:
@@ -67,20 +70,8 @@ def higher_invariants(
     A(−z) = (b − 1) Σ M_k z^k, so the transfer recurrence runs on coefficients. With positive masses
     it only adds positive terms.
     """
-    power = int(equation.b - 1)
-    cross = cross_cubic_gap if power == 2 else cross_ordinary_gap
-    if equation.shape == "linear":
-        return _coefficients(cross, 1.0, gaps, masses * power, count) / power
-    gaps, masses = as_string(_within_sight(gaps), masses, power)
-    wall = Wide.of(np.ones((len(masses), 1)))  # a first mass that never moves
-    return _coefficients(cross, 0.0, gaps, Wide.joined(wall, masses * power), count + 1)[:, 1:]
-
-
-def _within_sight(gaps: Wide) -> Wide:
-    """Peakons farther apart than this have e^{−l} = 0 to rounding."""
-    gaps = gaps.copy()
-    gaps[gaps.exponent > 10] = Wide.of(1024.0)
-    return gaps
+    end = end_of(equation)
+    return end.invariants(partial(_coefficients, end.kind.cross_gap), gaps, masses, count)
 
 
 def _coefficients(cross: Crossing[Wide], first: float, gaps: Wide, loads: Wide, count: int) -> Wide:

@@ -256,7 +256,7 @@ class Spectrum:
             f"log_residues={logs}",
             *(f"{key}={rounded(value)}" for key, value in self.constants.items()),
         ]
-        parts += [f"equation={self.equation.name!r}"] if self.equation != DERIVATIVE_BURGERS else []
+        parts += [f"equation={self.equation.name!r}"] if not self.equation.is_burgers else []
         parts += [f"tilt={self.tilt:.1e}"] if self.tilt else []
         return f"Spectrum({', '.join(parts)})"
 

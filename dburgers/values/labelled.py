@@ -6,8 +6,6 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dburgers.equation import Equation
-
 if TYPE_CHECKING:
     import xarray
 
@@ -30,19 +28,6 @@ class Variable(NamedTuple):
     dimensions: tuple[str, ...]
     values: NDArray[np.generic]
     long_name: str
-
-
-def attributes_of(
-    equation: Equation, background: float, dissipation: float, period: float | None
-) -> Attributes:
-    return {
-        "equation": equation.name,
-        "equation_b": equation.b,
-        "equation_shape": equation.shape,
-        "background": background,
-        "dissipation": dissipation,
-        **({"period": period} if period else {}),
-    }
 
 
 def collision_variables(

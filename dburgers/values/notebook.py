@@ -1,7 +1,10 @@
 """The small tables that objects show in a notebook."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+
+from dburgers.values.arrays import Array
+from dburgers.values.text import figures
 
 _MOST_ROWS = 10
 
@@ -29,6 +32,18 @@ def html_table(
         f"<table><thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
         f"{''.join(f'<p>{_as_text(note)}</p>' for note in notes if note)}</div>"
     )
+
+
+def numbered_table(
+    title: str, columns: Mapping[str, Array], facts: Mapping[str, float | None]
+) -> str:
+    """Columns of equal length, above those of the facts that are not zero."""
+    rows = (
+        None if k is None else [str(k + 1), *(figures(values[k]) for values in columns.values())]
+        for k in ends(len(next(iter(columns.values()))))
+    )
+    note = ", ".join(f"{key} = {figures(value)}" for key, value in facts.items() if value)
+    return html_table(title, ["k", *columns], rows, [note])
 
 
 def _as_text(text: str) -> str:

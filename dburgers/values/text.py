@@ -2,10 +2,13 @@
 
 import math
 import reprlib
+from collections.abc import Mapping
 from decimal import Context, Decimal
 from fractions import Fraction
 
 import numpy as np
+
+from dburgers.values.arrays import Array
 
 
 def shown(value: object) -> str:
@@ -52,3 +55,10 @@ def from_log(log: float, digits: int = 6) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' if count != 1 else ''}"
+
+
+def call_text(name: str, arrays: Mapping[str, Array], facts: Mapping[str, object]) -> str:
+    """The repr of an object: its arrays, shortened, and those of its facts that are not empty."""
+    parts = [f"{k}={np.array2string(v, separator=', ', threshold=10)}" for k, v in arrays.items()]
+    parts += [f"{key}={value!r}" for key, value in facts.items() if value]
+    return f"{name}({', '.join(parts)})"

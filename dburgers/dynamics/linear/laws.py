@@ -7,8 +7,7 @@ import numpy as np
 from dburgers.dynamics.laws import Law, Reading, energy_law, mass_unit, product_law
 from dburgers.dynamics.linear.scales import SIGNED, piece_moments
 from dburgers.dynamics.scales import relative
-from dburgers.shapes.linear import LinearWave
-from dburgers.shapes.wave import alone
+from dburgers.shapes.linear import LinearWave, alone
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.values.arrays import Array, Mask, rounded

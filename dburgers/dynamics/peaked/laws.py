@@ -3,7 +3,7 @@
 import numpy as np
 
 from dburgers.dynamics.laws import energy_law, product_law
-from dburgers.shapes.peaked import energy_of, scans, sides
+from dburgers.shapes.peakon_sums import energy_of, scans, sides
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array

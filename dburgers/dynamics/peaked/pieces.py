@@ -12,7 +12,7 @@ import numpy as np
 from dburgers.dynamics.collision_log import CollisionLog
 from dburgers.dynamics.snapshots import Snapshots
 from dburgers.runtime.locks import cached_property
-from dburgers.shapes.peaked import energy_of, sides
+from dburgers.shapes.peakon_sums import energy_of, sides
 from dburgers.values.arrays import Array, Indices, Mask, sums_from_left
 
 _SMALL = 0.1  # of the slopes beside it; a smaller mass is known better as itself

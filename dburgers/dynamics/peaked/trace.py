@@ -7,7 +7,7 @@ import numpy as np
 
 from dburgers.dynamics.laws import Law, Reading
 from dburgers.dynamics.peaked.scales import top_speed
-from dburgers.shapes.peaked import all_gaps
+from dburgers.shapes.peakon_sums import all_gaps
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.values.arrays import Array

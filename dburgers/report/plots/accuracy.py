@@ -53,7 +53,7 @@ def plot_invariants(result: Result, ax: Axes | None = None) -> Axes:
 @plot_of(Motion)
 def plot_energy(result: Motion, ax: Axes | None = None) -> Axes:
     """The energy against time: that of the reference as a line, and of the ODE solver as dots."""
-    exact, rows = result.paths[result.reference], style.in_order(result.t)
+    exact, rows = result.exact, style.in_order(result.t)
     need(exact.energy is not None, "solitons that collide, and an equation with b = 2")
     assert exact.energy is not None
     ax, t, energy = style.axes(ax, "$t$", "energy $E$"), result.t[rows], exact.energy[rows]

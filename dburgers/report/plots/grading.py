@@ -10,7 +10,7 @@ from dburgers.report.plots import style
 from dburgers.report.plots.motion import outline
 from dburgers.report.plots.style import COLOURS, FLOOR, GREY, MARKERS
 from dburgers.report.plots.subjects import need, plot_of
-from dburgers.shapes.linear import wrapped
+from dburgers.shapes.wave import wrapped
 from dburgers.values.arrays import Array, spread
 
 _MOST_POINTS = 2000

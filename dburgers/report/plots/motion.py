@@ -10,8 +10,8 @@ from dburgers.report.plots import style
 from dburgers.report.plots.style import COLOURS, GREY, INK, LN10
 from dburgers.report.plots.subjects import need, plot_of
 from dburgers.runs.motion import Motion
-from dburgers.shapes.linear import wrapped
-from dburgers.shapes.wave import Wave, alone, unrolled
+from dburgers.shapes.linear import alone
+from dburgers.shapes.wave import Wave, wrapped
 from dburgers.values.arrays import Array, Indices, spread
 
 MOST_LINES, _MOST_MERGING_LINES = 30, 100
@@ -20,7 +20,7 @@ _MOST_MARKED_COLLISIONS = 400
 
 def outline(u: Wave, window: tuple[float, float], joined: bool = False) -> tuple[Array, Array]:
     """A line through u, which breaks at each jump unless it is `joined`."""
-    u = unrolled(u, window)
+    u = u.unrolled(window)
     inside = (u.x > window[0]) & (u.x < window[1])
     x, mean, s, others = (
         u.x[inside],
@@ -36,7 +36,7 @@ def outline(u: Wave, window: tuple[float, float], joined: bool = False) -> tuple
 
 def draw_profile(ax: Axes, u: Wave, window: tuple[float, float], **line: Any) -> None:
     """Solid pieces, dotted jumps, and a dot on each soliton if there are few."""
-    u = unrolled(u, window)
+    u = u.unrolled(window)
     inside = (u.x > window[0]) & (u.x < window[1])
     x, mean, s = u.x[inside], u.values[inside], u.s[inside]
     ax.plot(*outline(u, window), linewidth=1.6 if len(x) <= MOST_LINES else 1, **line)
@@ -81,7 +81,7 @@ def plot_spacetime(result: Motion, ax: Axes | None = None) -> Axes:
     need(len(scene.t) > 1, "more than one time")
     need("slopes" in result.problem.figures, "linear solitons; for peakons, see plot_wave_map")
     ax, grid = style.axes(ax, "$x$", "$t$"), np.linspace(*window, 700)
-    profiles = [alone(unrolled(scene.profile(row), window)) for row in range(len(scene.t))]
+    profiles = [alone(scene.profile(row).unrolled(window)) for row in range(len(scene.t))]
     slopes = np.array([u.slopes[np.searchsorted(u.x, grid)] for u in profiles])
     steep = np.abs(slopes[slopes != 0])
     limit = 1.7 * max(abs(scene.M), np.percentile(steep, 90) if steep.size else 0) or 1

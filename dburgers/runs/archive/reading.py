@@ -122,13 +122,7 @@ def _sampling(stored: Record) -> Sampling:
 
 
 def _trajectory(solitons: Solitons, record: Record, **state: Any) -> Trajectory:
-    frame: dict[str, Any] = {
-        "M": solitons.M,
-        "background": solitons.background,
-        "equation": solitons.equation,
-        "period": solitons.period,
-    }
-    return Trajectory(**state | frame, dissipation=record["dissipation"])
+    return Trajectory.of(solitons, **state, dissipation=record["dissipation"])
 
 
 def _path(solitons: Solitons, record: Record, arrays: dict[str, Array], method: str) -> Trajectory:

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dburgers.equation import as_setting
-from dburgers.functions.formula import Formula
 from dburgers.runs.archive.format import (
     FORMAT_VERSION,
     PLAIN_FIELDS,
@@ -18,14 +17,7 @@ from dburgers.runs.archive.format import (
 from dburgers.runs.result_data import ResultData
 from dburgers.storage import netcdf
 from dburgers.storage.netcdf import Record
-from dburgers.values.labelled import (
-    STATE,
-    Attributes,
-    Variable,
-    attributes_of,
-    collision_variables,
-    dataset,
-)
+from dburgers.values.labelled import STATE, Attributes, Variable, collision_variables, dataset
 
 if TYPE_CHECKING:
     import xarray
@@ -59,9 +51,7 @@ def _attributes(result: ResultData) -> Attributes:
     solitons = result.solitons
     return {
         "title": result.name.replace("\0", " ")[:1000],
-        **attributes_of(
-            solitons.equation, solitons.background, result.dissipation, solitons.period
-        ),
+        **result.exact.attributes,
         **({"sampling_error": solitons.sampling_error} if solitons.sampling else {}),
         **({"spectrum_tilt": result.spectrum.tilt} if result.spectrum else {}),
         **{f"{name}_version": version for name, version in result.versions.items()},
@@ -137,9 +127,6 @@ def _spectral(result: ResultData) -> dict[str, Variable]:
 def _record(result: ResultData) -> Record:
     spectrum, vectors = result.spectrum, result.solitons.vectors
     sampling = result.solitons.sampling
-    formula = (
-        sampling.function.text if sampling and isinstance(sampling.function, Formula) else None
-    )
     return {
         **{key: getattr(result, key) for key in PLAIN_FIELDS},
         "checks": list(map(asdict, result.checks)),
@@ -152,7 +139,7 @@ def _record(result: ResultData) -> Record:
         "background": result.solitons.background,
         "dissipation": result.dissipation,
         "period": as_texts((period,) if (period := result.solitons.exact_period) else ()),
-        "sampling": sampling and vars(sampling) | {"function": formula},
+        "sampling": sampling and vars(sampling) | {"function": sampling.formula},
         "exact": {key: as_texts(vector.given or ()) for key, vector in vectors.items()},
         "scene_origin": result.scene.origin.tolist(),
         "spectrum": None if spectrum is None else {

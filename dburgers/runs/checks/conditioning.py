@@ -96,11 +96,4 @@ def nudged(solitons: Solitons, size: float, seed: int) -> Solitons:
     gaps, m, s = map(moved, (solitons.exact_gaps, solitons.exact_m, solitons.exact_s))
     if abs(excess := sum(m) - solitons.exact_M) > abs(solitons.exact_M) / 1000:
         m[np.abs(solitons.m).argmax()] -= excess
-    return Solitons(
-        list(accumulate(gaps, initial=solitons.exact_x[0])),
-        m,
-        s,
-        solitons.background,
-        solitons.equation,
-        solitons.exact_period if solitons.equation.shape == "peaked" else None,
-    )
+    return solitons.with_terms(list(accumulate(gaps, initial=solitons.exact_x[0])), m, s)

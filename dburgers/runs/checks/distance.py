@@ -8,9 +8,9 @@ import numpy as np
 
 from dburgers.dynamics.problems import problem_of
 from dburgers.dynamics.scales import log_distance, relative
+from dburgers.equation import shape_of
 from dburgers.runs.history import blocks
-from dburgers.shapes.linear import LinearWave
-from dburgers.shapes.wave import alone, wave_of
+from dburgers.shapes.linear import LinearWave, alone
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array
@@ -150,8 +150,9 @@ def blur(path: Trajectory, row: int, points: Array, rounding: float) -> Array | 
     if not rounding:
         return 0.0
     x, m = path.x[row], np.abs(path.m[row])
-    period = path.period if path.equation.shape == "peaked" else None
-    terms = wave_of(path.equation).from_masses(x, np.exp(path.log_gaps[row]), m, 0 * m, 0, period)
+    terms = shape_of(path.equation).wave.from_masses(
+        x, np.exp(path.log_gaps[row]), m, 0 * m, 0, path.circle
+    )
     return rounding * terms(points) + 4 * m @ np.spacing(np.abs(x))
 
 
@@ -182,7 +183,7 @@ def collision_distance(a: Trajectory, b: Trajectory, nearby: Sequence[Trajectory
 def _closings(path: Trajectory) -> dict[tuple[int, int, int], float]:
     """The times, by the direction of time, the gap, and how often it has closed before."""
     count = path.x.shape[1]  # the last gap is that across the seam of a circle
-    if path.equation.has_shocks or path.dissipation == 1:  # what has merged is listed again
+    if path.merges:  # what has merged is listed again
         times = np.full(count, np.nan)
         for collision in reversed(path.collisions):
             times[np.arange(collision.first, collision.last) % count] = collision.t

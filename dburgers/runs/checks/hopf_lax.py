@@ -11,8 +11,7 @@ from dburgers.runs.checks.checker import Checker, at_times
 from dburgers.runs.checks.distance import bounded_end, probes
 from dburgers.runs.spectral_history import spread_rows
 from dburgers.runtime.progress import steps
-from dburgers.shapes.linear import LinearWave
-from dburgers.shapes.wave import alone
+from dburgers.shapes.linear import LinearWave, alone
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array, Indices, spread

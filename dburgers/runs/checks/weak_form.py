@@ -17,7 +17,7 @@ from numpy.polynomial.legendre import leggauss
 from dburgers.dynamics.scales import relative
 from dburgers.runs.checks.checker import Checker
 from dburgers.runtime.progress import steps
-from dburgers.shapes.peaked import all_gaps
+from dburgers.shapes.peakon_sums import all_gaps
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array, spread
 

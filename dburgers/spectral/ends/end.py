@@ -1,7 +1,7 @@
 """What the spectral maps need to know of the left end of a string."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar, NamedTuple
@@ -13,6 +13,9 @@ from dburgers.arithmetic.wide import Wide
 from dburgers.solitons import Solitons
 from dburgers.spectral.data import Beads, SpectralData
 from dburgers.spectral.strings import Kind
+
+# From φ at the first mass, the gaps, the loads and a count to those of z … z^count in A(−z).
+Coefficients = Callable[[float, Wide, Wide, int], Wide]
 
 
 class Anchor(NamedTuple):
@@ -35,6 +38,12 @@ class End(ABC):
     residue_sign: ClassVar[int]
     constants: ClassVar[tuple[str, ...]]  # which of M and M_plus belong to the spectral data
     zero_modes: ClassVar[int]  # eigenvalues at z = 0, which spectral data leave out
+    least_tilted_rtol: ClassVar[float]  # a tilt keeps M, but changes the speeds of peakons
+
+    @property
+    def has_c(self) -> bool:
+        """Whether there is a second Weyl function Z, with the residues c_k, as in the paper."""
+        return self.kind.power == 2 and bool(self.zero_modes)
 
     @abstractmethod
     def require_solitons(self, solitons: Solitons, who: str) -> None:
@@ -87,6 +96,10 @@ class End(ABC):
         self, ell: list[arb], gaps: list[arb], masses: list[arb], M: arb, M_plus: arb
     ) -> Anchor:
         """The position from which the gaps give the others best. Of ℓ it needs the last only."""
+
+    @abstractmethod
+    def invariants(self, coefficients: Coefficients, gaps: Wide, masses: Wide, count: int) -> Wide:
+        """M_1 … M_count for each row of gaps and masses."""
 
     @abstractmethod
     def require_rational(self) -> None:

@@ -13,7 +13,7 @@ from dburgers.arithmetic.wide import Wide
 from dburgers.errors import InputError
 from dburgers.solitons import Solitons
 from dburgers.spectral.data import Beads, SpectralData
-from dburgers.spectral.ends.end import Anchor, End
+from dburgers.spectral.ends.end import Anchor, Coefficients, End
 from dburgers.values.reading import read_exact
 from dburgers.values.text import shown
 
@@ -21,6 +21,7 @@ from dburgers.values.text import shown
 class FreeEnd(End):
     residue_sign = -1
     zero_modes = 1
+    least_tilted_rtol = 1e-11
     constants = ("M", "M_plus")
 
     def require_solitons(self, solitons: Solitons, who: str) -> None:
@@ -95,6 +96,9 @@ class FreeEnd(End):
         k = sum(left < right for left, right in zip(L, R, strict=True))
         left, right = sum(map(mul, L[:k], gaps)), sum(map(mul, R[k:], gaps[k:]))
         return Anchor(k, (M_plus + left - right) / M, (left + right) / M)
+
+    def invariants(self, coefficients: Coefficients, gaps: Wide, masses: Wide, count: int) -> Wide:
+        return coefficients(1.0, gaps, masses * self.kind.power, count) / self.kind.power
 
     def require_rational(self) -> None:
         pass

@@ -16,10 +16,10 @@ from dburgers.arithmetic.kinds import Number
 from dburgers.arithmetic.precision import to_arb
 from dburgers.arithmetic.wide import Wide
 from dburgers.errors import InputError, PrecisionError
-from dburgers.shapes.peaked import as_string
+from dburgers.shapes.peakon_sums import as_string
 from dburgers.solitons import Solitons
 from dburgers.spectral.data import Beads, SpectralData
-from dburgers.spectral.ends.end import Anchor, End
+from dburgers.spectral.ends.end import Anchor, Coefficients, End
 from dburgers.values.arrays import rounded
 from dburgers.values.text import shown
 
@@ -29,6 +29,7 @@ _WIDEST = 1e14  # e^x has to fit a wide float
 class WallEnd(End):
     residue_sign = 1
     zero_modes = 0
+    least_tilted_rtol = 5e-10
     constants = ()
 
     def require_solitons(self, solitons: Solitons, who: str) -> None:
@@ -108,6 +109,14 @@ class WallEnd(End):
         self, ell: list[arb], gaps: list[arb], masses: list[arb], M: arb, M_plus: arb
     ) -> Anchor:
         return Anchor(0, ell[-1].log(), arb(1))
+
+    def invariants(self, coefficients: Coefficients, gaps: Wide, masses: Wide, count: int) -> Wide:
+        gaps = gaps.copy()
+        gaps[gaps.exponent > 10] = Wide.of(1024.0)  # e^{−l} is 0 to rounding
+        gaps, masses = as_string(gaps, masses, self.kind.power)
+        wall = Wide.of(np.ones((len(masses), 1)))  # a first mass that never moves
+        loads = Wide.joined(wall, masses * self.kind.power)
+        return coefficients(0.0, gaps, loads, count + 1)[:, 1:]
 
     def require_rational(self) -> None:
         raise InputError.at(

@@ -19,7 +19,7 @@ from dburgers.dynamics.peaked.rates import is_long
 from dburgers.dynamics.peaked.spectral import latest_rounded_time
 from dburgers.dynamics.settings import Settings
 from dburgers.dynamics.snapshots import Snapshots
-from dburgers.shapes.peaked import energy_of, masses_of
+from dburgers.shapes.peakon_sums import energy_of, masses_of
 from dburgers.solitons import Solitons
 from dburgers.spectral.cost import inversion_seconds
 from dburgers.spectral.data import DOUBLE_BITS
