@@ -292,10 +292,14 @@ class Solitons:
             self.x, self.gaps, self.m, self.s, self.background, self.period
         )
 
+    def summed(self, x: Array, gaps: Array, m: Array, s: Array) -> Wave:
+        """The u of other solitons of this shape and period, with no background."""
+        return self._shape.wave.from_masses(x, gaps, m, s, 0, self.period)
+
     @property
     def profile_at_rest(self) -> Wave:
         """u without the background."""
-        return self._shape.wave.from_masses(self.x, self.gaps, self.m, self.s, 0, self.period)
+        return self.summed(self.x, self.gaps, self.m, self.s)
 
     def u(self, points: ArrayLike) -> Array:
         """u at the points, in their shape; on a jump, the mean of its two sides."""

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from dburgers.dynamics.problems import PROBLEMS
 from tests import linear_oracles, oracles, peakon_oracles, shockpeakon_oracle
 from tests.oracles import THREE
 from tests.stress import periodic
 
+ALL = [row for rows in PROBLEMS.values() for row in rows.values()]
 SIGNED = {"x": [-1, 0, 2], "m": [1, -1.5, 0.25]}
 PEAKONS = {"x": [-1, 0, 2], "m": [2, 0.5, 1]}
 PAIR = {"x": [-1, 1, 4], "m": [1.5, -1, 0.5]}

@@ -2,11 +2,12 @@ import ast
 import re
 from graphlib import TopologicalSorter
 
-from dburgers.dynamics.problems import METHODS, PROBLEMS
+from dburgers.dynamics.problems.problem import METHODS
 from dburgers.inputs.validation import valid_keys
 from dburgers.report.catalogue import FIGURES
 from dburgers.runs.checks.catalogue import CHECKS
 from tests.oracles import ROOT
+from tests.rows import ALL
 
 # From the bottom up; the modules beside these folders lie below them all.
 LAYERS = ["spectral", "dynamics", "paper", "storage", "inputs", "runs", "report", "sweeps", "cli"]
@@ -48,7 +49,7 @@ def test_no_imports_form_a_circle():
 
 
 def test_the_table_and_the_catalogues_name_the_same_things():
-    rows = PROBLEMS.values()
+    rows = ALL
     assert {name for row in rows for name in row.checks} == set(CHECKS)
     assert {name for row in rows for name in row.figures} == set(FIGURES)
     assert all({*row.references, *row.solvers} <= {*METHODS, "second"} for row in rows)

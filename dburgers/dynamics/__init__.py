@@ -1,1 +1,1 @@
-"""From Solitons to a Trajectory. `problems.py` says which solvers each problem has."""
+"""From initial data to their solution. `problems/` says which solvers each problem has."""

@@ -43,27 +43,19 @@ def mass_unit(solitons: Solitons) -> float:
     return float(np.abs(solitons.m).max()) or 1.0
 
 
-def _mass_terms(solitons: Solitons) -> Array:
-    """Shockpeakons give each other masses of the size of their shocks."""
-    return np.abs(np.append(solitons.m, solitons.s if solitons.equation.shape == "peaked" else []))
+def total_mass_law(terms: Callable[[Solitons], Array]) -> Law:
+    """Σ m_k, whose change is judged against the sizes of these terms at t = 0."""
 
+    def measure(solitons: Solitons, path: Trajectory, _: Sequence[Collision]) -> Reading:
+        sizes = np.abs(terms(solitons))
+        m = path.m / (unit := sizes.max() or 1)
+        scale = np.maximum(np.abs(m).sum(axis=1), (sizes / unit).sum())
+        return Reading(m.sum(axis=1) * unit, relative(m.sum(axis=1) - solitons.M / unit, scale))
 
-def _total_mass(solitons: Solitons, path: Trajectory, _: Sequence[Collision]) -> Reading:
-    terms = _mass_terms(solitons)
-    m = path.m / (unit := terms.max() or 1)
-    scale = np.maximum(np.abs(m).sum(axis=1), (terms / unit).sum())
-    return Reading(m.sum(axis=1) * unit, relative(m.sum(axis=1) - solitons.M / unit, scale))
+    def size(solitons: Solitons) -> float:
+        return float(np.abs(terms(solitons)).sum())
 
-
-TOTAL_MASS = Law(
-    "M",
-    "M",
-    "M",
-    "M",
-    lambda solitons: solitons.M,
-    _total_mass,
-    lambda solitons: float(_mass_terms(solitons).sum()),
-)
+    return Law("M", "M", "M", "M", lambda solitons: solitons.M, measure, size)
 
 
 def energy_law(initial: Callable[[Solitons], tuple[float, float]]) -> Law:

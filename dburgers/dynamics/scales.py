@@ -1,17 +1,15 @@
 """The natural sizes of a problem, and errors relative to them."""
 
-from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
 
 from dburgers.solitons import Solitons
-from dburgers.trajectory import Collision, Trajectory
-from dburgers.values.arrays import Array, Indices
+from dburgers.values.arrays import Array
 
 
 class Scales(Protocol):
-    """The sizes against which errors are judged, and within which pictures are drawn."""
+    """The sizes against which errors are judged."""
 
     age_name: str
     far: float  # the share of |x| against which a position is judged, where that exceeds `length`
@@ -24,23 +22,6 @@ class Scales(Protocol):
 
     def allowance(self, solitons: Solitons, t: Array) -> Array:
         """The factor, at least 1, by which the tolerance grows with the logarithms."""
-
-    def profile_span(self, solitons: Solitons) -> float:
-        """The |t| within which profiles are worth drawing over each other."""
-
-    def late_rates(self, solitons: Solitons) -> dict[str, float]:
-        """The rates, in units of M, at which `log_gaps` and `log_masses` change in the end."""
-
-    def horizon(self, solitons: Solitons, collisions: Sequence[Collision]) -> float:
-        """The |t| after which a picture of u shows nothing new."""
-
-    def drawn_columns(self, n: int) -> Indices:
-        """The columns that the pictures keep."""
-
-    def window(
-        self, solitons: Solitons, scene: Trajectory, collisions: Sequence[Collision], t0: float
-    ) -> tuple[float, float]:
-        """A range of x that shows the action."""
 
 
 def relative(difference: Array, scale: Array | float) -> Array:

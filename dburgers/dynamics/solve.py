@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from dburgers.dynamics.integrator import OdeOptions
-from dburgers.dynamics.problems import METHODS, problem_of
+from dburgers.dynamics.problems import problem_of
+from dburgers.dynamics.problems.problem import METHODS
 from dburgers.dynamics.settings import Settings
 from dburgers.errors import InputError
 from dburgers.solitons import Solitons, require_solitons

@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 
+from dburgers.dynamics.problems import grading_of
 from dburgers.errors import InputError
+from dburgers.runs.resampling import quickly_solved
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
+from dburgers.values.arrays import Array
 from dburgers.values.reading import read_choice
 
 FRAMES = ("symmetric", "left")
@@ -12,7 +15,7 @@ FRAMES = ("symmetric", "left")
 
 def has_frames(solitons: Solitons) -> bool:
     """Only a u that is constant far away can stay so at −∞."""
-    return solitons.equation == "hunter-saxton" and not solitons.M
+    return grading_of(solitons).has_frames and not solitons.M
 
 
 def read_frame(value: object, solitons: Solitons) -> str:
@@ -34,3 +37,7 @@ def in_frame(path: Trajectory, solitons: Solitons, frame: str) -> Trajectory:
     x = path.x - path.x[:, :1] + (solitons.x[0] + speed * path.t[:, None])
     values = path.knot_values - path.knot_values[:, :1] + (speed - path.background)
     return replace(path, x=x, knot_values=values)
+
+
+def quickly_in_frame(solitons: Solitons, t: Array, dissipation: float, frame: str) -> Trajectory:
+    return in_frame(quickly_solved(solitons, t, dissipation), solitons, frame)

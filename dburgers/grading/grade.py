@@ -7,11 +7,11 @@ from itertools import chain, groupby, islice
 
 import numpy as np
 
-from dburgers.dynamics.problems import problem_of
+from dburgers.dynamics.problems import grading_of, problem_of
 from dburgers.dynamics.solve import read_dissipation, read_times
 from dburgers.errors import InputError
 from dburgers.functions.formula import read_constant
-from dburgers.grading.frames import in_frame, read_frame
+from dburgers.grading.frames import quickly_in_frame, read_frame
 from dburgers.grading.grades import Grades
 from dburgers.grading.grid_errors import NEAR, GridErrors, measure, observed_order, with_orders
 from dburgers.grading.hints import hints
@@ -22,7 +22,7 @@ from dburgers.grading.readers.roles import read_chosen
 from dburgers.grading.reference import Reference
 from dburgers.inputs.config import Config, ConfigLike
 from dburgers.inputs.config_text import as_yaml
-from dburgers.runs.resampling import is_bounded, quickly_solved, resampled
+from dburgers.runs.resampling import resampled
 from dburgers.shapes.wave import Wave
 from dburgers.solitons import Solitons
 from dburgers.values.arrays import Array
@@ -31,7 +31,6 @@ from dburgers.values.text import shown
 from dburgers.verdict import Check, Skipped
 
 _MOST_REFINEMENTS, _LARGEST_STEP = 3, 100
-_MOST_CORNERS = {"linear": 50_000, "peaked": 2000}  # what refining may cost, but for plain Burgers
 _SIMILAR_TIMES = 0.02  # schemes overshoot their last time by a step
 
 
@@ -81,7 +80,7 @@ def grade(
     given = config if isinstance(config, Solitons) else None
     settings = Config.read({"solitons": given} if given else config)
     settings.require_single()
-    solitons = settings.solitons
+    grading_of(solitons := settings.solitons)
     share = read_dissipation(solitons, settings.dissipation if dissipation is None else dissipation)
     least = None if order is None else read_float(order, "order")
     frame, asked = read_frame(frame, solitons), _read_range(x_range)
@@ -141,10 +140,8 @@ def _measured(
         # A scheme is often exact at the start, and far from its shocks.
         later = (m.whole for m in measured if m.grid.t or not times.any())
         near = [e for e in later if e.is_near_floor and e.floor.l1 > e.rounding.l1]
-        if (
-            not (near and solitons.sampling)
-            or solitons.sampling_error < solitons.sampling.tolerance / 1000
-        ):
+        sampling = solitons.sampling
+        if not (near and sampling) or sampling.error < sampling.tolerance / 1000:
             break
         share = min(errors.size.l1 / errors.floor.l1 for errors in near) / (2 * NEAR)
         if (finer := _finer(settings, solitons, max(share, 1 / _LARGEST_STEP), len(times))) is None:
@@ -160,9 +157,9 @@ def _finer(settings: Config, solitons: Solitons, factor: float, times: int) -> S
             finer = resampled(solitons, factor)
         except InputError:  # too many corners, or the rounding of the function
             finer = None
-        if finer and not _obstacle(settings, finer, times):  # noqa: SIM102
-            if is_bounded(finer) or len(finer) <= _MOST_CORNERS[finer.equation.shape]:
-                return finer
+        is_affordable = finer and len(finer) <= grading_of(finer).most_corners
+        if finer and is_affordable and not _obstacle(settings, finer, times):
+            return finer
         factor *= 4
     return None
 
@@ -214,8 +211,8 @@ def _rough_solution(
 
     @cache
     def wave(t: float) -> Wave:
-        path = quickly_solved(solitons, read_times(solitons, [t], dissipation), dissipation)
-        return in_frame(path, solitons, frame).profile(0)
+        times = read_times(solitons, [t], dissipation)
+        return quickly_in_frame(solitons, times, dissipation, frame).profile(0)
 
     return lambda t, x: wave(t)(x)
 

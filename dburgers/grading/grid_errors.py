@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.grading.readers import Grid
+from dburgers.grading.readers.grid import Grid
 from dburgers.grading.reference import Reference, on_grid
 from dburgers.shapes.wave import Wave
 from dburgers.values.arrays import Array, Mask
@@ -87,12 +87,11 @@ class GridErrors:
 
 def measure(grid: Grid, reference: Reference, clearance: float) -> GridErrors:
     grid, exact = _on_its_true_points(grid, reference.wave(grid.t))
-    error, widths, solitons = grid.u - exact, grid.widths, reference.solitons
+    error, widths = grid.u - exact, grid.widths
     rounding = _rounding(grid, exact)
     doubt = reference.doubt(grid, exact) + _ROUNDING * np.abs(exact).max()
     is_clear = reference.distance_from_singular(grid.t, grid.x) > clearance
-    # The function was measured on one interval, and the grid may cover several periods.
-    least = solitons.sampling_error * max(1, widths.sum() / (solitons.period or np.inf))
+    least = reference.least_error(widths.sum())
 
     def errors(cells: Mask | slice) -> Errors:
         floor = _norms(doubt[cells], widths[cells])

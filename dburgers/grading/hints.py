@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from dburgers.errors import DBurgersError
-from dburgers.grading.frames import FRAMES, has_frames, in_frame
+from dburgers.grading.frames import FRAMES, has_frames, quickly_in_frame
 from dburgers.grading.grid_errors import GridErrors
-from dburgers.grading.readers import Grid
+from dburgers.grading.readers.grid import Grid
 from dburgers.grading.reference import Reference, on_grid
-from dburgers.runs.resampling import quickly_solved
 from dburgers.shapes.wave import Wave
 from dburgers.values.arrays import Array
 
@@ -59,10 +58,7 @@ def _other_domain(grid: Grid, reference: Reference) -> Iterator[str]:
         edges, x = (low + (v - start) * (high - low) / (end - start) for v in (grid.edges, grid.x))
         moved = _l1(u, replace(grid, edges=edges, x=x, span=(low, high))) / (high - low)
         is_elsewhere = _BETTER * moved < _l1(u, grid) / (end - start)
-    if solitons.period and not is_elsewhere:
-        periods = (end - start) / solitons.period
-        is_elsewhere = abs(periods - round(periods)) > 0.02 + 2 / len(grid.u)
-    if is_elsewhere:
+    if is_elsewhere or not reference.is_whole_periods(end - start, 0.02 + 2 / len(grid.u)):
         yield (
             f"covers x from {start:.4g} to {end:.4g}, but the solution lies on {low:.4g} to "
             f"{high:.4g}; is it from another domain?"
@@ -77,7 +73,7 @@ def _other_time(grid: Grid, reference: Reference) -> Iterator[str]:
     solitons, dissipation = reference.solitons, reference.path.dissipation
 
     def errors(t: Array) -> Array:
-        path = in_frame(quickly_solved(solitons, t, dissipation), solitons, reference.frame)
+        path = quickly_in_frame(solitons, t, dissipation, reference.frame)
         return np.array([_l1(path.profile(row), grid) for row in range(len(t))])
 
     t = np.linspace(0, 4 * grid.t or 4, 2 * _TRIED_TIMES - 1)
@@ -107,7 +103,7 @@ def _other_frame(graded: GridErrors, reference: Reference) -> Iterator[str]:
     if not has_frames(solitons):
         return
     (other,) = set(FRAMES) - {reference.frame}
-    path = quickly_solved(solitons, np.array([grid.t]), reference.path.dissipation)
-    if _BETTER * _l1(in_frame(path, solitons, other).profile(0), grid) < graded.whole.resolved[0]:
+    path = quickly_in_frame(solitons, np.array([grid.t]), reference.path.dissipation, other)
+    if _BETTER * _l1(path.profile(0), grid) < graded.whole.resolved[0]:
         form = "stays constant at −∞" if other == "left" else "changes alike at both ends"
         yield f"{grid.name} fits far better in the frame where u {form}; try --frame {other}."

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from dburgers.dynamics.integrator import OdeOptions
-from dburgers.dynamics.problems import Problem, problem_of
+from dburgers.dynamics.problems import problem_of
+from dburgers.dynamics.problems.problem import Problem
 from dburgers.dynamics.settings import Settings
 from dburgers.dynamics.solve import read_dissipation, read_times
 from dburgers.equation import DERIVATIVE_BURGERS, read_equation, unless_default
@@ -45,9 +46,9 @@ def read_source(source: object) -> Document:
         raise InputError.at(
             "equation", f"the config gives {equation}, but its solitons {given.equation}"
         )
-    period = given.exact_period or source.get("period")
-    if source.get("period") is not None and given.period:
+    if (period := given.exact_period) and source.get("period") is not None:
         raise InputError.at("period", "the solitons already have one")
+    period = period or source.get("period")
     return Document(
         {**source, "equation": equation, "period": period, "solitons": section_of(given)}
     )

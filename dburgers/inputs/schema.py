@@ -12,7 +12,7 @@ from pydantic import (
 )
 
 from dburgers.dynamics.integrator import INTEGRATORS, SMALLEST_ATOL, SMALLEST_RTOL, OdeOptions
-from dburgers.dynamics.problems import USUAL_ODE_LIMIT
+from dburgers.dynamics.problems.problem import USUAL_ODE_LIMIT
 from dburgers.equation import DERIVATIVE_BURGERS, Equation, read_equation
 from dburgers.inputs.value_kinds import (
     JSON_EQUATION,

@@ -68,7 +68,7 @@ class TrajectoryFile:
         return [x[k] + total - sums[k] for total in sums]
 
 
-def read_trajectory_file(path: Path) -> TrajectoryFile:
+def read_trajectory_file(path: Path, asked: Equation | None = None) -> TrajectoryFile:
     table = read_table(path, ("t", "x1", "m1"), _WANTED.fullmatch)
     names, times = _sorted_columns(table), table.numbers("t")
     rows = [_row(table, names, row) for row in steps("Reading the trajectory", len(times))]
@@ -84,7 +84,7 @@ def read_trajectory_file(path: Path) -> TrajectoryFile:
     s = found.get("s", np.zeros_like(x))
     constants = (
         _constant(table, "background") or 0.0,
-        _equation(table),
+        _equation(table, asked),
         _constant(table, "dissipation"),
         _constant(table, "period"),
     )
@@ -138,7 +138,18 @@ def _constant(table: Table, name: str) -> float | None:
     return rounded(values[0])
 
 
-def _equation(table: Table) -> Equation | None:
+def equation_columns(equation: Equation) -> dict[str, float]:
+    """The constant columns by which a table gives its equation, unless that is the default."""
+    if equation.is_burgers:
+        return {}
+    return {"equation_b": equation.b, "equation_peaked": equation.shape == "peaked"}
+
+
+def _equation(table: Table, asked: Equation | None) -> Equation | None:
+    if "equationb" in table.columns and table.is_missing("equationb", 0):
+        if asked and not asked.in_family:
+            return asked
+        raise InputError(f"{table.path}: its equation has no b, so it is none of ours; name it")
     if (b := _constant(table, "equationb")) is None:
         return None
     shape = "peaked" if _constant(table, "equationpeaked") else "linear"

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from dburgers.equation import shape_of
 from dburgers.report.plots import style
 from dburgers.report.plots.motion import draw_profile
 from dburgers.runs.motion import Motion
@@ -22,7 +23,7 @@ def value_range(result: Motion) -> tuple[float, float]:
     assert scene.knot_values is not None
     mean, s = scene.knot_values[inside] + scene.background, scene.s[inside]
     values = np.concatenate([scene.u([left, right]).ravel(), mean + s, mean - s])
-    if result.solitons.equation.shape == "peaked":
+    if result.problem.view.shows_zero:
         values = np.append(values, 0)
     margin = 0.06 * np.ptp(values) or abs(values[0]) or 1.0
     return float(values.min() - margin), float(values.max() + margin)
@@ -33,7 +34,7 @@ def slider_data(result: Motion) -> dict[str, Any] | None:
     scene, (left, right), (low, high) = result.scene, result.window, value_range(result)
     if len(scene.t) < 2:
         return None
-    frames, is_peaked = [], result.solitons.equation.shape == "peaked"
+    frames, is_peaked = [], bool(shape_of(scene.equation).decay)
     for row in range(len(scene.t)):
         u = scene.profile(row).unrolled((left, right))
         sides = [(u.values + sign * u.s - low) / (high - low) for sign in (1, -1)]
@@ -49,9 +50,7 @@ def slider_data(result: Motion) -> dict[str, Any] | None:
         "u": [low, high - low],
         "slope": scene.M * (right - left) / (high - low),
         "peaked": is_peaked,
-        # The window of peakons, and that of a period, already holds all that there is to see.
-        "follows": not (is_peaked or scene.period)
-        and bool(scene.x.min() < left or scene.x.max() > right),
+        "follows": result.may_leave_window and bool(scene.x.min() < left or scene.x.max() > right),
         "frames": frames,
     }
 

@@ -37,9 +37,8 @@ def _choice(shown: int, count: int, noun: str) -> str:
 
 
 def _front(result: Result) -> object:
-    is_cut = result.solitons.equation.shape == "peaked" and not result.scene.period
     return (
-        is_cut
+        result.problem.view.keeps_to_front
         and result.scene.x.min() < result.window[0]
         and "The picture keeps to the front of the train."
     )
@@ -142,17 +141,16 @@ def _guide(result: Result, field: str, text: str) -> object:
     return (
         is_far
         and len(result.t) > 1
-        and field in result.problem.scales.late_rates(result.solitons)
+        and field in result.problem.view.late_rates(result.solitons)
         and text
     )
 
 
 def gaps(result: Result) -> str:
     exact = result.exact
-    merges = result.solitons.equation.has_shocks or result.dissipation == 1
     if result.collisions:
         story = f"A curve dives where two {result.noun}s collide"
-        story += ", and ends as they merge." if merges else ", and rises as they part again."
+        story += ", and ends as they merge." if exact.merges else ", and rises as they part again."
     else:
         row = np.abs(exact.t - result.t0).argmax()
         widest = from_log(exact.log_gaps[row].max(), 3)
@@ -165,7 +163,8 @@ def gaps(result: Result) -> str:
 
 
 def masses(result: Result) -> str:
-    rate = "" if (b := result.solitons.equation.b) == 2 else f"{b - 1:g}"
+    fading = -result.problem.view.late_rates(result.solitons).get("log_masses", 0)
+    rate = "" if fading == 1 else f"{fading:g}"
     return _sentences(
         _curves(result, "log_masses", "mass"),
         (result.solitons.m < 0).any() and "A negative mass is drawn by its size.",
@@ -240,9 +239,7 @@ def drift(result: Result) -> str:
     drifts = [result.invariants.reading(law).drift for law in result.problem.laws]
     return _sentences(
         "The exact solution keeps these laws, so any drift from them is error.",
-        _worst(
-            result, "drift", [*drifts, result.invariants.per_degree(result.solitons.equation.b)]
-        ),
+        _worst(result, "drift", [*drifts, result.invariants.per_degree_of(result.solitons)]),
     )
 
 
@@ -300,7 +297,8 @@ def weyl(result: Result) -> str:
 
 
 def eigenfunctions(result: Result) -> str:
-    piece = "parabola" if result.solitons.equation.b == 3 else "straight line"
+    assert result.spectrum is not None
+    piece = "parabola" if result.spectrum.end.kind.power == 2 else "straight line"
     return (
         f"These are the lowest modes of the string. Each is constant on the left, and a {piece} "
         "between two solitons. Mode k changes its sign k times, though perhaps where it is too "

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 
+from dburgers.dynamics.problems.problem import declared
 from dburgers.report import captions
 from dburgers.report.plots import accuracy, comparison, grading, motion, peakons, spectral
 from dburgers.runs.result import Result
@@ -62,7 +63,7 @@ FIGURES = {
 
 
 def entries(result: object) -> list[Entry]:
-    return [FIGURES[name] for name in require_kind(result, Result, "result").problem.figures]
+    return declared(FIGURES, require_kind(result, Result, "result").problem.figures, "figures")
 
 
 COMPARISON = (

@@ -5,6 +5,7 @@ import numpy as np
 from dburgers.equation import shape_of
 from dburgers.functions.sampling import Sampling
 from dburgers.runs.result import Result
+from dburgers.solitons import Solitons
 from dburgers.values.notebook import ends
 from dburgers.values.text import counted, figures
 
@@ -16,27 +17,24 @@ def problem(result: Result) -> dict[str, object]:
     solitons, sampling = result.solitons, result.solitons.sampling
     constants = {law.label: law.initial(solitons) for law in result.problem.laws}
     constants |= {"dissipation": result.dissipation} if result.dissipation else {}
-    constants |= {"period": solitons.period} if solitons.period else {}
-    is_plain_burgers = (
-        solitons.equation.has_shocks and solitons.equation.shape == "linear" and not solitons.M
-    )
+    constants |= {"period": period} if (period := solitons.period) else {}
+    remark = result.problem.remark
     return {
-        "is_plain_burgers": is_plain_burgers,
+        "remark": remark(solitons) if remark else "",
         "count": counted(len(solitons), result.noun),
         "formula": _sampled(sampling)
         if sampling
         else shape_of(solitons.equation).formula(bool(solitons.s.any()), solitons.background),
-        "repeats": _repeats(result),
+        "repeats": _repeats(solitons, not sampling) if period else "",
         "constants": {label: figures(value, 10) for label, value in constants.items()},
         "rows": {} if sampling else _solitons(result),
     }
 
 
-def _repeats(result: Result) -> str:
-    if not result.solitons.period:
-        return ""
-    is_summed = result.solitons.circle and not result.solitons.sampling
-    return ", summed over all periods" if is_summed else ", repeated with the period"
+def _repeats(solitons: Solitons, is_sum: bool) -> str:
+    return (
+        ", summed over all periods" if is_sum and solitons.circle else ", repeated with the period"
+    )
 
 
 def _sampled(sampling: Sampling) -> str:

@@ -94,6 +94,11 @@ def _plans(
     n, skipped = len(config.solitons), []
     if reason := config.problem.lacks.get("ode"):
         raise InputError(f"there is nothing to compare: {reason}")
+    if "ode" not in config.problem.solvers or "ode" in config.problem.references:
+        raise InputError(
+            f"there is nothing to compare: {config.equation.title} lacks an ODE solver, or "
+            "another one to measure it against"
+        )
     if excess := config.problem.past_ode_limit(n, config.limits.shock_ode_n):
         raise InputError(excess)
     if methods is None:
@@ -122,7 +127,7 @@ def _measure(config: Config, exact: Trajectory, meter: ErrorMeter, options: OdeO
         solitons, path, exact.collisions, min(len(solitons), _INVARIANTS), smooth
     )
     errors = list(meter.distances(path)[0].values()) / problem.scales.allowance(solitons, exact.t)
-    higher = [history.per_degree(solitons.equation.b)[smooth].ravel()]
+    higher = [history.per_degree_of(solitons)[smooth].ravel()]
     higher += [
         history.reading(law).drift for law in problem.laws if law.key in (history.further or ())
     ]

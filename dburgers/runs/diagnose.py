@@ -6,7 +6,7 @@ import numpy as np
 
 from dburgers.dynamics.problems import problem_of
 from dburgers.dynamics.snapshots import columns_of
-from dburgers.equation import DERIVATIVE_BURGERS, EquationLike, read_equation, shape_of
+from dburgers.equation import DERIVATIVE_BURGERS, Equation, EquationLike, read_equation
 from dburgers.errors import InputError
 from dburgers.inputs.config import Config
 from dburgers.inputs.trajectory_file import TrajectoryFile, read_trajectory_file
@@ -34,7 +34,8 @@ def diagnose(
     and otherwise derivative Burgers and 0.
     """
     tolerance, path = read_tolerance(tolerance, "tolerance", 1e-16), read_path(file, "file")
-    table = _completed(read_trajectory_file(path), equation, dissipation)
+    asked = None if equation is None else read_equation(equation)
+    table = _completed(read_trajectory_file(path, asked), asked, dissipation)
     start = start_of(table)
     if len(set(table.times)) == 1:
         raise InputError(f"{path}: there is only one time, so there is no motion to check")
@@ -51,10 +52,9 @@ def diagnose(
 
 
 def _completed(
-    file: TrajectoryFile, equation: EquationLike | None, dissipation: Numeral | None
+    file: TrajectoryFile, asked: Equation | None, dissipation: Numeral | None
 ) -> TrajectoryFile:
     """With the equation and the dissipation that the caller gives, if the file agrees."""
-    asked = None if equation is None else read_equation(equation)
     share = None if dissipation is None else read_float(dissipation, "dissipation")
     for key, given in (("equation", asked), ("dissipation", share)):
         if given is not None and (own := getattr(file, key)) not in (None, given):
@@ -80,8 +80,7 @@ def _trajectory(file: TrajectoryFile, start: Start, t: Array) -> Trajectory:
         )
         m, s = (_on_leaders(np.add.reduceat(v, columns, 1), log_gaps) for v in (file.m, file.s))
         rows = zip(x, np.exp(log_gaps), m, s, strict=True)
-        wave = shape_of(solitons.equation).wave
-        u = np.array([wave.from_masses(*row, 0, solitons.period).values for row in rows])
+        u = np.array([solitons.summed(*row).values for row in rows])
         log_m = np.log(np.abs(m))
     return Trajectory.of(
         solitons, t=t, x=x, m=m, s=s, log_gaps=log_gaps, log_masses=log_m,

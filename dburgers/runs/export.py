@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from dburgers.equation import DERIVATIVE_BURGERS
+from dburgers.dynamics.problems.problem import Problem
 from dburgers.errors import InputError
+from dburgers.inputs.trajectory_file import equation_columns
 from dburgers.runs.result_data import ResultData
 from dburgers.storage.folder import Files
 from dburgers.storage.tables import csv_bytes
@@ -25,7 +26,7 @@ def tables(result: ResultData, method: str, points: object, span: object, averag
     higher = {"log_M": history.log_M_k, "drift_M_": history.drift_M_k}
     grid = _grid(result, points, span)
     files = {
-        "trajectory.csv": _by_time(path.t, _state(path, result.problem.collides)),
+        "trajectory.csv": _by_time(path.t, _state(path, result.problem)),
         "logarithms.csv": _by_time(path.t, {"log_gap": path.log_gaps, "log_m": path.log_masses}),
         "invariants.csv": _by_time(path.t, scalars | higher),
         "u.csv": _long_form(path.t, {"x": grid, "u": path.u(grid)}),
@@ -42,28 +43,26 @@ def _long_form(t: Array, columns: dict[str, Array]) -> bytes:
     return csv_bytes(["t", *columns], map(np.ndarray.tolist, rows.reshape(-1, rows.shape[-1])))
 
 
-def _state(path: Trajectory, collides: bool) -> dict[str, Array]:
+def _state(path: Trajectory, problem: Problem) -> dict[str, Array]:
     """x and m, and whatever else it takes to give the state with all its digits."""
     state = {"x": path.x, "m": path.m}
-    if (collides and path.equation.has_shocks) or path.s.any():
+    if problem.makes_shocks or path.s.any():
         state["s"] = path.s
-    constants = {"background": path.background, "dissipation": path.dissipation}
-    # One period of linear solitons moves as if it were alone.
-    constants["period"] = (path.period or 0) * (path.equation.shape == "peaked")
+    constants = {
+        "background": path.background,
+        "dissipation": path.dissipation,
+        "period": path.circle,
+    }
     constants = {name: value for name, value in constants.items() if value}
-    if path.equation != DERIVATIVE_BURGERS:
-        constants |= {
-            "equation_b": path.equation.b,
-            "equation_peaked": path.equation.shape == "peaked",
-        }
-    state |= {name: np.full(len(path.t), float(value)) for name, value in constants.items()}
+    constants |= equation_columns(path.equation)
+    state |= {name: np.full(len(path.t), value, float) for name, value in constants.items()}
     size = np.maximum(np.abs(path.x[:, 1:]), np.abs(path.x[:, :-1]))
     size = np.maximum(size, np.abs(path.background * path.t[:, None]))
-    if collides:  # those solvers place a soliton to rounding of the whole width
+    if problem.collides:  # those solvers place a soliton to rounding of the whole width
         size = np.maximum(size, np.ptp(path.x, axis=1, keepdims=True))
     if (path.alive[:, 1:] & ~(path.gaps > _LEAST_RESOLVED_GAP * size)).any():
         state["log_gap"] = path.log_gaps
-    if not collides and (path.m < SMALLEST).any():
+    if not problem.collides and (path.m < SMALLEST).any():
         state["log_m"] = path.log_masses
     return state
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.dynamics.linear.characteristics import carried_back
+from dburgers.dynamics.problems import rows_of
+from dburgers.dynamics.problems.problem import CarriedBack
 from dburgers.dynamics.solve import read_dissipation
 from dburgers.equation import DERIVATIVE_BURGERS, circle_of
 from dburgers.errors import InputError
@@ -36,19 +37,21 @@ def start_of(file: TrajectoryFile) -> Start:
     """The first row, unless the other times cannot be reached from it."""
     times, equation = file.times, file.equation or DERIVATIVE_BURGERS
     earliest = sorted(range(len(times)), key=times.__getitem__)
-    forgets = equation.has_shocks or bool(file.dissipation)
+    problems = rows_of(equation).values()
+    forgets = any(problem.makes_shocks for problem in problems) or bool(file.dissipation)
     # Where nothing is forgotten, a later row serves if the earliest falls on a collision.
     rows = [0, *earliest[: 1 if forgets else _MOST_STARTS]]
     is_spreading = bool((file.m >= 0).all() and not file.s.any())
-    # Derivative Burgers knows exactly how far back it can go, so its file may run backward.
-    runs_back = equation == DERIVATIVE_BURGERS and times == sorted(times, reverse=True)
+    may_run_back = all(problem.knows_earliest_time for problem in problems)
+    runs_back = may_run_back and times == sorted(times, reverse=True)
     if forgets and not (is_spreading or runs_back):
         rows = earliest[:1]
     choices: list[Callable[[], Start]] = [
         partial(_from_row, file, row) for row in dict.fromkeys(rows)
     ]
-    if equation.shape == "linear" and is_spreading:
-        choices.insert(1, partial(_carried_to_zero, file))
+    positive = rows_of(equation).get("positive")
+    if is_spreading and positive and positive.carried_back:
+        choices.insert(1, partial(_carried_to_zero, file, positive.carried_back))
     refusals = []
     for choose in choices:
         try:
@@ -120,7 +123,7 @@ def _total_mass(file: TrajectoryFile, row: int) -> Fraction:
     return M if abs(M) > _ROUNDING * size else Fraction()
 
 
-def _carried_to_zero(file: TrajectoryFile) -> Start:
+def _carried_to_zero(file: TrajectoryFile, carried_back: CarriedBack) -> Start:
     """Positive masses far outside the float64 range, taken to t = 0 by the closed form."""
     row = file.times.index(min(file.times, key=abs))
     t, log_l, log_m = (

@@ -47,6 +47,9 @@ class History:
         """That of derivative Burgers; see `per_degree`."""
         return self.per_degree(3)
 
+    def per_degree_of(self, solitons: Solitons) -> Array:
+        return self.per_degree(solitons.equation.b)
+
     def per_degree(self, b: float) -> Array:
         """M_k has the degree bk − b + 1 in the masses and gaps, which multiplies errors."""
         return self.drift_M_k / (b * np.arange(self.drift_M_k.shape[1]) + 1)

@@ -4,9 +4,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from dburgers.dynamics.problems import Problem, problem_of
+from dburgers.dynamics.problems import problem_of
+from dburgers.dynamics.problems.problem import Problem
 from dburgers.errors import DBurgersError, InputError
 from dburgers.runs.scene import MOST_FRAMES, thinned
+from dburgers.shapes.wave import wrapped
 from dburgers.solitons import Solitons
 from dburgers.spectral.forward import forward
 from dburgers.spectral.spectrum import Spectrum
@@ -59,11 +61,20 @@ class Motion:
         return self.exact.dissipation
 
     @property
+    def may_leave_window(self) -> bool:
+        """Whether the solitons run out of any range of x."""
+        return self.problem.view.runs_away and not self.scene.period
+
+    def wrapped(self, x: Array) -> Array:
+        """The same places within the window, if u is periodic."""
+        return wrapped(x, self.window[0], self.scene.period)
+
+    @property
     def window(self) -> tuple[float, float]:
         """A range of x that shows the action."""
         if period := self.scene.period:
             return (self.solitons.period and self.solitons.domain) or (0.0, period)
-        return self.problem.scales.window(self.solitons, self.scene, self.collisions, self.t0)
+        return self.problem.view.window(self.solitons, self.scene, self.collisions, self.t0)
 
 
 class BareMotion(Motion):
@@ -71,14 +82,14 @@ class BareMotion(Motion):
 
     def __init__(self, path: Trajectory) -> None:
         solitons, t0 = (path.solitons, 0.0) if path.solitons is not None else _stand_in(path)
-        scales, (times, rows) = problem_of(solitons).scales, np.unique(path.t, return_index=True)
+        view, (times, rows) = problem_of(solitons).view, np.unique(path.t, return_index=True)
         is_finite = np.abs(path.x[rows]).max(axis=1) < 1e300
-        is_early = is_finite & (np.abs(times - t0) <= scales.horizon(solitons, path.collisions))
+        is_early = is_finite & (np.abs(times - t0) <= view.horizon(solitons, path.collisions))
         rows = rows[is_early if is_early.sum() > 1 else is_finite]
         if not len(rows):
             raise InputError("this trajectory has no time at which float64 holds its positions")
         shown = path.take(rows[spread(len(rows), MOST_FRAMES)])
-        self.scene = thinned(shown, scales.drawn_columns(path.x.shape[1]))
+        self.scene = thinned(shown, view.drawn_columns(path.x.shape[1]))
         self.solitons, self.t0, self.spectrum = solitons, t0, _speeds(solitons)
         self.paths = {self.reference: path}
 
@@ -99,7 +110,7 @@ def _stand_in(path: Trajectory) -> tuple[Solitons, float]:
 
 def _speeds(solitons: Solitons) -> Spectrum | None:
     """The spectrum of a few peakons, for their asymptotes."""
-    if solitons.equation.shape == "peaked" and len(solitons) <= _MOST_SPEEDS:
+    if "asymptotes" in problem_of(solitons).figures and len(solitons) <= _MOST_SPEEDS:
         with suppress(DBurgersError):
             return forward(solitons, max_seconds=1)
     return None

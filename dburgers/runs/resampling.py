@@ -6,7 +6,6 @@ import numpy as np
 
 from dburgers.dynamics.problems import problem_of
 from dburgers.dynamics.settings import Settings
-from dburgers.equation import DERIVATIVE_BURGERS
 from dburgers.errors import DBurgersError
 from dburgers.shapes.wave import Wave
 from dburgers.solitons import Solitons
@@ -28,14 +27,12 @@ def resampled(solitons: Solitons, factor: float) -> Solitons | None:
 
 
 def is_bounded(solitons: Solitons) -> bool:
-    """Two solutions of plain Burgers never move apart in L¹."""
-    return solitons.equation == DERIVATIVE_BURGERS
+    """Whether their sampling error bounds the error at every later time."""
+    return problem_of(solitons).contracts
 
 
 def quickly_solved(solitons: Solitons, t: Array, dissipation: float) -> Trajectory:
-    problem = problem_of(solitons)
-    solve = problem.solvers["characteristics" if problem.has_closed_form else "ode"]
-    return solve(solitons, t, Settings(dissipation=dissipation))
+    return problem_of(solitons).quickest(solitons, t, Settings(dissipation=dissipation))
 
 
 def rougher_solutions(solitons: Solitons, t: Array, dissipation: float) -> list[Trajectory]:
@@ -67,8 +64,10 @@ def remainder(waves: list[Wave]) -> float:
 
 def later_error(solitons: Solitons, exact: Trajectory) -> float | None:
     """The L¹ error at the farthest time: a bound, or an estimate from coarser samplings."""
-    if not solitons.sampling or is_bounded(solitons):
-        return solitons.sampling_error if solitons.sampling else None
+    if not solitons.sampling:
+        return None
+    if is_bounded(solitons):
+        return solitons.sampling_error
     row = np.abs(exact.t).argmax()
     if not (rougher := rougher_solutions(solitons, exact.t[[row]], exact.dissipation)):
         return None

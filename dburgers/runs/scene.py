@@ -20,12 +20,12 @@ _MOST_VALUES = 10_000_000
 def make_scene(solitons: Solitons, exact: Trajectory, dissipation: float) -> Trajectory:
     """From t = 0 over the times of `exact`, but not far past the action."""
     problem = problem_of(solitons)
-    horizon = problem.scales.horizon(solitons, exact.collisions)
+    horizon = problem.view.horizon(solitons, exact.collisions)
     start, end = max(min(exact.t.min(), 0), -horizon), min(max(exact.t.max(), 0), horizon)
     frames = int(np.clip(_MOST_VALUES // len(solitons), FEWEST_FRAMES, MOST_FRAMES))
     t, columns = (
         np.unique(np.linspace(start, end, frames)),
-        problem.scales.drawn_columns(exact.x.shape[1]),
+        problem.view.drawn_columns(exact.x.shape[1]),
     )
     if np.array_equal(t, exact.t):
         return thinned(exact, columns)

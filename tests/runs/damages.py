@@ -227,7 +227,8 @@ _QUANTITIES = {
     "gaps": gap,
     "masses": mass,
     "shocks": shock,
-    "u": u,
+    "linear u": u,
+    "peaked u": u,
     "energy": energy_against_u,
 }
 _OF_THE_ODE = {

@@ -50,9 +50,9 @@ def solvers(name):
 def checks_of(name, entry, **replaced):
     """What one entry of the catalogue finds, by name, with some of the solvers replaced."""
     problem = right(name).problem
-    (key,) = (key for key, row in PROBLEMS.items() if row is problem)
+    ((own, kind),) = ((r, k) for r in PROBLEMS.values() for k in r if r[k] is problem)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setitem(PROBLEMS, key, replace(problem, solvers=solvers(name) | replaced))
+        patch.setitem(own, kind, replace(problem, solvers=solvers(name) | replaced))
         checker = Checker(Config.read(CONFIGS[name]), "ode")
         checker.solve_reference()
         for method in right(name).paths:
@@ -93,7 +93,7 @@ def test_each_check_fails_at_ten_tolerances_and_with_nan_and_passes_at_a_tenth(n
 
 
 def test_the_walk_reaches_every_row_and_all_that_it_checks():
-    for row in PROBLEMS.values():
+    for row in rows.ALL:
         names = [name for name in CONFIGS if right(name).problem is row]
         assert names, "a new row needs a config in tests/rows.py"
         idle = {entry for entry in row.checks if not any(checks_of(n, entry) for n in names)}

@@ -71,10 +71,10 @@ def test_residues_are_tracked_beside_eigenvalues_that_coincide():
 
 def replace_solver(monkeypatch, method, wrap):
     """Put `wrap(solver)` in the place of this method, in every row of the table."""
-    for key, problem in PROBLEMS.items():
+    for rows, kind, problem in [(r, *item) for r in PROBLEMS.values() for item in r.items()]:
         if method in problem.solvers:
             solvers = {**problem.solvers, method: wrap(problem.solvers[method])}
-            monkeypatch.setitem(PROBLEMS, key, replace(problem, solvers=solvers))
+            monkeypatch.setitem(rows, kind, replace(problem, solvers=solvers))
 
 
 def spoil(monkeypatch, method, change):

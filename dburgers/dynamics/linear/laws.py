@@ -1,10 +1,11 @@
 """What linear solitons conserve besides M and the M_k."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from dburgers.dynamics.laws import Law, Reading, energy_law, mass_unit, product_law
+from dburgers.dynamics.laws import Law, Reading, energy_law, mass_unit, product_law, total_mass_law
 from dburgers.dynamics.linear.scales import SIGNED, piece_moments
 from dburgers.dynamics.scales import relative
 from dburgers.shapes.linear import LinearWave, alone
@@ -16,7 +17,9 @@ from dburgers.values.arrays import Array, Mask, rounded
 _MOMENT_FLOOR = 1e-3
 
 
-def _moment(solitons: Solitons, path: Trajectory, collisions: Sequence[Collision]) -> Reading:
+def _moment(
+    solitons: Solitons, path: Trajectory, collisions: Sequence[Collision], rises: bool = False
+) -> Reading:
     """M₊ from logarithms, in the frame that moves with the background."""
     unit, past = mass_unit(solitons), path.t < 0
     m, x = (
@@ -25,7 +28,7 @@ def _moment(solitons: Solitons, path: Trajectory, collisions: Sequence[Collision
     )
     spread = _spread(path.log_gaps, path.log_masses - np.log(unit), past)
     moment = (path.m / unit).sum(axis=1) * x + spread
-    expected, scale = _expected(solitons, path.t, collisions, unit)
+    expected, scale = _expected(solitons, path.t, collisions, unit, rises)
     scale = np.maximum(scale, _MOMENT_FLOOR * m.sum() * solitons.width)
     return Reading(moment * unit, relative(moment - expected, scale))
 
@@ -38,13 +41,13 @@ def _spread(log_l: Array, log_m: Array, past: Mask) -> Array:
 
 
 def _signed_moment(
-    solitons: Solitons, path: Trajectory, collisions: Sequence[Collision]
+    solitons: Solitons, path: Trajectory, collisions: Sequence[Collision], rises: bool = False
 ) -> Reading:
     unit, drift = mass_unit(solitons), solitons.background * path.t[:, None]
     x, m, s = path.x - drift, path.m / unit, path.s / unit
     moment, (expected, scale) = (
         (m * x + s).sum(axis=1),
-        _expected(solitons, path.t, collisions, unit),
+        _expected(solitons, path.t, collisions, unit, rises),
     )
     reach = np.maximum(np.abs(x) + np.abs(drift), SIGNED.length(solitons, path.t)[:, None])
     scale = scale + (np.abs(m) * reach + np.abs(s)).sum(axis=1)
@@ -52,9 +55,9 @@ def _signed_moment(
 
 
 def _expected(
-    solitons: Solitons, t: Array, collisions: Sequence[Collision], unit: float
+    solitons: Solitons, t: Array, collisions: Sequence[Collision], unit: float, rises: bool
 ) -> tuple[Array, Array]:
-    """M₊ + Σ s_k by its law, and the size of its terms. Its rate is −(3 − b)/4 times the energy."""
+    """M₊ + Σ s_k and the size of its terms. If it `rises`, its rate is −1/4 of the energy."""
     m, s = solitons.m / unit, solitons.s / unit
     value = np.full(len(t), m @ solitons.x + s.sum())
     size = (
@@ -62,7 +65,7 @@ def _expected(
         + np.abs(s).sum()
         + np.abs(m).sum() * np.abs(solitons.background * t)
     )
-    if solitons.equation.b == 3:
+    if not rises:
         return value, size
     moments, (times, losses) = (
         piece_moments(solitons) / unit,
@@ -108,6 +111,7 @@ def _conserved_area(solitons: Solitons, path: Trajectory, _: Sequence[Collision]
     )
 
 
+TOTAL_MASS = total_mass_law(lambda solitons: solitons.m)
 AREA = Law("area", "the integral of u", "excess area", r"\int u", _initial_area, _conserved_area)
 MOMENT = Law("M_plus", "M_plus", "M₊", "M_+", _initial_moment, _moment, _moment_terms)
 SHOCK_MOMENT = Law(
@@ -119,7 +123,9 @@ SHOCK_MOMENT = Law(
     _signed_moment,
     _moment_terms,
 )
-RISING_MOMENT = Law("M_plus", "M_plus - M_2 t", "M₊", "M_+ - M_2 t", _initial_moment, _moment)
-SIGNED_RISING_MOMENT = RISING_MOMENT._replace(measure=_signed_moment)
+RISING_MOMENT = Law(
+    "M_plus", "M_plus - M_2 t", "M₊", "M_+ - M_2 t", _initial_moment, partial(_moment, rises=True)
+)
+SIGNED_RISING_MOMENT = RISING_MOMENT._replace(measure=partial(_signed_moment, rises=True))
 ENERGY = energy_law(energy)
 PRODUCT = product_law(lambda log_gaps: log_gaps)

@@ -21,10 +21,13 @@ def require_narrow(solitons: Solitons, t: Array, dissipation: float) -> None:
 
 def require_known_past(solitons: Solitons, t: Array, dissipation: float) -> None:
     """Refuse times before a shock, a fan, or a collision that loses something."""
-    if t.min() >= 0 or not (solitons.equation.has_shocks or dissipation):
-        return
-    if t.min() <= (earliest := _earliest_time(solitons)) * (1 - SIMULTANEOUS):
+    if t.min() < 0 and t.min() <= (earliest := _earliest_time(solitons)) * (1 - SIMULTANEOUS):
         raise unknown_past(t, earliest)
+
+
+def require_known_past_if_lossy(solitons: Solitons, t: Array, dissipation: float) -> None:
+    if dissipation:
+        require_known_past(solitons, t, dissipation)
 
 
 def _earliest_time(solitons: Solitons) -> float:

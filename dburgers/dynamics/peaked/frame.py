@@ -31,9 +31,9 @@ class ScaledPeakons(NamedTuple):
     clock: float
     period: float | None
 
-    def pieces(self) -> Pieces:
+    def pieces(self, x: float = 0.0) -> Pieces:
         columns = np.arange(len(self.m) + 1)
-        return Pieces.of_masses(self.gaps, self.m, self.s, 0.0, columns, self.period)
+        return Pieces.of_masses(self.gaps, self.m, self.s, x, columns, self.period)
 
 
 class Frame:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dburgers.dynamics.laws import energy_law, product_law
+from dburgers.dynamics.laws import energy_law, product_law, total_mass_law
 from dburgers.shapes.peakon_sums import energy_of, scans, sides
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
@@ -39,5 +39,7 @@ def shockpeakon_energy(path: Trajectory, row: int) -> float:
     return total / 3 if np.abs(m).max() <= 1e6 * (np.abs(u.values) + np.abs(u.s)).max() else np.nan
 
 
+# Shockpeakons give each other masses of the size of their shocks.
+TOTAL_MASS = total_mass_law(lambda solitons: np.append(solitons.m, solitons.s))
 ENERGY = energy_law(energy)
 PRODUCT = product_law(_log_shares)

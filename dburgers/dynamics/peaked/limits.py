@@ -5,6 +5,7 @@ from dburgers.errors import InputError
 from dburgers.solitons import Solitons
 from dburgers.values.arrays import Array
 
+OLDEST_PEAKONS = 1e12  # e^x has to fit a wide float
 _OLDEST_MARKER = 500  # its gap to a peak may shrink like e^{−|t| max |u|}
 
 

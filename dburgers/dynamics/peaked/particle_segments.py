@@ -64,10 +64,7 @@ class _ParticleSegment:
         change, m, s = y[gaps : gaps + n], start.loads, start.s
         m = np.where(s, m + (np.abs(m) + s) * change, m * np.exp(change * (s == 0)))
         s = s * np.exp(y[gaps + n : -1]) if len(self._shocks) else s
-        l = start.gaps * np.exp(y[:gaps])
-        if start.period:
-            l[l.argmax()] += start.period - l.sum()
-        return Pieces.of_masses(l, m, s, start.x + y[-1], start.columns, start.period)
+        return start.with_masses(start.gaps * np.exp(y[:gaps]), m, s, start.x + y[-1])
 
     def openness(self, y: Array) -> Array:
         return 1 - self._pieces(y).steepness() / _STEEP

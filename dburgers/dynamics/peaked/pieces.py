@@ -59,6 +59,17 @@ class Pieces:
         rises, ones = 2 * slopes * np.tanh(gaps / 2), np.ones(len(gaps))
         return cls(gaps, rises, ones, slopes, s, m, float(before[0]), x, columns, period)
 
+    def with_masses(self, gaps: Array, m: Array, s: Array, x: float) -> "Pieces":
+        """The same knots at a later time."""
+        return self.of_masses(self._filling(gaps), m, s, x, self.columns, self.period)
+
+    def _filling(self, gaps: Array) -> Array:
+        """On a circle, the widest gap takes up what their sum lacks of the period."""
+        gaps = gaps.copy()
+        if self.period:
+            gaps[gaps.argmax()] += self.period - gaps.sum()
+        return gaps
+
     def beside(self, values: Array, outside: float) -> tuple[Array, Array]:
         """A value of each piece, as seen on the left and on the right of each knot."""
         if self.period:
@@ -119,7 +130,7 @@ class Pieces:
         np.divide(
             whole.loads - seen, both, out=missing, where=is_small & (steep < 2 * _MILD * flat)
         )
-        before, slopes = sides(whole.gaps, missing, 0 * missing, whole.period)
+        before, slopes = sides(whole.gaps, missing, 0 * missing, self.period)
         loads = np.where(is_small, whole.loads, seen)
         return replace(whole.turned(slopes), loads=loads, u=whole.u + before[0])
 
@@ -133,9 +144,7 @@ class Pieces:
         if not self.period:
             return self
         excess = (self.rises.sum() - 2 * self.s.sum()) / (2 * np.tanh(self.gaps / 2).sum())
-        gaps, widest = self.gaps.copy(), self.gaps.argmax()
-        gaps[widest] += self.period - gaps.sum()
-        return replace(self.turned(-excess), gaps=gaps)
+        return replace(self.turned(-excess), gaps=self._filling(self.gaps))
 
     def merged(self, closed: Mask, with_shocks: bool) -> "Pieces":
         """Without the closed pieces. Their fall may join the shock that is left."""

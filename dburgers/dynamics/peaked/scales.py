@@ -1,17 +1,9 @@
 """The natural sizes of peakons. A peak has the width 1, and moves at about its height."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from dburgers.dynamics.views import padded
 from dburgers.solitons import Solitons
-from dburgers.trajectory import Collision, Trajectory
-from dburgers.values.arrays import Array, Indices, spread
-
-_LONGEST_PICTURE = 150  # the way of the fastest peak; beyond it, peaks are drawn as hairs
-_MOST_FOLLOWED = 40
-_MOST_DRAWN = 2000
+from dburgers.values.arrays import Array
 
 
 def top_speed(solitons: Solitons) -> float:
@@ -41,33 +33,5 @@ class PeakonScales:
     def allowance(self, solitons: Solitons, t: Array) -> Array:
         return np.maximum(1, self.age(solitons, t) / 1000)
 
-    def profile_span(self, solitons: Solitons) -> float:
-        return np.inf
 
-    def late_rates(self, solitons: Solitons) -> dict[str, float]:
-        return {}
-
-    def horizon(self, solitons: Solitons, collisions: Sequence[Collision]) -> float:
-        speed, width = top_speed(solitons), np.ptp(solitons.x[-_MOST_FOLLOWED:])
-        first = min((abs(collision.t) for collision in collisions), default=0.0)
-        return max((_LONGEST_PICTURE + 3 * width) / speed, 1.3 * first) if speed else np.inf
-
-    def drawn_columns(self, n: int) -> Indices:
-        """The front of a long train: a thinned one would have another shape."""
-        return np.arange(n)[-_MOST_DRAWN:]
-
-    def window(
-        self, solitons: Solitons, scene: Trajectory, collisions: Sequence[Collision], t0: float
-    ) -> tuple[float, float]:
-        is_short = scene.x.shape[1] <= 2 * _MOST_FOLLOWED or solitons.sampling
-        followed = scene.x if is_short else scene.x[:, -_MOST_FOLLOWED:]
-        return padded(followed, 4.0, 0.03)
-
-
-class PeriodicScales(PeakonScales):
-    def drawn_columns(self, n: int) -> Indices:
-        """A circle has no front."""
-        return spread(n, _MOST_DRAWN)
-
-
-SCALES, PERIODIC_SCALES = PeakonScales(), PeriodicScales()
+SCALES = PeakonScales()

@@ -13,7 +13,6 @@ from dburgers.dynamics import colliding
 from dburgers.dynamics.collision_log import CollisionLog
 from dburgers.dynamics.integrator import Integrator
 from dburgers.dynamics.peaked.frame import Frame, ScaledPeakons
-from dburgers.dynamics.peaked.pieces import Pieces
 from dburgers.dynamics.peaked.rates import Rates, is_long, log_rates
 from dburgers.dynamics.settings import Settings
 from dburgers.dynamics.snapshots import Snapshots
@@ -34,8 +33,7 @@ def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
         for y in _advance(peakons, rates, times, integrate).T:
             logs = np.log(np.abs(np.append(peakons.gaps, peakons.m))) + y[:-1]
             gaps, sizes = np.split(np.exp(logs), [len(peakons.gaps)])
-            m, columns = np.sign(peakons.m) * sizes, np.arange(n + 1)
-            pieces = Pieces.of_masses(gaps, m, peakons.s, y[-1], columns, peakons.period)
+            pieces = peakons._replace(gaps=gaps, m=np.sign(peakons.m) * sizes).pieces(y[-1])
             yield pieces.snapshot()._replace(logs=(logs[: n - 1], logs[-n:]))
 
     return replace(colliding.follow(solitons, t, Frame, solver), evaluations=integrate.evaluations)

@@ -18,6 +18,7 @@ from dburgers.spectral.data import DOUBLE_BITS, FLOAT_BITS
 from dburgers.spectral.inverse import inverted
 from dburgers.spectral.inversion import is_compiled, positions
 from dburgers.spectral.spectrum import Spectrum
+from dburgers.spectral.strings import kind_of
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array, rounded
 from dburgers.values.reading import read_float
@@ -49,7 +50,9 @@ def seconds(solitons: Solitons, t: Array, spectrum: Spectrum | None, rtol: float
     bits = (spectrum and spectrum.data.bits) or FLOAT_BITS
     if not in_lanes and spectrum and is_compiled(spectrum, bits):  # but one time after the other
         return len(t) * lone_inversion_seconds(len(solitons), spectrum.end.kind.power)
-    return len(t) * inversion_seconds(len(solitons), bits, int(solitons.equation.b) - 1, in_lanes)
+    return len(t) * inversion_seconds(
+        len(solitons), bits, kind_of(solitons.equation).power, in_lanes
+    )
 
 
 def _float_residues_do(spectrum: Spectrum, t: Array, rtol: float) -> bool:

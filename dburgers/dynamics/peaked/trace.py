@@ -1,7 +1,7 @@
 """What peakons on a circle conserve in place of the M_k: the trace of the transfer matrix."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -40,37 +40,41 @@ def _mass_unit(solitons: Solitons) -> float:
     return min(np.abs(solitons.m).max(), top_speed(solitons)) or 1.0
 
 
-def _log_traces(solitons: Solitons, gaps: Array, m: Array) -> Array:
-    """Shape (loads, times), at a z far from the spectrum, so that little cancels."""
-    assert solitons.period
-    unit: Any = solitons.m.max() if solitons.is_positive else 1j * _mass_unit(solitons)
-    gaps = all_gaps(gaps, solitons.period)
-    return np.array([_log_trace(gaps, load / unit * m, solitons.equation.b) for load in _LOADS])
+def trace_law(b: int, is_signed: bool) -> Law:
+    """At three z far from the spectrum, so that little cancels: imaginary ones for both signs."""
+
+    def log_traces(solitons: Solitons, gaps: Array, m: Array) -> Array:
+        """Shape (loads, times)."""
+        unit: Any = 1j * _mass_unit(solitons) if is_signed else solitons.m.max()
+        gaps = all_gaps(gaps, _length(solitons))
+        return np.array([_log_trace(gaps, load / unit * m, b) for load in _LOADS])
+
+    def initial(solitons: Solitons) -> Array:
+        return log_traces(solitons, solitons.gaps[None], solitons.m[None])
+
+    def measure(solitons: Solitons, path: Trajectory, _: Sequence[Collision]) -> Reading:
+        found = log_traces(solitons, path.gaps, path.m)
+        drift = np.abs(np.expm1(found - initial(solitons))).max(axis=0) / (len(solitons) * b)
+        return Reading(found[0].real, _discounted(drift, solitons, path) if is_signed else drift)
+
+    return Law(
+        "log_trace",
+        "the trace of the transfer matrix",
+        "log of the trace",
+        r"\mathrm{trace}",
+        lambda solitons: float(initial(solitons)[0, 0].real),
+        measure,
+        is_logarithm=True,
+        needs_no_loss=True,
+    )
 
 
-def _initial_traces(solitons: Solitons) -> Array:
-    return _log_traces(solitons, solitons.gaps[None], solitons.m[None])
+def _length(solitons: Solitons) -> float:
+    return cast(float, solitons.period)
 
 
-def _trace(solitons: Solitons, path: Trajectory, _: Sequence[Collision]) -> Reading:
-    found, degree = _log_traces(solitons, path.gaps, path.m), len(solitons) * solitons.equation.b
-    drift = np.abs(np.expm1(found - _initial_traces(solitons))).max(axis=0) / degree
-    if solitons.is_positive:
-        return Reading(found[0], drift)
-    # Near a collision the masses cancel, and at its instant they do not hold its energy.
+def _discounted(drift: Array, solitons: Solitons, path: Trajectory) -> Array:
+    """Near a collision the masses cancel, and at its instant they do not hold its energy."""
     sizes = np.maximum(np.abs(path.m).max(axis=1), np.abs(solitons.m).max()) / _mass_unit(solitons)
-    assert path.period
-    is_apart = path.alive.all(axis=1) & ~(path.x[:, -1] >= path.x[:, 0] + path.period)
-    return Reading(found[0].real, drift * is_apart / np.maximum(1, sizes + 1e-3 * sizes**2))
-
-
-TRACE = Law(
-    "log_trace",
-    "the trace of the transfer matrix",
-    "log of the trace",
-    r"\mathrm{trace}",
-    lambda solitons: float(_initial_traces(solitons)[0, 0].real),
-    _trace,
-    is_logarithm=True,
-    needs_no_loss=True,
-)
+    is_apart = path.alive.all(axis=1) & ~(path.x[:, -1] >= path.x[:, 0] + _length(solitons))
+    return drift * is_apart / np.maximum(1, sizes + 1e-3 * sizes**2)

@@ -104,9 +104,7 @@ def plot_drift(result: Result, ax: Axes | None = None) -> Axes:
     curves = {f"${law.symbol}$": history.reading(law).drift for law in result.problem.laws}
     curves = {name: drift for name, drift in curves.items() if np.isfinite(drift).any()}
     if np.isfinite(history.drift_M_k).any():
-        curves["worst $M_k$, per degree"] = history.per_degree(result.solitons.equation.b).max(
-            axis=1
-        )
+        curves["worst $M_k$, per degree"] = history.per_degree_of(result.solitons).max(axis=1)
     return _against_tolerance(result, curves, "relative drift", 5 if len(curves) < 4 else 3, ax)
 
 

@@ -11,7 +11,7 @@ from dburgers.report.plots.style import COLOURS, GREY, INK, LN10
 from dburgers.report.plots.subjects import need, plot_of
 from dburgers.runs.motion import Motion
 from dburgers.shapes.linear import alone
-from dburgers.shapes.wave import Wave, wrapped
+from dburgers.shapes.wave import Wave
 from dburgers.values.arrays import Array, Indices, spread
 
 MOST_LINES, _MOST_MERGING_LINES = 30, 100
@@ -50,10 +50,9 @@ def draw_profile(ax: Axes, u: Wave, window: tuple[float, float], **line: Any) ->
 def profile_rows(result: Motion) -> Indices:
     """The few times of the scene at which u is drawn."""
     elapsed = np.abs(result.scene.t - result.t0)
-    end = max(result.problem.scales.profile_span(result.solitons), np.sort(elapsed)[:5].max())
+    end = max(result.problem.view.profile_span(result.solitons), np.sort(elapsed)[:5].max())
     rows = np.flatnonzero(elapsed <= end)
-    is_jagged = result.solitons.equation.shape == "peaked" and len(result.solitons) > MOST_LINES
-    return rows[spread(len(rows), 2 if is_jagged and not result.solitons.sampling else 5)]
+    return rows[spread(len(rows), result.problem.view.profile_count(result.solitons))]
 
 
 @plot_of(Motion)
@@ -120,13 +119,7 @@ def plot_world_lines(result: Motion, ax: Axes | None = None) -> Axes:
     scene, (low, high) = result.scene, result.window
     need(len(scene.t) > 1, "more than one time")
     ax, centre, unit = style.axes(ax, "$x$", "$t$"), 0.0, 1.0
-    is_linear = result.solitons.equation.shape == "linear"
-    if (
-        is_linear
-        and not scene.period
-        and np.ptp(scene.x) > 4 * (high - low)
-        and result.solitons.width
-    ):
+    if result.may_leave_window and np.ptp(scene.x) > 4 * (high - low) and result.solitons.width:
         centre, unit = result.solitons.x[[0, -1]].mean(), result.solitons.width
         ax.set_xscale("asinh", linear_width=0.5)
         _decade_ticks(ax, (scene.x - centre) / unit)
@@ -137,8 +130,8 @@ def plot_world_lines(result: Motion, ax: Axes | None = None) -> Axes:
         rows = style.in_order(path.t)
         rows = rows[(path.t[rows] >= scene.t[0]) & (path.t[rows] <= scene.t[-1])]
         rows = rows[spread(len(rows), 21)]
-        columns = result.problem.scales.drawn_columns(path.x.shape[1])[shown]
-        x = (wrapped(path.x[np.ix_(rows, columns)], low, path.period) - centre) / unit
+        columns = result.problem.view.drawn_columns(path.x.shape[1])[shown]
+        x = (result.wrapped(path.x[np.ix_(rows, columns)]) - centre) / unit
         limits = ax.get_xlim()
         ax.plot(
             x.ravel(),
@@ -165,7 +158,7 @@ def _decade_ticks(ax: Axes, x: Array) -> None:
 def shown_columns(result: Motion) -> Indices:
     """An even choice of the columns of the scene that enter the window."""
     (low, high), scene = result.window, result.scene
-    places = wrapped(scene.x, low, scene.period)
+    places = result.wrapped(scene.x)
     seen = np.flatnonzero(((places >= low) & (places <= high)).any(axis=0))
     return seen[spread(len(seen), _MOST_MERGING_LINES if result.problem.collides else MOST_LINES)]
 
@@ -173,10 +166,10 @@ def shown_columns(result: Motion) -> Indices:
 def draw_world_lines(ax: Axes, result: Motion, centre: float, unit: float, ink: str) -> Indices:
     """Returns the columns of the scene that were drawn."""
     scene, shown, low = result.scene, shown_columns(result), result.window[0]
-    places = wrapped(scene.x, low, scene.period)
+    places = result.wrapped(scene.x)
     x, t, is_shock = (places[:, shown] - centre) / unit, scene.t, scene.s[:, shown] > 0
-    if scene.period:  # a line breaks where it leaves the period
-        laps = np.floor((scene.x[:, shown] - low) / scene.period)
+    if period := scene.period:  # a line breaks where it leaves the period
+        laps = np.floor((scene.x[:, shown] - low) / period)
         x[1:][np.diff(laps, axis=0) != 0] = np.nan
     if not len(shown):
         return shown
@@ -189,7 +182,7 @@ def draw_world_lines(ax: Axes, result: Motion, centre: float, unit: float, ink: 
         ]
         x, t = np.array([(c.x, c.t) for c in chosen]).T
         ax.plot(
-            (wrapped(x, low, scene.period) - centre) / unit,
+            (result.wrapped(x) - centre) / unit,
             t,
             "o",
             **style.collision_marks(len(chosen)),
@@ -200,24 +193,26 @@ def draw_world_lines(ax: Axes, result: Motion, centre: float, unit: float, ink: 
 @plot_of(Motion)
 def plot_gaps(result: Motion, ax: Axes | None = None) -> Axes:
     """The gaps l_k(t) of the solver under test, against their asymptotic rate."""
-    return _plot_logs(result, "log_gaps", "l", "gap $l_k$", ax)
+    return _plot_logs(result, "log_gaps", "l", "gap", "$l_k$", ax)
 
 
 @plot_of(Motion)
 def plot_masses(result: Motion, ax: Axes | None = None) -> Axes:
     """The masses |m_k(t)| of the solver under test, against their asymptotic rate."""
-    label = "mass $|m_k|$" if result.problem.collides else "mass $m_k$"
-    return _plot_logs(result, "log_masses", "m", label, ax)
+    label = "$|m_k|$" if result.problem.collides else "$m_k$"
+    return _plot_logs(result, "log_masses", "m", "mass", label, ax)
 
 
-def _plot_logs(result: Motion, field: str, symbol: str, label: str, ax: Axes | None) -> Axes:
+def _plot_logs(
+    result: Motion, field: str, symbol: str, noun: str, label: str, ax: Axes | None
+) -> Axes:
     path = next(iter(result.paths.values()))
     rows, columns = style.in_order(path.t), spread(getattr(path, field).shape[1], MOST_LINES)
     logs = getattr(path, field)[np.ix_(rows, columns)] / LN10
     drawn = np.isfinite(logs).any(axis=0)
-    need(drawn.any(), f"a nonzero {label.split()[0]}")
+    need(drawn.any(), f"a nonzero {noun}")
     logs, t = np.where(np.isfinite(logs), logs, np.nan)[:, drawn], path.t[rows]
-    ax = style.axes(ax, "$t$", label)
+    ax = style.axes(ax, "$t$", f"{noun} {label}")
     for curve, look in zip(
         logs.T, style.numbered_styles(ax, columns[drawn] + 1, symbol), strict=True
     ):
@@ -227,7 +222,7 @@ def _plot_logs(result: Motion, field: str, symbol: str, label: str, ax: Axes | N
     style.decades(ax.yaxis, logs)
     if len(t) > 1:
         ax.set_xlim(t[0] - 0.03 * np.ptp(t), t[-1] + 0.03 * np.ptp(t))
-    if rate := result.problem.scales.late_rates(result.solitons).get(field):
+    if rate := result.problem.view.late_rates(result.solitons).get(field):
         _draw_rate(ax, result, t, logs, rate)
     for k in spread(len(result.collisions), 10 * (len(result.collisions) <= 10)):
         name = "collision" if k == 0 else ""

@@ -28,7 +28,7 @@ def has_asymptotes(result: Motion) -> bool:
 
 
 def _need_moving_peakons(result: Motion) -> None:
-    need(result.solitons.equation.shape == "peaked", "peakons")
+    need("waterfall" in result.problem.figures, "peakons")
     need(len(result.scene.t) > 1, "more than one time")
 
 
@@ -97,7 +97,7 @@ def plot_asymptotes(result: Motion, ax: Axes | None = None) -> Axes:
 @plot_of(Motion)
 def plot_heights(result: Motion, ax: Axes | None = None) -> Axes:
     """u at each peakon against time, and the speeds 1/λ_k at which the heights settle."""
-    need(result.solitons.equation.shape == "peaked", "peakons")
+    need("heights" in result.problem.figures, "peakons")
     path = next(iter(result.paths.values()))
     rows, columns = style.in_order(path.t), np.arange(path.x.shape[1])[-MOST_HEIGHTS:]
     ax = style.axes(ax, "$t$", "height $u(x_k)$")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from dburgers.dynamics.problems.problem import declared
 from dburgers.inputs.config_text import as_yaml
 from dburgers.runs.checks import agreement, conservation, hopf_lax, isospectral, speeds, weak_form
 from dburgers.runs.checks.checker import Checker
@@ -24,8 +25,8 @@ CHECKS: dict[str, Callable[[Checker], None]] = {
 
 
 def conclude(checker: Checker) -> Result:
-    for name in checker.problem.checks:
-        CHECKS[name](checker)
+    for check in declared(CHECKS, checker.problem.checks, "checks"):
+        check(checker)
     assert checker.history is not None
     return Result(
         checks=tuple(checker.checks),

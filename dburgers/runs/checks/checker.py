@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from dburgers.dynamics.problems import METHODS, problem_of
+from dburgers.dynamics.problems import problem_of
+from dburgers.dynamics.problems.problem import METHODS
 from dburgers.errors import InputError, PrecisionError
 from dburgers.inputs.config import Config
 from dburgers.runs.checks.conditioning import ErrorMeter

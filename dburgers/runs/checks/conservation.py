@@ -39,9 +39,12 @@ def _judge_M_k(
     checker: Checker, path: Trajectory, conserved: Mask, smooth: Mask, budget: int, note: str
 ) -> None:
     assert checker.history is not None
-    equation, n = checker.solitons.equation, len(checker.solitons)
-    drift, is_blurred = checker.history.per_degree(equation.b), (conserved & checker.blurred).any()
-    count, end = drift.shape[1], "shock" if equation.has_shocks else "collision"
+    makes_shocks, n = checker.problem.makes_shocks, len(checker.solitons)
+    drift, is_blurred = (
+        checker.history.per_degree_of(checker.solitons),
+        (conserved & checker.blurred).any(),
+    )
+    count, end = drift.shape[1], "shock" if makes_shocks else "collision"
     if count:
         note += f", k ≤ {count}, per degree"
         if not conserved.all():
@@ -53,7 +56,7 @@ def _judge_M_k(
         note += ", where x resolves the gaps" if is_blurred else ""
         checker.judge("drift of M_k", drift[smooth].max(axis=1), path.t[smooth], note)
     if not smooth.any():
-        obstacles = "shocks and fans" if equation.has_shocks else "collisions"
+        obstacles = "shocks and fans" if makes_shocks else "collisions"
         lost = ", with gaps that x resolves" if is_blurred else ""
         checker.skip("drift of M_k", f"no time but t = 0 is free of {obstacles}{lost}")
     elif count < n:

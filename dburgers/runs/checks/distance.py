@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -64,7 +65,7 @@ def distances(
     has = {"shocks": a.s.any(), "energy": a.energy is not None and b.energy is not None}
     with np.errstate(invalid="ignore", over="ignore"):
         return {
-            name: np.concatenate(list(map(_QUANTITIES[name], pairs)))
+            _LABELS.get(name, name): np.concatenate(list(map(_QUANTITIES[name], pairs)))
             for name in problem.quantities
             if has.get(name, True)
         }
@@ -109,7 +110,7 @@ def bounded_end(u: LinearWave, Mt: float) -> float:
     return float(u.x[0 if Mt >= 0 else -1])
 
 
-def _u(pair: _Pair, row: int) -> float:
+def _linear_u(pair: _Pair, row: int) -> float:
     """Compare u inside each piece, as a distance between graphs, since a steep one may shift."""
     a, b = pair.a, pair.b
     exact, length = alone(b.profile(row)), pair.lengths[row] or 1.0
@@ -126,9 +127,12 @@ def _peakon_u(pair: _Pair, row: int) -> float:
     """Compare u midway between the peakons and beside each, as a distance between graphs."""
     a, b = pair.a, pair.b
     exact = b.profile(row)
-    x = np.append(exact.x, exact.x[0] + exact.period) if exact.period else exact.x
+    if exact.period:
+        x, outside = np.append(exact.x, exact.extent[1]), np.empty(0)
+    else:
+        x, outside = exact.x, exact.x[[0, -1]] + [-0.5, 0.5]
     middles, widths = (x[1:] + x[:-1]) / 2, np.diff(x)
-    near, outside = np.minimum(widths / 2, 0.5), x[:0] if exact.period else x[[0, -1]] + [-0.5, 0.5]
+    near = np.minimum(widths / 2, 0.5)
     points = np.concatenate([middles, x[:-1] + near, x[1:] - near, outside])
     room = np.concatenate([widths / 2, near, near, np.full(len(outside), 0.5)])
     length = np.maximum(pair.lengths[row], pair.far * np.abs(points))
@@ -139,8 +143,7 @@ def _peakon_u(pair: _Pair, row: int) -> float:
     return float(error[room > 1e-6 * length].max(initial=0))
 
 
-def _profiles(pair: _Pair) -> Array:
-    compare = {"linear": _u, "peaked": _peakon_u}[pair.b.equation.shape]
+def _profiles(compare: Callable[[_Pair, int], float], pair: _Pair) -> Array:
     usable = np.all(np.isfinite(np.hstack([pair.a.x, pair.a.m, pair.b.x])), axis=1)
     return np.array([compare(pair, row) if ok else np.nan for row, ok in enumerate(usable)])
 
@@ -161,9 +164,11 @@ _QUANTITIES: dict[str, Callable[[_Pair], Array]] = {
     "gaps": lambda pair: log_distance(pair.a.log_gaps, pair.b.log_gaps),
     "masses": lambda pair: log_distance(pair.a.log_masses, pair.b.log_masses),
     "shocks": lambda pair: relative(pair.a.s, pair.speeds[:, None]).max(axis=1),
-    "u": _profiles,
+    "linear u": partial(_profiles, _linear_u),
+    "peaked u": partial(_profiles, _peakon_u),
     "energy": _energy,
 }
+_LABELS = {"linear u": "u", "peaked u": "u"}
 
 
 def collision_distance(a: Trajectory, b: Trajectory, nearby: Sequence[Trajectory] = ()) -> float:

@@ -38,19 +38,17 @@ def check_weak_form(checker: Checker) -> None:
         return None
     if checker.skips(NAME, "ode"):
         return None
-    method, k = (
-        "ode" if checker.tested == "ode" else checker.reference,
-        _wave_numbers(solitons.period),
-    )
-    low, high = _stretches(checker, method, k.max())
+    method, period = "ode" if checker.tested == "ode" else checker.reference, solitons.period
+    k = _wave_numbers(period)
+    low, high = _stretches(checker, method, k.max(), period)
     if not len(low):
         return checker.skip(NAME, "there is no time but the start")
     nodes = np.concatenate([[-1, 1], _COARSE[0], _FINE[0]])
     t = np.clip((low + high) / 2 + (high - low) / 2 * nodes[:, None], low, high)
     t[0], t[1] = low, high
-    ends = low[:0] if solitons.period else exact.t[[exact.t.argmin(), exact.t.argmax()]]
+    ends = low[:0] if period else exact.t[[exact.t.argmin(), exact.t.argmax()]]
     path = checker.problem.solvers[method](solitons, np.append(t.T, ends), checker.config.solving)
-    least = _FAINT * np.abs(solitons.m).max() * min(1, solitons.period or 1)
+    least = _FAINT * np.abs(solitons.m).max() * min(1, period or 1)
     errors = [
         _residual(path.take(slice(j * len(nodes), (j + 1) * len(nodes))), k, least)
         for j in steps("Weak form", len(low))
@@ -66,11 +64,13 @@ def _wave_numbers(period: float | None) -> Array:
     return np.maximum(np.rint(_WAVE_NUMBERS * period / (2 * np.pi)), [1, 2, 3]) * 2 * np.pi / period
 
 
-def _stretches(checker: Checker, method: str, k: float) -> tuple[Array, Array]:
+def _stretches(
+    checker: Checker, method: str, k: float, period: float | None
+) -> tuple[Array, Array]:
     """The start and the end of each. Half of them end or begin at a collision."""
     solitons, t = checker.solitons, checker.exact.t
     speed = checker.problem.scales.speed(solitons, t)[0] or 1.0
-    oldest = _OLDEST / speed if solitons.period else np.inf
+    oldest = _OLDEST / speed if period else np.inf
     first, last = max(min(t.min(), 0), -oldest), min(max(t.max(), 0), oldest)
     collisions = np.clip([c.t for c in checker.paths[method].collisions], first, last)
     events = np.unique([first, 0, last, *collisions])
@@ -82,7 +82,7 @@ def _stretches(checker: Checker, method: str, k: float) -> tuple[Array, Array]:
     earlier = events[np.maximum(np.searchsorted(events, chosen) - 1, 0)]
     low = np.append(starts, np.maximum(earlier, chosen - reach))
     high = np.append(np.minimum(following, starts + reach), chosen)
-    least = _NEAR * reach if solitons.equation.b != 3 and len(collisions) else 0
+    least = _NEAR * reach if len(collisions) and not checker.problem.makes_shocks else 0
     is_long = high - low > least
     return tuple(np.unique([low[is_long], high[is_long]], axis=1))
 
@@ -107,12 +107,13 @@ def _transforms(path: Trajectory, k: Array, row: int) -> tuple[Array, Array, flo
 
     Between knots u'' = u, and so (u²)'' = 4u² + 2C with the constant C = u_x² − u².
     """
-    wave, b, k = path.profile(row), path.equation.b, k[:, None]
+    wave, k = path.profile(row), k[:, None]
+    b, period = path.equation.b, path.period
     x, before, after = wave.x - path.x[0, 0], wave.values + wave.s, wave.values - wave.s
     narrow = np.exp(path.log_gaps[row][path.alive[row, 1:]])  # which differences of x would round
     gaps = np.where(narrow < 1e-3, narrow, np.diff(wave.x))
-    if path.period:
-        gaps, before = all_gaps(gaps, path.period), np.append(before, before[0])
+    if period:
+        gaps, before = all_gaps(gaps, period), np.append(before, before[0])
     n = len(gaps)
     mean, d, T = (before[1:] + after[:n]) / 2, (before[1:] - after[:n]) / 2, np.tanh(gaps / 2)
     is_wide = gaps > 1e-14  # a narrower piece is a jump, or rounding, and adds to no integral
@@ -132,10 +133,10 @@ def _transforms(path: Trajectory, k: Array, row: int) -> tuple[Array, Array, flo
     odd = 2 * (mean * mean * T + d * slope) + 2j * k * mean * d
     square = (across(even, odd) - 2 * constant) / (4 + k * k)
     size = (np.abs(mean + d) + np.abs(mean - d)) @ T
-    for value, place, side in () if path.period else ((before[0], x[0], -1), (after[-1], x[-1], 1)):
+    for value, place, side in () if period else ((before[0], x[0], -1), (after[-1], x[-1], 1)):
         tail = value * np.exp(-1j * k * place)
         u, square = u + tail / (1 + side * 1j * k), square + value * tail / (2 + side * 1j * k)
         size += abs(value)
     gathered = np.sqrt(slope * d).max(initial=0) if b != 3 else 0  # u may vanish at a collision
     flux = -0.5j * k * ((4 + k * k) * square + (3 - b) * constant) / (1 + k * k)
-    return u.ravel(), flux.ravel(), size + gathered * min(1, path.period or 1)
+    return u.ravel(), flux.ravel(), size + gathered * min(1, period or 1)

@@ -137,7 +137,9 @@ class _Segment:
         xi, eta = _xi(gaps), signs * y[count : 2 * count]
         loads = start.loads * np.exp(y[2 * count : -2]) * np.multiply(*start.beside(signs, 1))
         rises, x = 2 * xi * eta, start.x + y[-1]
-        return Pieces(gaps, rises, xi, eta, start.s, loads, y[-2], x, start.columns, start.period)
+        return replace(
+            start, gaps=gaps, rises=rises, stretch=xi, tilt=eta, loads=loads, u=y[-2], x=x
+        )
 
     def snapshot(self, y: Array, t: float) -> Snapshots:
         """A time within rounding of a collision shows the peakons as one."""

@@ -167,7 +167,9 @@ class _Segment:
         half = F * ell / 2
         rises = G * ell * np.divide(np.tanh(half), half, out=np.ones(count), where=half != 0)
         s, x = start.s * np.exp(logs), start.x + y[-1]
-        return Pieces(2 * half, rises, F, G, s, loads, y[-2], x, start.columns, start.period)
+        return replace(
+            start, gaps=2 * half, rises=rises, stretch=F, tilt=G, s=s, loads=loads, u=y[-2], x=x
+        )
 
     def snapshot(self, y: Array, t: float) -> Snapshots:
         """A time within rounding of a collision shows it as done."""

@@ -1,0 +1,92 @@
+"""Degasperis–Procesi:  u_t − u_xxt + 4 u u_x = 3 u_x u_xx + u u_xxx.
+
+Its solitons are the peakons u = Σ m_k exp(−|x − x_k|), and a collision leaves a shock.
+"""
+
+from dburgers.dynamics.peaked import laws, ode, spectral, views
+from dburgers.dynamics.peaked.degasperis_procesi import ode as shock_ode
+from dburgers.dynamics.peaked.limits import OLDEST_PEAKONS, require_young_markers
+from dburgers.dynamics.peaked.scales import SCALES
+from dburgers.dynamics.peaked.trace import trace_law
+from dburgers.dynamics.problems.problem import (
+    ACCURACY,
+    NEEDS_LINE,
+    NEEDS_POSITIVE,
+    PEAKON_GRADING,
+    TRAVELLING,
+    Problem,
+)
+from dburgers.dynamics.settings import second
+
+ROWS = {
+    "positive": Problem(
+        solvers={"ode": ode.follow, "spectral": spectral.follow, "second": second(ode.follow)},
+        references=("spectral", "second"),
+        laws=(laws.TOTAL_MASS,),
+        has_M_k=True,
+        scales=SCALES,
+        view=views.LINE,
+        quantities=("positions", "gaps", "masses", "shocks"),
+        checks=("solvers", "laws", "weak form", "peakon spectrum"),
+        figures=(*TRAVELLING, "asymptotes", "heights", *ACCURACY, "eigenvalues", "residues"),
+        grading=PEAKON_GRADING,
+        oldest=OLDEST_PEAKONS,
+        spectral_seconds=spectral.seconds,
+    ),
+    "signed": Problem(
+        solvers={"ode": shock_ode.follow, "second": second(shock_ode.follow)},
+        references=("second",),
+        lacks=NEEDS_POSITIVE,
+        laws=(laws.TOTAL_MASS,),
+        has_M_k=True,
+        scales=SCALES,
+        view=views.LINE,
+        quantities=("positions", "peaked u"),
+        checks=("solvers", "laws", "weak form", "collision times", "downward jumps"),
+        figures=(
+            *TRAVELLING,
+            "world lines",
+            "heights",
+            "gaps",
+            "masses",
+            "falling energy",
+            *ACCURACY,
+        ),
+        grading=PEAKON_GRADING,
+        require=require_young_markers,
+        oldest=OLDEST_PEAKONS,
+        collides=True,
+        makes_shocks=True,
+        ode_reach=4,
+    ),
+    "periodic": Problem(
+        solvers={"ode": ode.follow, "second": second(ode.follow)},
+        references=("second",),
+        lacks=NEEDS_LINE,
+        laws=(laws.TOTAL_MASS, trace_law(b=3, is_signed=False)),
+        scales=SCALES,
+        view=views.CIRCLE,
+        quantities=("positions", "gaps", "masses", "shocks"),
+        checks=("solvers", "laws", "weak form"),
+        figures=(*TRAVELLING, "world lines", "heights", *ACCURACY),
+        grading=PEAKON_GRADING,
+        oldest=OLDEST_PEAKONS,
+    ),
+    "periodic signed": Problem(
+        solvers={"ode": shock_ode.follow, "second": second(shock_ode.follow)},
+        references=("second",),
+        lacks=NEEDS_LINE,
+        laws=(laws.TOTAL_MASS,),
+        scales=SCALES,
+        view=views.CIRCLE,
+        quantities=("positions", "peaked u"),
+        checks=("solvers", "laws", "weak form", "collision times", "downward jumps"),
+        figures=(*TRAVELLING, "world lines", "heights", "gaps", "masses", *ACCURACY),
+        grading=PEAKON_GRADING,
+        require=require_young_markers,
+        oldest=OLDEST_PEAKONS,
+        collides=True,
+        makes_shocks=True,
+        ode_reach=4,
+    ),
+}

@@ -1,0 +1,92 @@
+"""Derivative Burgers:  (u_t + u u_x)_xx = 0.
+
+Its solitons are u = Σ m_k |x − x_k|, and a collision leaves a shock. With M = 0 it is the plain
+Burgers equation. One period moves as if it were alone, so a period needs no row of its own.
+"""
+
+import numpy as np
+
+from dburgers.dynamics.linear import characteristics, laws, limits, ode, scales, spectral, views
+from dburgers.dynamics.linear.shocks import envelope, fronts
+from dburgers.dynamics.linear.shocks import ode as shock_ode
+from dburgers.dynamics.problems.problem import (
+    ACCURACY,
+    FREE_STRING,
+    NEEDS_POSITIVE,
+    PIECES,
+    Grading,
+    Problem,
+)
+from dburgers.solitons import Solitons
+
+
+def _plain_burgers(solitons: Solitons) -> str:
+    if solitons.M:
+        return ""
+    return "The masses add up to 0, so this is the inviscid Burgers equation u_t + u u_x = 0."
+
+
+ROWS = {
+    "positive": Problem(
+        solvers={
+            "ode": ode.follow,
+            "spectral": spectral.follow,
+            "characteristics": characteristics.follow,
+        },
+        references=("characteristics",),
+        laws=(laws.TOTAL_MASS, laws.MOMENT),
+        has_M_k=True,
+        scales=scales.POSITIVE,
+        view=views.SPREADING,
+        quantities=("positions", "gaps", "masses", "shocks"),
+        checks=("solvers", "laws", "spectrum"),
+        figures=(*PIECES, *ACCURACY, *FREE_STRING),
+        grading=Grading("characteristics", most_corners=np.inf),
+        require=limits.require_narrow,
+        takes_background=True,
+        contracts=True,
+        knows_earliest_time=True,
+        carried_back=characteristics.carried_back,
+    ),
+    "signed": Problem(
+        solvers={"ode": shock_ode.follow, "characteristics": fronts.follow},
+        references=("characteristics",),
+        lacks=NEEDS_POSITIVE,
+        laws=(laws.TOTAL_MASS, laws.SHOCK_MOMENT),
+        has_M_k=True,
+        scales=scales.SIGNED,
+        view=views.COLLIDING,
+        quantities=("positions", "linear u"),
+        checks=("solvers", "laws", "Hopf-Lax", "collision times", "entropy", "spectrum"),
+        figures=(*PIECES, *ACCURACY),
+        grading=Grading("characteristics", most_corners=np.inf),
+        require=limits.require_known_past,
+        oldest=300,  # masses fall like e^{−2Mt}, and have to fit float64
+        takes_background=True,
+        collides=True,
+        makes_shocks=True,
+        contracts=True,
+        knows_earliest_time=True,
+        remark=_plain_burgers,
+    ),
+    "sampled": Problem(
+        solvers={"characteristics": envelope.follow},
+        references=("characteristics",),
+        lacks={"ode": "the ODE solver would restart at every corner of a sampled function"},
+        laws=(laws.AREA,),
+        scales=scales.SIGNED,
+        view=views.COLLIDING,
+        quantities=("positions", "linear u"),
+        checks=("solvers", "laws", "Hopf-Lax", "entropy"),
+        figures=("profiles", "slopes", "drift"),
+        grading=Grading("characteristics", most_corners=np.inf),
+        require=limits.require_known_past,
+        oldest=300,
+        takes_background=True,
+        collides=True,
+        makes_shocks=True,
+        contracts=True,
+        knows_earliest_time=True,
+        remark=_plain_burgers,
+    ),
+}

@@ -1,0 +1,78 @@
+"""Any other b with the peaked shape:  m_t + m_x u + b m u_x = 0,  m = u − u_xx.
+
+Peakons of both signs are followed up to their first collision.
+"""
+
+from dburgers.dynamics.peaked import laws, ode, signed, views
+from dburgers.dynamics.peaked.limits import OLDEST_PEAKONS, require_young_markers
+from dburgers.dynamics.peaked.scales import SCALES
+from dburgers.dynamics.problems.problem import (
+    ACCURACY,
+    NEEDS_INTEGRABLE,
+    NEEDS_LINE,
+    PEAKON_GRADING,
+    TRAVELLING,
+    Problem,
+)
+from dburgers.dynamics.settings import second
+
+ROWS = {
+    "positive": Problem(
+        solvers={"ode": ode.follow, "second": second(ode.follow)},
+        references=("second",),
+        lacks=NEEDS_INTEGRABLE,
+        laws=(laws.TOTAL_MASS, laws.PRODUCT),
+        scales=SCALES,
+        view=views.LINE,
+        quantities=("positions", "gaps", "masses", "shocks"),
+        checks=("solvers", "laws", "weak form"),
+        figures=(*TRAVELLING, "world lines", "heights", *ACCURACY),
+        grading=PEAKON_GRADING,
+        oldest=OLDEST_PEAKONS,
+    ),
+    "signed": Problem(
+        solvers={"ode": signed.follow, "second": second(signed.follow)},
+        references=("second",),
+        lacks=NEEDS_INTEGRABLE,
+        laws=(laws.TOTAL_MASS, laws.PRODUCT),
+        scales=SCALES,
+        view=views.LINE,
+        quantities=("positions", "peaked u"),
+        checks=("solvers", "laws", "weak form"),
+        figures=(*TRAVELLING, "world lines", "heights", *ACCURACY),
+        grading=PEAKON_GRADING,
+        require=require_young_markers,
+        oldest=OLDEST_PEAKONS,
+        collides=True,
+        ode_reach=4,
+    ),
+    "periodic": Problem(
+        solvers={"ode": ode.follow, "second": second(ode.follow)},
+        references=("second",),
+        lacks=NEEDS_LINE,
+        laws=(laws.TOTAL_MASS,),
+        scales=SCALES,
+        view=views.CIRCLE,
+        quantities=("positions", "gaps", "masses", "shocks"),
+        checks=("solvers", "laws", "weak form"),
+        figures=(*TRAVELLING, "world lines", "heights", *ACCURACY),
+        grading=PEAKON_GRADING,
+        oldest=OLDEST_PEAKONS,
+    ),
+    "periodic signed": Problem(
+        solvers={"ode": signed.follow, "second": second(signed.follow)},
+        references=("second",),
+        lacks=NEEDS_LINE,
+        laws=(laws.TOTAL_MASS,),
+        scales=SCALES,
+        view=views.CIRCLE,
+        quantities=("positions", "peaked u"),
+        checks=("solvers", "laws", "weak form"),
+        figures=(*TRAVELLING, "world lines", "heights", *ACCURACY),
+        grading=PEAKON_GRADING,
+        require=require_young_markers,
+        oldest=OLDEST_PEAKONS,
+        collides=True,
+        ode_reach=4,
+    ),
+}
