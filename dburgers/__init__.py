@@ -7,8 +7,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from dburgers.errors import DBurgersError, InputError, PrecisionError, SolverError, StorageError
+from dburgers.storage import former_names
 
 __version__ = "1.3.0"
+
+former_names.install()
 
 if TYPE_CHECKING:
     from dburgers import paper, report
