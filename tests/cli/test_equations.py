@@ -9,7 +9,7 @@ import xarray
 
 import dburgers as db
 from tests.oracles import THREE
-from tests.runs.test_storage import assert_same
+from tests.runs.archive.test_archive import assert_same
 
 TIME = {"end": 2, "samples": 9}
 CONFIGS = {

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import dburgers as db
+from tests.functions.test_sampling import SINE, sine_averages
 from tests.oracles import ROOT
-from tests.test_sampling import SINE, sine_averages
 
 STEP = db.Solitons.from_profile([0, 0], [1, 0])
 

@@ -12,7 +12,7 @@ import pytest
 import dburgers as db
 from dburgers.storage import folder
 from tests.oracles import HAT_RUN, SMALL_RUN
-from tests.runs.test_storage import NEW, OLD, visible
+from tests.runs.archive.test_archive import NEW, OLD, visible
 
 
 @contextmanager

@@ -5,7 +5,7 @@ import pytest
 
 import dburgers as db
 from tests import oracles
-from tests.dynamics.test_positive import METHODS, log_error
+from tests.dynamics.linear.test_positive import METHODS, log_error
 from tests.linear_oracles import by_taylor, hunter_saxton, linear, positive_logs, with_equation
 
 THREE = db.Solitons(**oracles.THREE, equation="hunter-saxton")

@@ -14,8 +14,8 @@ from dburgers.inputs.config import Config
 from dburgers.runs.checks.catalogue import CHECKS
 from dburgers.runs.checks.checker import Checker
 from tests import rows
-from tests.runs import damages
-from tests.runs.damages import Spot, damages_for
+from tests.runs.checks import damages
+from tests.runs.checks.damages import Spot, damages_for
 
 TOLERANCE = 1e-8
 NO_SPECTRUM = {"limits": {"spectral_n": 0}}

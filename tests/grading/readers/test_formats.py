@@ -12,9 +12,9 @@ import xarray
 
 import dburgers as db
 from dburgers.grading.readers import stored
-from tests import grid_writers as writers
-from tests.grading.test_layouts import PEAKON, peakon, said
-from tests.grid_writers import netCDF4
+from tests.grading.readers import writers
+from tests.grading.readers.test_layouts import PEAKON, peakon, said
+from tests.grading.readers.writers import netCDF4
 
 X, T = np.linspace(-3, 4, 15), np.array([0, 0.25, 0.5])
 ALL = peakon(X, T[:, None]) + 0.01
