@@ -9,8 +9,11 @@ from dburgers.runs.checks.catalogue import CHECKS
 from tests.oracles import ROOT
 from tests.rows import ALL
 
-# From the bottom up; the modules beside these folders lie below them all.
-LAYERS = ["spectral", "dynamics", "paper", "storage", "inputs", "runs", "report", "sweeps", "cli"]
+# From the bottom up. "" stands for the public nouns, which lie loose.
+LAYERS = [
+    "errors", "runtime", "values", "arithmetic", "shapes", "functions", "", "spectral", "dynamics",
+    "paper", "storage", "inputs", "runs", "grading", "report", "sweeps", "cli",
+]  # fmt: skip
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for path in (ROOT / "dburgers").rglob("*.py")
@@ -38,7 +41,7 @@ GRAPH = {
 def test_imports_point_downward():
     def rank(module):
         layer = module.split(".")[1]
-        return LAYERS.index(layer) if layer in LAYERS else -1
+        return LAYERS.index(layer if layer in LAYERS else "")
 
     assert "dburgers.solitons" in GRAPH["dburgers.dynamics.solve"]
     assert [(a, b) for a in GRAPH for b in GRAPH[a] if rank(b) > rank(a)] == []
@@ -60,3 +63,13 @@ def test_every_config_key_is_documented():
     assert [
         key for key in valid_keys() if not re.search(rf"`(\w+\.)?{key.split('.')[-1]}[`.]", page)
     ] == []
+
+
+def test_only_the_public_nouns_lie_loose():
+    loose = [path.name for path in (ROOT / "dburgers").iterdir() if path.is_file()]
+    assert "solitons.py" in loose and len(loose) <= 10
+
+
+def test_each_folder_of_tests_is_one_of_the_package():
+    folders = {path.parent.relative_to(ROOT / "tests") for path in ROOT.glob("tests/**/test_*.py")}
+    assert [str(f) for f in folders if not (ROOT / "dburgers" / f).is_dir()] == ["stress"]

@@ -6,10 +6,9 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from dburgers.verdict import Verdict
-
 if TYPE_CHECKING:
     from dburgers.grading.grades import Grades
+    from dburgers.verdict import Verdict
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _MOST_ROWS = 40
@@ -36,7 +35,7 @@ def aligned(header: Sequence[str], rows: Iterable[Sequence[str]]) -> list[str]:
     return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
 
 
-def show_verdict(verdict: Verdict, measure: str = "error") -> None:
+def show_verdict(verdict: "Verdict", measure: str = "error") -> None:
     rows = [
         [
             c.name,

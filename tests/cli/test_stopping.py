@@ -65,14 +65,14 @@ except KeyboardInterrupt:
 def test_an_interruption_that_is_lost_comes_again(fate):
     prelude = f"""
 import contextlib, signal, time
-from dburgers.cli import commands, stopping
+from dburgers.cli import app as application, stopping
 stopping._GRACE_SECONDS = 0.5
 interrupt = lambda: signal.raise_signal(signal.SIGINT)
 def app(**_):
     {fate}
     while True:
         time.sleep(0.01)
-commands.app = app
+application.app = app
 """
     assert command(prelude) == (130, b"")
 

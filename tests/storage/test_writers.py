@@ -122,8 +122,8 @@ def test_a_writer_that_has_lost_the_lock_fails(monkeypatch):
 
 
 def test_what_a_killed_first_release_staged_is_cleared():
-    os.makedirs("out/.dburgers-drawn_columns")
-    Path("out/.dburgers-drawn_columns/result.nc").touch()
+    os.makedirs("out/.dburgers-staged")
+    Path("out/.dburgers-staged/result.nc").touch()
     folder.publish("out", result_of("a"))
     assert content("out") == result_of("a")
 
