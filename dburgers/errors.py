@@ -2,7 +2,14 @@
 
 
 class DBurgersError(Exception):
-    """Base of every error of this package."""
+    """The base of every error of this package.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> issubclass(db.SolverError, db.DBurgersError)
+    True
+    """
 
 
 class InputError(DBurgersError, ValueError):
@@ -11,8 +18,14 @@ class InputError(DBurgersError, ValueError):
     Attributes
     ----------
     key : str
-        The argument or the config key that is at fault, such as "m" or "x[2]", or "" if the fault
-        is no single one's.
+        The argument that is at fault, such as "m" or "x[2]", or "" if the fault is no single one's.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> db.Solitons(x=[0, 0], m=[1, 1])
+    Traceback (most recent call last):
+    dburgers.errors.InputError: x: two solitons share the position 0
     """
 
     key = ""
@@ -32,12 +45,35 @@ class InputError(DBurgersError, ValueError):
 
 
 class SolverError(DBurgersError):
-    """A numerical method stopped before it reached a result."""
+    """A numerical method stopped before it reached a result.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> db.solve(db.Solitons(x=[0, 1], m=[1, 1]), t=[1], max_evaluations=5)
+    Traceback (most recent call last):
+    dburgers.errors.SolverError: solve_ivp (DOP853) failed: it used up max_evaluations = 5; ...
+    """
 
 
 class PrecisionError(SolverError):
-    """The requested accuracy needs more precision or time than the limit allows."""
+    """The requested accuracy needs more precision or time than the limit allows.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> db.forward(db.Solitons(x=range(50), m=[1] * 50), rtol=1e-200, max_seconds=0)
+    Traceback (most recent call last):
+    dburgers.errors.PrecisionError: ...
+    """
 
 
 class StorageError(DBurgersError, OSError):
-    """Files could not be written."""
+    """Files could not be written, as when the disk is full.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> issubclass(db.StorageError, OSError)
+    True
+    """

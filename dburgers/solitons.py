@@ -32,30 +32,36 @@ from dburgers.values.vector import Vector, read_edges
 
 
 class Solitons:
-    """u(x) = background + Σ m_k |x − x_k| − s_k sgn(x − x_k). Immutable.
+    """The state at one time, u(x) = background + Σ m_k |x − x_k| − s_k sgn(x − x_k). Immutable.
 
     For a peaked equation it is u(x) = Σ (m_k − s_k sgn(x − x_k)) exp(−|x − x_k|).
 
     Parameters
     ----------
     x, m : (n,) numbers
-        Distinct positions, in any order, and masses of any sign. Ints, fractions and text such
-        as "1/3" or "0.1" are kept exactly, beside the float64 views.
+        Distinct positions, in any order, and masses of any sign. Ints, fractions and text such as
+        "1/3" or "0.1" are kept exactly, beside the float64 views.
     s : (n,) numbers, optional
         Shock strengths: u falls by 2 s_k at x_k. A negative one opens into a fan.
-    background : number
-        A constant added to u.
-    equation : str or Equation
-        "derivative-burgers", "hunter-saxton", "camassa-holm" or "degasperis-procesi"; "HS", "CH"
-        or "DP"; or any other `Equation`.
+    background : number, default 0
+        A constant that is added to u, for linear solitons.
+    equation : str or Equation, default "derivative-burgers"
+        A name, such as "camassa-holm" or "CH", or any `Equation`.
     period : number, optional
-        Or text such as "2*pi". Peakons are then summed over all their copies.
-        Linear solitons need b = 3 and M = 0, and a straight piece joins the last to the
-        first copy; `x`, `m` and `s` then give the period that starts where no shock ever passes.
+        Or text such as "2*pi". Peakons are then summed over all their copies. Linear solitons need
+        b = 3 and M = 0, and a straight piece joins the last to the first copy; `x`, `m` and `s`
+        then give the period that starts where no shock ever passes.
+
+    Raises
+    ------
+    InputError
+        If the lists differ in length or hold what is no finite number, if two positions are equal,
+        or if the equation takes no such shock, background or period.
 
     Examples
     --------
-    >>> solitons = Solitons(x=[2, -1, 0], m=[2, 1, "1/2"])
+    >>> import dburgers as db
+    >>> solitons = db.Solitons(x=[2, -1, 0], m=[2, 1, "1/2"])
     >>> solitons.gaps, solitons.u([0])
     (array([1., 2.]), array([5.]))
     """
@@ -103,12 +109,33 @@ class Solitons:
         equation: EquationLike = DERIVATIVE_BURGERS,
         period: Numeral | None = None,
     ) -> "Solitons":
-        """The u with these corners, constant outside them. A repeated x is a jump.
+        """The u with these corners, which is constant outside them.
 
-        For a peaked equation it is the sum of peakons through these points. With a `period` the
-        last corner is joined to the first copy, and may also be that copy.
+        For a peaked equation it is the sum of peakons through these points.
 
-        >>> step = Solitons.from_profile(x=[0, 0], u=[1, 0])
+        Parameters
+        ----------
+        x, u : (n,) numbers
+            The corners, from left to right. A repeated x is a jump.
+        equation : str or Equation, default "derivative-burgers"
+            A name, such as "camassa-holm" or "CH", or any `Equation`.
+        period : number, optional
+            The last corner is then joined to the first copy, and may also be that copy.
+
+        Returns
+        -------
+        Solitons
+            One for each distinct x.
+
+        Raises
+        ------
+        InputError
+            If x falls, or as for `Solitons`.
+
+        Examples
+        --------
+        >>> import dburgers as db
+        >>> step = db.Solitons.from_profile(x=[0, 0], u=[1, 0])
         >>> step.s, step.background
         (array([0.5]), 0.5)
         """
@@ -126,13 +153,37 @@ class Solitons:
         periodic: bool = False,
         equation: EquationLike = DERIVATIVE_BURGERS,
     ) -> "Solitons":
-        """Corners on the graph of `function`, within `tolerance` of it in L¹ over `interval`.
+        """Corners on the graph of a function, which may have kinks and jumps.
 
-        The function may be a formula in x, and may have kinks and jumps. Outside the interval u
-        repeats if it is `periodic`, and otherwise goes on as in `from_profile`. The default
-        tolerance is 1e-8 for derivative Burgers, 1e-6 for Hunter–Saxton and 1e-4 for peakons.
+        Parameters
+        ----------
+        function : callable or str
+            A function of x, or a formula such as "exp(-x^2)".
+        interval : (2,) numbers
+            Its ends, which may be formulas such as "2*pi".
+        tolerance : number, optional
+            The L¹ distance allowed over the interval. The default is 1e-8 for derivative Burgers,
+            1e-6 for Hunter–Saxton and 1e-4 for peakons. The number of corners grows like its
+            inverse square root.
+        periodic : bool, default False
+            Whether u repeats outside the interval. If not, it goes on as in `from_profile`.
+        equation : str or Equation, default "derivative-burgers"
+            A name, such as "camassa-holm" or "CH", or any `Equation`.
 
-        >>> wave = Solitons.from_function("0.5 + sin(x)", (0, "2*pi"), periodic=True)
+        Returns
+        -------
+        Solitons
+            Their `sampling_error` is the distance that was measured.
+
+        Raises
+        ------
+        InputError
+            If the function is not finite or too rough, or takes over two million corners.
+
+        Examples
+        --------
+        >>> import dburgers as db
+        >>> wave = db.Solitons.from_function("0.5 + sin(x)", (0, "2*pi"), periodic=True)
         >>> wave.sampling_error < 1e-8, wave.period
         (True, 6.283185307179586)
         """
@@ -174,10 +225,12 @@ class Solitons:
 
     @property
     def background(self) -> float:
+        """The constant that is added to u."""
         return self._background
 
     @property
     def equation(self) -> Equation:
+        """The equation that they obey."""
         return self._equation
 
     @property
@@ -192,6 +245,7 @@ class Solitons:
 
     @property
     def exact_period(self) -> Fraction | None:
+        """The period as a Fraction, or None."""
         return self._period
 
     @property
@@ -288,6 +342,7 @@ class Solitons:
 
     @property
     def profile(self) -> Wave:
+        """u as a function of x."""
         return self._shape.wave.from_masses(
             self.x, self.gaps, self.m, self.s, self.background, self.period
         )
@@ -302,11 +357,33 @@ class Solitons:
         return self.summed(self.x, self.gaps, self.m, self.s)
 
     def u(self, points: ArrayLike) -> Array:
-        """u at the points, in their shape; on a jump, the mean of its two sides."""
+        """Evaluate u. On a jump it is the mean of the two sides.
+
+        Parameters
+        ----------
+        points : array_like of numbers
+            Values of x, in any shape.
+
+        Returns
+        -------
+        ndarray
+            In the shape of `points`.
+        """
         return self.profile(points)
 
     def cell_averages(self, edges: ArrayLike) -> Array:
-        """The exact mean of u between each two increasing edges."""
+        """The exact mean of u over each cell.
+
+        Parameters
+        ----------
+        edges : (cells + 1,) numbers
+            The edges of the cells, increasing.
+
+        Returns
+        -------
+        (cells,) ndarray
+            The means.
+        """
         return self.profile.cell_averages(read_edges(edges))
 
     def __setattr__(self, name: str, value: object) -> None:

@@ -21,10 +21,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Collision:
-    """At time `t` and place `x`, the columns `first` to `last` of a Trajectory met.
+    """Two or more solitons met.
 
-    `loss` is the energy that dissipation took there. Across the seam of a circle, `last` counts on
-    into the next copy, where the column n is the column 0.
+    Attributes
+    ----------
+    t, x : float
+        The time and the place.
+    first, last : int
+        The columns of the Trajectory that met, counted from 0. Across the seam of a circle, `last`
+        counts on into the next copy, where the column n is the column 0.
+    loss : float
+        The energy that dissipation took there.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> hat = db.Solitons.from_profile(x=[-1, 0, 1], u=[0, 1, 0])
+    >>> db.solve(hat, t=[2], method="characteristics").collisions
+    (Collision(t=1.0, x=1.0, first=1, last=2),)
     """
 
     t: float
@@ -43,32 +57,48 @@ class Collision:
 class Trajectory:
     """Positions and masses at each time, in the order in which the times were given.
 
-    There is one column for each initial soliton, and two for an upward jump: the edges of its
-    fan. Solitons that have merged share one position; the leftmost of them carries the mass and
-    the shock, and the others hold zeros. So the sum that defines u holds for every row.
+    There is one column for each initial soliton, and two for an upward jump: the edges of its fan.
+    Solitons that have merged share one position; the leftmost of them carries the mass and the
+    shock, and the others hold zeros. So the sum that defines u holds for every row.
 
     Attributes
     ----------
-    t : (times,)
-    x, m, s : (times, n)
-        Past |Mt| ≈ 350 they leave the float64 range, and hold 0 or ±inf.
-    log_gaps : (times, n − 1)
-    log_masses : (times, n)
+    t : (times,) ndarray
+        The times.
+    x, m, s : (times, n) ndarray
+        Positions, masses and shock strengths. Past |Mt| ≈ 350 they leave the float64 range, and
+        hold 0 or ±inf.
+    log_gaps : (times, n − 1) ndarray
+        The logarithms of the gaps, with −inf between merged solitons.
+    log_masses : (times, n) ndarray
         log |m|. For positive masses both logarithms are always finite.
-    origin : (n,)
+    knot_values : (times, n) ndarray or None
+        u − background at each soliton. It is None for positive masses.
+    origin : (n,) ndarray
         The index in the initial Solitons from which each column comes.
     collisions : tuple of Collision
         All between t = 0 and the times, in order.
-    evaluations : int
-        Calls of the right-hand side by solve_ivp.
-    equation : Equation
-    energy : (times,) or None
+    energy : (times,) ndarray or None
         Where `dissipation` can take some of it. At the instant of a collision, it includes the
         share that is gathered in one point.
+    evaluations : int
+        Calls of the right-hand side by solve_ivp.
+    M, background, dissipation : float
+        The constants of the problem.
+    equation : Equation
+        The equation that was solved.
     period : float or None
         u repeats with it. The columns are one period, and x is never reduced by it.
     solitons : Solitons or None
         The state at t = 0, if this came from `solve`.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> solitons = db.Solitons(x=[-1, 0, 2], m=[1, "1/2", 2])
+    >>> path = db.solve(solitons, t=[0, 1])
+    >>> path.x.shape, path.u([0, 1, 2, 3]).shape
+    ((2, 3), (2, 4))
     """
 
     t: Array
@@ -137,6 +167,7 @@ class Trajectory:
 
     @property
     def is_positive(self) -> bool:
+        """Whether all masses are positive, so that the logarithms hold the whole state."""
         return self.knot_values is None
 
     @property
@@ -151,7 +182,18 @@ class Trajectory:
         return np.insert(self.log_gaps != -np.inf, 0, True, axis=1)
 
     def profile(self, row: int | np.integer) -> Wave:
-        """u at the time `t[row]`."""
+        """u at one of the times.
+
+        Parameters
+        ----------
+        row : int
+            The index into `t`.
+
+        Returns
+        -------
+        callable
+            A function of x.
+        """
         x, log_gaps = self.x[row], self.log_gaps[row]
         if self.knot_values is None:
             return shape_of(self.equation).wave.from_logs(
@@ -166,25 +208,66 @@ class Trajectory:
         )
 
     def u(self, points: ArrayLike) -> Array:
-        """u at each time and point, shape (times, points); on a jump, the mean of its sides."""
+        """Evaluate u at each time. On a jump it is the mean of the two sides.
+
+        Parameters
+        ----------
+        points : array_like of numbers
+            Values of x, in any shape.
+
+        Returns
+        -------
+        (times, points) ndarray
+            A row for each time.
+        """
         at = read_points(points)
         return np.array([self.profile(row)(at) for row in range(len(self.t))])
 
     def cell_averages(self, edges: ArrayLike) -> Array:
-        """The exact mean of u between each two increasing edges, shape (times, edges − 1)."""
+        """The exact mean of u over each cell, at each time.
+
+        Parameters
+        ----------
+        edges : (cells + 1,) numbers
+            The edges of the cells, increasing.
+
+        Returns
+        -------
+        (times, cells) ndarray
+            A row for each time.
+        """
         at = read_edges(edges)
         return np.array([self.profile(row).cell_averages(at) for row in range(len(self.t))])
 
     def take(self, rows: Indices | slice) -> "Trajectory":
-        """The same solution at the times `t[rows]`."""
+        """The same solution at some of its times.
+
+        Parameters
+        ----------
+        rows : (k,) ints or slice
+            Indices into `t`.
+
+        Returns
+        -------
+        Trajectory
+            It keeps all the collisions.
+        """
         by_time = ("t", "x", "m", "s", "log_gaps", "log_masses", "knot_values", "energy")
         arrays = {name: getattr(self, name) for name in by_time}
         return replace(self, **{name: v[rows] for name, v in arrays.items() if v is not None})
 
     def to_xarray(self, points: ArrayLike | None = None) -> "xarray.Dataset":
-        """The arrays over the dimensions time, soliton and gap, the last two counted from 1.
+        """The arrays with named dimensions.
 
-        With `points`, it also holds u over time and point.
+        Parameters
+        ----------
+        points : (points,) numbers, optional
+            Where to give u too.
+
+        Returns
+        -------
+        xarray.Dataset
+            Over time, soliton and gap, the last two counted from 1. It holds copies.
         """
         variables = {"time": Variable(("time",), self.t, "time")}
         for name, (last, long_name) in STATE.items():

@@ -35,33 +35,48 @@ def solve(
     variables: str | None = None,
     max_evaluations: int | None = None,
 ) -> Trajectory:
-    """Evolve `solitons`, the state at t = 0.
+    """Evolve solitons from t = 0.
 
     Parameters
     ----------
     solitons : Solitons
+        The state at t = 0.
     t : (times,) numbers
         Finite, in any order, of either sign.
-    method : "ode", "spectral" or "characteristics"
-        solve_ivp on the particle equations; the inverse-spectral solution, in O(n²), for b = 2
-        and 3; or the closed form of linear solitons, which is the fastest and exact to rounding.
-    dissipation : number
+    method : {"ode", "spectral", "characteristics"}, default "ode"
+        solve_ivp on the particle equations, at O(n) a call; the inverse-spectral solution for b = 2
+        and 3, in O(n²); or the closed form of linear solitons, which takes O(n) a time and is exact
+        to rounding.
+    dissipation : number, default 0
         The share of its energy that a collision loses, from 0 to 1, where b = 2.
-    integrator, rtol, atol, variables, max_evaluations : optional
-        For "ode": any solve_ivp method ("DOP853"), its tolerances (1e-13), "log" or the paper's
-        "direct" variables, and a cap on the work. "spectral" takes `rtol` as `forward` does,
-        but may tilt the masses of a long symmetric string by 2e-13, if `rtol` allows that.
+    integrator : str, default "DOP853"
+        For "ode", any method of solve_ivp.
+    rtol, atol : number, default 1e-13
+        For "ode", the tolerances of solve_ivp. "spectral" takes `rtol` as `forward` does, but may
+        tilt the masses of a long symmetric string by 2e-13, if `rtol` allows that.
+    variables : {"log", "direct"}, default "log"
+        For "ode", the logarithms of the gaps and masses, or x and m as in the paper.
+    max_evaluations : int, default 10000000
+        For "ode", a cap on the calls of the right-hand side.
+
+    Returns
+    -------
+    Trajectory
+        With a row for each time, in the order of `t`. Nothing has checked it; `run` does.
 
     Raises
     ------
     InputError
-        Also for a time before a shock, a fan, or a collision that loses something.
+        If the problem has no such method, or a time lies before a shock, a fan, or a collision that
+        loses something.
     SolverError
         If solve_ivp fails.
 
     Examples
     --------
-    >>> solve(Solitons(x=[-1, 0, 2], m=[1, 0.5, 2]), t=[1]).x.round(9)
+    >>> import dburgers as db
+    >>> solitons = db.Solitons(x=[-1, 0, 2], m=[1, "1/2", 2])
+    >>> db.solve(solitons, t=[1]).x.round(9)
     array([[ 0.801062  , 10.28418926, 38.70337367]])
     """
     method, problem = read_choice(method, "method", METHODS), problem_of(require_solitons(solitons))

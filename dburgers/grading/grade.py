@@ -68,13 +68,24 @@ def grade(
         The arrays that hold "u", "x" and "t", as in {"u": "usol"}. "usol[x,t]" also gives its axes.
     x_range : (2,) numbers, optional
         Only this part of x is graded. A u that comes without x fills it.
-    frame : "symmetric" or "left"
+    frame : {"symmetric", "left"}, default "symmetric"
         For Hunter–Saxton: whether u changes alike at both ends, or stays constant at −∞.
+
+    Returns
+    -------
+    Grades
+        The errors of each grid, the orders between them, and hints.
+
+    Raises
+    ------
+    InputError
+        If a grid cannot be read, or could be read in several ways that nothing tells apart.
 
     Examples
     --------
-    >>> step = Solitons.from_profile(x=[0, 0], u=[1, 0])
-    >>> grade(step, t=1, grids=[([0, 1, 2], [0.75, 0])]).l1
+    >>> import dburgers as db
+    >>> step = db.Solitons.from_profile(x=[0, 0], u=[1, 0])
+    >>> db.grade(step, t=1, grids=[([0, 1, 2], [0.75, 0])]).l1
     array([0.25])
     """
     given = config if isinstance(config, Solitons) else None

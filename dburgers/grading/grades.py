@@ -29,21 +29,33 @@ class Grades(Verdict):
 
     Attributes
     ----------
-    cells, l1, l2, linf, integral : (grids,)
-        For each grid as they were given, at its last time.
-    orders, smooth_orders : (grids − 1,)
-        In L¹ from coarse to fine; the second away from shocks and corners. NaN where an error is
-        too near that of the reference, or the rounding of its file.
     order : float
         The one order in L¹ that a required order is compared with, or NaN.
     marks, earlier : tuple of GridErrors
         Every norm and order, from coarse to fine: at the last times, and at all the others.
-    hints, notes : sequence of str
-        Likely causes of a poor grade; and how the grids were read, and how good the reference is.
-    frame : str
-        That of Hunter–Saxton in which the grids were graded.
+    hints : tuple of str
+        Likely causes of a poor grade.
+    checks, skipped : tuple
+        As for a Result.
+    name, config : str
+        The title, and the config as YAML.
     given, solitons : Solitons
         The initial data, and those of the reference, which are finer if the scheme needed that.
+    exact : callable
+        The reference u at the last time.
+    singular_points : ndarray
+        Its shocks and corners.
+    clearance : float
+        How far the smooth part keeps from those.
+    frame : str
+        That of Hunter–Saxton in which the grids were graded.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> step = db.Solitons.from_profile(x=[0, 0], u=[1, 0])
+    >>> db.grade(step, t=1, grids=[([0, 1, 2], [0.75, 0])]).linf
+    array([0.25])
     """
 
     name: str
@@ -70,30 +82,37 @@ class Grades(Verdict):
 
     @property
     def cells(self) -> Indices:
+        """The number of values of each grid, in the order in which the grids were given."""
         return np.array([graded.cells for graded in self._as_given])
 
     @property
     def l1(self) -> Array:
+        """The L¹ error of each grid at its last time, in that order."""
         return np.array([graded.whole.size.l1 for graded in self._as_given])
 
     @property
     def l2(self) -> Array:
+        """The same in L²."""
         return np.array([graded.whole.size.l2 for graded in self._as_given])
 
     @property
     def linf(self) -> Array:
+        """The same in the maximum norm."""
         return np.array([graded.whole.size.linf for graded in self._as_given])
 
     @property
     def integral(self) -> Array:
+        """The error in ∫ u dx of each grid."""
         return np.array([graded.integral for graded in self._as_given])
 
     @property
     def orders(self) -> Array:
+        """The orders in L¹ from coarse to fine; NaN where an error is too near its floor."""
         return np.array([graded.whole.order.l1 for graded in self.marks[1:]])
 
     @property
     def smooth_orders(self) -> Array:
+        """The same away from shocks and corners."""
         return np.array([graded.smooth.order.l1 for graded in self.marks[1:]])
 
     @property
@@ -145,6 +164,7 @@ class Grades(Verdict):
         return [f"In {', '.join(grids)}, {note}." for note, grids in names.items()]
 
     def summary(self) -> Summary:
+        """The content of summary.json."""
         return {
             "name": self.name,
             "equation": self.solitons.equation.name,
@@ -166,6 +186,22 @@ class Grades(Verdict):
         return config_files(self.config, self.given) | files
 
     def save(self, folder: PathLike, force: bool = False) -> None:
+        """Write grades.csv, summary.json and config.yaml.
+
+        Parameters
+        ----------
+        folder : path
+            It is made if need be.
+        force : bool, default False
+            Whether to replace an earlier result there.
+
+        Raises
+        ------
+        InputError
+            If the folder holds an earlier result, or a file of the same name that is not ours.
+        StorageError
+            If the files cannot be written. The folder is then as it was.
+        """
         publish(folder, self.files(), force)
 
 

@@ -17,7 +17,20 @@ INDEX_OFFSET = {"III": 0, "II": 1, "I": 2}
 
 
 class Approximant(NamedTuple):
-    """P / Q approximates W, and P_hat / Q approximates Z."""
+    """A pair of rational approximations with one denominator.
+
+    Attributes
+    ----------
+    Q, P, P_hat : fmpq_poly
+        P / Q approximates W, and P_hat / Q approximates Z.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> data = db.Spectrum(eigenvalues=[1, 2], residues=[-1, -1], M=1)
+    >>> db.paper.approximant(db.paper.Measure(data), "III", 1).Q[0]
+    1
+    """
 
     Q: fmpq_poly
     P: fmpq_poly
@@ -25,9 +38,33 @@ class Approximant(NamedTuple):
 
 
 def approximant(measure: Measure, kind: str, k: int) -> Approximant:
-    """The solution of the approximation problem of type "I", "II" or "III", by its linear system.
+    """The solution of an approximation problem, by its linear system.
 
-    Type I takes 0 ≤ k < n, and the others 1 ≤ k < n (thm:approx-problem1, 2 and 3).
+    Parameters
+    ----------
+    measure : Measure
+        That of the string.
+    kind : {"I", "II", "III"}
+        The type of the problem (thm:approx-problem1, 2 and 3).
+    k : int
+        The order, below n. It may be 0 for type I only.
+
+    Returns
+    -------
+    Approximant
+        Its index is 3k + 2, 3k + 1 or 3k.
+
+    Raises
+    ------
+    InputError
+        For another type or order.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> data = db.Spectrum(eigenvalues=[1, 2], residues=[-1, -1], M=1)
+    >>> db.paper.approximant(db.paper.Measure(data), "III", 1).Q.degree()
+    1
     """
     require_kind(measure, Measure, "measure")
     if kind not in tuple(INDEX_OFFSET):
@@ -56,7 +93,32 @@ def _denominator(measure: Measure, kind: str, k: int) -> fmpq_poly:
 def approximants_by_recurrence(
     solitons: Solitons, order: int | None = None
 ) -> dict[int, Approximant]:
-    """The approximants by their indices 2 … 3·order + 2, from eq:4recurrence. Default: all."""
+    """The approximants from the four-term recurrence (eq:4recurrence).
+
+    Parameters
+    ----------
+    solitons : Solitons
+        Of derivative Burgers, with positive masses.
+    order : int, default n − 1
+        The highest order.
+
+    Returns
+    -------
+    dict of Approximant
+        By their indices 2 … 3·order + 2.
+
+    Raises
+    ------
+    InputError
+        For other solitons.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> solitons = db.Solitons(x=[-1, 0, 2], m=[1, "1/2", 2])
+    >>> list(db.paper.approximants_by_recurrence(solitons, 1))
+    [2, 3, 4, 5]
+    """
     string = CubicString(solitons)
     n = string.n
     order = n - 1 if order is None else read_integer(order, "order", 0, n - 1)

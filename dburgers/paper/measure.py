@@ -16,7 +16,20 @@ from dburgers.values.reading import read_integer
 
 
 class HeineSums(NamedTuple):
-    """Σ Δ²/Γ · Π b over the k-subsets of the spectrum: plain, times Π λ, and over Π λ."""
+    """Sums of Δ²/Γ · Π b over the k-subsets of the spectrum.
+
+    Attributes
+    ----------
+    u, v, t : Fraction
+        The plain sum, that with each term times Π λ, and that with each term over Π λ.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> data = db.Spectrum(eigenvalues=[1, 2], residues=[-1, -1], M=1)
+    >>> db.paper.Measure(data).heine(1)
+    HeineSums(u=Fraction(-2, 1), v=Fraction(-3, 1), t=Fraction(-3, 2))
+    """
 
     u: Fraction
     v: Fraction
@@ -26,11 +39,26 @@ class HeineSums(NamedTuple):
 class Measure:
     """The measure dμ = Σ b_k δ(λ − λ_k) of a string or of spectral data (def:setup).
 
-    Everything here is symmetric in the eigenvalues, and so is rational for a rational string
-    even where they are not. Residues that hold an exponential are rounded so that the results
-    have `digits` digits.
+    Everything here is symmetric in the eigenvalues, and so is rational for a rational string even
+    where they are not.
 
-    >>> Measure(Spectrum(eigenvalues=[1, 2], residues=[-1, -1], M=1)).mass(3)
+    Parameters
+    ----------
+    source : Solitons or Spectrum
+        Of derivative Burgers, with positive masses.
+    digits : int, default 50
+        Residues that hold an exponential are rounded so that the results have this many digits.
+
+    Raises
+    ------
+    InputError
+        For other solitons.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> data = db.Spectrum(eigenvalues=[1, 2], residues=[-1, -1], M=1)
+    >>> db.paper.Measure(data).mass(3)
     Fraction(6, 23)
     """
 
@@ -48,11 +76,33 @@ class Measure:
         self._determinants: dict[tuple[str, int], fmpq] = {}
 
     def beta(self, j: int) -> Fraction:
-        """β_j = Σ b_k λ_k^j (eq:Ibeta)."""
+        """β_j = Σ b_k λ_k^j (eq:Ibeta).
+
+        Parameters
+        ----------
+        j : int
+            At least 0.
+
+        Returns
+        -------
+        Fraction
+            Its value.
+        """
         return published(self.moment(read_integer(j, "j", 0)))
 
     def I(self, i: int, j: int) -> Fraction:  # noqa: E743
-        """I_ij = Σ b_k b_l λ_k^i λ_l^j / (λ_k + λ_l)."""
+        """I_ij = Σ b_k b_l λ_k^i λ_l^j / (λ_k + λ_l).
+
+        Parameters
+        ----------
+        i, j : int
+            At least 0.
+
+        Returns
+        -------
+        Fraction
+            Its value.
+        """
         return published(self.bimoment(read_integer(i, "i", 0), read_integer(j, "j", 0)))
 
     def moment(self, j: int) -> fmpq:
@@ -69,26 +119,95 @@ class Measure:
         return value - 1 / (2 * self.M) if i == j == 0 and not with_mass else value
 
     def A(self, k: int) -> Fraction:
-        """The k × k determinant 𝒜_k (def:dets)."""
+        """The determinant 𝒜_k of the I_ij, with 1/2M added to I_00 (def:dets).
+
+        Parameters
+        ----------
+        k : int
+            Its size.
+
+        Returns
+        -------
+        Fraction
+            Its value.
+        """
         return self._determinant("A", k, lambda i, j: self.bimoment(i, j, with_mass=True))
 
     def B(self, k: int) -> Fraction:
+        """The determinant ℬ_k of the I_ij.
+
+        Parameters
+        ----------
+        k : int
+            Its size.
+
+        Returns
+        -------
+        Fraction
+            Its value.
+        """
         return self._determinant("B", k, self.bimoment)
 
     def C(self, k: int) -> Fraction:
+        """The determinant 𝒞_k of the I_{i+1,j+1}.
+
+        Parameters
+        ----------
+        k : int
+            Its size.
+
+        Returns
+        -------
+        Fraction
+            Its value.
+        """
         return self._determinant("C", k, lambda i, j: self.bimoment(i + 1, j + 1))
 
     def D(self, k: int) -> Fraction:
+        """The determinant 𝒟_k of the I_{i+1,j}.
+
+        Parameters
+        ----------
+        k : int
+            Its size.
+
+        Returns
+        -------
+        Fraction
+            Its value.
+        """
         return self._determinant("D", k, lambda i, j: self.bimoment(i + 1, j))
 
     def D1(self, k: int) -> Fraction:
-        """𝒟'_k."""
+        """The determinant 𝒟'_k, whose columns are β_i, I_{i+1,0}, I_{i+1,1}, …
+
+        Parameters
+        ----------
+        k : int
+            Its size.
+
+        Returns
+        -------
+        Fraction
+            Its value.
+        """
         return self._determinant(
             "D1", k, lambda i, j: self.bimoment(i + 1, j - 1) if j else self.moment(i)
         )
 
     def D2(self, k: int) -> Fraction:
-        """𝒟''_k (eq:super-Heine3)."""
+        """The determinant 𝒟''_k, whose columns are β_i, I_{i+1,1}, I_{i+1,2}, … (eq:super-Heine3).
+
+        Parameters
+        ----------
+        k : int
+            Its size.
+
+        Returns
+        -------
+        Fraction
+            Its value.
+        """
         return self._determinant(
             "D2", k, lambda i, j: self.bimoment(i + 1, j) if j else self.moment(i)
         )
@@ -100,7 +219,18 @@ class Measure:
         return published(self._determinants[key])
 
     def heine(self, k: int) -> HeineSums:
-        """u_k, v_k and t_k, from the determinants (Appendix B), since the subsets are too many."""
+        """u_k, v_k and t_k, from the determinants (Appendix B), since the subsets are too many.
+
+        Parameters
+        ----------
+        k : int
+            The size of the subsets.
+
+        Returns
+        -------
+        HeineSums
+            All three.
+        """
         if read_integer(k, "k", 0) >= self.n:
             return HeineSums(Fraction(0), Fraction(0), Fraction(0))
         _, B, A = self.polynomials
@@ -113,12 +243,34 @@ class Measure:
         return HeineSums(u[k], v[k], t[k])
 
     def mass(self, j: int) -> Fraction:
-        """m_j = 𝒟_k² / (2 𝒜_{k+1} 𝒜_k) for k = n − j. The paper misprints one 𝒟_k as 𝒞_k."""
+        """m_j = 𝒟_k² / (2 𝒜_{k+1} 𝒜_k) for k = n − j. The paper misprints one 𝒟_k as 𝒞_k.
+
+        Parameters
+        ----------
+        j : int
+            From 1 to n.
+
+        Returns
+        -------
+        Fraction
+            Its value.
+        """
         k = self.n - read_integer(j, "j", 1, self.n)
         return self.D(k) ** 2 / (2 * self.A(k + 1) * self.A(k))
 
     def gap(self, j: int) -> Fraction:
-        """l_j = −2 𝒜_k / 𝒟'_k for k = n − j (eq:l-m)."""
+        """l_j = −2 𝒜_k / 𝒟'_k for k = n − j (eq:l-m).
+
+        Parameters
+        ----------
+        j : int
+            From 1 to n − 1.
+
+        Returns
+        -------
+        Fraction
+            Its value.
+        """
         k = self.n - read_integer(j, "j", 1, self.n - 1)
         return -2 * self.A(k) / self.D1(k)
 

@@ -29,7 +29,32 @@ def require_own_equation(equation: Equation) -> None:
 
 
 def coefficients(polynomial: fmpq_poly) -> list[Fraction]:
-    """The coefficients as Fractions, from the constant term up."""
+    """The coefficients of a polynomial.
+
+    Parameters
+    ----------
+    polynomial : fmpq_poly
+        Such as `CubicString.A`.
+
+    Returns
+    -------
+    list of Fraction
+        From the constant term up.
+
+    Raises
+    ------
+    InputError
+        If it is no such polynomial.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> solitons = db.Solitons(x=[-1, 0, 2], m=[1, "1/2", 2])
+    >>> [str(c) for c in db.paper.coefficients(db.paper.CubicString(solitons).A)]
+    ['0', '-7', '45', '-8']
+    """
+    if not hasattr(polynomial, "coeffs"):
+        raise InputError.at("polynomial", f"{shown(polynomial)} is no polynomial of python-flint")
     return [to_fraction(value) for value in polynomial.coeffs()]
 
 

@@ -28,12 +28,62 @@ from dburgers.values.text import shown
 
 
 def c_residues(spectrum: Spectrum, digits: int = 50) -> list[Fraction]:
-    """c_k, exactly if the residues are rational. For a string, see `forward(..., digits=).c`."""
+    """The residues c_k of Z, in O(n²). For a string, see `forward(..., digits=).c`.
+
+    Parameters
+    ----------
+    spectrum : Spectrum
+        Of derivative Burgers.
+    digits : int, default 50
+        Residues that hold an exponential are rounded so that the results have this many digits.
+
+    Returns
+    -------
+    list of Fraction
+        They are exact if the residues are rational.
+
+    Raises
+    ------
+    InputError
+        For another equation.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> data = db.Spectrum(eigenvalues=[1, 2], residues=[-1, -1], M=1)
+    >>> db.paper.c_residues(data)
+    [Fraction(-5, 6), Fraction(-7, 12)]
+    """
     return published(cubic.c_residues(*rational_data(spectrum, digits)))
 
 
 def second_spectrum(source: Solitons | Spectrum, digits: int = 50) -> list[arb]:
-    """Enclosures of the n − 2 nonzero zeros of B, which interlace the eigenvalues."""
+    """The n − 2 nonzero zeros of B, which interlace the eigenvalues.
+
+    Parameters
+    ----------
+    source : Solitons or Spectrum
+        Of derivative Burgers, with positive masses.
+    digits : int, default 50
+        How many digits of each are certain.
+
+    Returns
+    -------
+    list of arb
+        Enclosures, in increasing order.
+
+    Raises
+    ------
+    InputError
+        For other solitons.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> data = db.Spectrum(eigenvalues=[1, 2], residues=[-1, -1], M=1)
+    >>> [float(zero) for zero in db.paper.second_spectrum(data)]
+    [1.5]
+    """
     digits = read_integer(digits, "digits", 1, MAX_DIGITS)
     B = Measure(source, digits).polynomials[1].right_shift(1)
     with working_precision(bits_for(digits)):
@@ -47,13 +97,40 @@ def from_two_spectra(
     beta_0: Numeral | arb,
     M_plus: Numeral = 0,
 ) -> Spectrum:
-    """The Spectrum with W = β_0 Π (z − ν_j) / Π (z − λ_k), where ν is the `second` spectrum.
+    """The spectral data with W = β_0 Π (z − ν_j) / Π (z − λ_k).
 
-    The two spectra fix W up to a factor, which β_0 = Σ b_k < 0 sets. Both lists increase.
-    Numbers are exact. Balls count as their midpoints, and are refused if they are too wide to fix
-    each residue to 53 bits: a ν_j lies very near λ_k where b_k is small.
+    Numbers are exact, and balls count as their midpoints.
 
-    >>> from_two_spectra([1, 2], ["3/2"], M=1, beta_0=-2).residues
+    Parameters
+    ----------
+    eigenvalues : (k,) numbers or arb
+        The λ_k, increasing.
+    second : (k − 1,) numbers or arb
+        The ν_j, one between each two eigenvalues.
+    M : number
+        The total mass.
+    beta_0 : number or arb
+        Σ b_k, which is negative. The two spectra fix W up to this factor.
+    M_plus : number, default 0
+        It places the string.
+
+    Returns
+    -------
+    Spectrum
+        Of derivative Burgers.
+
+    Raises
+    ------
+    InputError
+        If the spectra do not interlace.
+    PrecisionError
+        If balls are too wide to fix each residue to 53 bits: a ν_j lies very near λ_k where b_k is
+        small.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> db.paper.from_two_spectra([1, 2], ["3/2"], M=1, beta_0=-2).residues
     array([-1., -1.])
     """
     given = read_list(eigenvalues, "eigenvalues"), read_list(second, "second")

@@ -25,11 +25,25 @@ Matrix = list[list[Fraction | fmpq_poly]]
 
 
 class CubicString:
-    """The discrete cubic string of `solitons`, in exact arithmetic.
+    """The discrete cubic string, in exact arithmetic.
 
     Methods that take `z` give polynomials in z without it, and Fractions with it.
 
-    >>> CubicString(Solitons(x=[-1, 0, 2], m=[1, "1/2", 2])).A
+    Parameters
+    ----------
+    solitons : Solitons
+        Of derivative Burgers, with positive masses.
+
+    Raises
+    ------
+    InputError
+        For other solitons.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> solitons = db.Solitons(x=[-1, 0, 2], m=[1, "1/2", 2])
+    >>> db.paper.CubicString(solitons).A
     (-8)*x^3 + 45*x^2 + (-7)*x
     """
 
@@ -41,24 +55,72 @@ class CubicString:
         self.l = rationals(solitons.exact_gaps)
 
     def L(self, k: int) -> Matrix:
-        """The transfer matrix across the gap l_k, 1 ≤ k < n (eq:propagation)."""
+        """The transfer matrix across the gap l_k (eq:propagation).
+
+        Parameters
+        ----------
+        k : int
+            From 1 to n − 1.
+
+        Returns
+        -------
+        list of lists
+            The 3 × 3 matrix, by rows.
+        """
         l = self.solitons.exact_gaps[read_integer(k, "k", 1, self.n - 1) - 1]
         return [[Fraction(v) for v in row] for row in ((1, l, l * l / 2), (0, 1, l), (0, 0, 1))]
 
     def G(self, k: int, z: Numeral | None = None) -> Matrix:
-        """The transfer matrix across the mass m_k, 1 ≤ k ≤ n."""
+        """The transfer matrix across the mass m_k.
+
+        Parameters
+        ----------
+        k : int
+            From 1 to n.
+        z : number, optional
+            A rational point. Without it, the result holds polynomials in z.
+
+        Returns
+        -------
+        list of lists
+            The 3 × 3 matrix, by rows.
+        """
         return published(
             factor_product([], [self.m[read_integer(k, "k", 1, self.n) - 1]], read_z(z))
         )
 
     def partial_product(self, j: int, z: Numeral | None = None) -> Matrix:
-        """a^(j), the first j factors of S = G_n L_{n−1} … G_1, 0 ≤ j < 2n (eq:k-step-matrix)."""
+        """a^(j), the first j factors of S = G_n L_{n−1} … G_1 (eq:k-step-matrix).
+
+        Parameters
+        ----------
+        j : int
+            From 0 to 2n − 1.
+        z : number, optional
+            A rational point. Without it, the result holds polynomials in z.
+
+        Returns
+        -------
+        list of lists
+            The 3 × 3 matrix, by rows.
+        """
         j = read_integer(j, "j", 0, 2 * self.n - 1)
         l, m = self.l[self.n - 1 - j // 2 :], self.m[self.n - (j + 1) // 2 :]
         return published(factor_product(l, m, read_z(z)))
 
     def S(self, z: Numeral | None = None) -> Matrix:
-        """The transition matrix (eq:transition-matrix)."""
+        """The transition matrix (eq:transition-matrix).
+
+        Parameters
+        ----------
+        z : number, optional
+            A rational point. Without it, the result holds polynomials in z.
+
+        Returns
+        -------
+        list of lists
+            The 3 × 3 matrix, by rows.
+        """
         return self.partial_product(2 * self.n - 1, z)
 
     @cached_property
@@ -71,14 +133,17 @@ class CubicString:
 
     @property
     def A(self) -> fmpq_poly:
+        """φ_xx just right of the last mass, as a polynomial in z."""
         return self.polynomials[2]
 
     @property
     def B(self) -> fmpq_poly:
+        """φ_x just right of the last mass, as a polynomial in z."""
         return self.polynomials[1]
 
     @property
     def C(self) -> fmpq_poly:
+        """φ just right of the last mass, as a polynomial in z."""
         return self.polynomials[0]
 
     @property
@@ -90,7 +155,20 @@ class CubicString:
         return published([(-1) ** k * self.A[k] / 2 for k in range(1, self.n + 1)])
 
     def wave(self, x: Numeral, z: Numeral | None = None) -> Fraction | fmpq_poly:
-        """φ(x; z), which is 1 left of x_1 (eq:phileft)."""
+        """The wave function φ(x; z), which is 1 left of x_1 (eq:phileft).
+
+        Parameters
+        ----------
+        x : number
+            The place.
+        z : number, optional
+            A rational point. Without it, the result holds polynomials in z.
+
+        Returns
+        -------
+        Fraction or fmpq_poly
+            Its value.
+        """
         point, variable = to_fmpq(read_exact(x, "x")), read_z(z)
         passed = bisect_right(self.x, point)
         if not passed:
@@ -99,11 +177,33 @@ class CubicString:
         return published(cross_cubic_gap(*state, point - self.x[passed - 1])[0])
 
     def W(self, z: Numeral) -> Fraction:
-        """The Weyl function B / A (eq:WZdef)."""
+        """The Weyl function B / A (eq:WZdef).
+
+        Parameters
+        ----------
+        z : number
+            Any point but an eigenvalue.
+
+        Returns
+        -------
+        Fraction
+            Its value.
+        """
         return self._weyl(self.B.right_shift(1), self.A.right_shift(1), z)
 
     def Z(self, z: Numeral) -> Fraction:
-        """The Weyl function C / A."""
+        """The Weyl function C / A.
+
+        Parameters
+        ----------
+        z : number
+            Any point but an eigenvalue.
+
+        Returns
+        -------
+        Fraction
+            Its value.
+        """
         return self._weyl(self.C, self.A, z)
 
     def _weyl(self, top: fmpq_poly, bottom: fmpq_poly, z: Numeral) -> Fraction:

@@ -40,9 +40,29 @@ def write(
     formats: str | Iterable[str] = "png",
     gif: bool = False,
 ) -> None:
-    """Write report.html and figures/ into `folder`, replacing an earlier report there.
+    """Write report.html and figures/, replacing an earlier report.
 
-    PNG files are always written; `formats` may add "pdf" and "svg".
+    Parameters
+    ----------
+    result : Result, Grades or Comparison
+        What to report on.
+    folder : path
+        It is made if need be.
+    formats : str or list of str, default "png"
+        PNG files are always written, and this may add "pdf" and "svg".
+    gif : bool, default False
+        Whether to write figures/animation.gif too.
+
+    Raises
+    ------
+    StorageError
+        If the files cannot be written. The folder is then as it was.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> step = db.Solitons.from_profile(x=[0, 0], u=[1, 0])
+    >>> db.report.write(db.grade(step, t=1, grids=[([0, 1, 2], [0.75, 0])]), "out")
     """
     output.add(folder, files(result, formats, gif))
 

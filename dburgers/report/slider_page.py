@@ -12,12 +12,31 @@ from dburgers.trajectory import Trajectory
 
 @dataclass(frozen=True)
 class Slider:
-    """A page that shows u at any of its times. A notebook displays it, and `save` writes it."""
+    """A page that shows u at any of its times. A notebook displays it, and `save` writes it.
+
+    Attributes
+    ----------
+    html : str
+        The whole page.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> solitons = db.Solitons(x=[-1, 0, 2], m=[1, "1/2", 2])
+    >>> db.report.slider(db.solve(solitons, t=[0, 0.1, 0.2])).html[:15].lower()
+    '<!doctype html>'
+    """
 
     html: str = field(repr=False)
 
     def save(self, file: PathLike) -> None:
-        """Write the page, which works offline."""
+        """Write the page, which works offline.
+
+        Parameters
+        ----------
+        file : path
+            It is replaced if it exists.
+        """
         read_path(file, "file").write_text(self.html, "utf-8")
 
     def _repr_html_(self) -> str:
@@ -29,7 +48,29 @@ class Slider:
 
 
 def slider(result: Motion | Trajectory) -> Slider:
-    """u in motion, for a Result or a Trajectory with two times or more."""
+    """Show u in motion.
+
+    Parameters
+    ----------
+    result : Result or Trajectory
+        With two times or more.
+
+    Returns
+    -------
+    Slider
+        The page.
+
+    Raises
+    ------
+    InputError
+        If there is only one time.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> solitons = db.Solitons(x=[-1, 0, 2], m=[1, "1/2", 2])
+    >>> db.report.slider(db.solve(solitons, t=[0, 0.1, 0.2])).save("motion.html")
+    """
     data = animation.slider_data(read_subject(result, Motion))
     need(data, "more than one time")
     return Slider(page.render("player.html", slider=data).decode())

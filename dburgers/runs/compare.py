@@ -67,7 +67,35 @@ class Comparison(Verdict):
 def compare(
     config: ConfigLike, methods: Iterable[str] | None = None, tolerances: Numerals | None = None
 ) -> Comparison:
-    """Measure work against precision, by default for all six methods from 1e-3 to 1e-13."""
+    """Measure work against precision for the methods of solve_ivp.
+
+    Parameters
+    ----------
+    config : path or mapping
+        A YAML file, or a mapping with the same keys, whose `solitons` may be a Solitons object.
+    methods : list of str, optional
+        The default is all six, but for the implicit ones above 200 solitons.
+    tolerances : list of numbers, optional
+        Each serves as rtol and atol. The default is 1e-3, 1e-5 … 1e-13.
+
+    Returns
+    -------
+    Comparison
+        Its `rungs` are the solves, each with its `method`, `tolerance`, `evaluations`, `seconds`,
+        `error` and drifts. It has `passed` and `save` as a Result does.
+
+    Raises
+    ------
+    InputError
+        If the config is wrong, or its problem has no ODE solver.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> config = {"solitons": {"x": [-1, 0, 2], "m": [1, 0.5, 2]}, "time": {"end": 1}}
+    >>> db.compare(config, ["RK45"], [1e-6]).rungs[0].error < 1e-4
+    True
+    """
     config = Config.read(config)
     config.require_runnable()
     solitons, (plans, skipped) = config.solitons, _plans(config, methods, tolerances)

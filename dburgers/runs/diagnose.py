@@ -27,11 +27,37 @@ def diagnose(
     equation: EquationLike | None = None,
     dissipation: Numeral | None = None,
 ) -> Result:
-    """Check a table with the columns t, x1 … xn, m1 … mn (and s1 … sn, if there are shocks).
+    """Check a trajectory that another solver computed.
 
-    Its first row is the initial data. A missing number in a later row fails the checks. The
-    `equation` and the `dissipation` are by default those that the file gives, as an export does,
-    and otherwise derivative Burgers and 0.
+    Parameters
+    ----------
+    file : path
+        A table with the columns t, x1 … xn, m1 … mn, and s1 … sn if there are shocks. Its first row
+        is the initial data. A missing number in a later row fails the checks.
+    tolerance : number, default 1e-8
+        The relative error that each check allows.
+    equation : str or Equation, optional
+        The default is that of the file, as an export gives it, or else derivative Burgers.
+    dissipation : number, optional
+        The default is that of the file, or else 0.
+
+    Returns
+    -------
+    Result
+        Its paths are "file" and the reference.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read, has one time only, or contradicts the arguments.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> from pathlib import Path
+    >>> _ = Path("peakon.csv").write_text("t,x1,m1\\n0,0,2\\n1,2,2\\n")
+    >>> db.diagnose("peakon.csv", equation="camassa-holm").passed
+    True
     """
     tolerance, path = read_tolerance(tolerance, "tolerance", 1e-16), read_path(file, "file")
     asked = None if equation is None else read_equation(equation)

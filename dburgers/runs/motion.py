@@ -58,6 +58,7 @@ class Motion:
 
     @property
     def dissipation(self) -> float:
+        """The share of its energy that a collision loses."""
         return self.exact.dissipation
 
     @property

@@ -24,29 +24,47 @@ FILE_NAMES = (DATA_FILE, "summary.json", "config.yaml")
 
 
 class Result(ResultData):
-    """The trajectories of one problem, and the checks on them.
+    """The solutions of one problem, and the checks on them.
 
     Attributes
     ----------
-    passed, checks, skipped
-        The verdict, each Check, and each check that was Skipped.
-    config : str
-        The resolved config, as YAML.
+    checks, skipped : tuple
+        Each check has a `name`, a `value`, a `tolerance`, `passed` and a `note`. Each one that was
+        skipped has a `name` and a `reason`.
+    name, config : str
+        The title, and the config with every default filled in, as YAML.
+    tolerance : float
+        The relative error that each check allows.
     solitons : Solitons
-        The state at `t0`, which is 0 except for a diagnosed file.
-    paths : dict
-        A Trajectory for each method that ran. The first is the one under test, and `reference`
-        names the one that it was measured against.
-    errors : dict
+        The state at `t0`.
+    t0 : float
+        It is 0, except for a diagnosed file.
+    paths : dict of Trajectory
+        One for each method that ran. The first is the one under test, and `reference` names the one
+        that it was measured against.
+    errors : dict of (times,) ndarray
         The relative error at each time, by names such as "ode vs spectral: gaps".
     invariants : History
+        `M`, `M_plus` and `log_M_k` at each time, with `drift_M`, `drift_M_plus` and `drift_M_k`.
     spectrum : Spectrum or None
+        That of the initial data.
     tracks : SpectralHistory or None
+        The spectral data of the solution under test, found anew at a few times.
     scene : Trajectory
-        Some of the solitons on a fine grid of times, for pictures.
+        A small copy of the solution for the pictures: few solitons, at finely spaced times.
     later_error : float or None
         For sampled data, the L¹ error that the sampling leaves at the farthest time. It is a bound
         for plain Burgers, and otherwise an estimate.
+    versions : dict of str
+        Those of the packages that computed it.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> config = {"solitons": {"x": [-1, 0, 2], "m": [1, 0.5, 2]}, "time": {"end": 1}}
+    >>> result = db.run(config)
+    >>> result.headline, result.reference
+    ('Passed: 9 of 9 checks', 'characteristics')
     """
 
     def files(self) -> Files:
@@ -56,7 +74,22 @@ class Result(ResultData):
         return config_files(self.config, self.solitons) | data
 
     def save(self, folder: PathLike, force: bool = False) -> None:
-        """Write result.nc, summary.json and config.yaml. Replacing a result takes `force`."""
+        """Write result.nc, summary.json and config.yaml.
+
+        Parameters
+        ----------
+        folder : path
+            It is made if need be.
+        force : bool, default False
+            Whether to replace an earlier result there.
+
+        Raises
+        ------
+        InputError
+            If the folder holds an earlier result, or a file of the same name that is not ours.
+        StorageError
+            If the files cannot be written. The folder is then as it was.
+        """
         publish(folder, self.files(), force)
 
     def to_xarray(self) -> "xarray.Dataset":
@@ -73,9 +106,25 @@ class Result(ResultData):
         span: Numerals | None = None,
         averages: bool = False,
     ) -> list[str]:
-        """Write CSV tables, and return their names. u is taken at `points` points over `span`.
+        """Write CSV tables of the trajectory, its logarithms, the invariants and u.
 
-        The default `method` is the reference. `averages` adds the means of u over `points` cells.
+        Parameters
+        ----------
+        folder : path
+            It is made if need be.
+        method : str, optional
+            Whose trajectory to write. The default is the reference.
+        points : int, default 201
+            The size of the grid for u.
+        span : (2,) numbers, optional
+            The ends of that grid. The default is the range of the pictures.
+        averages : bool, default False
+            Whether to write the means of u over as many cells too.
+
+        Returns
+        -------
+        list of str
+            The names of the files.
         """
         files = export.tables(self, method or self.reference, points, span, averages)
         add(folder, files)
@@ -83,7 +132,31 @@ class Result(ResultData):
 
 
 def load(folder: PathLike) -> Result:
-    """The result saved in `folder`, which may also be the path of its result.nc."""
+    """Read a saved result, of any released format.
+
+    Parameters
+    ----------
+    folder : path
+        The folder of the result, or its result.nc.
+
+    Returns
+    -------
+    Result
+        As it was saved, with every digit.
+
+    Raises
+    ------
+    InputError
+        If there is no result, or it is damaged, or of a newer format.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> config = {"solitons": {"x": [-1, 0, 2], "m": [1, 0.5, 2]}, "time": {"end": 1}}
+    >>> db.run(config).save("out")
+    >>> db.load("out").passed
+    True
+    """
     from dburgers.runs.archive.reading import decode
 
     path = read_path(folder, "folder")

@@ -1,4 +1,4 @@
-"""What a run found."""
+"""The data of a Result, apart from its methods that read and write files."""
 
 from dataclasses import dataclass, field
 
@@ -40,6 +40,7 @@ class ResultData(Verdict, Motion):
 
     @property
     def headline(self) -> str:
+        """The verdict in one line."""
         if self.motion_tested or not self.passed:
             return super().headline
         return f"Unconfirmed: {UNCONFIRMED}; passed {self.tally}"
@@ -52,12 +53,14 @@ class ResultData(Verdict, Motion):
 
     @property
     def sampling_note(self) -> str:
+        """What is known of the sampling error, in a sentence; "" for listed solitons."""
         return sampling_note(self.solitons, self.later_error)
 
     def _title(self) -> str:
         return f"{self.name}. {self.headline}" if self.name else self.headline
 
     def summary(self) -> Summary:
+        """The content of summary.json."""
         return {
             "name": self.name,
             "equation": self.solitons.equation.name,

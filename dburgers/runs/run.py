@@ -8,11 +8,28 @@ from dburgers.runs.result import Result
 
 
 def run(config: ConfigLike) -> Result:
-    """Run a config, given as the path of a YAML file or as a mapping. Writes nothing.
+    """Solve a config in every way that its problem has, and check the solutions. Writes nothing.
 
-    A solver that fails gives a failed check, and the result keeps what the others computed.
+    Parameters
+    ----------
+    config : path or mapping
+        A YAML file, or a mapping with the same keys, whose `solitons` may be a Solitons object.
 
-    >>> run({"solitons": {"x": [-1, 0, 2], "m": [1, 0.5, 2]}, "time": {"end": 1}}).passed
+    Returns
+    -------
+    Result
+        A solver that fails gives a failed check, and the result keeps what the others computed.
+
+    Raises
+    ------
+    InputError
+        If the config is wrong or past its limits. That is found before any long work.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> config = {"solitons": {"x": [-1, 0, 2], "m": [1, 0.5, 2]}, "time": {"end": 1}}
+    >>> db.run(config).passed
     True
     """
     config = Config.read(config)

@@ -61,10 +61,29 @@ def _rebuilt(kind: Callable[..., object], values: list[object]) -> object:
 
 @dataclass(frozen=True, eq=False)
 class CertifiedSpectrum(_HoldsBalls):
-    """Balls around λ_k, b_k, c_k, M and M₊ of `solitons` at time `t`, each good to `digits`.
+    """Rigorous enclosures of spectral data, as python-flint's arb balls.
 
-    The balls of the eigenvalues are disjoint, however many digits that takes. Only derivative
-    Burgers has the c_k, and the M₊ of peakons is None.
+    Attributes
+    ----------
+    eigenvalues, residues : tuple of arb
+        The balls of the eigenvalues are disjoint, however many digits that takes.
+    c : tuple of arb
+        The residues of Z, which only derivative Burgers has.
+    M, M_plus : arb
+        The M₊ of peakons is None.
+    digits : int
+        How many digits of each are certain.
+    solitons : Solitons
+        The string at time 0.
+    t : Fraction
+        The time of these data.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> solitons = db.Solitons(x=[-1, 0, 2], m=[1, "1/2", 2])
+    >>> db.forward(solitons, digits=30).eigenvalues[0].str(10, radius=False)
+    '0.1601131033'
     """
 
     eigenvalues: tuple[arb, ...]
@@ -78,6 +97,7 @@ class CertifiedSpectrum(_HoldsBalls):
 
     @property
     def equation(self) -> Equation:
+        """The equation whose string this is."""
         return self.solitons.equation
 
     @property
@@ -91,7 +111,18 @@ class CertifiedSpectrum(_HoldsBalls):
             return tuple(1 / z for z in self.eigenvalues)
 
     def evolve(self, t: Numeral) -> "CertifiedSpectrum":
-        """The data a time t later, as `Spectrum.evolve` has them. c_k grows by e^{2Mt}."""
+        """The data a time t later, as `Spectrum.evolve` has them. c_k grows by e^{2Mt}.
+
+        Parameters
+        ----------
+        t : number
+            The time, of either sign.
+
+        Returns
+        -------
+        CertifiedSpectrum
+            With as many digits.
+        """
         time, size = read_exact(t, "t"), sum(map(abs, self.solitons.exact_m), Fraction())
         read_growth(size, time)
         return forward(self.solitons, self.digits, self.t + time)
@@ -99,10 +130,24 @@ class CertifiedSpectrum(_HoldsBalls):
 
 @dataclass(frozen=True, eq=False)
 class CertifiedSolitons(_HoldsBalls):
-    """Balls around the gaps and masses, each good to `digits`, and around the positions.
+    """Rigorous enclosures of solitons, as python-flint's arb balls.
 
-    A position may be zero. It is good to `digits` digits of the smallest gap, and also of the
-    larger of its own size and the mean distance of the mass from its median.
+    Attributes
+    ----------
+    x : tuple of arb
+        A position may be zero. So it is good to `digits` digits of the smallest gap, and also of
+        the larger of its own size and the mean distance of the mass from its median.
+    m, gaps : tuple of arb
+        Each is good to `digits` digits.
+    digits : int
+        How many digits are certain.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> data = db.Spectrum(eigenvalues=[1, 2], residues=[-1, -1], M=1)
+    >>> db.inverse(data, digits=20).gaps[0].str(10, radius=False)
+    '8.583333333'
     """
 
     x: tuple[arb, ...]

@@ -34,11 +34,34 @@ from dburgers.values.reading import Numerals, read_exact_list, read_integer
 
 
 def eigenfunction(solitons: Solitons, k: int, points: Numerals, digits: int = 15) -> list[arb]:
-    """Enclosures of φ(x; λ_k) at the points, with φ = 1 left of x_1 and λ_0 = 0.
+    """The eigenfunction φ(x; λ_k), with φ = 1 left of x_1.
 
-    Each has `digits` digits relative to the size of φ within one gap of the point.
+    Parameters
+    ----------
+    solitons : Solitons
+        Linear ones with b = 2 or 3 and positive masses.
+    k : int
+        From 0 to n − 1, where λ_0 = 0.
+    points : (points,) numbers
+        Values of x.
+    digits : int, default 15
+        How many digits are certain, relative to the size of φ within one gap of the point.
 
-    >>> [float(value) for value in eigenfunction(Solitons(x=[0, 1], m=[1, 1]), 1, [0, 1, 2])]
+    Returns
+    -------
+    list of arb
+        An enclosure for each point.
+
+    Raises
+    ------
+    InputError
+        For other solitons.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> pair = db.Solitons(x=[0, 1], m=[1, 1])
+    >>> [float(value) for value in db.paper.eigenfunction(pair, 1, [0, 1, 2])]
     [1.0, -1.0, -5.0]
     """
     k = read_integer(k, "k", 0, len(require_solitons(solitons)) - 1)

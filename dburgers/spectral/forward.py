@@ -61,23 +61,38 @@ def forward(
     digits: int | None = None,
     max_seconds: float = math.inf,
 ) -> Spectrum | CertifiedSpectrum:
-    """The spectral data of solitons with positive masses, in O(n²). Camassa–Holm takes both signs.
+    """The spectral data of solitons, in O(n²).
 
     The round trip is measured, and the precision rises until it is good enough.
 
     Parameters
     ----------
     solitons : Solitons
-    rtol : float
+        With b = 2 or 3, positive masses and no period. Camassa–Holm takes both signs.
+    rtol : number, default 1e-9
         The relative error allowed in each gap and mass of `inverse(forward(solitons))`.
     digits : int, optional
         Return rigorous enclosures of this many digits instead.
-    max_seconds : float
+    max_seconds : float, default inf
         Raise PrecisionError rather than start arbitrary precision that is estimated to take longer.
+
+    Returns
+    -------
+    Spectrum or CertifiedSpectrum
+        The second if `digits` is given.
+
+    Raises
+    ------
+    InputError
+        If these solitons have no spectral data.
+    PrecisionError
+        If the accuracy would take more than `max_seconds`.
 
     Examples
     --------
-    >>> forward(Solitons(x=[-1, 0, 2], m=[1, 0.5, 2])).eigenvalues
+    >>> import dburgers as db
+    >>> solitons = db.Solitons(x=[-1, 0, 2], m=[1, "1/2", 2])
+    >>> db.forward(solitons).eigenvalues
     array([0.1601131, 5.4648869])
     """
     end_of(require_solitons(solitons).equation).require_solitons(solitons, "the spectral problem")

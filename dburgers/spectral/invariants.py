@@ -21,12 +21,25 @@ _MOST_UNCOMPILED_TERMS = 4_000_000
 
 @dataclass(frozen=True, eq=False)
 class Invariants:
-    """M = Σ m_k, M₊ = Σ m_k x_k, P = M₊ + Σ s_k, and M_1, M_2 … with log |M_k|.
+    """The constants of motion of some solitons.
 
-    The M_k are sums over k solitons of Π m · Π d^{b−1}, where d is the distance between
-    neighbours, or 1 − e^{−distance} for peakons. They are conserved for b = 2 and 3, and otherwise
-    only M_1 is given. M₊ and P are conserved for derivative Burgers alone.
-    M_k leaves the float64 range at moderate n, where `M_k` holds 0 or inf; `log_M_k` does not.
+    Attributes
+    ----------
+    M, M_plus, P : float
+        Σ m_k, Σ m_k x_k, and M₊ + Σ s_k. The last two are conserved for derivative Burgers alone.
+    M_k : (count,) ndarray
+        M_1, M_2, …: sums over k solitons of Π m · Π d^{b−1}, where d is the distance between
+        neighbours, or 1 − e^{−distance} for peakons. They leave the float64 range at moderate n,
+        and then hold 0 or inf.
+    log_M_k : (count,) ndarray
+        log |M_k|, at any n.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> solitons = db.Solitons(x=[-1, 0, 2], m=[1, "1/2", 2])
+    >>> db.invariants(solitons).M_plus
+    3.0
     """
 
     M: float
@@ -37,9 +50,31 @@ class Invariants:
 
 
 def invariants(solitons: Solitons, count: int | None = None) -> Invariants:
-    """The constants of motion, with the first `count` M_k (default: all n). Costs O(n · count).
+    """The constants of motion, in O(n · count).
 
-    >>> invariants(Solitons(x=[-1, 0, 2], m=[1, 0.5, 2])).M_k
+    Parameters
+    ----------
+    solitons : Solitons
+        Of any equation.
+    count : int, optional
+        How many M_k to give. The default is all n for b = 2 and b = 3 with no period, and otherwise
+        M_1 alone.
+
+    Returns
+    -------
+    Invariants
+        With `count` of the M_k.
+
+    Raises
+    ------
+    InputError
+        If more M_k are asked for than are conserved.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> solitons = db.Solitons(x=[-1, 0, 2], m=[1, "1/2", 2])
+    >>> db.invariants(solitons).M_k
     array([ 3.5, 22.5,  4. ])
     """
     n = len(require_solitons(solitons))

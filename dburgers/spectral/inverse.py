@@ -61,25 +61,39 @@ def inverse(
     digits: int | None = None,
     max_seconds: float = math.inf,
 ) -> Solitons | CertifiedSolitons:
-    """The string with these spectral data, in O(n²).
+    """The solitons with these spectral data, in O(n²).
 
     Parameters
     ----------
     spectrum : Spectrum or CertifiedSpectrum
-    rtol : float, optional
-        The relative error allowed in each gap and mass. By default, what `forward` was asked
+        From `forward`, or made by hand.
+    rtol : number, optional
+        The relative error allowed in each gap and mass. The default is what `forward` was asked
         for, or 1e-9 for data from elsewhere.
-    exact : bool
+    exact : bool, default False
         Use rational arithmetic; `exact_x` and `exact_m` of the result are then exact.
     digits : int, optional
         Return rigorous enclosures of this many digits.
-    max_seconds : float
-        As for `forward`.
+    max_seconds : float, default inf
+        Raise PrecisionError rather than start arbitrary precision that is estimated to take longer.
+
+    Returns
+    -------
+    Solitons or CertifiedSolitons
+        The second for `digits` or a certified spectrum.
+
+    Raises
+    ------
+    InputError
+        If float64 cannot hold the gaps or masses, or `exact` is asked of irrational data.
+    PrecisionError
+        If the accuracy would take more than `max_seconds`.
 
     Examples
     --------
-    >>> data = Spectrum(eigenvalues=[1, 2], residues=[-1, -1], M=1)
-    >>> [str(m) for m in inverse(data, exact=True).exact_m]
+    >>> import dburgers as db
+    >>> data = db.Spectrum(eigenvalues=[1, 2], residues=[-1, -1], M=1)
+    >>> [str(m) for m in db.inverse(data, exact=True).exact_m]
     ['1/103', '1728/2369', '6/23']
     """
     if not isinstance(spectrum, Spectrum | CertifiedSpectrum):

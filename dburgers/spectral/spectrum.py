@@ -32,12 +32,36 @@ from dburgers.values.text import counted, figures, from_log
 class Spectrum:
     """The eigenvalues λ_k and residues b_k of a string. Immutable.
 
-    Linear solitons have λ_k > 0 and b_k < 0, with M > 0 and M₊. Peakons have b_k > 0 and no more;
-    their `speeds` 1/λ_k may stand for the eigenvalues, and without residues they meet at x = t = 0.
     Numbers may be ints, floats, fractions or text such as "-1.5e-1044", and are kept exactly.
-    Give `residues` or `log_residues` = log |b_k|. The eigenvalues are sorted with their residues.
 
-    >>> Spectrum(eigenvalues=[1, 2], residues=[-1, "-1e-1044"], M=1).log_residues.round(1)
+    Parameters
+    ----------
+    eigenvalues : (k,) numbers
+        Distinct, in any order, and positive except for antipeakons. They are sorted with their
+        residues.
+    residues : (k,) numbers, optional
+        Negative for linear solitons, and positive for peakons. Without residues, peakons meet at x
+        = t = 0.
+    M : number, optional
+        The total mass, which linear solitons need.
+    M_plus : number, default 0
+        Σ m_k x_k, which places linear solitons.
+    log_residues : (k,) numbers, optional
+        log |b_k|, in place of the residues.
+    speeds : (k,) numbers, optional
+        For peakons, 1/λ_k in place of the eigenvalues.
+    equation : str or Equation, default "derivative-burgers"
+        A name, such as "camassa-holm" or "CH", or any `Equation`.
+
+    Raises
+    ------
+    InputError
+        If no string has these data.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> db.Spectrum(eigenvalues=[1, 2], residues=[-1, "-1e-1044"], M=1).log_residues.round(1)
     array([    0. , -2403.9])
     """
 
@@ -90,6 +114,7 @@ class Spectrum:
 
     @property
     def equation(self) -> Equation:
+        """The equation whose string this is."""
         return self.data.equation
 
     @property
@@ -219,7 +244,18 @@ class Spectrum:
             return SpectralBalls(eigenvalues, residues, to_arb(data.M), to_arb(data.M_plus))
 
     def evolve(self, t: Numeral) -> "Spectrum":
-        """The data at time t: b_k e^{Mt} (the paper's thm:weyl-evolution), or b_k e^{t/λ_k}."""
+        """The data at a later time: b_k e^{Mt} (the paper's thm:weyl-evolution), or b_k e^{t/λ_k}.
+
+        Parameters
+        ----------
+        t : number
+            The time, of either sign.
+
+        Returns
+        -------
+        Spectrum
+            With the same eigenvalues, and nothing rounded.
+        """
         data, end, time = self.data, self.end, read_exact(t, "t")
         rates = (end.growth_rate(exact(z), data.M) for z in data.eigenvalues)
         growth = tuple(

@@ -30,22 +30,40 @@ def sweep(
     figures: bool = False,
     force: bool = False,
 ) -> SweepResult:
-    """Run every combination of the lists under `sweep`, except those already in `folder`.
+    """Run every combination of the lists under `sweep`, except those that are already done.
 
     Parameters
     ----------
     config : path or mapping
+        A YAML file, or a mapping with the same keys, whose `solitons` may be a Solitons object.
     folder : path
+        It gets a folder for each case, sweep.csv and report.html.
     jobs : int, optional
-        Local processes; by default one for each core, and fewer if the limit on open files
-        demands it. They import the main module, so a script calls this under
-        `if __name__ == "__main__":`.
+        Local processes; by default one for each core, and fewer if the limit on open files demands
+        it. They import the main module, so a script calls this under `if __name__ == "__main__":`.
     scheduler : str, optional
         The address of a Dask scheduler to use instead.
-    figures : bool
-        Draw the report of each case too.
-    force : bool
-        Remove earlier results in `folder` that are not part of this sweep.
+    figures : bool, default False
+        Whether to draw the report of each case too.
+    force : bool, default False
+        Whether to remove earlier results in `folder` that are not part of this sweep.
+
+    Returns
+    -------
+    SweepResult
+        It has `passed`, and the `values`, `verdict` and `errors` of each of its `cases`.
+
+    Raises
+    ------
+    InputError
+        If any case is wrong, which is found before the first one runs.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> config = {"random": {"n": 3}, "time": {"end": 1}, "sweep": {"random.seed": [1, 2]}}
+    >>> db.sweep(config, "out", jobs=1).headline
+    'Passed: 2 of 2 cases'
     """
     if jobs is not None and scheduler is not None:
         raise InputError("give either jobs or scheduler")

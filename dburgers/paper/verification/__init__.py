@@ -47,9 +47,28 @@ STATEMENTS = (
 
 
 def verify(solitons: Solitons) -> Verdict:
-    """Test each statement, in exact or ball arithmetic, or list it as skipped past its size.
+    """Test each statement of the paper on one string, in exact or ball arithmetic.
 
-    >>> verify(Solitons(x=[-1, 0, 2], m=[1, 0.5, 2])).headline
+    Parameters
+    ----------
+    solitons : Solitons
+        Of derivative Burgers, with positive masses.
+
+    Returns
+    -------
+    Verdict
+        It has `passed` and `checks`. A statement that would take too long is listed in `skipped`.
+
+    Raises
+    ------
+    InputError
+        For other solitons.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> solitons = db.Solitons(x=[-1, 0, 2], m=[1, "1/2", 2])
+    >>> db.verify(solitons).headline
     'Passed: 20 of 20 checks'
     """
     evidence = Evidence(solitons)

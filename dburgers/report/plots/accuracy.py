@@ -50,7 +50,7 @@ def plot_invariants(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(Motion)
+@plot_of(Motion, "Hunter-Saxton")
 def plot_energy(result: Motion, ax: Axes | None = None) -> Axes:
     """The energy against time: that of the reference as a line, and of the ODE solver as dots."""
     exact, rows = result.exact, style.in_order(result.t)
@@ -81,7 +81,7 @@ def plot_energy(result: Motion, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(Result)
+@plot_of(Result, "Hunter-Saxton")
 def plot_moment(result: Result, ax: Axes | None = None) -> Axes:
     """M₊ = Σ m_k x_k of the solver under test, against the straight line M₊(0) + M_2 t."""
     rows, solitons = style.in_order(result.t), result.solitons
@@ -146,7 +146,7 @@ def _against_tolerance(
     return ax
 
 
-@plot_of(Result)
+@plot_of(Result, "many solitons")
 def plot_drift_map(result: Result, ax: Axes | None = None) -> Axes:
     """The relative drift of every M_k, as a heat map."""
     rows, drift = style.in_order(result.t), result.invariants.drift_M_k

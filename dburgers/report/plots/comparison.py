@@ -12,18 +12,22 @@ from dburgers.report.plots.subjects import need, plot_of
 from dburgers.runs.compare import Comparison, Rung
 from dburgers.values.reading import read_choice
 
+_WORK = """work : {"evaluations", "seconds"}, default "evaluations"
+    How the work is counted.
+"""
 
-@plot_of(Comparison)
+
+@plot_of(Comparison, "comparison", _WORK)
 def plot_work_precision(
     result: Comparison, ax: Axes | None = None, work: str = "evaluations"
 ) -> Axes:
-    """The error against the work, which is "evaluations" or "seconds"."""
+    """The error against the work, for each method."""
     work = read_choice(work, "work", ("evaluations", "seconds"))
     label = "evaluations of the right-hand side" if work == "evaluations" else work
     return _by_method(result, lambda r: (getattr(r, work), r.error), label, "relative error", ax)
 
 
-@plot_of(Comparison)
+@plot_of(Comparison, "comparison")
 def plot_drift_ladder(result: Comparison, ax: Axes | None = None) -> Axes:
     """The worst drift of an invariant against the tolerance of the solver."""
 

@@ -17,7 +17,7 @@ _MOST_POINTS = 2000
 _NORMS = ("$L^1$", "$L^2$", r"$L^\infty$")
 
 
-@plot_of(Grades)
+@plot_of(Grades, "grades")
 def plot_convergence(result: Grades, ax: Axes | None = None) -> Axes:
     """Each norm of the error against the number of cells, with slopes of whole orders."""
     measured = [graded for graded in result.marks if np.isfinite(graded.whole.size).all()]
@@ -83,7 +83,7 @@ def _window(result: Grades) -> tuple[float, float]:
     return result.marks[-1].grid.ends
 
 
-@plot_of(Grades)
+@plot_of(Grades, "grades")
 def plot_scheme(result: Grades, ax: Axes | None = None) -> Axes:
     """The coarsest and the finest grid over the exact u."""
     finest = result.marks[-1]
@@ -111,7 +111,7 @@ def plot_scheme(result: Grades, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(Grades)
+@plot_of(Grades, "grades")
 def plot_error_places(result: Grades, ax: Axes | None = None) -> Axes:
     """The size of the error along x, and the zones around shocks and corners."""
     ax, drawn, (low, high) = style.axes(ax, "$x$", "size of the error"), [], _window(result)

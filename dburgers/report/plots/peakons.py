@@ -32,7 +32,7 @@ def _need_moving_peakons(result: Motion) -> None:
     need(len(result.scene.t) > 1, "more than one time")
 
 
-@plot_of(Motion)
+@plot_of(Motion, "peakons")
 def plot_waterfall(result: Motion, ax: Axes | None = None) -> Axes:
     """Profiles of u one behind the other, each raised to the height of its time."""
     _need_moving_peakons(result)
@@ -60,7 +60,7 @@ def plot_waterfall(result: Motion, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(Motion)
+@plot_of(Motion, "peakons")
 def plot_wave_map(result: Motion, ax: Axes | None = None) -> Axes:
     """u over space and time."""
     _need_moving_peakons(result)
@@ -75,7 +75,7 @@ def plot_wave_map(result: Motion, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(Motion)
+@plot_of(Motion, "peakons")
 def plot_asymptotes(result: Motion, ax: Axes | None = None) -> Axes:
     """The world lines, with the straight line of each speed before and after the others pass."""
     _need_moving_peakons(result)
@@ -94,7 +94,7 @@ def plot_asymptotes(result: Motion, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(Motion)
+@plot_of(Motion, "peakons")
 def plot_heights(result: Motion, ax: Axes | None = None) -> Axes:
     """u at each peakon against time, and the speeds 1/λ_k at which the heights settle."""
     need("heights" in result.problem.figures, "peakons")
@@ -114,7 +114,7 @@ def plot_heights(result: Motion, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(Motion)
+@plot_of(Motion, "shockpeakons")
 def plot_dissipated_energy(result: Motion, ax: Axes | None = None) -> Axes:
     """The energy of Degasperis–Procesi, which only shocks lower, for the solver under test."""
     need("falling energy" in result.problem.figures, "shockpeakons, or antipeakons for b = 3")

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from dburgers.errors import InputError
 from dburgers.report.plots.canvas import own_style
+from dburgers.report.plots.docstrings import docstring
 from dburgers.runs.motion import BareMotion, Motion
 from dburgers.runs.result import Result
 from dburgers.runtime import locks
@@ -50,10 +51,13 @@ def read_subject(value: object, kind: type[Subject]) -> Subject:
     return require_kind(value, kind, "result")
 
 
-def plot_of(kind: type) -> Callable[[Callable[Concatenate[Any, Options], Axes]], Plot[Options]]:
+def plot_of(
+    kind: type, example: str = "solitons", options: str = ""
+) -> Callable[[Callable[Concatenate[Any, Options], Axes]], Plot[Options]]:
     """Makes a public plot read its first argument as a `kind`.
 
-    The plot has our own style, unless it is given an `ax`.
+    The plot has our own style, unless it is given an `ax`. Its docstring gains the sections that
+    all plots share, with one of `docstrings.EXAMPLES`.
     """
 
     def decorate(plot: Callable[Concatenate[Any, Options], Axes]) -> Plot[Options]:
@@ -66,6 +70,8 @@ def plot_of(kind: type) -> Callable[[Callable[Concatenate[Any, Options], Axes]],
             with own_style() if ax is None else locks.drawing:
                 return plot(subject, *arguments, **options)
 
+        named = "Result or Trajectory" if kind is Motion else kind.__name__
+        checked.__doc__ = docstring(plot, named, example, options)
         return checked
 
     return decorate
