@@ -6,7 +6,14 @@ Names load on first use, so that importing the package loads no numerical librar
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from dburgers.errors import DBurgersError, InputError, PrecisionError, SolverError, StorageError
+from dburgers.errors import (
+    AccuracyWarning,
+    DBurgersError,
+    InputError,
+    PrecisionError,
+    SolverError,
+    StorageError,
+)
 from dburgers.storage import former_names
 
 __version__ = "1.3.0"
@@ -17,6 +24,7 @@ if TYPE_CHECKING:
     from dburgers import paper, report
     from dburgers.dynamics.solve import solve
     from dburgers.equation import Equation
+    from dburgers.flow import Breaking, Flow
     from dburgers.grading.grade import grade
     from dburgers.grading.grades import Grades
     from dburgers.paper.verification import verify
@@ -24,6 +32,7 @@ if TYPE_CHECKING:
     from dburgers.runs.diagnose import diagnose
     from dburgers.runs.result import Result, load
     from dburgers.runs.run import run
+    from dburgers.smooth import Smooth
     from dburgers.solitons import Solitons
     from dburgers.spectral.certified import CertifiedSolitons, CertifiedSpectrum
     from dburgers.spectral.forward import forward
@@ -38,6 +47,9 @@ _HOMES = {
     "CertifiedSpectrum": "spectral.certified",
     "Collision": "trajectory",
     "Equation": "equation",
+    "Breaking": "flow",
+    "Flow": "flow",
+    "Smooth": "smooth",
     "Grades": "grading.grades",
     "Invariants": "spectral.invariants",
     "Result": "runs.result",
@@ -58,10 +70,38 @@ _HOMES = {
 }
 
 __all__ = [
-    "CertifiedSolitons", "CertifiedSpectrum", "Collision", "DBurgersError", "Equation", "Grades",
-    "InputError", "Invariants", "PrecisionError", "Result", "Solitons", "SolverError", "Spectrum",
-    "StorageError", "Trajectory", "compare", "diagnose", "forward", "grade", "invariants",
-    "inverse", "load", "paper", "report", "run", "solve", "sweep", "verify",
+    "AccuracyWarning",
+    "Breaking",
+    "CertifiedSolitons",
+    "CertifiedSpectrum",
+    "Collision",
+    "DBurgersError",
+    "Equation",
+    "Flow",
+    "Grades",
+    "InputError",
+    "Invariants",
+    "PrecisionError",
+    "Result",
+    "Smooth",
+    "Solitons",
+    "SolverError",
+    "Spectrum",
+    "StorageError",
+    "Trajectory",
+    "compare",
+    "diagnose",
+    "forward",
+    "grade",
+    "invariants",
+    "inverse",
+    "load",
+    "paper",
+    "report",
+    "run",
+    "solve",
+    "sweep",
+    "verify",
 ]  # fmt: skip
 
 

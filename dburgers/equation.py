@@ -3,11 +3,13 @@
 import math
 import re
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
 from dburgers.errors import InputError
+from dburgers.functions.formula import read_constant
 from dburgers.shapes.linear import Linear
 from dburgers.shapes.peaked import Peaked
 from dburgers.shapes.shape import Shape
@@ -16,6 +18,7 @@ from dburgers.values.text import shown
 
 SHAPES: dict[str, Shape] = {shape.name: shape for shape in (Linear(), Peaked())}
 LARGEST_B = 100
+COEFFICIENTS = {"alpha": 1.0, "kappa": 0.0, "viscosity": 0.0}  # with their defaults
 Length = TypeVar("Length", float, Fraction)
 
 
@@ -60,6 +63,11 @@ class Equation:
         Whether m = u_xx, with the solitons u = Σ m_k |x − x_k|, or m = u − u_xx, with the peakons
         u = Σ m_k exp(−|x − x_k|).
 
+    Attributes
+    ----------
+    alpha, kappa, viscosity : float
+        The coefficients that `Smooth`, `Solitons` or a config have given it: by default 1, 0 and 0.
+
     Raises
     ------
     InputError
@@ -73,6 +81,9 @@ class Equation:
 
     b: float
     shape: str
+    alpha: float = field(default=1.0, repr=False)
+    kappa: float = field(default=0.0, repr=False)
+    viscosity: float = field(default=0.0, repr=False)
     _own_words: Words | None = field(default=None, repr=False)
 
     def __init__(self, b: Numeral, shape: str) -> None:
@@ -101,8 +112,22 @@ class Equation:
 
     @property
     def formula(self) -> str:
-        """The PDE as text."""
-        return self._words.formula
+        """The PDE as text, with its coefficients."""
+        if self.viscosity:
+            return f"u_t + u u_x = ν u_xx, with ν = {self.viscosity:.12g}"
+        if not self.coefficients:
+            return self._words.formula
+        b = self.b
+        terms = f"{_times(b)}κ u_x + {_times(b + 1)}u u_x = α² ({_times(b)}u_x u_xx + u u_xxx)"
+        values = f"α = {self.alpha:.12g} and κ = {self.kappa:.12g}"
+        return f"u_t − α² u_xxt + {terms}, with {values}".replace("+ -", "− ").replace("-", "−")
+
+    @property
+    def coefficients(self) -> dict[str, float]:
+        """Those of `alpha`, `kappa` and `viscosity` that do not have their default."""
+        return {
+            k: getattr(self, k) for k, usual in COEFFICIENTS.items() if getattr(self, k) != usual
+        }
 
     @property
     def soliton(self) -> str:
@@ -127,7 +152,7 @@ class Equation:
     @property
     def is_burgers(self) -> bool:
         """Whether it is derivative Burgers, which is the default and that of the paper."""
-        return self == DERIVATIVE_BURGERS
+        return self.name == DERIVATIVE_BURGERS.name
 
     @property
     def sampling_tolerance(self) -> float:
@@ -135,7 +160,9 @@ class Equation:
         return 1e-8 if self.is_burgers else shape_of(self).sampling_tolerance
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Equation | str) and self.name == str(other)
+        if isinstance(other, Equation):
+            return (self.name, self.coefficients) == (other.name, other.coefficients)
+        return self.name == other if isinstance(other, str) else False
 
     def __hash__(self) -> int:
         return hash(self.name)
@@ -154,6 +181,41 @@ def outside_family(words: Words, shape: str) -> Equation:
     equation = Equation(0, shape)
     vars(equation).update(b=math.nan, _own_words=words)
     return equation
+
+
+def _times(factor: float) -> str:
+    return "" if factor == 1 else f"{factor:g} "
+
+
+def with_coefficients(equation: Equation, **given: object) -> Equation:
+    """With those of the `COEFFICIENTS` that are not None, each a number or a formula."""
+    found = copy(equation)
+    for key, value in given.items():
+        if value is not None:
+            vars(found)[key] = _read_coefficient(equation, key, value)
+    return found
+
+
+def _read_coefficient(equation: Equation, key: str, value: object) -> float:
+    number = read_float(read_constant(value, key), key)
+    if number == COEFFICIENTS[key]:
+        return number
+    if key == "viscosity" and not equation.is_burgers:
+        reason = "only plain Burgers takes it, since no formula solves"
+        raise InputError.at(key, f"{reason} {equation.title} with a viscosity")
+    if key != "viscosity" and not (equation.in_family and shape_of(equation).decay):
+        reason = "only the peaked equations take it, which have m = u − α² u_xx"
+        raise InputError.at(key, f"{reason}; {equation.title} does not")
+    if key != "kappa" and number < 0:
+        raise InputError.at(key, f"{number:g} must be positive")
+    if not 1e-50 <= abs(number) <= 1e50:
+        raise InputError.at(key, f"the size of {number:g} is not between 1e-50 and 1e50")
+    return number
+
+
+def plain(equation: Equation) -> Equation:
+    """Without its coefficients."""
+    return with_coefficients(equation, **COEFFICIENTS) if equation.coefficients else equation
 
 
 def shape_of(equation: Equation) -> Shape:
@@ -212,3 +274,9 @@ def as_setting(equation: Equation) -> str | dict[str, object]:
 def unless_default(equation: Equation) -> dict[str, object]:
     """The key `equation` of a config, which derivative Burgers does without."""
     return {} if equation.is_burgers else {"equation": as_setting(equation)}
+
+
+def attributes_of(equation: Equation) -> dict[str, str | float]:
+    """The equation as NetCDF and xarray hold it."""
+    own = {"equation_b": equation.b, "equation_shape": equation.shape}
+    return {"equation": equation.name, **own, **equation.coefficients}  # type: ignore[dict-item]

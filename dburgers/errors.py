@@ -44,6 +44,19 @@ class InputError(DBurgersError, ValueError):
         return self._reason or str(self)
 
 
+class AccuracyWarning(UserWarning):
+    """A result is less accurate than was asked, or solves another problem than was likely meant.
+
+    Examples
+    --------
+    >>> import dburgers as db, warnings
+    >>> with warnings.catch_warnings(action="error"):
+    ...     db.Smooth("exp(-x^2)", (-1, 1), equation="camassa-holm")
+    Traceback (most recent call last):
+    dburgers.errors.AccuracyWarning: u is 0.37 at x = -1, which is not small...
+    """
+
+
 class SolverError(DBurgersError):
     """A numerical method stopped before it reached a result.
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dburgers.equation import DERIVATIVE_BURGERS, Equation, circle_of, shape_of
+from dburgers.equation import DERIVATIVE_BURGERS, Equation, attributes_of, circle_of, shape_of
 from dburgers.shapes.wave import Wave
 from dburgers.solitons import Solitons
 from dburgers.values.arrays import Array, Indices, Mask
@@ -152,9 +152,7 @@ class Trajectory:
     def attributes(self) -> Attributes:
         """The equation and the constants, as NetCDF and xarray hold them."""
         return {
-            "equation": self.equation.name,
-            "equation_b": self.equation.b,
-            "equation_shape": self.equation.shape,
+            **attributes_of(self.equation),
             "background": self.background,
             "dissipation": self.dissipation,
             **({"period": self.period} if self.period else {}),

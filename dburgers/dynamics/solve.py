@@ -1,14 +1,21 @@
 """The one entry point to the solvers. It knows none of them by name."""
 
+import warnings
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import overload
 
 import numpy as np
 
 from dburgers.dynamics.integrator import OdeOptions
-from dburgers.dynamics.problems import problem_of
+from dburgers.dynamics.problems import problem_of, smooth_problem_of, stay_solitons
 from dburgers.dynamics.problems.problem import METHODS
 from dburgers.dynamics.settings import Settings
-from dburgers.errors import InputError
+from dburgers.dynamics.smooth.sampled import as_smooth, from_sampled_peakons
+from dburgers.dynamics.smooth.solve import require_reachable, solve_smooth
+from dburgers.errors import AccuracyWarning, InputError
+from dburgers.flow import Flow
+from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.spectral.inverse import DEFAULT_RTOL
 from dburgers.trajectory import Trajectory
@@ -23,10 +30,23 @@ _OPTIONS = {
 }
 
 
+@overload
+def solve(
+    solitons: Smooth, t: Numerals, method: str | None = ..., *, dissipation: Numeral = ...
+) -> Flow: ...
+@overload
 def solve(
     solitons: Solitons,
     t: Numerals,
-    method: str = "ode",
+    method: str | None = ...,
+    *,
+    dissipation: Numeral = ...,
+    **options: Numeral | None,
+) -> Trajectory: ...
+def solve(  # type: ignore[misc]
+    solitons: Solitons | Smooth,
+    t: Numerals,
+    method: str | None = None,
     *,
     dissipation: Numeral = 0,
     integrator: str | None = None,
@@ -34,13 +54,15 @@ def solve(
     atol: Numeral | None = None,
     variables: str | None = None,
     max_evaluations: int | None = None,
-) -> Trajectory:
-    """Evolve solitons from t = 0.
+) -> Trajectory | Flow:
+    """Evolve solitons or smooth data from t = 0.
 
     Parameters
     ----------
-    solitons : Solitons
-        The state at t = 0.
+    solitons : Solitons or Smooth
+        The state at t = 0. Smooth data take `dissipation` and no other option. So do solitons that
+        count as data with kinks: those with a `kappa` or a `viscosity`, and peakons on a
+        background.
     t : (times,) numbers
         Finite, in any order, of either sign.
     method : {"ode", "spectral", "characteristics"}, default "ode"
@@ -61,8 +83,9 @@ def solve(
 
     Returns
     -------
-    Trajectory
-        With a row for each time, in the order of `t`. Nothing has checked it; `run` does.
+    Trajectory or Flow
+        With a row for each time, in the order of `t`. A Flow has measured its own error. Nothing
+        has checked a Trajectory; `run` does.
 
     Raises
     ------
@@ -72,6 +95,11 @@ def solve(
     SolverError
         If solve_ivp fails.
 
+    Warns
+    -----
+    AccuracyWarning
+        If a Flow does not reach its tolerance.
+
     Examples
     --------
     >>> import dburgers as db
@@ -79,7 +107,49 @@ def solve(
     >>> db.solve(solitons, t=[1]).x.round(9)
     array([[ 0.801062  , 10.28418926, 38.70337367]])
     """
-    method, problem = read_choice(method, "method", METHODS), problem_of(require_solitons(solitons))
+    options = {
+        "integrator": integrator,
+        "rtol": rtol,
+        "atol": atol,
+        "variables": variables,
+        "max_evaluations": max_evaluations,
+    }
+    given = {name: value for name, value in options.items() if value is not None}
+    if isinstance(solitons, Smooth) or not stay_solitons(require_solitons(solitons)):
+        return _flow(solitons, t, method, dissipation, given)
+    method = read_choice("ode" if method is None else method, "method", METHODS)
+    return _trajectory(solitons, t, method, dissipation, given)
+
+
+def _flow(
+    data: Smooth | Solitons,
+    t: Numerals,
+    method: str | None,
+    dissipation: Numeral,
+    given: Mapping[str, object],
+) -> Flow:
+    if method is not None and read_choice(method, "method", METHODS) != "characteristics":
+        raise InputError.at("method", 'these data are solved by "characteristics" only')
+    for name in given:
+        raise InputError.at(name, "a Flow has no use for it; give Smooth a tolerance")
+    smooth = data if isinstance(data, Smooth) else as_smooth(data)
+    flow = solved_flow(smooth, Vector.read(t, "t").floats, read_share(dissipation))
+    for note in flow.notes[len(smooth.notes) :]:
+        warnings.warn(note, AccuracyWarning, stacklevel=3)
+    return flow
+
+
+def solved_flow(smooth: Smooth, t: Array, dissipation: float) -> Flow:
+    if dissipation and smooth_problem_of(smooth.equation).samples_dissipate:
+        require_reachable(smooth, t, 0.0)
+        return from_sampled_peakons(smooth, t, dissipation)
+    return solve_smooth(smooth, t, dissipation)
+
+
+def _trajectory(
+    solitons: Solitons, t: Numerals, method: str, dissipation: Numeral, given: Mapping[str, Numeral]
+) -> Trajectory:
+    problem = problem_of(solitons)
     lacks = problem.lacking(share := read_dissipation(solitons, dissipation))
     if method not in (usable := [m for m in METHODS if m in problem.solvers and m not in lacks]):
         known = " or ".join(f'"{name}"' for name in usable)
@@ -92,14 +162,6 @@ def solve(
             f"{len(solitons)} solitons at {len(times)} times are past the limit of "
             f"{_MOST_VALUES:.0e} values; solve for fewer times at once",
         )
-    options = {
-        "integrator": integrator,
-        "rtol": rtol,
-        "atol": atol,
-        "variables": variables,
-        "max_evaluations": max_evaluations,
-    }
-    given = {name: value for name, value in options.items() if value is not None}
     for name in given.keys() - _OPTIONS.get(method, set()):
         raise InputError(f'{name}: method "{method}" has no use for it')
     if method == "ode":
@@ -107,15 +169,19 @@ def solve(
         ode.require_suitable(len(solitons), problem.collides)
         settings = Settings(ode, share)
     else:
-        settings = Settings(dissipation=share, rtol=DEFAULT_RTOL if rtol is None else rtol)
+        settings = Settings(dissipation=share, rtol=given.get("rtol", DEFAULT_RTOL))
     return replace(problem.solvers[method](solitons, times, settings), solitons=solitons)
 
 
-def read_dissipation(solitons: Solitons, value: object) -> float:
+def read_share(value: object) -> float:
     share = read_float(value, "dissipation")
     if not 0 <= share <= 1:
         raise InputError.at("dissipation", f"{share:g} is not between 0 and 1")
-    if share and not problem_of(solitons).dissipates:
+    return share
+
+
+def read_dissipation(solitons: Solitons, value: object) -> float:
+    if (share := read_share(value)) and not problem_of(solitons).dissipates:
         raise InputError.at(
             "dissipation",
             f"it is a choice for b = 2 only, where a collision gathers energy in one "

@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dburgers.errors import InputError
+from dburgers.functions.formula import Formula, read_constant
 from dburgers.values.arrays import Array
+from dburgers.values.reading import read_float, read_list
 from dburgers.values.text import shown
 
 Given = Callable[..., ArrayLike]
@@ -18,7 +20,7 @@ class Sampler:
     """Gives finite floats on `interval`. `grain` is the least distance that it tells apart."""
 
     def __init__(self, function: Given, interval: tuple[float, float], key: str) -> None:
-        self._function, self.interval, self.key = function, interval, key
+        self.function, self.interval, self.key = function, interval, key
         self.width = interval[1] - interval[0]
         self.grain = 2.0**-50 * max(self.width, *map(abs, interval))
 
@@ -40,7 +42,7 @@ class Sampler:
     def _values(self, x: Array) -> Array:
         with np.errstate(all="ignore"):
             try:
-                found = np.asarray(self._function(x.copy()))
+                found = np.asarray(self.function(x.copy()))
             except (TypeError, ValueError):  # it takes one number at a time
                 found = np.empty(0)
             if found.shape != x.shape:
@@ -53,6 +55,30 @@ class Sampler:
 
     def _value(self, x: float) -> ArrayLike:
         try:
-            return self._function(x)
+            return self.function(x)
         except (ArithmeticError, ValueError):
             return np.nan
+
+
+def read_interval(interval: object) -> tuple[float, float]:
+    ends = [
+        read_float(read_constant(v, "interval"), "interval")
+        for v in read_list(interval, "interval")
+    ]
+    if len(ends) != 2 or not ends[0] < ends[1]:
+        raise InputError.at("interval", f"{shown(ends)} must be two numbers, the smaller one first")
+    if not max(1e-100, 1e-6 * max(map(abs, ends))) < ends[1] - ends[0] < 1e100:
+        raise InputError.at(
+            "interval",
+            f"{shown(ends)} must be from 1e-100 to 1e100 wide, and at least a millionth "
+            "of its distance from 0",
+        )
+    return ends[0], ends[1]
+
+
+def sampler_of(function: Given | str, interval: object) -> Sampler:
+    function = Formula(function) if isinstance(function, str) else function
+    if not callable(function):
+        raise InputError.at("function", f"{shown(function)} is neither a function nor a formula")
+    key = "formula" if isinstance(function, Formula) else "function"
+    return Sampler(function, read_interval(interval), key)

@@ -6,14 +6,13 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from dburgers.errors import InputError
-from dburgers.functions.formula import Formula, read_constant
-from dburgers.functions.sampler import Given, Sampler
+from dburgers.functions.formula import Formula
+from dburgers.functions.sampler import Given, Sampler, sampler_of
 from dburgers.functions.survey import Survey, survey
 from dburgers.shapes.corners import Corners, Terms
 from dburgers.shapes.shape import Shape
 from dburgers.values.arrays import Array
-from dburgers.values.reading import read_float, read_list, read_tolerance
-from dburgers.values.text import shown
+from dburgers.values.reading import read_tolerance
 
 MOST_CORNERS = 2_000_000
 _MOST_ROUNDS = 60
@@ -47,11 +46,7 @@ class Sampling:
 def sample(
     function: Given | str, interval: object, tolerance: object, periodic: bool, shape: Shape
 ) -> tuple[Terms, Sampling]:
-    function = Formula(function) if isinstance(function, str) else function
-    if not callable(function):
-        raise InputError.at("function", f"{shown(function)} is neither a function nor a formula")
-    key = "formula" if isinstance(function, Formula) else "function"
-    f = Sampler(function, _read_interval(interval), key)
+    f = sampler_of(function, interval)
     allowed = read_tolerance(tolerance, "tolerance", 1e-300)
     found = survey(f, shape.decay, allowed)
     period, breaks = f.width if periodic else None, found.breaks
@@ -64,7 +59,7 @@ def sample(
         total = errors.sum() + 4e-16 * found.size * f.width
         if total <= allowed:
             kinks = _kinks(f, found, periodic, shape.decay)
-            return terms, Sampling(float(total), allowed, f.interval, kinks, function)
+            return terms, Sampling(float(total), allowed, f.interval, kinks, f.function)
         worst = np.argsort(-errors)
         worst = worst[: 1 + np.searchsorted(np.cumsum(errors[worst]), 2 * (total - 0.95 * allowed))]
         worst = worst[errors[worst] > allowed / len(x) / 2]
@@ -75,22 +70,6 @@ def sample(
     raise InputError.at(
         "tolerance", f"{allowed:g} cannot be reached; the error stays at {total:.2g}"
     )
-
-
-def _read_interval(interval: object) -> tuple[float, float]:
-    ends = [
-        read_float(read_constant(v, "interval"), "interval")
-        for v in read_list(interval, "interval")
-    ]
-    if len(ends) != 2 or not ends[0] < ends[1]:
-        raise InputError.at("interval", f"{shown(ends)} must be two numbers, the smaller one first")
-    if not max(1e-100, 1e-6 * max(map(abs, ends))) < ends[1] - ends[0] < 1e100:
-        raise InputError.at(
-            "interval",
-            f"{shown(ends)} must be from 1e-100 to 1e100 wide, and at least a millionth "
-            "of its distance from 0",
-        )
-    return ends[0], ends[1]
 
 
 def _even_shares(found: Survey, tolerance: float) -> Array:

@@ -102,3 +102,13 @@ def subdivided(edges: Array, knots: Array) -> tuple[Array, Array, Indices]:
     cuts = np.union1d(edges, knots[(knots > edges[0]) & (knots < edges[-1])])
     starts = np.searchsorted(cuts, edges)
     return cuts, np.diff(cuts) / np.repeat(np.diff(edges), np.diff(starts)), starts[:-1]
+
+
+def distances_from(places: Array, points: Array, period: float | None) -> Array:
+    """From each point to the nearest of the places, or of their copies."""
+    places, at = np.sort(wrapped(places, 0, period)), wrapped(points, 0, period)
+    if period:
+        places = np.concatenate([places - period, places, places + period])
+    places = np.concatenate([[-np.inf], places, [np.inf]])
+    following = np.searchsorted(places, at)
+    return np.minimum(places[following] - at, at - places[following - 1])

@@ -18,6 +18,7 @@ from tests.stress import (
     long_strings,
     peakons,
     periodic,
+    smooth,
 )
 
 
@@ -54,6 +55,14 @@ CAMPAIGNS = {
     "long": Campaign(long_strings.draw, long_strings.judge),
     "exports": Campaign(inputs.any_input, exports.diagnosed),
     "grids": Campaign(grids.draw, grids.judge, grids.run),
+    **{
+        f"smooth-{name}": Campaign(smooth.drawer(name), smooth.judge, smooth.run)
+        for name in ("burgers", "HS", "CH", "DP")
+    },
+    **{
+        f"coefficients-{name}": Campaign(smooth.drawer(name, True), smooth.judge, smooth.run)
+        for name in ("burgers", "CH", "DP")
+    },
 }
 
 

@@ -15,7 +15,8 @@ from dburgers.dynamics.problems import (
     other_peaked,
 )
 from dburgers.dynamics.problems.problem import Grading, Problem
-from dburgers.equation import OUTSIDE_FAMILY, Equation
+from dburgers.dynamics.problems.smooth_problem import SmoothProblem
+from dburgers.equation import OUTSIDE_FAMILY, Equation, shape_of
 from dburgers.errors import InputError
 from dburgers.solitons import Solitons
 
@@ -34,6 +35,14 @@ PROBLEMS: dict[str, dict[str, Problem]] = {
     "degasperis-procesi": degasperis_procesi.ROWS,
     "linear": other_linear.ROWS,
     "peaked": other_peaked.ROWS,
+}
+SMOOTH_PROBLEMS: dict[str, SmoothProblem] = {
+    "derivative-burgers": derivative_burgers.SMOOTH,
+    "viscous": derivative_burgers.VISCOUS,
+    "hunter-saxton": hunter_saxton.SMOOTH,
+    "camassa-holm": camassa_holm.SMOOTH,
+    "degasperis-procesi": degasperis_procesi.SMOOTH,
+    "peaked": other_peaked.SMOOTH,
 }
 
 
@@ -61,6 +70,13 @@ def _kind_of(solitons: Solitons) -> str:
     return "positive" if solitons.is_positive else "signed"
 
 
+def stay_solitons(solitons: Solitons) -> bool:
+    """If not, they are data with kinks, for the rows of smooth data."""
+    equation = solitons.equation
+    is_lifted = solitons.background and shape_of(equation).decay and equation.in_family
+    return not (equation.kappa or equation.viscosity or is_lifted)
+
+
 def problem_of(solitons: Solitons) -> Problem:
     equation, kind = solitons.equation, _kind_of(solitons)
     if (problem := rows_of(equation).get(kind)) is None:
@@ -78,3 +94,10 @@ def grading_of(solitons: Solitons) -> Grading:
     if grading := problem_of(solitons).grading:
         return grading
     raise InputError.at("equation", f"{solitons.equation.title} has no solver that grades a scheme")
+
+
+def smooth_problem_of(equation: Equation) -> SmoothProblem:
+    name = equation.name if equation.name in PROBLEMS or not equation.in_family else equation.shape
+    if problem := SMOOTH_PROBLEMS.get("viscous" if equation.viscosity else name):
+        return problem
+    raise InputError.at("equation", f"{equation.title} has no solver for smooth data")

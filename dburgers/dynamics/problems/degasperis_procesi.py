@@ -16,7 +16,16 @@ from dburgers.dynamics.problems.problem import (
     TRAVELLING,
     Problem,
 )
+from dburgers.dynamics.problems.smooth_problem import (
+    FLOW_FIGURES,
+    WIDTHS,
+    SmoothProblem,
+    widths_travelled,
+)
 from dburgers.dynamics.settings import second
+from dburgers.dynamics.smooth import laws as flow_laws
+from dburgers.dynamics.smooth import weak_forms
+from dburgers.dynamics.smooth.peaked import stepping
 
 ROWS = {
     "positive": Problem(
@@ -90,3 +99,15 @@ ROWS = {
         ode_reach=4,
     ),
 }
+
+SMOOTH = SmoothProblem(
+    solver=stepping.degasperis_procesi,
+    laws=(flow_laws.AREA,),
+    weak_forms=(weak_forms.peaked,),
+    checks=("other panels", "laws", "weak form", "entropy", "samples"),
+    figures=FLOW_FIGURES,
+    age_name=WIDTHS,
+    age=widths_travelled,
+    oldest=1000,
+    takes_period=True,
+)

@@ -17,6 +17,14 @@ from dburgers.dynamics.problems.problem import (
     Grading,
     Problem,
 )
+from dburgers.dynamics.problems.smooth_problem import (
+    CROSSINGS,
+    FLOW_FIGURES,
+    SmoothProblem,
+    crossings,
+)
+from dburgers.dynamics.smooth import burgers, viscous, weak_forms
+from dburgers.dynamics.smooth import laws as flow_laws
 from dburgers.solitons import Solitons
 
 
@@ -90,3 +98,27 @@ ROWS = {
         remark=_plain_burgers,
     ),
 }
+
+SMOOTH = SmoothProblem(
+    solver=burgers.follow,
+    laws=(flow_laws.BURGERS_AREA,),
+    weak_forms=(weak_forms.burgers,),
+    checks=("other panels", "laws", "weak form", "entropy", "samples"),
+    figures=FLOW_FIGURES,
+    age_name=CROSSINGS,
+    age=crossings,
+    oldest=1e6,
+    takes_period=True,
+)
+
+VISCOUS = SmoothProblem(
+    solver=viscous.follow,
+    laws=(flow_laws.BURGERS_AREA,),
+    weak_forms=(weak_forms.burgers, weak_forms.viscous_energy),
+    checks=("other panels", "laws", "weak form"),
+    figures=("flow profiles", "flow map", "steepest slope", "flow errors"),
+    age_name=CROSSINGS,
+    age=crossings,
+    oldest=1e6,
+    takes_period=True,
+)

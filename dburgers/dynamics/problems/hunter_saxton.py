@@ -14,6 +14,14 @@ from dburgers.dynamics.problems.problem import (
     Grading,
     Problem,
 )
+from dburgers.dynamics.problems.smooth_problem import (
+    CROSSINGS,
+    FLOW_FIGURES,
+    SmoothProblem,
+    crossings,
+)
+from dburgers.dynamics.smooth import hunter_saxton, weak_forms
+from dburgers.dynamics.smooth import laws as flow_laws
 
 ROWS = {
     "positive": Problem(
@@ -55,3 +63,16 @@ ROWS = {
         dissipates=True,
     ),
 }
+
+SMOOTH = SmoothProblem(
+    solver=hunter_saxton.follow,
+    laws=(flow_laws.SLOPE_ENERGY,),
+    weak_forms=(weak_forms.hunter_saxton,),
+    checks=("other panels", "laws", "weak form", "samples"),
+    figures=FLOW_FIGURES,
+    age_name=CROSSINGS,
+    age=crossings,
+    oldest=1e6,
+    dissipates=True,
+    has_frames=True,
+)

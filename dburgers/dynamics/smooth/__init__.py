@@ -1,0 +1,1 @@
+"""Smooth data, on polynomial panels that move with the characteristics (docs/smooth.md)."""

@@ -1,0 +1,86 @@
+"""Plain Burgers: each point of the graph moves at its height, and equal areas cut the folds."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dburgers.arithmetic import legendre
+from dburgers.arithmetic.legendre import AT_ENDS, WEIGHTS
+from dburgers.dynamics.smooth.envelope import entropy_part
+from dburgers.dynamics.smooth.task import MOST_BREAKINGS, Solution, Task
+from dburgers.flow import Breaking
+from dburgers.runtime.progress import steps
+from dburgers.shapes.curve import Curve
+from dburgers.values.arrays import Array, Indices
+
+
+def follow(task: Task) -> Solution:
+    initial = _from_a_safe_place(task.initial) if task.initial.period else task.initial
+    curves = [_at(initial, task.t[k]) for k in steps("Characteristics", len(task.t))]
+    breakings = [
+        Breaking(t, x)
+        for t, x, label in steepest_falls(task.initial, 1, task.t[-1])
+        if not t or np.isfinite(_at(initial, t * (1 - 1e-6)).place_of(np.array([label])))
+    ]
+    return Solution(curves, breakings)
+
+
+def _at(initial: Curve, t: float) -> Curve:
+    if not initial.period:
+        room = (
+            2 * t * np.ptp(initial.ends)
+            + 2 * t * np.ptp(initial.fields[0])
+            + 1e-3 * initial.widths.sum()
+        )
+        initial = initial.extended(room, room)
+    fields = initial.fields.copy()
+    fields[1] += t * fields[2]
+    fields[3] = 0
+    return entropy_part(
+        replace(initial, start=initial.start + t * initial.ends[0, 0], fields=fields)
+    )
+
+
+def _from_a_safe_place(curve: Curve) -> Curve:
+    """The period that starts where ∫ (u − mean) dx is least, which no shock ever reaches."""
+    excess = (
+        curve.fields[0] - curve.integral(curve.fields[0] * curve.fields[1]) / curve.widths.sum()
+    )
+    cut = curve.parts(*legendre.between_zeros(excess))
+    excess = cut.fields[0] - (curve.fields[0] - excess)[0, 0]
+    areas = np.roll(np.cumsum((excess * cut.fields[1]) @ WEIGHTS), 1)
+    # Both ends of a jump have the same area, and only the place where u is the mean is safe.
+    misses = np.abs((excess @ AT_ENDS)[:, 0])
+    is_least = areas <= areas.min() + 1e-14 * cut.size * cut.widths.sum()
+    return cut.rolled(int(np.where(is_least, misses, np.inf).argmin()))
+
+
+def steepest_falls(curve: Curve, factor: float, end: float) -> list[tuple[float, float, float]]:
+    """For each local least u_x: the time factor / −u_x, x + ut then, and the label."""
+    _, q, w, _ = curve.fields
+    slopes, xi = legendre.least(w)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        times = np.where(slopes < 0, -factor * np.abs(q[:, 0]) / slopes, np.inf)
+    before, after = np.roll(times, 1), np.roll(times, -1)
+    if not curve.period:
+        before[0] = after[-1] = np.inf
+    # A least value at the end of a panel may go on falling in the next.
+    is_local = ((xi > -0.999) | (times < before * (1 - 1e-9))) & (
+        (xi < 0.999) | (times <= after * (1 + 1e-9))
+    )
+    is_local[times.argmin()] |= not (is_local & (times <= times.min() * (1 + 1e-8))).any()
+    rows = np.flatnonzero(is_local & (times <= end))
+    rows = rows[np.argsort(times[rows], kind="stable")][:MOST_BREAKINGS]
+    x, heights, labels = _points(curve, rows, xi[rows])
+    return list(
+        zip(
+            times[rows].tolist(), (x + times[rows] * heights).tolist(), labels.tolist(), strict=True
+        )
+    )
+
+
+def _points(curve: Curve, rows: Indices, xi: Array) -> tuple[Array, Array, Array]:
+    at, up_to = legendre.weights_at(xi)
+    x = curve.edges[rows] + (up_to * curve.fields[1, rows]).sum(axis=1)
+    first, last = curve.labels[rows].T
+    return x, (at * curve.fields[0, rows]).sum(axis=1), first + (last - first) * (1 + xi) / 2

@@ -1,0 +1,44 @@
+"""The error of a solution, from its distance to one on other panels with looser steps."""
+
+import numpy as np
+
+from dburgers.arithmetic.legendre import WEIGHTS
+from dburgers.shapes.curve import Curve
+from dburgers.shapes.curve_values import CurveValues
+from dburgers.shapes.wave import distances_from
+from dburgers.smooth import Smooth
+
+MARGIN = 3
+_NEAR_SHOCK = 1e-4  # of the interval
+_STEEP = 10  # times the steepest initial slope
+
+
+def steep_slope(smooth: Smooth) -> float:
+    """Up to this slope the error holds at each point."""
+    (_, q, w, _), (low, high) = smooth.graphs.own.fields, smooth.interval
+    return _STEEP * max(np.abs(w[q > 0] / q[q > 0]).max(), smooth.size / (high - low))
+
+
+def distance(smooth: Smooth, own: Curve, other: Curve) -> float:
+    """The larger of that in L¹ and that at the points, over the size of u."""
+    (u, q, w, _), x, values = other.fields, other.places, CurveValues(own)
+    length, shocks = smooth.interval[1] - smooth.interval[0], np.union1d(own.jumps.x, other.jumps.x)
+    near = _NEAR_SHOCK * length
+    differences = np.abs(values(x) - u) * (distances_from(shocks, x, own.period) > near)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        shares = np.where(q == 0, 0, np.minimum(np.abs(q / w) * steep_slope(smooth), 1))
+    mean = ((differences * np.abs(q)) @ WEIGHTS).sum() / length
+    if len(shocks):  # around them, a difference of areas tells how far they have moved
+        edges = np.union1d(shocks - near, shocks + near)
+        areas = (values.cell_averages(edges) - CurveValues(other).cell_averages(edges)) * np.diff(
+            edges
+        )
+        mean += np.abs(areas).sum() / length
+    return float(np.max([mean, (differences * shares).max()])) / smooth.size
+
+
+def rounding(smooth: Smooth, curve: Curve) -> float:
+    """What both solutions may share: that of u, and what that of x does to a steep u."""
+    reach = np.abs([curve.edges[0], curve.edges[-1], *smooth.interval]).max()
+    steepest = steep_slope(smooth) * min(1, curve.size / smooth.size)
+    return 5e-14 + 1e-15 * min(reach * steepest / smooth.size, 1e10)

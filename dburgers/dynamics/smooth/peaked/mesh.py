@@ -1,0 +1,139 @@
+"""The panels of a peaked equation as a system of ODEs, until they have to be refined."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from dburgers.arithmetic import legendre
+from dburgers.arithmetic.legendre import AT_ENDS, WEIGHTS
+from dburgers.dynamics.smooth.peaked.pressure import pressure
+from dburgers.dynamics.smooth.peaked.step import Step
+from dburgers.dynamics.smooth.peaked.variables import Variables
+from dburgers.errors import InputError
+from dburgers.shapes.curve import Curve, halves, restricted_labels
+from dburgers.values.arrays import Array, Indices, Mask
+
+MOST_PANELS = 20_000
+STEP_SHARE = 0.1  # of the precision, since scipy bounds only the mean square of its errors
+WIDEST = 2.5  # a panel must resolve e^x too
+_SOONER = 30  # when one panel is halved, so are those within this factor of needing it
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """The unknowns are `values`, and then `start`. The other attributes are those of a Curve."""
+
+    variables: Variables
+    precision: float
+    start: float
+    values: Array
+    labels: Array
+    period: float | None
+    background: float
+
+    @classmethod
+    def of(cls, curve: Curve, variables: Variables, precision: float) -> Self:
+        values = variables.of(curve.fields)
+        return cls(
+            variables, precision, curve.start, values, curve.labels, curve.period, curve.background
+        )
+
+    @property
+    def curve(self) -> Curve:
+        """With any folds that it has."""
+        fields = np.array([self.values[0], *self.variables.densities(self.values)])
+        if self.period:
+            fields[1] *= self.period / (fields[1] @ WEIGHTS).sum()
+        return Curve(self.start, fields, self.labels, self.period, 1.0, self.background)
+
+    def solution(self) -> Curve:
+        return self.curve
+
+    def unknowns(self) -> Array:
+        return np.append(self.values, self.start)
+
+    def tolerances(self) -> Array | float:
+        return self.precision * STEP_SHARE
+
+    def values_in(self, y: Array) -> Array:
+        return y[: self.values.size].reshape(self.values.shape)
+
+    def at(self, y: Array) -> Self:
+        return replace(self, start=float(y[self.values.size]), values=self.values_in(y))
+
+    def rates(self, t: float, y: Array) -> Array:
+        values, b = self.values_in(y), self.variables.b
+        q, _, h = self.variables.densities(values)
+        square, (first, last) = b / 2 * values[0] ** 2, self.ends(values[0])
+        P, P_x = pressure(q, square * q + (3 - b) / 2 * h, self.outside(first, last))
+        return np.concatenate([-P_x, *self.variables.rates(values, square - P), first], axis=None)
+
+    def ends(self, u: Array) -> tuple[float, float]:
+        return u[0] @ AT_ENDS[:, 0], u[-1] @ AT_ENDS[:, 1]
+
+    def outside(self, first: float, last: float) -> tuple[float, float] | None:
+        """What u = background + (its excess at the end) e^{−distance} adds to P, doubled."""
+        if self.period:
+            return None
+        far, b = self.background, self.variables.b
+        return (b * far * first + (first - far) ** 2) / 2, (b * far * last + (last - far) ** 2) / 2
+
+    def place(self, y: Array, row: int, xi: float) -> float | None:
+        """Where this characteristic is, unless a shock has swallowed it."""
+        curve = self.at(y).curve
+        return float(curve.edges[row] + legendre.weights_at(np.array(xi))[1] @ curve.fields[1, row])
+
+    def interruption(self, step: Step) -> float | None:
+        """The time within this step from which these equations no longer hold."""
+        return None
+
+    def longest_step(self) -> float:
+        return np.inf
+
+    def _excess(self, values: Array) -> Array:
+        """Above 1 for a panel that is to be halved."""
+        watched = self.variables.watched(values)
+        tails = legendre.tail(watched).max(axis=0) / self.precision
+        widths = np.abs(self.variables.densities(values)[0]) @ WEIGHTS
+        return np.maximum(tails, (widths / WIDEST) ** 16)
+
+    def _is_leaking(self, values: Array) -> Mask:
+        """On a background, waves run out of the panels at either end."""
+        excess = np.abs(np.subtract(self.ends(values[0]), self.background))
+        return excess * bool(self.background and not self.period) > max(self.precision / 10, 2e-14)
+
+    def is_outgrown(self, y: Array) -> bool:
+        values = self.values_in(y)
+        return bool(self._excess(values).max() > 1 or self._is_leaking(values).any())
+
+    def renewed(self) -> Self:
+        """The same u on panels that resolve it."""
+        mesh = self._without_empty_panels()
+        while (is_leaking := mesh._is_leaking(mesh.values)).any():
+            mesh = mesh.extended(*2.0 * is_leaking)
+        while (excess := mesh._excess(mesh.values)).max() > 1 / _SOONER:
+            mesh = mesh.parts(*halves(excess > 1 / _SOONER))
+            if len(mesh.labels) > MOST_PANELS:
+                raise InputError.at("t", f"the solution takes over {MOST_PANELS} panels by then")
+        return mesh
+
+    def _without_empty_panels(self) -> Self:
+        """Those that have run into a peak, and hold nothing that rounding would leave."""
+        sizes = np.abs(self.variables.densities(self.values)).max(axis=(0, 2))
+        rows = np.flatnonzero(sizes > 1e-3 * self.precision * min(1, sizes.max()))
+        return replace(self, values=self.values[:, rows], labels=self.labels[rows])
+
+    def parts(self, rows: Indices, low: Array, high: Array) -> Self:
+        """As for a Curve, but `start` stays."""
+        values = legendre.restricted(self.values[:, rows], low, high)
+        values = self.variables.shrunk(values, (high - low)[:, None] / 2)
+        return replace(self, values=values, labels=restricted_labels(self.labels[rows], low, high))
+
+    def extended(self, left: float, right: float) -> Self:
+        wider = self.curve.extended(left, right)
+        blocks = np.split(wider.fields, [int(left > 0), len(wider) - int(right > 0)], axis=1)
+        values = np.hstack(
+            [self.variables.of(blocks[0]), self.values, self.variables.of(blocks[2])]
+        )
+        return replace(self, start=wider.start, values=values, labels=wider.labels)

@@ -1,0 +1,131 @@
+"""Steps a mesh through time, and renews it whenever it asks for that."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from dburgers.arithmetic.legendre import ON_FINE
+from dburgers.dynamics.integrator import SMALLEST_RTOL
+from dburgers.dynamics.smooth.peaked.breaking import new_breakings
+from dburgers.dynamics.smooth.peaked.mesh import Mesh
+from dburgers.dynamics.smooth.peaked.shocks import ShockMesh
+from dburgers.dynamics.smooth.peaked.step import Step
+from dburgers.dynamics.smooth.peaked.variables import Densities, Roots, Slopes
+from dburgers.dynamics.smooth.task import MOST_BREAKINGS, Ended, Solution, Task
+from dburgers.errors import SolverError
+from dburgers.flow import Breaking
+from dburgers.runtime.progress import task as announced
+from dburgers.shapes.curve import Curve
+from dburgers.values.arrays import Array
+
+_MOST_STEPS = 200_000
+_FIRST_MARGIN = 13  # panels; on a background, P reaches this far from the first step on
+_BROKEN = 1e4  # times the initial slope
+Watch = Callable[[Mesh, Step, float], object]
+
+
+def camassa_holm(task: Task) -> Solution:
+    units = _Units.of(task)
+    return units.solve(Mesh.of(units.scaled(task.initial), Roots(2), units.precision), task.t)
+
+
+def degasperis_procesi(task: Task) -> Solution:
+    units, (places, before, after) = _Units.of(task), task.initial.jumps
+    mesh = ShockMesh.of(units.scaled(task.initial), Densities(3), units.precision)
+    curves, breakings = units.solve(mesh, task.t)
+    return Solution(
+        curves, [*(Breaking(0.0, x) for x in places[before > after].tolist()), *breakings]
+    )
+
+
+def until_breaking(task: Task) -> Solution:
+    """For any other b. Raises Ended if a slope blows up."""
+    units, b = _Units.of(task), task.equation.b
+    mesh = Mesh.of(units.scaled(task.initial), Slopes(b), units.precision)
+    limit = _BROKEN * max(1, np.abs(mesh.values[2]).max())
+
+    def watch(mesh: Mesh, step: Step, end: float) -> None:
+        rate = (-(b - 1) / 2 * (mesh.values_in(step.after)[2] @ ON_FINE)).max()
+        if rate > limit:  # the slope grows like one over the time that is left
+            raise Ended(*(units.time * (step.origin + t) for t in (end + 1 / rate, step.start)))
+
+    curves = _marched(mesh, task.t / units.time, watch)
+    return Solution(list(map(units.restored, curves, task.t)), [])
+
+
+@dataclass(frozen=True)
+class _Units:
+    """u(x, t) = speed · v((x − origin + κt) / α, t / time) − κ, where v has α = 1 and κ = 0."""
+
+    alpha: float
+    kappa: float
+    speed: float
+    origin: float
+    precision: float
+
+    @classmethod
+    def of(cls, task: Task) -> "_Units":
+        initial, kappa = task.initial, task.equation.kappa
+        speed = initial.transformed(lift=kappa).size or 1.0
+        precision = max(task.precision * min(1, initial.size / speed), 5e-14)
+        return cls(task.equation.alpha, kappa, speed, initial.start, precision)
+
+    @property
+    def time(self) -> float:
+        return self.alpha / self.speed
+
+    def scaled(self, curve: Curve) -> Curve:
+        shift, lift = -self.origin / self.alpha, self.kappa / self.speed
+        curve = curve.transformed(1 / self.alpha, 1 / self.speed, shift, lift)
+        for _ in range(_FIRST_MARGIN if curve.background and not curve.period else 0):
+            curve = curve.extended(2, 2)
+        return curve
+
+    def restored(self, curve: Curve, t: float) -> Curve:
+        return curve.transformed(self.alpha, self.speed, self.origin - self.kappa * t, -self.kappa)
+
+    def solve(self, mesh: Mesh, times: Array) -> Solution:
+        found = list[Breaking]()
+
+        def watch(mesh: Mesh, step: Step, end: float) -> None:
+            if len(found) < MOST_BREAKINGS:
+                found.extend(new_breakings(mesh, step, end))
+
+        curves = _marched(mesh, times / self.time, watch)
+        breakings = [
+            Breaking(t * self.time, self.origin + self.alpha * x - self.kappa * t * self.time)
+            for t, x in sorted(found)
+        ]
+        return Solution(list(map(self.restored, curves, times)), breakings)
+
+
+def _marched(mesh: Mesh, times: Array, watch: Watch) -> list[Curve]:
+    from scipy.integrate import DOP853
+
+    curves, origin, size, solver = list[Curve](), 0.0, 0.05, None
+    with announced("Characteristics") as update, np.errstate(all="ignore"):
+        for _ in range(_MOST_STEPS):
+            if solver is None:
+                mesh, ahead = mesh.renewed(), np.maximum(times - origin, 1e-300)
+                first = min(size, mesh.longest_step(), ahead[-1])
+                solver = DOP853(
+                    mesh.rates, 0, mesh.unknowns(), ahead[-1],
+                    rtol=SMALLEST_RTOL, atol=mesh.tolerances(), first_step=first,
+                )  # fmt: skip
+            before = solver.y
+            if message := solver.step():
+                raise SolverError(f"the characteristics could not be followed: {message}")
+            step = Step(solver, before, origin)
+            stop = mesh.interruption(step)
+            t = step.end if stop is None else stop
+            watch(mesh, step, t)
+            due = ahead[len(curves) : np.searchsorted(ahead, t, "right")]
+            curves += [mesh.at(step(time)).solution() for time in due]
+            if len(curves) == len(times):
+                return curves
+            update((origin + t) / times[-1])
+            if stop is not None or mesh.is_outgrown(step.after):
+                size = size if step.end == first < size else 1.3 * (step.end - step.start)
+                mesh, solver, origin = mesh.at(step(t)), None, origin + t
+    raise SolverError(f"the characteristics could not be followed in {_MOST_STEPS} steps")

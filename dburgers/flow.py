@@ -1,0 +1,260 @@
+"""The solution from smooth data, at a list of times."""
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dburgers.equation import Equation, attributes_of
+from dburgers.shapes.curve import Curve, Jumps
+from dburgers.shapes.curve_values import CurveValues
+from dburgers.shapes.wave import wrapped
+from dburgers.smooth import Smooth
+from dburgers.values.arrays import Array, Indices
+from dburgers.values.labelled import Attributes, Variable, dataset
+from dburgers.values.notebook import ends, html_table
+from dburgers.values.text import counted, figures
+from dburgers.values.vector import read_edges, read_points
+
+if TYPE_CHECKING:
+    import xarray
+
+
+class Breaking(NamedTuple):
+    """The slope of u turns infinite.
+
+    Attributes
+    ----------
+    t, x : float
+        The time and the place. On a circle, x lies within the interval.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> wave = db.Smooth("0.5 + sin(x)", (0, "2*pi"), periodic=True)
+    >>> round(db.solve(wave, t=[2]).breaking.t, 9)
+    1.0
+    """
+
+    t: float
+    x: float
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """u at each time, as polynomials on panels, in the order in which the times were given.
+
+    Attributes
+    ----------
+    t : (times,) ndarray
+        The times.
+    error : (times,) ndarray
+        A bound on the error of u, over the largest |u| at t = 0, from a solve on other panels. It
+        holds for the mean over the interval, and at each point that is away from shocks and cusps:
+        farther than 1e-4 of the interval from a shock, and where u is at most ten times as steep
+        as at t = 0. At a steeper point it grows with the slope.
+    breakings : tuple of Breaking
+        Where waves break between t = 0 and the times: up to 60 each way, the future first.
+    smooth : Smooth
+        The state at t = 0.
+    dissipation : float
+        The share of its energy that a breaking loses.
+    curves : tuple of Curve
+        The panels at each time.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> hump = db.Smooth("exp(-x^2)", (-6, 6), equation="degasperis-procesi")
+    >>> flow = db.solve(hump, t=[1, 5])
+    >>> flow.u([4]).shape, bool(flow.error.max() < 1e-10), flow.shocks(1).x.round(8)
+    ((2, 1), True, array([5.51191453]))
+    """
+
+    t: Array
+    error: Array
+    breakings: tuple[Breaking, ...] = field(repr=False)
+    smooth: Smooth
+    dissipation: float = field(repr=False)
+    curves: tuple[Curve, ...] = field(repr=False)
+
+    @property
+    def equation(self) -> Equation:
+        """The equation that was solved, with its coefficients."""
+        return self.smooth.equation
+
+    @property
+    def breaking(self) -> Breaking | None:
+        """The first breaking, or None if there is none within the times."""
+        return self.breakings[0] if self.breakings else None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What has been warned of: a tolerance that was not reached, or a function cut short."""
+        worst, smooth = self.error.max(), self.smooth
+        if worst <= smooth.tolerance:
+            return smooth.notes
+        cause = (
+            f", because of the cusp at x = {smooth.graphs.cusps[0]:.10g}"
+            if smooth.graphs.cusps
+            else ""
+        )
+        missed = (
+            f"The tolerance {smooth.tolerance:g} was not reached{cause}: the error is up to "
+            f"{worst:.1e}."
+        )
+        return (*smooth.notes, missed)
+
+    def profile(self, row: int | np.integer) -> CurveValues:
+        """u at one of the times.
+
+        Parameters
+        ----------
+        row : int
+            The index into `t`.
+
+        Returns
+        -------
+        callable
+            A function of x.
+        """
+        return CurveValues(self.curves[row])
+
+    def u(self, points: ArrayLike) -> Array:
+        """Evaluate u at each time. On a shock it is the mean of the two sides.
+
+        Parameters
+        ----------
+        points : array_like of numbers
+            Values of x, in any shape.
+
+        Returns
+        -------
+        (times, points) ndarray
+            A row for each time.
+        """
+        at = read_points(points)
+        return np.array([CurveValues(curve)(at) for curve in self.curves])
+
+    def slope(self, points: ArrayLike) -> Array:
+        """Evaluate u_x at each time. It has about two digits fewer than u.
+
+        Parameters
+        ----------
+        points : array_like of numbers
+            Values of x, in any shape. On a kink or a shock, the slope is that of either side.
+
+        Returns
+        -------
+        (times, points) ndarray
+            A row for each time.
+        """
+        at = read_points(points)
+        return np.array([CurveValues(curve).slope(at) for curve in self.curves])
+
+    def cell_averages(self, edges: ArrayLike) -> Array:
+        """The mean of u over each cell, at each time.
+
+        Parameters
+        ----------
+        edges : (cells + 1,) numbers
+            The edges of the cells, increasing.
+
+        Returns
+        -------
+        (times, cells) ndarray
+            A row for each time.
+        """
+        at = read_edges(edges)
+        return np.array([CurveValues(curve).cell_averages(at) for curve in self.curves])
+
+    def shocks(self, row: int | np.integer) -> Jumps:
+        """The jumps of u at one of the times, down to 1e-7 of its size.
+
+        Parameters
+        ----------
+        row : int
+            The index into `t`.
+
+        Returns
+        -------
+        Jumps
+            The arrays `x`, `before` and `after`: their places, and u on the two sides of each.
+        """
+        jumps = self.curves[row].jumps
+        if not self.equation.has_shocks:  # then they are cusps that float64 cannot resolve
+            return Jumps(*(values[:0] for values in jumps))
+        x = wrapped(jumps.x, self.smooth.interval[0], self.smooth.period)
+        return Jumps(*(values[x.argsort()] for values in (x, jumps.before, jumps.after)))
+
+    def take(self, rows: Indices) -> "Flow":
+        """The same solution at some of its times.
+
+        Parameters
+        ----------
+        rows : (k,) ints
+            Indices into `t`.
+
+        Returns
+        -------
+        Flow
+            It keeps all the breakings.
+        """
+        curves = tuple(self.curves[row] for row in rows)
+        return replace(self, t=self.t[rows], error=self.error[rows], curves=curves)
+
+    @property
+    def attributes(self) -> Attributes:
+        """The equation and the constants, as NetCDF and xarray hold them."""
+        period = {"period": self.smooth.period} if self.smooth.period else {}
+        constants = {"background": self.smooth.background, "dissipation": self.dissipation}
+        return attributes_of(self.equation) | constants | period
+
+    def to_xarray(self, points: ArrayLike) -> "xarray.Dataset":
+        """u, its slope and its error with named dimensions.
+
+        Parameters
+        ----------
+        points : (points,) numbers
+            Values of x.
+
+        Returns
+        -------
+        xarray.Dataset
+            Over time and point. `breaking_time` and `breaking_x` are among its attributes.
+        """
+        at = read_points(points).ravel()
+        variables = {
+            "time": Variable(("time",), self.t, "time"),
+            "point": Variable(("point",), at, "x at which u is given"),
+            "u": Variable(("time", "point"), self.u(at), "u"),
+            "slope": Variable(("time", "point"), self.slope(at), "slope of u"),
+            "error": Variable(("time",), self.error, "relative error of u"),
+        }
+        first = self.breaking
+        return dataset(
+            variables,
+            self.attributes | ({"breaking_time": first.t, "breaking_x": first.x} if first else {}),
+        )
+
+    def _repr_html_(self) -> str:
+        def cells(k: int) -> list[str]:
+            curve = self.curves[k]
+            return [
+                figures(self.t[k]),
+                figures(curve.size),
+                str(len(curve)),
+                f"{self.error[k]:.1e}",
+            ]
+
+        first = self.breaking
+        notes = [
+            f"It first breaks at t = {figures(first.t)}, x = {figures(first.x)}." if first else ""
+        ]
+        return html_table(
+            f"Smooth data under {self.equation.title} at {counted(len(self.t), 'time')}",
+            ["t", "largest |u|", "panels", "error"],
+            (None if k is None else cells(k) for k in ends(len(self.t), 6)),
+            [*notes, *self.notes],
+        )
