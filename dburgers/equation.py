@@ -108,7 +108,7 @@ class Equation:
     @property
     def title(self) -> str:
         """The name as it stands in a sentence."""
-        return self._words.title
+        return "viscous Burgers" if self.viscosity else self._words.title
 
     @property
     def formula(self) -> str:
@@ -219,7 +219,7 @@ def plain(equation: Equation) -> Equation:
 
 
 def shape_of(equation: Equation) -> Shape:
-    return SHAPES[equation.shape]
+    return SHAPES[equation.shape].with_width(equation.alpha)
 
 
 def circle_of(equation: Equation, period: Length | None) -> Length | None:
@@ -280,3 +280,9 @@ def attributes_of(equation: Equation) -> dict[str, str | float]:
     """The equation as NetCDF and xarray hold it."""
     own = {"equation_b": equation.b, "equation_shape": equation.shape}
     return {"equation": equation.name, **own, **equation.coefficients}  # type: ignore[dict-item]
+
+
+def require_plain(equation: Equation, who: str) -> None:
+    for key in equation.coefficients:
+        advice = "; divide x by α, and leave it out" if key == "alpha" else ""
+        raise InputError.at(key, f"{who} is for the equation without coefficients{advice}")

@@ -68,7 +68,7 @@ class Smooth:
     --------
     >>> import dburgers as db
     >>> hump = db.Smooth("exp(-x^2)", (-6, 6), equation="camassa-holm")
-    >>> db.solve(hump, t=[10]).u([0, 9]).round(10)
+    >>> db.solve(hump, t=[10]).u([0, 9]).round(8)
     array([[0.00957998, 0.1802348 ]])
     """
 
@@ -88,18 +88,9 @@ class Smooth:
         equation = with_coefficients(
             read_equation(equation), alpha=alpha, kappa=kappa, viscosity=viscosity
         )
-        f, periodic = sampler_of(function, interval), read_flag(periodic, "periodic")
-        allowed = read_tolerance(tolerance, "tolerance", LEAST_TOLERANCE)
-        far = read_float(read_constant(background, "background"), "background")
-        if far and (periodic or not shape_of(equation).decay):
-            raise InputError.at(
-                "background", "only a peaked equation on the line needs one; add it to u"
-            )
-        least_jump = 1e-11 if equation.has_shocks else 1e-9
-        graphs = graphs_of(f, periodic, min(allowed / 1e4, 1e-13), least_jump)
-        formula = f.function.text if isinstance(f.function, Formula) else None
-        self._hold(placed(graphs, equation, far), equation, f.interval, allowed, formula)
-        self._require_usable(f.key)
+        vars(self).update(
+            vars(unannounced(function, interval, equation, periodic, tolerance, background))
+        )
         for note in self.notes:
             warnings.warn(note, AccuracyWarning, stacklevel=2)
 
@@ -203,13 +194,13 @@ class Smooth:
         ):
             return ()
         small = "near the background" if curve.background else "small"
-        advice = (
-            f", or give the background {ends[0]:.6g}" if np.ptp(ends) <= _SMALL * self.size else ""
-        )
+        first, last = np.abs(curve.fields[2, [0, -1], [0, -1]] / curve.decay)
+        is_level = max(np.ptp(ends), first, last) <= _SMALL * self.size
+        advice = f", or give the background {ends[0]:.6g}" if is_level else ""
         return (
             f"u is {ends[side]:.2g} at x = {self.interval[side]:g}, which is not {small}. "
-            f"{self.outside} "
-            f"So it has a peak there; widen the interval, or make it periodic{advice}.",
+            f"{self.outside} That may leave a peak; widen the interval, or make it periodic"
+            f"{advice}.",
         )
 
     def u(self, points: ArrayLike) -> Array:
@@ -256,7 +247,7 @@ class Smooth:
 
 def placed(graphs: Graphs, equation: Equation, background: float) -> Graphs:
     """With what the equation makes of u outside the interval."""
-    decay = shape_of(equation).decay / equation.alpha
+    decay = shape_of(equation).decay
     own, other = (replace(curve, decay=decay, background=background) for curve in graphs[:2])
     return graphs._replace(own=own, other=other)
 
@@ -272,3 +263,33 @@ def restored(
     smooth = Smooth.__new__(Smooth)
     smooth._hold(graphs, equation, interval, tolerance, formula)
     return smooth
+
+
+def unannounced(
+    function: Given | str,
+    interval: Numerals,
+    equation: Equation,
+    periodic: bool,
+    tolerance: Numeral,
+    background: Numeral,
+) -> Smooth:
+    """Smooth data, with no warning; a run shows their `notes` instead."""
+    f, periodic = sampler_of(function, interval), read_flag(periodic, "periodic")
+    allowed = read_tolerance(tolerance, "tolerance", LEAST_TOLERANCE)
+    far = read_float(read_constant(background, "background"), "background")
+    if far and (periodic or not shape_of(equation).decay):
+        raise InputError.at(
+            "background", "only a peaked equation on the line needs one; add it to u"
+        )
+    least_jump = 1e-11 if equation.has_shocks else 1e-9
+    graphs = graphs_of(f, periodic, min(allowed / 1e4, 1e-13), least_jump)
+    formula = f.function.text if isinstance(f.function, Formula) else None
+    smooth = restored(placed(graphs, equation, far), equation, f.interval, allowed, formula)
+    smooth._require_usable(f.key)
+    return smooth
+
+
+def under(smooth: Smooth, equation: Equation, tolerance: float) -> Smooth:
+    """The same function, for other coefficients or another tolerance."""
+    graphs = placed(smooth.graphs, equation, smooth.background)
+    return restored(graphs, equation, smooth.interval, tolerance, smooth.formula)

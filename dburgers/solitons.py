@@ -14,6 +14,7 @@ from dburgers.equation import (
     read_equation,
     require_periodic_solitons,
     shape_of,
+    with_coefficients,
 )
 from dburgers.errors import InputError
 from dburgers.functions.formula import read_period
@@ -34,7 +35,7 @@ from dburgers.values.vector import Vector, read_edges
 class Solitons:
     """The state at one time, u(x) = background + Σ m_k |x − x_k| − s_k sgn(x − x_k). Immutable.
 
-    For a peaked equation it is u(x) = Σ (m_k − s_k sgn(x − x_k)) exp(−|x − x_k|).
+    For a peaked equation it is u(x) = background + Σ (m_k − s_k sgn(x − x_k)) exp(−|x − x_k| / α).
 
     Parameters
     ----------
@@ -44,19 +45,22 @@ class Solitons:
     s : (n,) numbers, optional
         Shock strengths: u falls by 2 s_k at x_k. A negative one opens into a fan.
     background : number, default 0
-        A constant that is added to u, for linear solitons.
+        A constant that is added to u.
     equation : str or Equation, default "derivative-burgers"
         A name, such as "camassa-holm" or "CH", or any `Equation`.
     period : number, optional
         Or text such as "2*pi". Peakons are then summed over all their copies. Linear solitons need
         b = 3 and M = 0, and a straight piece joins the last to the first copy; `x`, `m` and `s`
         then give the period that starts where no shock ever passes.
+    alpha, kappa, viscosity : number, default 1, 0 and 0
+        The coefficients, as for `Smooth`. With a `kappa` or a `viscosity`, and for peakons on a
+        background, u does not stay a sum of solitons, and `solve` gives a Flow.
 
     Raises
     ------
     InputError
         If the lists differ in length or hold what is no finite number, if two positions are equal,
-        or if the equation takes no such shock, background or period.
+        or if the equation takes no such shock, period or coefficient.
 
     Examples
     --------
@@ -74,8 +78,14 @@ class Solitons:
         background: Numeral = 0,
         equation: EquationLike = DERIVATIVE_BURGERS,
         period: Numeral | None = None,
+        *,
+        alpha: Numeral | None = None,
+        kappa: Numeral | None = None,
+        viscosity: Numeral | None = None,
     ) -> None:
-        self._equation = read_equation(equation)
+        self._equation = with_coefficients(
+            read_equation(equation), alpha=alpha, kappa=kappa, viscosity=viscosity
+        )
         self._sampling: Sampling | None = None
         self._knots, self._background = Knots.read(x, m, s), read_float(background, "background")
         if self.s.any() and not self.equation.has_shocks:
@@ -85,7 +95,6 @@ class Solitons:
                 "shocks; they need b = 3, since for any other b the equation holds u_x², which a "
                 "jump lacks",
             )
-        self._shape.require_background(self.background)
         self._period = read_period(period)
         if self._period:
             self._require_repeatable(self._period)
@@ -108,6 +117,10 @@ class Solitons:
         u: Numerals,
         equation: EquationLike = DERIVATIVE_BURGERS,
         period: Numeral | None = None,
+        *,
+        alpha: Numeral | None = None,
+        kappa: Numeral | None = None,
+        viscosity: Numeral | None = None,
     ) -> "Solitons":
         """The u with these corners, which is constant outside them.
 
@@ -121,6 +134,8 @@ class Solitons:
             A name, such as "camassa-holm" or "CH", or any `Equation`.
         period : number, optional
             The last corner is then joined to the first copy, and may also be that copy.
+        alpha, kappa, viscosity : number, optional
+            As for `Solitons`.
 
         Returns
         -------
@@ -142,7 +157,10 @@ class Solitons:
         places, values = Vector.read(x, "x"), Vector.read(u, "u")
         require_one_each(places, u=values)
         corners, length = Corners.listed(places.exact, values.exact), read_period(period)
-        return cls(*shape_of(read_equation(equation)).terms(corners, length), equation, length)
+        equation = with_coefficients(
+            read_equation(equation), alpha=alpha, kappa=kappa, viscosity=viscosity
+        )
+        return cls(*shape_of(equation).terms(corners, length), equation, length)
 
     @classmethod
     def from_function(
@@ -152,6 +170,10 @@ class Solitons:
         tolerance: Numeral | None = None,
         periodic: bool = False,
         equation: EquationLike = DERIVATIVE_BURGERS,
+        *,
+        alpha: Numeral | None = None,
+        kappa: Numeral | None = None,
+        viscosity: Numeral | None = None,
     ) -> "Solitons":
         """Corners on the graph of a function, which may have kinks and jumps.
 
@@ -169,6 +191,8 @@ class Solitons:
             Whether u repeats outside the interval. If not, it goes on as in `from_profile`.
         equation : str or Equation, default "derivative-burgers"
             A name, such as "camassa-holm" or "CH", or any `Equation`.
+        alpha, kappa, viscosity : number, optional
+            As for `Solitons`.
 
         Returns
         -------
@@ -187,7 +211,10 @@ class Solitons:
         >>> wave.sampling_error < 1e-8, wave.period
         (True, 6.283185307179586)
         """
-        equation, periodic = read_equation(equation), read_flag(periodic, "periodic")
+        equation = with_coefficients(
+            read_equation(equation), alpha=alpha, kappa=kappa, viscosity=viscosity
+        )
+        periodic = read_flag(periodic, "periodic")
         wanted = equation.sampling_tolerance if tolerance is None else tolerance
         terms, sampling = sample(function, interval, wanted, periodic, shape_of(equation))
         period = Fraction(sampling.interval[1] - sampling.interval[0]) if periodic else None
@@ -344,12 +371,12 @@ class Solitons:
     def profile(self) -> Wave:
         """u as a function of x."""
         return self._shape.wave.from_masses(
-            self.x, self.gaps, self.m, self.s, self.background, self.period
+            self.x, self.gaps, self.m, self.s, self.background, self.period, self.equation.alpha
         )
 
     def summed(self, x: Array, gaps: Array, m: Array, s: Array) -> Wave:
         """The u of other solitons of this shape and period, with no background."""
-        return self._shape.wave.from_masses(x, gaps, m, s, 0, self.period)
+        return self._shape.wave.from_masses(x, gaps, m, s, 0, self.period, self.equation.alpha)
 
     @property
     def profile_at_rest(self) -> Wave:
@@ -427,6 +454,7 @@ class Solitons:
     def __repr__(self) -> str:
         name = None if self.equation.is_burgers else self.equation.name
         facts = {"background": self.background, "equation": name, "period": self.period}
+        facts |= self.equation.coefficients
         return call_text("Solitons", self._columns, facts)
 
     def _repr_html_(self) -> str:
@@ -435,6 +463,7 @@ class Solitons:
             "background": self.background,
             "period": self.period,
             "sampling error": self.sampling_error,
+            **self.equation.coefficients,
         }
         return numbered_table(f"{title}, with M = {figures(self.M)}", self._columns, facts)
 

@@ -195,14 +195,14 @@ class Trajectory:
         x, log_gaps = self.x[row], self.log_gaps[row]
         if self.knot_values is None:
             return shape_of(self.equation).wave.from_logs(
-                x, log_gaps, self.log_masses[row], self.background, self.period
+                x, log_gaps, self.log_masses[row], self.background, self.period, self.equation.alpha
             )
         is_open = log_gaps != -np.inf
         alive = np.insert(is_open, 0, True)
         values = self.knot_values[row, alive] + self.background
         gaps = np.exp(log_gaps[is_open])
         return shape_of(self.equation).wave.from_values(
-            x[alive], gaps, values, self.s[row, alive], self.M, self.period
+            x[alive], gaps, values, self.s[row, alive], self.M, self.period, self.equation.alpha
         )
 
     def u(self, points: ArrayLike) -> Array:

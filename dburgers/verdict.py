@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+from dburgers.values.arrays import Array
 from dburgers.values.notebook import html_table
 
 Summary = dict[str, Any]  # JSON
@@ -32,6 +33,15 @@ class Check:
     note: str = ""
     first_exceeded: float | None = None
     tests_motion: bool = field(default=False, repr=False, compare=False)
+
+    @classmethod
+    def of(
+        cls, name: str, errors: Array, t: Array, tolerance: float, note: str, tests_motion: bool
+    ) -> "Check":
+        """The worst of the errors at the times t."""
+        late = t[~(errors <= tolerance)]
+        first = float(late[abs(late).argmin()]) if len(late) else None
+        return cls(name, float(errors.max()), tolerance, note, first, tests_motion)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(upgraded_check(state))

@@ -16,13 +16,18 @@ from dburgers.storage.folder import Files
 Subject = Result | Comparison | Grades
 
 _MOST_PROCESSES = 4
-_MOST_VALUES_SENT = 100_000  # n × times; beside a larger run, the wait for matplotlib is nothing
+_MOST_VALUES_SENT = 500_000  # n × times; beside a larger run, the wait for matplotlib is nothing
 
 
 def report_files(result: Subject, kinds: list[str], gif: bool) -> Files:
     from dburgers.report import page
 
     return page.files(result, kinds, gif, min(usable_cores(), _MOST_PROCESSES))
+
+
+def _size(result: Result) -> int:
+    panels = sum(map(len, result.flow.curves)) if result.flow else 0
+    return len(result.solitons or ()) * len(result.t) + 10 * panels
 
 
 @contextmanager
@@ -40,7 +45,7 @@ def drawer(kinds: list[str], gif: bool) -> Iterator[Callable[[Subject], Files]]:
         line.send(here(line.recv()))
 
     def draw(result: Subject) -> Files:
-        if isinstance(result, Result) and len(result.solitons) * len(result.t) <= _MOST_VALUES_SENT:
+        if isinstance(result, Result) and _size(result) <= _MOST_VALUES_SENT:
             with suppress(OSError):
                 line.send(result)
                 if files := forks.answer(line):

@@ -110,10 +110,12 @@ def produce(
 
 
 def _announce(result: Product, show: Callable[[Product], None]) -> None:
+    from dburgers.runs.result import Result
+
     if result.name:
         say(result.name, "bold")
     show(result)
-    if note := getattr(result, "sampling_note", ""):
+    for note in result.notes if isinstance(result, Result) else ():
         say(note)
     if (first := getattr(result, "first_exceeded", None)) is not None:
         say(f"The tolerance is first exceeded at t = {first:.15g}")

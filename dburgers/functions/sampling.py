@@ -102,7 +102,7 @@ def _errors(
 ) -> Array:
     """∫ |f − u| dx between each two of x, for the u that the solvers will see."""
     u = shape.wave.from_masses(
-        terms.x, np.diff(terms.x), terms.m, terms.s, float(terms.background), period
+        terms.x, np.diff(terms.x), terms.m, terms.s, float(terms.background), period, shape.alpha
     )
     cuts = np.union1d(x, cells)
     half = np.diff(cuts)[:, None] / 2

@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from functools import cache
 from itertools import chain, groupby, islice
+from typing import Any
 
 import numpy as np
 
 from dburgers.dynamics.problems import grading_of, problem_of
-from dburgers.dynamics.solve import read_dissipation, read_times
+from dburgers.dynamics.solve import read_times
 from dburgers.errors import InputError
 from dburgers.functions.formula import read_constant
-from dburgers.grading.frames import quickly_in_frame, read_frame
+from dburgers.grading.flow_reference import FlowReference, PosedSmooth
+from dburgers.grading.frames import FRAMES
 from dburgers.grading.grades import Grades
 from dburgers.grading.grid_errors import NEAR, GridErrors, measure, observed_order, with_orders
 from dburgers.grading.hints import hints
@@ -19,14 +22,15 @@ from dburgers.grading.readers.extent import SAME_LENGTH, on_one_interval
 from dburgers.grading.readers.grid import Grid, Interval
 from dburgers.grading.readers.reading import Setting, read_grids
 from dburgers.grading.readers.roles import read_chosen
-from dburgers.grading.reference import Reference
+from dburgers.grading.reference import Posed, Profile, Reference
+from dburgers.grading.soliton_reference import PosedSolitons, SolitonReference
 from dburgers.inputs.config import Config, ConfigLike
 from dburgers.inputs.config_text import as_yaml
 from dburgers.runs.resampling import resampled
-from dburgers.shapes.wave import Wave
+from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
 from dburgers.values.arrays import Array
-from dburgers.values.reading import Numeral, Numerals, read_flag, read_float, read_list
+from dburgers.values.reading import Numeral, Numerals, read_choice, read_flag, read_float, read_list
 from dburgers.values.text import shown
 from dburgers.verdict import Check, Skipped
 
@@ -35,7 +39,7 @@ _SIMILAR_TIMES = 0.02  # schemes overshoot their last time by a step
 
 
 def grade(
-    config: ConfigLike | Solitons,
+    config: ConfigLike | Solitons | Smooth,
     t: Numeral | None = None,
     grids: object = (),
     averages: bool | None = None,
@@ -50,8 +54,9 @@ def grade(
 
     Parameters
     ----------
-    config : Solitons, or a config as for `run`
-        The initial data. A sampled function is refined if the scheme comes near its error.
+    config : Solitons, Smooth, or a config as for `run`
+        The initial data. A formula is graded against its Flow. Solitons from a function are
+        refined if the scheme comes near their error.
     t : number, optional
         The time of grids that give none, by default the config's last. It also picks one of
         several.
@@ -88,65 +93,100 @@ def grade(
     >>> db.grade(step, t=1, grids=[([0, 1, 2], [0.75, 0])]).l1
     array([0.25])
     """
-    given = config if isinstance(config, Solitons) else None
-    settings = Config.read({"solitons": given} if given else config)
+    key = {Solitons: "solitons", Smooth: "profile"}.get(type(config))
+    settings = Config.read({key: config} if key else config)
     settings.require_single()
-    grading_of(solitons := settings.solitons)
-    share = read_dissipation(solitons, settings.dissipation if dissipation is None else dissipation)
-    least = None if order is None else read_float(order, "order")
-    frame, asked = read_frame(frame, solitons), _read_range(x_range)
+    share = settings.dissipation if dissipation is None else dissipation
+    posed = _posed(settings, share, read_choice(frame, "frame", FRAMES))
+    least, asked = None if order is None else read_float(order, "order"), _read_range(x_range)
     setting = Setting(
         None if t is None else read_float(t, "t"),
         float(max(settings.times, key=abs)) if settings.settings.time else None,
         None if averages is None else read_flag(averages, "averages"),
-        solitons.domain,
+        posed.domain,
         asked,
         read_chosen(names),
-        _rough_solution(solitons, share, frame),
+        _rough_solution(posed),
     )
     groups = [
-        on_one_interval(group, solitons.domain, solitons.period, asked)
+        on_one_interval(group, posed.domain, posed.period, asked)
         for group in _by_time(read_grids(grids, setting))
     ]
     found = [grid for group in groups for grid in group]
     # The same for every grid, or the orders away from shocks would compare different regions.
     clearance = max(grid.length * max(0.02, min(3 / len(grid.u), 0.1)) for grid in found)
-    reference, measured = _measured(settings, found, share, frame, clearance)
+    reference, measured = _measured(settings, posed, found, clearance)
     remaining = iter(measured)
     *before, last = (_ranked(list(islice(remaining, len(group)))) for group in groups)
     earlier, obstacle = list(chain(*before)), _incomparable(groups[-1])
     observed, cells = observed_order(last, reference.has_shock(last[-1].grid.t))
     resolved = settings.resolved(float(last[-1].grid.t)) | (
-        {"dissipation": share} if share or settings.dissipation else {}
+        {"dissipation": posed.dissipation} if posed.dissipation or settings.dissipation else {}
     )
+    given: Any = None if key == "profile" else settings.any_solitons
     return Grades(
         checks=(_all_numbers(measured), *_shortfall(least, observed, cells)),
         skipped=((Skipped("order", "none was asked for"),) if least is None else ()),
         order=observed,
         name=settings.name,
         config=as_yaml(resolved),
-        solitons=reference.solitons,
-        given=solitons,
+        solitons=reference.solitons if isinstance(reference, SolitonReference) else given,
+        given=given,
         marks=tuple(last),
         earlier=tuple(earlier),
         hints=(*filter(None, [obstacle]), *hints(last, reference, observed)),
         clearance=float(clearance),
         exact=reference.wave(last[-1].grid.t),
         singular_points=reference.singular_points(last[-1].grid.t),
-        frame=frame,
+        frame=posed.frame,
+        flow=reference.flow if isinstance(reference, FlowReference) else None,
     )
 
 
+def _posed(settings: Config, dissipation: object, frame: str) -> Posed:
+    """As a flow, unless the data stay solitons and are listed, or have no flow."""
+    posed: Posed | None = None
+    if not settings.stays_solitons:
+        posed = PosedSmooth(settings.smooth, dissipation, frame)
+    elif settings.has_formula:
+        with suppress(InputError):
+            posed = PosedSmooth(settings.smooth, dissipation, frame)
+    posed = posed or PosedSolitons(settings.solitons, dissipation, frame)
+    if frame == "left" and not posed.has_frames:
+        mass = "" if settings.has_formula else f" with M = {settings.solitons.M:g}"
+        raise InputError.at(
+            "frame",
+            "left is a form of Hunter–Saxton with a u that is constant far away, and this "
+            f"is {posed.equation.title}{mass}",
+        )
+    return posed
+
+
 def _measured(
-    settings: Config, grids: list[Grid], dissipation: float, frame: str, clearance: float
+    settings: Config, posed: Posed, grids: list[Grid], clearance: float
+) -> tuple[Reference, list[GridErrors]]:
+    times = np.unique([grid.t for grid in grids])
+    if isinstance(posed, PosedSmooth):
+        try:
+            reference = FlowReference(posed, times)
+            return reference, [measure(grid, reference, clearance) for grid in grids]
+        except InputError:  # samples reach farther in time
+            if not settings.stays_solitons:
+                raise
+            posed = PosedSolitons(settings.solitons, posed.dissipation, posed.frame)
+    return _against_solitons(settings, posed, grids, clearance)
+
+
+def _against_solitons(
+    settings: Config, posed: Posed, grids: list[Grid], clearance: float
 ) -> tuple[Reference, list[GridErrors]]:
     """Refines a sampled function for as long as some error is too near its own."""
     solitons = settings.solitons
-    times = read_times(solitons, np.unique([grid.t for grid in grids]), dissipation)
+    times = read_times(solitons, np.unique([grid.t for grid in grids]), posed.dissipation)
     if obstacle := _obstacle(settings, solitons, len(times)):
         raise InputError(obstacle)
     for _ in range(_MOST_REFINEMENTS + 1):
-        reference = Reference(solitons, times, dissipation, frame)
+        reference = SolitonReference(posed, solitons, times)
         measured = [measure(grid, reference, clearance) for grid in grids]
         # A scheme is often exact at the start, and far from its shocks.
         later = (m.whole for m in measured if m.grid.t or not times.any())
@@ -215,15 +255,12 @@ def _read_range(value: object) -> Interval | None:
     return ends[0], ends[1]
 
 
-def _rough_solution(
-    solitons: Solitons, dissipation: float, frame: str
-) -> Callable[[float, Array], Array]:
+def _rough_solution(posed: Posed) -> Callable[[float, Array], Array]:
     """u at a time and at points, for telling the readings of a file apart."""
 
     @cache
-    def wave(t: float) -> Wave:
-        times = read_times(solitons, [t], dissipation)
-        return quickly_in_frame(solitons, times, dissipation, frame).profile(0)
+    def wave(t: float) -> Profile:
+        return posed.roughly(np.array([t]), posed.frame)[0]
 
     return lambda t, x: wave(t)(x)
 

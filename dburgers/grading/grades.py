@@ -5,7 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from dburgers.equation import Equation
+from dburgers.flow import Flow
 from dburgers.grading.grid_errors import NEAR, Errors, GridErrors
+from dburgers.grading.reference import Profile
 from dburgers.inputs.config_text import config_files
 from dburgers.runs.resampling import is_bounded
 from dburgers.runs.result import json_bytes
@@ -41,6 +44,9 @@ class Grades(Verdict):
         The title, and the config as YAML.
     given, solitons : Solitons
         The initial data, and those of the reference, which are finer if the scheme needed that.
+        They are None for a Smooth object, and for a formula that does not stay solitons.
+    flow : Flow or None
+        The reference, if that is a flow.
     exact : callable
         The reference u at the last time.
     singular_points : ndarray
@@ -67,9 +73,30 @@ class Grades(Verdict):
     earlier: tuple[GridErrors, ...] = field(repr=False)
     hints: tuple[str, ...]
     clearance: float = field(repr=False)
-    exact: Wave = field(repr=False)
+    exact: Profile = field(repr=False)
     singular_points: Array = field(repr=False)
     frame: str = field(default="symmetric", repr=False)
+    flow: Flow | None = field(default=None, repr=False)
+
+    @property
+    def equation(self) -> Equation:
+        """The equation of the reference, with its coefficients."""
+        return (self.flow or self.solitons).equation
+
+    @property
+    def period(self) -> float | None:
+        """The length after which the reference repeats, or None."""
+        return (self.flow.smooth if self.flow else self.solitons).period
+
+    @property
+    def has_shock(self) -> bool:
+        """Whether the reference jumps at the last time."""
+        exact = self.exact
+        return bool(
+            exact.s.any()
+            if isinstance(exact, Wave)
+            else len(exact.curve.jumps.x) and self.equation.has_shocks
+        )
 
     def _repr_html_(self) -> str:
         title, rows = next(iter(self.tables().items()))
@@ -99,6 +126,16 @@ class Grades(Verdict):
     def linf(self) -> Array:
         """The same in the maximum norm."""
         return np.array([graded.whole.size.linf for graded in self._as_given])
+
+    @property
+    def relative_l2(self) -> Array:
+        """‖u − exact‖ / ‖exact‖ of each grid, over all its values at all its times, unweighted."""
+        sums = {graded.grid.number: np.zeros(2) for graded in self._as_given}
+        with np.errstate(all="ignore"):
+            for graded in (*self.earlier, *self.marks):
+                squares = np.square([graded.grid.u - graded.exact, graded.exact])
+                sums[graded.grid.number] += squares.sum(axis=1)
+            return np.sqrt(np.divide(*np.transpose(list(sums.values()))))
 
     @property
     def integral(self) -> Array:
@@ -138,7 +175,18 @@ class Grades(Verdict):
         notes = self._decisions()
         if self.frame == "left":
             notes.append("The reference is in the frame where u stays constant at −∞.")
-        if solitons.sampling:
+        if self.earlier:
+            pairs = zip(self._as_given, self.relative_l2, strict=True)
+            each = ", ".join(f"{error:.3e} for {graded.grid.name}" for graded, error in pairs)
+            notes.append(f"Over all x and t, the relative L² error is {each}.")
+        if self.equation.coefficients:
+            notes.append(f"The equation is {self.equation.formula}.")
+        if flow := self.flow:
+            notes += [
+                f"The reference has a relative error of up to {flow.error.max():.1e}.",
+                *flow.notes,
+            ]
+        elif solitons.sampling:
             kind = "is bounded by that" if is_bounded(solitons) else f"is an estimated {floor:.1e}"
             notes.append(
                 f"With n = {len(solitons)}, the reference has a sampling error of "
@@ -167,9 +215,12 @@ class Grades(Verdict):
         """The content of summary.json."""
         return {
             "name": self.name,
-            "equation": self.solitons.equation.name,
+            "equation": self.equation.name,
+            **self.equation.coefficients,
             **super().summary(),
-            "sampling_error": self.solitons.sampling_error,
+            "sampling_error": 0.0 if self.flow else self.solitons.sampling_error,
+            **({"flow_error": _finite(self.flow.error.max())} if self.flow else {}),
+            "relative_l2": list(map(_finite, self.relative_l2)),
             "order": None if math.isnan(self.order) else self.order,
             "grids": list(map(_entry, self.marks)),
             "earlier": list(map(_entry, self.earlier)),
@@ -227,7 +278,11 @@ def _entry(graded: GridErrors) -> Summary:
         "t": graded.grid.t,
         "cells": graded.cells,
         "averages": graded.grid.is_average,
-        **{key: value if math.isfinite(value) else None for key, value in numbers.items()},
+        **{key: _finite(value) for key, value in numbers.items()},
         "near_reference": graded.whole.is_near_floor,
         "rounding_l1": graded.whole.rounding.l1,
     }
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dburgers.grading.readers.grid import Grid
-from dburgers.grading.reference import Reference, on_grid
-from dburgers.shapes.wave import Wave
+from dburgers.grading.reference import Profile, Reference, on_grid
 from dburgers.values.arrays import Array, Mask
 
 NEAR = 10  # an error within this factor of the reference's own, or of rounding, has no order
@@ -104,7 +103,7 @@ def measure(grid: Grid, reference: Reference, clearance: float) -> GridErrors:
     return GridErrors(grid, exact, errors(slice(None)), errors(is_clear), float(error @ widths))
 
 
-def _on_its_true_points(grid: Grid, u: Wave) -> tuple[Grid, Array]:
+def _on_its_true_points(grid: Grid, u: Profile) -> tuple[Grid, Array]:
     """Points that look like an even grid rounded may be the very ones that the scheme used.
 
     The wrong ones add noise to the error, which shows even where it is the smaller part.

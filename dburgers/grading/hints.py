@@ -1,27 +1,30 @@
 """Likely causes, for a grid that is far from the solution or does not come nearer."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
+from dburgers.equation import with_coefficients
 from dburgers.errors import DBurgersError
-from dburgers.grading.frames import FRAMES, has_frames, quickly_in_frame
+from dburgers.grading.frames import FRAMES
 from dburgers.grading.grid_errors import GridErrors
 from dburgers.grading.readers.grid import Grid
-from dburgers.grading.reference import Reference, on_grid
-from dburgers.shapes.wave import Wave
+from dburgers.grading.reference import Profile, Reference, on_grid
 from dburgers.values.arrays import Array
 
 _FAR = 0.03  # of the variation of u
 _STALLED = 0.35  # an order; first-order schemes reach 1/2 even beside a singularity
 _BETTER = 3  # a guess must cut the error this many times
-_MANY_CORNERS, _TRIED_TIMES, _MOST_PROBED = 100, 21, 20_000
+_TRIED_TIMES, _MOST_PROBED = 21, 20_000
+_CLOSE = 1e-6  # of the variation of u; no other convention comes so near
 
 
 def hints(measured: list[GridErrors], reference: Reference, order: float) -> Iterator[str]:
     """For the measured of one time, from coarse to fine."""
-    finest, solitons = measured[-1], reference.solitons
+    finest = measured[-1]
     is_stalled = order < _STALLED
     for graded in measured:
         grid, error = graded.grid, graded.whole.resolved[0]
@@ -32,6 +35,7 @@ def hints(measured: list[GridErrors], reference: Reference, order: float) -> Ite
                 yield f"{grid.name} {cause}"
     yield from _other_kind(finest, reference)
     yield from _other_frame(finest, reference)
+    yield from _other_convention(finest, reference)
     if is_stalled and abs(finest.integral) > 0.2 * finest.whole.size.l1:
         yield (
             "The error does not fall, and ∫ u dx is wrong too. A scheme that is not in "
@@ -39,22 +43,19 @@ def hints(measured: list[GridErrors], reference: Reference, order: float) -> Ite
         )
     elif is_stalled:
         yield "The error does not fall as the grid is refined."
-    if order < 1.5 and not solitons.sampling and len(solitons) > _MANY_CORNERS:
-        yield (
-            f"The {len(solitons)} corners count as exact. If they sample a smooth function, the "
-            "orders suffer from that; give it as a formula."
-        )
+    yield from reference.remarks(order)
 
 
-def _l1(u: Wave, grid: Grid) -> float:
+def _l1(u: Profile, grid: Grid) -> float:
     return float(np.abs(grid.u - on_grid(u, grid)) @ grid.widths)
 
 
 def _other_domain(grid: Grid, reference: Reference) -> Iterator[str]:
-    solitons, u, (start, end) = reference.solitons, reference.wave(grid.t), grid.ends
-    low, high = solitons.domain or (u.x[0], u.x[-1])
-    is_elsewhere = (end < min(low, u.x[0]) or start > max(high, u.x[-1])) and not solitons.period
-    if solitons.domain and not is_elsewhere:
+    posed, u, (start, end) = reference.posed, reference.wave(grid.t), grid.ends
+    first, last = reference.extent(grid.t)
+    low, high = posed.domain or (first, last)
+    is_elsewhere = (end < min(low, first) or start > max(high, last)) and not posed.period
+    if posed.domain and not is_elsewhere:
         edges, x = (low + (v - start) * (high - low) / (end - start) for v in (grid.edges, grid.x))
         moved = _l1(u, replace(grid, edges=edges, x=x, span=(low, high))) / (high - low)
         is_elsewhere = _BETTER * moved < _l1(u, grid) / (end - start)
@@ -65,16 +66,18 @@ def _other_domain(grid: Grid, reference: Reference) -> Iterator[str]:
         )
 
 
+def _thinned(grid: Grid) -> Grid:
+    if (step := 1 + len(grid.u) // _MOST_PROBED) == 1:
+        return grid
+    x, edges = grid.x[::step], np.append(grid.edges[:-1:step], grid.edges[-1])
+    return replace(grid, is_average=False, x=x, edges=edges, u=grid.u[::step])
+
+
 def _other_time(grid: Grid, reference: Reference) -> Iterator[str]:
-    step = 1 + len(grid.u) // _MOST_PROBED
-    if step > 1:
-        x, edges = grid.x[::step], np.append(grid.edges[:-1:step], grid.edges[-1])
-        grid = replace(grid, is_average=False, x=x, edges=edges, u=grid.u[::step])
-    solitons, dissipation = reference.solitons, reference.path.dissipation
+    grid, posed = _thinned(grid), reference.posed
 
     def errors(t: Array) -> Array:
-        path = quickly_in_frame(solitons, t, dissipation, reference.frame)
-        return np.array([_l1(path.profile(row), grid) for row in range(len(t))])
+        return np.array([_l1(u, grid) for u in posed.roughly(t, posed.frame)])
 
     t = np.linspace(0, 4 * grid.t or 4, 2 * _TRIED_TIMES - 1)
     try:
@@ -99,11 +102,35 @@ def _other_kind(graded: GridErrors, reference: Reference) -> Iterator[str]:
 
 
 def _other_frame(graded: GridErrors, reference: Reference) -> Iterator[str]:
-    solitons, grid = reference.solitons, graded.grid
-    if not has_frames(solitons):
+    posed, grid = reference.posed, graded.grid
+    if not posed.has_frames:
         return
-    (other,) = set(FRAMES) - {reference.frame}
-    path = quickly_in_frame(solitons, np.array([grid.t]), reference.path.dissipation, other)
-    if _BETTER * _l1(path.profile(0), grid) < graded.whole.resolved[0]:
+    (other,) = set(FRAMES) - {posed.frame}
+    if _BETTER * _l1(posed.roughly(np.array([grid.t]), other)[0], grid) < graded.whole.resolved[0]:
         form = "stays constant at −∞" if other == "left" else "changes alike at both ends"
         yield f"{grid.name} fits far better in the frame where u {form}; try --frame {other}."
+
+
+def _other_convention(graded: GridErrors, reference: Reference) -> Iterator[str]:
+    """Papers write κ u_x, 2κ u_x or 3κ u_x for our b κ u_x, and α u_xx or α² u_xx in m."""
+    posed, grid, equation = reference.posed, _thinned(graded.grid), reference.posed.equation
+    variation = np.abs(graded.exact - np.median(graded.exact)) @ graded.grid.widths
+    alpha, kappa, b = equation.alpha, equation.kappa, equation.b or 1
+    if not graded.whole.resolved[0] > _CLOSE * variation:
+        return
+    kappas = dict.fromkeys(
+        [kappa, kappa / b, 2 * kappa / b, b * kappa, kappa / 2, 2 * kappa, kappa**3]
+    )
+    errors = {}
+    for pair in list(product(dict.fromkeys([alpha, alpha**0.5, alpha**2]), kappas))[1:]:
+        with suppress(DBurgersError):
+            other = with_coefficients(equation, alpha=pair[0], kappa=pair[1])
+            errors[pair] = _l1(posed.roughly(np.array([grid.t]), posed.frame, other)[0], grid)
+    best = min(errors, key=errors.__getitem__, default=None)
+    if best and _BETTER * errors[best] < _l1(reference.wave(grid.t), grid):
+        given = zip(("alpha", "kappa"), best, (alpha, kappa), strict=True)
+        changes = " and ".join(f"{key}: {new:.12g}" for key, new, old in given if new != old)
+        yield (
+            f"{grid.name} fits far better with {changes}. Papers differ on κ against 2κ and on α "
+            f"against α²; this was {equation.formula}."
+        )

@@ -2,24 +2,41 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from copy import copy
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from dburgers.dynamics.integrator import OdeOptions
-from dburgers.dynamics.problems import problem_of
+from dburgers.dynamics.problems import problem_of, stay_solitons
 from dburgers.dynamics.problems.problem import Problem
 from dburgers.dynamics.settings import Settings
-from dburgers.dynamics.solve import read_dissipation, read_times
-from dburgers.equation import DERIVATIVE_BURGERS, read_equation, unless_default
+from dburgers.dynamics.smooth.sampled import as_smooth
+from dburgers.dynamics.smooth.solve import require_reachable
+from dburgers.dynamics.solve import read_dissipation, read_share, read_times
+from dburgers.dynamics.widths import at_unit_width
+from dburgers.equation import (
+    COEFFICIENTS,
+    DERIVATIVE_BURGERS,
+    read_equation,
+    unless_default,
+    with_coefficients,
+)
 from dburgers.errors import InputError, PrecisionError
-from dburgers.inputs.config_text import LONGEST_INLINE, SOLITONS_FILE, section_of
+from dburgers.functions.sampler import Given
+from dburgers.inputs.config_text import LONGEST_INLINE, SOLITONS_FILE, profile_of, section_of
 from dburgers.inputs.document import Document, read_document
-from dburgers.inputs.initial import listed_solitons, profile_solitons, random_solitons
+from dburgers.inputs.initial import (
+    listed_solitons,
+    profile_smooth,
+    profile_solitons,
+    random_solitons,
+)
 from dburgers.inputs.schema import Section
 from dburgers.inputs.validation import validate
 from dburgers.runtime.locks import cached_property
+from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
 from dburgers.spectral.inverse import inverse
 from dburgers.spectral.spectrum import Spectrum
@@ -30,6 +47,8 @@ from dburgers.values.vector import Vector
 SOURCES = ("solitons", "spectrum", "random", "profile")
 LARGEST_AGE = 1e9  # the checks allow errors in proportion to it, and would soon allow anything
 _DEFAULT_SAMPLES = 201
+_OF_THE_EQUATION = ("equation", "dissipation", *COEFFICIENTS)
+_FLOW_SHARE, _TIGHTEST_FLOW = 0.01, 1e-12  # of check.tolerance
 
 
 def read_source(source: object) -> Document:
@@ -42,16 +61,15 @@ def read_source(source: object) -> Document:
     if not isinstance(given, Solitons):
         return Document(source)
     equation = read_equation(source.get("equation") or given.equation)
-    if given.equation not in (equation, DERIVATIVE_BURGERS):
+    if given.equation.name not in (equation.name, DERIVATIVE_BURGERS.name):
         raise InputError.at(
             "equation", f"the config gives {equation}, but its solitons {given.equation}"
         )
     if (period := given.exact_period) and source.get("period") is not None:
         raise InputError.at("period", "the solitons already have one")
     period = period or source.get("period")
-    return Document(
-        {**source, "equation": equation, "period": period, "solitons": section_of(given)}
-    )
+    own = {"equation": equation, "period": period, "solitons": section_of(given)}
+    return Document({**given.equation.coefficients, **source, **own})
 
 
 class Config:
@@ -59,6 +77,10 @@ class Config:
 
     def __init__(self, document: Document) -> None:
         self.document, self.settings = document, validate(document)
+        with self.blame("check"):
+            coefficients = {key: getattr(self.settings, key) for key in COEFFICIENTS}
+            equation = with_coefficients(self.settings.equation, **coefficients)
+        self.settings = self.settings.model_copy(update={"equation": equation})
         given = [key for key in SOURCES if getattr(self.settings, key)]
         if len(given) != 1:
             raise InputError(
@@ -69,6 +91,7 @@ class Config:
         self.name, self.limits = self.settings.name, self.settings.limits
         self.tolerance, self.equation = self.settings.check.tolerance, self.settings.equation
         self.dissipation = self.settings.dissipation
+        self._function: Given | None = None  # in place of the formula
         with self.blame("solver"):
             self.solver = OdeOptions.read(dict(self.settings.solver))
 
@@ -76,6 +99,8 @@ class Config:
     def read(cls, source: object) -> "Config":
         if isinstance(source, Config):
             return source
+        if isinstance(source, Mapping) and isinstance(source.get("profile"), Smooth):
+            return cls._of_smooth(source, source["profile"])
         given = source.get("solitons") if isinstance(source, Mapping) else None
         if not (isinstance(source, Mapping) and isinstance(given, Solitons) and given.sampling):
             return cls(read_source(source))
@@ -87,6 +112,26 @@ class Config:
         config.solitons = given
         return config
 
+    @classmethod
+    def _of_smooth(cls, source: Mapping[str, object], smooth: Smooth) -> "Config":
+        own = {"equation": smooth.equation, **smooth.equation.coefficients}
+        config = cls(Document({**own, **source, "profile": profile_of(smooth)}))
+        if config.equation != smooth.equation:
+            raise InputError.at("profile", "smooth data keep their own equation and coefficients")
+        config.smooth = smooth
+        if smooth.formula is None:
+            config._function = smooth.u
+        return config
+
+    def at_unit_width(self) -> "Config":
+        """For the checks of peakons: with x / α and t / α, and α = 1."""
+        if self.equation.alpha == 1:
+            return self
+        unit = copy(self)
+        unit.solitons, unit.times = at_unit_width(self.solitons), self.times / self.equation.alpha
+        unit.equation, unit.problem = unit.solitons.equation, problem_of(unit.solitons)
+        return unit
+
     @contextmanager
     def blame(self, section: str) -> Iterator[None]:
         """Add the file, the line and the section to an InputError."""
@@ -94,7 +139,7 @@ class Config:
             yield
         except InputError as error:
             name = error.key.partition("[")[0]
-            if name in ("equation", "dissipation") or (name == "period" and self.settings.period):
+            if name in _OF_THE_EQUATION or (name == "period" and self.settings.period):
                 raise InputError(f"{self.document.where((name,))}{error}") from None
             if name in (getattr(self.settings, section) or Section).known_keys():
                 message = f"{self.document.where((section, name))}{section}.{error}"
@@ -116,8 +161,10 @@ class Config:
         with self.blame(self.source):
             if settings.solitons:
                 return listed_solitons(settings.solitons, settings, folder)
+            if self.has_formula and not self.stays_solitons:
+                raise InputError("with this coefficient or background, a formula has no solitons")
             if settings.profile:
-                return profile_solitons(settings.profile, settings, folder)
+                return profile_solitons(settings.profile, settings, folder, self._function)
             if settings.random:
                 return random_solitons(
                     settings.random.n, settings.random.seed, self.equation, settings.period
@@ -131,6 +178,34 @@ class Config:
                 )
             except PrecisionError as error:
                 raise InputError(f"{error}; raise limits.precision_seconds") from None
+
+    @property
+    def has_formula(self) -> bool:
+        return bool(self.settings.profile and self.settings.profile.formula is not None)
+
+    @property
+    def stays_solitons(self) -> bool:
+        """If not, a Flow is the only solution."""
+        if not (self.has_formula and self.settings.profile):
+            return stay_solitons(self.solitons)
+        return not (
+            self.equation.kappa or self.equation.viscosity or self.settings.profile.background
+        )
+
+    @property
+    def any_solitons(self) -> Solitons | None:
+        return None if self.has_formula and not self.stays_solitons else self.solitons
+
+    @cached_property
+    def smooth(self) -> Smooth:
+        """The formula, or else the solitons as data with kinks."""
+        tolerance = max(self.tolerance * _FLOW_SHARE, _TIGHTEST_FLOW)
+        if self.has_formula and self.settings.profile:
+            with self.blame("profile"):
+                return profile_smooth(self.settings.profile, self.settings, tolerance)
+        solitons = self.solitons
+        with self.blame(self.source):
+            return as_smooth(solitons, tolerance)
 
     @cached_property
     def problem(self) -> Problem:
@@ -174,6 +249,10 @@ class Config:
     def require_runnable(self) -> None:
         """Refuse, before any long work, all that a run cannot do."""
         self.require_single()
+        if not self.stays_solitons:
+            smooth, t = self.smooth, self.times
+            with self.blame("time"):
+                return require_reachable(smooth, t, read_share(self.dissipation))
         samples = len(self.times)
         n = self.settings.random.n if self.settings.random else len(self.solitons)
         with self.blame("time"):
@@ -203,13 +282,14 @@ class Config:
         if key == "solitons" or "file" in source:  # so that it needs no file of the user's
             key, period = "solitons", self.solitons.exact_period
             source = section_of(self.solitons, inline=len(self.solitons) <= LONGEST_INLINE)
-        elif sampling := self.solitons.sampling:
+        elif self.stays_solitons and (sampling := self.solitons.sampling):
             source["tolerance"] = sampling.tolerance
         if self.spectrum is not None:
             source |= self.spectrum.constants
         optional = {
             "name": self.name,
             **unless_default(self.equation),
+            **self.equation.coefficients,
             "dissipation": self.dissipation,
             "period": period,
         }

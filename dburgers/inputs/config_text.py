@@ -7,6 +7,7 @@ from typing import Any
 
 import yaml
 
+from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
 from dburgers.storage.folder import Files
 from dburgers.storage.tables import NumberText, csv_bytes
@@ -16,10 +17,14 @@ SOLITONS_FILE = "solitons.csv"
 LONGEST_INLINE = 2000
 
 
-def config_files(config: str, solitons: Solitons) -> Files:
+def config_files(config: str, solitons: Solitons | None) -> Files:
     """config.yaml, and the table of solitons if it refers to one."""
     files = {"config.yaml": config.encode()}
-    if len(solitons) > LONGEST_INLINE and "solitons" in yaml.load(config, yaml.BaseLoader):
+    if (
+        solitons
+        and len(solitons) > LONGEST_INLINE
+        and "solitons" in yaml.load(config, yaml.BaseLoader)
+    ):
         columns = exact_columns(solitons)
         cells = (
             (NumberText(number_text(value)) for value in column) for column in columns.values()
@@ -32,6 +37,17 @@ def section_of(solitons: Solitons, inline: bool = True) -> dict[str, Any]:
     """The `solitons` section that gives exactly these."""
     columns = exact_columns(solitons) if inline else {"file": SOLITONS_FILE}
     return {**columns, **({"background": solitons.background} if solitons.background else {})}
+
+
+def profile_of(smooth: Smooth) -> dict[str, Any]:
+    """The `profile` section of smooth data. A function that is code cannot be written down."""
+    section = {
+        "formula": smooth.formula or "your function",
+        "from": smooth.interval[0],
+        "to": smooth.interval[1],
+    }
+    optional = {"periodic": bool(smooth.period), "background": smooth.background}
+    return section | {key: value for key, value in optional.items() if value}
 
 
 def exact_columns(solitons: Solitons) -> dict[str, tuple[Fraction, ...]]:

@@ -1,4 +1,4 @@
-"""The solitons that the sections `solitons`, `profile` and `random` of a config describe."""
+"""The data that the sections `solitons`, `profile` and `random` of a config describe."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -8,8 +8,10 @@ import numpy as np
 
 from dburgers.equation import DERIVATIVE_BURGERS, Equation, shape_of
 from dburgers.errors import InputError
+from dburgers.functions.sampler import Given
 from dburgers.inputs.schema import ProfileSection, Schema, SolitonsSection
 from dburgers.inputs.tables.table import read_table
+from dburgers.smooth import Smooth, unannounced
 from dburgers.solitons import Solitons
 from dburgers.storage.paths import read_path
 from dburgers.values.reading import Numerals
@@ -28,29 +30,58 @@ def listed_solitons(section: SolitonsSection, settings: Schema, folder: Path) ->
     return _from_table(folder, section.file, ("x", "m"), ("s",), build)
 
 
-def profile_solitons(section: ProfileSection, settings: Schema, folder: Path) -> Solitons:
+def profile_solitons(
+    section: ProfileSection, settings: Schema, folder: Path, function: Given | None = None
+) -> Solitons:
+    """`function` stands in for the formula."""
+
     def build(x: list[Fraction], u: list[Fraction]) -> Solitons:
         if section.periodic and not settings.period and x[:1] == x[-1:]:
             raise InputError.at("periodic", "the corners span no period; give the key period")
         period = settings.period or (x[-1] - x[0] if section.periodic else None)
         return Solitons.from_profile(x, u, settings.equation, period)
 
-    given = section.given()
-    kinds = {"formula": ("formula", "from", "to", "tolerance"), "file": ("file",)}
-    keys = next((keys for kind, keys in kinds.items() if kind in given), ("x", "u"))
-    for key in (key for key in given if key not in (*keys, "periodic")):
-        raise InputError.at(key, "give x and u, or file, or formula with from, to and tolerance")
-    if section.periodic is False and settings.period:
-        raise InputError.at("periodic", "this is false, but the config gives a period")
+    keys = _profile_keys(section, settings)
     if section.formula is not None:
-        return _sampled(section, section.formula, settings)
+        interval, periodic = _interval(section, settings)
+        return Solitons.from_function(
+            function or section.formula, interval, section.tolerance, periodic, settings.equation
+        )
     if section.file is not None:
         return _from_table(folder, section.file, ("x", "u"), (), build)
-    _require(given, keys, "x and u, or file, or formula")
+    _require(section.given(), keys, "x and u, or file, or formula")
     return build(list(section.x or ()), list(section.u or ()))
 
 
-def _sampled(section: ProfileSection, formula: str, settings: Schema) -> Solitons:
+def profile_smooth(section: ProfileSection, settings: Schema, tolerance: float) -> Smooth:
+    _profile_keys(section, settings)
+    interval, periodic = _interval(section, settings)
+    return unannounced(
+        section.formula or "",
+        interval,
+        settings.equation,
+        periodic,
+        tolerance,
+        section.background or 0,
+    )
+
+
+def _profile_keys(section: ProfileSection, settings: Schema) -> tuple[str, ...]:
+    """Those that go with the kind of profile. Any other is refused."""
+    given = section.given()
+    kinds = {"formula": ("formula", "from", "to", "tolerance", "background"), "file": ("file",)}
+    keys = next((keys for kind, keys in kinds.items() if kind in given), ("x", "u"))
+    for key in (key for key in given if key not in (*keys, "periodic")):
+        raise InputError.at(
+            key, "give x and u, or file, or formula with from, to, tolerance and background"
+        )
+    if section.periodic is False and settings.period:
+        raise InputError.at("periodic", "this is false, but the config gives a period")
+    return keys
+
+
+def _interval(section: ProfileSection, settings: Schema) -> tuple[list[Fraction], bool]:
+    """That of a formula, and whether it is a period."""
     start, end, period = section.start, section.to, settings.period
     if period and (start is None or end is None):
         start = start if start is not None else Fraction() if end is None else end - period
@@ -63,10 +94,7 @@ def _sampled(section: ProfileSection, formula: str, settings: Schema) -> Soliton
         raise InputError.at(
             "period", f"{shown(period)} is not the length of the interval, {shown(end - start)}"
         )
-    periodic = bool(section.periodic or period)
-    return Solitons.from_function(
-        formula, (start, end), section.tolerance, periodic, settings.equation
-    )
+    return [start, end], bool(section.periodic or period)
 
 
 def _require(given: dict[str, object], keys: tuple[str, ...], choices: str) -> None:

@@ -97,6 +97,7 @@ class ProfileSection(Section):
     to: Constant = _key("Where the formula ends.")
     periodic: Flag = _key("Whether the interval, or the span of the corners, is a period.")
     tolerance: Float | None = _key("How far the corners may be from the formula, in L1.")
+    background: Constant = _key("For a peaked equation, the value of the formula far away.")
 
 
 class TimeSection(Section):
@@ -155,6 +156,9 @@ class Schema(Section):
     dissipation: Annotated[
         float, read_by(read_float), WithJsonSchema(json_number(minimum=0, maximum=1))
     ] = _key("For b = 2, the share of its energy that a collision loses.", 0.0)
+    viscosity: Constant = _key("For plain Burgers, the ν of u_t + u u_x = ν u_xx. By default 0.")
+    alpha: Constant = _key("For a peaked equation, the α of m = u − α² u_xx. By default 1.")
+    kappa: Constant = _key("For a peaked equation, the κ of the term b κ u_x. By default 0.")
     period: Constant = _key("u repeats with this period.")
     solitons: SolitonsSection | None = _key("Initial data as positions and masses.")
     spectrum: SpectrumSection | None = _key("Initial data as eigenvalues and residues.")

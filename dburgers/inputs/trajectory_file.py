@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dburgers.equation import Equation, read_equation
+from dburgers.equation import Equation, read_equation, shape_of, with_coefficients
 from dburgers.errors import InputError
 from dburgers.inputs.tables.table import Table, read_table
 from dburgers.runtime.progress import steps
@@ -17,7 +17,7 @@ from dburgers.values.arrays import SMALLEST, Array, rounded
 from dburgers.values.reading import plain
 
 _WANTED = re.compile(
-    r"t|background|dissipation|period|equationb|equationpeaked|(?:[xms]|loggap|logm)\d+"
+    r"t|alpha|background|dissipation|period|equationb|equationpeaked|(?:[xms]|loggap|logm)\d+"
 )
 _INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
 
@@ -84,7 +84,7 @@ def read_trajectory_file(path: Path, asked: Equation | None = None) -> Trajector
     s = found.get("s", np.zeros_like(x))
     constants = (
         _constant(table, "background") or 0.0,
-        _equation(table, asked),
+        _with_width(table, _equation(table, asked), asked),
         _constant(table, "dissipation"),
         _constant(table, "period"),
     )
@@ -142,7 +142,10 @@ def equation_columns(equation: Equation) -> dict[str, float]:
     """The constant columns by which a table gives its equation, unless that is the default."""
     if equation.is_burgers:
         return {}
-    return {"equation_b": equation.b, "equation_peaked": equation.shape == "peaked"}
+    return {
+        "equation_b": equation.b,
+        "equation_peaked": equation.shape == "peaked",
+    } | equation.coefficients
 
 
 def _equation(table: Table, asked: Equation | None) -> Equation | None:
@@ -154,3 +157,11 @@ def _equation(table: Table, asked: Equation | None) -> Equation | None:
         return None
     shape = "peaked" if _constant(table, "equationpeaked") else "linear"
     return read_equation({"b": b, "shape": shape}, f"{table.path}: equation")
+
+
+def _with_width(table: Table, own: Equation | None, asked: Equation | None) -> Equation | None:
+    """A column alpha counts for peakons only; other tables may use the name for something else."""
+    equation = own or asked
+    if not (equation and shape_of(equation).decay and "alpha" in table.columns):
+        return own
+    return with_coefficients(equation, alpha=_constant(table, "alpha"))

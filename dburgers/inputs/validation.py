@@ -12,6 +12,8 @@ from dburgers.inputs.document import Document, Keys
 from dburgers.inputs.schema import Schema
 from dburgers.values.text import shown
 
+_SYMBOLS = {"nu": "viscosity", "ν": "viscosity", "α": "alpha", "κ": "kappa"}
+
 
 def validate(document: Document) -> Schema:
     """The document's settings, or an InputError that gives the file, line, key and value."""
@@ -49,12 +51,20 @@ def suggestion(keys: Keys) -> str:
     section, key = ".".join(keys[:-1]), keys[-1]
     if key.isdigit():
         return "write decimals with a point, not a comma"
+    if key.lower() in _SYMBOLS and key not in Schema.model_fields:
+        return f"did you mean {_SYMBOLS[key.lower()]}, at the top level?"
     if ":" in key:
         return "put a space after the colon"
     places = [name.rpartition(".") for name in valid_keys()]
     here = {leaf.lower(): leaf for parent, _, leaf in places if parent == section}
-    elsewhere = ["".join(place) for place in places if place[2] == key and place[0] != section]
+    elsewhere = [
+        f"in the section {parent}, as {parent}.{leaf}" if parent else "at the top level, unindented"
+        for parent, _, leaf in places
+        if leaf == key and parent != section
+    ]
     near = difflib.get_close_matches(key.lower(), here, 1, 0.9 if elsewhere else 0.55)
-    if near or elsewhere:
-        return f"did you mean {here[near[0]] if near else ' or '.join(elsewhere)}?"
+    if near:
+        return f"did you mean {here[near[0]]}?"
+    if elsewhere:
+        return f"it belongs {' or '.join(elsewhere)}"
     return f"the keys here are {', '.join(here.values() or Schema.model_fields)}"

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from flint import fmpq, fmpq_poly
 
 from dburgers.arithmetic.precision import MAX_DIGITS, Real, bits_for, to_fmpq, to_fraction
-from dburgers.equation import Equation
+from dburgers.equation import Equation, require_plain
 from dburgers.errors import InputError
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.values.reading import Numeral, read_exact, read_integer
@@ -20,6 +20,7 @@ INDETERMINATE = fmpq_poly([0, 1])
 
 
 def require_own_equation(equation: Equation) -> None:
+    require_plain(equation, "the paper")
     if not equation.is_burgers:
         raise InputError.at(
             "equation",

@@ -1,7 +1,7 @@
 """Figures and the HTML page.
 
 Each plot takes a Result and an optional `ax`, and returns the Axes. Those of the motion, and
-`slider`, also take a bare Trajectory. None of them uses pyplot, so they need no display:
+`slider`, also take a bare Trajectory or Flow. None of them uses pyplot, so they need no display:
 `plot_gaps(result).figure.savefig("gaps.pdf")`. A plot on the caller's `ax` follows the caller's
 style, and any other has our own.
 """
@@ -17,6 +17,13 @@ from dburgers.report.plots.accuracy import (
     plot_moment,
 )
 from dburgers.report.plots.comparison import plot_drift_ladder, plot_work_precision
+from dburgers.report.plots.flow import (
+    plot_characteristics,
+    plot_flow_errors,
+    plot_flow_map,
+    plot_flow_profiles,
+    plot_steepest_slope,
+)
 from dburgers.report.plots.grading import plot_convergence, plot_error_places, plot_scheme
 from dburgers.report.plots.motion import (
     plot_gaps,
@@ -44,6 +51,7 @@ from dburgers.report.slider_page import Slider, slider
 __all__ = [
     "Slider",
     "plot_asymptotes",
+    "plot_characteristics",
     "plot_convergence",
     "plot_dissipated_energy",
     "plot_drift",
@@ -54,6 +62,9 @@ __all__ = [
     "plot_energy",
     "plot_error_places",
     "plot_errors",
+    "plot_flow_errors",
+    "plot_flow_map",
+    "plot_flow_profiles",
     "plot_gaps",
     "plot_heights",
     "plot_invariants",
@@ -64,6 +75,7 @@ __all__ = [
     "plot_scheme",
     "plot_spacetime",
     "plot_spectrum",
+    "plot_steepest_slope",
     "plot_waterfall",
     "plot_wave_map",
     "plot_weyl",

@@ -1,6 +1,7 @@
 """u in motion: the data for the page's slider, and a GIF."""
 
 import io
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,11 @@ from PIL import Image
 from dburgers.equation import shape_of
 from dburgers.report.plots import style
 from dburgers.report.plots.motion import draw_profile
+from dburgers.runs.flow_scene import FlowScene
 from dburgers.runs.motion import Motion
 from dburgers.runtime.progress import steps
-from dburgers.values.arrays import spread
+from dburgers.shapes.wave import Interval
+from dburgers.values.arrays import Array, spread
 
 _GIF_FRAMES, _GIF_MILLISECONDS = 61, 70
 
@@ -25,7 +28,11 @@ def value_range(result: Motion) -> tuple[float, float]:
     values = np.concatenate([scene.u([left, right]).ravel(), mean + s, mean - s])
     if result.problem.view.shows_zero:
         values = np.append(values, 0)
-    margin = 0.06 * np.ptp(values) or abs(values[0]) or 1.0
+    return _padded(values)
+
+
+def _padded(values: Array) -> Interval:
+    margin = 0.06 * np.ptp(values) or abs(values.max()) or 1.0
     return float(values.min() - margin), float(values.max() + margin)
 
 
@@ -50,22 +57,55 @@ def slider_data(result: Motion) -> dict[str, Any] | None:
         "u": [low, high - low],
         "slope": scene.M * (right - left) / (high - low),
         "peaked": is_peaked,
+        "width": scene.equation.alpha,
         "follows": result.may_leave_window and bool(scene.x.min() < left or scene.x.max() > right),
         "frames": frames,
     }
 
 
+def flow_slider_data(scene: FlowScene) -> dict[str, Any] | None:
+    """In the same form, with points of the graph for knots."""
+    (left, right), (low, high) = scene.window, _padded(scene.u)
+    if len(scene.t) < 2:
+        return None
+    points = np.stack([(scene.x - left) / (right - left), (scene.u - low) / (high - low)], axis=-1)
+    return {
+        "t": scene.t.tolist(),
+        "start": int(np.abs(scene.t).argmin()),
+        "x": [left, right - left],
+        "u": [low, high - low],
+        "flow": True,
+        "frames": points.round(4).tolist(),
+    }
+
+
 def gif(result: Motion) -> bytes:
-    scene, images, memory = result.scene, [], io.BytesIO()
-    rows, window = spread(len(scene.t), _GIF_FRAMES), result.window
+    scene, window = result.scene, result.window
+    return _gif(
+        scene.t, window, value_range(result),
+        lambda ax, row: draw_profile(ax, scene.profile(row), window, color=style.COLOURS[0]),
+    )  # fmt: skip
+
+
+def flow_gif(scene: FlowScene) -> bytes:
+    return _gif(
+        scene.t, scene.window, _padded(scene.u),
+        lambda ax, row: ax.plot(scene.x[row], scene.u[row], color=style.COLOURS[0]),
+    )  # fmt: skip
+
+
+def _gif(
+    t: Array, window: Interval, heights: Interval, draw: Callable[[Any, int], object]
+) -> bytes:
+    rows, images, memory = spread(len(t), _GIF_FRAMES), [], io.BytesIO()
     ax = style.axes(None, "$x$", "$u$")
-    ax.set(xlim=window, ylim=value_range(result))
+    ax.set(xlim=window, ylim=heights)
     figure: Any = ax.figure
     for k in steps("Animation", len(rows)):
         for artist in [*ax.lines, *ax.collections]:
             artist.remove()
-        draw_profile(ax, scene.profile(rows[k]), window, color=style.COLOURS[0])
-        ax.set_title(f"t = {scene.t[rows[k]]:.4g}", loc="right")
+        draw(ax, rows[k])
+        ax.set_title(f"t = {t[rows[k]]:.4g}", loc="right")
         figure.canvas.draw()
         figure.set_layout_engine("none")  # or the axes would jitter with the title
         images.append(Image.fromarray(np.array(figure.canvas.buffer_rgba())).convert("RGB"))

@@ -306,6 +306,18 @@ def eigenfunctions(result: Result) -> str:
     )
 
 
+def characteristics(result: Result) -> str:
+    breaks = result.flow and result.flow.breaking
+    return _sentences(
+        "Each thin line moves with the speed u, and u is steep where they crowd.",
+        breaks and "A dot marks where the slope turns infinite.",
+        breaks and result.equation.has_shocks and "There a shock is born, and swallows the lines.",
+        breaks
+        and not result.equation.has_shocks
+        and "Neighbouring lines touch there, but never cross.",
+    )
+
+
 def convergence(grades: Grades) -> str:
     has_hollow = any(np.isnan(graded.whole.resolved).any() for graded in grades.marks)
     return _sentences(
@@ -313,7 +325,7 @@ def convergence(grades: Grades) -> str:
         has_hollow
         and "A hollow point is too near the error of the reference, or the rounding of "
         "its file, to give an order.",
-        grades.exact.s.any()
+        grades.has_shock
         and "The solution has a shock, so expect at most order 1 in L¹, 1/2 in L², and 0 in L∞.",
     )
 

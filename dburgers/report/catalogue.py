@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 
+from dburgers.dynamics.problems import smooth_problem_of
 from dburgers.dynamics.problems.problem import declared
 from dburgers.report import captions
-from dburgers.report.plots import accuracy, comparison, grading, motion, peakons, spectral
+from dburgers.report.plots import accuracy, comparison, flow, grading, motion, peakons, spectral
 from dburgers.runs.result import Result
 from dburgers.values.reading import require_kind
 
@@ -61,9 +62,37 @@ FIGURES = {
     ),
 }
 
+FLOW_FIGURES = {
+    "flow profiles": Entry(
+        "profiles", flow.plot_flow_profiles, "Profiles",
+        "u at a few times, from dark to light. A dotted line is a jump.",
+    ),
+    "characteristics": Entry(
+        "characteristics", flow.plot_characteristics, "Characteristics", captions.characteristics
+    ),
+    "flow map": Entry(
+        "spacetime", flow.plot_flow_map, "Space and time",
+        "The colour is u. A sharp edge between two colours is a front.",
+    ),
+    "steepest slope": Entry(
+        "steepest_slope", flow.plot_steepest_slope, "Steepest slope",
+        "The steepest fall and rise of u, leaving out any shocks. A wave breaks when its "
+        "fall turns "
+        "infinite, and a viscosity holds that back.",
+    ),
+    "flow errors": Entry(
+        "flow_errors", flow.plot_flow_errors, "Errors",
+        "The error of the flow, from a second solve on other panels, and the drift of each of its "
+        "constants. All should stay below the dashed line.",
+    ),
+}  # fmt: skip
+
 
 def entries(result: object) -> list[Entry]:
-    return declared(FIGURES, require_kind(result, Result, "result").problem.figures, "figures")
+    result = require_kind(result, Result, "result")
+    if result.flow:
+        return declared(FLOW_FIGURES, smooth_problem_of(result.equation).figures, "figures")
+    return declared(FIGURES, result.problem.figures, "figures")
 
 
 COMPARISON = (

@@ -87,9 +87,19 @@ def files(
     }
     if not isinstance(result, Result):
         return made | {PAGE: render(template, **context, headings=HEADINGS)}
+    scene = result.flow_scene
     if gif:
         with own_style():
-            made["figures/animation.gif"] = animation.gif(result)
+            made["figures/animation.gif"] = (
+                animation.flow_gif(scene) if scene else animation.gif(result)
+            )
+    if result.flow and scene:
+        context |= {"slider": animation.flow_slider_data(scene)}
+        return made | {
+            PAGE: render(
+                "flow.html", **context, problem=problem_text.flow_problem(result, result.flow)
+            )
+        }
     context |= {"slider": animation.slider_data(result), "problem": problem_text.problem(result)}
     is_late = result.problem.scales.allowance(result.solitons, result.t - result.t0).max() > 1
     return made | {

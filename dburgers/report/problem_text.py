@@ -3,9 +3,10 @@
 import numpy as np
 
 from dburgers.equation import shape_of
-from dburgers.functions.sampling import Sampling
+from dburgers.flow import Flow
 from dburgers.runs.result import Result
 from dburgers.solitons import Solitons
+from dburgers.values.arrays import Array
 from dburgers.values.notebook import ends
 from dburgers.values.text import counted, figures
 
@@ -22,12 +23,33 @@ def problem(result: Result) -> dict[str, object]:
     return {
         "remark": remark(solitons) if remark else "",
         "count": counted(len(solitons), result.noun),
-        "formula": _sampled(sampling)
+        "formula": _on_interval(sampling.formula, sampling.interval)
         if sampling
         else shape_of(solitons.equation).formula(bool(solitons.s.any()), solitons.background),
         "repeats": _repeats(solitons, not sampling) if period else "",
         "constants": {label: figures(value, 10) for label, value in constants.items()},
         "rows": {} if sampling else _solitons(result),
+    }
+
+
+def flow_problem(result: Result, flow: Flow) -> dict[str, object]:
+    """The same for a run with a flow."""
+    smooth, solitons, equation = flow.smooth, result.solitons, flow.equation
+    is_listed = smooth.graphs.is_whole
+    sentences = [] if is_listed and not smooth.period else [smooth.outside]
+    if flow.dissipation:
+        sentences.append(f"The dissipation is {figures(flow.dissipation)}.")
+    is_inviscid = equation.is_burgers and not equation.viscosity
+    return {
+        "remark": "These data obey the inviscid Burgers equation u_t + u u_x = 0."
+        if is_inviscid
+        else "",
+        "formula": shape_of(equation).formula(bool(solitons.s.any()), solitons.background)
+        if is_listed
+        else _on_interval(smooth.formula, smooth.interval),
+        "repeats": _repeats(solitons, True) if is_listed and smooth.period else "",
+        "rows": _solitons(result) if is_listed else {},
+        "note": " ".join([*sentences, *result.notes]),
     }
 
 
@@ -37,9 +59,10 @@ def _repeats(solitons: Solitons, is_sum: bool) -> str:
     )
 
 
-def _sampled(sampling: Sampling) -> str:
-    text = sampling.formula or "your function"
-    return f"{text} for x from {figures(sampling.interval[0])} to {figures(sampling.interval[1])}"
+def _on_interval(formula: str | None, interval: tuple[float, float]) -> str:
+    return (
+        f"{formula or 'your function'} for x from {figures(interval[0])} to {figures(interval[1])}"
+    )
 
 
 def _solitons(result: Result) -> dict[str, list[str]]:
@@ -62,7 +85,10 @@ def modes(result: Result) -> list[list[str] | None]:
     spectrum = result.spectrum
     if not spectrum:
         return []
-    more = () if spectrum.constants else (spectrum.speeds, *spectrum.phases, spectrum.phase_shifts)
+    more: tuple[Array, ...] = ()
+    if not spectrum.constants:
+        places = (*spectrum.phases, spectrum.phase_shifts)
+        more = (spectrum.speeds, *(result.equation.alpha * row for row in places))
     return [
         None if k is None else [*spectrum.row(k, 10), *(figures(row[k], 8) for row in more)]
         for k in ends(len(spectrum), _MOST_MODES)

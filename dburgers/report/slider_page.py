@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 from html import escape
 
+from dburgers.flow import Flow
 from dburgers.report import animation, page
-from dburgers.report.plots.subjects import need, read_subject
+from dburgers.report.plots.subjects import FlowMotion, has_flow, need, read_subject
 from dburgers.runs.motion import Motion
 from dburgers.storage.paths import PathLike, read_path
 from dburgers.trajectory import Trajectory
@@ -47,12 +48,12 @@ class Slider:
         )
 
 
-def slider(result: Motion | Trajectory) -> Slider:
+def slider(result: Motion | Trajectory | Flow) -> Slider:
     """Show u in motion.
 
     Parameters
     ----------
-    result : Result or Trajectory
+    result : Result, Trajectory or Flow
         With two times or more.
 
     Returns
@@ -71,6 +72,9 @@ def slider(result: Motion | Trajectory) -> Slider:
     >>> solitons = db.Solitons(x=[-1, 0, 2], m=[1, "1/2", 2])
     >>> db.report.slider(db.solve(solitons, t=[0, 0.1, 0.2])).save("motion.html")
     """
-    data = animation.slider_data(read_subject(result, Motion))
+    if has_flow(result):
+        data = animation.flow_slider_data(read_subject(result, FlowMotion).scene)
+    else:
+        data = animation.slider_data(read_subject(result, Motion))
     need(data, "more than one time")
     return Slider(page.render("player.html", slider=data).decode())

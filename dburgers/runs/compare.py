@@ -98,6 +98,8 @@ def compare(
     """
     config = Config.read(config)
     config.require_runnable()
+    if not config.stays_solitons:
+        raise InputError("there is nothing to compare: these data do not stay solitons")
     solitons, (plans, skipped) = config.solitons, _plans(config, methods, tolerances)
     checker, rungs = Checker(config, "ode"), []
     checker.solve_reference(with_spectrum=False)
@@ -106,7 +108,7 @@ def compare(
 
     for k in steps("Methods and tolerances", len(plans)):
         try:
-            rungs.append(_measure(config, exact, meter, plans[k]))
+            rungs.append(_measure(checker.config, exact, meter, plans[k]))
         except SolverError as error:
             skipped.append(Skipped(f"{plans[k].method} at {plans[k].rtol:g}", str(error)))
     best = min(rungs, key=lambda rung: (math.isnan(rung.error), rung.error), default=None)

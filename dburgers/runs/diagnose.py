@@ -6,7 +6,8 @@ import numpy as np
 
 from dburgers.dynamics.problems import problem_of
 from dburgers.dynamics.snapshots import columns_of
-from dburgers.equation import DERIVATIVE_BURGERS, Equation, EquationLike, read_equation
+from dburgers.dynamics.widths import rescaled
+from dburgers.equation import DERIVATIVE_BURGERS, Equation, EquationLike, plain, read_equation
 from dburgers.errors import InputError
 from dburgers.inputs.config import Config
 from dburgers.inputs.trajectory_file import TrajectoryFile, read_trajectory_file
@@ -70,7 +71,8 @@ def diagnose(
     config = Config.read({"name": path.name, "dissipation": table.dissipation, **settings})
     checker = Checker(config, "file")
     checker.solve_reference()
-    checker.paths["file"] = _trajectory(table, start, config.times)
+    given = _trajectory(table, start, config.times)
+    checker.paths["file"] = rescaled(given, checker.solitons, checker.config.times)
     if config.problem.collides:
         checker.blurred = np.any(table.blur > tolerance / 10, axis=1)
     times = np.array(list(map(rounded, table.times)))
@@ -82,6 +84,8 @@ def _completed(
 ) -> TrajectoryFile:
     """With the equation and the dissipation that the caller gives, if the file agrees."""
     share = None if dissipation is None else read_float(dissipation, "dissipation")
+    if asked and file.equation and asked == plain(file.equation):
+        asked = file.equation
     for key, given in (("equation", asked), ("dissipation", share)):
         if given is not None and (own := getattr(file, key)) not in (None, given):
             raise InputError.at(key, f"{given} was asked for, but {file.table.path} gives {own}")

@@ -17,25 +17,33 @@ _MOST_VALUES = 250_000_000
 _LEAST_RESOLVED_GAP = 1e-5  # against x; a difference of positions then keeps 11 digits
 
 
-def tables(result: ResultData, method: str, points: object, span: object, averages: bool) -> Files:
-    path = result.paths[read_choice(method, "method", list(result.paths))]
+def tables(
+    result: ResultData, method: str | None, points: object, span: object, averages: bool
+) -> Files:
+    methods = [*result.paths, *(["flow"] if result.flow else [])]
+    chosen = read_choice(method, "method", methods) if method else None
+    path = result.paths.get(chosen or result.reference) if result.paths else None
+    solution = result.paths.get(chosen or "") or result.flow or result.exact
+    files, grid = _of_solitons(result, path) if path else {}, _grid(result, points, span)
+    files["u.csv"] = _long_form(result.t, {"x": grid, "u": solution.u(grid)})
+    if averages:
+        edges = np.sort(_grid(result, points, span, extra=1))
+        cells = {"x": (edges[1:] + edges[:-1]) / 2, "left": edges[:-1], "right": edges[1:]}
+        files["averages.csv"] = _long_form(result.t, cells | {"u": solution.cell_averages(edges)})
+    return files
+
+
+def _of_solitons(result: ResultData, path: Trajectory) -> Files:
     history = result.invariants
     readings = {law.key: history.reading(law) for law in result.problem.laws}
     scalars = {key: reading.values for key, reading in readings.items()}
     scalars |= {f"drift_{key}": reading.drift for key, reading in readings.items()}
     higher = {"log_M": history.log_M_k, "drift_M_": history.drift_M_k}
-    grid = _grid(result, points, span)
-    files = {
+    return {
         "trajectory.csv": _by_time(path.t, _state(path, result.problem)),
         "logarithms.csv": _by_time(path.t, {"log_gap": path.log_gaps, "log_m": path.log_masses}),
         "invariants.csv": _by_time(path.t, scalars | higher),
-        "u.csv": _long_form(path.t, {"x": grid, "u": path.u(grid)}),
     }
-    if averages:
-        edges = np.sort(_grid(result, points, span, extra=1))
-        cells = {"x": (edges[1:] + edges[:-1]) / 2, "left": edges[:-1], "right": edges[1:]}
-        files["averages.csv"] = _long_form(path.t, cells | {"u": path.cell_averages(edges)})
-    return files
 
 
 def _long_form(t: Array, columns: dict[str, Array]) -> bytes:

@@ -29,6 +29,8 @@ class Motion:
 
     @property
     def problem(self) -> Problem:
+        if not self.paths:
+            raise InputError("these data do not stay solitons, so there is only the flow")
         return problem_of(self.solitons)
 
     @property

@@ -37,6 +37,13 @@ class Result(ResultData):
         The relative error that each check allows.
     solitons : Solitons
         The state at `t0`.
+    flow : Flow or None
+        The solution of a formula, and of data that do not stay solitons. Those have no `paths`, and
+        None for `invariants` and `scene`, and a formula then has None for `solitons`.
+    flow_errors : dict of (times,) ndarray, or None
+        The error of the flow, and the drift of each of its laws.
+    flow_scene : FlowScene or None
+        What the pictures show of the flow.
     t0 : float
         It is 0, except for a diagnosed file.
     paths : dict of Trajectory
@@ -113,7 +120,7 @@ class Result(ResultData):
         folder : path
             It is made if need be.
         method : str, optional
-            Whose trajectory to write. The default is the reference.
+            Whose trajectory and u to write. The default is the reference, and for u the flow.
         points : int, default 201
             The size of the grid for u.
         span : (2,) numbers, optional
@@ -126,7 +133,7 @@ class Result(ResultData):
         list of str
             The names of the files.
         """
-        files = export.tables(self, method or self.reference, points, span, averages)
+        files = export.tables(self, method, points, span, averages)
         add(folder, files)
         return list(files)
 

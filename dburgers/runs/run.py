@@ -4,6 +4,7 @@ from dburgers.errors import SolverError
 from dburgers.inputs.config import Config, ConfigLike
 from dburgers.runs.checks.catalogue import conclude
 from dburgers.runs.checks.checker import Checker
+from dburgers.runs.flow_run import flow_alone, with_flow
 from dburgers.runs.result import Result
 
 
@@ -13,7 +14,8 @@ def run(config: ConfigLike) -> Result:
     Parameters
     ----------
     config : path or mapping
-        A YAML file, or a mapping with the same keys, whose `solitons` may be a Solitons object.
+        A YAML file, or a mapping with the same keys, whose `solitons` may be a Solitons object,
+        and whose `profile` may be a Smooth object.
 
     Returns
     -------
@@ -34,6 +36,8 @@ def run(config: ConfigLike) -> Result:
     """
     config = Config.read(config)
     config.require_runnable()
+    if not config.stays_solitons:
+        return flow_alone(config)
     checker = Checker(config, "ode")
     checker.solve_reference()
     for method in checker.methods:
@@ -42,4 +46,5 @@ def run(config: ConfigLike) -> Result:
                 checker.solve(method)
             except SolverError as error:
                 checker.fail(method, str(error))
-    return conclude(checker)
+    result = conclude(checker)
+    return with_flow(result, config) if config.has_formula else result

@@ -96,6 +96,15 @@ class Curve:
         is_jump = np.abs(before - after) > _LEAST_JUMP * self.size
         return Jumps(x[is_jump], before[is_jump], after[is_jump])
 
+    @cached_property
+    def cusps(self) -> Array:
+        """Where u is continuous but its slope infinite: q is 0 there, and h is not."""
+        _, q, _, h = self.fields
+        least, xi = legendre.least(q)
+        at, up_to = legendre.weights_at(xi)
+        is_cusp = (least < 1e-10 * q.max(axis=1)) & ((at * h).sum(axis=1) > 1e-8 * h.max())
+        return (self.edges[:-1] + (up_to * q).sum(axis=1))[is_cusp]
+
     def parts(self, rows: Indices, low: Array, high: Array) -> "Curve":
         """Each of these panels from ξ = low to high, as a panel of its own. Nothing is lost."""
         fields = legendre.restricted(self.fields[:, rows], low, high)

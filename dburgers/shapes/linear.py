@@ -40,6 +40,7 @@ class LinearWave(Wave):
         s: Array,
         background: float,
         period: float | None = None,
+        alpha: float = 1,
     ) -> "LinearWave":
         """Sum u = background + Σ m_k |x − x_k| − s_k sgn(x − x_k) at the knots, in O(n)."""
         L, R = sums_from_left(m), sums_from_right(m)
@@ -49,7 +50,13 @@ class LinearWave(Wave):
 
     @classmethod
     def from_logs(
-        cls, x: Array, log_gaps: Array, log_m: Array, background: float, period: float | None = None
+        cls,
+        x: Array,
+        log_gaps: Array,
+        log_m: Array,
+        background: float,
+        period: float | None = None,
+        alpha: float = 1,
     ) -> "LinearWave":
         """The same for positive masses, where R_k l_k may be 0 · ∞ in float64."""
         accumulate = np.logaddexp.accumulate
@@ -62,7 +69,14 @@ class LinearWave(Wave):
 
     @classmethod
     def from_values(
-        cls, x: Array, gaps: Array, values: Array, s: Array, M: float, period: float | None = None
+        cls,
+        x: Array,
+        gaps: Array,
+        values: Array,
+        s: Array,
+        M: float,
+        period: float | None = None,
+        alpha: float = 1,
     ) -> "LinearWave":
         rises = (values + s)[1:] - (values - s)[:-1]
         slopes = np.divide(rises, gaps, out=np.zeros_like(rises), where=gaps != 0)
@@ -103,7 +117,7 @@ def alone(u: Wave) -> LinearWave:
 class Linear(Shape):
     name, soliton, momentum = "linear", "soliton", "u_xx"
     wave = LinearWave
-    decay, wraps = 0, False
+    wraps = False
     sampling_tolerance = 1e-6  # about 3500 corners for a sine
 
     def terms(self, corners: Corners, period: Fraction | float | None = None) -> Terms:
@@ -118,9 +132,6 @@ class Linear(Shape):
         if period:
             return self.terms(corners.cut(period))
         return self.terms(corners).above(0)
-
-    def require_background(self, background: float) -> None:
-        """Any constant will do."""
 
     def require_repeatable(self, knots: Knots, period: Fraction) -> None:
         if M := knots.m.total():

@@ -19,8 +19,8 @@ class Shape(ABC):
         The shape as a config gives it, what one soliton is called, and m in terms of u.
     wave
         The class that evaluates u.
-    decay
-        Between the knots, u'' = decay² u.
+    alpha, decay
+        The width of a peak, and its inverse or 0. Between the knots, u'' = decay² u.
     wraps
         Whether solitons with a period feel their copies. If not, one period moves as if alone.
     sampling_tolerance
@@ -31,9 +31,14 @@ class Shape(ABC):
     soliton: ClassVar[str]
     momentum: ClassVar[str]
     wave: ClassVar[type[Wave]]
-    decay: ClassVar[int]
     wraps: ClassVar[bool]
     sampling_tolerance: ClassVar[float]
+    alpha = 1.0
+    decay = 0.0
+
+    def with_width(self, alpha: float) -> "Shape":
+        """The shape for this α, if it has a width."""
+        return self
 
     @abstractmethod
     def terms(self, corners: Corners, period: Fraction | float | None) -> Terms:
@@ -42,10 +47,6 @@ class Shape(ABC):
     @abstractmethod
     def sampled_terms(self, corners: Corners, period: float | None, tolerance: float) -> Terms:
         """The same for samples of a function, without solitons that add nothing to it."""
-
-    @abstractmethod
-    def require_background(self, background: float) -> None:
-        """Raise InputError unless this constant can be added to u."""
 
     @abstractmethod
     def require_repeatable(self, knots: Knots, period: Fraction) -> None:

@@ -28,21 +28,34 @@ class Wave(ABC):
     @abstractmethod
     def from_masses(
         cls, x: Array, gaps: Array, m: Array, s: Array, background: float,
-        period: float | None = None,
+        period: float | None = None, alpha: float = 1,
     ) -> Self:  # fmt: skip
-        """Sum the solitons at their knots, in O(n)."""
+        """Sum the solitons at their knots, in O(n). `alpha` is the width of a peak."""
 
     @classmethod
     @abstractmethod
     def from_logs(
-        cls, x: Array, log_gaps: Array, log_m: Array, background: float, period: float | None = None
+        cls,
+        x: Array,
+        log_gaps: Array,
+        log_m: Array,
+        background: float,
+        period: float | None = None,
+        alpha: float = 1,
     ) -> Self:
         """The same for positive masses, which may lie outside the float64 range."""
 
     @classmethod
     @abstractmethod
     def from_values(
-        cls, x: Array, gaps: Array, values: Array, s: Array, M: float, period: float | None = None
+        cls,
+        x: Array,
+        gaps: Array,
+        values: Array,
+        s: Array,
+        M: float,
+        period: float | None = None,
+        alpha: float = 1,
     ) -> Self:
         """Join known values; unlike the masses, they stay bounded near a collision."""
 

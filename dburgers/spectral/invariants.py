@@ -8,7 +8,7 @@ import numpy as np
 from dburgers.arithmetic import compiled
 from dburgers.arithmetic.layouts import WIDE, Packed, unpack
 from dburgers.arithmetic.wide import Wide
-from dburgers.equation import DERIVATIVE_BURGERS, Equation
+from dburgers.equation import DERIVATIVE_BURGERS, Equation, require_plain
 from dburgers.errors import InputError
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.spectral.ends import end_of
@@ -78,6 +78,7 @@ def invariants(solitons: Solitons, count: int | None = None) -> Invariants:
     array([ 3.5, 22.5,  4. ])
     """
     n = len(require_solitons(solitons))
+    require_plain(solitons.equation, "this list of constants")
     if not solitons.equation.in_family:
         raise InputError.at("solitons", f"these are no constants of {solitons.equation.title}")
     most = n if solitons.equation.is_integrable and not solitons.period else 1

@@ -33,7 +33,8 @@ def export(
         Path | None, Option("--output", "-o", metavar="DIR", help="Default: DIR.")
     ] = None,
     method: Annotated[
-        str | None, Option(help="Whose trajectory to write. Default: the reference.")
+        str | None,
+        Option(help="Whose trajectory to write. Default: the reference, and the flow for u."),
     ] = None,
     points: Annotated[int, Option(help="The size of the grid for u.")] = 201,
     span: Annotated[

@@ -32,7 +32,7 @@ def shockpeakon_energy(path: Trajectory, row: int) -> float:
     """
     m, s, total = path.m[row], path.s[row], 0.0
     for rate, weight in ((1, 2), (2, -1)):
-        q = np.exp(-rate * path.gaps[row])
+        q = np.exp(-rate * path.gaps[row] / path.equation.alpha)
         behind = q * scans(q, m - rate * s, m)[0][:-1]
         total += weight * (m @ m - rate * rate * s @ s + 2 * behind @ (m + rate * s)[1:])
     u = path.profile(row)

@@ -1,4 +1,4 @@
-"""The natural sizes of peakons. A peak has the width 1, and moves at about its height."""
+"""The natural sizes of peakons. A peak has the width α, and moves at about its height."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from dburgers.values.arrays import Array
 
 def top_speed(solitons: Solitons) -> float:
     """The largest |u| at t = 0, or the root of the energy in one gap if a collision is near."""
-    u, gaps = solitons.profile, solitons.all_gaps
+    u, gaps = solitons.profile, solitons.all_gaps / solitons.equation.alpha
     rises = np.diff(u.values, append=u.values[0])[: len(gaps)]
     stored = np.abs(rises) / (2 * np.sqrt(np.tanh(gaps / 2)))
     gathered = stored.max(initial=0) if solitons.equation.b == 2 else 0
@@ -21,14 +21,15 @@ class PeakonScales:
 
     def length(self, solitons: Solitons, t: Array) -> Array:
         return np.maximum(
-            1, np.abs(t) * min(np.abs(solitons.m).max() or np.inf, top_speed(solitons))
+            solitons.equation.alpha,
+            np.abs(t) * min(np.abs(solitons.m).max() or np.inf, top_speed(solitons)),
         )
 
     def speed(self, solitons: Solitons, t: Array) -> Array:
         return np.full(len(t), top_speed(solitons))
 
     def age(self, solitons: Solitons, t: Array) -> Array:
-        return np.abs(t) * top_speed(solitons)
+        return np.abs(t) * top_speed(solitons) / solitons.equation.alpha
 
     def allowance(self, solitons: Solitons, t: Array) -> Array:
         return np.maximum(1, self.age(solitons, t) / 1000)

@@ -30,7 +30,11 @@ class OnTheLine:
     def horizon(self, solitons: Solitons, collisions: Sequence[Collision]) -> float:
         speed, width = top_speed(solitons), np.ptp(solitons.x[-_MOST_FOLLOWED:])
         first = min((abs(collision.t) for collision in collisions), default=0.0)
-        return max((_LONGEST_PICTURE + 3 * width) / speed, 1.3 * first) if speed else np.inf
+        return (
+            max((_LONGEST_PICTURE * solitons.equation.alpha + 3 * width) / speed, 1.3 * first)
+            if speed
+            else np.inf
+        )
 
     def drawn_columns(self, n: int) -> Indices:
         """The front of a long train: a thinned one would have another shape."""
@@ -41,7 +45,7 @@ class OnTheLine:
     ) -> tuple[float, float]:
         is_short = _peak_count(solitons, scene.x.shape[1]) <= 2 * _MOST_FOLLOWED
         followed = scene.x if is_short else scene.x[:, -_MOST_FOLLOWED:]
-        return padded(followed, 4.0, 0.03)
+        return padded(followed, 4 * solitons.equation.alpha, 0.03)
 
 
 def _peak_count(solitons: Solitons, columns: int) -> int:

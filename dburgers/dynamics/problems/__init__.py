@@ -5,6 +5,7 @@ A row is for one kind of data: "positive" masses, "signed" ones or shocks, eithe
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from dburgers.dynamics.problems import (
     camassa_holm,
@@ -16,6 +17,7 @@ from dburgers.dynamics.problems import (
 )
 from dburgers.dynamics.problems.problem import Grading, Problem
 from dburgers.dynamics.problems.smooth_problem import SmoothProblem
+from dburgers.dynamics.widths import widened_law, widened_solver
 from dburgers.equation import OUTSIDE_FAMILY, Equation, shape_of
 from dburgers.errors import InputError
 from dburgers.solitons import Solitons
@@ -79,6 +81,9 @@ def stay_solitons(solitons: Solitons) -> bool:
 
 def problem_of(solitons: Solitons) -> Problem:
     equation, kind = solitons.equation, _kind_of(solitons)
+    if not stay_solitons(solitons):
+        key = next(key for key in (*equation.coefficients, "background") if key != "alpha")
+        raise InputError.at(key, "with it, u does not stay a sum of solitons")
     if (problem := rows_of(equation).get(kind)) is None:
         if equation.in_family and kind == "signed":
             solitons.require_positive(
@@ -87,7 +92,10 @@ def problem_of(solitons: Solitons) -> Problem:
         raise InputError.at("equation", f"{equation.title} has no solver for {KINDS[kind]}")
     if solitons.background and not problem.takes_background:
         raise InputError.at("background", f"{equation.title} has no solver for one")
-    return problem
+    if equation.alpha == 1:
+        return problem
+    solvers = {method: widened_solver(solver) for method, solver in problem.solvers.items()}
+    return replace(problem, solvers=solvers, laws=tuple(map(widened_law, problem.laws)))
 
 
 def grading_of(solitons: Solitons) -> Grading:

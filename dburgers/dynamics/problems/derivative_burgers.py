@@ -19,7 +19,7 @@ from dburgers.dynamics.problems.problem import (
 )
 from dburgers.dynamics.problems.smooth_problem import (
     CROSSINGS,
-    FLOW_FIGURES,
+    INVISCID_FIGURES,
     SmoothProblem,
     crossings,
 )
@@ -104,7 +104,7 @@ SMOOTH = SmoothProblem(
     laws=(flow_laws.BURGERS_AREA,),
     weak_forms=(weak_forms.burgers,),
     checks=("other panels", "laws", "weak form", "entropy", "samples"),
-    figures=FLOW_FIGURES,
+    figures=INVISCID_FIGURES,
     age_name=CROSSINGS,
     age=crossings,
     oldest=1e6,

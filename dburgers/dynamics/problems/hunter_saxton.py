@@ -16,7 +16,7 @@ from dburgers.dynamics.problems.problem import (
 )
 from dburgers.dynamics.problems.smooth_problem import (
     CROSSINGS,
-    FLOW_FIGURES,
+    INVISCID_FIGURES,
     SmoothProblem,
     crossings,
 )
@@ -69,7 +69,7 @@ SMOOTH = SmoothProblem(
     laws=(flow_laws.SLOPE_ENERGY,),
     weak_forms=(weak_forms.hunter_saxton,),
     checks=("other panels", "laws", "weak form", "samples"),
-    figures=FLOW_FIGURES,
+    figures=INVISCID_FIGURES,
     age_name=CROSSINGS,
     age=crossings,
     oldest=1e6,

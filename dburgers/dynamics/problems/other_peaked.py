@@ -15,7 +15,7 @@ from dburgers.dynamics.problems.problem import (
     Problem,
 )
 from dburgers.dynamics.problems.smooth_problem import (
-    FLOW_FIGURES,
+    INVISCID_FIGURES,
     WIDTHS,
     SmoothProblem,
     widths_travelled,
@@ -91,7 +91,7 @@ SMOOTH = SmoothProblem(
     laws=(flow_laws.AREA,),
     weak_forms=(weak_forms.peaked,),
     checks=("other panels", "laws", "weak form", "samples"),
-    figures=FLOW_FIGURES,
+    figures=INVISCID_FIGURES,
     age_name=WIDTHS,
     age=widths_travelled,
     oldest=1000,

@@ -66,4 +66,4 @@ def widths_travelled(smooth: Smooth, t: float) -> float:
 
 
 CROSSINGS, WIDTHS = "|t| max |u| over the interval", "|t| (max |u| + |b κ|) / α"
-FLOW_FIGURES = ("flow profiles", "characteristics", "steepest slope", "flow errors")
+INVISCID_FIGURES = ("flow profiles", "characteristics", "steepest slope", "flow errors")

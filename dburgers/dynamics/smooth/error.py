@@ -9,14 +9,17 @@ from dburgers.shapes.wave import distances_from
 from dburgers.smooth import Smooth
 
 MARGIN = 3
+_OF_A_FOLLOWED_SHOCK = (
+    1e-11  # its many restarts leave a noise, which two solves may share by chance
+)
 _NEAR_SHOCK = 1e-4  # of the interval
-_STEEP = 10  # times the steepest initial slope
+_STEEP = 10  # times the steepest initial slope; up to this, the error holds at each point
 
 
-def steep_slope(smooth: Smooth) -> float:
-    """Up to this slope the error holds at each point."""
+def steepest_slope(smooth: Smooth) -> float:
+    """At t = 0, and no less than the size of u over the interval."""
     (_, q, w, _), (low, high) = smooth.graphs.own.fields, smooth.interval
-    return _STEEP * max(np.abs(w[q > 0] / q[q > 0]).max(), smooth.size / (high - low))
+    return max(np.abs(w[q > 0] / q[q > 0]).max(), smooth.size / (high - low))
 
 
 def distance(smooth: Smooth, own: Curve, other: Curve) -> float:
@@ -26,7 +29,7 @@ def distance(smooth: Smooth, own: Curve, other: Curve) -> float:
     near = _NEAR_SHOCK * length
     differences = np.abs(values(x) - u) * (distances_from(shocks, x, own.period) > near)
     with np.errstate(divide="ignore", invalid="ignore"):
-        shares = np.where(q == 0, 0, np.minimum(np.abs(q / w) * steep_slope(smooth), 1))
+        shares = np.where(q == 0, 0, np.minimum(np.abs(q / w) * _STEEP * steepest_slope(smooth), 1))
     mean = ((differences * np.abs(q)) @ WEIGHTS).sum() / length
     if len(shocks):  # around them, a difference of areas tells how far they have moved
         edges = np.union1d(shocks - near, shocks + near)
@@ -40,5 +43,6 @@ def distance(smooth: Smooth, own: Curve, other: Curve) -> float:
 def rounding(smooth: Smooth, curve: Curve) -> float:
     """What both solutions may share: that of u, and what that of x does to a steep u."""
     reach = np.abs([curve.edges[0], curve.edges[-1], *smooth.interval]).max()
-    steepest = steep_slope(smooth) * min(1, curve.size / smooth.size)
-    return 5e-14 + 1e-15 * min(reach * steepest / smooth.size, 1e10)
+    steepest = _STEEP * steepest_slope(smooth) * min(1, curve.size / smooth.size)
+    least = _OF_A_FOLLOWED_SHOCK if curve.decay and len(curve.jumps.x) else 5e-14
+    return least + 1e-15 * min(reach * steepest / smooth.size, 1e10)

@@ -24,7 +24,7 @@ def solve_smooth(
 ) -> Flow:
     """The `extra` times follow the others. Their error is not measured, and is NaN."""
     problem, every = smooth_problem_of(smooth.equation), t if extra is None else np.append(t, extra)
-    require_reachable(smooth, t, dissipation)
+    require_reachable(smooth, t if len(t) else every, dissipation)
     times, repeat = np.unique(every, return_inverse=True)
     own, other, is_measured = *smooth.graphs[:2], np.isin(times, t)
     curves, errors, breakings = [own] * len(times), np.full(len(times), np.nan), list[Breaking]()

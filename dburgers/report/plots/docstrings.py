@@ -21,6 +21,10 @@ EXAMPLES = {
     "Hunter-Saxton": _run("HS", _PAIR),
     "peakons": _run("CH"),
     "shockpeakons": _run("DP", _PAIR),
+    "flow": [
+        'wave = db.Smooth("sin(x)", (0, "2*pi"), periodic=True)',
+        "result = db.solve(wave, t=[0, 0.5, 1, 1.5, 2])",
+    ],
     "grades": [
         "step = db.Solitons.from_profile(x=[0, 0], u=[1, 0])",
         "result = db.grade(step, t=1, grids=[([0, 1, 2], [0.75, 0])])",

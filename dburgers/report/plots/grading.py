@@ -127,7 +127,7 @@ def plot_error_places(result: Grades, ax: Axes | None = None) -> Axes:
             linewidth=1,
             label=_label(graded),
         )
-    places = np.unique(wrapped(result.singular_points, low, result.solitons.period))
+    places = np.unique(wrapped(result.singular_points, low, result.period))
     for place in places[(places >= low) & (places <= high)][:50]:
         ax.axvspan(
             place - result.clearance, place + result.clearance, color="#88888826", linewidth=0

@@ -10,6 +10,7 @@ from dburgers.report.plots import style
 from dburgers.report.plots.style import COLOURS, GREY, INK, LN10
 from dburgers.report.plots.subjects import need, plot_of
 from dburgers.runs.motion import Motion
+from dburgers.shapes.curve_values import CurveValues
 from dburgers.shapes.linear import alone
 from dburgers.shapes.wave import Wave
 from dburgers.values.arrays import Array, Indices, spread
@@ -18,8 +19,12 @@ MOST_LINES, _MOST_MERGING_LINES = 30, 100
 _MOST_MARKED_COLLISIONS = 400
 
 
-def outline(u: Wave, window: tuple[float, float], joined: bool = False) -> tuple[Array, Array]:
+def outline(
+    u: Wave | CurveValues, window: tuple[float, float], joined: bool = False
+) -> tuple[Array, Array]:
     """A line through u, which breaks at each jump unless it is `joined`."""
+    if isinstance(u, CurveValues):
+        return u.outline(window, joined)
     u = u.unrolled(window)
     inside = (u.x > window[0]) & (u.x < window[1])
     x, mean, s, others = (
@@ -84,33 +89,19 @@ def plot_spacetime(result: Motion, ax: Axes | None = None) -> Axes:
     slopes = np.array([u.slopes[np.searchsorted(u.x, grid)] for u in profiles])
     steep = np.abs(slopes[slopes != 0])
     limit = 1.7 * max(abs(scene.M), np.percentile(steep, 90) if steep.size else 0) or 1
-    draw_map(ax, result, slopes, "$u_x$", "RdBu_r", (-limit, limit), np.abs(slopes).max() > limit)
+    style.draw_map(
+        ax,
+        window,
+        scene.t,
+        slopes,
+        "$u_x$",
+        "RdBu_r",
+        (-limit, limit),
+        np.abs(slopes).max() > limit,
+    )
     draw_world_lines(ax, result, 0, 1, INK)
     style.legend(ax)
     return ax
-
-
-def draw_map(
-    ax: Axes,
-    result: Motion,
-    values: Array,
-    label: str,
-    colours: str,
-    limits: tuple[float, float],
-    is_clipped: bool = False,
-) -> None:
-    """`values` over the window and the times of the scene, with a colour bar."""
-    window, t = result.window, result.scene.t
-    times = t[[0, -1]]
-    if np.ptp(np.diff(t)) > 1e-6 * np.ptp(t):  # an image has even rows: each takes the nearest time
-        values = values[np.searchsorted((t[1:] + t[:-1]) / 2, np.linspace(t[0], t[-1], 600))]
-    image = ax.imshow(
-        values, colours, vmin=limits[0], vmax=limits[1], origin="lower", aspect="auto",
-        extent=(*window, times[0], times[1]), interpolation="bilinear",
-    )  # fmt: skip
-    ax.figure.colorbar(image, ax=ax, label=label, extend="both" if is_clipped else "neither")
-    ax.set(xlim=window, ylim=times)
-    ax.grid(False)
 
 
 @plot_of(Motion)

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from dburgers.dynamics.peaked.laws import shockpeakon_energy
 from dburgers.report.plots import style
-from dburgers.report.plots.motion import draw_map, draw_world_lines, outline, plot_world_lines
+from dburgers.report.plots.motion import draw_world_lines, outline, plot_world_lines
 from dburgers.report.plots.style import COLOURS, GREY
 from dburgers.report.plots.subjects import need, plot_of
 from dburgers.runs.motion import Motion
@@ -68,7 +68,7 @@ def plot_wave_map(result: Motion, ax: Axes | None = None) -> Axes:
     u = scene.u(np.linspace(*window, 900))
     top = np.abs(u).max() or 1
     colours, low = ("RdBu_r", -top) if result.problem.collides else ("Reds", 0)
-    draw_map(ax, result, u, "$u$", colours, (low, top))
+    style.draw_map(ax, window, scene.t, u, "$u$", colours, (low, top))
     if has_lines_on_map(result):
         draw_world_lines(ax, result, 0, 1, style.INK)
     style.legend(ax)
@@ -82,7 +82,8 @@ def plot_asymptotes(result: Motion, ax: Axes | None = None) -> Axes:
     ax, spectrum, t = plot_world_lines(result, ax), result.spectrum, result.scene.t[[0, -1]]
     if spectrum is None or not has_asymptotes(result):
         return ax
-    limits, lines = ax.get_xlim(), zip(spectrum.speeds, spectrum.phases.T, COLOURS, strict=False)
+    phases = spectrum.phases.T * result.solitons.equation.alpha
+    limits, lines = ax.get_xlim(), zip(spectrum.speeds, phases, COLOURS, strict=False)
     for line in ax.lines:  # the caption names these, and the legend needs the room
         line.set_label("collision" if line.get_label() == "collision" else "")
     for speed, (past, future), colour in lines:

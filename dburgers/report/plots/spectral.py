@@ -73,6 +73,7 @@ def plot_residues(result: Result, ax: Axes | None = None) -> Axes:
     spectrum, tracks = _spectrum(result), _tracks(result)
     modes = np.arange(min(len(spectrum), MOST_RESIDUES))
     slopes = np.full(len(modes), spectrum.M) if spectrum.constants else spectrum.speeds[modes]
+    slopes = slopes / result.equation.alpha
     ax, found = style.axes(ax, "$t$", r"$\log\,|b_k|$"), tracks.log_residues[:, modes]
     _lines_and_dots(ax, result, modes, "b", spectrum.log_residues[modes], slopes, found)
     return ax

@@ -134,3 +134,26 @@ def numbered_styles(ax: Axes, numbers: Indices, symbol: str) -> list[dict[str, A
     shades = ScalarMappable(Normalize(numbers[0], numbers[-1]), RAMP)
     ax.figure.colorbar(shades, ax=ax, label="$k$", ticks=MaxNLocator(5, integer=True))
     return [{"color": shades.to_rgba(np.array(k)), "linewidth": 1} for k in numbers]
+
+
+def draw_map(
+    ax: Axes,
+    window: tuple[float, float],
+    t: Array,
+    values: Array,
+    label: str,
+    colours: str,
+    limits: tuple[float, float],
+    is_clipped: bool = False,
+) -> None:
+    """`values` over the window and the times t, with a colour bar."""
+    times = t[[0, -1]]
+    if np.ptp(np.diff(t)) > 1e-6 * np.ptp(t):  # an image has even rows: each takes the nearest time
+        values = values[np.searchsorted((t[1:] + t[:-1]) / 2, np.linspace(t[0], t[-1], 600))]
+    image = ax.imshow(
+        values, colours, vmin=limits[0], vmax=limits[1], origin="lower", aspect="auto",
+        extent=(*window, times[0], times[1]), interpolation="bilinear",
+    )  # fmt: skip
+    ax.figure.colorbar(image, ax=ax, label=label, extend="both" if is_clipped else "neither")
+    ax.set(xlim=window, ylim=times)
+    ax.grid(False)

@@ -3,17 +3,20 @@
 import inspect
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
+from typing import Any, Concatenate, NamedTuple, ParamSpec, Protocol, TypeVar
 
 from matplotlib.axes import Axes
 
 from dburgers.errors import InputError
+from dburgers.flow import Flow
 from dburgers.report.plots.canvas import own_style
 from dburgers.report.plots.docstrings import docstring
+from dburgers.runs.flow_scene import FlowScene, scene_of
 from dburgers.runs.motion import BareMotion, Motion
 from dburgers.runs.result import Result
 from dburgers.runtime import locks
 from dburgers.trajectory import Trajectory
+from dburgers.values.arrays import Array
 from dburgers.values.reading import require_kind
 from dburgers.values.text import shown
 
@@ -27,6 +30,15 @@ class Plot(Protocol[Options]):
     ) -> Axes: ...
 
 
+class FlowMotion(NamedTuple):
+    """What the pictures of a flow need. A bare flow shows its own times only."""
+
+    flow: Flow
+    scene: FlowScene
+    errors: dict[str, Array]
+    tolerance: float | None = None
+
+
 class NothingToDraw(InputError):
     """The result has no data for this plot; a report leaves it out."""
 
@@ -38,7 +50,11 @@ def need(condition: object, what: str) -> None:
 
 def read_subject(value: object, kind: type[Subject]) -> Subject:
     """`value` as the `kind` that a picture needs. A bare trajectory is a Motion too."""
-    if kind is Motion and isinstance(value, Trajectory):
+    if kind is FlowMotion:
+        value = _flow_motion(value)
+    elif isinstance(value, Result) and kind in (Motion, Result):
+        need(value.paths, "solitons, and this result has only a flow")
+    elif kind is Motion and isinstance(value, Trajectory):
         value = BareMotion(value)
     elif kind is Motion and not isinstance(value, Motion):
         raise InputError.at(
@@ -49,6 +65,20 @@ def read_subject(value: object, kind: type[Subject]) -> Subject:
             "result", "this plot shows the checks of a run; give it what run() returns"
         )
     return require_kind(value, kind, "result")
+
+
+def _flow_motion(value: object) -> FlowMotion:
+    if isinstance(value, Flow):
+        return FlowMotion(value, scene_of(value), {"other panels": value.error})
+    if isinstance(value, Result):
+        need(value.flow, "a flow, such as that of a formula")
+        assert value.flow and value.flow_scene
+        return FlowMotion(value.flow, value.flow_scene, value.flow_errors or {}, value.tolerance)
+    raise InputError.at("result", f"expected a Result object or a Flow, got {shown(value)}")
+
+
+def has_flow(value: object) -> bool:
+    return isinstance(value, Flow) or (isinstance(value, Result) and value.flow is not None)
 
 
 def plot_of(
@@ -70,7 +100,9 @@ def plot_of(
             with own_style() if ax is None else locks.drawing:
                 return plot(subject, *arguments, **options)
 
-        named = "Result or Trajectory" if kind is Motion else kind.__name__
+        named = {Motion: "Result or Trajectory", FlowMotion: "Result or Flow"}.get(
+            kind, kind.__name__
+        )
         checked.__doc__ = docstring(plot, named, example, options)
         return checked
 

@@ -34,7 +34,7 @@
 
   // u'' = u between two ends [x, u], in window units. An end at infinity has u = 0.
   function arc([x0, u0], [x1, u1], [from, to]) {
-    const [zero, unit] = [-data.u[0] / data.u[1], data.x[1]];
+    const [zero, unit] = [-data.u[0] / data.u[1], data.x[1] / data.width];
     const share = (near, far) => (Math.exp(-near) * Math.expm1(-2 * far)) / Math.expm1(-2 * (near + far));
     const steps = Array.from({ length: 24 }, (_, k) => (0.05 * 1.26 ** k) / unit);
     return [from, ...steps.map((step) => x0 + step), ...steps.map((step) => x1 - step), to]
@@ -49,6 +49,7 @@
   // The points of u inside each of the pieces, the two outer ones included.
   function pieces(knots, range) {
     const [first, last] = [knots[0], knots.at(-1)];
+    if (data.flow) return [...knots.map(() => []), []];
     if (data.peaked) {
       const zero = -data.u[0] / data.u[1];
       const all = [[-Infinity, zero, zero], ...knots, [Infinity, zero, zero]];
@@ -60,9 +61,9 @@
   }
 
   function draw() {
-    const knots = data.frames[time.value];
+    const knots = data.frames[time.value].map(([x, before, after = before]) => [x, before, after]);
     const [first, last] = [knots[0], knots.at(-1)];
-    const tail = data.peaked ? 3 / data.x[1] : 0;
+    const tail = data.peaked ? (3 * data.width) / data.x[1] : 0;
     const across = follow.checked ? padded([first[0] - tail, last[0] + tail]) : [0, 1];
     const inside = pieces(knots, [Math.min(across[0], first[0]), Math.max(across[1], last[0])]);
     const heights = [...inside[0], ...inside.at(-1)].map(([, u]) => u).concat(knots.flatMap((knot) => knot.slice(1)));
@@ -80,7 +81,7 @@
     const curve = knots.map(([x, before, after], k) => `${line([...inside[k], [x, before]])}M${X(x)} ${Y(after)}`);
     const jumps = knots.map(([x, before, after]) => `M${X(x)} ${Y(before)}V${Y(after)}`);
     const radius = knots.length > 60 ? 1.2 : 4;
-    const dots = knots.map(([x, before, after]) => `<circle cx="${X(x)}" cy="${Y((before + after) / 2)}" r="${radius}"/>`);
+    const dots = (data.flow ? [] : knots).map(([x, before, after]) => `<circle cx="${X(x)}" cy="${Y((before + after) / 2)}" r="${radius}"/>`);
     stage.innerHTML = `<g transform="translate(${MARGIN.left} ${MARGIN.top})">
       ${columns.join("")}${rows.join("")}
       <text x="${width / 2}" y="${height + 32}" font-style="italic">x</text>

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from dburgers.arithmetic.precision import Dyadic, Real, to_fraction
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 SPECTRAL_HISTORY = {
     "t": "time of the spectral checks",
     "log_eigenvalues": "logarithm of the size of the eigenvalue of the numerical state",

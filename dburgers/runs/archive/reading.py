@@ -7,10 +7,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from dburgers.dynamics.snapshots import columns_of
-from dburgers.equation import DERIVATIVE_BURGERS, read_equation
+from dburgers.equation import DERIVATIVE_BURGERS, Equation, plain, read_equation, with_coefficients
 from dburgers.errors import InputError
 from dburgers.functions.formula import Formula
 from dburgers.functions.sampling import Sampling
+from dburgers.runs.archive import flows
 from dburgers.runs.archive.format import (
     FORMAT_VERSION,
     PLAIN_FIELDS,
@@ -20,7 +21,7 @@ from dburgers.runs.archive.format import (
     from_text,
 )
 from dburgers.runs.history import History
-from dburgers.runs.result_data import ResultData
+from dburgers.runs.result_data import WITHOUT_PATHS, ResultData
 from dburgers.runs.spectral_history import SpectralHistory
 from dburgers.solitons import Solitons, restored
 from dburgers.spectral.data import SpectralData
@@ -58,7 +59,7 @@ def decode(path: Path, kind: type[Loaded]) -> Loaded:
 
 def _upgraded(record: Record, arrays: dict[str, Array]) -> Record:
     """Each format only adds to the one before. Format 1 knew derivative Burgers alone."""
-    arrays.setdefault("collision_losses", np.zeros(len(arrays["collisions"])))
+    arrays.setdefault("collision_losses", np.zeros(len(arrays.get("collisions", ()))))
     added = {
         "equation": DERIVATIVE_BURGERS,
         "dissipation": 0.0,
@@ -67,52 +68,58 @@ def _upgraded(record: Record, arrays: dict[str, Array]) -> Record:
         "period": [],
         "sampling": None,
         "later_error": None,
+        "coefficients": {},
+        "flow": None,
     }
     return added | record
 
 
 def _result(kind: type[Loaded], record: Record, arrays: dict[str, Array]) -> Loaded:
-    x, m, s = (
-        Vector(frozen(floats), as_fractions(texts) or None)
-        for floats, texts in zip(arrays["initial"], record["exact"].values(), strict=True)
-    )
-    period, equation = (
-        next(iter(as_fractions(record["period"])), None),
-        read_equation(record["equation"]),
-    )
-    solitons = restored(
-        x,
-        m,
-        s,
-        record["background"],
-        equation,
-        period,
-        record["sampling"] and _sampling(record["sampling"]),
-    )
-    scene = {name: arrays.get(f"scene_{name}") for name in STATE}
-    further = {key: arrays[key] for key in record["further_invariants"]} or None
+    equation = with_coefficients(read_equation(record["equation"]), **record["coefficients"])
+    solitons: Any = _solitons(record, arrays, equation) if "exact" in record else None
     return kind(
         **{key: record[key] for key in PLAIN_FIELDS},
         checks=tuple(Check(**upgraded_check(check)) for check in record["checks"]),
         skipped=tuple(Skipped(**item) for item in record["skipped"]),
         solitons=solitons,
-        paths={method: _path(solitons, record, arrays, method) for method in record["evaluations"]},
-        errors=dict(zip(record["comparisons"], arrays["error"], strict=True)),
-        invariants=History(
+        **(_motion(solitons, record, arrays) if "evaluations" in record else WITHOUT_PATHS),
+        **flows.read(record, arrays, equation),
+    )
+
+
+def _solitons(record: Record, arrays: dict[str, Array], equation: Equation) -> Solitons:
+    x, m, s = (
+        Vector(frozen(floats), as_fractions(texts) or None)
+        for floats, texts in zip(arrays["initial"], record["exact"].values(), strict=True)
+    )
+    period = next(iter(as_fractions(record["period"])), None)
+    sampling = record["sampling"] and _sampling(record["sampling"])
+    return restored(x, m, s, record["background"], equation, period, sampling)
+
+
+def _motion(solitons: Solitons, record: Record, arrays: dict[str, Array]) -> dict[str, Any]:
+    """The fields of a result that hold its paths, and what was measured on them."""
+    scene = {name: arrays.get(f"scene_{name}") for name in STATE}
+    further = {key: arrays[key] for key in record["further_invariants"]} or None
+    tracks = (arrays[f"track_{name}"] for name in SPECTRAL_HISTORY)
+    return {
+        "paths": {
+            method: _path(solitons, record, arrays, method) for method in record["evaluations"]
+        },
+        "errors": dict(zip(record["comparisons"], arrays["error"], strict=True)),
+        "invariants": History(
             **{f.name: arrays[f.name] for f in fields(History)[:-1]}, further=further
         ),
-        spectrum=record["spectrum"] and _spectrum(record["spectrum"], solitons),
-        tracks=SpectralHistory(*(arrays[f"track_{name}"] for name in SPECTRAL_HISTORY))
-        if "track_t" in arrays
-        else None,
-        scene=_trajectory(
+        "spectrum": record["spectrum"] and _spectrum(record["spectrum"], solitons),
+        "tracks": SpectralHistory(*tracks) if "track_t" in arrays else None,
+        "scene": _trajectory(
             solitons,
             record,
             t=arrays["scene_time"],
             origin=np.array(record["scene_origin"]),
             **scene,
         ),
-    )
+    }
 
 
 def _sampling(stored: Record) -> Sampling:
@@ -156,7 +163,7 @@ def _spectrum(stored: Record, solitons: Solitons) -> Spectrum:
             M,
             M_plus,
             stored["bits"],
-            solitons.equation,
+            plain(solitons.equation),
             stored.get("tilt", 0.0),
         )
     )

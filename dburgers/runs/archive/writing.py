@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dburgers.equation import as_setting
+from dburgers.runs.archive import flows
 from dburgers.runs.archive.format import (
     FORMAT_VERSION,
     PLAIN_FIELDS,
@@ -15,6 +16,7 @@ from dburgers.runs.archive.format import (
     as_texts,
 )
 from dburgers.runs.result_data import ResultData
+from dburgers.solitons import Solitons
 from dburgers.storage import netcdf
 from dburgers.storage.netcdf import Record
 from dburgers.values.labelled import STATE, Attributes, Variable, collision_variables, dataset
@@ -25,7 +27,8 @@ if TYPE_CHECKING:
 
 def encode(result: ResultData) -> bytes:
     attributes = {"format_version": FORMAT_VERSION, **_attributes(result)}
-    return netcdf.encode(_data(result) | _for_loading(result), _record(result), attributes)
+    variables = _data(result) | _for_loading(result) | flows.for_loading(result)
+    return netcdf.encode(variables, _record(result), attributes)
 
 
 def as_dataset(result: ResultData) -> "xarray.Dataset":
@@ -38,21 +41,23 @@ def as_dataset(result: ResultData) -> "xarray.Dataset":
         if variable.values.size
     }
     variables |= collision_variables(list(map(astuple, result.collisions)))
+    reference = result.reference if result.paths else "flow"
     return dataset(
-        variables, _attributes(result) | {"reference": result.reference, "verdict": result.headline}
+        variables, _attributes(result) | {"reference": reference, "verdict": result.headline}
     )
 
 
 def _data(result: ResultData) -> dict[str, Variable]:
-    return _motion(result) | _history(result) | _spectral(result)
+    of_solitons = _motion(result) | _history(result) | _spectral(result) if result.paths else {}
+    return of_solitons | flows.data(result)
 
 
 def _attributes(result: ResultData) -> Attributes:
     solitons = result.solitons
     return {
         "title": result.name.replace("\0", " ")[:1000],
-        **result.exact.attributes,
-        **({"sampling_error": solitons.sampling_error} if solitons.sampling else {}),
+        **(result.flow if result.flow and not result.paths else result.exact).attributes,
+        **({"sampling_error": solitons.sampling_error} if solitons and solitons.sampling else {}),
         **({"spectrum_tilt": result.spectrum.tilt} if result.spectrum else {}),
         **{f"{name}_version": version for name, version in result.versions.items()},
     }
@@ -83,15 +88,19 @@ def _motion(result: ResultData) -> dict[str, Variable]:
 
 def _for_loading(result: ResultData) -> dict[str, Variable]:
     """What `load` needs besides, and `to_xarray` leaves out."""
-    scene, solitons = result.scene, result.solitons
+    scene, solitons, found = result.scene, result.solitons, dict[str, Variable]()
+    if solitons:
+        initial = np.stack([solitons.x, solitons.m, solitons.s])
+        found["initial"] = Variable(("x_m_s", "initial_soliton"), initial, "initial x, m and s")
+    if not result.paths:
+        return found
     events = [
         (k, c.t, c.x, c.first, c.last, c.loss)
         for k, path in enumerate(result.paths.values())
         for c in path.collisions
     ]
-    table, initial = np.reshape(events, (-1, 6)), np.stack([solitons.x, solitons.m, solitons.s])
-    found = {
-        "initial": Variable(("x_m_s", "initial_soliton"), initial, "initial x, m and s"),
+    table = np.reshape(events, (-1, 6))
+    found |= {
         "scene_time": Variable(("scene_time",), scene.t, "time, for pictures"),
         "collisions": Variable(("collision", "method_t_x_first_last"), table[:, :5], "collisions"),
         "collision_losses": Variable(("collision",), table[:, 5], "energy lost in the collision"),
@@ -125,22 +134,36 @@ def _spectral(result: ResultData) -> dict[str, Variable]:
 
 
 def _record(result: ResultData) -> Record:
-    spectrum, vectors = result.spectrum, result.solitons.vectors
-    sampling = result.solitons.sampling
     return {
         **{key: getattr(result, key) for key in PLAIN_FIELDS},
         "checks": list(map(asdict, result.checks)),
         "skipped": list(map(asdict, result.skipped)),
+        "equation": as_setting(result.equation),
+        "coefficients": result.equation.coefficients,
+        "dissipation": result.dissipation,
+        "flow": flows.record(result),
+        **(_solitons_record(result.solitons) if result.solitons else {}),
+        **(_paths_record(result) if result.paths else {}),
+    }
+
+
+def _solitons_record(solitons: Solitons) -> Record:
+    sampling = solitons.sampling
+    return {
+        "background": solitons.background,
+        "period": as_texts((period,) if (period := solitons.exact_period) else ()),
+        "sampling": sampling and vars(sampling) | {"function": sampling.formula},
+        "exact": {key: as_texts(vector.given or ()) for key, vector in solitons.vectors.items()},
+    }
+
+
+def _paths_record(result: ResultData) -> Record:
+    spectrum = result.spectrum
+    return {
         "evaluations": {method: path.evaluations for method, path in result.paths.items()},
         "with_energy": [method for method, path in result.paths.items() if path.energy is not None],
         "comparisons": list(result.errors),
         "further_invariants": list(result.invariants.further or ()),
-        "equation": as_setting(result.solitons.equation),
-        "background": result.solitons.background,
-        "dissipation": result.dissipation,
-        "period": as_texts((period,) if (period := result.solitons.exact_period) else ()),
-        "sampling": sampling and vars(sampling) | {"function": sampling.formula},
-        "exact": {key: as_texts(vector.given or ()) for key, vector in vectors.items()},
         "scene_origin": result.scene.origin.tolist(),
         "spectrum": None if spectrum is None else {
             **{key: as_texts(getattr(spectrum.data, key)) for key in SPECTRAL_LISTS},

@@ -1,8 +1,10 @@
 """The checks by the names that the table of problems gives them, and the Result that they make."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from dburgers.dynamics.problems.problem import declared
+from dburgers.dynamics.widths import rescaled
 from dburgers.inputs.config_text import as_yaml
 from dburgers.runs.checks import agreement, conservation, hopf_lax, isospectral, speeds, weak_form
 from dburgers.runs.checks.checker import Checker
@@ -28,21 +30,28 @@ def conclude(checker: Checker) -> Result:
     for check in declared(CHECKS, checker.problem.checks, "checks"):
         check(checker)
     assert checker.history is not None
+    config, tracks = checker.given, checker.tracks
+    solitons, t = config.solitons, config.times
+    paths = {
+        m: rescaled(checker.paths[m], solitons, t) for m in checker.methods if m in checker.paths
+    }
+
+    def as_given(time: float | None) -> float | None:
+        return None if time is None else float(t[checker.config.times == time][0])
+
     return Result(
-        checks=tuple(checker.checks),
+        checks=tuple(replace(c, first_exceeded=as_given(c.first_exceeded)) for c in checker.checks),
         skipped=tuple(checker.skipped),
-        name=checker.config.name,
-        config=as_yaml(checker.config.resolved()),
-        tolerance=checker.config.tolerance,
-        solitons=checker.solitons,
-        paths={
-            method: checker.paths[method] for method in checker.methods if method in checker.paths
-        },
+        name=config.name,
+        config=as_yaml(config.resolved()),
+        tolerance=config.tolerance,
+        solitons=solitons,
+        paths=paths,
         errors=checker.errors,
         invariants=checker.history,
         spectrum=checker.spectrum,
-        tracks=checker.tracks,
-        scene=make_scene(checker.solitons, checker.exact, checker.config.dissipation),
+        tracks=tracks and replace(tracks, t=tracks.t * config.equation.alpha),
+        scene=make_scene(solitons, paths[checker.reference], config.dissipation),
         versions=versions(),
-        later_error=later_error(checker.solitons, checker.exact),
+        later_error=later_error(solitons, paths[checker.reference]),
     )

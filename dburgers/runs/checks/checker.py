@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from dburgers.dynamics.problems import problem_of
 from dburgers.dynamics.problems.problem import METHODS
+from dburgers.dynamics.widths import in_units_of_width
 from dburgers.errors import InputError, PrecisionError
 from dburgers.inputs.config import Config
 from dburgers.runs.checks.conditioning import ErrorMeter
@@ -21,14 +21,14 @@ from dburgers.verdict import Check, Skipped
 
 
 class Checker:
-    """Collects trajectories, then checks on them. The numerical one, `tested`, is under test."""
+    """Collects trajectories, then checks on them. The numerical one, `tested`, is under test.
+
+    Peakons are checked at the width 1, and `config` is the one for that.
+    """
 
     def __init__(self, config: Config, tested: str) -> None:
-        self.config, self.solitons, self.problem = (
-            config,
-            config.solitons,
-            problem_of(config.solitons),
-        )
+        self.given, self.config = config, config.at_unit_width()
+        self.solitons, self.problem = self.config.solitons, self.config.problem
         self.tested = tested
         self.paths: dict[str, Trajectory] = {}
         self.absent = self.problem.lacking(config.dissipation)  # why a method has no trajectory
@@ -71,9 +71,11 @@ class Checker:
 
     def solve(self, method: str) -> None:
         settings = replace(self.config.solving, spectrum=self.spectrum)
-        self.paths[method] = self.problem.solvers[method](
-            self.solitons, self.config.times, settings
-        )
+        try:
+            path = self.problem.solvers[method](self.solitons, self.config.times, settings)
+        except InputError as error:
+            raise error if self.config is self.given else in_units_of_width(error) from None
+        self.paths[method] = path
 
     def solve_reference(self, with_spectrum: bool = True) -> None:
         """By the best method that the limits allow."""
@@ -140,11 +142,7 @@ class Checker:
     ) -> None:
         """Record the worst of the errors at the times t."""
         scaled = errors / self.problem.scales.allowance(self.solitons, t)
-        late = t[~(scaled <= self.config.tolerance)]
-        first = float(late[np.abs(late).argmin()]) if len(late) else None
-        self.checks.append(
-            Check(name, float(scaled.max()), self.config.tolerance, note, first, tests_motion)
-        )
+        self.checks.append(Check.of(name, scaled, t, self.config.tolerance, note, tests_motion))
 
     def skip(self, name: str, reason: str) -> None:
         self.skipped.append(Skipped(name, reason))

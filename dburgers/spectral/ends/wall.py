@@ -36,6 +36,8 @@ class WallEnd(End):
         """The ordinary string keeps a real spectrum with masses of both signs."""
         if solitons.period:
             raise InputError(f"{who} needs peakons with no period, since their string has a wall")
+        if solitons.background:
+            raise InputError(f"{who} needs peakons with no background")
         if self.kind.power == 2:
             solitons.require_positive(who)
         for k in np.flatnonzero(solitons.m == 0):

@@ -1,0 +1,75 @@
+"""A flow as the reference."""
+
+import numpy as np
+
+from dburgers.arithmetic.legendre import AT_ENDS
+from dburgers.dynamics.problems import smooth_problem_of
+from dburgers.dynamics.smooth.error import steepest_slope
+from dburgers.dynamics.smooth.solve import solve_smooth
+from dburgers.dynamics.solve import read_share
+from dburgers.equation import Equation
+from dburgers.flow import Flow
+from dburgers.grading.frames import flow_in_frame
+from dburgers.grading.readers.grid import Grid, Interval
+from dburgers.grading.reference import Posed, Profile, Reference
+from dburgers.shapes.curve_values import CurveValues
+from dburgers.smooth import Smooth, under
+from dburgers.values.arrays import Array
+
+_ROUGH = 1e-6
+_LEAST_KINK = 1e-5  # of the steepest slope
+
+
+class PosedSmooth(Posed):
+    def __init__(self, smooth: Smooth, dissipation: object, frame: str) -> None:
+        self.smooth, self.equation, self.frame = smooth, smooth.equation, frame
+        self.period, self.dissipation = smooth.period, read_share(dissipation)
+        self.domain = None if smooth.graphs.is_whole and not smooth.period else smooth.interval
+        smooth_problem_of(smooth.equation).require(smooth, self.dissipation)
+
+    @property
+    def has_frames(self) -> bool:
+        return smooth_problem_of(self.equation).has_frames
+
+    def roughly(self, t: Array, frame: str, equation: Equation | None = None) -> list[Profile]:
+        smooth = under(self.smooth, equation or self.equation, _ROUGH)
+        flow = flow_in_frame(solve_smooth(smooth, t[:0], self.dissipation, t), frame)
+        return list(map(CurveValues, flow.curves))
+
+
+class FlowReference(Reference):
+    def __init__(self, posed: PosedSmooth, t: Array) -> None:
+        self.posed, self.t = posed, t
+        self.flow = flow_in_frame(solve_smooth(posed.smooth, t, posed.dissipation), posed.frame)
+        self._kinks = _labels_of_kinks(self.flow)
+
+    def wave(self, t: float) -> CurveValues:
+        return self.flow.profile(self.row(t))
+
+    def doubt(self, grid: Grid, exact: Array) -> Array:
+        return np.full_like(exact, self.flow.error[self.row(grid.t)] * self.flow.smooth.size)
+
+    def has_shock(self, t: float) -> bool:
+        return bool(len(self.flow.shocks(self.row(t)).x))
+
+    def singular_points(self, t: float) -> Array:
+        curve = self.flow.curves[self.row(t)]
+        places = np.concatenate([curve.jumps.x, curve.cusps, curve.place_of(self._kinks)])
+        return np.unique(places[np.isfinite(places)])
+
+    def extent(self, t: float) -> Interval:
+        edges = self.flow.curves[self.row(t)].edges
+        return edges[0], edges[-1]
+
+
+def _labels_of_kinks(flow: Flow) -> Array:
+    """Those of the characteristics that start where the slope of u jumps, or u itself."""
+    curve = flow.smooth.graphs.own
+    with np.errstate(divide="ignore", invalid="ignore"):
+        first, last = ((curve.fields[2] @ AT_ENDS) / (curve.fields[1] @ AT_ENDS)).T
+    outside = curve.decay * (curve.ends[[0, -1], [0, 1]] - curve.background) * [1, -1]
+    before, after = (last[-1], first[0]) if curve.period else outside
+    with np.errstate(invalid="ignore"):
+        bends = np.abs(np.append(before, last) - np.append(first, after))
+    labels = np.append(curve.labels[:, 0], curve.labels[-1, 1])
+    return labels[~(bends < _LEAST_KINK * steepest_slope(flow.smooth))]
