@@ -1,4 +1,4 @@
-"""Initial data that are given by a function, and are held to about 14 digits."""
+"""Initial data that are given by a function, and are held to about 13 digits."""
 
 import warnings
 from dataclasses import replace
@@ -107,14 +107,19 @@ class Smooth:
 
     def _require_usable(self, key: str) -> None:
         own, other = self.graphs.own, self.graphs.other
+        mean = own.integral(np.abs(own.fields[0]) * own.fields[1]) / own.widths.sum()
+        if self.graphs.cusps and own.size > 1e4 * mean:
+            place = own.places.ravel()[np.abs(own.fields[0]).argmax()]
+            raise InputError.at(key, f"it is not finite near x = {round(place, 9) + 0:g}")
         if self.equation.has_shocks:
             return
         for k in np.flatnonzero(own.widths == 0):
+            place = min((*self.graphs.breaks, *self.interval), key=lambda x: abs(x - own.edges[k]))
             advice = ", where the period ends" if k == len(own) - 1 else ""
             raise InputError.at(
                 key,
                 f"u jumps by {abs(np.ptp(own.ends[k])):.2g} at x = "
-                f"{own.edges[k]:.10g}{advice}, but "
+                f"{place:.10g}{advice}, but "
                 f"{self.equation.title} has no shocks; they need b = 3",
             )
         energy = own.integral(own.fields[3])

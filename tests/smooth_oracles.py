@@ -87,7 +87,9 @@ def fourier(u0, interval, t, n, b=2, alpha=1, kappa=0, rtol=1e-13):
             np.fft.rfft(force) / (1 - alpha**2 * ik * ik) * (np.arange(len(ik)) < n / 3)
         )
 
-    return x, solve_ivp(rates, (0, t), u0(x), "DOP853", [t], rtol=rtol, atol=rtol / 10).y[:, 0]
+    # Longer steps would let noise grow in the highest modes, up to the tolerance.
+    steps = {"rtol": rtol, "atol": rtol / 10, "max_step": (x[1] - x[0]) / np.abs(u0(x)).max()}
+    return x, solve_ivp(rates, (0, t), u0(x), "DOP853", [t], **steps).y[:, 0]
 
 
 def cole_hopf(data, nu, t, points):

@@ -72,11 +72,14 @@ def _kind_of(solitons: Solitons) -> str:
     return "positive" if solitons.is_positive else "signed"
 
 
-def stay_solitons(solitons: Solitons) -> bool:
-    """If not, they are data with kinks, for the rows of smooth data."""
-    equation = solitons.equation
-    is_lifted = solitons.background and shape_of(equation).decay and equation.in_family
+def keeps_solitons(equation: Equation, has_background: bool) -> bool:
+    """If not, solitons are data with kinks, for the rows of smooth data."""
+    is_lifted = has_background and shape_of(equation).decay and equation.in_family
     return not (equation.kappa or equation.viscosity or is_lifted)
+
+
+def stay_solitons(solitons: Solitons) -> bool:
+    return keeps_solitons(solitons.equation, bool(solitons.background))
 
 
 def problem_of(solitons: Solitons) -> Problem:

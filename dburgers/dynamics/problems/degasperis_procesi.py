@@ -108,6 +108,6 @@ SMOOTH = SmoothProblem(
     figures=INVISCID_FIGURES,
     age_name=WIDTHS,
     age=widths_travelled,
-    oldest=1000,
+    oldest=300,
     takes_period=True,
 )

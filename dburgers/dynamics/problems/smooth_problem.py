@@ -9,6 +9,8 @@ from dburgers.dynamics.smooth.weak_forms import WeakForm
 from dburgers.errors import InputError
 from dburgers.smooth import Smooth
 
+_LEAST_VISCOSITY = 1e-11  # times the size of u and the length of the interval
+
 
 @dataclass(frozen=True, kw_only=True)
 class SmoothProblem:
@@ -49,6 +51,11 @@ class SmoothProblem:
         title = smooth.equation.title
         if smooth.period and not self.takes_period:
             raise InputError.at("periodic", f"{title} has no solver for smooth data on a circle")
+        least = _LEAST_VISCOSITY * smooth.size * (smooth.interval[1] - smooth.interval[0])
+        if 0 < smooth.equation.viscosity < least:
+            raise InputError.at(
+                "viscosity", f"float64 cannot resolve a front below {least:.1e}; leave it out"
+            )
         if dissipation and self.samples_dissipate:
             raise InputError.at("dissipation", f"for {title}, only sampled peakons take it")
         if dissipation and not self.dissipates:

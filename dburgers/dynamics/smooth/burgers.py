@@ -11,7 +11,9 @@ from dburgers.dynamics.smooth.task import MOST_BREAKINGS, Solution, Task
 from dburgers.flow import Breaking
 from dburgers.runtime.progress import steps
 from dburgers.shapes.curve import Curve
-from dburgers.values.arrays import Array, Indices
+from dburgers.shapes.curve_values import CurveValues
+from dburgers.shapes.wave import wrapped
+from dburgers.values.arrays import Array, Indices, sums_from_left
 
 
 def follow(task: Task) -> Solution:
@@ -20,7 +22,7 @@ def follow(task: Task) -> Solution:
     breakings = [
         Breaking(t, x)
         for t, x, label in steepest_falls(task.initial, 1, task.t[-1])
-        if not t or np.isfinite(_at(initial, t * (1 - 1e-6)).place_of(np.array([label])))
+        if not t or _is_visible(task.initial, label, t)
     ]
     return Solution(curves, breakings)
 
@@ -39,6 +41,23 @@ def _at(initial: Curve, t: float) -> Curve:
     return entropy_part(
         replace(initial, start=initial.start + t * initial.ends[0, 0], fields=fields)
     )
+
+
+def _is_visible(initial: Curve, label: float, t: float) -> bool:
+    """Whether no shock has swallowed this characteristic: no node has a lesser Hopf–Lax action."""
+    if not initial.period:  # a constant end may hold the least action
+        initial = initial.extended(*[2 * t * initial.size] * 2)
+    (u, q, _, _), period = initial.fields, initial.period
+    start = float(initial.place_of(np.array([label]))[0])
+    values, y = CurveValues(initial), initial.places
+    drift = initial.integral(u * q) / period if period else 0
+    speed, excess = float(values(start)) - drift, (u - drift) * q
+    areas = sums_from_left(excess @ WEIGHTS)[:-1, None] + excess @ legendre.INTEGRAL
+    low = initial.start - 1e-9 * initial.widths.sum()  # so that the cell has a width
+    own = (values.cell_averages(np.array([low, start]))[0] - drift) * (start - low)
+    way = wrapped(start + t * speed - y, -(period or 0) / 2, period)
+    slack = 1e-8 * initial.size * initial.widths.sum()
+    return bool((areas + way * way / (2 * t)).min() >= own + t * speed * speed / 2 - slack)
 
 
 def _from_a_safe_place(curve: Curve) -> Curve:

@@ -12,11 +12,15 @@ import numpy as np
 from dburgers.arithmetic import legendre
 from dburgers.arithmetic.legendre import NODES, WEIGHTS
 from dburgers.shapes.curve import Curve
-from dburgers.values.arrays import Array, Indices, sums_from_left
+from dburgers.values.arrays import Array, Indices, sums_from_left, sums_from_right
 
-NEGLIGIBLE = 40  # e^−40 is below rounding
-_STEEPEST, _MOST_BENT = 9, 2.5  # what the exponent may change by within half a cell
-_POINTS_AT_ONCE = 2000
+NEGLIGIBLE = 36  # e^−36 is rounding
+_STEEPEST, _MOST_BENT = 10, 3.5  # what the exponent may change by within half a cell
+_POINTS_AT_ONCE, _CELLS_IN_CACHE = 2000, 1000
+_PARABOLA, _MOMENTS = (
+    np.vander(NODES, 3, True).T.copy(),
+    np.column_stack([WEIGHTS, WEIGHTS * NODES]),
+)
 
 
 class Values(NamedTuple):
@@ -35,17 +39,22 @@ class _Cells(NamedTuple):
     middle: Array
     half: Array
 
+    def take(self, rows: Indices) -> "_Cells":
+        return _Cells(self.point[rows], self.panel[rows], self.middle[rows], self.half[rows])
+
 
 class ColeHopf:
     """For a curve of initial data that is long enough to hold all that counts."""
 
-    def __init__(self, initial: Curve, viscosity: float) -> None:
+    def __init__(self, initial: Curve, viscosity: float, origin: float) -> None:
+        """Sums run outward from the edge at `origin`, so that the far ends cost no digits there."""
         wide = np.flatnonzero(initial.widths > 0)
-        u, self._q = initial.fields[0, wide], initial.widths[wide] / 2
-        self._edges, self._nu = initial.edges[np.append(wide, wide[-1] + 1)], viscosity
+        u, self._q, self._nu = initial.fields[0, wide], initial.widths[wide] / 2, viscosity
+        first = int(np.abs(initial.edges[wide] - origin).argmin())
+        self._edges = origin + _outward(2 * self._q, first)
         self._centres, self._u = self._edges[:-1] + self._q, legendre.powers(u)
         self._area = legendre.integrated(self._u) * self._q[:, None]
-        self._area[:, 0] += sums_from_left(u @ WEIGHTS * self._q)[:-1]
+        self._area[:, 0] += _outward(u @ WEIGHTS * self._q, first)[:-1]
         self._steepest = 1.2 * np.abs(initial.fields[2, wide]).max(axis=1) / self._q
 
     def __call__(self, x: Array, t: Array, low: Array, high: Array) -> Values:
@@ -68,48 +77,73 @@ class ColeHopf:
                 self._q[panel] * half,
                 t[point],
             )
-            G = legendre.horner(self._area[panel], middle) + way * way / (2 * time)
-            tilt = np.abs(legendre.horner(self._u[panel], middle) + way / time) * h
+            area, u = self._at_middles(cells)
+            G, tilt = area + way * way / (2 * time), np.abs(u + way / time) * h
             bend = (self._steepest[panel] + 1 / time) * h * h / 2
             np.minimum.at(best, point, G + np.minimum(bend - tilt, 0))
-            slack = 2 * self._nu * NEGLIGIBLE + 1e-14 * np.abs(G)
-            matters = G - tilt - bend <= best[point] + slack
-            is_done = (tilt <= 2 * self._nu * _STEEPEST) & (bend <= 2 * self._nu * _MOST_BENT) | (
-                half < 1e-15
-            )
-            done.append(_Cells(*(part[matters & is_done] for part in cells)))
-            point, panel, middle, half = (np.repeat(part[matters & ~is_done], 2) for part in cells)
+            depth = (G - tilt - bend - best[point] - 1e-14 * np.abs(G)) / (2 * self._nu)
+            # A cell whose weight is small needs fewer digits.
+            leeway, matters = 2 * self._nu * (1 + np.maximum(depth, 0) / 16), depth <= NEGLIGIBLE
+            is_done = (tilt <= leeway * _STEEPEST) & (bend <= leeway * _MOST_BENT) | (half < 1e-15)
+            kept, halved = np.flatnonzero(matters & is_done), np.flatnonzero(matters & ~is_done)
+            done.append(cells.take(kept))
+            point, panel, middle, half = cells.take(halved.repeat(2))
             cells = _Cells(
-                point, panel, middle + np.resize([-0.5, 0.5], len(half)) * half, half / 2
+                point, panel, middle + np.tile([-0.5, 0.5], len(half) // 2) * half, half / 2
             )
         return _Cells(*map(np.concatenate, zip(*done, strict=True)))
 
-    def _means(self, x: Array, t: Array, cells: _Cells) -> Array:
-        # Many points share a cell, which its panel and its middle name.
-        _, first, shared = np.unique(cells.panel + 1j * cells.middle, True, True)
-        panel, half = cells.panel[first], cells.half[first, None]
+    def _at_middles(self, cells: _Cells) -> Array:
+        """∫ u₀ and u₀, for cells of one width. While they are wide, many points share each."""
+        half, panel, middle = cells.half[0], cells.panel, cells.middle
+        if len(self._q) / half > len(panel):
+            return np.array([legendre.horner(p[panel], middle) for p in (self._area, self._u)])
+        powers = np.vander(np.arange(half - 1, 1, 2 * half), legendre.ORDER + 1, True).T
+        table = np.array([self._area @ powers, self._u @ powers[:-1]]).reshape(2, -1)
+        return table.take(((panel + (middle + 1) / 2) / half).astype(int), 1)
+
+    def _at_nodes(self, cells: _Cells) -> tuple[Array, Array, Indices]:
+        """∫ u₀ and u₀ in each distinct cell, and the row of each cell among those."""
+        _, rank = np.unique(cells.middle, return_inverse=True)
+        _, first, rows = np.unique(cells.panel * len(rank) + rank, True, True)
+        _, panel, middle, half = cells.take(first)
         powers = np.polynomial.polynomial.polyvander(
-            cells.middle[first, None] + half * NODES, legendre.ORDER
+            middle[:, None] + half[:, None] * NODES, legendre.ORDER
         )
-        u = np.einsum("knd,kd->kn", powers[..., :-1], self._u[panel])[shared]
-        area = np.einsum("knd,kd->kn", powers, self._area[panel])[shared]
-        point, q = cells.point, self._q[cells.panel]
-        way = (self._centres[cells.panel] - x[point] + q * cells.middle)[:, None] + (
-            q * cells.half
-        )[:, None] * NODES
-        G, least = area + way * way / (2 * t[point, None]), np.full(len(x), np.inf)
-        np.minimum.at(least, point, G.min(axis=1))
-        weights = (
-            np.exp((least[point, None] - G) / (2 * self._nu)) * (q * cells.half)[:, None] * WEIGHTS
+        area = np.einsum("knd,kd->kn", powers, self._area[panel])
+        return area, np.einsum("knd,kd->kn", powers[..., :-1], self._u[panel]), rows
+
+    def _means(self, x: Array, t: Array, cells: _Cells) -> Array:
+        (areas, values, rows), point, q = self._at_nodes(cells), cells.point, self._q[cells.panel]
+        way, h = self._centres[cells.panel] - x[point] + q * cells.middle, q * cells.half
+        parabolas = np.array([way * way / 2, way * h, h * h / 2]) / t[point]
+        area, least = areas[rows, 0], np.full(len(x), np.inf)
+        np.minimum.at(least, point, area + _PARABOLA[:, 0] @ parabolas)
+        parabolas[0] -= least[point]
+        moments = np.empty((2, len(point), 2))
+        for start in range(0, len(point), _CELLS_IN_CACHE):
+            own = slice(start, start + _CELLS_IN_CACHE)
+            G = areas.take(rows[own], 0) + parabolas[:, own].T @ _PARABOLA
+            weights = np.exp(np.minimum(G * (-0.5 / self._nu), 300, out=G), out=G)
+            moments[:, own] = weights @ _MOMENTS, (weights * values.take(rows[own], 0)) @ _MOMENTS
+        (mass, moment), (of_u, of_both) = moments.transpose(0, 2, 1) * h
+        total = np.bincount(point, mass, len(x))
+
+        def mean(parts: Array) -> Array:
+            return np.bincount(point, parts, len(x)) / total
+
+        found = mean(of_u)
+        excess, way = of_u - found[point] * mass, way - mean(way * mass + h * moment)[point]
+        slope = mean(way * excess + h * (of_both - found[point] * moment)) / (2 * self._nu * t)
+        noise = (
+            4e-16
+            * mean(np.abs(excess))
+            * (np.abs(least) + mean(np.abs(area) * mass))
+            / (2 * self._nu)
         )
-        total = np.bincount(point, weights.sum(axis=1), len(x))
-
-        def mean(values: Array) -> Array:
-            return np.bincount(point, np.einsum("kn,kn->k", weights, values), len(x)) / total
-
-        found = mean(u)
-        u -= found[point, None]
-        way -= mean(way)[point, None]
-        slope = mean(u * way) / (2 * self._nu * t)
-        noise = 4e-16 * np.sqrt(mean(u * u)) * (np.abs(least) + mean(np.abs(area))) / (2 * self._nu)
         return np.array([found, slope, noise])
+
+
+def _outward(parts: Array, first: int) -> Array:
+    """The sums from the edge `first` to each edge."""
+    return np.append(-sums_from_right(parts[:first])[:-1], sums_from_left(parts[first:]))

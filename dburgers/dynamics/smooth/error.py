@@ -44,5 +44,7 @@ def rounding(smooth: Smooth, curve: Curve) -> float:
     """What both solutions may share: that of u, and what that of x does to a steep u."""
     reach = np.abs([curve.edges[0], curve.edges[-1], *smooth.interval]).max()
     steepest = _STEEP * steepest_slope(smooth) * min(1, curve.size / smooth.size)
+    if not len(curve.jumps.x) and (curve.fields[1] > 0).all():
+        steepest = min(steepest, 2 * np.abs(curve.fields[2] / curve.fields[1]).max())
     least = _OF_A_FOLLOWED_SHOCK if curve.decay and len(curve.jumps.x) else 5e-14
     return least + 1e-15 * min(reach * steepest / smooth.size, 1e10)

@@ -19,12 +19,12 @@ _MOST_PANELS = 20_000
 
 
 def follow(task: Task) -> Solution:
-    """In the frame that moves with the mean of u, or with the middle of its range."""
+    """In the frame that moves with the mean of u, or with that of its two ends."""
     initial, nu = task.initial, task.equation.viscosity
     if initial.period:
         drift = initial.integral(initial.fields[0] * initial.fields[1]) / initial.period
     else:
-        drift = (initial.ends.max() + initial.ends.min()) / 2
+        drift = (initial.ends[0, 0] + initial.ends[-1, 1]) / 2
     at_rest, curves = initial.transformed(lift=-drift), list[Curve]()
     for k in steps("Cole–Hopf formula", -(-len(task.t) // _TIMES_AT_ONCE)):
         t = task.t[k * _TIMES_AT_ONCE : (k + 1) * _TIMES_AT_ONCE]
@@ -79,7 +79,7 @@ def _resolved(initial: Curve, nu: float, times: Array, precision: float) -> list
     if initial.period:  # by then u is its mean, to rounding
         t = np.minimum(t, NEGLIGIBLE / nu * (initial.period / (2 * np.pi)) ** 2)
     reach = _reach(initial, nu, t)
-    formula = ColeHopf(_unrolled(initial, reach.max()), nu)
+    formula = ColeHopf(_unrolled(initial, reach.max()), nu, initial.start)
     edges = [_first_edges(initial, *pair) for pair in zip(t, reach, strict=True)]
     left, right = np.concatenate([e[:-1] for e in edges]), np.concatenate([e[1:] for e in edges])
     row, done = np.repeat(np.arange(len(t)), [len(e) - 1 for e in edges]), []
@@ -90,7 +90,7 @@ def _resolved(initial: Curve, nu: float, times: Array, precision: float) -> list
         x = left[:, None] + q * (1 + _POINTS)
         found = formula(x.ravel(), t[own], x.ravel() - reach[own], x.ravel() + reach[own])
         u, slope, noise = (values.reshape(x.shape) for values in found)
-        misses = np.abs(u[:, 1:-1] @ AT_ENDS - u[:, [0, -1]]).max(axis=1) / 8
+        misses = np.abs(u[:, 1:-1] @ AT_ENDS - u[:, [0, -1]]).max(axis=1) / 3
         noise += 1e-15 * (initial.size + np.abs(slope) * (np.abs(x) + initial.widths.sum()))
         is_done = np.maximum(legendre.tail(u[:, 1:-1]), misses) <= precision + 4 * np.median(
             noise, axis=1

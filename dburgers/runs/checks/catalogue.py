@@ -37,7 +37,7 @@ def conclude(checker: Checker) -> Result:
     }
 
     def as_given(time: float | None) -> float | None:
-        return None if time is None else float(t[checker.config.times == time][0])
+        return time and float([*t[checker.config.times == time], time * config.equation.alpha][0])
 
     return Result(
         checks=tuple(replace(c, first_exceeded=as_given(c.first_exceeded)) for c in checker.checks),

@@ -239,7 +239,7 @@ def test_the_second_solve_takes_other_steps(rtol):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: db.Solitons([0], [1], background=1, equation="CH"), "vanish at infinity"),
+        (lambda: db.forward(db.Solitons([0], [1], background=1, equation="CH")), "no background"),
         (
             lambda: db.solve(db.Solitons(**THREE, equation="CH"), [1], "characteristics"),
             'use "ode" or "spectral"',

@@ -13,13 +13,14 @@ from dburgers.dynamics.smooth.peaked.shocks import ShockMesh
 from dburgers.dynamics.smooth.peaked.step import Step
 from dburgers.dynamics.smooth.peaked.variables import Densities, Roots, Slopes
 from dburgers.dynamics.smooth.task import MOST_BREAKINGS, Ended, Solution, Task
-from dburgers.errors import SolverError
+from dburgers.errors import InputError, SolverError
 from dburgers.flow import Breaking
 from dburgers.runtime.progress import task as announced
 from dburgers.shapes.curve import Curve
 from dburgers.values.arrays import Array
 
-_MOST_STEPS = 200_000
+# Work is counted in steps of one panel, of which a core does about 30,000 in a second.
+_MOST_WORK, _TELLING_WORK, _WORK_OF_A_STEP = 4e6, 1e5, 50
 _FIRST_MARGIN = 13  # panels; on a background, P reaches this far from the first step on
 _BROKEN = 1e4  # times the initial slope
 Watch = Callable[[Mesh, Step, float], object]
@@ -103,9 +104,9 @@ class _Units:
 def _marched(mesh: Mesh, times: Array, watch: Watch) -> list[Curve]:
     from scipy.integrate import DOP853
 
-    curves, origin, size, solver = list[Curve](), 0.0, 0.05, None
+    curves, origin, size, solver, work = list[Curve](), 0.0, 0.12, None, 0
     with announced("Characteristics") as update, np.errstate(all="ignore"):
-        for _ in range(_MOST_STEPS):
+        while True:
             if solver is None:
                 mesh, ahead = mesh.renewed(), np.maximum(times - origin, 1e-300)
                 first = min(size, mesh.longest_step(), ahead[-1])
@@ -124,8 +125,18 @@ def _marched(mesh: Mesh, times: Array, watch: Watch) -> list[Curve]:
             curves += [mesh.at(step(time)).solution() for time in due]
             if len(curves) == len(times):
                 return curves
-            update((origin + t) / times[-1])
+            update(share := (origin + t) / times[-1])
+            work += len(mesh.labels) * (1 + (stop is not None)) + _WORK_OF_A_STEP
+            _require_affordable(work, share)
             if stop is not None or mesh.is_outgrown(step.after):
                 size = size if step.end == first < size else 1.3 * (step.end - step.start)
                 mesh, solver, origin = mesh.at(step(t)), None, origin + t
-    raise SolverError(f"the characteristics could not be followed in {_MOST_STEPS} steps")
+
+
+def _require_affordable(work: float, share: float) -> None:
+    """Later times seldom cost less than earlier ones."""
+    if work > _TELLING_WORK and work > _MOST_WORK * share:
+        raise InputError.at(
+            "t", "these data would take many minutes by then; ask for an earlier time, or loosen "
+            "the tolerance"
+        )  # fmt: skip
