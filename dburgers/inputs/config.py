@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from dburgers.dynamics.integrator import OdeOptions
-from dburgers.dynamics.problems import problem_of, stay_solitons
+from dburgers.dynamics.problems import keeps_solitons, problem_of
 from dburgers.dynamics.problems.problem import Problem
 from dburgers.dynamics.settings import Settings
 from dburgers.dynamics.smooth.sampled import as_smooth
@@ -185,12 +185,9 @@ class Config:
 
     @property
     def stays_solitons(self) -> bool:
-        """If not, a Flow is the only solution."""
-        if not (self.has_formula and self.settings.profile):
-            return stay_solitons(self.solitons)
-        return not (
-            self.equation.kappa or self.equation.viscosity or self.settings.profile.background
-        )
+        """If not, a Flow is the only solution. It builds no solitons, which may be too many."""
+        section = self.settings.solitons or self.settings.profile
+        return keeps_solitons(self.equation, bool(section and section.background))
 
     @property
     def any_solitons(self) -> Solitons | None:

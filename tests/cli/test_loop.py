@@ -92,7 +92,7 @@ def test_an_end_replaces_a_list_of_times_and_a_file_is_found_from_here(cli):
     ("arguments", "message"),
     [
         (["--set", "time.ned=5"], "--set time.ned: unknown key; did you mean end?"),
-        (["--set", "end=5"], "did you mean time.end?"),
+        (["--set", "end=5"], "in the section time, as time.end"),
         (["--set", "time.end"], "give a key and a value"),
         (["--set", "time.end=soon"], "--set time.end: 'soon' is not a number"),
         (["--set", "time.at=[1, 2"], "--set time.at: not valid YAML"),

@@ -32,9 +32,10 @@ def test_a_scheme_that_has_blown_up_fails():
     assert not db.grade(STEP, 1, grids).passed
 
 
-def test_a_formula_is_refined_until_the_order_shows():
+def test_samples_are_refined_until_the_order_shows():
     grids = [sine_grid(cells, 0.5, 4) for cells in (40, 10, 20)]
-    grades = db.grade({"profile": SINE | {"tolerance": 1e-4}}, 0.5, grids, True, order=3.9)
+    wave = db.Solitons.from_function("0.5 + sin(x)", (0, "2*pi"), 1e-4, periodic=True)
+    grades = db.grade(wave, 0.5, grids, True, order=3.9)
     assert grades.passed and grades.orders == pytest.approx([4, 4], abs=0.06)
     assert grades.cells.tolist() == [40, 10, 20] and grades.solitons.sampling_error < 1e-7
 

@@ -64,7 +64,7 @@ def test_a_name_stays_as_typed_also_in_the_resolved_config(name):
             SOLITONS + "time:\n  end: 1\n  sampels: 2",
             "c.yaml, line 4: time.sampels: unknown key.*mean samples",
         ),
-        (SOLITONS + TIME + "rtol: 1e-3", "did you mean solver.rtol"),
+        (SOLITONS + TIME + "rtol: 1e-3", "in the section solver, as solver.rtol"),
         ("solitons: {x: [0, 1], m: [1]}\n" + TIME, r"line 1: solitons.m: \[1.0\] has 1 values"),
         (
             "solitons: {x: [1, 1], m: [1, 2]}\n" + TIME,

@@ -89,7 +89,8 @@ def test_each_check_fails_at_ten_tolerances_and_with_nan_and_passes_at_a_tenth(n
                     if found.passed != (abs(factor) < 1):
                         faults.append((check, method, harm.__name__, place, factor, found.value))
     assert faults == []
-    assert walked == {check.name for check in right(name).checks}
+    of_solitons = (check.name for check in right(name).checks if "flow" not in check.name)
+    assert walked == set(of_solitons)
 
 
 def test_the_walk_reaches_every_row_and_all_that_it_checks():
