@@ -3,7 +3,7 @@
 import tempfile
 from collections.abc import Callable
 from contextlib import chdir
-from functools import partial
+from functools import cache, partial
 from itertools import accumulate
 from typing import Any
 
@@ -303,7 +303,7 @@ def sine(cells: int) -> Contender:
     """From the formula to the cell averages at t = 2. The score is the error in L¹."""
 
     def work() -> np.ndarray:
-        wave = db.Solitons.from_function("0.5 + sin(x)", (0, "2*pi"), 1e-9, periodic=True)
+        wave = db.Smooth("0.5 + sin(x)", (0, "2*pi"), periodic=True)
         edges = np.linspace(0, 2 * np.pi, cells + 1)
         return db.solve(wave, [2], "characteristics").cell_averages(edges)[0]
 
@@ -335,3 +335,40 @@ def grading(cells: int) -> Contender:
     grid = edges, truth.sine_averages(edges, 2) + 1e-6
     config = {"profile": {"formula": "0.5 + sin(x)", "from": 0, "to": "2*pi", "periodic": True}}
     return lambda: db.grade(config, 2, [grid]), lambda found: abs(found.l1[0] / 2e-6 / np.pi - 1)
+
+
+def _hump(equation: str, tolerance: float = 1e-10) -> db.Smooth:
+    return db.Smooth("exp(-x^2)", (-6, 6), equation, tolerance=tolerance)
+
+
+@cache
+def _fourier_truth() -> tuple[np.ndarray, np.ndarray]:
+    return truth.fourier(16384, 36, 1e-13)
+
+
+def gaussian(count: int) -> Contender:
+    """From the formula to u at t = 1. The truth is a fine Fourier solve."""
+    x, u = (values[:: 16384 // count] for values in _fourier_truth())
+    return lambda: db.solve(_hump("CH"), [1]).u(x)[0], lambda found: np.abs(found - u).max()
+
+
+def fourier(n: int, reach: float, rtol: float) -> Contender:
+    x = np.linspace(-reach, reach, n, endpoint=False)
+    u = db.solve(_hump("CH", 1e-12), [1]).u(x)[0]
+    return lambda: truth.fourier(n, reach, rtol)[1], lambda found: np.abs(found - u).max()
+
+
+def late_gaussian(t: float, equation: str) -> Contender:
+    """The score is the error that the flow states."""
+    return lambda: db.solve(_hump(equation, 1e-9), [t]), lambda flow: flow.error[0]
+
+
+def viscous(count: int) -> Contender:
+    """The grid of the usual data set for physics-informed networks."""
+    x, t = np.linspace(-1, 1, 256), np.arange(count) / 100
+
+    def work() -> np.ndarray:
+        wave = db.Smooth("-sin(pi*x)", (-1, 1), periodic=True, viscosity="0.01/pi")
+        return db.solve(wave, t).u(x)
+
+    return work, lambda u: np.abs(u[-1] - truth.viscous_sine(x, t[-1])).max()

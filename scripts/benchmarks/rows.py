@@ -105,6 +105,13 @@ ROWS = (
     Row("0.5 + sin x to 6400 cell averages at t = 2", ("sine", 6400), "Clawpack",
         ("clawpack", 6400), "faster, error 1e-9",
         lambda a, b: a.seconds < b.seconds and a.error <= 1e-9, (6400, 64_000)),
+    # No smaller size or looser tolerance of the Fourier script comes within 1e-10.
+    Row("smooth: Camassa–Holm, exp(−x²) to t = 1", ("gaussian", 1024), "Fourier, 3072 points",
+        ("fourier", 3072, 24, 1e-12), *quicker(3, 1e-10), rounds=5),
+    *(Row(f"smooth: {name}, exp(−x²) to t = {t}", ("late_gaussian", t, name),
+          f"ours to t = {t // 5}", ("late_gaussian", t // 5, name), "25× the time, error 1e-9",
+          lambda a, b: a.seconds <= 25 * b.seconds and a.error <= 1e-9)
+      for name, t in (("CH", 100), ("DP", 30))),
 )  # fmt: skip
 
 SEEDS = list(range(1000))
@@ -127,6 +134,13 @@ def shock_at(t: str) -> str:
     return f"{{equation: DP, solitons: {{x: [0, 2, 5], m: [1.5, -1, 0.5]}}, time: {{end: {t}}}}}"
 
 
+def smooth(equation: str, is_sine: bool) -> str:
+    """Well past the breaking. Hunter–Saxton has no circle, and takes one period on the line."""
+    sine = f"formula: sin(x), from: 0, to: 2*pi, periodic: {equation != 'HS'}"
+    profile = sine if is_sine else "formula: exp(-x^2), from: -6, to: 6"
+    return f"{{equation: {equation}, profile: {{{profile}}}, time: {{end: 5, samples: 11}}}}"
+
+
 SMALL = (CONFIGS / "three_solitons.yaml").read_text("utf-8")
 # Whole runs: the work and its config, what it is set against and its config, and the largest ratio.
 RUNS = (
@@ -138,6 +152,8 @@ RUNS = (
     ("a shockpeakon to t = 10⁷", shock_at("1e7"), "to t = 10⁵", shock_at("1e5"), 2),
     ("two peakons on a circle to t = 1000", circle(2), "`three_solitons.yaml`", SMALL, None),
     ("the same with b = 0.5", circle(0.5), "b = 2", circle(2), 1),
+    *((f"smooth: {equation}, {name}", smooth(equation, name == "sine"), "`three_solitons.yaml`",
+       SMALL, 2.5) for equation in ("burgers", "HS", "CH", "DP") for name in ("Gaussian", "sine")),
 )  # fmt: skip
 COMMANDS = (
     ("`random_1000.yaml`, compiling", "run", CONFIGS / "random_1000.yaml", "30 s, 1 GB"),
@@ -154,6 +170,7 @@ COMMANDS = (
 ALONE = (
     ("50 certified digits at t = 1, n = 100", ("certified", 100), "10 s"),
     ("grade, 10⁶ cells", ("grading", 10**6), "seconds"),
+    ("smooth: viscous Burgers, 256 × 100 values", ("viscous", 100), "1 s"),
 )
 SPREADS = [(n, kind) for n in (1000, 2000) for kind in ("random", "1, 2, 3", "grid")]
 SLOWEST_OVER_MEDIAN, SMALL_RUN_OVER_BARE = 20, 2

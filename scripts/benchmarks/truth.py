@@ -70,3 +70,27 @@ def sine_averages(edges: np.ndarray, t: float) -> np.ndarray:
     for _ in range(12):  # Newton's method rises steadily on a concave function
         f -= (f + t * np.sin(f) - y) / (1 + t * np.cos(f))
     return (0.5 + np.diff(t * np.sin(f) ** 2 / 2 - np.cos(f)) / np.diff(edges)).astype(float)
+
+
+def fourier(n: int, reach: float, rtol: float) -> tuple[np.ndarray, np.ndarray]:
+    """x, and u at t = 1 for Camassa–Holm from exp(−x²), in the form with four transforms a call."""
+    from scipy.integrate import solve_ivp
+
+    x = np.linspace(-reach, reach, n, endpoint=False)
+    ik = 2j * np.pi * np.fft.rfftfreq(n, x[1] - x[0])
+    smoothing = ik / (1 - ik * ik)
+
+    def rates(_: float, u: np.ndarray) -> np.ndarray:
+        slope = np.fft.irfft(ik * np.fft.rfft(u))
+        return -u * slope - np.fft.irfft(smoothing * np.fft.rfft(u * u + slope * slope / 2))
+
+    return x, solve_ivp(rates, (0, 1), np.exp(-x * x), "DOP853", rtol=rtol, atol=rtol).y[:, -1]
+
+
+def viscous_sine(x: np.ndarray, t: float, nu: float = 0.01 / np.pi) -> np.ndarray:
+    """The Cole–Hopf formula for −sin πx, by the trapezoidal rule."""
+    way = np.linspace(-2, 2, 4001)
+    y = x[:, None] + way
+    G = np.cos(np.pi * y) / np.pi + way * way / (2 * t)
+    weights = np.exp((G.min(axis=1, keepdims=True) - G) / (2 * nu))
+    return -(weights * np.sin(np.pi * y)).sum(axis=1) / weights.sum(axis=1)
