@@ -12,7 +12,7 @@ from dburgers.shapes.corners import Corners
 from dburgers.values.arrays import Array, Mask
 
 MOST_PANELS = 20_000
-_FIRST_PANELS = 4
+_FIRST_PANELS = 8
 _ROUNDING = 8 * float(np.finfo(float).eps)
 _MOST_NOISE = 1e-6  # of the largest |u|
 

@@ -343,7 +343,7 @@ def _hump(equation: str, tolerance: float = 1e-10) -> db.Smooth:
 
 @cache
 def _fourier_truth() -> tuple[np.ndarray, np.ndarray]:
-    return truth.fourier(16384, 36, 1e-13)
+    return truth.fourier(16384, 36, 1e-13, 2e-3)  # longer steps amplify rounding to 1e-11
 
 
 def gaussian(count: int) -> Contender:

@@ -72,7 +72,9 @@ def sine_averages(edges: np.ndarray, t: float) -> np.ndarray:
     return (0.5 + np.diff(t * np.sin(f) ** 2 / 2 - np.cos(f)) / np.diff(edges)).astype(float)
 
 
-def fourier(n: int, reach: float, rtol: float) -> tuple[np.ndarray, np.ndarray]:
+def fourier(
+    n: int, reach: float, rtol: float, max_step: float = np.inf
+) -> tuple[np.ndarray, np.ndarray]:
     """x, and u at t = 1 for Camassa–Holm from exp(−x²), in the form with four transforms a call."""
     from scipy.integrate import solve_ivp
 
@@ -84,7 +86,8 @@ def fourier(n: int, reach: float, rtol: float) -> tuple[np.ndarray, np.ndarray]:
         slope = np.fft.irfft(ik * np.fft.rfft(u))
         return -u * slope - np.fft.irfft(smoothing * np.fft.rfft(u * u + slope * slope / 2))
 
-    return x, solve_ivp(rates, (0, 1), np.exp(-x * x), "DOP853", rtol=rtol, atol=rtol).y[:, -1]
+    options = {"rtol": rtol, "atol": rtol, "max_step": max_step}
+    return x, solve_ivp(rates, (0, 1), np.exp(-x * x), "DOP853", **options).y[:, -1]
 
 
 def viscous_sine(x: np.ndarray, t: float, nu: float = 0.01 / np.pi) -> np.ndarray:

@@ -14,7 +14,8 @@ from dburgers.shapes.wave import wrapped
 from dburgers.smooth import Smooth
 from dburgers.values.arrays import Array, Mask
 
-_PRECISION = 3e-3  # times the tolerance, for the first solve
+_PRECISION = 3e-2  # times the tolerance, for the first solve
+_MOST_GROWTH = 10  # that is divided by the square of the age, up to this, since errors grow
 _TIGHTER, _TIGHTEST = 8, 5e-14
 _MOST_TIMES = 20_000
 
@@ -85,7 +86,8 @@ class _OneWay:
 
     def measured(self, t: Array, is_measured: Mask) -> tuple[Solution, Array]:
         smooth, (own, other) = self._smooth, self._smooth.graphs[:2]
-        precision, best = max(_PRECISION * min(smooth.tolerance, 1e-6), _TIGHTEST), None
+        growth = np.clip(self._problem.age(smooth, t[-1]) ** 2, 1, _MOST_GROWTH)
+        precision, best = max(_PRECISION / growth * min(smooth.tolerance, 1e-6), _TIGHTEST), None
         while True:
             found = self._solved(own, t, precision)
             if not is_measured.any():
