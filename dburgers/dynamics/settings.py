@@ -15,12 +15,16 @@ from dburgers.values.reading import Numeral
 
 @dataclass(frozen=True)
 class Settings:
-    """`rtol` is asked of the forward map, unless its result is given as `spectrum`."""
+    """`rtol` is asked of the forward map, unless its result is given as `spectrum`.
+
+    `after` are solitons that were solved to the same times. If they paid for compiling, it is free.
+    """
 
     ode: OdeOptions = field(default_factory=OdeOptions)
     dissipation: float = 0.0
     rtol: Numeral = DEFAULT_RTOL
     spectrum: Spectrum | None = None
+    after: Solitons | None = None
 
     def spectrum_of(self, solitons: Solitons) -> Spectrum:
         return spectrum_for_motion(solitons, self.rtol) if self.spectrum is None else self.spectrum

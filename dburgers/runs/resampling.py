@@ -37,12 +37,12 @@ def quickly_solved(solitons: Solitons, t: Array, dissipation: float) -> Trajecto
 
 def rougher_solutions(solitons: Solitons, t: Array, dissipation: float) -> list[Trajectory]:
     """For ever coarser samplings: one where the error is bounded, else enough to show its rate."""
-    found = []
+    found, settings = [], Settings(dissipation=dissipation, after=solitons)
     for level in range(1, 2 if is_bounded(solitons) else _LEVELS + 1):
         try:
             if (coarse := resampled(solitons, COARSER**level)) is None:
                 break
-            found.append(quickly_solved(coarse, t, dissipation))
+            found.append(problem_of(coarse).quickest(coarse, t, settings))
         except DBurgersError:  # as when its first collision comes sooner
             break
     return found

@@ -32,7 +32,7 @@ def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
 
     def in_logs(l: Array, m: Array, times: Array, integrate: Integrator) -> Array:
         """The gap across the seam is an unknown too, which keeps it positive."""
-        rates = log_rates(np.append(l, seam), m, b, is_long(solitons, t))
+        rates = log_rates(np.append(l, seam), m, b, is_long(settings.after or solitons, t))
         y = particles.from_rest(rates, 2 * n + len(seam), times, integrate)
         return np.delete(y, n - 1, axis=0) if len(seam) else y
 

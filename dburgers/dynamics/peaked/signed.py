@@ -29,7 +29,9 @@ def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
     integrate, n = Integrator(settings.ode.for_logarithms()), len(solitons)
 
     def solver(peakons: ScaledPeakons, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
-        rates = log_rates(peakons.gaps, peakons.m, solitons.equation.b, is_long(solitons, t))
+        rates = log_rates(
+            peakons.gaps, peakons.m, solitons.equation.b, is_long(settings.after or solitons, t)
+        )
         for y in _advance(peakons, rates, times, integrate).T:
             logs = np.log(np.abs(np.append(peakons.gaps, peakons.m))) + y[:-1]
             gaps, sizes = np.split(np.exp(logs), [len(peakons.gaps)])

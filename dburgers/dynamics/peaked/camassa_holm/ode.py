@@ -36,7 +36,7 @@ _SPAN = 2.0  # over the speed; within it, an error in a small mass grows at most
 
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
     integrate, alpha = Integrator(settings.ode), settings.dissipation
-    rules = SegmentRules(2, is_long(solitons, t), _steep_segment, alpha)
+    rules = SegmentRules(2, is_long(settings.after or solitons, t), _steep_segment, alpha)
 
     def solver(peakons: ScaledPeakons, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
         return integrate_segments(rules.segment(peakons.pieces(), 0.0), times, log, integrate)

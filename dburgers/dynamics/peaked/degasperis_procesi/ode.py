@@ -34,7 +34,10 @@ _SPAN = 1.5  # over the speed; within it, an error in a small mass grows at most
 
 
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
-    integrate, rules = Integrator(settings.ode), SegmentRules(3, is_long(solitons, t), _Segment)
+    integrate, rules = (
+        Integrator(settings.ode),
+        SegmentRules(3, is_long(settings.after or solitons, t), _Segment),
+    )
 
     def solver(peakons: ScaledPeakons, times: Array, log: CollisionLog) -> Iterator[Snapshots]:
         return integrate_segments(
