@@ -89,6 +89,7 @@ def drawer(equation, with_coefficients=False):
             }
             t = (*t[:2], t[2] / 2 + 1.5)
         dissipation = rng.choice([0, 0.5, 1]) if equation == "HS" else 0
+        t = t[: rng.choice([1, 2, 3], p=[0.1, 0.2, 0.7])]  # a short solve takes longer steps
         return Case(equation, data, tuple(map(float, t)), coefficients, dissipation)
 
     return draw
