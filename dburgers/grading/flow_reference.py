@@ -11,7 +11,7 @@ from dburgers.equation import Equation
 from dburgers.flow import Flow
 from dburgers.grading.frames import flow_in_frame
 from dburgers.grading.readers.grid import Grid, Interval
-from dburgers.grading.reference import Posed, Profile, Reference
+from dburgers.grading.reference import STALLED, Posed, Profile, Reference
 from dburgers.shapes.curve_values import CurveValues
 from dburgers.smooth import Smooth, under
 from dburgers.values.arrays import Array
@@ -60,6 +60,16 @@ class FlowReference(Reference):
     def extent(self, t: float) -> Interval:
         edges = self.flow.curves[self.row(t)].edges
         return edges[0], edges[-1]
+
+    def remarks(self, order: float) -> list[str]:
+        first, equation = self.flow.breaking, self.flow.equation
+        if not (order < STALLED and first) or equation.has_shocks:
+            return []
+        return [
+            f"The wave broke at t = {first.t:.4g}. The reference goes on with the dissipation "
+            f"{self.flow.dissipation:g}; a scheme that loses another share of the energy there "
+            "follows another solution."
+        ]
 
 
 def _labels_of_kinks(flow: Flow) -> Array:

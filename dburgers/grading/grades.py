@@ -178,7 +178,11 @@ class Grades(Verdict):
         if self.earlier:
             pairs = zip(self._as_given, self.relative_l2, strict=True)
             each = ", ".join(f"{error:.3e} for {graded.grid.name}" for graded, error in pairs)
-            notes.append(f"Over all x and t, the relative L² error is {each}.")
+            worst = np.max([graded.whole.size.linf for graded in (*self.earlier, *self.marks)])
+            notes.append(
+                f"Over all x and t, the relative L² error is {each}. "
+                f"The largest error of any value is {worst:.3e}."
+            )
         if self.equation.coefficients:
             notes.append(f"The equation is {self.equation.formula}.")
         if flow := self.flow:

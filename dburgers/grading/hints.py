@@ -12,11 +12,10 @@ from dburgers.errors import DBurgersError
 from dburgers.grading.frames import FRAMES
 from dburgers.grading.grid_errors import GridErrors
 from dburgers.grading.readers.grid import Grid
-from dburgers.grading.reference import Profile, Reference, on_grid
+from dburgers.grading.reference import STALLED, Profile, Reference, on_grid
 from dburgers.values.arrays import Array
 
 _FAR = 0.03  # of the variation of u
-_STALLED = 0.35  # an order; first-order schemes reach 1/2 even beside a singularity
 _BETTER = 3  # a guess must cut the error this many times
 _TRIED_TIMES, _MOST_PROBED = 21, 20_000
 _CLOSE = 1e-6  # of the variation of u; no other convention comes so near
@@ -25,7 +24,7 @@ _CLOSE = 1e-6  # of the variation of u; no other convention comes so near
 def hints(measured: list[GridErrors], reference: Reference, order: float) -> Iterator[str]:
     """For the measured of one time, from coarse to fine."""
     finest = measured[-1]
-    is_stalled = order < _STALLED
+    is_stalled = order < STALLED
     for graded in measured:
         grid, error = graded.grid, graded.whole.resolved[0]
         variation = np.abs(graded.exact - np.median(graded.exact)) @ grid.widths

@@ -11,6 +11,7 @@ from dburgers.shapes.wave import Wave, distances_from
 from dburgers.values.arrays import Array
 
 Profile = Wave | CurveValues
+STALLED = 0.35  # an order; first-order schemes reach 1/2 even beside a singularity
 
 
 class Posed(ABC):
@@ -66,7 +67,7 @@ class Reference(ABC):
         return 0.0
 
     def remarks(self, order: float) -> list[str]:
-        """Hints about the initial data."""
+        """Hints about the problem itself, for a scheme that shows this order."""
         return []
 
     def is_whole_periods(self, length: float, slack: float) -> bool:

@@ -40,6 +40,7 @@ def test_the_layout_of_the_data_set_for_neural_networks(cli):
     savemat("u.mat", {"x": x[:, None], "t": t[:, None], "usol": u.T})
     outcome = cli("grade", ROOT / "configs/viscous_sine.yaml", "u.mat", "-o", "out", "--no-report")
     assert outcome.code == 0 and "Over all x and t, the relative L² error is" in outcome.out
+    assert "The largest error of any value is 1.000e-06." in outcome.out
     summary = json.loads(Path("out/summary.json").read_bytes())
     assert summary["relative_l2"] == pytest.approx([expected], rel=1e-4)
     assert summary["grids"][0]["linf"] < 1e-11
@@ -85,3 +86,11 @@ def test_dissipation_for_camassa_holm_is_graded_against_samples():
     )
     grades = db.grade({"equation": "CH", "profile": hump}, 0.1, [(x, 0 * x)], dissipation=1)
     assert grades.flow is None and "sampling error" in grades.notes[0]
+
+
+def test_a_scheme_that_loses_the_energy_is_told_so():
+    """A ramp that has closed at t = 2 stays closed if it loses its energy, and u is 0."""
+    ramp, x = db.Smooth("-x/2 - abs(x)/2 + 1/2", (-1, 1), "HS"), np.linspace(-1, 1, 33)
+    grids = [(points, 0 * points) for points in (x[::2], x)]
+    assert "broke at t = 2. The reference goes on with" in db.grade(ramp, 4, grids).hints[-1]
+    assert db.grade(ramp, 4, grids, dissipation=1).hints == ()
