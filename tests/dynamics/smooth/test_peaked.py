@@ -144,3 +144,21 @@ def test_dissipation_comes_from_samples_and_states_its_error():
     with warnings.catch_warnings(action="ignore", category=db.AccuracyWarning):
         flow = db.solve(db.Smooth(pair.u, (-20, 20), "CH"), [5], dissipation=0.5)
     assert flow.u(x) == pytest.approx(db.solve(pair, [5], dissipation=0.5).u(x), abs=1e-5)
+
+
+@pytest.mark.parametrize("start", [0, 0.37, np.pi])
+def test_a_cusp_that_moves_into_the_next_panel_is_no_new_breaking(start):
+    flow = db.solve(db.Smooth("sin(x)", np.add(CIRCLE, start), "CH", True), [5])
+    assert len(flow.curves[0].cusps) == 2 and len(flow.breakings) == 1
+    assert np.cos(flow.breaking.x) == pytest.approx(-1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_breakings_do_not_depend_on_the_panels(seed):
+    rng = np.random.default_rng(seed)
+    waves = Data(waves=tuple((rng.normal(), k, rng.uniform(0, 6)) for k in (1, 2, 3)))
+    first, second = (
+        [b.t for b in db.solve(db.Smooth(waves, interval, "CH", True, 1e-8), [3]).breakings]
+        for interval in (CIRCLE, np.add(CIRCLE, 0.37))
+    )
+    assert first and first == pytest.approx(second, abs=1e-6)

@@ -18,8 +18,8 @@ _FAINTEST = 3e-5
 def new_breakings(mesh: Mesh, step: Step, end: float) -> Iterator[Breaking]:
     before, after = (mesh.values_in(step(t))[1] for t in (step.start, end))
     signs = np.sign(before.sum(axis=1, keepdims=True))
-    samples = (signs * after) @ ON_FINE
-    near = np.flatnonzero(samples.min(axis=1) <= 1e-2 * np.abs(samples).max(axis=1))
+    samples = (signs * [before, after]) @ ON_FINE  # a zero may just have left a panel
+    near = np.flatnonzero((samples.min(axis=2) <= 1e-2 * np.abs(samples).max(axis=2)).any(axis=0))
     if not len(near):
         return
     was_whole, is_broken = np.ones(len(signs), bool), np.zeros(len(signs), bool)
