@@ -120,8 +120,8 @@ def test_format_3_keeps_its_tilt_and_its_pickles_open():
 POINTS = np.array([-1.3, 0.4, 1.7, 3.1])
 
 
-def unpack(name, folder=""):
-    with tarfile.open(FORMAT_3 / f"{name}.tar.xz") as archive:
+def unpack(name, folder="", source=FORMAT_3):
+    with tarfile.open(source / f"{name}.tar.xz") as archive:
         for member in archive:
             if member.name.startswith(f"{name}/{folder}") or not folder:
                 Path(member.name).parent.mkdir(parents=True, exist_ok=True)
@@ -230,3 +230,40 @@ def test_a_shock_on_a_circle_and_grades_at_many_times_open():
     for name, found in stored.items():
         found.save(name)
         db.report.write(found, name)
+
+
+FORMAT_4 = FORMAT_1.with_name("format-4")
+# u at t = 1
+CLOSED_FLOWS = {
+    "ramp": np.clip(POINTS / 2, 0, 1),
+    "front": (1 - np.tanh(POINTS - 0.5)) / 2,
+    "wide": np.exp(-np.abs(POINTS - 1) / 2),
+    "lifted": np.exp(-np.abs(POINTS - 0.75)) - 0.25,
+}
+
+
+@pytest.mark.parametrize("name", CLOSED_FLOWS)
+def test_format_4_opens_whole_with_its_flow_and_its_coefficients(name):
+    unpack("runs", name, FORMAT_4)
+    folder = Path("runs", name)
+    stored = db.load(folder)
+    for result in (stored, db.run(folder / "config.yaml")):
+        solution = result.flow or result.paths["spectral"]
+        assert result.passed
+        assert solution.u(POINTS)[-1] == pytest.approx(CLOSED_FLOWS[name], abs=1e-10)
+    assert stored.summary() == json.loads((folder / "summary.json").read_bytes())
+    assert db.grade(folder / "config.yaml", grids=[folder / "u.csv"]).linf.max() < 1e-9
+    assert name != "wide" or db.diagnose(folder / "trajectory.csv").passed
+
+
+def test_the_pickles_of_format_4_open():
+    unpack("runs", "objects", FORMAT_4)
+    stored = pickle.loads(Path("runs/objects.pickle").read_bytes())
+    for flow in (stored["flow"], stored["result"].flow, db.solve(stored["smooth"], [1])):
+        assert flow.u(POINTS)[-1] == pytest.approx(CLOSED_FLOWS["ramp"], abs=1e-10)
+    assert stored["equation"].coefficients == {"alpha": 2, "kappa": 0.5}
+    assert stored["breaking"] == db.Breaking(1, 2)
+    assert stored["grades"].linf == pytest.approx([0.01])
+    for name in ("result", "grades"):
+        stored[name].save(name)
+        db.report.write(stored[name], name)
