@@ -25,6 +25,7 @@ def hints(measured: list[GridErrors], reference: Reference, order: float) -> Ite
     """For the measured of one time, from coarse to fine."""
     finest = measured[-1]
     is_stalled = order < STALLED
+    yield from reference.remarks(order)
     for graded in measured:
         grid, error = graded.grid, graded.whole.resolved[0]
         variation = np.abs(graded.exact - np.median(graded.exact)) @ grid.widths
@@ -42,7 +43,6 @@ def hints(measured: list[GridErrors], reference: Reference, order: float) -> Ite
         )
     elif is_stalled:
         yield "The error does not fall as the grid is refined."
-    yield from reference.remarks(order)
 
 
 def _l1(u: Profile, grid: Grid) -> float:

@@ -92,5 +92,5 @@ def test_a_scheme_that_loses_the_energy_is_told_so():
     """A ramp that has closed at t = 2 stays closed if it loses its energy, and u is 0."""
     ramp, x = db.Smooth("-x/2 - abs(x)/2 + 1/2", (-1, 1), "HS"), np.linspace(-1, 1, 33)
     grids = [(points, 0 * points) for points in (x[::2], x)]
-    assert "broke at t = 2. The reference goes on with" in db.grade(ramp, 4, grids).hints[-1]
+    assert "broke at t = 2. The reference goes on with" in db.grade(ramp, 4, grids).hints[0]
     assert db.grade(ramp, 4, grids, dissipation=1).hints == ()

@@ -76,7 +76,7 @@ def test_averages_taken_for_points_and_corners_taken_for_a_sine_get_hints():
     assert "far better as cell averages" in db.grade({"profile": SINE}, 0.5, grids).hints[0]
     x = np.linspace(0, 2 * np.pi, 201)
     corners = db.Solitons.from_profile(x[:-1], 0.5 + np.sin(x[:-1]), period=x[-1])
-    assert "give it as a formula" in db.grade(corners, 0.5, grids, True).hints[-1]
+    assert "give it as a formula" in db.grade(corners, 0.5, grids, True).hints[0]
 
 
 @pytest.mark.parametrize(
