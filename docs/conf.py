@@ -24,7 +24,7 @@ autodoc_default_options = {
     "members": True,
     # The solvers and the report use these; they are of no use to others.
     "exclude-members": "at, attributes, bare_weights, bimoment, enclose, files, from_data, "
-    "inversions, largest_first, may_leave_window, moment, noun, of, positive, problem, "
+    "graphs, inversions, largest_first, may_leave_window, moment, noun, of, positive, problem, "
     "profile_at_rest, require_positive, row, summed, vectors, weights, with_terms, wrapped",
 }
 napoleon_custom_sections = [("Attributes", "params_style")]

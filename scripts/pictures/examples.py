@@ -25,8 +25,9 @@ SECTIONS = {
         "triple_collision": report.plot_spacetime,
         "riemann_shock": report.plot_profiles,
         "riemann_fan": report.plot_profiles,
-        "sine": report.plot_profiles,
-        "gaussian": report.plot_spacetime,
+        "sine": report.plot_flow_profiles,
+        "gaussian": report.plot_characteristics,
+        "viscous_sine": report.plot_flow_map,
     },
     "Hunter–Saxton and other linear equations": {
         "hunter_saxton": report.plot_profiles,
@@ -41,10 +42,13 @@ SECTIONS = {
         "periodic_peakons": report.plot_wave_map,
         "periodic_pair": report.plot_wave_map,
         "peakon_gas": report.plot_wave_map,
+        "gaussian_ch": report.plot_flow_profiles,
+        "sine_ch": report.plot_characteristics,
     },
     "Degasperis–Procesi": {
         "three_peakons_dp": report.plot_heights,
         "shockpeakon": report.plot_waterfall,
+        "gaussian_dp": report.plot_flow_profiles,
     },
     "Sweeps": {
         "sweep": partial(plot_against, key="solver.rtol"),

@@ -15,6 +15,7 @@ from saving import ROOT, draw, keep
 
 import dburgers as db
 from dburgers import report
+from dburgers.report.plots import style
 from tests import tutorial
 
 X, M, TIMES = np.array([-1.0, 0, 2]), [1, 0.5, 2], np.linspace(0, 0.8, 81)
@@ -69,19 +70,19 @@ def gaps(b: int, epsilon: float) -> np.ndarray:
 
 
 def plot_limit(b: int, ax: Axes) -> None:
-    for epsilon, colour in zip((0.3, 0.1, 0.01), report.style.COLOURS, strict=False):
+    for epsilon, colour in zip((0.3, 0.1, 0.01), style.COLOURS, strict=False):
         ax.plot(TIMES, gaps(b, epsilon)[:, 1], color=colour, label=f"ε = {epsilon}")
     ax.plot(TIMES, gaps(b, 0)[:, 1], "k--", label="derivative Burgers")
-    report.style.legend(report.style.axes(ax, "$t$", "second gap over ε, for $b$ = 3"))
+    style.legend(style.axes(ax, "$t$", "second gap over ε, for $b$ = 3"))
 
 
 def plot_order(epsilons: np.ndarray, ax: Axes) -> None:
-    report.style.axes(ax, "ε", "largest relative difference of a gap")
+    style.axes(ax, "ε", "largest relative difference of a gap")
     for b, label in ((2, "Camassa–Holm"), (3, "Degasperis–Procesi")):
         errors = [np.abs(gaps(b, epsilon) / gaps(b, 0) - 1).max() for epsilon in epsilons]
-        ax.loglog(epsilons, errors, "o-", color=report.style.COLOURS[b - 2], label=label)
+        ax.loglog(epsilons, errors, "o-", color=style.COLOURS[b - 2], label=label)
     ax.loglog(epsilons, epsilons, "k--", linewidth=1, label="first order")
-    report.style.legend(ax)
+    style.legend(ax)
 
 
 def graded() -> db.Grades:
@@ -122,6 +123,8 @@ def main() -> None:
     draw("limit", [(plot_limit, 3), (plot_order, np.logspace(-6, -1, 6))])
     draw("solitons", [(report.plot_profiles, flow), (report.plot_spacetime, flow)])
     draw("shock", [(report.plot_profiles, hat), (report.plot_spacetime, hat)])
+    cusps, shock = example("sine_ch"), example("gaussian_dp")
+    draw("flows", [(report.plot_flow_profiles, cusps), (report.plot_characteristics, shock)])
     draw("checks", [(report.plot_errors, many), (report.plot_spectrum, many)])
     draw("methods", [(report.plot_work_precision, ladder), (report.plot_drift_ladder, ladder)])
 

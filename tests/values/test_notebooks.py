@@ -141,4 +141,4 @@ def test_the_example_notebook_runs_in_a_real_kernel(monkeypatch, tmp_path):
     assert all(
         text in pages for text in ("3 solitons of", "2 eigenvalues", "Passed", "<iframe", "xarray")
     )
-    assert sum("image/png" in output.data for output in outputs) == 3
+    assert sum("image/png" in output.data for output in outputs) == 4
