@@ -88,7 +88,8 @@ def fourier(u0, interval, t, n, b=2, alpha=1, kappa=0, rtol=1e-13):
         )
 
     # Longer steps would let noise grow in the highest modes, up to the tolerance.
-    steps = {"rtol": rtol, "atol": rtol / 10, "max_step": (x[1] - x[0]) / np.abs(u0(x)).max()}
+    speed = np.abs(u0(x)).max() or 1
+    steps = {"rtol": rtol, "atol": rtol / 10, "max_step": (x[1] - x[0]) / speed}
     return x, solve_ivp(rates, (0, t), u0(x), "DOP853", [t], **steps).y[:, 0]
 
 

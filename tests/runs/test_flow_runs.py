@@ -126,3 +126,11 @@ def test_a_misplaced_coefficient_is_explained(text, message):
     Path("c.yaml").write_text(text + "\nsolitons: {x: [0], m: [1]}\ntime: {end: 1}")
     with pytest.raises(db.InputError, match=message):
         db.run("c.yaml")
+
+
+@pytest.mark.parametrize("equation", ["CH", "DP"])
+@pytest.mark.parametrize("height", [0, 1e-7])
+def test_faint_waves_on_a_background_raise_no_alarm(equation, height):
+    profile = HUMP | {"formula": f"1 + {height}*exp(-x^2)", "background": 1}
+    result = db.run({"equation": equation, "profile": profile, "time": {"at": [0, 1]}})
+    assert result.passed and result.flow.u(X) == pytest.approx(np.ones((2, 9)), abs=2e-7)

@@ -34,9 +34,15 @@ def _summed(curve: Curve, *densities: Array) -> tuple[float, float]:
     return curve.integral(np.sum(densities, axis=0)), curve.integral(np.abs(densities).sum(axis=0))
 
 
+def _on_background(curve: Curve, degree: int, *densities: Array) -> tuple[float, float]:
+    """The errors of u are relative to all of it, however faint the waves on the background."""
+    total, size = _summed(curve, *densities)
+    return total, size + abs(curve.background) ** degree / curve.decay
+
+
 def _excess_area(flow: Flow, curve: Curve, t: float) -> tuple[float, float]:
     curve = with_tails(curve)
-    return _summed(curve, (curve.fields[0] - curve.background) * curve.fields[1])
+    return _on_background(curve, 1, (curve.fields[0] - curve.background) * curve.fields[1])
 
 
 def _area_less_inflow(flow: Flow, curve: Curve, t: float) -> tuple[float, float]:
@@ -55,7 +61,7 @@ def _area_less_inflow(flow: Flow, curve: Curve, t: float) -> tuple[float, float]
 def _energy(flow: Flow, curve: Curve, t: float) -> tuple[float, float]:
     curve = with_tails(curve)
     u, q, _, h = curve.fields
-    return _summed(curve, (u - curve.background) ** 2 * q, flow.equation.alpha**2 * h)
+    return _on_background(curve, 2, (u - curve.background) ** 2 * q, flow.equation.alpha**2 * h)
 
 
 def _cubic(flow: Flow, curve: Curve, t: float) -> tuple[float, float]:
@@ -63,7 +69,7 @@ def _cubic(flow: Flow, curve: Curve, t: float) -> tuple[float, float]:
     curve, equation = with_tails(curve), flow.equation
     (u, q, _, h), far = curve.fields, curve.background
     u, rest = u - far, 2 * (equation.kappa + far)
-    return _summed(curve, u**3 * q, equation.alpha**2 * u * h, rest * u * u * q)
+    return _on_background(curve, 3, u**3 * q, equation.alpha**2 * u * h, rest * u * u * q)
 
 
 def _slope_energy(flow: Flow, curve: Curve, t: float) -> tuple[float, float]:
