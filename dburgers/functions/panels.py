@@ -60,7 +60,8 @@ def resolved(f: Sampler, breaks: Corners, probes: Array, size: float, cutting: C
         noise = _ROUNDING * (size + reach * np.ptp(values, axis=1) / (right - left))
         is_done = (errors <= cutting.precision * size + noise) | _is_noise(errors, parents, size)
         is_last = ~is_done & (right - left <= cutting.narrowest * np.maximum(f.width, 4000 * reach))
-        values[is_last] = _chords(f, breaks, left[is_last], right[is_last])
+        if is_last.any():
+            values[is_last] = _chords(f, breaks, left[is_last], right[is_last])
         cusps.append(left[is_last])
         done.append(np.column_stack([left, values])[is_done | is_last])
         left, right, errors = (v[~(is_done | is_last)] for v in (left, right, errors))

@@ -17,19 +17,23 @@ MOST_FRAMES, FEWEST_FRAMES = 201, 11
 _MOST_VALUES = 10_000_000
 
 
-def make_scene(solitons: Solitons, exact: Trajectory, dissipation: float) -> Trajectory:
+def frame_times(solitons: Solitons, exact: Trajectory) -> Array:
     """From t = 0 over the times of `exact`, but not far past the action."""
-    problem = problem_of(solitons)
-    horizon = problem.view.horizon(solitons, exact.collisions)
+    horizon = problem_of(solitons).view.horizon(solitons, exact.collisions)
     start, end = max(min(exact.t.min(), 0), -horizon), min(max(exact.t.max(), 0), horizon)
     frames = int(np.clip(_MOST_VALUES // len(solitons), FEWEST_FRAMES, MOST_FRAMES))
-    t, columns = (
-        np.unique(np.linspace(start, end, frames)),
-        problem.view.drawn_columns(exact.x.shape[1]),
-    )
+    return np.unique(np.linspace(start, end, frames))
+
+
+def make_scene(
+    solitons: Solitons, exact: Trajectory, dissipation: float, frames: Trajectory | None = None
+) -> Trajectory:
+    """`frames` is the solution at the frame times, if another solve has brought it along."""
+    t = frame_times(solitons, exact)
     if np.array_equal(t, exact.t):
-        return thinned(exact, columns)
-    return thinned(quickly_solved(solitons, t, dissipation), columns)
+        frames = exact
+    columns = problem_of(solitons).view.drawn_columns(exact.x.shape[1])
+    return thinned(frames or quickly_solved(solitons, t, dissipation), columns)
 
 
 def thinned(path: Trajectory, columns: Indices) -> Trajectory:

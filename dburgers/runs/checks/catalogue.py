@@ -51,7 +51,7 @@ def conclude(checker: Checker) -> Result:
         invariants=checker.history,
         spectrum=checker.spectrum,
         tracks=tracks and replace(tracks, t=tracks.t * config.equation.alpha),
-        scene=make_scene(solitons, paths[checker.reference], config.dissipation),
+        scene=make_scene(solitons, paths[checker.reference], config.dissipation, checker.frames),
         versions=versions(),
         later_error=later_error(solitons, paths[checker.reference]),
     )

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from dburgers.dynamics.integrator import OdeOptions
 from dburgers.dynamics.problems.problem import METHODS
 from dburgers.dynamics.widths import in_units_of_width
 from dburgers.errors import InputError, PrecisionError
 from dburgers.inputs.config import Config
 from dburgers.runs.checks.conditioning import ErrorMeter
 from dburgers.runs.history import History
+from dburgers.runs.scene import frame_times
 from dburgers.runs.spectral_history import SpectralHistory
 from dburgers.runtime.locks import cached_property
 from dburgers.spectral.forward import spectrum_for_motion
@@ -41,6 +43,7 @@ class Checker:
         self.spectrum: Spectrum | None = None
         self.history: History | None = None
         self.tracks: SpectralHistory | None = None
+        self.frames: Trajectory | None = None  # the solution at the times of the pictures
         self.blurred: Mask = np.zeros(1, dtype=bool)  # times at which rounding has spoilt a gap
 
     @property
@@ -76,6 +79,21 @@ class Checker:
         except InputError as error:
             raise error if self.config is self.given else in_units_of_width(error) from None
         self.paths[method] = path
+
+    def solved_at(self, method: str, t: Array) -> Trajectory:
+        """At other times. If the pictures need the same solver, one solve serves both."""
+        solver, settings = self.problem.solvers[method], self.config.solving
+        is_shared = (
+            solver is self.problem.quickest
+            and settings.ode == OdeOptions()
+            and self.config is self.given
+        )
+        frames = frame_times(self.solitons, self.exact)
+        if not is_shared or np.array_equal(frames, self.exact.t):
+            return solver(self.solitons, t, settings)
+        path = solver(self.solitons, np.append(t, frames), settings)
+        self.frames = path.take(slice(len(t), None))
+        return path.take(slice(len(t)))
 
     def solve_reference(self, with_spectrum: bool = True) -> None:
         """By the best method that the limits allow."""

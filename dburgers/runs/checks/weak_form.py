@@ -47,7 +47,7 @@ def check_weak_form(checker: Checker) -> None:
     t = np.clip((low + high) / 2 + (high - low) / 2 * nodes[:, None], low, high)
     t[0], t[1] = low, high
     ends = low[:0] if period else exact.t[[exact.t.argmin(), exact.t.argmax()]]
-    path = checker.problem.solvers[method](solitons, np.append(t.T, ends), checker.config.solving)
+    path = checker.solved_at(method, np.append(t.T, ends))
     least = _FAINT * np.abs(solitons.m).max() * min(1, period or 1)
     errors = [
         _residual(path.take(slice(j * len(nodes), (j + 1) * len(nodes))), k, least)
