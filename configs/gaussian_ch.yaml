@@ -1,4 +1,4 @@
-# A Gaussian under Camassa-Holm. It sharpens into a peakon, breaks, and sheds an antipeakon.
+# A Gaussian under Camassa–Holm. It sharpens into a peakon, breaks, and sheds an antipeakon.
 name: A Gaussian under Camassa–Holm
 equation: camassa-holm
 

@@ -1,4 +1,4 @@
-# A Gaussian under Degasperis-Procesi. It breaks, and a shock rides on its crest from then on.
+# A Gaussian under Degasperis–Procesi. It breaks, and a shock rides on its crest from then on.
 name: A Gaussian forms a shock
 equation: degasperis-procesi
 

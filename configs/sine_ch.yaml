@@ -1,4 +1,4 @@
-# A sine under Camassa-Holm. It breaks, keeps its energy, and goes on with two cusps.
+# A sine under Camassa–Holm. It breaks, keeps its energy, and goes on with two cusps.
 name: A sine breaks under Camassa–Holm
 equation: camassa-holm
 
