@@ -90,6 +90,7 @@ print([worker.exitcode for worker in workers], doubled("f4"), doubled("f8"))
 """
 
 
+@pytest.mark.slow
 @posix_only("fork")
 def test_two_processes_fill_a_cold_cache_with_two_signatures():
     Path("kernel.py").write_text(SOURCE)

@@ -70,6 +70,7 @@ def test_each_lane_chooses_for_itself(way):
     assert found.floats().tolist() == np.where(a < 0, np.where(b == c, a, b - c), c).tolist()
 
 
+@pytest.mark.slow
 def test_a_processor_without_wide_vectors_or_fused_products_gets_the_same_numbers():
     code = f"""
 import sys; sys.path.insert(0, {str(ROOT)!r})

@@ -117,6 +117,7 @@ def test_the_bell_goes_round_through_json(cli, digits):
     assert max(abs(found / true - 1) for true, found in pairs) < limit
 
 
+@pytest.mark.slow
 def test_a_long_string_is_listed_quickly_and_marked_as_not_certified(cli):
     file = config({"random": {"n": 150}})
     assert "Not certified" in cli("spectrum", file).out

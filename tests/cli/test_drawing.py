@@ -16,6 +16,7 @@ from tests.processes import python
 pytestmark = pytest.mark.skipif(not forks.CAN_FORK, reason="only Linux forks")
 
 
+@pytest.mark.slow
 def test_a_fresh_command_draws_the_files_that_the_library_does():
     Path("c.yaml").write_text(json.dumps(HAT_RUN))
     code = """

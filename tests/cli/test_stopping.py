@@ -35,6 +35,7 @@ def command(prelude, *arguments):
     return done.returncode, done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "code"), [("SIGINT", 130), ("SIGTERM", 143)])
 def test_a_signal_during_the_first_compilation(name, code):
     Path("c.yaml").write_text(json.dumps(LONG))
@@ -77,6 +78,7 @@ application.app = app
     assert command(prelude) == (130, b"")
 
 
+@pytest.mark.slow
 @posix_only("it sends signals to a process and to its group")
 @pytest.mark.parametrize(
     ("name", "send"),

@@ -52,6 +52,7 @@ def test_the_page_in_a_browser():
     assert [request for request in requests if not request.startswith("data:")] == [url]
 
 
+@pytest.mark.slow
 def test_the_page_of_a_large_run_is_small_and_in_order():
     solitons = oracles.signed(0, n=3000, M=0, shocks=False)
     db.report.write(db.run({"solitons": solitons, "time": {"end": 3, "samples": 21}}), "out")
@@ -68,6 +69,7 @@ def test_the_page_of_a_large_run_is_small_and_in_order():
     assert sorted(marks, key=page.index) == marks
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(BROWSER is None, reason="there is no chromium on the PATH")
 def test_the_slider_draws_the_true_shape_of_peakons():
     solitons = db.Solitons([0, 3], [2, 1], equation="CH")

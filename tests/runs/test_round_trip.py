@@ -38,6 +38,7 @@ def test_an_export_passes_and_fails_once_a_time_is_changed(name):
     assert not db.diagnose("late.csv").passed
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.tuples(st.integers(0, 2), st.integers(-3, 3)), min_size=2, max_size=6),
     st.sampled_from([0, 0.5, 2]),

@@ -111,6 +111,7 @@ def long_bell(equation, n=600):
     return db.Solitons(bell.x, bell.m / bell.M, equation=equation)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("equation", EQUATIONS)
 def test_a_long_symmetric_string_is_solved_through_a_tilt(equation):
     solitons, t = long_bell(equation), [-20, -1, 0, 0.5, 3, 20]
@@ -123,6 +124,7 @@ def test_a_long_symmetric_string_is_solved_through_a_tilt(equation):
     assert np.abs(path.log_gaps - log_gaps).max() < 2e-11 > np.abs(path.log_masses - log_m).max()
 
 
+@pytest.mark.slow
 def test_there_is_no_tilt_in_forward_nor_without_need_or_leave():
     with pytest.raises(db.PrecisionError, match="limit is 5 s"):
         db.forward(long_bell("DB"), max_seconds=5)

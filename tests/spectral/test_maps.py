@@ -66,6 +66,7 @@ def test_clusters_of_more_than_two_eigenvalues(wells):
     assert round_trip_error(solitons, rtol=1e-14) < 1e-14
 
 
+@pytest.mark.slow
 def test_a_long_symmetric_string_leaves_float64_by_itself():
     half = oracles.string("spread", 70)
     solitons = db.Solitons(np.append(-half.x, half.x), np.tile(half.m, 2))

@@ -101,6 +101,7 @@ def test_figures_on_request():
     assert Path("out", case.folder, "figures/profiles.png").exists()
 
 
+@pytest.mark.slow
 def test_after_a_kill_only_what_is_missing_runs():
     Path("s.yaml").write_text(json.dumps(seeds(20)))
     with subprocess.Popen(
@@ -114,6 +115,7 @@ def test_after_a_kill_only_what_is_missing_runs():
     assert before.items() <= stamps().items() and len(table()) == 20
 
 
+@pytest.mark.slow
 def test_a_dead_worker_stops_nothing():
     with after_the_third_case(
         lambda: [child.kill() for child in multiprocessing.active_children()]

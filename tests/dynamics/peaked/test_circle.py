@@ -41,6 +41,7 @@ def by_cosh(solitons, t):
         return np.array(mp.odefun(rates, 0, start)(t), float).reshape(3, n)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("b", "s"), [(2, 0), (3, 0), (3, 0.5), (2.5, 0), (0, 0)])
 def test_until_the_first_collision_against_mpmath(b, s):
     solitons = circle(b, s=[s, 0, s / 2])
@@ -84,6 +85,7 @@ def test_any_other_b_stops_at_its_first_collision():
         db.solve(circle(2.5), [5])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("equation", "more"),
     [

@@ -56,6 +56,7 @@ def test_both_solvers_against_the_sums_over_subsets(equation, n):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("b", [2, 3])
 def test_a_thousand_peakons(b):
     solitons, t = random_solitons(1000, 3, peaked(b)), [-100, 0.5, 100]

@@ -6,10 +6,7 @@ import pytest
 import dburgers as db
 from tests.stress.grids import sine
 
-WAVE = {
-    "solitons": db.Solitons.from_function("0.5 + sin(x)", (0, "2*pi"), 1e-7, True),
-    "time": {"end": 0.5},
-}
+WAVE = {"profile": db.Smooth("0.5 + sin(x)", (0, "2*pi"), periodic=True), "time": {"end": 0.5}}
 PEAKON = {"equation": "CH", "solitons": {"x": [0], "m": [1]}, "time": {"end": 0.5}}
 
 

@@ -182,6 +182,7 @@ folder.publish(sys.argv[2], {NEW}, force=True)
 """
 
 
+@pytest.mark.slow
 def test_kill_9_at_any_step_leaves_one_whole_result():
     seen = set()
     for step in range(1, 100):
