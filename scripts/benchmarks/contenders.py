@@ -337,7 +337,7 @@ def grading(cells: int) -> Contender:
     return lambda: db.grade(config, 2, [grid]), lambda found: abs(found.l1[0] / 2e-6 / np.pi - 1)
 
 
-def _hump(equation: str, tolerance: float = 1e-10) -> db.Smooth:
+def _hump(equation: str, tolerance: float = 1e-10) -> "db.Smooth":  # release 1.0 has none
     return db.Smooth("exp(-x^2)", (-6, 6), equation, tolerance=tolerance)
 
 
