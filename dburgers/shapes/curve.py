@@ -101,9 +101,18 @@ class Curve:
         """Where u is continuous but its slope infinite: q is 0 there, and h is not."""
         _, q, _, h = self.fields
         least, xi = legendre.least(q)
-        at, up_to = legendre.weights_at(xi)
+        at = legendre.weights_at(xi)[0]
         is_cusp = (least < 1e-10 * q.max(axis=1)) & ((at * h).sum(axis=1) > 1e-8 * h.max())
-        return (self.edges[:-1] + (up_to * q).sum(axis=1))[is_cusp]
+        return self.place_at(np.arange(len(self)), xi)[is_cusp]
+
+    @property
+    def area(self) -> float:
+        """∫ u dx over all panels."""
+        return self.integral(self.fields[0] * self.fields[1])
+
+    def place_at(self, rows: Indices, xi: Array) -> Array:
+        """y at one ξ in each of these panels."""
+        return self.edges[rows] + (legendre.weights_at(xi)[1] * self.fields[1, rows]).sum(axis=1)
 
     def parts(self, rows: Indices, low: Array, high: Array) -> "Curve":
         """Each of these panels from ξ = low to high, as a panel of its own. Nothing is lost."""
@@ -115,14 +124,17 @@ class Curve:
         labels = restricted_labels(self.labels[rows], low, high)
         return replace(self, start=float(start), fields=fields, labels=labels)
 
+    def take(self, rows: Indices) -> "Curve":
+        """These panels, whole."""
+        return self.parts(rows, -np.ones(len(rows)), np.ones(len(rows)))
+
     def halved(self, which: Mask) -> "Curve":
         """With each marked panel as two."""
         return self.parts(*halves(which))
 
     def rolled(self, first: int) -> "Curve":
         """The period that starts with this panel."""
-        rows = np.roll(np.arange(len(self)), -first)
-        return self.parts(rows, -np.ones(len(rows)), np.ones(len(rows)))
+        return self.take(np.roll(np.arange(len(self)), -first))
 
     def extended(self, left: float, right: float) -> "Curve":
         """With one more panel of each of these widths, unless it is 0, from the u outside."""
@@ -188,8 +200,7 @@ class Curve:
         rows = holds.argmax(axis=1)
         with np.errstate(all="ignore"):
             xi = np.clip(2 * (labels - first[rows]) / (last - first)[rows] - 1, -1, 1)
-        way = (legendre.weights_at(np.nan_to_num(xi))[1] * self.fields[1, rows]).sum(axis=1)
-        return np.where(holds.any(axis=1), self.edges[rows] + way, np.nan)
+        return np.where(holds.any(axis=1), self.place_at(rows, np.nan_to_num(xi)), np.nan)
 
     def integral(self, density: Array) -> float:
         """∫ density dξ over all panels."""

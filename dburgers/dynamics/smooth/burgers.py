@@ -50,7 +50,7 @@ def _is_visible(initial: Curve, label: float, t: float) -> bool:
     (u, q, _, _), period = initial.fields, initial.period
     start = float(initial.place_of(np.array([label]))[0])
     values, y = CurveValues(initial), initial.places
-    drift = initial.integral(u * q) / period if period else 0
+    drift = initial.area / period if period else 0
     speed, excess = float(values(start)) - drift, (u - drift) * q
     areas = sums_from_left(excess @ WEIGHTS)[:-1, None] + excess @ legendre.INTEGRAL
     low = initial.start - 1e-9 * initial.widths.sum()  # so that the cell has a width
@@ -62,9 +62,7 @@ def _is_visible(initial: Curve, label: float, t: float) -> bool:
 
 def _from_a_safe_place(curve: Curve) -> Curve:
     """The period that starts where ∫ (u − mean) dx is least, which no shock ever reaches."""
-    excess = (
-        curve.fields[0] - curve.integral(curve.fields[0] * curve.fields[1]) / curve.widths.sum()
-    )
+    excess = curve.fields[0] - curve.area / curve.widths.sum()
     cut = curve.parts(*legendre.between_zeros(excess))
     excess = cut.fields[0] - (curve.fields[0] - excess)[0, 0]
     areas = np.roll(np.cumsum((excess * cut.fields[1]) @ WEIGHTS), 1)
@@ -99,7 +97,6 @@ def steepest_falls(curve: Curve, factor: float, end: float) -> list[tuple[float,
 
 
 def _points(curve: Curve, rows: Indices, xi: Array) -> tuple[Array, Array, Array]:
-    at, up_to = legendre.weights_at(xi)
-    x = curve.edges[rows] + (up_to * curve.fields[1, rows]).sum(axis=1)
+    x, at = curve.place_at(rows, xi), legendre.weights_at(xi)[0]
     first, last = curve.labels[rows].T
     return x, (at * curve.fields[0, rows]).sum(axis=1), first + (last - first) * (1 + xi) / 2

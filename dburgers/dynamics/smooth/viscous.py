@@ -22,7 +22,7 @@ def follow(task: Task) -> Solution:
     """In the frame that moves with the mean of u, or with that of its two ends."""
     initial, nu = task.initial, task.equation.viscosity
     if initial.period:
-        drift = initial.integral(initial.fields[0] * initial.fields[1]) / initial.period
+        drift = initial.area / initial.period
     else:
         drift = (initial.ends[0, 0] + initial.ends[-1, 1]) / 2
     at_rest, curves = initial.transformed(lift=-drift), list[Curve]()

@@ -177,7 +177,7 @@ def _cut(curve: Curve, precision: float) -> Curve:
     if not curve.period:
         cut = entropy_part(curve.extended(1, 1))
         rows = np.arange(int(cut.widths[0] > 1 - 1e-14), len(cut) - int(cut.widths[-1] > 1 - 1e-14))
-        return cut.parts(rows, -np.ones(len(rows)), np.ones(len(rows)))
+        return cut.take(rows)
     # Start at the edge that is farthest from any fold.
     least = (curve.fields[1] @ ON_FINE).min(axis=1)
     return entropy_part(curve.rolled(int(np.minimum(least, np.roll(least, 1)).argmax())))
