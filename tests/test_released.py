@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.special import erfc
 
 import dburgers as db
 from tests import oracles, peakon_oracles, rows
@@ -267,3 +268,78 @@ def test_the_pickles_of_format_4_open():
     for name in ("result", "grades"):
         stored[name].save(name)
         db.report.write(stored[name], name)
+
+
+def viscous_wave(x):
+    """At t = 1, from the solution 2 + exp(−t/4) cos x of the heat equation."""
+    height = np.exp(-1 / 4)
+    return height * np.sin(x) / (4 + 2 * height * np.cos(x))
+
+
+def viscous_step(x):
+    """At t = 1, from the Cole–Hopf formula for a step from 1 to 0 with ν = 1/4."""
+    return 1 / (1 + np.exp(2 * x - 1) * erfc(-x) / erfc(x - 1))
+
+
+def half_spent_ramp(x):
+    """At t = 1. It broke at t = 1/2 with the energy 16, and opened again with half of that."""
+    return np.clip(4 * x, -1, 1)
+
+
+# u at the last time. The two peakons of "samples" have met, and lost all their energy.
+STORED_FLOWS = {
+    "viscosity": viscous_wave(POINTS),
+    "alpha": CLOSED_FLOWS["wide"],
+    "kappa": CLOSED_FLOWS["lifted"],
+    "dissipation": half_spent_ramp(POINTS),
+    "samples": 0 * POINTS,
+    "corners": viscous_step(POINTS),
+}
+
+
+@pytest.mark.parametrize("name", STORED_FLOWS)
+def test_each_kind_of_flow_opens_whole_from_its_folder_and_its_pickle(name):
+    unpack("flows", name, FORMAT_4)
+    unpack("flows", "objects", FORMAT_4)
+    folder = Path("flows", name)
+    stored = db.load(folder)
+    pickled = pickle.loads(Path("flows/objects.pickle").read_bytes())["results"][name]
+    for result in (stored, pickled):
+        solution = result.flow or result.exact
+        assert result.summary() == json.loads((folder / "summary.json").read_bytes())
+        assert solution.u(POINTS)[-1] == pytest.approx(STORED_FLOWS[name], abs=1e-10)
+    pickled.save("again")
+    db.report.write(db.load("again"), "again")
+    assert "Passed" in Path("again/report.html").read_text("utf-8")
+    assert set(stored.export("out", points=9, averages=True)) <= set(os.listdir(folder))
+    assert db.grade(folder / "config.yaml", grids=[folder / "u.csv"]).linf.max() < 1e-9
+
+
+@pytest.mark.parametrize("name", STORED_FLOWS)
+def test_the_stored_config_of_each_kind_of_flow_runs_again(name):
+    unpack("flows", name, FORMAT_4)
+    stored, again = db.load(f"flows/{name}"), db.run(f"flows/{name}/config.yaml")
+    assert again.passed and again.config == stored.config
+    assert again.solitons == stored.solitons and list(again.paths) == list(stored.paths)
+    assert {check.name for check in stored.checks} <= {check.name for check in again.checks}
+
+
+def test_pickled_grades_of_each_kind_of_flow_save_and_draw():
+    unpack("flows", "objects", FORMAT_4)
+    stored = pickle.loads(Path("flows/objects.pickle").read_bytes())
+    assert stored["sampled flow"].u(POINTS)[0] == pytest.approx(0 * POINTS, abs=1e-10)
+    for name, grades in stored["grades"].items():
+        assert grades.linf == pytest.approx([0.01])
+        grades.save(name)
+    db.report.write(stored["grades"]["corners"], "corners")
+
+
+@pytest.mark.parametrize("name", ["coefficients", "dissipation", "corners"])
+def test_a_sweep_of_flows_resumes(name):
+    unpack("flows", f"sweeps/{name}", FORMAT_4)
+    folder = Path("flows/sweeps", name)
+    done, missing = sorted((folder / "cases").iterdir())
+    shutil.rmtree(missing)
+    result = db.sweep(folder.with_suffix(".yaml"), folder, jobs=1)
+    assert result.passed and result.computed == 1
+    assert sorted((folder / "cases").iterdir()) == [done, missing]
