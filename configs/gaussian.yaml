@@ -2,6 +2,6 @@
 name: A Gaussian breaks
 
 # Outside the interval u is constant.
-profile: {formula: "exp(-x^2)", from: -6, to: 6}
+smooth: {formula: "exp(-x^2)", from: -6, to: 6}
 
 time: {start: 0, end: 6, samples: 7}

@@ -3,6 +3,6 @@ name: A Gaussian under Camassa–Holm
 equation: camassa-holm
 
 # Outside the interval u falls like exp(-distance).
-profile: {formula: "exp(-x^2)", from: -6, to: 6}
+smooth: {formula: "exp(-x^2)", from: -6, to: 6}
 
 time: {start: 0, end: 10, samples: 11}

@@ -2,6 +2,6 @@
 name: A Gaussian forms a shock
 equation: degasperis-procesi
 
-profile: {formula: "exp(-x^2)", from: -6, to: 6}
+smooth: {formula: "exp(-x^2)", from: -6, to: 6}
 
 time: {start: 0, end: 5, samples: 11}

@@ -2,6 +2,6 @@
 name: A sine breaks under Camassa–Holm
 equation: camassa-holm
 
-profile: {formula: "sin(x)", from: 0, to: 2*pi, periodic: true}
+smooth: {formula: "sin(x)", from: 0, to: 2*pi, periodic: true}
 
 time: {start: 0, end: 5, samples: 11}

@@ -4,6 +4,6 @@ equation: burgers
 viscosity: 0.01/pi
 
 # By symmetry u stays 0 at both ends, so this is the problem with those boundary values too.
-profile: {formula: "-sin(pi*x)", from: -1, to: 1, periodic: true}
+smooth: {formula: "-sin(pi*x)", from: -1, to: 1, periodic: true}
 
 time: {start: 0, end: 1, samples: 11}

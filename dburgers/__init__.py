@@ -16,7 +16,7 @@ from dburgers.errors import (
 )
 from dburgers.storage import former_names
 
-__version__ = "1.4.0"
+__version__ = "1.5.0"
 
 former_names.install()
 

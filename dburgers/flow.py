@@ -6,19 +6,23 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dburgers.arithmetic.legendre import ORDER
 from dburgers.equation import Equation, attributes_of
 from dburgers.shapes.curve import Curve, Jumps
 from dburgers.shapes.curve_values import CurveValues
 from dburgers.shapes.wave import wrapped
 from dburgers.smooth import Smooth
+from dburgers.solution import Solution
 from dburgers.values.arrays import Array, Indices
 from dburgers.values.labelled import Attributes, Variable, dataset
 from dburgers.values.notebook import ends, html_table
 from dburgers.values.text import counted, figures
-from dburgers.values.vector import read_edges, read_points
+from dburgers.values.vector import read_points
 
 if TYPE_CHECKING:
     import xarray
+
+USUAL_POINTS = 201  # of a grid for u that nobody has chosen
 
 
 class Breaking(NamedTuple):
@@ -42,7 +46,7 @@ class Breaking(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Flow:
+class Flow(Solution):
     """u at each time, as polynomials on panels, in the order in which the times were given.
 
     Attributes
@@ -95,16 +99,21 @@ class Flow:
         worst, smooth = self.error.max(), self.smooth
         if worst <= smooth.tolerance:
             return smooth.notes
-        cause = (
-            f", because of the cusp at x = {smooth.graphs.cusps[0]:.10g}"
-            if smooth.graphs.cusps
-            else ""
-        )
+        cause = ""
+        if smooth.graphs.cusps:
+            cause = f", because of the cusp at x = {smooth.graphs.cusps[0]:.10g}"
+        elif self.dissipation and self.breakings and smooth.graphs.own.decay:
+            cause = ", because sampled peakons carry the dissipation after the breaking"
         missed = (
             f"The tolerance {smooth.tolerance:g} was not reached{cause}: the error is up to "
             f"{worst:.1e}."
         )
         return (*smooth.notes, missed)
+
+    @property
+    def size(self) -> int:
+        """The number of nodes of all panels, at all times."""
+        return sum(ORDER * len(curve) for curve in self.curves)
 
     def profile(self, row: int | np.integer) -> CurveValues:
         """u at one of the times.
@@ -121,22 +130,6 @@ class Flow:
         """
         return CurveValues(self.curves[row])
 
-    def u(self, points: ArrayLike) -> Array:
-        """Evaluate u at each time. On a shock it is the mean of the two sides.
-
-        Parameters
-        ----------
-        points : array_like of numbers
-            Values of x, in any shape.
-
-        Returns
-        -------
-        (times, points) ndarray
-            A row for each time.
-        """
-        at = read_points(points)
-        return np.array([CurveValues(curve)(at) for curve in self.curves])
-
     def slope(self, points: ArrayLike) -> Array:
         """Evaluate u_x at each time. It has about two digits fewer than u.
 
@@ -152,22 +145,6 @@ class Flow:
         """
         at = read_points(points)
         return np.array([CurveValues(curve).slope(at) for curve in self.curves])
-
-    def cell_averages(self, edges: ArrayLike) -> Array:
-        """The mean of u over each cell, at each time.
-
-        Parameters
-        ----------
-        edges : (cells + 1,) numbers
-            The edges of the cells, increasing.
-
-        Returns
-        -------
-        (times, cells) ndarray
-            A row for each time.
-        """
-        at = read_edges(edges)
-        return np.array([CurveValues(curve).cell_averages(at) for curve in self.curves])
 
     def shocks(self, row: int | np.integer) -> Jumps:
         """The jumps of u at one of the times, down to 1e-7 of its size.
@@ -188,12 +165,12 @@ class Flow:
         x = wrapped(jumps.x, self.smooth.interval[0], self.smooth.period)
         return Jumps(*(values[x.argsort()] for values in (x, jumps.before, jumps.after)))
 
-    def take(self, rows: Indices) -> "Flow":
+    def take(self, rows: Indices | slice) -> "Flow":
         """The same solution at some of its times.
 
         Parameters
         ----------
-        rows : (k,) ints
+        rows : (k,) ints or slice
             Indices into `t`.
 
         Returns
@@ -201,7 +178,7 @@ class Flow:
         Flow
             It keeps all the breakings.
         """
-        curves = tuple(self.curves[row] for row in rows)
+        curves = tuple(self.curves[row] for row in np.arange(len(self.t))[rows])
         return replace(self, t=self.t[rows], error=self.error[rows], curves=curves)
 
     @property
@@ -211,19 +188,21 @@ class Flow:
         constants = {"background": self.smooth.background, "dissipation": self.dissipation}
         return attributes_of(self.equation) | constants | period
 
-    def to_xarray(self, points: ArrayLike) -> "xarray.Dataset":
+    def to_xarray(self, points: ArrayLike | None = None) -> "xarray.Dataset":
         """u, its slope and its error with named dimensions.
 
         Parameters
         ----------
-        points : (points,) numbers
-            Values of x.
+        points : (points,) numbers, optional
+            Values of x. The default is 201 even ones across the interval of the data.
 
         Returns
         -------
         xarray.Dataset
             Over time and point. `breaking_time` and `breaking_x` are among its attributes.
         """
+        if points is None:
+            points = np.linspace(*self.smooth.interval, USUAL_POINTS)
         at = read_points(points).ravel()
         variables = {
             "time": Variable(("time",), self.t, "time"),

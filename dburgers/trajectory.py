@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 from dburgers.equation import DERIVATIVE_BURGERS, Equation, attributes_of, circle_of, shape_of
 from dburgers.shapes.wave import Wave
 from dburgers.solitons import Solitons
+from dburgers.solution import Solution
 from dburgers.values.arrays import Array, Indices, Mask
 from dburgers.values.labelled import STATE, Attributes, Variable, collision_variables, dataset
 from dburgers.values.notebook import ends, html_table
 from dburgers.values.text import counted, figures
-from dburgers.values.vector import read_edges, read_points
+from dburgers.values.vector import read_points
 
 if TYPE_CHECKING:
     import xarray
@@ -54,7 +55,7 @@ class Collision:
 
 
 @dataclass(frozen=True, eq=False)
-class Trajectory:
+class Trajectory(Solution):
     """Positions and masses at each time, in the order in which the times were given.
 
     There is one column for each initial soliton, and two for an upward jump: the edges of its fan.
@@ -179,6 +180,11 @@ class Trajectory:
         """Shape (times, n); False where a column is part of the soliton to its left."""
         return np.insert(self.log_gaps != -np.inf, 0, True, axis=1)
 
+    @property
+    def size(self) -> int:
+        """The number of solitons times the number of times."""
+        return self.x.size
+
     def profile(self, row: int | np.integer) -> Wave:
         """u at one of the times.
 
@@ -204,38 +210,6 @@ class Trajectory:
         return shape_of(self.equation).wave.from_values(
             x[alive], gaps, values, self.s[row, alive], self.M, self.period, self.equation.alpha
         )
-
-    def u(self, points: ArrayLike) -> Array:
-        """Evaluate u at each time. On a jump it is the mean of the two sides.
-
-        Parameters
-        ----------
-        points : array_like of numbers
-            Values of x, in any shape.
-
-        Returns
-        -------
-        (times, points) ndarray
-            A row for each time.
-        """
-        at = read_points(points)
-        return np.array([self.profile(row)(at) for row in range(len(self.t))])
-
-    def cell_averages(self, edges: ArrayLike) -> Array:
-        """The exact mean of u over each cell, at each time.
-
-        Parameters
-        ----------
-        edges : (cells + 1,) numbers
-            The edges of the cells, increasing.
-
-        Returns
-        -------
-        (times, cells) ndarray
-            A row for each time.
-        """
-        at = read_edges(edges)
-        return np.array([self.profile(row).cell_averages(at) for row in range(len(self.t))])
 
     def take(self, rows: Indices | slice) -> "Trajectory":
         """The same solution at some of its times.

@@ -8,6 +8,7 @@ from dburgers.values.arrays import Array
 from dburgers.values.notebook import html_table
 
 Summary = dict[str, Any]  # JSON
+USUAL_TOLERANCE = 1e-8  # of a check
 
 _TESTED_MOTION_IN_FORMAT_3 = {
     "characteristics vs Hopf-Lax",

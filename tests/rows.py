@@ -1,13 +1,17 @@
 """A small config for each row of the table of problems, and its u by an independent route."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from dburgers.dynamics.problems import PROBLEMS
+from dburgers.dynamics.problems import KINDS, PROBLEMS
 from tests import linear_oracles, oracles, peakon_oracles, shockpeakon_oracle
 from tests.oracles import THREE
 from tests.stress import periodic
 
 ALL = [row for rows in PROBLEMS.values() for row in rows.values()]
+OF_FLOWS = ("smooth", "viscous", "dissipating")  # kinds
+OF_SOLITONS = [row for row in ALL if row.view]
 SIGNED = {"x": [-1, 0, 2], "m": [1, -1.5, 0.25]}
 PEAKONS = {"x": [-1, 0, 2], "m": [2, 0.5, 1]}
 PAIR = {"x": [-1, 1, 4], "m": [1.5, -1, 0.5]}
@@ -41,6 +45,18 @@ CONFIGS = {
     "dp-periodic-signed": config("degasperis-procesi", 3, **SEAM),
     "peaked-periodic-signed": config(PEAKED, 0.375, **SEAM),
 }
+
+
+def replace_solver(monkeypatch, method, wrap, kinds=KINDS):
+    """Put `wrap(solver)` in the place of this method, in the rows for these kinds of data."""
+    for rows, kind, problem in [(r, *item) for r in PROBLEMS.values() for item in r.items()]:
+        if method in problem.solvers and kind in kinds:
+            solvers = {**problem.solvers, method: wrap(problem.solvers[method])}
+            monkeypatch.setitem(rows, kind, replace(problem, solvers=solvers))
+
+
+def spoil(monkeypatch, method, change, kinds=KINDS):
+    replace_solver(monkeypatch, method, lambda solver: lambda *given: change(solver(*given)), kinds)
 
 
 def true_u(solitons, t, points, dissipation=0):

@@ -2,12 +2,10 @@ import ast
 import re
 from graphlib import TopologicalSorter
 
-from dburgers.dynamics.problems import SMOOTH_PROBLEMS
 from dburgers.dynamics.problems.problem import METHODS
 from dburgers.inputs.validation import valid_keys
-from dburgers.report.catalogue import FIGURES, FLOW_FIGURES
+from dburgers.report.catalogue import FIGURES
 from dburgers.runs.checks.catalogue import CHECKS
-from dburgers.runs.checks.flow.catalogue import FLOW_CHECKS
 from tests.oracles import ROOT
 from tests.rows import ALL
 
@@ -57,9 +55,6 @@ def test_the_table_and_the_catalogues_name_the_same_things():
     rows = ALL
     assert {name for row in rows for name in row.checks} == set(CHECKS)
     assert {name for row in rows for name in row.figures} == set(FIGURES)
-    smooth = SMOOTH_PROBLEMS.values()
-    assert {name for row in smooth for name in row.checks} == set(FLOW_CHECKS)
-    assert {name for row in smooth for name in row.figures} == set(FLOW_FIGURES)
     assert all({*row.references, *row.solvers} <= {*METHODS, "second"} for row in rows)
 
 

@@ -249,7 +249,7 @@ def test_format_4_opens_whole_with_its_flow_and_its_coefficients(name):
     folder = Path("runs", name)
     stored = db.load(folder)
     for result in (stored, db.run(folder / "config.yaml")):
-        solution = result.flow or result.paths["spectral"]
+        solution = result.solution
         assert result.passed
         assert solution.u(POINTS)[-1] == pytest.approx(CLOSED_FLOWS[name], abs=1e-10)
     assert stored.summary() == json.loads((folder / "summary.json").read_bytes())
@@ -305,7 +305,7 @@ def test_each_kind_of_flow_opens_whole_from_its_folder_and_its_pickle(name):
     stored = db.load(folder)
     pickled = pickle.loads(Path("flows/objects.pickle").read_bytes())["results"][name]
     for result in (stored, pickled):
-        solution = result.flow or result.exact
+        solution = result.solution
         assert result.summary() == json.loads((folder / "summary.json").read_bytes())
         assert solution.u(POINTS)[-1] == pytest.approx(STORED_FLOWS[name], abs=1e-10)
     pickled.save("again")

@@ -25,11 +25,6 @@ def report_files(result: Subject, kinds: list[str], gif: bool) -> Files:
     return page.files(result, kinds, gif, min(usable_cores(), _MOST_PROCESSES))
 
 
-def _size(result: Result) -> int:
-    panels = sum(map(len, result.flow.curves)) if result.flow else 0
-    return len(result.solitons or ()) * len(result.t) + 10 * panels
-
-
 @contextmanager
 def drawer(kinds: list[str], gif: bool) -> Iterator[Callable[[Subject], Files]]:
     """Yields the function that gives the files of a report."""
@@ -45,7 +40,10 @@ def drawer(kinds: list[str], gif: bool) -> Iterator[Callable[[Subject], Files]]:
         line.send(here(line.recv()))
 
     def draw(result: Subject) -> Files:
-        if isinstance(result, Result) and _size(result) <= _MOST_VALUES_SENT:
+        if (
+            isinstance(result, Result)
+            and sum(p.solution.size for p in result.parts) <= _MOST_VALUES_SENT
+        ):
             with suppress(OSError):
                 line.send(result)
                 if files := forks.answer(line):

@@ -2,14 +2,20 @@
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from dburgers.dynamics.scales import relative
+from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
+from dburgers.solution import Solution
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.values.arrays import Array
+
+# A row of the table of problems takes Solitons to a Trajectory, or Smooth data to a Flow.
+Data = TypeVar("Data", bound=Solitons | Smooth)
+Solved = TypeVar("Solved", bound=Solution)
 
 
 class Reading(NamedTuple):
@@ -19,8 +25,8 @@ class Reading(NamedTuple):
     drift: Array
 
 
-class Law(NamedTuple):
-    """`measure(solitons, path, collisions)` follows the quantity along a path.
+class Law(NamedTuple, Generic[Data, Solved]):
+    """`measure(data, solution, collisions)` follows the quantity along a solution.
 
     `key` names it in results, `name` in checks, `label` in pages and `symbol` in figures. For a
     plain constant, `terms` gives the sum of the sizes of its terms at t = 0.
@@ -30,9 +36,9 @@ class Law(NamedTuple):
     name: str
     label: str
     symbol: str
-    initial: Callable[[Solitons], float]
-    measure: Callable[[Solitons, Trajectory, Sequence[Collision]], Reading]
-    terms: Callable[[Solitons], float] | None = None
+    initial: Callable[[Data], float]
+    measure: Callable[[Data, Solved, Sequence[Collision]], Reading]
+    terms: Callable[[Data], float] | None = None
     needs_energy: bool = False
     is_logarithm: bool = False
     needs_no_loss: bool = False

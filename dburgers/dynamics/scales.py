@@ -1,26 +1,27 @@
 """The natural sizes of a problem, and errors relative to them."""
 
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 import numpy as np
 
-from dburgers.solitons import Solitons
 from dburgers.values.arrays import Array
 
+Data = TypeVar("Data", contravariant=True)
 
-class Scales(Protocol):
+
+class Scales(Protocol[Data]):
     """The sizes against which errors are judged."""
 
     age_name: str
     far: float  # the share of |x| against which a position is judged, where that exceeds `length`
 
-    def length(self, solitons: Solitons, t: Array) -> Array: ...
-    def speed(self, solitons: Solitons, t: Array) -> Array: ...
+    def length(self, data: Data, t: Array, /) -> Array: ...
+    def speed(self, data: Data, t: Array, /) -> Array: ...
 
-    def age(self, solitons: Solitons, t: Array) -> Array:
+    def age(self, data: Data, t: Array, /) -> Array:
         """|t| in the natural unit of time."""
 
-    def allowance(self, solitons: Solitons, t: Array) -> Array:
+    def allowance(self, data: Data, t: Array, /) -> Array:
         """The factor, at least 1, by which the tolerance grows with the logarithms."""
 
 

@@ -1,15 +1,18 @@
-"""What a solver is given besides the solitons and the times."""
+"""What a solver is given besides the initial data and the times."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from dburgers.dynamics.integrator import SMALLEST_RTOL, OdeOptions
+from dburgers.flow import Flow
+from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
 from dburgers.spectral.forward import spectrum_for_motion
 from dburgers.spectral.inverse import DEFAULT_RTOL
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Trajectory
-from dburgers.values.arrays import Array
+from dburgers.values.arrays import Array, Mask
 from dburgers.values.reading import Numeral
 
 
@@ -18,6 +21,9 @@ class Settings:
     """`rtol` is asked of the forward map, unless its result is given as `spectrum`.
 
     `after` are solitons that were solved to the same times. If they paid for compiling, it is free.
+
+    A flow measures its error only at the times marked `is_measured`, by default at all. If it has
+    to sample its function, it does so within `sampling_tolerance` at least.
     """
 
     ode: OdeOptions = field(default_factory=OdeOptions)
@@ -25,12 +31,15 @@ class Settings:
     rtol: Numeral = DEFAULT_RTOL
     spectrum: Spectrum | None = None
     after: Solitons | None = None
+    is_measured: Mask | None = None
+    sampling_tolerance: float = math.inf
 
     def spectrum_of(self, solitons: Solitons) -> Spectrum:
         return spectrum_for_motion(solitons, self.rtol) if self.spectrum is None else self.spectrum
 
 
 Solver = Callable[[Solitons, Array, Settings], Trajectory]
+FlowSolver = Callable[[Smooth, Array, Settings], Flow]
 
 
 def second(ode: Solver) -> Solver:

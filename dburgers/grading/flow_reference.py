@@ -3,17 +3,18 @@
 import numpy as np
 
 from dburgers.arithmetic.legendre import AT_ENDS
-from dburgers.dynamics.problems import smooth_problem_of
+from dburgers.dynamics.plan import Route, route_of
+from dburgers.dynamics.problems import grading_of
+from dburgers.dynamics.settings import Settings
 from dburgers.dynamics.smooth.error import steepest_slope
-from dburgers.dynamics.smooth.solve import solve_smooth
-from dburgers.dynamics.solve import read_share
 from dburgers.equation import Equation
 from dburgers.flow import Flow
 from dburgers.grading.frames import flow_in_frame
 from dburgers.grading.readers.grid import Grid, Interval
-from dburgers.grading.reference import STALLED, Posed, Profile, Reference
+from dburgers.grading.reference import STALLED, Posed, Reference
 from dburgers.shapes.curve_values import CurveValues
 from dburgers.smooth import Smooth, under
+from dburgers.solution import Profile
 from dburgers.values.arrays import Array
 
 _ROUGH = 1e-6
@@ -21,26 +22,25 @@ _LEAST_KINK = 1e-5  # of the steepest slope
 
 
 class PosedSmooth(Posed):
-    def __init__(self, smooth: Smooth, dissipation: object, frame: str) -> None:
+    def __init__(self, smooth: Smooth, dissipation: float, frame: str) -> None:
         self.smooth, self.equation, self.frame = smooth, smooth.equation, frame
-        self.period, self.dissipation = smooth.period, read_share(dissipation)
+        self.period, self.dissipation = smooth.period, dissipation
         self.domain = None if smooth.graphs.is_whole and not smooth.period else smooth.interval
-        smooth_problem_of(smooth.equation).require(smooth, self.dissipation)
-
-    @property
-    def has_frames(self) -> bool:
-        return smooth_problem_of(self.equation).has_frames
+        self.has_frames = grading_of(smooth).has_frames
 
     def roughly(self, t: Array, frame: str, equation: Equation | None = None) -> list[Profile]:
         smooth = under(self.smooth, equation or self.equation, _ROUGH)
-        flow = flow_in_frame(solve_smooth(smooth, t[:0], self.dissipation, t), frame)
-        return list(map(CurveValues, flow.curves))
+        solve = route_of(smooth, t, self.dissipation).problem.quickest
+        settings = Settings(dissipation=self.dissipation, is_measured=np.zeros(len(t), bool))
+        return list(map(CurveValues, flow_in_frame(solve(smooth, t, settings), frame).curves))
 
 
 class FlowReference(Reference):
-    def __init__(self, posed: PosedSmooth, t: Array) -> None:
-        self.posed, self.t = posed, t
-        self.flow = flow_in_frame(solve_smooth(posed.smooth, t, posed.dissipation), posed.frame)
+    def __init__(self, posed: Posed, route: Route[Smooth]) -> None:
+        self.posed, self.t = posed, route.t
+        solve = route.problem.solvers[grading_of(route.data).method]
+        flow = solve(route.data, route.t, Settings(dissipation=route.dissipation))
+        self.flow = flow_in_frame(flow, posed.frame)
         self._kinks = _labels_of_kinks(self.flow)
 
     def wave(self, t: float) -> CurveValues:

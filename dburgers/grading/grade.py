@@ -3,14 +3,13 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from itertools import chain, groupby, islice
-from typing import Any
 
 import numpy as np
 
+from dburgers.dynamics.plan import Route, read_dissipation
 from dburgers.dynamics.problems import grading_of, problem_of
-from dburgers.dynamics.solve import read_times
 from dburgers.errors import InputError
 from dburgers.functions.formula import read_constant
 from dburgers.grading.flow_reference import FlowReference, PosedSmooth
@@ -22,13 +21,14 @@ from dburgers.grading.readers.extent import SAME_LENGTH, on_one_interval
 from dburgers.grading.readers.grid import Grid, Interval
 from dburgers.grading.readers.reading import Setting, read_grids
 from dburgers.grading.readers.roles import read_chosen
-from dburgers.grading.reference import Posed, Profile, Reference
+from dburgers.grading.reference import Posed, Reference
 from dburgers.grading.soliton_reference import PosedSolitons, SolitonReference
 from dburgers.inputs.config import Config, ConfigLike
 from dburgers.inputs.config_text import as_yaml
 from dburgers.runs.resampling import resampled
 from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
+from dburgers.solution import Profile
 from dburgers.values.arrays import Array
 from dburgers.values.reading import Numeral, Numerals, read_choice, read_flag, read_float, read_list
 from dburgers.values.text import shown
@@ -93,11 +93,16 @@ def grade(
     >>> db.grade(step, t=1, grids=[([0, 1, 2], [0.75, 0])]).l1
     array([0.25])
     """
-    key = {Solitons: "solitons", Smooth: "profile"}.get(type(config))
+    key = {Solitons: "solitons", Smooth: "smooth"}.get(type(config))
     settings = Config.read({key: config} if key else config)
     settings.require_single()
-    share = settings.dissipation if dissipation is None else dissipation
-    posed = _posed(settings, share, read_choice(frame, "frame", FRAMES))
+    share = settings.dissipation if dissipation is None else read_dissipation(dissipation)
+    frame = read_choice(frame, "frame", FRAMES)
+    # Reading the grids takes the problem, and only they tell the times.
+    at_start = settings.plan_for(np.zeros(1), share, is_for_grading=True)
+    with settings.blame(settings.source):
+        start = at_start.best(lambda route: route)
+    posed = _posed(start, frame)
     least, asked = None if order is None else read_float(order, "order"), _read_range(x_range)
     setting = Setting(
         None if t is None else read_float(t, "t"),
@@ -115,7 +120,8 @@ def grade(
     found = [grid for group in groups for grid in group]
     # The same for every grid, or the orders away from shocks would compare different regions.
     clearance = max(grid.length * max(0.02, min(3 / len(grid.u), 0.1)) for grid in found)
-    reference, measured = _measured(settings, posed, found, clearance)
+    at_times = settings.plan_for(np.unique([grid.t for grid in found]), share, is_for_grading=True)
+    reference, measured = at_times.best(partial(_measured, settings, frame, found, clearance))
     remaining = iter(measured)
     *before, last = (_ranked(list(islice(remaining, len(group)))) for group in groups)
     earlier, obstacle = list(chain(*before)), _incomparable(groups[-1])
@@ -123,7 +129,10 @@ def grade(
     resolved = settings.resolved(float(last[-1].grid.t)) | (
         {"dissipation": posed.dissipation} if posed.dissipation or settings.dissipation else {}
     )
-    given: Any = None if key == "profile" else settings.any_solitons
+    given = settings.listed
+    if settings.is_sampled:
+        with suppress(InputError):  # the flow needs no samples
+            given = settings.solitons
     return Grades(
         checks=(_all_numbers(measured), *_shortfall(least, observed, cells)),
         skipped=((Skipped("order", "none was asked for"),) if least is None else ()),
@@ -143,17 +152,14 @@ def grade(
     )
 
 
-def _posed(settings: Config, dissipation: object, frame: str) -> Posed:
-    """As a flow, unless the data stay solitons and are listed, or have no flow."""
-    posed: Posed | None = None
-    if not settings.stays_solitons:
-        posed = PosedSmooth(settings.smooth, dissipation, frame)
-    elif settings.has_formula:
-        with suppress(InputError):
-            posed = PosedSmooth(settings.smooth, dissipation, frame)
-    posed = posed or PosedSolitons(settings.solitons, dissipation, frame)
+def _posed(route: Route, frame: str) -> Posed:
+    posed: Posed
+    if isinstance(route.data, Smooth):
+        posed = PosedSmooth(route.data, route.dissipation, frame)
+    else:
+        posed = PosedSolitons(route.data, route.dissipation, frame)
     if frame == "left" and not posed.has_frames:
-        mass = "" if settings.has_formula else f" with M = {settings.solitons.M:g}"
+        mass = f" with M = {route.data.M:g}" if grading_of(route.data).has_frames else ""
         raise InputError.at(
             "frame",
             "left is a form of Hunter–Saxton with a u that is constant far away, and this "
@@ -163,26 +169,14 @@ def _posed(settings: Config, dissipation: object, frame: str) -> Posed:
 
 
 def _measured(
-    settings: Config, posed: Posed, grids: list[Grid], clearance: float
+    settings: Config, frame: str, grids: list[Grid], clearance: float, route: Route
 ) -> tuple[Reference, list[GridErrors]]:
-    times = np.unique([grid.t for grid in grids])
-    if isinstance(posed, PosedSmooth):
-        try:
-            reference = FlowReference(posed, times)
-            return reference, [measure(grid, reference, clearance) for grid in grids]
-        except InputError:  # samples reach farther in time
-            if not settings.stays_solitons:
-                raise
-            posed = PosedSolitons(settings.solitons, posed.dissipation, posed.frame)
-    return _against_solitons(settings, posed, grids, clearance)
-
-
-def _against_solitons(
-    settings: Config, posed: Posed, grids: list[Grid], clearance: float
-) -> tuple[Reference, list[GridErrors]]:
-    """Refines a sampled function for as long as some error is too near its own."""
-    solitons = settings.solitons
-    times = read_times(solitons, np.unique([grid.t for grid in grids]), posed.dissipation)
+    """Against a flow, or solitons. Samples are refined while some error is too near their own."""
+    posed = _posed(route, frame)
+    if isinstance(route.data, Smooth):
+        flow = FlowReference(posed, route)
+        return flow, [measure(grid, flow, clearance) for grid in grids]
+    solitons, times = route.data, route.t
     if obstacle := _obstacle(settings, solitons, len(times)):
         raise InputError(obstacle)
     for _ in range(_MOST_REFINEMENTS + 1):

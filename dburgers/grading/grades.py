@@ -8,12 +8,13 @@ import numpy as np
 from dburgers.equation import Equation
 from dburgers.flow import Flow
 from dburgers.grading.grid_errors import NEAR, Errors, GridErrors
-from dburgers.grading.reference import Profile
 from dburgers.inputs.config_text import config_files
 from dburgers.runs.resampling import is_bounded
 from dburgers.runs.result import json_bytes
 from dburgers.shapes.wave import Wave
+from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
+from dburgers.solution import Profile
 from dburgers.storage.folder import Files, publish
 from dburgers.storage.paths import PathLike
 from dburgers.storage.tables import csv_bytes
@@ -42,9 +43,9 @@ class Grades(Verdict):
         As for a Result.
     name, config : str
         The title, and the config as YAML.
-    given, solitons : Solitons
+    given, solitons : Solitons or None
         The initial data, and those of the reference, which are finer if the scheme needed that.
-        They are None for a Smooth object, and for a formula that does not stay solitons.
+        They are None for smooth data that have no samples.
     flow : Flow or None
         The reference, if that is a flow.
     exact : callable
@@ -67,8 +68,8 @@ class Grades(Verdict):
     name: str
     order: float
     config: str = field(repr=False)
-    solitons: Solitons = field(repr=False)
-    given: Solitons = field(repr=False)
+    solitons: Solitons | None = field(repr=False)
+    given: Solitons | None = field(repr=False)
     marks: tuple[GridErrors, ...] = field(repr=False)
     earlier: tuple[GridErrors, ...] = field(repr=False)
     hints: tuple[str, ...]
@@ -79,14 +80,21 @@ class Grades(Verdict):
     flow: Flow | None = field(default=None, repr=False)
 
     @property
+    def _initial(self) -> Solitons | Smooth:
+        """The data from which the reference was solved."""
+        data = self.flow.smooth if self.flow else self.solitons
+        assert data is not None
+        return data
+
+    @property
     def equation(self) -> Equation:
         """The equation of the reference, with its coefficients."""
-        return (self.flow or self.solitons).equation
+        return self._initial.equation
 
     @property
     def period(self) -> float | None:
         """The length after which the reference repeats, or None."""
-        return (self.flow.smooth if self.flow else self.solitons).period
+        return self._initial.period
 
     @property
     def has_shock(self) -> bool:
@@ -190,7 +198,7 @@ class Grades(Verdict):
                 f"The reference has a relative error of up to {flow.error.max():.1e}.",
                 *flow.notes,
             ]
-        elif solitons.sampling:
+        elif solitons and solitons.sampling:
             kind = "is bounded by that" if is_bounded(solitons) else f"is an estimated {floor:.1e}"
             notes.append(
                 f"With n = {len(solitons)}, the reference has a sampling error of "
@@ -222,7 +230,9 @@ class Grades(Verdict):
             "equation": self.equation.name,
             **self.equation.coefficients,
             **super().summary(),
-            "sampling_error": 0.0 if self.flow else self.solitons.sampling_error,
+            "sampling_error": self.solitons.sampling_error
+            if self.solitons and not self.flow
+            else 0.0,
             **({"flow_error": _finite(self.flow.error.max())} if self.flow else {}),
             "relative_l2": list(map(_finite, self.relative_l2)),
             "order": None if math.isnan(self.order) else self.order,

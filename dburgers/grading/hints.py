@@ -12,7 +12,8 @@ from dburgers.errors import DBurgersError
 from dburgers.grading.frames import FRAMES
 from dburgers.grading.grid_errors import GridErrors
 from dburgers.grading.readers.grid import Grid
-from dburgers.grading.reference import STALLED, Profile, Reference, on_grid
+from dburgers.grading.reference import STALLED, Reference, on_grid
+from dburgers.solution import Profile
 from dburgers.values.arrays import Array
 
 _FAR = 0.03  # of the variation of u

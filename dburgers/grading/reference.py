@@ -6,11 +6,10 @@ import numpy as np
 
 from dburgers.equation import Equation
 from dburgers.grading.readers.grid import Grid, Interval
-from dburgers.shapes.curve_values import CurveValues
-from dburgers.shapes.wave import Wave, distances_from
+from dburgers.shapes.wave import distances_from
+from dburgers.solution import Profile
 from dburgers.values.arrays import Array
 
-Profile = Wave | CurveValues
 STALLED = 0.35  # an order; first-order schemes reach 1/2 even beside a singularity
 
 
@@ -22,15 +21,11 @@ class Posed(ABC):
     domain: Interval | None
     dissipation: float
     frame: str
+    has_frames: bool  # whether it can be had in the left frame too
 
     @abstractmethod
     def roughly(self, t: Array, frame: str, equation: Equation | None = None) -> list[Profile]:
         """A quick solution for guesses, in any frame and with any coefficients."""
-
-    @property
-    @abstractmethod
-    def has_frames(self) -> bool:
-        """Whether it can be had in the left frame too."""
 
 
 class Reference(ABC):

@@ -2,16 +2,17 @@
 
 import numpy as np
 
+from dburgers.dynamics.plan import route_of
 from dburgers.dynamics.problems import grading_of, problem_of
 from dburgers.dynamics.settings import Settings
-from dburgers.dynamics.solve import read_dissipation, read_times
 from dburgers.equation import Equation
 from dburgers.grading.frames import path_in_frame
 from dburgers.grading.readers.grid import Grid, Interval
-from dburgers.grading.reference import Posed, Profile, Reference, on_grid
+from dburgers.grading.reference import Posed, Reference, on_grid
 from dburgers.runs.resampling import quickly_solved, remainder, rougher_solutions
 from dburgers.shapes.wave import Wave, wrapped
 from dburgers.solitons import Solitons, restored
+from dburgers.solution import Profile
 from dburgers.values.arrays import Array, Mask
 
 _LEAST_SHOCK = 1e-4  # of the range of u; sampled data have weaker ones just as a wave breaks
@@ -19,26 +20,18 @@ _MANY_CORNERS = 100
 
 
 class PosedSolitons(Posed):
-    def __init__(self, solitons: Solitons, dissipation: object, frame: str) -> None:
-        self.solitons, self.equation, self._grading = (
-            solitons,
-            solitons.equation,
-            grading_of(solitons),
-        )
-        self.period, self.domain, self.frame = solitons.period, solitons.domain, frame
-        self.dissipation = read_dissipation(solitons, dissipation)
-
-    @property
-    def has_frames(self) -> bool:
-        """Only a u that is constant far away can stay so at −∞."""
-        return self._grading.has_frames and not self.solitons.M
+    def __init__(self, solitons: Solitons, dissipation: float, frame: str) -> None:
+        self.solitons, self.equation, self.frame = solitons, solitons.equation, frame
+        self.period, self.domain, self.dissipation = solitons.period, solitons.domain, dissipation
+        # Only a u that is constant far away can stay so at −∞.
+        self.has_frames = grading_of(solitons).has_frames and not solitons.M
 
     def roughly(self, t: Array, frame: str, equation: Equation | None = None) -> list[Profile]:
         own = solitons = self.solitons
         if equation:
             x, m, s = own.vectors.values()
             solitons = restored(x, m, s, own.background, equation, own.exact_period, own.sampling)
-        path = quickly_solved(solitons, read_times(solitons, t, self.dissipation), self.dissipation)
+        path = quickly_solved(solitons, route_of(solitons, t, self.dissipation).t, self.dissipation)
         path = path_in_frame(path, solitons, frame)
         return [path.profile(row) for row in range(len(t))]
 

@@ -2,20 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from copy import copy
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from dburgers.dynamics.integrator import OdeOptions
-from dburgers.dynamics.problems import keeps_solitons, problem_of
-from dburgers.dynamics.problems.problem import Problem
+from dburgers.dynamics.plan import Function, Plan, Route, plan, read_dissipation
+from dburgers.dynamics.problems import disperser, require_lasting_solitons
 from dburgers.dynamics.settings import Settings
-from dburgers.dynamics.smooth.sampled import as_smooth
-from dburgers.dynamics.smooth.solve import require_reachable
-from dburgers.dynamics.solve import read_dissipation, read_share, read_times
-from dburgers.dynamics.widths import at_unit_width
 from dburgers.equation import (
     COEFFICIENTS,
     DERIVATIVE_BURGERS,
@@ -25,30 +20,42 @@ from dburgers.equation import (
 )
 from dburgers.errors import InputError, PrecisionError
 from dburgers.functions.sampler import Given
-from dburgers.inputs.config_text import LONGEST_INLINE, SOLITONS_FILE, profile_of, section_of
+from dburgers.inputs.config_text import (
+    LONGEST_INLINE,
+    SOLITONS_FILE,
+    formula_section_of,
+    section_of,
+)
 from dburgers.inputs.document import Document, read_document
 from dburgers.inputs.initial import (
+    FormulaSection,
+    corner_solitons,
     listed_solitons,
-    profile_smooth,
-    profile_solitons,
     random_solitons,
+    sampled_formula,
+    smooth_formula,
 )
-from dburgers.inputs.schema import Section
+from dburgers.inputs.schema import CheckSection, Section
 from dburgers.inputs.validation import validate
 from dburgers.runtime.locks import cached_property
-from dburgers.smooth import Smooth
+from dburgers.smooth import LEAST_TOLERANCE, Smooth
 from dburgers.solitons import Solitons
 from dburgers.spectral.inverse import inverse
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.storage.paths import PathLike, read_path
 from dburgers.values.arrays import Array
+from dburgers.values.reading import read_tolerance
 from dburgers.values.vector import Vector
+from dburgers.verdict import USUAL_TOLERANCE
 
-SOURCES = ("solitons", "spectrum", "random", "profile")
+SOURCES = ("solitons", "spectrum", "random", "smooth", "profile")
 LARGEST_AGE = 1e9  # the checks allow errors in proportion to it, and would soon allow anything
 _DEFAULT_SAMPLES = 201
 _OF_THE_EQUATION = ("equation", "dissipation", *COEFFICIENTS)
-_FLOW_SHARE, _TIGHTEST_FLOW = 0.01, 1e-12  # of check.tolerance
+# The sections to blame for these keys, whichever was being read.
+_SECTION_OF = {"t": "time", "samples": "time", "method": "solver", "variables": "solver"}
+_FLOW_SHARE = 0.01  # of check.tolerance; a flow aims at this, which leaves its checks some room
+_TIGHTEST_FLOW = 1e-12  # rounding keeps most flows from less
 
 
 def read_source(source: object) -> Document:
@@ -88,49 +95,57 @@ class Config:
                 f"found {' and '.join(given) or 'none'}"
             )
         self.source = given[0]
+        self._loosen_checks()
         self.name, self.limits = self.settings.name, self.settings.limits
         self.tolerance, self.equation = self.settings.check.tolerance, self.settings.equation
-        self.dissipation = self.settings.dissipation
         self._function: Given | None = None  # in place of the formula
         with self.blame("solver"):
             self.solver = OdeOptions.read(dict(self.settings.solver))
+
+    def _loosen_checks(self) -> None:
+        """A flow that was asked for few digits is checked to those, unless the config says else."""
+        section = self.settings.smooth
+        if not section or section.tolerance is None:
+            return
+        with self.blame("smooth"):
+            tolerance = read_tolerance(section.tolerance, "tolerance", LEAST_TOLERANCE)
+        if tolerance > USUAL_TOLERANCE and not self.settings.check.model_fields_set:
+            check = CheckSection(tolerance=tolerance)
+            self.settings = self.settings.model_copy(update={"check": check})
 
     @classmethod
     def read(cls, source: object) -> "Config":
         if isinstance(source, Config):
             return source
-        if isinstance(source, Mapping) and isinstance(source.get("profile"), Smooth):
-            return cls._of_smooth(source, source["profile"])
-        given = source.get("solitons") if isinstance(source, Mapping) else None
-        if not (isinstance(source, Mapping) and isinstance(given, Solitons) and given.sampling):
+        if not isinstance(source, Mapping):
+            return cls(read_source(source))
+        for key in ("smooth", "profile"):
+            if isinstance(source.get(key), Smooth):
+                return cls._of_smooth(source, key, source[key])
+        given = source.get("solitons")
+        if not (isinstance(given, Solitons) and given.sampling):
             return cls(read_source(source))
         # They keep their function, and their many corners need not be read again.
         own = {"equation": given.equation, "period": given.exact_period}
         config = cls(Document({**own, **source, "solitons": {"file": SOLITONS_FILE}}))
         if (config.equation, config.settings.period) != tuple(own.values()):
             raise InputError.at("solitons", "a sampled function keeps its own equation and period")
-        config.solitons = given
+        config._solitons = given
         return config
 
     @classmethod
-    def _of_smooth(cls, source: Mapping[str, object], smooth: Smooth) -> "Config":
+    def _of_smooth(cls, source: Mapping[str, object], key: str, smooth: Smooth) -> "Config":
         own = {"equation": smooth.equation, **smooth.equation.coefficients}
-        config = cls(Document({**own, **source, "profile": profile_of(smooth)}))
+        section = formula_section_of(smooth)
+        if key == "smooth":  # the tolerance of a profile is that of its samples
+            section["tolerance"] = smooth.tolerance
+        config = cls(Document({**own, **source, key: section}))
         if config.equation != smooth.equation:
-            raise InputError.at("profile", "smooth data keep their own equation and coefficients")
-        config.smooth = smooth
+            raise InputError.at(key, "smooth data keep their own equation and coefficients")
+        config._smooth = smooth
         if smooth.formula is None:
             config._function = smooth.u
         return config
-
-    def at_unit_width(self) -> "Config":
-        """For the checks of peakons: with x / α and t / α, and α = 1."""
-        if self.equation.alpha == 1:
-            return self
-        unit = copy(self)
-        unit.solitons, unit.times = at_unit_width(self.solitons), self.times / self.equation.alpha
-        unit.equation, unit.problem = unit.solitons.equation, problem_of(unit.solitons)
-        return unit
 
     @contextmanager
     def blame(self, section: str) -> Iterator[None]:
@@ -139,6 +154,7 @@ class Config:
             yield
         except InputError as error:
             name = error.key.partition("[")[0]
+            section = _SECTION_OF.get(name, section)
             if name in _OF_THE_EQUATION or (name == "period" and self.settings.period):
                 raise InputError(f"{self.document.where((name,))}{error}") from None
             if name in (getattr(self.settings, section) or Section).known_keys():
@@ -155,64 +171,100 @@ class Config:
             return Spectrum(**dict(section), equation=self.equation) if section else None
 
     @cached_property
+    def dissipation(self) -> float:
+        with self.blame(self.source):
+            return read_dissipation(self.settings.dissipation)
+
+    @property
+    def _formula(self) -> FormulaSection | None:
+        """The section that gives a formula, if one does."""
+        section = self.settings.smooth or self.settings.profile
+        return section if section and section.formula is not None else None
+
+    @property
     def solitons(self) -> Solitons:
-        settings, spectrum = self.settings, self.spectrum
+        """Those that the config lists, draws, inverts or samples."""
+        spectrum = self.spectrum  # it blames its own section
+        with self.blame("spectrum" if spectrum else self.source):
+            if self.settings.smooth:
+                raise InputError("this needs solitons; under profile, a formula is sampled by some")
+            return self._solitons
+
+    @property
+    def listed(self) -> Solitons | None:
+        """The solitons, unless they would be the samples of a formula."""
+        return None if self._formula else self.solitons
+
+    @cached_property
+    def _solitons(self) -> Solitons:
+        settings = self.settings
         folder = self.document.path.parent if self.document.path else Path()
-        with self.blame(self.source):
-            if settings.solitons:
-                return listed_solitons(settings.solitons, settings, folder)
-            if self.has_formula and not self.stays_solitons:
-                raise InputError("with this coefficient or background, a formula has no solitons")
-            if settings.profile:
-                return profile_solitons(settings.profile, settings, folder, self._function)
-            if settings.random:
-                return random_solitons(
-                    settings.random.n, settings.random.seed, self.equation, settings.period
-                )
-            if settings.period:
-                raise InputError.at("period", "spectral data describe solitons with no period")
-            assert spectrum is not None
-            try:
-                return inverse(
-                    spectrum, self.tolerance / 10, max_seconds=self.limits.precision_seconds
-                )
-            except PrecisionError as error:
-                raise InputError(f"{error}; raise limits.precision_seconds") from None
-
-    @property
-    def has_formula(self) -> bool:
-        return bool(self.settings.profile and self.settings.profile.formula is not None)
-
-    @property
-    def stays_solitons(self) -> bool:
-        """If not, a Flow is the only solution. It builds no solitons, which may be too many."""
-        section = self.settings.solitons or self.settings.profile
-        return keeps_solitons(self.equation, bool(section and section.background))
-
-    @property
-    def any_solitons(self) -> Solitons | None:
-        return None if self.has_formula and not self.stays_solitons else self.solitons
+        if section := self._formula:
+            require_lasting_solitons(self.equation, float(section.background or 0))
+            return sampled_formula(section, settings, self._sampling_tolerance, self._function)
+        if settings.solitons:
+            return listed_solitons(settings.solitons, settings, folder)
+        if settings.profile:
+            return corner_solitons(settings.profile, settings, folder)
+        if settings.random:
+            n, seed = settings.random.n, settings.random.seed
+            return random_solitons(n, seed, self.equation, settings.period)
+        if settings.period:
+            raise InputError.at("period", "spectral data describe solitons with no period")
+        assert self.spectrum is not None
+        seconds = self.limits.precision_seconds
+        try:
+            return inverse(self.spectrum, self.tolerance / 10, max_seconds=seconds)
+        except PrecisionError as error:
+            raise InputError(f"{error}; raise limits.precision_seconds") from None
 
     @cached_property
-    def smooth(self) -> Smooth:
-        """The formula, or else the solitons as data with kinks."""
-        tolerance = max(self.tolerance * _FLOW_SHARE, _TIGHTEST_FLOW)
-        if self.has_formula and self.settings.profile:
-            with self.blame("profile"):
-                return profile_smooth(self.settings.profile, self.settings, tolerance)
-        solitons = self.solitons
-        with self.blame(self.source):
-            return as_smooth(solitons, tolerance)
+    def _smooth(self) -> Smooth:
+        assert self._formula
+        return smooth_formula(self._formula, self.settings, self._flow_tolerance)
+
+    @property
+    def _flow_tolerance(self) -> float:
+        if self.settings.smooth and self.settings.smooth.tolerance:
+            return self.settings.smooth.tolerance
+        return max(self.tolerance * _FLOW_SHARE, _TIGHTEST_FLOW)
+
+    @property
+    def _sampling_tolerance(self) -> float:
+        if self.settings.profile and self.settings.profile.tolerance is not None:
+            return read_tolerance(self.settings.profile.tolerance, "tolerance", 1e-300)
+        return self.equation.sampling_tolerance
+
+    @property
+    def is_sampled(self) -> bool:
+        """Whether it gives a formula under `profile`, whose samples stay solitons."""
+        section = self.settings.profile
+        if not (section and section.formula is not None):
+            return False
+        return not disperser(self.equation, float(section.background or 0))
+
+    def plan_for(self, t: Array, dissipation: float, is_for_grading: bool = False) -> Plan:
+        """A run of a `smooth` section takes no samples. A grade may need them as its reference."""
+        data: Solitons | Smooth | Function
+        if not (section := self._formula):
+            data = self.solitons
+        elif self.settings.profile or is_for_grading:
+            background = float(section.background or 0)
+            data = Function(self.equation, background, lambda: self._smooth, lambda: self._solitons)
+        else:
+            with self.blame("smooth"):
+                data = self._smooth
+        return plan(data, t, dissipation, self._flow_tolerance, is_for_grading)
 
     @cached_property
-    def problem(self) -> Problem:
-        solitons = self.solitons
-        with self.blame(self.source):
-            return problem_of(solitons)
+    def plan(self) -> Plan:
+        """That of a run."""
+        return self.plan_for(self.times, self.dissipation)
 
     @property
     def solving(self) -> Settings:
-        return Settings(self.solver, self.dissipation, self.tolerance)
+        sampling = self._sampling_tolerance if self.is_sampled else np.inf
+        return Settings(self.solver, self.dissipation, self.tolerance, sampling_tolerance=sampling)
 
     @cached_property
     def times(self) -> Array:
@@ -246,27 +298,30 @@ class Config:
     def require_runnable(self) -> None:
         """Refuse, before any long work, all that a run cannot do."""
         self.require_single()
-        if not self.stays_solitons:
-            smooth, t = self.smooth, self.times
-            with self.blame("time"):
-                return require_reachable(smooth, t, read_share(self.dissipation))
         samples = len(self.times)
-        n = self.settings.random.n if self.settings.random else len(self.solitons)
-        with self.blame("time"):
-            if n * samples > self.limits.values:
-                raise InputError.at(
-                    "samples",
-                    f"{n} solitons at {samples} times are {n * samples:.3g} values, and "
-                    f"the limit is {self.limits.values:.3g}; take fewer, or raise limits.values",
-                )
-        solitons, problem = self.solitons, self.problem
         with self.blame(self.source):
-            read_dissipation(solitons, self.dissipation)
-            read_times(solitons, [0.0])
-        with self.blame("time"):
-            require_checkable(solitons, self.times, self.dissipation)
-        with self.blame("solver"):
-            self.solver.require_suitable(n, problem.collides)
+            if self.settings.random:  # before they are drawn
+                self._require_few_values(self.settings.random.n, samples)
+            if self.is_sampled:  # a wrong key is refused, though samples may be skipped
+                _ = self._sampling_tolerance
+        planned = self.plan
+        with self.blame(self.source):
+            planned.best(self.require_affordable)
+
+    def require_affordable(self, route: Route) -> None:
+        """The limits that a run sets on solitons, beyond those of their solvers."""
+        if isinstance(route.data, Solitons):
+            self._require_few_values(len(route.data), len(route.t))
+            require_checkable(route)
+            self.solver.require_suitable(len(route.data), route.problem.collides)
+
+    def _require_few_values(self, n: int, samples: int) -> None:
+        if n * samples > self.limits.values:
+            raise InputError.at(
+                "samples",
+                f"{n} solitons at {samples} times are {n * samples:.3g} values, and "
+                f"the limit is {self.limits.values:.3g}; take fewer, or raise limits.values",
+            )
 
     def resolved(self, end: float | None = None) -> dict[str, Any]:
         """Every setting, defaults included. Long lists of solitons move to SOLITONS_FILE.
@@ -279,8 +334,10 @@ class Config:
         if key == "solitons" or "file" in source:  # so that it needs no file of the user's
             key, period = "solitons", self.solitons.exact_period
             source = section_of(self.solitons, inline=len(self.solitons) <= LONGEST_INLINE)
-        elif self.stays_solitons and (sampling := self.solitons.sampling):
-            source["tolerance"] = sampling.tolerance
+        elif key == "smooth":
+            source["tolerance"] = self._flow_tolerance
+        elif self.is_sampled:
+            source["tolerance"] = self._sampling_tolerance
         if self.spectrum is not None:
             source |= self.spectrum.constants
         optional = {
@@ -303,9 +360,9 @@ class Config:
 ConfigLike = Config | Document | PathLike | Mapping[str, object]
 
 
-def require_checkable(solitons: Solitons, t: Array, dissipation: float, leeway: float = 1) -> None:
-    scales = problem_of(solitons).scales
-    age = scales.age(solitons, read_times(solitons, t, dissipation, leeway)).max()
+def require_checkable(route: Route[Solitons]) -> None:
+    scales = route.problem.scales
+    age = scales.age(route.data, route.t).max()
     if age > LARGEST_AGE:
         raise InputError.at(
             "t", f"{scales.age_name} = {age:g} is past the limit of {LARGEST_AGE:g} for checks"

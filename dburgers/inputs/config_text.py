@@ -39,8 +39,8 @@ def section_of(solitons: Solitons, inline: bool = True) -> dict[str, Any]:
     return {**columns, **({"background": solitons.background} if solitons.background else {})}
 
 
-def profile_of(smooth: Smooth) -> dict[str, Any]:
-    """The `profile` section of smooth data. A function that is code cannot be written down."""
+def formula_section_of(smooth: Smooth) -> dict[str, Any]:
+    """What `smooth` and `profile` both take. A function that is code cannot be written down."""
     section = {
         "formula": smooth.formula or "your function",
         "from": smooth.interval[0],

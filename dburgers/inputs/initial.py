@@ -1,4 +1,4 @@
-"""The data that the sections `solitons`, `profile` and `random` of a config describe."""
+"""The data that the sections `solitons`, `smooth`, `profile` and `random` of a config describe."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -9,13 +9,15 @@ import numpy as np
 from dburgers.equation import DERIVATIVE_BURGERS, Equation, shape_of
 from dburgers.errors import InputError
 from dburgers.functions.sampler import Given
-from dburgers.inputs.schema import ProfileSection, Schema, SolitonsSection
+from dburgers.inputs.schema import ProfileSection, Schema, SmoothSection, SolitonsSection
 from dburgers.inputs.tables.table import read_table
 from dburgers.smooth import Smooth, unannounced
 from dburgers.solitons import Solitons
 from dburgers.storage.paths import read_path
 from dburgers.values.reading import Numerals
 from dburgers.values.text import shown
+
+FormulaSection = SmoothSection | ProfileSection
 
 
 def listed_solitons(section: SolitonsSection, settings: Schema, folder: Path) -> Solitons:
@@ -30,44 +32,40 @@ def listed_solitons(section: SolitonsSection, settings: Schema, folder: Path) ->
     return _from_table(folder, section.file, ("x", "m"), ("s",), build)
 
 
-def profile_solitons(
-    section: ProfileSection, settings: Schema, folder: Path, function: Given | None = None
-) -> Solitons:
-    """`function` stands in for the formula."""
-
+def corner_solitons(section: ProfileSection, settings: Schema, folder: Path) -> Solitons:
     def build(x: list[Fraction], u: list[Fraction]) -> Solitons:
         if section.periodic and not settings.period and x[:1] == x[-1:]:
             raise InputError.at("periodic", "the corners span no period; give the key period")
         period = settings.period or (x[-1] - x[0] if section.periodic else None)
         return Solitons.from_profile(x, u, settings.equation, period)
 
-    keys = _profile_keys(section, settings)
-    if section.formula is not None:
-        interval, periodic = _interval(section, settings)
-        return Solitons.from_function(
-            function or section.formula, interval, section.tolerance, periodic, settings.equation
-        )
+    _require_one_kind(section, settings)
     if section.file is not None:
         return _from_table(folder, section.file, ("x", "u"), (), build)
-    _require(section.given(), keys, "x and u, or file, or formula")
+    _require(section.given(), ("x", "u"), "x and u, or file, or formula")
     return build(list(section.x or ()), list(section.u or ()))
 
 
-def profile_smooth(section: ProfileSection, settings: Schema, tolerance: float) -> Smooth:
-    _profile_keys(section, settings)
+def sampled_formula(
+    section: FormulaSection, settings: Schema, tolerance: float, function: Given | None = None
+) -> Solitons:
+    """`function` stands in for the formula."""
     interval, periodic = _interval(section, settings)
-    return unannounced(
-        section.formula or "",
-        interval,
-        settings.equation,
-        periodic,
-        tolerance,
-        section.background or 0,
+    return Solitons.from_function(
+        function or str(section.formula), interval, tolerance, periodic, settings.equation
     )
 
 
-def _profile_keys(section: ProfileSection, settings: Schema) -> tuple[str, ...]:
-    """Those that go with the kind of profile. Any other is refused."""
+def smooth_formula(section: FormulaSection, settings: Schema, tolerance: float) -> Smooth:
+    interval, periodic = _interval(section, settings)
+    background = section.background or 0
+    return unannounced(
+        str(section.formula), interval, settings.equation, periodic, tolerance, background
+    )
+
+
+def _require_one_kind(section: FormulaSection, settings: Schema) -> None:
+    """Refuse the keys that do not go with this kind of section."""
     given = section.given()
     kinds = {"formula": ("formula", "from", "to", "tolerance", "background"), "file": ("file",)}
     keys = next((keys for kind, keys in kinds.items() if kind in given), ("x", "u"))
@@ -77,11 +75,11 @@ def _profile_keys(section: ProfileSection, settings: Schema) -> tuple[str, ...]:
         )
     if section.periodic is False and settings.period:
         raise InputError.at("periodic", "this is false, but the config gives a period")
-    return keys
 
 
-def _interval(section: ProfileSection, settings: Schema) -> tuple[list[Fraction], bool]:
+def _interval(section: FormulaSection, settings: Schema) -> tuple[list[Fraction], bool]:
     """That of a formula, and whether it is a period."""
+    _require_one_kind(section, settings)
     start, end, period = section.start, section.to, settings.period
     if period and (start is None or end is None):
         start = start if start is not None else Fraction() if end is None else end - period

@@ -33,6 +33,7 @@ from dburgers.values.reading import (
     read_float,
     read_tolerance,
 )
+from dburgers.verdict import USUAL_TOLERANCE
 
 LARGEST_N = 10_000_000
 MOST_SAMPLES = 1_000_000
@@ -91,12 +92,21 @@ class ProfileSection(Section):
     u: Numbers = _key("The value of u at each corner.")
     file: Text | None = _key("A table with the columns x and u, in place of the lists.")
     formula: Text | None = _key(
-        "u as a formula in x, such as '0.5 + sin(x)', in place of the lists."
+        "A formula in x that is sampled, in place of the lists. The section smooth is quicker."
     )
     start: Constant = _key("Where the formula starts.", alias="from")
     to: Constant = _key("Where the formula ends.")
     periodic: Flag = _key("Whether the interval, or the span of the corners, is a period.")
     tolerance: Float | None = _key("How far the corners may be from the formula, in L1.")
+    background: Constant = _key("For a peaked equation, the value of the formula far away.")
+
+
+class SmoothSection(Section):
+    formula: Text = _key("u as a formula in x, such as '0.5 + sin(x)'.", ...)
+    start: Constant = _key("Where the formula starts.", alias="from")
+    to: Constant = _key("Where the formula ends.")
+    periodic: Flag = _key("Whether the interval is a period.")
+    tolerance: Float | None = _key("The relative error that the flow aims at. By default 1e-10.")
     background: Constant = _key("For a peaked equation, the value of the formula far away.")
 
 
@@ -131,7 +141,7 @@ class SolverSection(Section):
 
 class CheckSection(Section):
     tolerance: Annotated[float, read_by(read_tolerance, least=1e-16), json_share(1e-16)] = _key(
-        "The relative error that each check allows.", 1e-8
+        "The relative error that each check allows.", USUAL_TOLERANCE
     )
 
 
@@ -163,7 +173,8 @@ class Schema(Section):
     solitons: SolitonsSection | None = _key("Initial data as positions and masses.")
     spectrum: SpectrumSection | None = _key("Initial data as eigenvalues and residues.")
     random: RandomSection | None = _key("Initial data with random masses and gaps.")
-    profile: ProfileSection | None = _key("Initial data as the graph of u.")
+    smooth: SmoothSection | None = _key("Initial data as a formula for u.")
+    profile: ProfileSection | None = _key("Initial data as solitons on the graph of u.")
     time: TimeSection | None = _key("The times at which the solution is wanted.")
     solver: SolverSection = _key("The settings of the ODE solver.", SolverSection())
     check: CheckSection = _key("The settings of the checks.", CheckSection())

@@ -4,7 +4,7 @@ import numpy as np
 
 from dburgers.grading.grades import Grades
 from dburgers.report.plots import motion, peakons, spectral
-from dburgers.runs.result import Result
+from dburgers.runs.motion import CheckedSolitons, FlowMotion
 from dburgers.values.text import counted, figures, from_log
 
 _METHODS = {
@@ -21,7 +21,7 @@ def _sentences(*parts: object) -> str:
     return " ".join(part for part in parts if part and isinstance(part, str))
 
 
-def _tested(result: Result) -> str:
+def _tested(result: CheckedSolitons) -> str:
     return _METHODS[next(iter(result.paths))]
 
 
@@ -36,22 +36,22 @@ def _choice(shown: int, count: int, noun: str) -> str:
     return f"the {count} {nouns}" if count > 1 else f"the one {noun}"
 
 
-def _front(result: Result) -> object:
+def _front(result: CheckedSolitons) -> object:
     return (
-        result.problem.view.keeps_to_front
+        result.view.keeps_to_front
         and result.scene.x.min() < result.window[0]
         and "The picture keeps to the front of the train."
     )
 
 
-def _collisions(result: Result) -> object:
+def _collisions(result: CheckedSolitons) -> object:
     if len(found := result.collisions) == 1:
         return f"The orange dot marks the collision at {_time(found[0].t)}."
     return found and f"The orange dots mark collisions, of which there are {len(found):,}."
 
 
-def profiles(result: Result) -> str:
-    rows, scene, n = motion.profile_rows(result), result.scene, len(result.solitons)
+def profiles(result: CheckedSolitons) -> str:
+    rows, scene, n = result.profile_rows(), result.scene, len(result.solitons)
     t = scene.t[rows]
     when = f"{len(t)} times from {_time(t[0])} to {_time(t[-1])}" if len(t) > 1 else _time(t[0])
     is_thinned = scene.x.shape[1] < n and not _front(result)
@@ -65,8 +65,8 @@ def profiles(result: Result) -> str:
     )
 
 
-def _lines(result: Result) -> str:
-    shown, count = len(motion.shown_columns(result)), result.exact.x.shape[1]
+def _lines(result: CheckedSolitons) -> str:
+    shown, count = len(motion.shown_columns(result)), result.solution.x.shape[1]
     follow = "lines follow" if shown > 1 else "line follows"
     return _sentences(
         shown and f"The black {follow} {_choice(shown, count, result.noun)}.",
@@ -75,7 +75,7 @@ def _lines(result: Result) -> str:
     )
 
 
-def slopes(result: Result) -> str:
+def slopes(result: CheckedSolitons) -> str:
     return _sentences(
         "Time runs upward. The colour is the slope of u: blue where u falls, and red where it "
         "rises.",
@@ -83,7 +83,7 @@ def slopes(result: Result) -> str:
     )
 
 
-def wave_map(result: Result) -> str:
+def wave_map(result: CheckedSolitons) -> str:
     return _sentences(
         "Time runs upward, and the colour is u. A streak that leans more is a faster peak.",
         peakons.has_lines_on_map(result) and _lines(result),
@@ -91,7 +91,7 @@ def wave_map(result: Result) -> str:
     )
 
 
-def waterfall(result: Result) -> str:
+def waterfall(result: CheckedSolitons) -> str:
     return _sentences(
         "Each curve is u at one time, and stands on the line of that time.",
         "A peak moves at the speed of its height"
@@ -100,7 +100,7 @@ def waterfall(result: Result) -> str:
     )
 
 
-def world_lines(result: Result) -> str:
+def world_lines(result: CheckedSolitons) -> str:
     is_compared = next(iter(result.paths)) != result.reference
     return _sentences(
         _lines(result),
@@ -110,7 +110,7 @@ def world_lines(result: Result) -> str:
     )
 
 
-def asymptotes(result: Result) -> str:
+def asymptotes(result: CheckedSolitons) -> str:
     return _sentences(
         world_lines(result),
         peakons.has_asymptotes(result)
@@ -119,8 +119,8 @@ def asymptotes(result: Result) -> str:
     )
 
 
-def heights(result: Result) -> str:
-    count = result.exact.x.shape[1]
+def heights(result: CheckedSolitons) -> str:
+    count = result.solution.x.shape[1]
     which = _choice(min(count, peakons.MOST_HEIGHTS), count, "peakon")
     return _sentences(
         f"This is u at {which}{', those in front' if count > peakons.MOST_HEIGHTS else ''}.",
@@ -130,24 +130,21 @@ def heights(result: Result) -> str:
     )
 
 
-def _curves(result: Result, field: str, noun: str) -> str:
-    count = getattr(result.exact, field).shape[1]
+def _curves(result: CheckedSolitons, field: str, noun: str) -> str:
+    count = getattr(result.solution, field).shape[1]
     which = _choice(min(count, motion.MOST_LINES), count, noun)
     return f"This shows {which} from {_tested(result)}, on a logarithmic scale."
 
 
-def _guide(result: Result, field: str, text: str) -> object:
+def _guide(result: CheckedSolitons, field: str, text: str) -> object:
     is_far = abs(result.solitons.M) * np.abs(result.t - result.t0).max() >= 1
     return (
-        is_far
-        and len(result.t) > 1
-        and field in result.problem.view.late_rates(result.solitons)
-        and text
+        is_far and len(result.t) > 1 and field in result.view.late_rates(result.solitons) and text
     )
 
 
-def gaps(result: Result) -> str:
-    exact = result.exact
+def gaps(result: CheckedSolitons) -> str:
+    exact = result.solution
     if result.collisions:
         story = f"A curve dives where two {result.noun}s collide"
         story += ", and ends as they merge." if exact.merges else ", and rises as they part again."
@@ -162,8 +159,8 @@ def gaps(result: Result) -> str:
     )
 
 
-def masses(result: Result) -> str:
-    fading = -result.problem.view.late_rates(result.solitons).get("log_masses", 0)
+def masses(result: CheckedSolitons) -> str:
+    fading = -result.view.late_rates(result.solitons).get("log_masses", 0)
     rate = "" if fading == 1 else f"{fading:g}"
     return _sentences(
         _curves(result, "log_masses", "mass"),
@@ -179,7 +176,7 @@ def masses(result: Result) -> str:
     )
 
 
-def energy(result: Result) -> str:
+def energy(result: CheckedSolitons) -> str:
     if not result.collisions:
         return "Nothing collides in this run, so the energy stays constant."
     lost = sum(collision.loss for collision in result.collisions)
@@ -192,8 +189,8 @@ def energy(result: Result) -> str:
     )
 
 
-def falling_energy(result: Result) -> str:
-    has_shocks = (result.exact.s > 0).any()
+def falling_energy(result: CheckedSolitons) -> str:
+    has_shocks = (result.solution.s > 0).any()
     return _sentences(
         "The energy is ∫ u v dx, with v = (1 − ∂²)(4 − ∂²)⁻¹ u.",
         "It falls while there is a shock, at the rate 4s³/3 for the strength s."
@@ -202,7 +199,7 @@ def falling_energy(result: Result) -> str:
     )
 
 
-def moment(result: Result) -> str:
+def moment(result: CheckedSolitons) -> str:
     return _sentences(
         "M₊ = Σ m x changes at the rate M₂, which is the straight line.",
         "The dots leave it once a collision has lost energy, since M₂ is minus a quarter of that."
@@ -211,13 +208,13 @@ def moment(result: Result) -> str:
     )
 
 
-def _worst(result: Result, what: str, values: list[np.ndarray]) -> str:
+def _worst(result: CheckedSolitons, what: str, values: list[np.ndarray]) -> str:
     worst = np.fmax.reduce(np.concatenate([v.ravel() for v in values]), initial=0)
     size = f"{worst:.1e}".replace("-", "−") if worst else "0"
     return f"The largest {what} here is {size}, and the dashed line is the tolerance."
 
 
-def errors(result: Result) -> str:
+def errors(result: CheckedSolitons) -> str:
     return _sentences(
         "Each curve is the relative difference between two ways of solving the same problem.",
         _worst(result, "difference", list(result.errors.values())),
@@ -226,7 +223,7 @@ def errors(result: Result) -> str:
     )
 
 
-def invariants(result: Result) -> str:
+def invariants(result: CheckedSolitons) -> str:
     logs = result.invariants.log_M_k
     is_broken = np.isnan(logs).any() and np.isfinite(logs).any() and result.collisions
     return _sentences(
@@ -235,7 +232,7 @@ def invariants(result: Result) -> str:
     )
 
 
-def drift(result: Result) -> str:
+def drift(result: CheckedSolitons) -> str:
     drifts = [result.invariants.reading(law).drift for law in result.problem.laws]
     return _sentences(
         "The exact solution keeps these laws, so any drift from them is error.",
@@ -243,7 +240,7 @@ def drift(result: Result) -> str:
     )
 
 
-def drift_map(result: Result) -> str:
+def drift_map(result: CheckedSolitons) -> str:
     return (
         f"Each row is one of the {result.invariants.drift_M_k.shape[1]:,} constants M₁, M₂, … that "
         "were followed. A higher one is a product of more masses and gaps, so it drifts more. The "
@@ -251,7 +248,7 @@ def drift_map(result: Result) -> str:
     )
 
 
-def spectrum(result: Result) -> str:
+def spectrum(result: CheckedSolitons) -> str:
     assert result.spectrum is not None
     decades = np.ptp(result.spectrum.log_residues) / np.log(10)
     return _sentences(
@@ -263,7 +260,7 @@ def spectrum(result: Result) -> str:
     )
 
 
-def eigenvalues(result: Result) -> str:
+def eigenvalues(result: CheckedSolitons) -> str:
     assert result.spectrum is not None
     which = _choice(len(spectral.shown_modes(result.spectrum)), len(result.spectrum), "eigenvalue")
     return (
@@ -272,7 +269,7 @@ def eigenvalues(result: Result) -> str:
     )
 
 
-def residues(result: Result) -> str:
+def residues(result: CheckedSolitons) -> str:
     assert result.spectrum is not None and result.tracks is not None
     slope = (
         f"the slope M = {figures(result.solitons.M)}"
@@ -289,14 +286,14 @@ def residues(result: Result) -> str:
     )
 
 
-def weyl(result: Result) -> str:
+def weyl(result: CheckedSolitons) -> str:
     return (
         "W(z) = Σ b / (z − λ) holds all the spectral data, and has a pole at each eigenvalue. "
         "At −z it is smooth, so that is where its growth in time is checked."
     )
 
 
-def eigenfunctions(result: Result) -> str:
+def eigenfunctions(result: CheckedSolitons) -> str:
     assert result.spectrum is not None
     piece = "parabola" if result.spectrum.end.kind.power == 2 else "straight line"
     return (
@@ -306,14 +303,16 @@ def eigenfunctions(result: Result) -> str:
     )
 
 
-def characteristics(result: Result) -> str:
-    breaks = result.flow and result.flow.breaking
+def characteristics(result: FlowMotion) -> str:
+    breaks = result.flow.breaking
     return _sentences(
         "Each thin line moves with the speed u, and u is steep where they crowd.",
         breaks and "A dot marks where the slope turns infinite.",
-        breaks and result.equation.has_shocks and "There a shock is born, and swallows the lines.",
         breaks
-        and not result.equation.has_shocks
+        and result.flow.equation.has_shocks
+        and "There a shock is born, and swallows the lines.",
+        breaks
+        and not result.flow.equation.has_shocks
         and "Neighbouring lines touch there, but never cross.",
     )
 

@@ -6,12 +6,10 @@ from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 
-from dburgers.dynamics.problems import smooth_problem_of
 from dburgers.dynamics.problems.problem import declared
 from dburgers.report import captions
 from dburgers.report.plots import accuracy, comparison, flow, grading, motion, peakons, spectral
-from dburgers.runs.result import Result
-from dburgers.values.reading import require_kind
+from dburgers.runs.motion import Motion
 
 
 class Entry(NamedTuple):
@@ -60,39 +58,40 @@ FIGURES = {
     "eigenfunctions": Entry(
         "eigenfunctions", spectral.plot_eigenfunctions, "Eigenfunctions", captions.eigenfunctions
     ),
-}
-
-FLOW_FIGURES = {
     "flow profiles": Entry(
-        "profiles", flow.plot_flow_profiles, "Profiles",
+        "profiles",
+        flow.plot_flow_profiles,
+        "Profiles",
         "u at a few times, from dark to light. A dotted line is a jump.",
     ),
     "characteristics": Entry(
         "characteristics", flow.plot_characteristics, "Characteristics", captions.characteristics
     ),
     "flow map": Entry(
-        "spacetime", flow.plot_flow_map, "Space and time",
+        "spacetime",
+        flow.plot_flow_map,
+        "Space and time",
         "The colour is u. A sharp edge between two colours is a front.",
     ),
     "steepest slope": Entry(
-        "steepest_slope", flow.plot_steepest_slope, "Steepest slope",
+        "steepest_slope",
+        flow.plot_steepest_slope,
+        "Steepest slope",
         "The steepest fall and rise of u, leaving out any shocks. A wave breaks when its "
-        "fall turns "
-        "infinite, and a viscosity holds that back.",
+        "fall turns infinite, and a viscosity holds that back.",
     ),
     "flow errors": Entry(
-        "flow_errors", flow.plot_flow_errors, "Errors",
+        "flow_errors",
+        flow.plot_flow_errors,
+        "Errors",
         "The error of the flow, from a second solve on other panels, and the drift of each of its "
         "constants. All should stay below the dashed line.",
     ),
-}  # fmt: skip
+}
 
 
-def entries(result: object) -> list[Entry]:
-    result = require_kind(result, Result, "result")
-    if result.flow:
-        return declared(FLOW_FIGURES, smooth_problem_of(result.equation).figures, "figures")
-    return declared(FIGURES, result.problem.figures, "figures")
+def entries(subject: Motion) -> list[Entry]:
+    return declared(FIGURES, subject.problem.figures, "figures")
 
 
 COMPARISON = (

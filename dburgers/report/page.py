@@ -25,6 +25,7 @@ from dburgers.storage.folder import Files
 from dburgers.storage.names import PAGE, read_formats
 from dburgers.storage.paths import PathLike
 from dburgers.values.notebook import ends
+from dburgers.values.reading import require_kind
 
 _MOST_ROWS = 40
 _LONGEST_CONFIG = 20_000
@@ -78,33 +79,21 @@ def files(
     processes: int = 1,
 ) -> Files:
     """More than one process is for a program that knows that it may fork."""
-    entries, template = _OTHER_PAGES.get(type(result)) or (catalogue.entries(result), "run.html")
-    made, figures = draw(entries, result, formats, processes)
-    context: dict[str, object] = {
-        "result": result,
-        "figures": figures,
-        "config": shortened(result.config),
-    }
-    if not isinstance(result, Result):
-        return made | {PAGE: render(template, **context, headings=HEADINGS)}
-    scene = result.flow_scene
-    if gif:
-        with own_style():
-            made["figures/animation.gif"] = (
-                animation.flow_gif(scene) if scene else animation.gif(result)
-            )
-    if result.flow and scene:
-        context |= {"slider": animation.flow_slider_data(scene)}
-        return made | {
-            PAGE: render(
-                "flow.html", **context, problem=problem_text.flow_problem(result, result.flow)
-            )
-        }
-    context |= {"slider": animation.slider_data(result), "problem": problem_text.problem(result)}
-    is_late = result.problem.scales.allowance(result.solitons, result.t - result.t0).max() > 1
-    return made | {
-        PAGE: render(template, **context, modes=problem_text.modes(result), is_late=is_late)
-    }
+    if type(result) in _OTHER_PAGES:
+        entries, template = _OTHER_PAGES[type(result)]
+        made, figures = draw(entries, result, formats, processes)
+        context: dict[str, object] = {"headings": HEADINGS}
+    else:
+        result = require_kind(result, Result, "result")
+        subject, template = result.subject, "run.html"
+        entries = catalogue.entries(subject)
+        made, figures = draw(entries, subject, formats, processes)
+        context = {"slider": animation.slider_data(subject), **problem_text.context(result)}
+        if gif:
+            with own_style():
+                made["figures/animation.gif"] = animation.gif(subject)
+    config = shortened(result.config)
+    return made | {PAGE: render(template, result=result, figures=figures, config=config, **context)}
 
 
 def draw(

@@ -5,8 +5,9 @@ from html import escape
 
 from dburgers.flow import Flow
 from dburgers.report import animation, page
-from dburgers.report.plots.subjects import FlowMotion, has_flow, need, read_subject
+from dburgers.report.plots.subjects import need, read_subject
 from dburgers.runs.motion import Motion
+from dburgers.runs.result import Result
 from dburgers.storage.paths import PathLike, read_path
 from dburgers.trajectory import Trajectory
 
@@ -48,7 +49,7 @@ class Slider:
         )
 
 
-def slider(result: Motion | Trajectory | Flow) -> Slider:
+def slider(result: Result | Trajectory | Flow) -> Slider:
     """Show u in motion.
 
     Parameters
@@ -72,9 +73,6 @@ def slider(result: Motion | Trajectory | Flow) -> Slider:
     >>> solitons = db.Solitons(x=[-1, 0, 2], m=[1, "1/2", 2])
     >>> db.report.slider(db.solve(solitons, t=[0, 0.1, 0.2])).save("motion.html")
     """
-    if has_flow(result):
-        data = animation.flow_slider_data(read_subject(result, FlowMotion).scene)
-    else:
-        data = animation.slider_data(read_subject(result, Motion))
+    data = animation.slider_data(read_subject(result, Motion))
     need(data, "more than one time")
     return Slider(page.render("player.html", slider=data).decode())

@@ -6,19 +6,19 @@ from collections.abc import Iterable
 from dataclasses import astuple, dataclass, fields, replace
 
 from dburgers.dynamics.integrator import IMPLICIT, INTEGRATORS, OdeOptions
+from dburgers.dynamics.plan import Route, route_of
 from dburgers.errors import InputError, SolverError
 from dburgers.inputs.config import Config, ConfigLike
 from dburgers.inputs.config_text import as_yaml, config_files
-from dburgers.runs.checks.checker import Checker
-from dburgers.runs.checks.conditioning import ErrorMeter
-from dburgers.runs.history import conserving, track_invariants
+from dburgers.runs.checks.budget import apply_limits
+from dburgers.runs.checks.checker import Checker, SolitonChecker
+from dburgers.runs.history import conserving, read_laws, track_invariants
 from dburgers.runs.result import json_bytes
 from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons
 from dburgers.storage.folder import Files, publish
 from dburgers.storage.paths import PathLike
 from dburgers.storage.tables import csv_bytes
-from dburgers.trajectory import Trajectory
 from dburgers.values.reading import Numerals, read_list
 from dburgers.verdict import Check, Skipped, Verdict
 
@@ -97,18 +97,21 @@ def compare(
     True
     """
     config = Config.read(config)
-    config.require_runnable()
-    if not config.stays_solitons:
-        raise InputError("there is nothing to compare: these data do not stay solitons")
-    solitons, (plans, skipped) = config.solitons, _plans(config, methods, tolerances)
-    checker, rungs = Checker(config, "ode"), []
-    checker.solve_reference(with_spectrum=False)
-    exact, meter = checker.exact, checker.meter
+    config.require_single()
+    solitons, t, dissipation = config.solitons, config.times, config.dissipation
+    with config.blame(config.source):
+        route = route_of(solitons, t, dissipation)
+        config.require_affordable(route)
+    plans, skipped = _plans(config, route, methods, tolerances)
+    checker: SolitonChecker = Checker(config, route, "ode")
+    apply_limits(checker, wants_spectrum=False)
+    checker.solve_reference()
+    rungs = []
     import scipy.integrate  # noqa: F401  (so that no rung is charged for the import)
 
     for k in steps("Methods and tolerances", len(plans)):
         try:
-            rungs.append(_measure(checker.config, exact, meter, plans[k]))
+            rungs.append(_measure(checker, plans[k]))
         except SolverError as error:
             skipped.append(Skipped(f"{plans[k].method} at {plans[k].rtol:g}", str(error)))
     best = min(rungs, key=lambda rung: (math.isnan(rung.error), rung.error), default=None)
@@ -119,17 +122,17 @@ def compare(
 
 
 def _plans(
-    config: Config, methods: object, tolerances: object
+    config: Config, route: Route[Solitons], methods: object, tolerances: object
 ) -> tuple[list[OdeOptions], list[Skipped]]:
-    n, skipped = len(config.solitons), []
-    if reason := config.problem.lacks.get("ode"):
+    n, skipped = len(route.data), []
+    if reason := route.problem.lacks.get("ode"):
         raise InputError(f"there is nothing to compare: {reason}")
-    if "ode" not in config.problem.solvers or "ode" in config.problem.references:
+    if "ode" not in route.problem.solvers or "ode" in route.problem.references:
         raise InputError(
             f"there is nothing to compare: {config.equation.title} lacks an ODE solver, or "
             "another one to measure it against"
         )
-    if excess := config.problem.past_ode_limit(n, config.limits.shock_ode_n):
+    if excess := route.problem.past_ode_limit(n, config.limits.shock_ode_n):
         raise InputError(excess)
     if methods is None:
         reason = f"it is slow above n = {_LARGEST_IMPLICIT}; name it to run it anyway"
@@ -144,18 +147,18 @@ def _plans(
         for tolerance in ladder
     ]
     for plan in plans:
-        plan.require_suitable(n, config.problem.collides)
+        plan.require_suitable(n, route.problem.collides)
     return plans, skipped
 
 
-def _measure(config: Config, exact: Trajectory, meter: ErrorMeter, options: OdeOptions) -> Rung:
-    solitons, problem, started = config.solitons, config.problem, time.perf_counter()
-    path = problem.solvers["ode"](solitons, exact.t, replace(config.solving, ode=options))
+def _measure(checker: SolitonChecker, options: OdeOptions) -> Rung:
+    solitons, problem, exact, meter = checker.data, checker.problem, checker.exact, checker.meter
+    started = time.perf_counter()
+    path = problem.solvers["ode"](solitons, exact.t, replace(checker.config.solving, ode=options))
     seconds = time.perf_counter() - started
     smooth = conserving(solitons, exact, path) & problem.has_M_k
-    history = track_invariants(
-        solitons, path, exact.collisions, min(len(solitons), _INVARIANTS), smooth
-    )
+    readings = read_laws(solitons, path, exact.collisions)
+    history = track_invariants(solitons, path, readings, min(len(solitons), _INVARIANTS), smooth)
     errors = list(meter.distances(path)[0].values()) / problem.scales.allowance(solitons, exact.t)
     higher = [history.per_degree_of(solitons)[smooth].ravel()]
     higher += [

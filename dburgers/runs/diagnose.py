@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from dburgers.dynamics.plan import Route
 from dburgers.dynamics.problems import problem_of
 from dburgers.dynamics.snapshots import columns_of
 from dburgers.dynamics.widths import rescaled
@@ -11,10 +12,11 @@ from dburgers.equation import DERIVATIVE_BURGERS, Equation, EquationLike, plain,
 from dburgers.errors import InputError
 from dburgers.inputs.config import Config
 from dburgers.inputs.trajectory_file import TrajectoryFile, read_trajectory_file
-from dburgers.runs.checks.catalogue import conclude
-from dburgers.runs.checks.checker import Checker
+from dburgers.runs.checks.budget import apply_limits
+from dburgers.runs.checks.checker import Checker, SolitonChecker
 from dburgers.runs.file_start import Start, start_of
 from dburgers.runs.result import Result
+from dburgers.runs.run import result_of_solitons
 from dburgers.storage.paths import PathLike, read_path
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array, rounded
@@ -69,14 +71,17 @@ def diagnose(
     solitons, elapsed = start.solitons, [time - start.time for time in table.times]
     settings = {"solitons": solitons, "time": {"at": elapsed}, "check": {"tolerance": tolerance}}
     config = Config.read({"name": path.name, "dissipation": table.dissipation, **settings})
-    checker = Checker(config, "file")
+    # `start_of` has made sure that the solvers reach these times.
+    route = Route(config.solitons, problem_of(config.solitons), config.times, config.dissipation)
+    checker: SolitonChecker = Checker(config, route, "file")
+    apply_limits(checker)
     checker.solve_reference()
     given = _trajectory(table, start, config.times)
-    checker.paths["file"] = rescaled(given, checker.solitons, checker.config.times)
-    if config.problem.collides:
+    checker.paths["file"] = rescaled(given, checker.data, checker.route.t)
+    if route.problem.collides:
         checker.blurred = np.any(table.blur > tolerance / 10, axis=1)
     times = np.array(list(map(rounded, table.times)))
-    return _on_clock(conclude(checker), times, rounded(start.time))
+    return _on_clock(result_of_solitons(checker), times, rounded(start.time))
 
 
 def _completed(
@@ -129,6 +134,7 @@ def _on_leaders(values: Array, log_gaps: Array) -> Array:
 def _on_clock(result: Result, times: Array, start: float) -> Result:
     """Give every time as the file does, and not as counted from the initial data."""
     elapsed = result.t
+    assert result.scene
 
     def moved(path: Trajectory, t: Array) -> Trajectory:
         return replace(

@@ -5,6 +5,7 @@ import numpy as np
 from dburgers.dynamics.problems.problem import Problem
 from dburgers.errors import InputError
 from dburgers.inputs.trajectory_file import equation_columns
+from dburgers.runs.motion import CheckedSolitons
 from dburgers.runs.result_data import ResultData
 from dburgers.storage.folder import Files
 from dburgers.storage.tables import csv_bytes
@@ -20,11 +21,13 @@ _LEAST_RESOLVED_GAP = 1e-5  # against x; a difference of positions then keeps 11
 def tables(
     result: ResultData, method: str | None, points: object, span: object, averages: bool
 ) -> Files:
-    methods = [*result.paths, *(["flow"] if result.flow else [])]
-    chosen = read_choice(method, "method", methods) if method else None
-    path = result.paths.get(chosen or result.reference) if result.paths else None
-    solution = result.paths.get(chosen or "") or result.flow or result.exact
-    files, grid = _of_solitons(result, path) if path else {}, _grid(result, points, span)
+    solutions = {**result.paths, **({"flow": result.flow} if result.flow else {})}
+    chosen = read_choice(method, "method", list(solutions)) if method else ""
+    solution = solutions.get(chosen, result.solution)
+    grid = _grid(result, points, span)
+    files = Files()
+    if solitons := result.of_solitons:
+        files = _of_solitons(solitons, solitons.paths.get(chosen, solitons.solution))
     files["u.csv"] = _long_form(result.t, {"x": grid, "u": solution.u(grid)})
     if averages:
         edges = np.sort(_grid(result, points, span, extra=1))
@@ -33,7 +36,7 @@ def tables(
     return files
 
 
-def _of_solitons(result: ResultData, path: Trajectory) -> Files:
+def _of_solitons(result: CheckedSolitons, path: Trajectory) -> Files:
     history = result.invariants
     readings = {law.key: history.reading(law) for law in result.problem.laws}
     scalars = {key: reading.values for key, reading in readings.items()}

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dburgers.dynamics.plan import read_dissipation, route_of
 from dburgers.dynamics.problems import rows_of
 from dburgers.dynamics.problems.problem import CarriedBack
-from dburgers.dynamics.solve import read_dissipation
 from dburgers.equation import DERIVATIVE_BURGERS, circle_of
 from dburgers.errors import InputError
 from dburgers.inputs.config import require_checkable
@@ -22,6 +22,7 @@ from dburgers.values.reading import read_exact_list
 from dburgers.values.text import shown
 
 _MOST_STARTS = 3
+_BOTH_SIDES = 2.001  # times the solvers' reach; a file may run from as far before t = 0 as after
 _ROUNDING = 1e-13  # of a sum of masses, against the sum of their sizes
 
 
@@ -37,7 +38,7 @@ def start_of(file: TrajectoryFile) -> Start:
     """The first row, unless the other times cannot be reached from it."""
     times, equation = file.times, file.equation or DERIVATIVE_BURGERS
     earliest = sorted(range(len(times)), key=times.__getitem__)
-    problems = rows_of(equation).values()
+    problems = [problem for problem in rows_of(equation).values() if problem.view]  # of solitons
     forgets = any(problem.makes_shocks for problem in problems) or bool(file.dissipation)
     # Where nothing is forgotten, a later row serves if the earliest falls on a collision.
     rows = [0, *earliest[: 1 if forgets else _MOST_STARTS]]
@@ -65,8 +66,8 @@ def _checked(file: TrajectoryFile, row: int, build: Callable[[], Start]) -> Star
     try:
         start = build()
         t = np.array([rounded(time - start.time) for time in file.times])
-        dissipation = read_dissipation(start.solitons, file.dissipation)
-        require_checkable(start.solitons, t, dissipation, leeway=2.001)  # both sides of t = 0
+        dissipation = read_dissipation(file.dissipation)
+        require_checkable(route_of(start.solitons, t, dissipation, _BOTH_SIDES))
     except InputError as error:
         raise InputError(f"{file.where(row)}: {error}") from None
     return start

@@ -1,14 +1,15 @@
-"""The constants of motion along a trajectory, and their drift from the initial data."""
+"""The constants of motion along a solution, and their drift from the initial data."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from dburgers.arithmetic.wide import Wide
-from dburgers.dynamics.laws import Law, Reading
+from dburgers.dynamics.laws import Data, Law, Reading
 from dburgers.dynamics.problems import problem_of
 from dburgers.solitons import Solitons
+from dburgers.solution import Solution
 from dburgers.spectral.invariants import higher_invariants, initial_invariants
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.values.arrays import Array, Indices, Mask, sums_from_left, sums_from_right
@@ -55,10 +56,24 @@ class History:
         return self.drift_M_k / (b * np.arange(self.drift_M_k.shape[1]) + 1)
 
 
-def blocks(path: Trajectory) -> Iterator[slice]:
+def blocks(solution: Solution) -> list[slice]:
     """Rows in groups that are small enough for temporaries not to matter."""
-    size = max(1, _VALUES_AT_ONCE // path.x.shape[1])
-    return (slice(start, start + size) for start in range(0, len(path.t), size))
+    count = len(solution.t)
+    step = max(1, _VALUES_AT_ONCE * count // solution.size)
+    return [slice(start, start + step) for start in range(0, count, step)]
+
+
+def read_laws(
+    data: Data, solution: Solution, collisions: Sequence[Collision]
+) -> dict[str, Reading]:
+    """Follow each law of the problem along the solution."""
+    groups = [solution.take(rows) for rows in blocks(solution)]
+    readings = {}
+    with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
+        for law in problem_of(data, solution.dissipation).laws:
+            values, drift = zip(*(law.measure(data, g, collisions) for g in groups), strict=True)
+            readings[law.key] = Reading(np.concatenate(values), np.concatenate(drift))
+    return readings
 
 
 def conserving(solitons: Solitons, reference: Trajectory, path: Trajectory) -> Mask:
@@ -70,22 +85,20 @@ def conserving(solitons: Solitons, reference: Trajectory, path: Trajectory) -> M
 
 
 def track_invariants(
-    solitons: Solitons, path: Trajectory, collisions: Sequence[Collision], count: int, smooth: Mask
+    solitons: Solitons, path: Trajectory, readings: dict[str, Reading], count: int, smooth: Mask
 ) -> History:
-    """Follow the problem's laws at all times, and M_1 … M_count at the times marked `smooth`."""
-    log_M_k, drift = (np.full((len(path.t), count), np.nan) for _ in range(2))
+    """The readings of the laws, and M_1 … M_count at the times marked `smooth`."""
     found = {key: np.full(len(path.t), np.nan) for key in _ALWAYS_STORED}
-    with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
-        for law in problem_of(solitons).laws:
-            parts = [law.measure(solitons, path.take(rows), collisions) for rows in blocks(path)]
-            found[law.key], found[f"drift_{law.key}"] = map(
-                np.concatenate, zip(*parts, strict=True)
-            )
-        usable = (
-            smooth & np.isfinite(path.log_gaps).all(axis=1) & (path.log_masses < np.inf).all(axis=1)
-        )
-        if count and usable.any():
-            log_M_k[usable], drift[usable] = _higher(solitons, path, np.flatnonzero(usable), count)
+    for key, reading in readings.items():
+        found[key] = reading.values
+        found[f"drift_{key}"] = reading.drift
+    log_M_k = np.full((len(path.t), count), np.nan)
+    drift = log_M_k.copy()
+    is_finite = np.isfinite(path.log_gaps).all(axis=1) & (path.log_masses < np.inf).all(axis=1)
+    rows = np.flatnonzero(smooth & is_finite)
+    if count and len(rows):
+        with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
+            log_M_k[rows], drift[rows] = _higher(solitons, path, rows, count)
     M, M_plus, drift_M, drift_M_plus = map(found.pop, _ALWAYS_STORED)
     return History(M, M_plus, log_M_k, drift_M, drift_M_plus, drift, found or None)
 

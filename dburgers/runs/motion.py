@@ -1,104 +1,224 @@
-"""What the pictures of the motion need, from a run or from a bare trajectory."""
+"""A solution with all that its pictures and its page need. A result has one for each route."""
 
+from abc import ABC, abstractmethod
 from contextlib import suppress
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
-from dburgers.dynamics.problems import problem_of
+from dburgers.dynamics.problems import problem_of, view_of
 from dburgers.dynamics.problems.problem import Problem
+from dburgers.dynamics.views import View
 from dburgers.errors import DBurgersError, InputError
-from dburgers.runs.scene import MOST_FRAMES, thinned
-from dburgers.shapes.wave import wrapped
+from dburgers.flow import Flow
+from dburgers.runs.history import History
+from dburgers.runs.resampling import sampling_note
+from dburgers.runs.scene import MOST_FRAMES, FlowScene, Scene, flow_scene, soliton_scene
+from dburgers.runs.spectral_history import SpectralHistory
+from dburgers.shapes.curve_values import CurveValues
+from dburgers.shapes.wave import Interval, wrapped
+from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
+from dburgers.solution import Profile
 from dburgers.spectral.forward import forward
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.values.arrays import Array, spread
+from dburgers.values.text import figures
 
-_MOST_SPEEDS = 30
+_MOST_SPEEDS = 30  # more asymptotes than this are not drawn
+_FLOW_PROFILES = 5  # so many can be told apart
 
 
-class Motion:
-    """Solitons at the time `t0`, their paths by method, and a `scene` of few of them to draw u."""
+class Motion(ABC):
+    """Initial `data` at the time `t0`, their `solution`, and a `scene` from which u is drawn."""
 
+    needs: ClassVar[str] = "a solution"  # as a plot says it, if it is given something else
+    scene: Scene
+    t0: float
+
+    @property
+    @abstractmethod
+    def data(self) -> Solitons | Smooth: ...
+
+    @property
+    @abstractmethod
+    def solution(self) -> Trajectory | Flow: ...
+
+    @property
+    @abstractmethod
+    def window(self) -> Interval:
+        """A range of x that shows the action."""
+
+    @abstractmethod
+    def profiles(self) -> dict[float, Profile]:
+        """u at the few times that can be drawn over each other."""
+
+    @property
+    def problem(self) -> Problem:
+        return problem_of(self.data, self.dissipation)
+
+    @property
+    def t(self) -> Array:
+        return self.solution.t
+
+    @property
+    def dissipation(self) -> float:
+        return self.solution.dissipation
+
+    @property
+    def noun(self) -> str:
+        """What a knot of the scene is called, or "" if it means nothing."""
+        return ""
+
+    @property
+    def may_leave_window(self) -> bool:
+        """Whether the solitons run out of any range of x."""
+        return False
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What is known of its error, in sentences."""
+        return ()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SolitonMotion(Motion):
+    """The paths by method, of which that of `reference` is the solution."""
+
+    needs = "solitons, and this result has only a flow"
     solitons: Solitons
     paths: dict[str, Trajectory]
+    reference: str
     scene: Trajectory
     spectrum: Spectrum | None
     t0: float
 
     @property
-    def problem(self) -> Problem:
-        if not self.paths:
-            raise InputError("these data do not stay solitons, so there is only the flow")
-        return problem_of(self.solitons)
+    def data(self) -> Solitons:
+        return self.solitons
 
     @property
-    def reference(self) -> str:
-        """The method against which the others were measured."""
-        return self.problem.reference_among(self.paths)
-
-    @property
-    def exact(self) -> Trajectory:
-        """The path of the reference."""
+    def solution(self) -> Trajectory:
         return self.paths[self.reference]
 
     @property
-    def noun(self) -> str:
-        """What one of the solitons is called. Those of a sampled function mean nothing alone."""
-        return "corner" if self.solitons.sampling else self.solitons.equation.soliton
-
-    @property
-    def t(self) -> Array:
-        """The times."""
-        return self.exact.t
+    def view(self) -> View:
+        return view_of(self.solitons)
 
     @property
     def collisions(self) -> tuple[Collision, ...]:
-        """Those of the reference."""
-        return self.exact.collisions
+        return self.solution.collisions
 
     @property
-    def dissipation(self) -> float:
-        """The share of its energy that a collision loses."""
-        return self.exact.dissipation
+    def noun(self) -> str:
+        """Those of a sampled function mean nothing alone."""
+        return "corner" if self.solitons.sampling else self.solitons.equation.soliton
 
     @property
     def may_leave_window(self) -> bool:
-        """Whether the solitons run out of any range of x."""
-        return self.problem.view.runs_away and not self.scene.period
+        return self.view.runs_away and not self.scene.period
+
+    @property
+    def window(self) -> Interval:
+        if period := self.scene.period:
+            return (self.solitons.period and self.solitons.domain) or (0.0, period)
+        return self.view.window(self.solitons, self.scene, self.collisions, self.t0)
 
     def wrapped(self, x: Array) -> Array:
         """The same places within the window, if u is periodic."""
         return wrapped(x, self.window[0], self.scene.period)
 
-    @property
-    def window(self) -> tuple[float, float]:
-        """A range of x that shows the action."""
-        if period := self.scene.period:
-            return (self.solitons.period and self.solitons.domain) or (0.0, period)
-        return self.problem.view.window(self.solitons, self.scene, self.collisions, self.t0)
+    def profile_rows(self) -> list[int]:
+        """The rows of the scene that `profiles` takes."""
+        elapsed = np.abs(self.scene.t - self.t0)
+        end = max(self.view.profile_span(self.solitons), np.sort(elapsed)[:5].max())
+        rows = np.flatnonzero(elapsed <= end)
+        return rows[spread(len(rows), self.view.profile_count(self.solitons))].tolist()
+
+    def profiles(self) -> dict[float, Profile]:
+        return {self.scene.t[row]: self.scene.profile(row) for row in self.profile_rows()}
 
 
-class BareMotion(Motion):
-    """A trajectory on its own. Nothing is solved again, so the pictures have its times only."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CheckedSolitons(SolitonMotion):
+    """With what a run has measured on them. `Result` describes these fields."""
 
-    def __init__(self, path: Trajectory) -> None:
-        solitons, t0 = (path.solitons, 0.0) if path.solitons is not None else _stand_in(path)
-        view, (times, rows) = problem_of(solitons).view, np.unique(path.t, return_index=True)
-        is_finite = np.abs(path.x[rows]).max(axis=1) < 1e300
-        is_early = is_finite & (np.abs(times - t0) <= view.horizon(solitons, path.collisions))
-        rows = rows[is_early if is_early.sum() > 1 else is_finite]
-        if not len(rows):
-            raise InputError("this trajectory has no time at which float64 holds its positions")
-        shown = path.take(rows[spread(len(rows), MOST_FRAMES)])
-        self.scene = thinned(shown, view.drawn_columns(path.x.shape[1]))
-        self.solitons, self.t0, self.spectrum = solitons, t0, _speeds(solitons)
-        self.paths = {self.reference: path}
+    tolerance: float
+    errors: dict[str, Array]
+    invariants: History
+    tracks: SpectralHistory | None
+    later_error: float | None
 
     @property
-    def reference(self) -> str:
-        return "solution"
+    def notes(self) -> tuple[str, ...]:
+        return (sampling_note(self.solitons, self.later_error),) if self.solitons.sampling else ()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FlowMotion(Motion):
+    """`errors` are the error of the flow and any drifts, which should stay below `tolerance`."""
+
+    needs = "a flow, such as that of a formula"
+    flow: Flow
+    scene: FlowScene
+    errors: dict[str, Array]
+    tolerance: float
+    t0: float = 0.0
+
+    @property
+    def data(self) -> Smooth:
+        return self.flow.smooth
+
+    @property
+    def solution(self) -> Flow:
+        return self.flow
+
+    @property
+    def window(self) -> Interval:
+        return self.scene.window
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        found = [f"The flow has a relative error of up to {self.flow.error.max():.1e}."]
+        if first := self.flow.breaking:
+            place = f"t = {figures(first.t, 10)}, x = {figures(first.x, 10)}"
+            found.append(f"It first breaks at {place}.")
+        return (*found, *self.flow.notes)
+
+    def profiles(self) -> dict[float, Profile]:
+        curves = dict(zip(self.t.tolist(), self.flow.curves, strict=True))
+        curves.setdefault(0.0, self.data.graphs.own)
+        times = sorted(curves)
+        return {times[k]: CurveValues(curves[times[k]]) for k in spread(len(times), _FLOW_PROFILES)}
+
+
+def motion_of(solution: Trajectory | Flow) -> Motion:
+    """A solution on its own. Nothing is solved again, so the pictures have its times only."""
+    if isinstance(solution, Flow):
+        errors = {"other panels": solution.error}
+        tolerance = solution.smooth.tolerance
+        scene = flow_scene(solution)
+        return FlowMotion(flow=solution, scene=scene, errors=errors, tolerance=tolerance)
+
+    solitons, t0 = _stand_in(solution) if solution.solitons is None else (solution.solitons, 0.0)
+    times, rows = np.unique(solution.t, return_index=True)
+    horizon = view_of(solitons).horizon(solitons, solution.collisions)
+    is_finite = np.abs(solution.x[rows]).max(axis=1) < 1e300
+    is_early = is_finite & (np.abs(times - t0) <= horizon)
+    rows = rows[is_early if is_early.sum() > 1 else is_finite]
+    if not len(rows):
+        raise InputError("this trajectory has no time at which float64 holds its positions")
+    frames = solution.take(rows[spread(len(rows), MOST_FRAMES)])
+    return SolitonMotion(
+        solitons=solitons,
+        paths={"solution": solution},
+        reference="solution",
+        scene=soliton_scene(solitons, frames),
+        spectrum=_speeds(solitons),
+        t0=t0,
+    )
 
 
 def _stand_in(path: Trajectory) -> tuple[Solitons, float]:

@@ -24,7 +24,7 @@ FILE_NAMES = (DATA_FILE, "summary.json", "config.yaml")
 
 
 class Result(ResultData):
-    """The solutions of one problem, and the checks on them.
+    """The solutions of one problem, and the checks on them. `solution` is the best of them.
 
     Attributes
     ----------
@@ -35,11 +35,11 @@ class Result(ResultData):
         The title, and the config with every default filled in, as YAML.
     tolerance : float
         The relative error that each check allows.
-    solitons : Solitons
-        The state at `t0`.
+    solitons : Solitons or None
+        The state at `t0`, or the samples of a formula under `profile`.
     flow : Flow or None
-        The solution of a formula, and of data that do not stay solitons. Those have no `paths`, and
-        None for `invariants` and `scene`, and a formula then has None for `solitons`.
+        The solution from smooth data. Unless it has samples, `paths` and `errors` are empty, and
+        the other attributes of solitons are None.
     flow_errors : dict of (times,) ndarray, or None
         The error of the flow, and the drift of each of its laws.
     flow_scene : FlowScene or None
@@ -51,13 +51,13 @@ class Result(ResultData):
         that it was measured against.
     errors : dict of (times,) ndarray
         The relative error at each time, by names such as "ode vs spectral: gaps".
-    invariants : History
+    invariants : History or None
         `M`, `M_plus` and `log_M_k` at each time, with `drift_M`, `drift_M_plus` and `drift_M_k`.
     spectrum : Spectrum or None
         That of the initial data.
     tracks : SpectralHistory or None
         The spectral data of the solution under test, found anew at a few times.
-    scene : Trajectory
+    scene : Trajectory or None
         A small copy of the solution for the pictures: few solitons, at finely spaced times.
     later_error : float or None
         For sampled data, the L¹ error that the sampling leaves at the farthest time. It is a bound
@@ -120,7 +120,7 @@ class Result(ResultData):
         folder : path
             It is made if need be.
         method : str, optional
-            Whose trajectory and u to write. The default is the reference, and for u the flow.
+            Whose trajectory and u to write. The default is the reference, and for u `solution`.
         points : int, default 201
             The size of the grid for u.
         span : (2,) numbers, optional

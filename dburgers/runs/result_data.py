@@ -2,44 +2,45 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
 
+from dburgers.dynamics.problems import problem_of
+from dburgers.dynamics.problems.problem import Problem
 from dburgers.equation import Equation
+from dburgers.errors import InputError
 from dburgers.flow import Flow
-from dburgers.runs.flow_scene import FlowScene
 from dburgers.runs.history import History
-from dburgers.runs.motion import Motion
-from dburgers.runs.resampling import sampling_note
+from dburgers.runs.motion import CheckedSolitons, FlowMotion, Motion
+from dburgers.runs.scene import FlowScene
 from dburgers.runs.spectral_history import SpectralHistory
 from dburgers.solitons import Solitons
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.values.arrays import Array
-from dburgers.values.text import figures
-from dburgers.verdict import Summary, Verdict
+from dburgers.values.text import counted
+from dburgers.verdict import USUAL_TOLERANCE, Summary, Verdict
 
 UNCONFIRMED = "nothing independent tested the motion"
-# The fields of a result whose data do not stay solitons.
-WITHOUT_PATHS: dict[str, Any] = {
-    "paths": {}, "errors": {}, "invariants": None, "spectrum": None, "tracks": None, "scene": None,
-}  # fmt: skip
+_MANY_SAMPLES = 100  # so many solitons take longer to solve and to check than their flow
 
 
 @dataclass(frozen=True, eq=False)
-class ResultData(Verdict, Motion):
-    """The content of a `Result`, which describes the attributes."""
+class ResultData(Verdict):
+    """The content of a `Result`, which describes the attributes.
+
+    It holds a flow, or solitons, or both. `of_flow` and `of_solitons` give each as a whole.
+    """
 
     name: str
     config: str = field(repr=False)
     tolerance: float
-    solitons: Solitons
-    paths: dict[str, Trajectory] = field(repr=False)
-    errors: dict[str, Array] = field(repr=False)
-    invariants: History = field(repr=False)
-    spectrum: Spectrum | None = field(repr=False)
-    tracks: SpectralHistory | None = field(repr=False)
-    scene: Trajectory = field(repr=False)
-    versions: dict[str, str] = field(repr=False)
+    solitons: Solitons | None = None
+    paths: dict[str, Trajectory] = field(default_factory=dict, repr=False)
+    errors: dict[str, Array] = field(default_factory=dict, repr=False)
+    invariants: History | None = field(default=None, repr=False)
+    spectrum: Spectrum | None = field(default=None, repr=False)
+    tracks: SpectralHistory | None = field(default=None, repr=False)
+    scene: Trajectory | None = field(default=None, repr=False)
+    versions: dict[str, str] = field(default_factory=dict, repr=False)
     t0: float = 0.0
     later_error: float | None = None
     flow: Flow | None = field(default=None, repr=False)
@@ -47,14 +48,65 @@ class ResultData(Verdict, Motion):
     flow_scene: FlowScene | None = field(default=None, repr=False)
 
     @property
+    def of_flow(self) -> FlowMotion | None:
+        if not (self.flow and self.flow_scene):
+            return None
+        errors = self.flow_errors or {}
+        return FlowMotion(
+            flow=self.flow, scene=self.flow_scene, errors=errors, tolerance=self.tolerance
+        )
+
+    @property
+    def of_solitons(self) -> CheckedSolitons | None:
+        if not (self.solitons and self.scene and self.invariants):
+            return None
+        return CheckedSolitons(
+            solitons=self.solitons,
+            paths=self.paths,
+            reference=problem_of(self.solitons).reference_among(self.paths),
+            scene=self.scene,
+            spectrum=self.spectrum,
+            t0=self.t0,
+            tolerance=self.tolerance,
+            errors=self.errors,
+            invariants=self.invariants,
+            tracks=self.tracks,
+            later_error=self.later_error,
+        )
+
+    @property
+    def parts(self) -> list[Motion]:
+        """The subject, and then any witness."""
+        return [part for part in (self.of_flow, self.of_solitons) if part]
+
+    @property
+    def subject(self) -> Motion:
+        return self.parts[0]
+
+    @property
+    def solution(self) -> Trajectory | Flow:
+        """The best solution: the flow if there is one, and otherwise the path of the reference."""
+        return self.subject.solution
+
+    @property
     def equation(self) -> Equation:
         """The equation that was solved, with its coefficients."""
-        return (self.flow or self.solitons).equation
+        return self.solution.equation
 
     @property
     def t(self) -> Array:
         """The times."""
-        return (self.flow or self.exact).t
+        return self.solution.t
+
+    @property
+    def dissipation(self) -> float:
+        """The share of its energy that a collision loses."""
+        return self.solution.dissipation
+
+    @property
+    def window(self) -> tuple[float, float]:
+        """A range of x that shows the action."""
+        return self.subject.window
 
     @property
     def collisions(self) -> tuple[Collision, ...]:
@@ -62,29 +114,57 @@ class ResultData(Verdict, Motion):
         return self.exact.collisions if self.paths else ()
 
     @property
-    def dissipation(self) -> float:
-        """The share of its energy that a collision loses."""
-        return (self.flow or self.exact).dissipation
+    def _solitons(self) -> CheckedSolitons:
+        if solitons := self.of_solitons:
+            return solitons
+        raise InputError("this result has no solitons, only a flow; take its solution")
 
     @property
-    def window(self) -> tuple[float, float]:
-        """A range of x that shows the action."""
-        return self.flow_scene.window if self.flow_scene and not self.paths else super().window
+    def reference(self) -> str:
+        """The method against which the other paths were measured."""
+        return self._solitons.reference
+
+    @property
+    def exact(self) -> Trajectory:
+        """The path of the reference."""
+        return self._solitons.solution
+
+    @property
+    def problem(self) -> Problem:
+        return self._solitons.problem
+
+    @property
+    def noun(self) -> str:
+        return self._solitons.noun
+
+    @property
+    def may_leave_window(self) -> bool:
+        return self._solitons.may_leave_window
+
+    def wrapped(self, x: Array) -> Array:
+        return self._solitons.wrapped(x)
+
+    @property
+    def sampling_note(self) -> str:
+        """What is known of the sampling error, in a sentence; "" for listed solitons."""
+        return "".join(self._solitons.notes) if self.paths else ""
+
+    @property
+    def witness_note(self) -> str:
+        """What the samples beside a flow are for, how good they are, and what they cost."""
+        if len(self.parts) < 2:
+            return ""
+        note = f"Sampled solitons are the witness of the flow. {self.sampling_note}"
+        if len(self._solitons.solitons) >= _MANY_SAMPLES:
+            note += (
+                " They were most of the work; with smooth in place of profile, a run takes none."
+            )
+        return note
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What is known of the errors of the flow and of sampled solitons, in sentences."""
-        if not (flow := self.flow):
-            return tuple(filter(None, [self.sampling_note]))
-        found = [f"The flow has a relative error of up to {flow.error.max():.1e}."]
-        if first := flow.breaking:
-            found.append(
-                f"It first breaks at t = {figures(first.t, 10)}, x = {figures(first.x, 10)}."
-            )
-        found += flow.notes
-        if self.sampling_note:
-            found.append(f"Sampled solitons are its witness. {self.sampling_note}")
-        return tuple(found)
+        return tuple(filter(None, [*self.subject.notes, self.witness_note]))
 
     @property
     def motion_tested(self) -> bool:
@@ -94,9 +174,13 @@ class ResultData(Verdict, Motion):
     @property
     def headline(self) -> str:
         """The verdict in one line."""
-        if self.motion_tested or not self.passed:
+        if not self.passed:
             return super().headline
-        return f"Unconfirmed: {UNCONFIRMED}; passed {self.tally}"
+        if not self.motion_tested:
+            return f"Unconfirmed: {UNCONFIRMED}; passed {self.tally}"
+        if self.flow and (shortage := few_digits(self.flow.error.max())):
+            return f"Passed, but {shortage}: {self.tally}"
+        return super().headline
 
     @property
     def first_exceeded(self) -> float | None:
@@ -104,36 +188,34 @@ class ResultData(Verdict, Motion):
         times = [c.first_exceeded for c in self.checks if c.first_exceeded is not None]
         return min(times, key=lambda t: abs(t - self.t0), default=None)
 
-    @property
-    def sampling_note(self) -> str:
-        """What is known of the sampling error, in a sentence; "" for listed solitons."""
-        return sampling_note(self.solitons, self.later_error) if self.paths else ""
-
     def _title(self) -> str:
         return f"{self.name}. {self.headline}" if self.name else self.headline
 
     def summary(self) -> Summary:
         """The content of summary.json."""
-        return {
+        summary = {
             "name": self.name,
             "equation": self.equation.name,
             **self.equation.coefficients,
             **super().summary(),
             "first_exceeded": self.first_exceeded,
             "motion_tested": self.motion_tested,
-            **(
-                {"sampling_error": self.solitons.sampling_error, "later_error": self.later_error}
-                if self.paths and self.solitons.sampling
-                else {}
-            ),
-            **({"flow": _flow_summary(self.flow)} if self.flow else {}),
         }
+        if self.sampling_note:
+            summary["sampling_error"] = self._solitons.solitons.sampling_error
+            summary["later_error"] = self.later_error
+        if self.flow:
+            error, first = float(self.flow.error.max()), self.flow.breaking
+            summary["flow"] = {
+                "error": error if math.isfinite(error) else None,
+                "breaking": first and {"t": first.t, "x": first.x},
+                "notes": list(self.flow.notes),
+            }
+        return summary
 
 
-def _flow_summary(flow: Flow) -> Summary:
-    error, first = float(flow.error.max()), flow.breaking
-    return {
-        "error": error if math.isfinite(error) else None,
-        "breaking": first and {"t": first.t, "x": first.x},
-        "notes": list(flow.notes),
-    }
+def few_digits(flow_error: float) -> str:
+    """What a verdict adds if a flow has fewer digits than a run usually checks, or ""."""
+    if not USUAL_TOLERANCE < flow_error < math.inf:
+        return ""
+    return f"the flow has only {counted(max(int(-math.log10(flow_error)), 0), 'digit')}"

@@ -1,11 +1,28 @@
 """The main job: solve a config in every way that its problem has, and check the solutions."""
 
-from dburgers.errors import SolverError
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from dburgers.dynamics.plan import Route, Setback
+from dburgers.dynamics.widths import rescaled
+from dburgers.errors import InputError, SolverError
 from dburgers.inputs.config import Config, ConfigLike
-from dburgers.runs.checks.catalogue import conclude
-from dburgers.runs.checks.checker import Checker
-from dburgers.runs.flow_run import flow_alone, with_flow
-from dburgers.runs.result import Result
+from dburgers.inputs.config_text import as_yaml
+from dburgers.runs.checks.agreement import ONE_DIGIT, SAMPLES, compare_with_samples
+from dburgers.runs.checks.budget import apply_limits
+from dburgers.runs.checks.catalogue import run_checks
+from dburgers.runs.checks.checker import Checker, FlowChecker, SolitonChecker
+from dburgers.runs.checks.flow_weak_form import approach_times
+from dburgers.runs.history import track_invariants
+from dburgers.runs.resampling import later_error, quickly_solved
+from dburgers.runs.result import Result, versions
+from dburgers.runs.scene import flow_frame_times, flow_scene, frame_times, soliton_scene
+from dburgers.smooth import Smooth
+from dburgers.solitons import Solitons
+from dburgers.verdict import Check, Skipped
 
 
 def run(config: ConfigLike) -> Result:
@@ -15,7 +32,7 @@ def run(config: ConfigLike) -> Result:
     ----------
     config : path or mapping
         A YAML file, or a mapping with the same keys, whose `solitons` may be a Solitons object,
-        and whose `profile` may be a Smooth object.
+        and whose `smooth` or `profile` may be a Smooth object.
 
     Returns
     -------
@@ -25,7 +42,8 @@ def run(config: ConfigLike) -> Result:
     Raises
     ------
     InputError
-        If the config is wrong or past its limits. That is found before any long work.
+        If the config is wrong or past its limits. That is found before any long work, but for a
+        time that a flow turns out not to reach.
 
     Examples
     --------
@@ -36,15 +54,120 @@ def run(config: ConfigLike) -> Result:
     """
     config = Config.read(config)
     config.require_runnable()
-    if not config.stays_solitons:
-        return flow_alone(config)
-    checker = Checker(config, "ode")
+    subject, *witnesses = config.plan.each(partial(_checked, config))
+    if witnesses:
+        return _joined(subject, *witnesses)
+    assert isinstance(subject, Result)  # or the plan would have raised
+    return subject
+
+
+def _checked(config: Config, route: Route) -> Result:
+    config.require_affordable(route)
+    if isinstance(route.data, Smooth):
+        return _checked_flow(config, route)
+    return _checked_solitons(config, route)
+
+
+def _checked_solitons(config: Config, route: Route[Solitons]) -> Result:
+    checker: SolitonChecker = Checker(config, route, "ode")
+    apply_limits(checker)
     checker.solve_reference()
     for method in checker.methods:
-        if method not in {**checker.paths, **checker.absent}:
-            try:
-                checker.solve(method)
-            except SolverError as error:
-                checker.fail(method, str(error))
-    result = conclude(checker)
-    return with_flow(result, config) if config.has_formula else result
+        if method in checker.paths or method in checker.absent:
+            continue
+        try:
+            checker.solve(method)
+        except SolverError as error:
+            checker.fail(method, str(error))
+    return result_of_solitons(checker)
+
+
+def result_of_solitons(checker: SolitonChecker) -> Result:
+    """Check the trajectories that it holds, and give them their own width again."""
+    verdict = _verdict(checker)
+    solitons, t = checker.given.data, checker.given.t
+    ran = [method for method in checker.methods if method in checker.paths]
+    paths = {method: rescaled(checker.paths[method], solitons, t) for method in ran}
+    exact = paths[checker.reference]
+
+    times = frame_times(solitons, exact)
+    if np.array_equal(times, t):
+        frames = exact
+    else:
+        frames = checker.frames(times) or quickly_solved(solitons, times, exact.dissipation)
+    tracks = checker.tracks
+    no_times = np.zeros(len(t), bool)
+    return replace(
+        verdict,
+        solitons=solitons,
+        paths=paths,
+        errors=checker.errors,
+        invariants=checker.history
+        or track_invariants(solitons, exact, checker.readings, 0, no_times),
+        spectrum=checker.spectrum,
+        tracks=tracks and replace(tracks, t=tracks.t * solitons.equation.alpha),
+        scene=soliton_scene(solitons, frames),
+        later_error=later_error(solitons, exact),
+    )
+
+
+def _checked_flow(config: Config, route: Route[Smooth]) -> Result:
+    """One solve serves the times of the config, those of the weak form, and the pictures."""
+    checker: FlowChecker = Checker(config, route, route.problem.references[0])
+    frames = flow_frame_times(route.t)
+    checker.solve_reference(further=np.append(approach_times(route.data, route.t), frames))
+    flow = checker.exact
+    if route.problem.is_rough:  # its checks then test the error that it states
+        checker.tolerance = max(config.tolerance, min(float(flow.error.max()), ONE_DIGIT))
+    verdict = _verdict(checker)
+    drifts = {key: reading.drift for key, reading in checker.readings.items()}
+    return replace(
+        verdict,
+        solitons=config.listed,
+        flow=flow,
+        flow_errors=checker.errors | drifts,
+        flow_scene=flow_scene(checker.solved_at(checker.reference, frames)),
+    )
+
+
+def _verdict(checker: Checker) -> Result:
+    """Run the checks. The result holds no solution yet."""
+    run_checks(checker)
+    config = checker.config
+    return Result(
+        checks=tuple(checker.checks),
+        skipped=tuple(checker.skipped),
+        name=config.name,
+        config=as_yaml(config.resolved()),
+        tolerance=config.tolerance,
+        versions=versions(),
+    )
+
+
+def _joined(subject: Result | Setback, samples: Result | Setback) -> Result:
+    """The flow of a formula, followed by its samples. Either may be lost, but not both."""
+    if isinstance(subject, Setback):
+        assert isinstance(samples, Result)
+        failure = Check("flow solver", math.nan, samples.tolerance, _reason(subject))
+        return replace(samples, checks=(failure, *samples.checks))
+    if isinstance(samples, Setback):
+        return replace(subject, skipped=(*subject.skipped, Skipped(SAMPLES, _reason(samples))))
+
+    assert subject.flow and samples.of_solitons
+    comparison = compare_with_samples(subject.flow, samples.of_solitons)
+    if isinstance(comparison, Check):
+        subject = replace(subject, checks=(*subject.checks, comparison))
+    else:
+        subject = replace(subject, skipped=(*subject.skipped, comparison))
+    return replace(
+        samples,
+        checks=(*subject.checks, *samples.checks),
+        skipped=(*subject.skipped, *samples.skipped),
+        flow=subject.flow,
+        flow_errors=subject.flow_errors,
+        flow_scene=subject.flow_scene,
+    )
+
+
+def _reason(setback: Setback) -> str:
+    return setback.reason if isinstance(setback, InputError) else str(setback)

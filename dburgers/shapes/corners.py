@@ -14,6 +14,7 @@ from dburgers.values.text import shown
 Numbers = NDArray[Any]  # float64, or Fractions
 
 _ROUNDING = 4e-16
+_SLIVER = 1e-12  # of the largest |x|; the slope of a piece this narrow keeps four digits
 
 
 class Terms(NamedTuple):
@@ -98,8 +99,10 @@ class Corners(NamedTuple):
         k = int(np.append(areas, areas[crossing] + ways * low[crossing] / 2).argmin())
         if k >= len(x):
             piece, place = crossing[k - len(x)], (x[crossing] + ways)[k - len(x)]
-            k = piece + bool(place > x[piece])
-            if x[piece] < place < np.append(x, x[0] + period)[piece + 1]:
+            # Rounding would spoil the slope of a sliver, so a corner that is very near serves.
+            sliver = 0 if x.dtype == object else _SLIVER * (abs(x[0]) + period)
+            k = piece + bool(place > x[piece] + sliver)
+            if x[piece] + sliver < place < np.append(x, x[0] + period)[piece + 1] - sliver:
                 x, before, after = map(np.insert, (x, before, after), [k] * 3, (place, c, c))
         k %= len(x)
         sides = (before[k], after[k]) if before[k] != after[k] else (c, c)

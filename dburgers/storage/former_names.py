@@ -29,6 +29,7 @@ MODULES: dict[str, tuple[str, ...]] = {
     "report.player": ("report.slider_page",),
     "report.spectral": ("report.plots.spectral",),
     "report.style": ("report.plots.style", "report.plots.subjects"),
+    "runs.flow_scene": ("runs.scene",),
     "runs.grading": (),
     "runs.grading.grade": ("grading.grade",),
     "runs.grading.grades": ("grading.grades",),

@@ -77,9 +77,7 @@ def expand(document: Document, axes: dict[str, list[object]]) -> list[Case]:
                 f"{key} = {value[:60]}" for key, value in zip(axes, values, strict=True)
             )
             raise InputError(f"{error} (in case {k + 1}: {settings})") from None
-        cases.append(
-            Case(k + 1, values, config_files(as_yaml(config.resolved()), config.any_solitons))
-        )
+        cases.append(Case(k + 1, values, config_files(as_yaml(config.resolved()), config.listed)))
     return cases
 
 

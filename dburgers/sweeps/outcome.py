@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from dburgers.errors import InputError
-from dburgers.runs.result_data import UNCONFIRMED
+from dburgers.runs.result_data import UNCONFIRMED, few_digits
 from dburgers.storage.folder import newest
 from dburgers.storage.tables import NumberText, csv_bytes
 from dburgers.sweeps.cases import Case
@@ -46,6 +46,7 @@ class CaseOutcome:
             checks, verdict = summary["checks"], "passed" if summary["passed"] else "failed"
             errors = {c["name"]: math.nan if c["value"] is None else c["value"] for c in checks}
             note = ", ".join(check["name"] for check in checks if not check["passed"])
+            note = note or few_digits(summary.get("flow", {}).get("error") or 0)
             is_tested = summary.get("motion_tested", _ODE_CHECK in errors)
         except (OSError, ValueError, KeyError, TypeError):
             return None

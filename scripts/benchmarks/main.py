@@ -3,6 +3,7 @@
 import argparse
 import io
 import json
+import math
 import os
 import platform
 import shutil
@@ -166,8 +167,8 @@ def small_run(scratch: str) -> None:
 
 def run_against_run(only: str, scratch: str) -> None:
     """Each pair five times in turn. The round with the median ratio is shown."""
-    line("whole run", "time", "against", "its time", "ratio", "target")
-    line(*["---"] * 6)
+    line("whole run", "time", "memory", "against", "its time", "ratio", "target")
+    line(*["---"] * 7)
 
     def run(config: str) -> tuple[float, int, float]:
         (path := Path(scratch, "run.yaml")).write_text(config, "utf-8")
@@ -175,9 +176,13 @@ def run_against_run(only: str, scratch: str) -> None:
 
     for work, config, other, its_config, most in (row for row in rows.RUNS if only in row[0]):
         pairs = [(run(config), run(its_config)) for _ in range(5)]
-        (ours, code, _), (theirs, _, _) = sorted(pairs, key=lambda p: p[0][0] / p[1][0])[2]
-        outcome = verdict(f"{most}×", ours <= most * theirs and not code) if most else "none"
-        line(work, clock(ours), other, clock(theirs), f"{ours / theirs:.3g}", outcome)
+        (ours, code, megabytes), (theirs, _, _) = sorted(pairs, key=lambda p: p[0][0] / p[1][0])[2]
+        room = rows.MOST_MEGABYTES.get(work.partition(":")[0])
+        target = f"{most}×, {room} MB" if room else f"{most}×"
+        is_met = most and ours <= most * theirs and megabytes < (room or math.inf) and not code
+        outcome = verdict(target, bool(is_met)) if most else "none"
+        memory = f"{megabytes:.0f} MB"
+        line(work, clock(ours), memory, other, clock(theirs), f"{ours / theirs:.3g}", outcome)
 
 
 def on_the_clock(only: str, scratch: str) -> None:

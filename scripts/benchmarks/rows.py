@@ -137,10 +137,11 @@ def shock_at(t: str) -> str:
 def smooth(equation: str, is_sine: bool) -> str:
     """Well past the breaking. Hunter–Saxton has no circle, and takes one period on the line."""
     sine = f"formula: sin(x), from: 0, to: 2*pi, periodic: {equation != 'HS'}"
-    profile = sine if is_sine else "formula: exp(-x^2), from: -6, to: 6"
-    return f"{{equation: {equation}, profile: {{{profile}}}, time: {{end: 5, samples: 11}}}}"
+    section = sine if is_sine else "formula: exp(-x^2), from: -6, to: 6"
+    return f"{{equation: {equation}, smooth: {{{section}}}, time: {{end: 5, samples: 11}}}}"
 
 
+MOST_MEGABYTES = {"smooth": 400}  # of a whole run, by the word before the colon of its name
 SMALL = (CONFIGS / "three_solitons.yaml").read_text("utf-8")
 # Whole runs: the work and its config, what it is set against and its config, and the largest ratio.
 RUNS = (
@@ -153,7 +154,7 @@ RUNS = (
     ("two peakons on a circle to t = 1000", circle(2), "`three_solitons.yaml`", SMALL, None),
     ("the same with b = 0.5", circle(0.5), "b = 2", circle(2), 1),
     *((f"smooth: {equation}, {name}", smooth(equation, name == "sine"), "`three_solitons.yaml`",
-       SMALL, 2.5) for equation in ("burgers", "HS", "CH", "DP") for name in ("Gaussian", "sine")),
+       SMALL, 1.5) for equation in ("burgers", "HS", "CH", "DP") for name in ("Gaussian", "sine")),
 )  # fmt: skip
 COMMANDS = (
     ("`random_1000.yaml`, compiling", "run", CONFIGS / "random_1000.yaml", "30 s, 1 GB"),

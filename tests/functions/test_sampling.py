@@ -153,9 +153,8 @@ def test_solitons_from_code_pickle_and_run():
         ({"profile": {"formula": "sin(1/x)", "from": 0, "to": 1}}, "too rough near x"),
         (
             {"profile": {"formula": "1/x", "from": -1, "to": 1, "tolerance": 0.1}},
-            "cannot be reached",
+            "not finite near x = 0",
         ),
-        ({"profile": SINE | {"tolerance": 1e-15}}, "profile.tolerance: 1e-15 takes .* corners"),
         ({"profile": SINE | {"from": 7}}, "must be larger than from"),
         ({"profile": SINE | {"from": "2x"}}, "profile.from: '2x'"),
         ({"profile": SINE | {"periodic": 2}}, "neither true nor false"),
@@ -163,13 +162,26 @@ def test_solitons_from_code_pickle_and_run():
         ({"profile": {"formula": "x"}}, "give its interval"),
         ({"profile": SINE | {"form": 0}}, "did you mean fro"),
         ({"profile": SINE, "period": 6}, "not the length of the interval"),
-        ({"profile": SINE, "equation": "HS"}, "no periodic solution"),
+        ({"profile": SINE, "equation": "HS"}, "no solver for smooth data on a circle"),
         ({"profile": {"formula": "x > 0", "from": -1, "to": 1}, "equation": "HS"}, "no shocks"),
     ],
 )
 def test_what_cannot_be_sampled_is_refused(config, message):
     with pytest.raises(db.InputError, match=message):
         db.run(config | {"time": {"end": 1}})
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("1/x", (-1, 1), 0.1), "cannot be reached"),
+        (("sin(x)", (0, 6), 1e-15), "tolerance: 1e-15 takes .* corners"),
+        (("sin(x)", (0, "2*pi"), 0.1, True, "HS"), "no periodic solution"),
+    ],
+)
+def test_samples_that_cannot_be_had_are_refused(arguments, message):
+    with pytest.raises(db.InputError, match=message):
+        db.Solitons.from_function(*arguments)
 
 
 @pytest.mark.parametrize("function", [3, lambda x: 1j * x, lambda x: "a", lambda x: [x, x]])

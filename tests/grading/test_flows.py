@@ -25,7 +25,9 @@ def test_errors_show_down_to_ten_digits():
     assert grades.has_shock and grades.solitons is None and grades.flow.error < 1e-11
     grades.save("out")
     db.report.write(grades, "out")
-    assert db.grade("out/config.yaml", 2, [grids[-1]]).solitons.sampling_error < 1e-8
+    assert db.grade("out/config.yaml", 2, [grids[-1]]).linf == grades.linf[-1]
+    sampled = db.grade({"profile": hump}, 2, [grids[-1]])
+    assert sampled.linf == grades.linf[-1] and sampled.solitons.sampling_error < 1e-8
 
 
 def test_the_layout_of_the_data_set_for_neural_networks(cli):

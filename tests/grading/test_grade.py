@@ -131,3 +131,17 @@ def test_the_command(cli):
 def test_bad_arguments(arguments, message):
     with pytest.raises(db.InputError, match=message):
         db.grade(STEP, *arguments)
+
+
+def test_an_order_across_a_shock_comes_from_four_grids_and_a_smooth_one_from_two():
+    errors = {10: 0.08, 20: 0.04, 40: 0.04, 80: 0.01}
+
+    def order(ends):
+        exact, grids = db.Solitons.from_profile([0, 0], ends), []
+        for n, error in errors.items():
+            x = (np.arange(n) + 0.5) * 2 / n
+            grids.append((x, (x < 1 if ends[0] else x / 2) + error))
+        return db.grade(exact, 2, grids).order
+
+    # Least squares through log₂ errors of 3, 2, 2 and 0 give 0.9, and the last pair gives 2.
+    assert order([1, 0]) == pytest.approx(0.9) and order([0, 1]) == pytest.approx(2)

@@ -17,7 +17,7 @@ def example(name):
 
 
 def caption(name, figure):
-    return catalogue.FIGURES[figure].caption_for(example(name))
+    return catalogue.FIGURES[figure].caption_for(example(name).subject)
 
 
 @pytest.mark.parametrize(
@@ -72,18 +72,18 @@ def test_the_terminal_gives_a_reason_once(cli):
     ],
 )
 def test_the_slider_follows_only_solitons_that_would_leave(config, follows):
-    assert animation.slider_data(db.run(config))["follows"] is follows
+    assert animation.slider_data(db.run(config).subject)["follows"] is follows
 
 
 def test_the_formula_of_periodic_data_says_that_it_repeats():
     said = [
-        problem_text.problem(example(name))["repeats"]
+        problem_text.context(example(name))["formula"].partition(", ")[2]
         for name in ("periodic_peakons", "sine", "hat")
     ]
-    assert said == [", summed over all periods", ", repeated with the period", ""]
+    assert said == ["summed over all periods", "repeated with the period", ""]
 
 
 def test_a_small_difference_does_not_hide_one_that_is_not_a_number():
     Path("t.csv").write_text("t,x1,m1\n0,0,1\n1,0,1\n2,nan,1\n")
-    assert "not a number" in catalogue.FIGURES["errors"].caption_for(db.diagnose("t.csv"))
+    assert "not a number" in catalogue.FIGURES["errors"].caption_for(db.diagnose("t.csv").subject)
     assert "not a number" not in caption("three_solitons", "errors")

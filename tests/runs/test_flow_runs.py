@@ -37,7 +37,7 @@ def test_a_formula_has_a_flow_beside_its_samples():
 
 
 def test_a_viscous_run_from_the_command_line(cli):
-    Path("c.yaml").write_text(json.dumps({"viscosity": "0.1/pi", "profile": HUMP, "time": TIME}))
+    Path("c.yaml").write_text(json.dumps({"viscosity": "0.1/pi", "smooth": HUMP, "time": TIME}))
     assert "Passed: 3 of 3" in cli("run", "c.yaml", "-o", "out", "--gif").out
     assert "ν u<sub>xx</sub>, with ν = 0.0318309886184" in Path("out/report.html").read_text(
         "utf-8"
@@ -76,27 +76,12 @@ def test_a_python_function_runs():
     assert result.passed and result.solitons.u(X) == pytest.approx(GAUSSIAN(X), abs=1e-5)
 
 
-def test_without_a_flow_the_samples_stand_alone_and_say_why():
-    profile = HUMP | {"tolerance": 1e-2}
-    result = db.run({"equation": "CH", "dissipation": 1, "profile": profile, "time": TIME})
-    assert result.passed and result.flow is None and "estimate" in result.notes[0]
-    assert "only sampled peakons" in result.skipped[-1].reason
-
-
 def test_a_cusp_is_reported_with_its_error():
     profile = {"formula": "abs(x)^(2/3)", "from": -1, "to": 1, "tolerance": 1e-4}
     result = db.run({"equation": "HS", "profile": profile, "time": TIME})
-    assert result.passed and "cusp" in result.skipped[-1].reason
+    assert result.passed and "cusp" in result.skipped[0].reason
+    assert result.headline.startswith("Passed, but the flow has only ")
     assert "not reached" in result.summary()["flow"]["notes"][0]
-
-
-def test_a_flow_solver_that_fails_fails_the_run(monkeypatch):
-    def failing(*_):
-        raise db.SolverError("stuck")
-
-    monkeypatch.setattr("dburgers.runs.flow_run.solve_smooth", failing)
-    result = db.run({"profile": HUMP | {"tolerance": 1e-2}, "time": TIME})
-    assert [check.name for check in result.failed] == ["flow solver"] and result.paths
 
 
 def test_the_coefficients_can_be_swept():

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import dburgers as db
-from dburgers.dynamics.problems import PROBLEMS
 from dburgers.inputs.initial import random_solitons
 from dburgers.runs.checks.isospectral import TRACK_CHECKS
 from tests import oracles
 from tests.oracles import HAT_RUN, SMALL_RUN
+from tests.rows import replace_solver, spoil
 
 ODE_PAIRS = {"ode vs spectral", "ode vs characteristics"}
 
@@ -67,18 +67,6 @@ def test_residues_are_tracked_beside_eigenvalues_that_coincide():
     result = db.run({"solitons": oracles.bell(16, 0.5), "time": {"at": [1]}})
     (logs,), expected = result.tracks.log_residues, result.spectrum.evolve(1).log_residues
     assert logs[:3] == pytest.approx(expected[:3], abs=1e-8) and np.isnan(logs[-2:]).all()
-
-
-def replace_solver(monkeypatch, method, wrap):
-    """Put `wrap(solver)` in the place of this method, in every row of the table."""
-    for rows, kind, problem in [(r, *item) for r in PROBLEMS.values() for item in r.items()]:
-        if method in problem.solvers:
-            solvers = {**problem.solvers, method: wrap(problem.solvers[method])}
-            monkeypatch.setitem(rows, kind, replace(problem, solvers=solvers))
-
-
-def spoil(monkeypatch, method, change):
-    replace_solver(monkeypatch, method, lambda solver: lambda *given: change(solver(*given)))
 
 
 def nudged(field, amount=1e-6):

@@ -1,12 +1,13 @@
 """The one table that says what a problem has. Each equation has a file with its rows.
 
-A row is for one kind of data: "positive" masses, "signed" ones or shocks, either of those
-"periodic", or a "sampled" function.
+A row is for one kind of data. `KINDS` lists them.
 """
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
+from dburgers.dynamics.laws import Data
 from dburgers.dynamics.problems import (
     camassa_holm,
     degasperis_procesi,
@@ -16,10 +17,11 @@ from dburgers.dynamics.problems import (
     other_peaked,
 )
 from dburgers.dynamics.problems.problem import Grading, Problem
-from dburgers.dynamics.problems.smooth_problem import SmoothProblem
+from dburgers.dynamics.views import View
 from dburgers.dynamics.widths import widened_law, widened_solver
 from dburgers.equation import OUTSIDE_FAMILY, Equation, shape_of
 from dburgers.errors import InputError
+from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
 
 KINDS = {
@@ -28,6 +30,9 @@ KINDS = {
     "periodic": "a period",
     "periodic signed": "a period and masses that are not all positive",
     "sampled": "a sampled function",
+    "smooth": "smooth data",
+    "viscous": "smooth data with a viscosity",
+    "dissipating": "smooth data with a dissipation",
 }
 # By the name of the equation, or by its shape for any other b; and then by the kind of data.
 PROBLEMS: dict[str, dict[str, Problem]] = {
@@ -37,14 +42,6 @@ PROBLEMS: dict[str, dict[str, Problem]] = {
     "degasperis-procesi": degasperis_procesi.ROWS,
     "linear": other_linear.ROWS,
     "peaked": other_peaked.ROWS,
-}
-SMOOTH_PROBLEMS: dict[str, SmoothProblem] = {
-    "derivative-burgers": derivative_burgers.SMOOTH,
-    "viscous": derivative_burgers.VISCOUS,
-    "hunter-saxton": hunter_saxton.SMOOTH,
-    "camassa-holm": camassa_holm.SMOOTH,
-    "degasperis-procesi": degasperis_procesi.SMOOTH,
-    "peaked": other_peaked.SMOOTH,
 }
 
 
@@ -63,7 +60,7 @@ def rows_of(equation: Equation) -> Mapping[str, Problem]:
     return PROBLEMS.get(equation.name) or (PROBLEMS[equation.shape] if equation.in_family else {})
 
 
-def _kind_of(solitons: Solitons) -> str:
+def _kind_of_solitons(solitons: Solitons) -> str:
     """Samples with no row of their own are solitons like any others."""
     if solitons.sampling and "sampled" in rows_of(solitons.equation):
         return "sampled"
@@ -72,43 +69,78 @@ def _kind_of(solitons: Solitons) -> str:
     return "positive" if solitons.is_positive else "signed"
 
 
-def keeps_solitons(equation: Equation, has_background: bool) -> bool:
-    """If not, solitons are data with kinks, for the rows of smooth data."""
-    is_lifted = has_background and shape_of(equation).decay and equation.in_family
-    return not (equation.kappa or equation.viscosity or is_lifted)
+def kind_of_smooth(equation: Equation, dissipation: float) -> str:
+    """A dissipation with no row of its own is left to the usual one."""
+    if equation.viscosity:
+        return "viscous"
+    if dissipation and "dissipating" in rows_of(equation):
+        return "dissipating"
+    return "smooth"
 
 
-def stay_solitons(solitons: Solitons) -> bool:
-    return keeps_solitons(solitons.equation, bool(solitons.background))
+def disperser(equation: Equation, background: float) -> str:
+    """The key under which u does not stay a sum of solitons, or "" if it does."""
+    if equation.kappa:
+        return "kappa"
+    if equation.viscosity:
+        return "viscosity"
+    is_peaked = equation.in_family and shape_of(equation).decay
+    return "background" if background and is_peaked else ""
 
 
-def problem_of(solitons: Solitons) -> Problem:
-    equation, kind = solitons.equation, _kind_of(solitons)
-    if not stay_solitons(solitons):
-        key = next(key for key in (*equation.coefficients, "background") if key != "alpha")
+def require_lasting_solitons(equation: Equation, background: float) -> None:
+    if key := disperser(equation, background):
         raise InputError.at(key, "with it, u does not stay a sum of solitons")
-    if (problem := rows_of(equation).get(kind)) is None:
-        if equation.in_family and kind == "signed":
-            solitons.require_positive(
-                f"{equation.title}, whose collisions have no known outcome,", "m"
+
+
+def problem_of(data: Data, dissipation: float = 0.0) -> Problem[Data, Any]:
+    """The row that solves these data. Raises InputError if there is none."""
+    equation = data.equation
+    if isinstance(data, Smooth):
+        problem = _row(equation, kind_of_smooth(equation, dissipation))
+        if data.period and not problem.takes_period:
+            raise InputError.at(
+                "periodic", f"{equation.title} has no solver for smooth data on a circle"
             )
-        raise InputError.at("equation", f"{equation.title} has no solver for {KINDS[kind]}")
-    if solitons.background and not problem.takes_background:
+    else:
+        problem = _row_for_solitons(data)
+    if data.background and not problem.takes_background:
         raise InputError.at("background", f"{equation.title} has no solver for one")
+    if dissipation and not problem.dissipates:
+        raise InputError.at(
+            "dissipation",
+            f"it is a choice for b = 2 only, where a collision gathers energy in one "
+            f"point; {equation.title} has no such choice",
+        )
+    return problem
+
+
+def _row(equation: Equation, kind: str) -> Problem:
+    if problem := rows_of(equation).get(kind):
+        return problem
+    raise InputError.at("equation", f"{equation.title} has no solver for {KINDS[kind]}")
+
+
+def _row_for_solitons(solitons: Solitons) -> Problem:
+    equation = solitons.equation
+    require_lasting_solitons(equation, solitons.background)
+    kind = _kind_of_solitons(solitons)
+    if equation.in_family and kind == "signed" and kind not in rows_of(equation):
+        solitons.require_positive(f"{equation.title}, whose collisions have no known outcome,", "m")
+    problem = _row(equation, kind)
     if equation.alpha == 1:
         return problem
     solvers = {method: widened_solver(solver) for method, solver in problem.solvers.items()}
     return replace(problem, solvers=solvers, laws=tuple(map(widened_law, problem.laws)))
 
 
-def grading_of(solitons: Solitons) -> Grading:
-    if grading := problem_of(solitons).grading:
+def grading_of(data: Solitons | Smooth) -> Grading:
+    if grading := problem_of(data).grading:
         return grading
-    raise InputError.at("equation", f"{solitons.equation.title} has no solver that grades a scheme")
+    raise InputError.at("equation", f"{data.equation.title} has no solver that grades a scheme")
 
 
-def smooth_problem_of(equation: Equation) -> SmoothProblem:
-    name = equation.name if equation.name in PROBLEMS or not equation.in_family else equation.shape
-    if problem := SMOOTH_PROBLEMS.get("viscous" if equation.viscosity else name):
-        return problem
-    raise InputError.at("equation", f"{equation.title} has no solver for smooth data")
+def view_of(solitons: Solitons) -> View:
+    if view := problem_of(solitons).view:
+        return view
+    raise InputError.at("view", "a row for solitons needs one, for its pictures")

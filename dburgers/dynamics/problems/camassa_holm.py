@@ -12,23 +12,21 @@ from dburgers.dynamics.peaked.scales import SCALES
 from dburgers.dynamics.peaked.trace import trace_law
 from dburgers.dynamics.problems.problem import (
     ACCURACY,
+    INVISCID_FLOW,
     NEEDS_LINE,
     PEAKON_GRADING,
     TRAVELLING,
+    Grading,
     Problem,
-)
-from dburgers.dynamics.problems.smooth_problem import (
-    INVISCID_FIGURES,
-    WIDTHS,
-    SmoothProblem,
-    widths_travelled,
 )
 from dburgers.dynamics.settings import second
 from dburgers.dynamics.smooth import laws as flow_laws
-from dburgers.dynamics.smooth import weak_forms
+from dburgers.dynamics.smooth import limits as flow_limits
+from dburgers.dynamics.smooth import sampled, weak_forms
 from dburgers.dynamics.smooth.peaked import stepping
+from dburgers.dynamics.smooth.solve import measured
 
-ROWS = {
+ROWS: dict[str, Problem] = {
     "positive": Problem(
         solvers={"ode": ode.follow, "spectral": spectral.follow, "second": second(ode.follow)},
         references=("spectral", "second"),
@@ -98,17 +96,35 @@ ROWS = {
         dissipates=True,
         ode_reach=4,
     ),
+    "smooth": Problem(
+        solvers={"characteristics": measured(stepping.camassa_holm, flow_limits.PEAKED_SCALES)},
+        references=("characteristics",),
+        laws=(flow_laws.AREA, flow_laws.ENERGY, flow_laws.CUBIC),
+        weak_forms=(weak_forms.peaked,),
+        scales=flow_limits.PEAKED_SCALES,
+        checks=("other panels", "laws", "flow weak form"),
+        figures=INVISCID_FLOW,
+        grading=Grading("characteristics"),
+        require=flow_limits.require_reachable,
+        oldest=flow_limits.OLDEST_PEAKED,
+        takes_background=True,
+        takes_period=True,
+    ),
+    # No equations on panels are known to take a dissipation, so sampled peakons carry it. They
+    # grade a scheme better by themselves, since they can then be refined.
+    "dissipating": Problem(
+        solvers={"characteristics": sampled.dissipating},
+        references=("characteristics",),
+        laws=(flow_laws.AREA,),
+        weak_forms=(weak_forms.peaked,),
+        scales=flow_limits.PEAKED_SCALES,
+        checks=("other panels", "laws", "flow weak form"),
+        figures=("flow profiles", "flow map", "flow errors"),
+        require=flow_limits.require_peakon_samples,
+        oldest=flow_limits.OLDEST_PEAKED,
+        takes_background=True,
+        takes_period=True,
+        is_rough=True,
+        dissipates=True,
+    ),
 }
-
-SMOOTH = SmoothProblem(
-    solver=stepping.camassa_holm,
-    laws=(flow_laws.AREA, flow_laws.ENERGY, flow_laws.CUBIC),
-    weak_forms=(weak_forms.peaked,),
-    checks=("other panels", "laws", "weak form", "samples"),
-    figures=INVISCID_FIGURES,
-    age_name=WIDTHS,
-    age=widths_travelled,
-    oldest=300,
-    takes_period=True,
-    samples_dissipate=True,
-)

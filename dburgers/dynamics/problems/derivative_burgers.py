@@ -4,27 +4,22 @@ Its solitons are u = Σ m_k |x − x_k|, and a collision leaves a shock. With M 
 Burgers equation. One period moves as if it were alone, so a period needs no row of its own.
 """
 
-import numpy as np
-
 from dburgers.dynamics.linear import characteristics, laws, limits, ode, scales, spectral, views
 from dburgers.dynamics.linear.shocks import envelope, fronts
 from dburgers.dynamics.linear.shocks import ode as shock_ode
 from dburgers.dynamics.problems.problem import (
     ACCURACY,
     FREE_STRING,
+    INVISCID_FLOW,
     NEEDS_POSITIVE,
     PIECES,
     Grading,
     Problem,
 )
-from dburgers.dynamics.problems.smooth_problem import (
-    CROSSINGS,
-    INVISCID_FIGURES,
-    SmoothProblem,
-    crossings,
-)
 from dburgers.dynamics.smooth import burgers, viscous, weak_forms
 from dburgers.dynamics.smooth import laws as flow_laws
+from dburgers.dynamics.smooth import limits as flow_limits
+from dburgers.dynamics.smooth.solve import measured
 from dburgers.solitons import Solitons
 
 
@@ -34,7 +29,7 @@ def _plain_burgers(solitons: Solitons) -> str:
     return "The masses add up to 0, so this is the inviscid Burgers equation u_t + u u_x = 0."
 
 
-ROWS = {
+ROWS: dict[str, Problem] = {
     "positive": Problem(
         solvers={
             "ode": ode.follow,
@@ -49,7 +44,7 @@ ROWS = {
         quantities=("positions", "gaps", "masses", "shocks"),
         checks=("solvers", "laws", "spectrum"),
         figures=(*PIECES, *ACCURACY, *FREE_STRING),
-        grading=Grading("characteristics", most_corners=np.inf),
+        grading=Grading("characteristics"),
         require=limits.require_narrow,
         takes_background=True,
         contracts=True,
@@ -67,7 +62,7 @@ ROWS = {
         quantities=("positions", "linear u"),
         checks=("solvers", "laws", "Hopf-Lax", "collision times", "entropy", "spectrum"),
         figures=(*PIECES, *ACCURACY),
-        grading=Grading("characteristics", most_corners=np.inf),
+        grading=Grading("characteristics"),
         require=limits.require_known_past,
         oldest=300,  # masses fall like e^{−2Mt}, and have to fit float64
         takes_background=True,
@@ -87,7 +82,7 @@ ROWS = {
         quantities=("positions", "linear u"),
         checks=("solvers", "laws", "Hopf-Lax", "entropy"),
         figures=("profiles", "slopes", "drift"),
-        grading=Grading("characteristics", most_corners=np.inf),
+        grading=Grading("characteristics"),
         require=limits.require_known_past,
         oldest=300,
         takes_background=True,
@@ -97,28 +92,31 @@ ROWS = {
         knows_earliest_time=True,
         remark=_plain_burgers,
     ),
+    "smooth": Problem(
+        solvers={"characteristics": measured(burgers.follow, flow_limits.LINEAR_SCALES)},
+        references=("characteristics",),
+        laws=(flow_laws.BURGERS_AREA,),
+        weak_forms=(weak_forms.burgers,),
+        scales=flow_limits.LINEAR_SCALES,
+        checks=("other panels", "laws", "flow weak form", "flow entropy"),
+        figures=INVISCID_FLOW,
+        grading=Grading("characteristics"),
+        require=flow_limits.require_reachable,
+        oldest=flow_limits.OLDEST_LINEAR,
+        takes_period=True,
+        remark=lambda _: "These data obey the inviscid Burgers equation u_t + u u_x = 0.",
+    ),
+    "viscous": Problem(
+        solvers={"characteristics": measured(viscous.follow, flow_limits.LINEAR_SCALES)},
+        references=("characteristics",),
+        laws=(flow_laws.BURGERS_AREA,),
+        weak_forms=(weak_forms.burgers, weak_forms.viscous_energy),
+        scales=flow_limits.LINEAR_SCALES,
+        checks=("other panels", "laws", "flow weak form"),
+        figures=("flow profiles", "flow map", "steepest slope", "flow errors"),
+        grading=Grading("characteristics"),
+        require=flow_limits.require_resolvable_fronts,
+        oldest=flow_limits.OLDEST_LINEAR,
+        takes_period=True,
+    ),
 }
-
-SMOOTH = SmoothProblem(
-    solver=burgers.follow,
-    laws=(flow_laws.BURGERS_AREA,),
-    weak_forms=(weak_forms.burgers,),
-    checks=("other panels", "laws", "weak form", "entropy", "samples"),
-    figures=INVISCID_FIGURES,
-    age_name=CROSSINGS,
-    age=crossings,
-    oldest=1e6,
-    takes_period=True,
-)
-
-VISCOUS = SmoothProblem(
-    solver=viscous.follow,
-    laws=(flow_laws.BURGERS_AREA,),
-    weak_forms=(weak_forms.burgers, weak_forms.viscous_energy),
-    checks=("other panels", "laws", "weak form"),
-    figures=("flow profiles", "flow map", "steepest slope", "flow errors"),
-    age_name=CROSSINGS,
-    age=crossings,
-    oldest=1e6,
-    takes_period=True,
-)

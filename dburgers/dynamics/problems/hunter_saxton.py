@@ -10,20 +10,17 @@ from dburgers.dynamics.linear.hunter_saxton import ode as signed_ode
 from dburgers.dynamics.problems.problem import (
     ACCURACY,
     FREE_STRING,
+    INVISCID_FLOW,
     PIECES,
     Grading,
     Problem,
 )
-from dburgers.dynamics.problems.smooth_problem import (
-    CROSSINGS,
-    INVISCID_FIGURES,
-    SmoothProblem,
-    crossings,
-)
 from dburgers.dynamics.smooth import hunter_saxton, weak_forms
 from dburgers.dynamics.smooth import laws as flow_laws
+from dburgers.dynamics.smooth import limits as flow_limits
+from dburgers.dynamics.smooth.solve import measured
 
-ROWS = {
+ROWS: dict[str, Problem] = {
     "positive": Problem(
         solvers={
             "ode": ode.follow,
@@ -62,17 +59,17 @@ ROWS = {
         collides=True,
         dissipates=True,
     ),
+    "smooth": Problem(
+        solvers={"characteristics": measured(hunter_saxton.follow, flow_limits.LINEAR_SCALES)},
+        references=("characteristics",),
+        laws=(flow_laws.SLOPE_ENERGY,),
+        weak_forms=(weak_forms.hunter_saxton,),
+        scales=flow_limits.LINEAR_SCALES,
+        checks=("other panels", "laws", "flow weak form"),
+        figures=INVISCID_FLOW,
+        grading=Grading("characteristics", has_frames=True),
+        require=flow_limits.require_reachable,
+        oldest=flow_limits.OLDEST_LINEAR,
+        dissipates=True,
+    ),
 }
-
-SMOOTH = SmoothProblem(
-    solver=hunter_saxton.follow,
-    laws=(flow_laws.SLOPE_ENERGY,),
-    weak_forms=(weak_forms.hunter_saxton,),
-    checks=("other panels", "laws", "weak form", "samples"),
-    figures=INVISCID_FIGURES,
-    age_name=CROSSINGS,
-    age=crossings,
-    oldest=1e6,
-    dissipates=True,
-    has_frames=True,
-)

@@ -8,24 +8,22 @@ from dburgers.dynamics.peaked.limits import OLDEST_PEAKONS, require_young_marker
 from dburgers.dynamics.peaked.scales import SCALES
 from dburgers.dynamics.problems.problem import (
     ACCURACY,
+    INVISCID_FLOW,
     NEEDS_INTEGRABLE,
     NEEDS_LINE,
     PEAKON_GRADING,
     TRAVELLING,
+    Grading,
     Problem,
-)
-from dburgers.dynamics.problems.smooth_problem import (
-    INVISCID_FIGURES,
-    WIDTHS,
-    SmoothProblem,
-    widths_travelled,
 )
 from dburgers.dynamics.settings import second
 from dburgers.dynamics.smooth import laws as flow_laws
+from dburgers.dynamics.smooth import limits as flow_limits
 from dburgers.dynamics.smooth import weak_forms
 from dburgers.dynamics.smooth.peaked import stepping
+from dburgers.dynamics.smooth.solve import measured
 
-ROWS = {
+ROWS: dict[str, Problem] = {
     "positive": Problem(
         solvers={"ode": ode.follow, "second": second(ode.follow)},
         references=("second",),
@@ -84,16 +82,18 @@ ROWS = {
         collides=True,
         ode_reach=4,
     ),
+    "smooth": Problem(
+        solvers={"characteristics": measured(stepping.until_breaking, flow_limits.PEAKED_SCALES)},
+        references=("characteristics",),
+        laws=(flow_laws.AREA,),
+        weak_forms=(weak_forms.peaked,),
+        scales=flow_limits.PEAKED_SCALES,
+        checks=("other panels", "laws", "flow weak form"),
+        figures=INVISCID_FLOW,
+        grading=Grading("characteristics"),
+        require=flow_limits.require_reachable,
+        oldest=flow_limits.OLDEST_PEAKED,
+        takes_background=True,
+        takes_period=True,
+    ),
 }
-
-SMOOTH = SmoothProblem(
-    solver=stepping.until_breaking,
-    laws=(flow_laws.AREA,),
-    weak_forms=(weak_forms.peaked,),
-    checks=("other panels", "laws", "weak form", "samples"),
-    figures=INVISCID_FIGURES,
-    age_name=WIDTHS,
-    age=widths_travelled,
-    oldest=300,
-    takes_period=True,
-)

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from dburgers.dynamics.laws import Law
+from dburgers.dynamics.laws import Data, Law, Solved
 from dburgers.dynamics.scales import Scales
-from dburgers.dynamics.settings import Solver
+from dburgers.dynamics.settings import Settings
+from dburgers.dynamics.smooth.weak_forms import WeakForm
 from dburgers.dynamics.views import View
 from dburgers.errors import InputError
 from dburgers.solitons import Solitons
@@ -32,26 +33,29 @@ class Grading(NamedTuple):
     """
 
     method: str
-    most_corners: float
+    most_corners: float = np.inf
     has_frames: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
-class Problem:
+class Problem(Generic[Data, Solved]):
     """One equation with one kind of data. No default grants anything.
 
     Attributes
     ----------
     solvers
         By method. "second" is a second numerical solve, for a problem with nothing better.
+        They take solitons to a Trajectory, and smooth data to a Flow.
     references
         The first of these methods that ran is what the others are measured against.
     lacks
         Methods that a run lists as skipped, and why they do not apply.
     laws, has_M_k
         What is conserved, and whether the M_k are too.
+    weak_forms
+        The identities in which a flow obeys the equation.
     scales, view
-        The sizes against which errors are judged, and what the pictures show.
+        The sizes against which errors are judged, and what the pictures show of solitons.
     quantities, checks, figures
         What two solutions are compared in, what a run tests, and what a report shows. They are
         names in `runs/checks/distance.py`, `runs/checks/catalogue.py` and `report/catalogue.py`.
@@ -61,8 +65,10 @@ class Problem:
         Raises InputError for data, times or a dissipation that the solvers cannot take.
     oldest
         The largest `scales.age` that the solvers reach.
-    takes_background
-        Whether the solvers know a constant that is added to u.
+    takes_background, takes_period
+        Whether the solvers know a constant that is added to u, and smooth data on a circle.
+    is_rough
+        Whether its flow cannot be expected to reach a tolerance, and only states its error.
     collides
         Whether solitons can meet. Trajectories then hold u at each soliton, the ODE solver
         restarts at each collision, and differences may be excused by conditioning.
@@ -80,23 +86,26 @@ class Problem:
         For a file of another solver: whether `require` says exactly how far back the solvers go,
         and a closed form that takes a state outside the float64 range to t = 0.
     remark
-        A sentence about these solitons for the report, or "".
+        A sentence about these data for the report, or "".
     """
 
-    solvers: Mapping[str, Solver]
+    solvers: Mapping[str, Callable[[Data, Array, Settings], Solved]]
     references: tuple[str, ...]
     lacks: Mapping[str, str] = field(default_factory=dict)
-    laws: tuple[Law, ...]
+    laws: tuple[Law[Data, Solved], ...]
     has_M_k: bool = False
-    scales: Scales
-    view: View
-    quantities: tuple[str, ...]
+    weak_forms: tuple[WeakForm, ...] = ()
+    scales: Scales[Data]
+    view: View | None = None
+    quantities: tuple[str, ...] = ()
     checks: tuple[str, ...]
     figures: tuple[str, ...]
     grading: Grading | None = None
-    require: Callable[[Solitons, Array, float], None] | None = None
+    require: Callable[[Data, Array, float], None] | None = None
     oldest: float = np.inf
     takes_background: bool = False
+    takes_period: bool = False
+    is_rough: bool = False
     collides: bool = False
     makes_shocks: bool = False
     dissipates: bool = False
@@ -106,7 +115,7 @@ class Problem:
     contracts: bool = False
     knows_earliest_time: bool = False
     carried_back: CarriedBack | None = None
-    remark: Callable[[Solitons], str] | None = None
+    remark: Callable[[Data], str] | None = None
 
     def __post_init__(self) -> None:
         if unknown := set(self.solvers) - {*METHODS, "second"}:
@@ -120,7 +129,7 @@ class Problem:
             )
 
     @property
-    def quickest(self) -> Solver:
+    def quickest(self) -> Callable[[Data, Array, Settings], Solved]:
         """The solver for pictures and estimates."""
         methods = ("characteristics", "ode", *self.references)
         return next(self.solvers[method] for method in methods if method in self.solvers)
@@ -159,6 +168,7 @@ PIECES = ("profiles", "slopes", "world lines", "gaps", "masses")
 TRAVELLING = ("profiles", "waterfall", "wave map")
 ACCURACY = ("errors", "invariants", "drift", "drift map")
 FREE_STRING = ("spectrum", "eigenvalues", "residues", "Weyl function", "eigenfunctions")
+INVISCID_FLOW = ("flow profiles", "characteristics", "steepest slope", "flow errors")
 
 NEEDS_POSITIVE = {"spectral": "the spectral method needs positive masses and no shocks"}
 NEEDS_INTEGRABLE = {"spectral": "the spectral method needs b = 2 or b = 3"}

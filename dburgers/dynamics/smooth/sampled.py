@@ -1,28 +1,38 @@
-"""Solitons as data with kinks, and a Flow from sampled peakons."""
+"""Solitons as data with kinks, and Camassa–Holm with a dissipation from sampled peakons."""
 
-from itertools import pairwise
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from dburgers.arithmetic.legendre import DERIVATIVE, NODES
-from dburgers.dynamics.problems import problem_of
+from dburgers.dynamics.peaked.camassa_holm import ode as peakon_ode
 from dburgers.dynamics.settings import Settings
 from dburgers.dynamics.smooth import error
+from dburgers.dynamics.smooth.limits import PEAKED_SCALES
+from dburgers.dynamics.smooth.peaked import stepping
+from dburgers.dynamics.smooth.solve import measured, within_interval
+from dburgers.dynamics.smooth.task import Task
+from dburgers.dynamics.widths import widened_solver
 from dburgers.equation import shape_of
 from dburgers.errors import InputError
-from dburgers.flow import Breaking, Flow
+from dburgers.flow import Flow
 from dburgers.functions.graphs import graphs_of
 from dburgers.functions.sampler import Sampler
 from dburgers.shapes.corners import Corners
 from dburgers.shapes.curve import Curve
-from dburgers.shapes.wave import Wave, wrapped
+from dburgers.shapes.wave import Wave
 from dburgers.smooth import DEFAULT_TOLERANCE, Smooth, placed, restored
 from dburgers.solitons import Solitons
-from dburgers.values.arrays import Array
+from dburgers.values.arrays import Array, Mask
 
 _MOST_KNOTS = 5000
-_SAMPLING = 1e-4  # times the size of u and α; the coarser ones have 4 and 16 times as much
-_MARGIN = 5
+_SAMPLING = 1e-4  # in L¹, times the size of u and α; it leaves u two or three digits
+_COARSER = 4  # this many times the tolerance takes half the peakons
+_MOST_PEAKONS = 2000  # their collisions cost more than the square of this
+_MARGIN = 5  # on the distance between two samplings, which converge slowly beside a peak
+_ODE_ERROR = 1e-11  # all samplings share it if the function is itself a sum of peakons
+_BREAKING_PRECISION = 1e-12  # of the steps that find the first breaking
 
 
 def as_smooth(solitons: Solitons, tolerance: float = DEFAULT_TOLERANCE) -> Smooth:
@@ -53,36 +63,70 @@ def as_smooth(solitons: Solitons, tolerance: float = DEFAULT_TOLERANCE) -> Smoot
     return restored(placed(graphs, equation, background), equation, f.interval, tolerance, None)
 
 
-def samples_of(smooth: Smooth, tolerance: float | None = None) -> Solitons:
-    return Solitons.from_function(
-        smooth.u, smooth.interval, tolerance, bool(smooth.period), smooth.equation
-    )
+def dissipating(smooth: Smooth, t: Array, settings: Settings) -> Flow:
+    """Camassa–Holm: on panels until the wave breaks, and from then on through sampled peakons."""
+    is_measured = np.full(len(t), True) if settings.is_measured is None else settings.is_measured
+    first = None
+    if t.max() > 0:
+        end = t.max(keepdims=True)
+        task = Task(smooth.graphs.own, end, smooth.equation, _BREAKING_PRECISION)
+        first = stepping.first_breaking(task)
+    on_panels = measured(stepping.camassa_holm, PEAKED_SCALES)
+    if first is None:
+        return on_panels(smooth, t, settings)
+
+    # The rows of the late times hold the start, until the peakons fill them.
+    is_late = t >= first.t
+    flow = on_panels(smooth, np.where(is_late, 0, t), settings)
+    late_curves, late_errors = _through_peakons(smooth, t[is_late], is_measured[is_late], settings)
+    curves = list(flow.curves)
+    for row, curve in zip(np.flatnonzero(is_late), late_curves, strict=True):
+        curves[row] = curve
+    errors = flow.error.copy()
+    errors[is_late] = late_errors
+    breakings = (within_interval(first, smooth),)
+    return replace(flow, t=t, error=errors, breakings=breakings, curves=tuple(curves))
 
 
-def from_sampled_peakons(smooth: Smooth, t: Array, dissipation: float) -> Flow:
-    """Its error is estimated from two coarser samplings, and is far above the usual tolerance."""
-    if smooth.equation.kappa or smooth.background:
-        raise InputError.at(
-            "dissipation", "only peakons take it, and they need κ = 0 and no background"
+def _through_peakons(
+    smooth: Smooth, t: Array, is_measured: Mask, settings: Settings
+) -> tuple[list[Curve], Array]:
+    """The curves, and their errors as two coarser samplings estimate them."""
+    # The peakons sample u over its size, which moves more slowly by that factor.
+    size = smooth.size
+    solve = widened_solver(peakon_ode.follow)
+
+    def sampled(tolerance: float) -> Solitons:
+        return Solitons.from_function(
+            lambda x: smooth.u(x) / size,
+            smooth.interval,
+            min(tolerance, 0.9),
+            bool(smooth.period),
+            smooth.equation,
         )
-    unit, paths = min(_SAMPLING * smooth.size * smooth.equation.alpha, 0.01), []
-    for factor in (1, 4, 16):
-        solitons = samples_of(smooth, factor * unit)
-        problem = problem_of(solitons)
-        if problem.require:
-            problem.require(solitons, t, dissipation)
-        paths.append(problem.quickest(solitons, t, Settings(dissipation=dissipation)))
-    levels = [[_curve_of(path.profile(row), smooth) for row in range(len(t))] for path in paths]
-    steps = [
-        [error.distance(smooth, *pair) for pair in zip(a, b, strict=True)]
-        for a, b in pairwise(levels)
-    ]
-    errors = _MARGIN * np.maximum(steps[0], np.divide(steps[1], 2))
-    places = wrapped(
-        np.array([c.x for c in paths[0].collisions[:1]]), smooth.interval[0], smooth.period
-    )
-    breakings = tuple(Breaking(paths[0].collisions[0].t, x) for x in places.tolist())
-    return Flow(t, errors, breakings, smooth, dissipation, tuple(levels[0]))
+
+    def curves_of(peakons: Solitons, times: Array) -> list[Curve]:
+        path = solve(peakons, size * times, Settings(dissipation=settings.dissipation))
+        waves = map(path.profile, range(len(times)))
+        return [_curve_of(wave, smooth).transformed(factor=size) for wave in waves]
+
+    tolerance = min(_SAMPLING * smooth.equation.alpha, 0.01, settings.sampling_tolerance / size)
+    peakons = sampled(tolerance)
+    if len(peakons) > _MOST_PEAKONS:
+        tolerance *= (len(peakons) / _MOST_PEAKONS) ** 2
+        peakons = sampled(tolerance)
+    curves = curves_of(peakons, t)
+    errors = np.full(len(t), np.nan)
+    if is_measured.any():
+        fine = [curves[row] for row in np.flatnonzero(is_measured)]
+        coarse = curves_of(sampled(_COARSER * tolerance), t[is_measured])
+        coarsest = curves_of(sampled(_COARSER**2 * tolerance), t[is_measured])
+        distance = partial(error.distance, smooth)
+        last_change = np.array(list(map(distance, fine, coarse)))
+        earlier_change = np.array(list(map(distance, coarse, coarsest)))
+        # Two samplings may agree by chance, so the earlier change counts too.
+        errors[is_measured] = _MARGIN * np.maximum(last_change, earlier_change / 2) + _ODE_ERROR
+    return curves, errors
 
 
 def _curve_of(u: Wave, smooth: Smooth) -> Curve:

@@ -35,4 +35,4 @@ class Ended(Exception):
         self.t, self.reached = t, reached
 
 
-SmoothSolver = Callable[[Task], Solution]
+CurveSolver = Callable[[Task], Solution]

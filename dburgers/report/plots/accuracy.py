@@ -10,15 +10,14 @@ from dburgers.dynamics.linear.scales import piece_moments
 from dburgers.report.plots import style
 from dburgers.report.plots.style import COLOURS, FLOOR, LN10, MARKERS
 from dburgers.report.plots.subjects import need, plot_of
-from dburgers.runs.motion import Motion
-from dburgers.runs.result import Result
+from dburgers.runs.motion import CheckedSolitons, FlowMotion, SolitonMotion
 from dburgers.values.arrays import Array, spread
 
 _FEW_INVARIANTS = 5
 
 
-@plot_of(Result)
-def plot_invariants(result: Result, ax: Axes | None = None) -> Axes:
+@plot_of(CheckedSolitons)
+def plot_invariants(result: CheckedSolitons, ax: Axes | None = None) -> Axes:
     """The size of the first constants of motion against time. Those that are zero are left out."""
     history, rows = result.invariants, style.in_order(result.t)
     curves = {}  # each with the level below which it is only the rounding of a zero
@@ -50,10 +49,10 @@ def plot_invariants(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(Motion, "Hunter-Saxton")
-def plot_energy(result: Motion, ax: Axes | None = None) -> Axes:
+@plot_of(SolitonMotion, "Hunter-Saxton")
+def plot_energy(result: SolitonMotion, ax: Axes | None = None) -> Axes:
     """The energy against time: that of the reference as a line, and of the ODE solver as dots."""
-    exact, rows = result.exact, style.in_order(result.t)
+    exact, rows = result.solution, style.in_order(result.t)
     need(exact.energy is not None, "solitons that collide, and an equation with b = 2")
     assert exact.energy is not None
     ax, t, energy = style.axes(ax, "$t$", "energy $E$"), result.t[rows], exact.energy[rows]
@@ -81,8 +80,8 @@ def plot_energy(result: Motion, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(Result, "Hunter-Saxton")
-def plot_moment(result: Result, ax: Axes | None = None) -> Axes:
+@plot_of(CheckedSolitons, "Hunter-Saxton")
+def plot_moment(result: CheckedSolitons, ax: Axes | None = None) -> Axes:
     """M₊ = Σ m_k x_k of the solver under test, against the straight line M₊(0) + M_2 t."""
     rows, solitons = style.in_order(result.t), result.solitons
     need("moment" in result.problem.figures, "the Hunter–Saxton equation")
@@ -97,30 +96,34 @@ def plot_moment(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(Result)
-def plot_drift(result: Result, ax: Axes | None = None) -> Axes:
+@plot_of(CheckedSolitons)
+def plot_drift(result: CheckedSolitons, ax: Axes | None = None) -> Axes:
     """The relative drift from each law, and that of the worst M_k, against the tolerance."""
     history = result.invariants
     curves = {f"${law.symbol}$": history.reading(law).drift for law in result.problem.laws}
     curves = {name: drift for name, drift in curves.items() if np.isfinite(drift).any()}
     if np.isfinite(history.drift_M_k).any():
         curves["worst $M_k$, per degree"] = history.per_degree_of(result.solitons).max(axis=1)
-    return _against_tolerance(result, curves, "relative drift", 5 if len(curves) < 4 else 3, ax)
+    return against_tolerance(result, curves, "relative drift", 5 if len(curves) < 4 else 3, ax)
 
 
-@plot_of(Result)
-def plot_errors(result: Result, ax: Axes | None = None) -> Axes:
+@plot_of(CheckedSolitons)
+def plot_errors(result: CheckedSolitons, ax: Axes | None = None) -> Axes:
     """The largest relative difference within each pair of solvers, against the tolerance."""
     need(result.errors, "two solvers")
     curves: dict[str, Array] = {}
     for name, errors in result.errors.items():
         pair = name.partition(":")[0]
         curves[pair] = np.maximum(curves.get(pair, 0), errors)
-    return _against_tolerance(result, curves, "relative difference", 2, ax)
+    return against_tolerance(result, curves, "relative difference", 2, ax)
 
 
-def _against_tolerance(
-    result: Result, curves: dict[str, Array], label: str, columns: int, ax: Axes | None
+def against_tolerance(
+    result: CheckedSolitons | FlowMotion,
+    curves: dict[str, Array],
+    label: str,
+    columns: int,
+    ax: Axes | None,
 ) -> Axes:
     ax, order = style.axes(ax, "$t$", label), np.argsort(result.t, kind="stable")
     # Where times are thinned, each point shows the worst of those that it stands for.
@@ -134,9 +137,7 @@ def _against_tolerance(
         if k == 0 and len(curves) > 1:  # a halo, since another curve often lies right on it
             look |= {"linewidth": 4, "alpha": 0.45}
         ax.plot(t, curve, label=name, **look, **style.dots_if_few(len(np.unique(t)), MARKERS[k]))
-    limit = np.log10(
-        result.tolerance * result.problem.scales.allowance(result.solitons, t - result.t0)
-    )
+    limit = np.log10(result.tolerance * result.problem.scales.allowance(result.data, t - result.t0))
     if np.ptp(t):
         ax.plot(t, limit, "--", color=style.ink(ax), linewidth=1, label="tolerance")
     else:
@@ -146,8 +147,8 @@ def _against_tolerance(
     return ax
 
 
-@plot_of(Result, "many solitons")
-def plot_drift_map(result: Result, ax: Axes | None = None) -> Axes:
+@plot_of(CheckedSolitons, "many solitons")
+def plot_drift_map(result: CheckedSolitons, ax: Axes | None = None) -> Axes:
     """The relative drift of every M_k, as a heat map."""
     rows, drift = style.in_order(result.t), result.invariants.drift_M_k
     rows = rows[np.isfinite(drift[rows]).any(axis=1)]

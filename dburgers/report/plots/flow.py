@@ -6,30 +6,20 @@ from matplotlib.collections import LineCollection
 
 from dburgers.flow import Flow
 from dburgers.report.plots import style
-from dburgers.report.plots.style import COLOURS, FLOOR, GREY, MARKERS
-from dburgers.report.plots.subjects import FlowMotion, need, plot_of
-from dburgers.runs.flow_scene import FlowScene
-from dburgers.shapes.curve_values import CurveValues
+from dburgers.report.plots.accuracy import against_tolerance
+from dburgers.report.plots.motion import plot_profiles
+from dburgers.report.plots.style import COLOURS, GREY
+from dburgers.report.plots.subjects import need, plot_of
+from dburgers.runs.motion import FlowMotion
+from dburgers.runs.scene import FlowScene
 from dburgers.shapes.wave import wrapped
-from dburgers.values.arrays import Array, spread
+from dburgers.values.arrays import Array
 
 
 @plot_of(FlowMotion, "flow")
 def plot_flow_profiles(result: FlowMotion, ax: Axes | None = None) -> Axes:
     """u(x, t) of a flow at a few times. Shocks are dotted."""
-    ax, flow, window = style.axes(ax, "$x$", "$u$"), result.flow, result.scene.window
-    curves = {0.0: flow.smooth.graphs.own} | dict(zip(flow.t.tolist(), flow.curves, strict=True))
-    times = np.array(sorted(curves))[spread(len(curves), 5)]
-    for t, shade in zip(times.tolist(), np.linspace(0, 1, len(times)), strict=True):
-        colour, (x, before, after) = style.RAMP(shade), curves[t].jumps
-        label = f"$t$ = {t:.4g}".replace("-", "−")
-        ax.plot(*CurveValues(curves[t]).outline(window), color=colour, linewidth=1.4, label=label)
-        ax.vlines(
-            wrapped(x, window[0], flow.smooth.period), after, before, [colour], ":", linewidth=1.2
-        )
-    ax.set_xlim(window)
-    style.legend(ax, 5)
-    return ax
+    return plot_profiles(result, ax)
 
 
 @plot_of(FlowMotion, "flow")
@@ -115,19 +105,4 @@ def plot_steepest_slope(result: FlowMotion, ax: Axes | None = None) -> Axes:
 @plot_of(FlowMotion, "flow")
 def plot_flow_errors(result: FlowMotion, ax: Axes | None = None) -> Axes:
     """The measured error of a flow and the drift of its laws, against the tolerance."""
-    ax, t = style.axes(ax, "$t$", "relative error"), result.flow.t
-    rows, limit = style.in_order(t), np.log10(result.tolerance or result.flow.smooth.tolerance)
-    logs = {name: style.error_logs(errors[rows]) for name, errors in result.errors.items()}
-    for (name, curve), colour, marker in zip(logs.items(), COLOURS, MARKERS, strict=False):
-        ax.plot(
-            t[rows],
-            curve,
-            color=colour,
-            linewidth=1.1,
-            label=name,
-            **style.dots_if_few(len(rows), marker),
-        )
-    ax.axhline(limit, linestyle="--", color=style.ink(ax), linewidth=1, label="tolerance")
-    style.decades(ax.yaxis, np.concatenate([*logs.values(), [limit + 0.5, FLOOR]]), FLOOR)
-    style.legend(ax, 3)
-    return ax
+    return against_tolerance(result, result.errors, "relative error", 3, ax)

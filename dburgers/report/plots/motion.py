@@ -9,19 +9,18 @@ from matplotlib.ticker import FixedLocator, NullLocator
 from dburgers.report.plots import style
 from dburgers.report.plots.style import COLOURS, GREY, INK, LN10
 from dburgers.report.plots.subjects import need, plot_of
-from dburgers.runs.motion import Motion
+from dburgers.runs.motion import Motion, SolitonMotion
 from dburgers.shapes.curve_values import CurveValues
 from dburgers.shapes.linear import alone
-from dburgers.shapes.wave import Wave
+from dburgers.shapes.wave import wrapped
+from dburgers.solution import Profile
 from dburgers.values.arrays import Array, Indices, spread
 
 MOST_LINES, _MOST_MERGING_LINES = 30, 100
 _MOST_MARKED_COLLISIONS = 400
 
 
-def outline(
-    u: Wave | CurveValues, window: tuple[float, float], joined: bool = False
-) -> tuple[Array, Array]:
+def outline(u: Profile, window: tuple[float, float], joined: bool = False) -> tuple[Array, Array]:
     """A line through u, which breaks at each jump unless it is `joined`."""
     if isinstance(u, CurveValues):
         return u.outline(window, joined)
@@ -39,8 +38,13 @@ def outline(
     return places[order], np.append(np.column_stack([mean + s, pause, mean - s]), u(others))[order]
 
 
-def draw_profile(ax: Axes, u: Wave, window: tuple[float, float], **line: Any) -> None:
+def draw_profile(ax: Axes, u: Profile, window: tuple[float, float], **line: Any) -> None:
     """Solid pieces, dotted jumps, and a dot on each soliton if there are few."""
+    if isinstance(u, CurveValues):
+        x, before, after = u.curve.jumps
+        ax.plot(*u.outline(window), linewidth=1.4, **line)
+        ax.vlines(wrapped(x, window[0], u.period), after, before, line["color"], ":", linewidth=1.2)
+        return
     u = u.unrolled(window)
     inside = (u.x > window[0]) & (u.x < window[1])
     x, mean, s = u.x[inside], u.values[inside], u.s[inside]
@@ -52,22 +56,13 @@ def draw_profile(ax: Axes, u: Wave, window: tuple[float, float], **line: Any) ->
         )
 
 
-def profile_rows(result: Motion) -> Indices:
-    """The few times of the scene at which u is drawn."""
-    elapsed = np.abs(result.scene.t - result.t0)
-    end = max(result.problem.view.profile_span(result.solitons), np.sort(elapsed)[:5].max())
-    rows = np.flatnonzero(elapsed <= end)
-    return rows[spread(len(rows), result.problem.view.profile_count(result.solitons))]
-
-
 @plot_of(Motion)
 def plot_profiles(result: Motion, ax: Axes | None = None) -> Axes:
-    """u(x, t) at a few times."""
-    ax, scene, window = style.axes(ax, "$x$", "$u$"), result.scene, result.window
-    rows = profile_rows(result)
-    for row, shade in zip(rows.tolist(), np.linspace(0, 1, len(rows)), strict=True):
-        label = f"$t$ = {scene.t[row]:.{_time_digits(scene.t)}g}".replace("-", "−")
-        draw_profile(ax, scene.profile(row), window, color=style.RAMP(shade), label=label)
+    """u(x, t) at a few times. Shocks are dotted."""
+    ax, profiles, window = style.axes(ax, "$x$", "$u$"), result.profiles(), result.window
+    for (t, u), shade in zip(profiles.items(), np.linspace(0, 1, len(profiles)), strict=True):
+        label = f"$t$ = {t:.{_time_digits(result.scene.t)}g}".replace("-", "−")
+        draw_profile(ax, u, window, color=style.RAMP(shade), label=label)
     ax.set_xlim(window)
     style.legend(ax, 5 if len(label) < 14 else 3)
     return ax
@@ -78,8 +73,8 @@ def _time_digits(t: Array) -> int:
     return 3 + (int(np.log10(np.abs(t).max() / span)) if span else 3)
 
 
-@plot_of(Motion)
-def plot_spacetime(result: Motion, ax: Axes | None = None) -> Axes:
+@plot_of(SolitonMotion)
+def plot_spacetime(result: SolitonMotion, ax: Axes | None = None) -> Axes:
     """The slope u_x over space and time, under the world lines."""
     scene, window = result.scene, result.window
     need(len(scene.t) > 1, "more than one time")
@@ -104,8 +99,8 @@ def plot_spacetime(result: Motion, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(Motion)
-def plot_world_lines(result: Motion, ax: Axes | None = None) -> Axes:
+@plot_of(SolitonMotion)
+def plot_world_lines(result: SolitonMotion, ax: Axes | None = None) -> Axes:
     """x_k(t): exact as lines, and the solver under test as dots. Wide motion is compressed."""
     scene, (low, high) = result.scene, result.window
     need(len(scene.t) > 1, "more than one time")
@@ -121,7 +116,7 @@ def plot_world_lines(result: Motion, ax: Axes | None = None) -> Axes:
         rows = style.in_order(path.t)
         rows = rows[(path.t[rows] >= scene.t[0]) & (path.t[rows] <= scene.t[-1])]
         rows = rows[spread(len(rows), 21)]
-        columns = result.problem.view.drawn_columns(path.x.shape[1])[shown]
+        columns = result.view.drawn_columns(path.x.shape[1])[shown]
         x = (result.wrapped(path.x[np.ix_(rows, columns)]) - centre) / unit
         limits = ax.get_xlim()
         ax.plot(
@@ -146,7 +141,7 @@ def _decade_ticks(ax: Axes, x: Array) -> None:
     ax.xaxis.set_minor_locator(NullLocator())
 
 
-def shown_columns(result: Motion) -> Indices:
+def shown_columns(result: SolitonMotion) -> Indices:
     """An even choice of the columns of the scene that enter the window."""
     (low, high), scene = result.window, result.scene
     places = result.wrapped(scene.x)
@@ -154,7 +149,9 @@ def shown_columns(result: Motion) -> Indices:
     return seen[spread(len(seen), _MOST_MERGING_LINES if result.problem.collides else MOST_LINES)]
 
 
-def draw_world_lines(ax: Axes, result: Motion, centre: float, unit: float, ink: str) -> Indices:
+def draw_world_lines(
+    ax: Axes, result: SolitonMotion, centre: float, unit: float, ink: str
+) -> Indices:
     """Returns the columns of the scene that were drawn."""
     scene, shown, low = result.scene, shown_columns(result), result.window[0]
     places = result.wrapped(scene.x)
@@ -181,21 +178,21 @@ def draw_world_lines(ax: Axes, result: Motion, centre: float, unit: float, ink: 
     return shown
 
 
-@plot_of(Motion)
-def plot_gaps(result: Motion, ax: Axes | None = None) -> Axes:
+@plot_of(SolitonMotion)
+def plot_gaps(result: SolitonMotion, ax: Axes | None = None) -> Axes:
     """The gaps l_k(t) of the solver under test, against their asymptotic rate."""
     return _plot_logs(result, "log_gaps", "l", "gap", "$l_k$", ax)
 
 
-@plot_of(Motion)
-def plot_masses(result: Motion, ax: Axes | None = None) -> Axes:
+@plot_of(SolitonMotion)
+def plot_masses(result: SolitonMotion, ax: Axes | None = None) -> Axes:
     """The masses |m_k(t)| of the solver under test, against their asymptotic rate."""
     label = "$|m_k|$" if result.problem.collides else "$m_k$"
     return _plot_logs(result, "log_masses", "m", "mass", label, ax)
 
 
 def _plot_logs(
-    result: Motion, field: str, symbol: str, noun: str, label: str, ax: Axes | None
+    result: SolitonMotion, field: str, symbol: str, noun: str, label: str, ax: Axes | None
 ) -> Axes:
     path = next(iter(result.paths.values()))
     rows, columns = style.in_order(path.t), spread(getattr(path, field).shape[1], MOST_LINES)
@@ -213,7 +210,7 @@ def _plot_logs(
     style.decades(ax.yaxis, logs)
     if len(t) > 1:
         ax.set_xlim(t[0] - 0.03 * np.ptp(t), t[-1] + 0.03 * np.ptp(t))
-    if rate := result.problem.view.late_rates(result.solitons).get(field):
+    if rate := result.view.late_rates(result.solitons).get(field):
         _draw_rate(ax, result, t, logs, rate)
     for k in spread(len(result.collisions), 10 * (len(result.collisions) <= 10)):
         name = "collision" if k == 0 else ""
@@ -222,7 +219,7 @@ def _plot_logs(
     return ax
 
 
-def _draw_rate(ax: Axes, result: Motion, t: Array, logs: Array, rate: float) -> None:
+def _draw_rate(ax: Axes, result: SolitonMotion, t: Array, logs: Array, rate: float) -> None:
     """A guide of slope rate · M, just outside the curves, at each end that is far enough out."""
     factor = f"{rate:g}".removesuffix("1") if abs(rate) == 1 else f"{rate:g}"
     label, (low, high) = rf"$\propto e^{{{factor}M|t|}}$", ax.get_ylim()

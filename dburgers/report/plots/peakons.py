@@ -8,32 +8,32 @@ from dburgers.report.plots import style
 from dburgers.report.plots.motion import draw_world_lines, outline, plot_world_lines
 from dburgers.report.plots.style import COLOURS, GREY
 from dburgers.report.plots.subjects import need, plot_of
-from dburgers.runs.motion import Motion
+from dburgers.runs.motion import SolitonMotion
 from dburgers.values.arrays import Array, Mask
 
 _SLICES = 25
 _MOST_ASYMPTOTES, MOST_HEIGHTS = 6, 30
 
 
-def has_lines_on_map(result: Motion) -> bool:
+def has_lines_on_map(result: SolitonMotion) -> bool:
     return result.problem.collides or len(result.solitons) <= _MOST_ASYMPTOTES
 
 
-def has_speeds(result: Motion) -> bool:
+def has_speeds(result: SolitonMotion) -> bool:
     return result.spectrum is not None and not result.dissipation
 
 
-def has_asymptotes(result: Motion) -> bool:
+def has_asymptotes(result: SolitonMotion) -> bool:
     return has_speeds(result) and len(result.spectrum or ()) <= _MOST_ASYMPTOTES
 
 
-def _need_moving_peakons(result: Motion) -> None:
+def _need_moving_peakons(result: SolitonMotion) -> None:
     need("waterfall" in result.problem.figures, "peakons")
     need(len(result.scene.t) > 1, "more than one time")
 
 
-@plot_of(Motion, "peakons")
-def plot_waterfall(result: Motion, ax: Axes | None = None) -> Axes:
+@plot_of(SolitonMotion, "peakons")
+def plot_waterfall(result: SolitonMotion, ax: Axes | None = None) -> Axes:
     """Profiles of u one behind the other, each raised to the height of its time."""
     _need_moving_peakons(result)
     ax, scene, window = (
@@ -60,8 +60,8 @@ def plot_waterfall(result: Motion, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(Motion, "peakons")
-def plot_wave_map(result: Motion, ax: Axes | None = None) -> Axes:
+@plot_of(SolitonMotion, "peakons")
+def plot_wave_map(result: SolitonMotion, ax: Axes | None = None) -> Axes:
     """u over space and time."""
     _need_moving_peakons(result)
     ax, scene, window = style.axes(ax, "$x$", "$t$"), result.scene, result.window
@@ -75,8 +75,8 @@ def plot_wave_map(result: Motion, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(Motion, "peakons")
-def plot_asymptotes(result: Motion, ax: Axes | None = None) -> Axes:
+@plot_of(SolitonMotion, "peakons")
+def plot_asymptotes(result: SolitonMotion, ax: Axes | None = None) -> Axes:
     """The world lines, with the straight line of each speed before and after the others pass."""
     _need_moving_peakons(result)
     ax, spectrum, t = plot_world_lines(result, ax), result.spectrum, result.scene.t[[0, -1]]
@@ -95,8 +95,8 @@ def plot_asymptotes(result: Motion, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(Motion, "peakons")
-def plot_heights(result: Motion, ax: Axes | None = None) -> Axes:
+@plot_of(SolitonMotion, "peakons")
+def plot_heights(result: SolitonMotion, ax: Axes | None = None) -> Axes:
     """u at each peakon against time, and the speeds 1/λ_k at which the heights settle."""
     need("heights" in result.problem.figures, "peakons")
     path = next(iter(result.paths.values()))
@@ -115,8 +115,8 @@ def plot_heights(result: Motion, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(Motion, "shockpeakons")
-def plot_dissipated_energy(result: Motion, ax: Axes | None = None) -> Axes:
+@plot_of(SolitonMotion, "shockpeakons")
+def plot_dissipated_energy(result: SolitonMotion, ax: Axes | None = None) -> Axes:
     """The energy of Degasperis–Procesi, which only shocks lower, for the solver under test."""
     need("falling energy" in result.problem.figures, "shockpeakons, or antipeakons for b = 3")
     method, path = next(iter(result.paths.items()))

@@ -11,7 +11,7 @@ from dburgers.errors import PrecisionError
 from dburgers.report.plots import style
 from dburgers.report.plots.style import COLOURS, GREY, LN10, MARKERS
 from dburgers.report.plots.subjects import need, plot_of
-from dburgers.runs.result import Result
+from dburgers.runs.motion import CheckedSolitons
 from dburgers.runs.spectral_history import SpectralHistory
 from dburgers.spectral.eigenfunctions import enclose_eigenfunction
 from dburgers.spectral.spectrum import Spectrum
@@ -22,7 +22,7 @@ _POLES, _MODES = 7, 4
 _MOST_BIT_STEPS = 30_000_000  # n × bits for an eigenfunction; a few seconds
 
 
-def _spectrum(result: Result) -> Spectrum:
+def _spectrum(result: CheckedSolitons) -> Spectrum:
     need(result.spectrum, "spectral data with a nonzero eigenvalue")
     assert result.spectrum is not None
     return result.spectrum
@@ -32,14 +32,14 @@ def shown_modes(spectrum: Spectrum) -> Indices:
     return np.unique(np.geomspace(1, len(spectrum), 20).round().astype(int)) - 1
 
 
-def _tracks(result: Result) -> SpectralHistory:
+def _tracks(result: CheckedSolitons) -> SpectralHistory:
     need(result.tracks, "the spectral checks")
     assert result.tracks is not None
     return result.tracks
 
 
-@plot_of(Result)
-def plot_spectrum(result: Result, ax: Axes | None = None) -> Axes:
+@plot_of(CheckedSolitons)
+def plot_spectrum(result: CheckedSolitons, ax: Axes | None = None) -> Axes:
     """The residues |b_k| against the eigenvalues λ_k, for the initial data."""
     spectrum = _spectrum(result)
     ax = style.axes(ax, r"eigenvalue $\lambda_k$", "residue $|b_k|$")
@@ -52,8 +52,8 @@ def plot_spectrum(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(Result)
-def plot_eigenvalues(result: Result, ax: Axes | None = None) -> Axes:
+@plot_of(CheckedSolitons)
+def plot_eigenvalues(result: CheckedSolitons, ax: Axes | None = None) -> Axes:
     """λ_k of the numerical state (dots) against the initial ones (lines)."""
     spectrum, tracks = _spectrum(result), _tracks(result)
     modes = shown_modes(spectrum)
@@ -67,13 +67,13 @@ def plot_eigenvalues(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(Result)
-def plot_residues(result: Result, ax: Axes | None = None) -> Axes:
+@plot_of(CheckedSolitons)
+def plot_residues(result: CheckedSolitons, ax: Axes | None = None) -> Axes:
     """log |b_k| of the numerical state (dots) against lines of slope M, or 1/λ_k."""
     spectrum, tracks = _spectrum(result), _tracks(result)
     modes = np.arange(min(len(spectrum), MOST_RESIDUES))
     slopes = np.full(len(modes), spectrum.M) if spectrum.constants else spectrum.speeds[modes]
-    slopes = slopes / result.equation.alpha
+    slopes = slopes / result.solitons.equation.alpha
     ax, found = style.axes(ax, "$t$", r"$\log\,|b_k|$"), tracks.log_residues[:, modes]
     _lines_and_dots(ax, result, modes, "b", spectrum.log_residues[modes], slopes, found)
     return ax
@@ -81,7 +81,7 @@ def plot_residues(result: Result, ax: Axes | None = None) -> Axes:
 
 def _lines_and_dots(
     ax: Axes,
-    result: Result,
+    result: CheckedSolitons,
     modes: Indices,
     symbol: str,
     start: Array,
@@ -97,8 +97,8 @@ def _lines_and_dots(
     style.legend(ax, 6)
 
 
-@plot_of(Result)
-def plot_weyl(result: Result, ax: Axes | None = None) -> Axes:
+@plot_of(CheckedSolitons)
+def plot_weyl(result: CheckedSolitons, ax: Axes | None = None) -> Axes:
     """The Weyl function on both half-axes, over its first poles."""
     spectrum = _spectrum(result)
     need("Weyl function" in result.problem.figures, "linear solitons")
@@ -122,8 +122,8 @@ def plot_weyl(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(Result)
-def plot_eigenfunctions(result: Result, ax: Axes | None = None) -> Axes:
+@plot_of(CheckedSolitons)
+def plot_eigenfunctions(result: CheckedSolitons, ax: Axes | None = None) -> Axes:
     """The first eigenfunctions of the initial string, each scaled to a peak of 1."""
     spectrum, solitons = _spectrum(result), result.solitons
     need("eigenfunctions" in result.problem.figures, "linear solitons")

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, Concatenate, NamedTuple, ParamSpec, Protocol, TypeVar
+from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
 from matplotlib.axes import Axes
 
@@ -11,32 +11,28 @@ from dburgers.errors import InputError
 from dburgers.flow import Flow
 from dburgers.report.plots.canvas import own_style
 from dburgers.report.plots.docstrings import docstring
-from dburgers.runs.flow_scene import FlowScene, scene_of
-from dburgers.runs.motion import BareMotion, Motion
+from dburgers.runs.motion import CheckedSolitons, FlowMotion, Motion, SolitonMotion, motion_of
 from dburgers.runs.result import Result
 from dburgers.runtime import locks
 from dburgers.trajectory import Trajectory
-from dburgers.values.arrays import Array
 from dburgers.values.reading import require_kind
 from dburgers.values.text import shown
 
 Subject = TypeVar("Subject")
 Options = ParamSpec("Options")
+# What a user may pass for each kind of motion.
+_TAKES: dict[type, str] = {
+    Motion: "Result, Trajectory or Flow",
+    SolitonMotion: "Result or Trajectory",
+    CheckedSolitons: "Result",
+    FlowMotion: "Result or Flow",
+}
 
 
 class Plot(Protocol[Options]):
     def __call__(
         self, result: Any, *arguments: Options.args, **options: Options.kwargs
     ) -> Axes: ...
-
-
-class FlowMotion(NamedTuple):
-    """What the pictures of a flow need. A bare flow shows its own times only."""
-
-    flow: Flow
-    scene: FlowScene
-    errors: dict[str, Array]
-    tolerance: float | None = None
 
 
 class NothingToDraw(InputError):
@@ -48,37 +44,22 @@ def need(condition: object, what: str) -> None:
         raise NothingToDraw(f"this plot needs {what}")
 
 
-def read_subject(value: object, kind: type[Subject]) -> Subject:
-    """`value` as the `kind` that a picture needs. A bare trajectory is a Motion too."""
-    if kind is FlowMotion:
-        value = _flow_motion(value)
-    elif isinstance(value, Result) and kind in (Motion, Result):
-        need(value.paths, "solitons, and this result has only a flow")
-    elif kind is Motion and isinstance(value, Trajectory):
-        value = BareMotion(value)
-    elif kind is Motion and not isinstance(value, Motion):
-        raise InputError.at(
-            "result", f"expected a Result object or a Trajectory, got {shown(value)}"
-        )
-    elif kind is Result and isinstance(value, Trajectory):
-        raise InputError.at(
-            "result", "this plot shows the checks of a run; give it what run() returns"
-        )
-    return require_kind(value, kind, "result")
-
-
-def _flow_motion(value: object) -> FlowMotion:
-    if isinstance(value, Flow):
-        return FlowMotion(value, scene_of(value), {"other panels": value.error})
+def read_subject(value: object, kind: type) -> Any:
+    """`value` as the `kind` that a picture needs. A result gives its best part of that kind."""
+    if isinstance(value, kind) or not issubclass(kind, Motion):
+        return require_kind(value, kind, "result")
     if isinstance(value, Result):
-        need(value.flow, "a flow, such as that of a formula")
-        assert value.flow and value.flow_scene
-        return FlowMotion(value.flow, value.flow_scene, value.flow_errors or {}, value.tolerance)
-    raise InputError.at("result", f"expected a Result object or a Flow, got {shown(value)}")
-
-
-def has_flow(value: object) -> bool:
-    return isinstance(value, Flow) or (isinstance(value, Result) and value.flow is not None)
+        parts = [part for part in value.parts if isinstance(part, kind)]
+        need(parts, kind.needs)
+        return parts[0]
+    if isinstance(value, Trajectory | Flow):
+        if kind is CheckedSolitons:
+            raise InputError.at(
+                "result", "this plot shows the checks of a run; give it what run() returns"
+            )
+        if isinstance(motion := motion_of(value), kind):
+            return motion
+    raise InputError.at("result", f"expected a {_TAKES[kind]} object, got {shown(value)}")
 
 
 def plot_of(
@@ -100,10 +81,7 @@ def plot_of(
             with own_style() if ax is None else locks.drawing:
                 return plot(subject, *arguments, **options)
 
-        named = {Motion: "Result or Trajectory", FlowMotion: "Result or Flow"}.get(
-            kind, kind.__name__
-        )
-        checked.__doc__ = docstring(plot, named, example, options)
+        checked.__doc__ = docstring(plot, _TAKES.get(kind, kind.__name__), example, options)
         return checked
 
     return decorate

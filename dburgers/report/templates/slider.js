@@ -49,7 +49,6 @@
   // The points of u inside each of the pieces, the two outer ones included.
   function pieces(knots, range) {
     const [first, last] = [knots[0], knots.at(-1)];
-    if (data.flow) return [...knots.map(() => []), []];
     if (data.peaked) {
       const zero = -data.u[0] / data.u[1];
       const all = [[-Infinity, zero, zero], ...knots, [Infinity, zero, zero]];
@@ -81,7 +80,7 @@
     const curve = knots.map(([x, before, after], k) => `${line([...inside[k], [x, before]])}M${X(x)} ${Y(after)}`);
     const jumps = knots.map(([x, before, after]) => `M${X(x)} ${Y(before)}V${Y(after)}`);
     const radius = knots.length > 60 ? 1.2 : 4;
-    const dots = (data.flow ? [] : knots).map(([x, before, after]) => `<circle cx="${X(x)}" cy="${Y((before + after) / 2)}" r="${radius}"/>`);
+    const dots = (data.dots ? knots : []).map(([x, before, after]) => `<circle cx="${X(x)}" cy="${Y((before + after) / 2)}" r="${radius}"/>`);
     stage.innerHTML = `<g transform="translate(${MARGIN.left} ${MARGIN.top})">
       ${columns.join("")}${rows.join("")}
       <text x="${width / 2}" y="${height + 32}" font-style="italic">x</text>

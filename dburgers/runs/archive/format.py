@@ -18,6 +18,14 @@ SPECTRUM = {
     "residues": "residue",
     "log_residues": "logarithm of the size of the residue",
 }
+FLOW_SCENE = {
+    "t": ("frame",),
+    "x": ("frame", "frame_point"),
+    "u": ("frame", "frame_point"),
+    "characteristics": ("frame", "characteristic"),
+    "slopes": ("frame", "fall_rise"),
+    "shocks": ("frame_shock", "t_x_speed"),
+}
 SPECTRAL_LISTS = ("eigenvalues", "weights", "growth")
 PLAIN_FIELDS = ("name", "config", "tolerance", "t0", "versions", "later_error")
 

@@ -9,10 +9,12 @@ import numpy as np
 from dburgers.dynamics.snapshots import columns_of
 from dburgers.equation import DERIVATIVE_BURGERS, Equation, plain, read_equation, with_coefficients
 from dburgers.errors import InputError
+from dburgers.flow import Breaking, Flow
 from dburgers.functions.formula import Formula
+from dburgers.functions.graphs import Graphs
 from dburgers.functions.sampling import Sampling
-from dburgers.runs.archive import flows
 from dburgers.runs.archive.format import (
+    FLOW_SCENE,
     FORMAT_VERSION,
     PLAIN_FIELDS,
     SPECTRAL_HISTORY,
@@ -21,8 +23,11 @@ from dburgers.runs.archive.format import (
     from_text,
 )
 from dburgers.runs.history import History
-from dburgers.runs.result_data import WITHOUT_PATHS, ResultData
+from dburgers.runs.result_data import ResultData
+from dburgers.runs.scene import FlowScene
 from dburgers.runs.spectral_history import SpectralHistory
+from dburgers.shapes.curve import Curve
+from dburgers.smooth import restored as restored_smooth
 from dburgers.solitons import Solitons, restored
 from dburgers.spectral.data import SpectralData
 from dburgers.spectral.spectrum import Spectrum
@@ -76,15 +81,16 @@ def _upgraded(record: Record, arrays: dict[str, Array]) -> Record:
 
 def _result(kind: type[Loaded], record: Record, arrays: dict[str, Array]) -> Loaded:
     equation = with_coefficients(read_equation(record["equation"]), **record["coefficients"])
-    solitons: Any = _solitons(record, arrays, equation) if "exact" in record else None
-    return kind(
-        **{key: record[key] for key in PLAIN_FIELDS},
-        checks=tuple(Check(**upgraded_check(check)) for check in record["checks"]),
-        skipped=tuple(Skipped(**item) for item in record["skipped"]),
-        solitons=solitons,
-        **(_motion(solitons, record, arrays) if "evaluations" in record else WITHOUT_PATHS),
-        **flows.read(record, arrays, equation),
-    )
+    found = {key: record[key] for key in PLAIN_FIELDS}
+    if "exact" in record:
+        found["solitons"] = _solitons(record, arrays, equation)
+    if "evaluations" in record:
+        found |= _motion(found["solitons"], record, arrays)
+    if record["flow"]:
+        found |= _flow(record, arrays, equation)
+    checks = tuple(Check(**upgraded_check(check)) for check in record["checks"])
+    skipped = tuple(Skipped(**item) for item in record["skipped"])
+    return kind(checks, skipped, **found)
 
 
 def _solitons(record: Record, arrays: dict[str, Array], equation: Equation) -> Solitons:
@@ -167,3 +173,31 @@ def _spectrum(stored: Record, solitons: Solitons) -> Spectrum:
             stored.get("tilt", 0.0),
         )
     )
+
+
+def _flow(record: Record, arrays: dict[str, Array], equation: Equation) -> dict[str, Any]:
+    """The fields of a result that hold its flow."""
+    stored = record["flow"]
+    own, other, *curves = _curves(arrays)
+    graphs = Graphs(own, other, tuple(stored["breaks"]), tuple(stored["cusps"]), stored["is_whole"])
+    low, high = stored["interval"]
+    smooth = restored_smooth(graphs, equation, (low, high), stored["tolerance"], stored["formula"])
+    breakings = tuple(Breaking(*pair) for pair in stored["breakings"])
+    t, error = arrays["time"], arrays["flow_error"]
+    return {
+        "flow": Flow(t, error, breakings, smooth, record["dissipation"], tuple(curves)),
+        "flow_errors": dict(zip(stored["measures"], arrays["flow_errors"], strict=True)),
+        "flow_scene": FlowScene(**{name: arrays[f"flow_scene_{name}"] for name in FLOW_SCENE}),
+    }
+
+
+def _curves(arrays: dict[str, Array]) -> list[Curve]:
+    table = arrays["flow_curves"]
+    cuts = np.cumsum(table[:-1, 0]).astype(int)
+    parts = np.split(arrays["flow_fields"], cuts, axis=1), np.split(arrays["flow_labels"], cuts)
+    return [
+        Curve(start, values.copy(), labels, period or None, decay, background)
+        for (_, start, period, decay, background), values, labels in zip(
+            table.tolist(), *parts, strict=True
+        )
+    ]

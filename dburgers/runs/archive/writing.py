@@ -1,13 +1,14 @@
 """From a result to result.nc, or to the same arrays in xarray."""
 
 from dataclasses import asdict, astuple
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from dburgers.equation import as_setting
-from dburgers.runs.archive import flows
+from dburgers.flow import USUAL_POINTS
 from dburgers.runs.archive.format import (
+    FLOW_SCENE,
     FORMAT_VERSION,
     PLAIN_FIELDS,
     SPECTRAL_HISTORY,
@@ -15,6 +16,7 @@ from dburgers.runs.archive.format import (
     SPECTRUM,
     as_texts,
 )
+from dburgers.runs.motion import CheckedSolitons, FlowMotion
 from dburgers.runs.result_data import ResultData
 from dburgers.solitons import Solitons
 from dburgers.storage import netcdf
@@ -25,10 +27,18 @@ if TYPE_CHECKING:
     import xarray
 
 
+class _Content(NamedTuple):
+    """`data` can be read without dburgers. Only `load` needs the other two."""
+
+    data: dict[str, Variable]
+    for_loading: dict[str, Variable]
+    record: Record
+
+
 def encode(result: ResultData) -> bytes:
+    data, for_loading, record = _content(result)
     attributes = {"format_version": FORMAT_VERSION, **_attributes(result)}
-    variables = _data(result) | _for_loading(result) | flows.for_loading(result)
-    return netcdf.encode(variables, _record(result), attributes)
+    return netcdf.encode(data | for_loading, record, attributes)
 
 
 def as_dataset(result: ResultData) -> "xarray.Dataset":
@@ -37,7 +47,7 @@ def as_dataset(result: ResultData) -> "xarray.Dataset":
         name.replace("method", "solver"): variable._replace(
             dimensions=tuple(d.replace("method", "solver") for d in variable.dimensions)
         )
-        for name, variable in _data(result).items()
+        for name, variable in _content(result).data.items()
         if variable.values.size
     }
     variables |= collision_variables(list(map(astuple, result.collisions)))
@@ -47,23 +57,47 @@ def as_dataset(result: ResultData) -> "xarray.Dataset":
     )
 
 
-def _data(result: ResultData) -> dict[str, Variable]:
-    of_solitons = _motion(result) | _history(result) | _spectral(result) if result.paths else {}
-    return of_solitons | flows.data(result)
+def _content(result: ResultData) -> _Content:
+    data = {"time": Variable(("time",), result.t, "time")}
+    for_loading: dict[str, Variable] = {}
+    record = {
+        **{key: getattr(result, key) for key in PLAIN_FIELDS},
+        "checks": list(map(asdict, result.checks)),
+        "skipped": list(map(asdict, result.skipped)),
+        "equation": as_setting(result.equation),
+        "coefficients": result.equation.coefficients,
+        "dissipation": result.dissipation,
+        "flow": None,
+    }
+    if solitons := result.solitons:
+        initial = np.stack([solitons.x, solitons.m, solitons.s])
+        for_loading["initial"] = Variable(
+            ("x_m_s", "initial_soliton"), initial, "initial x, m and s"
+        )
+        record |= _solitons_record(solitons)
+    if checked := result.of_solitons:
+        data |= _motion(checked) | _history(checked) | _spectral(checked)
+        for_loading |= _collisions_and_scene(checked)
+        record |= _paths_record(checked)
+    if flow := result.of_flow:
+        data |= _flow_on_grid(flow)
+        for_loading |= _panels_and_scene(flow)
+        record["flow"] = _flow_record(flow)
+    return _Content(data, for_loading, record)
 
 
 def _attributes(result: ResultData) -> Attributes:
     solitons = result.solitons
     return {
         "title": result.name.replace("\0", " ")[:1000],
-        **(result.flow if result.flow and not result.paths else result.exact).attributes,
+        **result.parts[-1].solution.attributes,  # linear solitons have a background of their own
         **({"sampling_error": solitons.sampling_error} if solitons and solitons.sampling else {}),
         **({"spectrum_tilt": result.spectrum.tilt} if result.spectrum else {}),
         **{f"{name}_version": version for name, version in result.versions.items()},
     }
 
 
-def _motion(result: ResultData) -> dict[str, Variable]:
+def _motion(result: CheckedSolitons) -> dict[str, Variable]:
     paths = list(result.paths.values())
     errors = np.reshape(list(result.errors.values()), (-1, len(result.t)))
     found = {
@@ -71,7 +105,6 @@ def _motion(result: ResultData) -> dict[str, Variable]:
         "comparison": netcdf.labels(
             "comparison", list(result.errors), "pair of methods and quantity"
         ),
-        "time": Variable(("time",), result.t, "time"),
         "soliton": Variable(
             ("soliton",), np.arange(1, paths[0].x.shape[1] + 1), "soliton, from the left"
         ),
@@ -86,21 +119,15 @@ def _motion(result: ResultData) -> dict[str, Variable]:
     return found
 
 
-def _for_loading(result: ResultData) -> dict[str, Variable]:
-    """What `load` needs besides, and `to_xarray` leaves out."""
-    scene, solitons, found = result.scene, result.solitons, dict[str, Variable]()
-    if solitons:
-        initial = np.stack([solitons.x, solitons.m, solitons.s])
-        found["initial"] = Variable(("x_m_s", "initial_soliton"), initial, "initial x, m and s")
-    if not result.paths:
-        return found
+def _collisions_and_scene(result: CheckedSolitons) -> dict[str, Variable]:
+    scene = result.scene
     events = [
         (k, c.t, c.x, c.first, c.last, c.loss)
         for k, path in enumerate(result.paths.values())
         for c in path.collisions
     ]
     table = np.reshape(events, (-1, 6))
-    found |= {
+    found = {
         "scene_time": Variable(("scene_time",), scene.t, "time, for pictures"),
         "collisions": Variable(("collision", "method_t_x_first_last"), table[:, :5], "collisions"),
         "collision_losses": Variable(("collision",), table[:, 5], "energy lost in the collision"),
@@ -112,7 +139,7 @@ def _for_loading(result: ResultData) -> dict[str, Variable]:
     return found
 
 
-def _history(result: ResultData) -> dict[str, Variable]:
+def _history(result: CheckedSolitons) -> dict[str, Variable]:
     names = {"M": "total mass", "M_plus": "first moment of the masses, plus the shock strengths"}
     names = {law.key: law.label for law in result.problem.laws} | names
     names |= {f"drift_{key}": f"relative drift of {name}" for key, name in names.items()}
@@ -123,7 +150,7 @@ def _history(result: ResultData) -> dict[str, Variable]:
     }
 
 
-def _spectral(result: ResultData) -> dict[str, Variable]:
+def _spectral(result: CheckedSolitons) -> dict[str, Variable]:
     found = {}
     for name, long_name in SPECTRAL_HISTORY.items() if result.tracks else ():
         values = getattr(result.tracks, name)
@@ -131,20 +158,6 @@ def _spectral(result: ResultData) -> dict[str, Variable]:
     for name, long_name in SPECTRUM.items() if result.spectrum else ():
         found[name] = Variable(("mode",), getattr(result.spectrum, name), long_name)
     return found
-
-
-def _record(result: ResultData) -> Record:
-    return {
-        **{key: getattr(result, key) for key in PLAIN_FIELDS},
-        "checks": list(map(asdict, result.checks)),
-        "skipped": list(map(asdict, result.skipped)),
-        "equation": as_setting(result.equation),
-        "coefficients": result.equation.coefficients,
-        "dissipation": result.dissipation,
-        "flow": flows.record(result),
-        **(_solitons_record(result.solitons) if result.solitons else {}),
-        **(_paths_record(result) if result.paths else {}),
-    }
 
 
 def _solitons_record(solitons: Solitons) -> Record:
@@ -157,7 +170,7 @@ def _solitons_record(solitons: Solitons) -> Record:
     }
 
 
-def _paths_record(result: ResultData) -> Record:
+def _paths_record(result: CheckedSolitons) -> Record:
     spectrum = result.spectrum
     return {
         "evaluations": {method: path.evaluations for method, path in result.paths.items()},
@@ -172,3 +185,42 @@ def _paths_record(result: ResultData) -> Record:
             "tilt": spectrum.tilt,
         },
     }  # fmt: skip
+
+
+def _flow_on_grid(motion: FlowMotion) -> dict[str, Variable]:
+    x = np.linspace(*motion.window, USUAL_POINTS)
+    return {
+        "point": Variable(("point",), x, "x at which u is given"),
+        "u": Variable(("time", "point"), motion.flow.u(x), "u of the flow"),
+        "flow_error": Variable(("time",), motion.flow.error, "relative error of the flow"),
+    }
+
+
+def _panels_and_scene(motion: FlowMotion) -> dict[str, Variable]:
+    """The curves follow each other: two of the initial data, and then one for each time."""
+    graphs = motion.data.graphs
+    curves = [graphs.own, graphs.other, *motion.flow.curves]
+    table = np.array([(len(c), c.start, c.period or 0, c.decay, c.background) for c in curves])
+    panels = np.hstack([curve.fields for curve in curves])
+    labels = np.vstack([curve.labels for curve in curves])
+    errors = np.reshape(list(motion.errors.values()), (-1, len(motion.t)))
+    found = {
+        "flow_curves": Variable(("curve", "panels_start_period_decay_background"), table, "curves"),
+        "flow_fields": Variable(("U_q_w_h", "panel", "node"), panels, "panels"),
+        "flow_labels": Variable(("panel", "panel_end"), labels, "labels of the characteristics"),
+        "flow_errors": Variable(("flow_measure", "time"), errors, "relative error or drift"),
+    }
+    for name, dimensions in FLOW_SCENE.items():
+        values = getattr(motion.scene, name)
+        found[f"flow_scene_{name}"] = Variable(dimensions, values, "for pictures")
+    return found
+
+
+def _flow_record(motion: FlowMotion) -> Record:
+    smooth = motion.data
+    return {
+        **{key: getattr(smooth, key) for key in ("interval", "tolerance", "formula")},
+        **{key: getattr(smooth.graphs, key) for key in ("breaks", "cusps", "is_whole")},
+        "breakings": motion.flow.breakings,
+        "measures": list(motion.errors),
+    }

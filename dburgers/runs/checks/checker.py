@@ -1,49 +1,59 @@
-"""What the checks of one run share: the trajectories, and the verdict so far."""
+"""What the checks of one route share: its solutions, and the verdict so far."""
 
 import math
 from dataclasses import replace
+from typing import Generic
 
 import numpy as np
 
-from dburgers.dynamics.integrator import OdeOptions
+from dburgers.dynamics.laws import Data, Reading, Solved
+from dburgers.dynamics.plan import Route
 from dburgers.dynamics.problems.problem import METHODS
+from dburgers.dynamics.settings import Settings
 from dburgers.dynamics.widths import in_units_of_width
-from dburgers.errors import InputError, PrecisionError
+from dburgers.errors import InputError
+from dburgers.flow import Flow
 from dburgers.inputs.config import Config
 from dburgers.runs.checks.conditioning import ErrorMeter
 from dburgers.runs.history import History
-from dburgers.runs.scene import frame_times
 from dburgers.runs.spectral_history import SpectralHistory
 from dburgers.runtime.locks import cached_property
-from dburgers.spectral.forward import spectrum_for_motion
+from dburgers.smooth import Smooth
+from dburgers.solitons import Solitons
 from dburgers.spectral.spectrum import Spectrum
-from dburgers.trajectory import Trajectory
+from dburgers.trajectory import Collision, Trajectory
 from dburgers.values.arrays import Array, Mask
 from dburgers.verdict import Check, Skipped
 
 
-class Checker:
-    """Collects trajectories, then checks on them. The numerical one, `tested`, is under test.
+class Checker(Generic[Data, Solved]):
+    """Collects solutions by method, and then checks on them. That of `tested` is under test.
 
-    Peakons are checked at the width 1, and `config` is the one for that.
+    Peakons are checked at the width 1: `route` is for that, and `given` is as the config has it.
     """
 
-    def __init__(self, config: Config, tested: str) -> None:
-        self.given, self.config = config, config.at_unit_width()
-        self.solitons, self.problem = self.config.solitons, self.config.problem
+    def __init__(self, config: Config, given: Route[Data], tested: str) -> None:
+        self.config = config
+        self.given = given
         self.tested = tested
-        self.paths: dict[str, Trajectory] = {}
-        self.absent = self.problem.lacking(config.dissipation)  # why a method has no trajectory
-        if excess := self.problem.past_ode_limit(len(self.solitons), config.limits.shock_ode_n):
-            reason = f"the ODE solver takes long over collisions, and {excess}"
-            self.absent |= dict.fromkeys(sorted({"ode", "second"} - self.absent.keys()), reason)
+        self.route = given.at_unit_width()
+        self.data = self.route.data
+        self.problem = self.route.problem
+        self.tolerance = config.tolerance
+
+        self.paths: dict[str, Solved] = {}
+        self.absent = self.problem.lacking(given.dissipation)  # why a method has no solution
+        self._further: dict[str, Solved] = {}  # the solutions at other times than the config's
+
         self.checks: list[Check] = []
         self.skipped: list[Skipped] = []
         self.errors: dict[str, Array] = {}
+        self.readings: dict[str, Reading] = {}  # by the key of each law
+
+        # Only solitons have these.
         self.spectrum: Spectrum | None = None
         self.history: History | None = None
         self.tracks: SpectralHistory | None = None
-        self.frames: Trajectory | None = None  # the solution at the times of the pictures
         self.blurred: Mask = np.zeros(1, dtype=bool)  # times at which rounding has spoilt a gap
 
     @property
@@ -51,12 +61,17 @@ class Checker:
         return self.problem.reference_among(self.paths)
 
     @property
-    def exact(self) -> Trajectory:
+    def exact(self) -> Solved:
         return self.paths[self.reference]
 
+    @property
+    def collisions(self) -> tuple[Collision, ...]:
+        return self.exact.collisions if isinstance(self.exact, Trajectory) else ()
+
     @cached_property
-    def meter(self) -> ErrorMeter:
-        return ErrorMeter(self.config, self.reference, self.exact, is_summed=self.tested == "file")
+    def meter(self: "SolitonChecker") -> ErrorMeter:
+        is_summed = self.tested == "file"
+        return ErrorMeter(self.config, self.route, self.reference, self.exact, is_summed)
 
     @property
     def methods(self) -> list[str]:
@@ -72,95 +87,76 @@ class Checker:
         tilt = 0.0 if self.spectrum is None else self.spectrum.tilt
         return f"; masses tilted by {tilt:.0e} to part close eigenvalues" if tilt else ""
 
-    def solve(self, method: str) -> None:
+    def solve(self, method: str, further: Array | None = None) -> None:
+        """At the times of the config. The `further` times come along, for `solved_at`."""
         settings = replace(self.config.solving, spectrum=self.spectrum)
-        try:
-            path = self.problem.solvers[method](self.solitons, self.config.times, settings)
-        except InputError as error:
-            raise error if self.config is self.given else in_units_of_width(error) from None
-        self.paths[method] = path
+        if further is None:
+            self.paths[method] = self._solved(method, self.route.t, settings)
+            return
+        t = np.append(self.route.t, further)
+        count = len(self.route.t)
+        solution = self._solved(method, t, replace(settings, is_measured=np.arange(len(t)) < count))
+        self.paths[method] = solution.take(slice(count))
+        self._further[method] = solution.take(slice(count, None))
 
-    def solved_at(self, method: str, t: Array) -> Trajectory:
-        """At other times. If the pictures need the same solver, one solve serves both."""
-        solver, settings = self.problem.solvers[method], self.config.solving
-        is_shared = (
-            solver is self.problem.quickest
-            and settings.ode == OdeOptions()
-            and self.config is self.given
-        )
-        frames = frame_times(self.solitons, self.exact)
-        if not is_shared or np.array_equal(frames, self.exact.t):
-            return solver(self.solitons, t, settings)
-        path = solver(self.solitons, np.append(t, frames), settings)
-        self.frames = path.take(slice(len(t), None))
-        return path.take(slice(len(t)))
-
-    def solve_reference(self, with_spectrum: bool = True) -> None:
+    def solve_reference(self, further: Array | None = None) -> None:
         """By the best method that the limits allow."""
-        if with_spectrum or "spectral" in self.problem.references:
-            self._find_spectrum()
         for method in self.problem.references:
             if method not in self.absent:
-                return self.solve(method)
+                return self.solve(method, further)
         reasons = "; ".join(
             f"{method}: {reason}" for method, reason in self.absent.items() if method != "second"
         )
         raise InputError(f"no solver can take this problem within the limits ({reasons})")
 
-    def _find_spectrum(self) -> None:
-        solitons, limits = self.solitons, self.config.limits
-        if (
-            "spectral" in self.absent
-            or "spectral" not in self.problem.solvers
-            or not solitons.m.any()
-        ):
-            return
-        if len(solitons) > limits.spectral_n:
-            self.absent["spectral"] = (
-                f"it costs O(n²), and n = {len(solitons)} is above "
-                f"limits.spectral_n = {limits.spectral_n}"
-            )
-            return
-        if self._is_hopeless():
-            return
+    def solved_at(self, method: str, t: Array, further: Array | None = None) -> Solved:
+        """At other times. It is solved anew, and with the `further` ones, unless it is `known`."""
+        if (solution := self.known(method, t)) is not None:
+            return solution
+        times = t if further is None else np.append(t, further)
+        self._further[method] = self._solved(method, times, self.config.solving)
+        return self._further[method].take(slice(len(t)))
+
+    def known(self, method: str, t: Array) -> Solved | None:
+        """The solution at these times, if an earlier solve has brought them along."""
+        solution = self._further.get(method)
+        if solution is None or not np.isin(t, solution.t).all():
+            return None
+        order = np.argsort(solution.t)
+        return solution.take(order[np.searchsorted(solution.t[order], t)])
+
+    def frames(self, t: Array) -> Solved | None:
+        """For the pictures: the solution at these times, by any method that has brought them."""
+        if self.route is not self.given:
+            return None
+        return next(filter(None, (self.known(method, t) for method in self._further)), None)
+
+    def _solved(self, method: str, t: Array, settings: Settings) -> Solved:
         try:
-            self.spectrum = spectrum_for_motion(
-                solitons.without_markers(), self.config.tolerance, limits.precision_seconds
-            )
-        except PrecisionError as error:
-            self.absent["spectral"] = f"{error}; see limits.precision_seconds and check.tolerance"
-            return
-        self._rule_out_costly_inversions()
-
-    def _is_hopeless(self) -> bool:
-        """Whether even the quickest spectral solution is too slow, with nothing else to run."""
-        return "second" in self.absent and self._rule_out_costly_inversions()
-
-    def _rule_out_costly_inversions(self) -> bool:
-        estimate, limit = self.problem.spectral_seconds, self.config.limits.precision_seconds
-        config = self.config
-        cost = (
-            estimate(self.solitons, config.times, self.spectrum, config.tolerance)
-            if estimate
-            else 0
-        )
-        if cost > limit:
-            self.absent["spectral"] = (
-                f"an inversion at every time would take about {cost:.3g} s, above "
-                f"limits.precision_seconds = {limit}; the inversion check takes fewer times"
-            )
-        return cost > limit
+            return self.problem.solvers[method](self.data, t, settings)
+        except InputError as error:
+            raise error if self.route is self.given else in_units_of_width(error) from None
 
     def fail(self, method: str, reason: str) -> None:
-        self.checks.append(Check(f"{method} solver", math.nan, self.config.tolerance, reason))
+        self.checks.append(Check(f"{method} solver", math.nan, self.tolerance, reason))
         self.absent[method] = f"the {method} solver failed"
 
     def judge(
         self, name: str, errors: Array, t: Array, note: str = "", tests_motion: bool = False
     ) -> None:
         """Record the worst of the errors at the times t."""
-        scaled = errors / self.problem.scales.allowance(self.solitons, t)
-        self.checks.append(Check.of(name, scaled, t, self.config.tolerance, note, tests_motion))
+        scaled = errors / self.problem.scales.allowance(self.data, t)
+        check = Check.of(name, scaled, t, self.tolerance, note, tests_motion)
+        if check.first_exceeded:
+            check = replace(check, first_exceeded=self._as_given(check.first_exceeded))
+        self.checks.append(check)
+
+    def _as_given(self, time: float) -> float:
+        """Back from the width 1. A time of the config keeps its very digits."""
+        if self.route is self.given:
+            return time
+        listed = self.given.t[self.route.t == time]
+        return float(listed[0]) if len(listed) else time * self.given.data.equation.alpha
 
     def skip(self, name: str, reason: str) -> None:
         self.skipped.append(Skipped(name, reason))
@@ -172,6 +168,10 @@ class Checker:
             # What the problem lacks rules the check out, whatever became of the other solver.
             self.skip(name, self.absent[max(absent, key=self.problem.lacks.__contains__)])
         return bool(absent)
+
+
+SolitonChecker = Checker[Solitons, Trajectory]
+FlowChecker = Checker[Smooth, Flow]
 
 
 def at_times(count: int) -> str:

@@ -12,6 +12,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from dburgers.dynamics.plan import Route
 from dburgers.errors import DBurgersError
 from dburgers.inputs.config import Config
 from dburgers.runs.checks.distance import Excuses, collision_distance, distances
@@ -29,17 +30,26 @@ class ErrorMeter:
     """Measures trajectories against the exact one. `is_summed`: their u is summed from masses."""
 
     def __init__(
-        self, config: Config, method: str, exact: Trajectory, is_summed: bool = False
+        self,
+        config: Config,
+        route: Route[Solitons],
+        method: str,
+        exact: Trajectory,
+        is_summed: bool = False,
     ) -> None:
-        self._config, self._solve, self._exact = config, config.problem.solvers[method], exact
-        self._solitons, self._tolerance = config.solitons, config.tolerance
+        self._solitons = route.data
+        self._collides = route.problem.collides
+        self._solve = route.problem.solvers[method]
+        self._settings = config.solving
+        self._tolerance = config.tolerance
+        self._exact = exact
         self.nudge = _SHARE_OF_TOLERANCE * config.tolerance
         self.rounding = self.nudge if is_summed else 0.0
         self._nearby: list[Trajectory] = []
 
     def distances(self, path: Trajectory) -> tuple[dict[str, Array], str]:
         """The errors by quantity, and a remark if some were excused."""
-        if not self._config.problem.collides:
+        if not self._collides:
             return distances(self._solitons, path, self._exact), ""
         return self._excused(
             lambda excuses: distances(self._solitons, path, self._exact, excuses),
@@ -77,7 +87,7 @@ class ErrorMeter:
         for k in range(len(self._nearby), count):
             try:
                 solitons = nudged(self._solitons, (-1) ** k * self.nudge, seed=k // 2)
-                self._nearby.append(self._solve(solitons, self._exact.t, self._config.solving))
+                self._nearby.append(self._solve(solitons, self._exact.t, self._settings))
             except (
                 DBurgersError
             ):  # the nudge has moved a collision into the past, and excuses nothing

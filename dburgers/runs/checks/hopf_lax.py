@@ -7,7 +7,7 @@ import numpy as np
 from dburgers.dynamics.linear.scales import SIGNED
 from dburgers.dynamics.linear.shocks.hopf_lax import HopfLax
 from dburgers.dynamics.scales import relative
-from dburgers.runs.checks.checker import Checker, at_times
+from dburgers.runs.checks.checker import SolitonChecker, at_times
 from dburgers.runs.checks.distance import bounded_end, probes
 from dburgers.runs.spectral_history import spread_rows
 from dburgers.runtime.progress import steps
@@ -23,7 +23,7 @@ _GRID = np.linspace(-1.37, 1.61, 12)  # in lengths; uneven ends keep it off symm
 _PLACING = 2.5e-13  # how well the exact solver places a soliton, against the way from x_1(0)
 
 
-def check_hopf_lax(checker: Checker) -> None:
+def check_hopf_lax(checker: SolitonChecker) -> None:
     """Test the exact solver, and where it is in dispute, say which side is off."""
     exact, tested = checker.exact, checker.paths.get(checker.tested)
     if not exact.t.any():
@@ -31,7 +31,7 @@ def check_hopf_lax(checker: Checker) -> None:
     rows = spread_rows(exact.t, _TIMES)
     if tested:  # an excuse holds only if the exact solver is right there
         rows = np.union1d(rows, [checker.meter.widest_row(tested)])
-    witness = _Witness(checker.solitons, exact.t, rows)
+    witness = _Witness(checker.data, exact.t, rows)
     errors = witness.errors(exact)
     note = f"u and its cell averages, {at_times(len(rows))}"
     checker.judge(HOPF_LAX, errors, exact.t[rows], note, tests_motion=True)

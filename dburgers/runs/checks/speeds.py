@@ -7,7 +7,7 @@ squares is the energy. They are found here by LAPACK, so the string plays no par
 import numpy as np
 
 from dburgers.dynamics.scales import relative
-from dburgers.runs.checks.checker import Checker, at_times
+from dburgers.runs.checks.checker import SolitonChecker, at_times
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.values.arrays import Array, spread
 
@@ -16,13 +16,13 @@ _MOST_TIMES, _MOST_COLLISIONS = 41, 100
 _NEAR = 1e-4  # times the speed; nearer to a collision, the masses hold too few digits of the speeds
 
 
-def check_speeds(checker: Checker) -> None:
+def check_speeds(checker: SolitonChecker) -> None:
     names = [CONSTANT, LOSS] if checker.config.dissipation else [CONSTANT]
     if any([checker.skips(name, checker.tested) for name in names]):  # noqa: C419
         return
     path, speed = (
         checker.paths[checker.tested],
-        checker.problem.scales.speed(checker.solitons, np.zeros(1))[0],
+        checker.problem.scales.speed(checker.data, np.zeros(1))[0],
     )
     if checker.config.dissipation and checker.tested == "ode" and path.collisions:
         return _check_each_collision(checker, path, speed)
@@ -34,7 +34,7 @@ def check_speeds(checker: Checker) -> None:
             else "a file does not list its collisions",
         )
     losses = [c.t for c in checker.exact.collisions] if checker.config.dissipation else []
-    is_near = np.abs(path.m).max(axis=1) > max(speed / _NEAR, np.abs(checker.solitons.m).max())
+    is_near = np.abs(path.m).max(axis=1) > max(speed / _NEAR, np.abs(checker.data.m).max())
     rows = np.flatnonzero(
         ~is_near  # a NaN is not near, and so it is judged
         & path.alive.all(axis=1)
@@ -46,28 +46,28 @@ def check_speeds(checker: Checker) -> None:
         return checker.skip(CONSTANT, "no time but t = 0 is clear of the collisions")
     rows, start = (
         rows[spread(len(rows), _affordable(checker, _MOST_TIMES))],
-        _speeds(checker.solitons.gaps, checker.solitons.m),
+        _speeds(checker.data.gaps, checker.data.m),
     )
     errors = [
-        _difference(_speeds_at(path, row), start, speed + _NEAR * np.abs(checker.solitons.m).max())
+        _difference(_speeds_at(path, row), start, speed + _NEAR * np.abs(checker.data.m).max())
         for row in rows
     ]
     checker.judge(CONSTANT, np.array(errors), path.t[rows], f"as speeds, {at_times(len(rows))}")
 
 
-def _affordable(checker: Checker, count: int) -> int:
+def _affordable(checker: SolitonChecker, count: int) -> int:
     """Each set of speeds costs O(n³)."""
-    return min(count, max(5, int(5e9 / len(checker.solitons) ** 3)))
+    return min(count, max(5, int(5e9 / len(checker.data) ** 3)))
 
 
-def _check_each_collision(checker: Checker, path: Trajectory, speed: float) -> None:
+def _check_each_collision(checker: SolitonChecker, path: Trajectory, speed: float) -> None:
     """The same steps again give the state at each collision, and twice between each two."""
     groups = _simultaneous(path.collisions)
     edges = np.array([0, *(group[0].t for group in groups), max(path.t.max(), groups[-1][0].t)])
     is_long = np.diff(edges) * speed > 10 * _NEAR
     thirds = edges[:-1, None] + np.diff(edges)[:, None] * [1 / 3, 2 / 3]
     t = np.concatenate([thirds.ravel(), edges[1:-1], [0], path.t])
-    again = checker.problem.solvers["ode"](checker.solitons, t, checker.config.solving)
+    again = checker.problem.solvers["ode"](checker.data, t, checker.config.solving)
     long = np.flatnonzero(is_long)
     long = long[spread(len(long), _affordable(checker, _MOST_COLLISIONS))]
     if len(long):

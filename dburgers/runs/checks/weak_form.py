@@ -14,8 +14,10 @@ from functools import partial
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
+from dburgers.dynamics.integrator import OdeOptions
 from dburgers.dynamics.scales import relative
-from dburgers.runs.checks.checker import Checker
+from dburgers.runs.checks.checker import SolitonChecker
+from dburgers.runs.scene import frame_times
 from dburgers.runtime.progress import steps
 from dburgers.shapes.peakon_sums import all_gaps
 from dburgers.trajectory import Trajectory
@@ -31,9 +33,9 @@ _FAINT = 1e-5  # of the masses; where they cancel to a smaller u, it is mostly r
 _NEAR = 1e-3  # over the speed; so near a collision, float64 holds too few digits of ∫ u_x² dx
 
 
-def check_weak_form(checker: Checker) -> None:
+def check_weak_form(checker: SolitonChecker) -> None:
     """A file gives u at its own times only, so for a file this tests the reference."""
-    solitons, exact = checker.solitons, checker.exact
+    solitons, exact = checker.data, checker.exact
     if checker.reference != "second":  # the spectral solution is a witness already
         return None
     if checker.skips(NAME, "ode"):
@@ -47,7 +49,7 @@ def check_weak_form(checker: Checker) -> None:
     t = np.clip((low + high) / 2 + (high - low) / 2 * nodes[:, None], low, high)
     t[0], t[1] = low, high
     ends = low[:0] if period else exact.t[[exact.t.argmin(), exact.t.argmax()]]
-    path = checker.solved_at(method, np.append(t.T, ends))
+    path = checker.solved_at(method, np.append(t.T, ends), _frames_to_bring(checker, method))
     least = _FAINT * np.abs(solitons.m).max() * min(1, period or 1)
     errors = [
         _residual(path.take(slice(j * len(nodes), (j + 1) * len(nodes))), k, least)
@@ -58,6 +60,17 @@ def check_weak_form(checker: Checker) -> None:
     return checker.judge(name, np.array(errors), high, note, tests_motion=method == "ode")
 
 
+def _frames_to_bring(checker: SolitonChecker, method: str) -> Array | None:
+    """The times of the pictures, if those would otherwise take the same solve again."""
+    is_same_solve = (
+        checker.problem.solvers[method] is checker.problem.quickest
+        and checker.config.solver == OdeOptions()
+        and checker.route is checker.given
+    )
+    frames = frame_times(checker.data, checker.exact)
+    return frames if is_same_solve and not np.array_equal(frames, checker.exact.t) else None
+
+
 def _wave_numbers(period: float | None) -> Array:
     if not period:
         return _WAVE_NUMBERS
@@ -65,10 +78,10 @@ def _wave_numbers(period: float | None) -> Array:
 
 
 def _stretches(
-    checker: Checker, method: str, k: float, period: float | None
+    checker: SolitonChecker, method: str, k: float, period: float | None
 ) -> tuple[Array, Array]:
     """The start and the end of each. Half of them end or begin at a collision."""
-    solitons, t = checker.solitons, checker.exact.t
+    solitons, t = checker.data, checker.exact.t
     speed = checker.problem.scales.speed(solitons, t)[0] or 1.0
     oldest = _OLDEST / speed if period else np.inf
     first, last = max(min(t.min(), 0), -oldest), min(max(t.max(), 0), oldest)

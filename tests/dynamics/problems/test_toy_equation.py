@@ -17,10 +17,13 @@ from dburgers.dynamics.peaked.laws import TOTAL_MASS
 from dburgers.dynamics.peaked.scales import SCALES
 from dburgers.dynamics.peaked.views import LINE
 from dburgers.dynamics.problems.problem import Grading, Problem
+from dburgers.dynamics.smooth.laws import BURGERS_AREA
+from dburgers.dynamics.smooth.limits import LINEAR_SCALES
 from dburgers.equation import Words, outside_family
 
 X, M = np.array([-1, 0, 2]), np.array([2, 0.5, 1])
 CONFIG = {"equation": "transport", "solitons": {"x": X, "m": M}, "time": {"end": 2, "samples": 5}}
+HUMP = {"formula": "exp(-x^2)", "from": -6, "to": 6}
 
 
 def carried(solitons, t, settings):
@@ -44,9 +47,9 @@ def row(method="characteristics", **more):
 
 @pytest.fixture
 def register():
-    def add(problem, shape="peaked"):
+    def add(problem, shape="peaked", kind="positive"):
         toy = outside_family(Words("transport", "the transport equation", "u_t + u_x = 0"), shape)
-        problems.register(toy, {"positive": problem})
+        problems.register(toy, {kind: problem})
         return toy
 
     yield add
@@ -111,6 +114,7 @@ REFUSALS = {
     "has no shocks": changed(solitons={"x": X, "m": M, "s": M}),
     "period": changed(period=9),
     "background": changed(solitons={"x": X, "m": M, "background": 1}),
+    "no solver for smooth data": changed(solitons=None, smooth=HUMP),
     "no such choice": changed(dissipation=0.5),
     "nothing to compare": lambda: db.compare(CONFIG),
     'use "characteristics"': lambda: db.solve(solitons(), [1]),
@@ -128,6 +132,43 @@ def test_what_the_row_does_not_declare_is_refused(register, shape, words):
     register(row(), shape)
     with pytest.raises(db.InputError, match=words):
         REFUSALS[words]()
+
+
+def carried_curves(smooth, t, settings):
+    curves = tuple(smooth.graphs.own.transformed(shift=time) for time in t)
+    return db.Flow(t, np.full(len(t), 1e-12), (), smooth, 0.0, curves)
+
+
+@pytest.mark.parametrize("shape", ["linear", "peaked"])
+def test_a_row_for_smooth_data_solves_runs_reports_and_grades(register, shape):
+    smooth_row = Problem(
+        solvers={"characteristics": carried_curves},
+        references=("characteristics",),
+        laws=(BURGERS_AREA,),
+        weak_forms=(lambda equation, u, phi: (u * phi[0], u * phi[1], 0 * u),),
+        scales=LINEAR_SCALES,
+        checks=("other panels", "laws", "flow weak form"),
+        figures=("flow profiles", "flow errors"),
+        grading=Grading("characteristics"),
+    )
+    toy = register(smooth_row, shape, "smooth")
+    config = {"equation": "transport", "smooth": HUMP, "time": {"at": [0, 2]}}
+    db.run(config).save("out")
+    result, expected = db.load("out"), np.exp(-((X - 2.0) ** 2))
+    db.report.write(result, "out")
+    assert result.headline == "Passed: 3 of 3 checks"
+    for flow in (result.solution, db.solve(db.Smooth("exp(-x^2)", (-6, 6), toy), [2])):
+        assert flow.u(X)[-1] == pytest.approx(expected, abs=1e-12)
+    assert db.grade(config, grids=[(X, expected + 0.01)]).linf == pytest.approx([0.01])
+    with pytest.raises(db.InputError, match="on a circle"):
+        db.run(config | {"period": 12})
+
+
+def test_with_no_row_for_smooth_data_the_samples_of_a_profile_are_the_subject(register):
+    register(row())
+    peak = {"formula": "exp(-abs(x))", "from": -20, "to": 20}
+    result = db.run(CONFIG | {"solitons": None, "profile": peak})
+    assert result.passed and result.solution.x[-1] == pytest.approx([2])
 
 
 def test_the_command_line_takes_it(register, cli):

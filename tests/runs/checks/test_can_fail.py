@@ -9,8 +9,10 @@ import numpy as np
 import pytest
 
 import dburgers as db
+from dburgers.dynamics.plan import route_of
 from dburgers.dynamics.problems import PROBLEMS
 from dburgers.inputs.config import Config
+from dburgers.runs.checks.budget import apply_limits
 from dburgers.runs.checks.catalogue import CHECKS
 from dburgers.runs.checks.checker import Checker
 from tests import rows
@@ -47,13 +49,20 @@ def solvers(name):
     return {method: remembered(solve) for method, solve in right(name).problem.solvers.items()}
 
 
+def checker_of(source):
+    config = Config.read(source)
+    checker = Checker(config, route_of(config.solitons, config.times, config.dissipation), "ode")
+    apply_limits(checker)
+    return checker
+
+
 def checks_of(name, entry, **replaced):
     """What one entry of the catalogue finds, by name, with some of the solvers replaced."""
     problem = right(name).problem
     ((own, kind),) = ((r, k) for r in PROBLEMS.values() for k in r if r[k] is problem)
     with pytest.MonkeyPatch.context() as patch:
         patch.setitem(own, kind, replace(problem, solvers=solvers(name) | replaced))
-        checker = Checker(Config.read(CONFIGS[name]), "ode")
+        checker = checker_of(CONFIGS[name])
         checker.solve_reference()
         for method in right(name).paths:
             checker.solve(method)
@@ -94,7 +103,7 @@ def test_each_check_fails_at_ten_tolerances_and_with_nan_and_passes_at_a_tenth(n
 
 
 def test_the_walk_reaches_every_row_and_all_that_it_checks():
-    for row in rows.ALL:
+    for row in rows.OF_SOLITONS:
         names = [name for name in CONFIGS if right(name).problem is row]
         assert names, "a new row needs a config in tests/rows.py"
         idle = {entry for entry in row.checks if not any(checks_of(n, entry) for n in names)}
@@ -123,7 +132,7 @@ def test_the_first_time_past_the_tolerance_is_named():
 
 @pytest.mark.parametrize(("Mt", "allowed"), [(900, 1), (1e4, 10), (1e5, 100)])
 def test_late_times_widen_the_tolerance_as_far_as_is_stated(Mt, allowed):
-    checker = Checker(Config.read(rows.CONFIGS["burgers-positive"]), "ode")
+    checker = checker_of(rows.CONFIGS["burgers-positive"])
     for factor in (0.9, 1.1):
         checker.judge("", np.array([0, factor * allowed * TOLERANCE]), np.array([0, Mt / 3.5]))
     assert [check.passed for check in checker.checks] == [True, False]

@@ -23,12 +23,20 @@ from dburgers.values.arrays import Array
 _MOST_WORK, _TELLING_WORK, _WORK_OF_A_STEP = 4e6, 1e5, 50
 _FIRST_MARGIN = 13  # panels; on a background, P reaches this far from the first step on
 _BROKEN = 1e4  # times the initial slope
-Watch = Callable[[Mesh, Step, float], object]
+Watch = Callable[[Mesh, Step, float], object]  # it sees each step, and ends them by returning True
 
 
 def camassa_holm(task: Task) -> Solution:
     units = _Units.of(task)
     return units.solve(Mesh.of(units.scaled(task.initial), Roots(2), units.precision), task.t)
+
+
+def first_breaking(task: Task) -> Breaking | None:
+    """Under Camassa–Holm, within the times of the task. The steps end there."""
+    units = _Units.of(task)
+    mesh = Mesh.of(units.scaled(task.initial), Roots(2), units.precision)
+    breakings = units.solve(mesh, task.t, stops_at_breaking=True).breakings
+    return breakings[0] if breakings else None
 
 
 def degasperis_procesi(task: Task) -> Solution:
@@ -86,12 +94,13 @@ class _Units:
     def restored(self, curve: Curve, t: float) -> Curve:
         return curve.transformed(self.alpha, self.speed, self.origin - self.kappa * t, -self.kappa)
 
-    def solve(self, mesh: Mesh, times: Array) -> Solution:
+    def solve(self, mesh: Mesh, times: Array, stops_at_breaking: bool = False) -> Solution:
         found = list[Breaking]()
 
-        def watch(mesh: Mesh, step: Step, end: float) -> None:
+        def watch(mesh: Mesh, step: Step, end: float) -> bool:
             if len(found) < MOST_BREAKINGS:
                 found.extend(new_breakings(mesh, step, end))
+            return stops_at_breaking and bool(found)
 
         curves = _marched(mesh, times / self.time, watch)
         breakings = [
@@ -120,7 +129,8 @@ def _marched(mesh: Mesh, times: Array, watch: Watch) -> list[Curve]:
             step = Step(solver, before, origin)
             stop = mesh.interruption(step)
             t = step.end if stop is None else stop
-            watch(mesh, step, t)
+            if watch(mesh, step, t):
+                return curves
             due = ahead[len(curves) : np.searchsorted(ahead, t, "right")]
             curves += [mesh.at(step(time)).solution() for time in due]
             if len(curves) == len(times):

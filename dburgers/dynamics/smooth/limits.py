@@ -1,0 +1,75 @@
+"""The natural sizes of smooth data, and the data and times that their solvers take."""
+
+import numpy as np
+
+from dburgers.errors import InputError
+from dburgers.smooth import Smooth
+from dburgers.values.arrays import Array
+
+_MOST_TIMES = 20_000  # each holds all the panels
+_LEAST_VISCOSITY = 1e-11  # times the size of u and the length of the interval
+
+
+class LinearScales:
+    """With no length in the equation, time counts in crossings of the interval."""
+
+    age_name = "|t| max |u| over the interval"
+    far = 1.0
+
+    def length(self, smooth: Smooth, t: Array) -> Array:
+        return np.full(len(t), np.ptp(smooth.interval))
+
+    def speed(self, smooth: Smooth, t: Array) -> Array:
+        return np.full(len(t), smooth.size)
+
+    def age(self, smooth: Smooth, t: Array) -> Array:
+        return np.abs(t) * self.speed(smooth, t) / self.length(smooth, t)
+
+    def allowance(self, smooth: Smooth, t: Array) -> Array:
+        return np.ones(len(t))
+
+
+class PeakedScales(LinearScales):
+    """The fastest small waves run at b κ, and each width α that they cover takes a panel."""
+
+    age_name = "|t| (max |u| + |b κ|) / α"
+
+    def length(self, smooth: Smooth, t: Array) -> Array:
+        return np.full(len(t), smooth.equation.alpha)
+
+    def speed(self, smooth: Smooth, t: Array) -> Array:
+        return np.full(len(t), smooth.size + abs(smooth.equation.b * smooth.equation.kappa))
+
+
+LINEAR_SCALES = LinearScales()
+PEAKED_SCALES = PeakedScales()
+OLDEST_LINEAR = 1e6  # a closed form loses one digit of x with each factor of ten
+OLDEST_PEAKED = 300  # the work grows like the square of this
+
+
+def require_reachable(smooth: Smooth, t: Array, dissipation: float) -> None:
+    if len(t) > _MOST_TIMES:
+        raise InputError.at(
+            "t", f"give from 1 to {_MOST_TIMES} times for smooth data, not {len(t)}"
+        )
+    if t.min() < 0 and len(smooth.graphs.own.jumps.x):
+        raise InputError.at("t", "u has a jump, before which the past is not determined")
+
+
+def require_resolvable_fronts(smooth: Smooth, t: Array, dissipation: float) -> None:
+    least = _LEAST_VISCOSITY * smooth.size * np.ptp(smooth.interval)
+    if smooth.equation.viscosity < least:
+        raise InputError.at(
+            "viscosity", f"float64 cannot resolve a front below {least:.1e}; leave it out"
+        )
+    if t.min() < 0:
+        raise InputError.at("t", "with a viscosity, the past is not determined")
+    require_reachable(smooth, t, dissipation)
+
+
+def require_peakon_samples(smooth: Smooth, t: Array, dissipation: float) -> None:
+    if smooth.equation.kappa or smooth.background:
+        raise InputError.at(
+            "dissipation", "only peakons take it, and they need κ = 0 and no background"
+        )
+    require_reachable(smooth, t, dissipation)

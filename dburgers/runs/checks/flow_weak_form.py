@@ -1,0 +1,142 @@
+"""A flow against the weak form of its equation, over a short time before a few of its times.
+
+For each test function φ, the change of ∫ density dx must be the time integral of ∫ flux dx. This
+shares nothing with the solvers: it knows neither P nor the characteristics.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from dburgers.arithmetic.legendre import WEIGHTS
+from dburgers.dynamics.smooth.error import steepest_slope
+from dburgers.dynamics.smooth.laws import with_tails
+from dburgers.runs.checks.checker import FlowChecker, at_times
+from dburgers.shapes.curve import Curve
+from dburgers.shapes.wave import distances_from, wrapped
+from dburgers.smooth import Smooth
+from dburgers.values.arrays import Array, Indices, Mask, spread
+
+_MOST_TIMES = 4
+_NODES, _WEIGHTS = legendre.leggauss(8)  # in time
+_TO_LAST_TWO = np.linalg.inv(legendre.legvander(_NODES, 7))[-2:]  # of the Legendre coefficients
+_SHARE = 0.02  # a stretch lasts this share of the time in which the steepest slope could break
+_FADED = 0.01  # a u that has faded is judged against this share of what it was
+_TESTS = 9  # Gaussians of each width
+_REACH = 9  # widths; beyond it a Gaussian is below rounding
+_NARROWEST = 1e-5  # of the largest |x|; a narrower Gaussian would see the rounding of x
+_MOST_HALVINGS = 60  # by then a panel is narrower than that rounding
+
+
+def _tested_rows(t: Array) -> Indices:
+    times, rows = np.unique(t, return_index=True)
+    return rows[times != 0][spread(int((times != 0).sum()), _MOST_TIMES)]
+
+
+def approach_times(smooth: Smooth, t: Array) -> Array:
+    """A row for each time that is tested: an earlier one, and the Gauss nodes between the two."""
+    equation = smooth.equation
+    wave_number = 2 * np.pi / np.ptp(smooth.interval)
+    speed = smooth.size + (abs(equation.b * equation.kappa) if equation.kappa else 0)
+    rate = steepest_slope(smooth) + speed * (smooth.graphs.own.decay + wave_number)
+    rate += equation.viscosity * wave_number**2
+    ends = t[_tested_rows(t)]
+    spans = np.sign(ends) * np.minimum(_SHARE * 2 * np.pi / rate, np.abs(ends) / 4)
+    return ends[:, None] + spans[:, None] * np.append(-1, (_NODES - 1) / 2)
+
+
+def check_flow_weak_form(checker: FlowChecker) -> None:
+    flow, name = checker.exact, "flow vs the weak form"
+    rows = _tested_rows(flow.t)
+    if not len(rows):
+        return checker.skip(name, "there is no time but the start")
+    residuals = []
+    for row, times in zip(rows, approach_times(checker.data, flow.t), strict=True):
+        curves = [*checker.solved_at(checker.reference, times).curves, flow.curves[row]]
+        span = flow.t[row] - times[0]
+        families = _test_families(checker.data, curves[-1])
+        residuals.append(np.max([_residual(checker, curves, span, tests) for tests in families]))
+    checker.judge(name, np.array(residuals), flow.t[rows], at_times(len(rows)), tests_motion=True)
+
+
+class _Gaussians(NamedTuple):
+    """Test functions of one width. On a circle they are too narrow to meet their own copies."""
+
+    centres: Array
+    width: float
+    period: float | None
+
+    def __call__(self, x: Array) -> Array:
+        """Each with its first three derivatives: shape (4, tests, panels, nodes)."""
+        offsets = x - self.centres[:, None, None]
+        z = wrapped(offsets, -(self.period or 0) / 2, self.period) / self.width
+        k = 1 / self.width
+        return np.exp(-z * z / 2) * [z**0, -k * z, k * k * (z * z - 1), k**3 * z * (3 - z * z)]
+
+
+def _test_families(smooth: Smooth, curve: Curve) -> list[_Gaussians]:
+    """Wide ones across the whole curve. If u has finer features, narrow ones on those too."""
+    low, high = curve.edges[[0, -1]]
+    extent = max(high - low, np.ptp(smooth.interval))  # a curve may shrink to a point
+    shares = (np.arange(_TESTS) + 0.37) / _TESTS  # off the points of symmetry
+    centres = (low + high) / 2 + extent * (shares - 0.5)
+    wide = _Gaussians(centres, extent / (2 * _REACH), curve.period)
+
+    width = max(smooth.size / steepest_slope(smooth), _NARROWEST * max(-low, high))
+    if width > wide.width / 2:
+        return [wide]
+    # Equal shares of the variation of u lie between their centres.
+    _, _, w, _ = curve.fields
+    variation = np.cumsum(np.abs(w) * WEIGHTS)
+    centres = np.interp(shares * variation[-1], variation, curve.places.ravel())
+    return [wide, _Gaussians(centres, width, curve.period)]
+
+
+def _residual(checker: FlowChecker, curves: list[Curve], span: float, tests: _Gaussians) -> float:
+    """The curves are at the start of the stretch, at its Gauss nodes, and at its end."""
+    densities, sizes, fluxes = np.stack([_integrals(checker, c, tests) for c in curves], 1)
+    residuals = np.abs(densities[-1] - densities[0] - span / 2 * _WEIGHTS @ fluxes[1:-1])
+    # Where a shock is born or merges, the flux has a kink, and Gauss's rule is not exact.
+    doubt = 2 * abs(span) * np.abs(_TO_LAST_TWO @ fluxes[1:-1]).max(axis=0)
+    return float((np.maximum(residuals - doubt, 0) / sizes[-1]).max())
+
+
+def _integrals(checker: FlowChecker, curve: Curve, tests: _Gaussians) -> Array:
+    """For each form and test function: ∫ density, the size of its terms, and ∫ flux."""
+    places, (u, q, _, h) = _under(tests, curve)
+    phi = tests(places)
+    equation = checker.data.equation
+    found = []
+    for form in checker.problem.weak_forms:
+        density, flux, steep = form(equation, u, phi)
+        least = form(equation, np.full_like(u, checker.data.size), phi)[0]
+        size = np.maximum(np.abs(density), _FADED * np.abs(least))
+        terms = np.array([density * q, size * q, flux * q + steep * h])
+        integrals = (terms @ WEIGHTS).sum(axis=-1)
+        integrals[1] = integrals[1].max()
+        found.append(integrals)
+    return np.hstack(found)
+
+
+def _under(tests: _Gaussians, curve: Curve) -> tuple[Array, Array]:
+    """The places and the fields of the panels that the tests reach, cut to resolve the tests."""
+    reach = _REACH * tests.width
+    if not curve.period:
+        curve = with_tails(curve)
+        left = curve.edges[0] - (tests.centres.min() - reach)
+        right = tests.centres.max() + reach - curve.edges[-1]
+        curve = curve.extended(np.fmax(left, 0), np.fmax(right, 0))
+
+    def is_reached(curve: Curve) -> Mask:
+        middles = curve.edges[:-1] + curve.widths / 2
+        distances = distances_from(tests.centres, middles, curve.period)
+        return ~(distances > reach + curve.widths / 2)  # a NaN has to show in the result
+
+    for _ in range(_MOST_HALVINGS):
+        is_wide = is_reached(curve) & (curve.widths > 2 * tests.width)
+        if not is_wide.any():
+            break
+        curve = curve.halved(is_wide)
+    kept = is_reached(curve)
+    return curve.places[kept], curve.fields[:, kept]
