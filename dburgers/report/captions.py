@@ -317,6 +317,18 @@ def characteristics(result: FlowMotion) -> str:
     )
 
 
+def flow_errors(result: FlowMotion) -> str:
+    if result.problem.is_rough:
+        return (
+            "The error of the flow, and the drift of ∫ u dx. Sampled peakons take over where the "
+            "wave breaks, and from then on both may lie above the dashed tolerance."
+        )
+    return (
+        "The error of the flow, from a second solve on other panels, and the drift of each of its "
+        "constants. All should stay below the dashed line."
+    )
+
+
 def convergence(grades: Grades) -> str:
     has_hollow = any(np.isnan(graded.whole.resolved).any() for graded in grades.marks)
     return _sentences(

@@ -80,13 +80,7 @@ FIGURES = {
         "The steepest fall and rise of u, leaving out any shocks. A wave breaks when its "
         "fall turns infinite, and a viscosity holds that back.",
     ),
-    "flow errors": Entry(
-        "flow_errors",
-        flow.plot_flow_errors,
-        "Errors",
-        "The error of the flow, from a second solve on other panels, and the drift of each of its "
-        "constants. All should stay below the dashed line.",
-    ),
+    "flow errors": Entry("flow_errors", flow.plot_flow_errors, "Errors", captions.flow_errors),
 }
 
 

@@ -20,6 +20,7 @@ from dburgers.runs.history import track_invariants
 from dburgers.runs.resampling import later_error, quickly_solved
 from dburgers.runs.result import Result, versions
 from dburgers.runs.scene import flow_frame_times, flow_scene, frame_times, soliton_scene
+from dburgers.runtime import progress
 from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
 from dburgers.verdict import Check, Skipped
@@ -65,7 +66,10 @@ def _checked(config: Config, route: Route) -> Result:
     config.require_affordable(route)
     if isinstance(route.data, Smooth):
         return _checked_flow(config, route)
-    return _checked_solitons(config, route)
+    if not config.is_sampled:
+        return _checked_solitons(config, route)
+    with progress.task("Samples (smooth, in place of profile, takes none)", is_measured=False):
+        return _checked_solitons(config, route)
 
 
 def _checked_solitons(config: Config, route: Route[Solitons]) -> Result:
@@ -94,7 +98,7 @@ def result_of_solitons(checker: SolitonChecker) -> Result:
     if np.array_equal(times, t):
         frames = exact
     else:
-        frames = checker.frames(times) or quickly_solved(solitons, times, exact.dissipation)
+        frames = checker.frames or quickly_solved(solitons, times, exact.dissipation)
     tracks = checker.tracks
     no_times = np.zeros(len(t), bool)
     return replace(
@@ -118,7 +122,8 @@ def _checked_flow(config: Config, route: Route[Smooth]) -> Result:
     checker.solve_reference(further=np.append(approach_times(route.data, route.t), frames))
     flow = checker.exact
     if route.problem.is_rough:  # its checks then test the error that it states
-        checker.tolerance = max(config.tolerance, min(float(flow.error.max()), ONE_DIGIT))
+        stated = float(f"{flow.error.max():.1e}")
+        checker.tolerance = max(config.tolerance, min(stated, ONE_DIGIT))
     verdict = _verdict(checker)
     drifts = {key: reading.drift for key, reading in checker.readings.items()}
     return replace(

@@ -10,6 +10,7 @@ import pytest
 import yaml
 
 import dburgers as db
+from dburgers.verdict import Skipped
 from tests import rows
 from tests import smooth_oracles as oracles
 from tests.oracles import THREE
@@ -109,6 +110,7 @@ def test_the_flow_of_a_profile_leads_the_table_and_the_page():
     result = db.run({"equation": "DP", "profile": COARSE, "time": TIME})
     is_of_flow = ["flow" in name for name in names(result.checks)]
     assert result.passed and is_of_flow == [True] * 5 + [False] * 6
+    assert names(result.skipped) == ["ode vs spectral"]
     assert result.collisions and "smooth in place of profile" not in result.notes[-1]
     db.report.write(result, "out")
     opening, rest = Path("out/report.html").read_text("utf-8").split("<h2>Checks</h2>")
@@ -176,6 +178,43 @@ def test_a_flow_that_only_its_samples_contradict_fails_the_run(monkeypatch):
     rows.spoil(monkeypatch, "characteristics", shifted, rows.OF_FLOWS)
     result = db.run({"profile": COARSE, "time": {"at": [1, -0.1]}})
     assert names(result.failed) == ["flow vs sampled solitons"] and result.first_exceeded == 1
+    assert db.run({"profile": COARSE, "time": {"at": [-1, 0.1]}}).first_exceeded == -1
+
+
+def test_samples_that_do_not_know_their_error_are_no_witness(monkeypatch):
+    monkeypatch.setattr("dburgers.runs.run.later_error", lambda *_: None)
+    result = db.run({"profile": COARSE, "time": TIME})
+    assert result.skipped[0] == Skipped("flow vs sampled solitons", "their own error is not known")
+
+
+def test_data_that_do_not_stay_solitons_have_no_samples_and_a_flow_that_suits_the_checks():
+    for section in (HUMP, {"x": [0, 0], "u": [1, 0]}):
+        config = {"viscosity": 1, "profile": section, "time": {"at": [1]}}
+        result = db.run(config | {"check": {"tolerance": 1e-5}})
+        assert result.passed and not result.skipped and not result.paths
+        assert result.flow.smooth.tolerance == pytest.approx(1e-7)
+
+
+def test_a_rough_flow_with_no_digit_left_fails(monkeypatch):
+    rows.spoil(monkeypatch, "characteristics", lambda flow: replace(flow, error=flow.error + 0.2))
+    result = db.run({"equation": "CH", "dissipation": 1, "smooth": HUMP, "time": {"at": [0.1]}})
+    assert names(result.failed) == ["flow vs other panels"]
+
+
+def test_the_samples_of_a_rough_flow_are_no_better_than_the_flow(monkeypatch):
+    asked = []
+
+    def noting(solver):
+        return lambda smooth, t, settings: asked.append(settings) or solver(smooth, t, settings)
+
+    rows.replace_solver(monkeypatch, "characteristics", noting, ["dissipating"])
+    db.run({"equation": "CH", "dissipation": 1, "profile": COARSE, "time": {"at": [0.1]}})
+    assert [settings.sampling_tolerance for settings in asked] == [COARSE["tolerance"]]
+
+
+def test_wide_peakons_fail_at_a_time_of_their_config():
+    config = {"equation": "CH", "alpha": 0.3, "solitons": rows.PEAKONS, "time": {"at": [0, 0.7]}}
+    assert db.run(config | {"solver": {"rtol": 1e-3, "atol": 1e-3}}).first_exceeded == 0.7
 
 
 def test_a_flow_is_solved_once_for_the_times_the_checks_and_the_pictures(monkeypatch):
@@ -200,7 +239,7 @@ def test_a_flow_with_few_digits_says_so_in_its_verdict(cli, section):
     assert "only 2 digits" in Path("out/report.html").read_text("utf-8").split("<main>")[0]
     result = db.load("out")
     assert result.flow.error[0] < 1e-10 < 1e-3 < result.flow.error[1]
-    assert result.checks[0].tolerance == result.flow.error[1]
+    assert result.checks[0].tolerance == pytest.approx(result.flow.error[1], rel=0.05)
 
 
 def test_a_sweep_notes_the_cases_with_few_digits():

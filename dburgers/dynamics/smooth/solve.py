@@ -127,10 +127,14 @@ class _Direction:
                 f"going back, the wave breaks at t = {-breakings[0].t:.10g}, and the past beyond "
                 "that is not determined",
             )
-        return Solution(
-            [curve.transformed(factor=sign) for curve in curves],
-            [within_interval(Breaking(sign * point.t, point.x), smooth) for point in breakings],
-        )
+        breakings = [within_interval(Breaking(sign * t, x), smooth) for t, x in breakings]
+        breakings.sort(key=_by_time_and_place)
+        return Solution([curve.transformed(factor=sign) for curve in curves], breakings)
+
+
+def _by_time_and_place(point: Breaking) -> tuple[float, float]:
+    """Times that agree to nine digits count as one, so that rounding does not order them."""
+    return float(f"{abs(point.t):.8e}"), point.x
 
 
 def within_interval(point: Breaking, smooth: Smooth) -> Breaking:

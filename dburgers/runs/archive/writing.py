@@ -113,7 +113,8 @@ def _motion(result: CheckedSolitons) -> dict[str, Variable]:
     for name, (last, long_name) in STATE.items():
         arrays = [getattr(path, name) for path in paths]
         if (like := next((a for a in arrays if a is not None), None)) is not None:
-            stack = np.stack([like * np.nan if a is None else a for a in arrays])
+            rows = [like * np.nan if a is None else a for a in arrays]
+            stack = np.stack(rows) if len(rows) > 1 else like[None]  # a copy may take gigabytes
             if name != "s" or stack.any() or result.problem.collides:
                 found[name] = Variable(("method", "time", *last), stack, long_name)
     return found

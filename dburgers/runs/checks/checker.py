@@ -44,6 +44,7 @@ class Checker(Generic[Data, Solved]):
         self.paths: dict[str, Solved] = {}
         self.absent = self.problem.lacking(given.dissipation)  # why a method has no solution
         self._further: dict[str, Solved] = {}  # the solutions at other times than the config's
+        self.frames: Solved | None = None  # that at the times of the pictures, if a check made it
 
         self.checks: list[Check] = []
         self.skipped: list[Skipped] = []
@@ -109,27 +110,17 @@ class Checker(Generic[Data, Solved]):
         )
         raise InputError(f"no solver can take this problem within the limits ({reasons})")
 
-    def solved_at(self, method: str, t: Array, further: Array | None = None) -> Solved:
-        """At other times. It is solved anew, and with the `further` ones, unless it is `known`."""
-        if (solution := self.known(method, t)) is not None:
-            return solution
-        times = t if further is None else np.append(t, further)
-        self._further[method] = self._solved(method, times, self.config.solving)
-        return self._further[method].take(slice(len(t)))
-
-    def known(self, method: str, t: Array) -> Solved | None:
-        """The solution at these times, if an earlier solve has brought them along."""
-        solution = self._further.get(method)
-        if solution is None or not np.isin(t, solution.t).all():
-            return None
-        order = np.argsort(solution.t)
-        return solution.take(order[np.searchsorted(solution.t[order], t)])
-
-    def frames(self, t: Array) -> Solved | None:
-        """For the pictures: the solution at these times, by any method that has brought them."""
-        if self.route is not self.given:
-            return None
-        return next(filter(None, (self.known(method, t) for method in self._further)), None)
+    def solved_at(self, method: str, t: Array, frames: Array | None = None) -> Solved:
+        """At other times. Any `frames` come along, and are kept for the pictures."""
+        further = self._further.get(method)
+        if further is not None and np.isin(t, further.t).all():
+            order = np.argsort(further.t)
+            return further.take(order[np.searchsorted(further.t[order], t)])
+        if frames is None:
+            return self._solved(method, t, self.config.solving)
+        solution = self._solved(method, np.append(t, frames), self.config.solving)
+        self.frames = solution.take(slice(len(t), None))
+        return solution.take(slice(len(t)))
 
     def _solved(self, method: str, t: Array, settings: Settings) -> Solved:
         try:

@@ -63,6 +63,11 @@ def test_breakings_in_the_past_have_negative_times_and_follow_those_of_the_futur
     assert [point.t for point in flow.breakings] == pytest.approx([4, -4 / 3])
 
 
+def test_simultaneous_breakings_are_listed_from_left_to_right():
+    flow = db.solve(db.Smooth("sin(10*x)", (0, "2*pi"), periodic=True), [0.2])
+    assert [point.x for point in flow.breakings] == pytest.approx(np.arange(1, 20, 2) * np.pi / 10)
+
+
 @pytest.mark.parametrize("size", [pytest.param(1e-6, marks=pytest.mark.slow), 1e6])
 def test_a_dissipation_keeps_ten_digits_until_the_breaking_and_takes_any_size(size):
     t = np.array([2.5, -0.5, 1])
@@ -89,3 +94,16 @@ def test_the_peakons_of_a_dissipation_are_as_fine_as_asked_but_not_too_many(monk
     assert panels(sampling_tolerance=1e-4 / 4) == pytest.approx(2 * usual, rel=0.1)
     monkeypatch.setattr(sampled, "_MOST_PEAKONS", 50)
     assert panels() == pytest.approx(50, rel=0.2) and usual > 150
+
+
+def test_a_dissipation_hides_the_past_beyond_a_breaking():
+    ramp = db.Smooth("x", (0, 1), "HS")
+    assert db.solve(ramp, [-3]).breaking.t == pytest.approx(-2)
+    with pytest.raises(db.InputError, match="going back, the wave breaks at t = -2"):
+        db.solve(ramp, [-3], dissipation=0.5)
+
+
+def test_peakons_that_need_no_sampling_still_state_the_error_of_their_ode():
+    pair = db.Solitons([-1, 1], [1, -1], equation="CH")
+    flow = db.solve(db.Smooth(pair.u, (-20, 20), "CH"), [4], dissipation=1)
+    assert np.abs(flow.u(X)).max() <= flow.error[0] and 1e-11 <= flow.error[0] < 1e-10

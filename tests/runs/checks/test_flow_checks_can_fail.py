@@ -122,6 +122,12 @@ def test_on_the_line_the_two_ends_are_no_jump():
     assert db.run({"smooth": step, "time": {"at": [0.5]}}).passed
 
 
+def test_shocks_that_merge_within_a_stretch_of_the_weak_form_raise_no_alarm():
+    """The steps from 2 to 1 and from 1 to 0 meet at t = 1, where the flux has a kink."""
+    steps = {"formula": "(x < 0) + (x < 1)", "from": -2, "to": 3}
+    assert db.run({"smooth": steps, "time": {"at": [1.02]}}).passed
+
+
 def test_the_weak_form_sees_waves_that_are_far_shorter_than_the_period():
     flow = right("many waves").exact
     shifted = with_last(flow, flow.curves[-1].transformed(shift=1e-6 / 40))
