@@ -16,6 +16,7 @@ from dburgers.values.arrays import Array, Indices, sums_from_left, sums_from_rig
 
 NEGLIGIBLE = 36  # e^−36 is rounding
 _STEEPEST, _MOST_BENT = 10, 3.5  # what the exponent may change by within half a cell
+_MOST_HALVINGS = 50  # a cell is then as narrow as the rounding of ξ
 _POINTS_AT_ONCE, _CELLS_IN_CACHE = 2000, 1000
 _PARABOLA, _MOMENTS = (
     np.vander(NODES, 3, True).T.copy(),
@@ -70,7 +71,7 @@ class ColeHopf:
         panel = np.arange(len(point)) - (sums_from_left(counts)[:-1].astype(int) - first)[point]
         cells, done = _Cells(point, panel, np.zeros(len(point)), np.ones(len(point))), []
         best = np.full(len(x), np.inf)
-        while len(cells.point):
+        for halvings in range(_MOST_HALVINGS + 1):
             point, panel, middle, half = cells
             way, h, time = (
                 self._centres[panel] - x[point] + self._q[panel] * middle,
@@ -84,9 +85,12 @@ class ColeHopf:
             depth = (G - tilt - bend - best[point] - 1e-14 * np.abs(G)) / (2 * self._nu)
             # A cell whose weight is small needs fewer digits.
             leeway, matters = 2 * self._nu * (1 + np.maximum(depth, 0) / 16), depth <= NEGLIGIBLE
-            is_done = (tilt <= leeway * _STEEPEST) & (bend <= leeway * _MOST_BENT) | (half < 1e-15)
+            is_done = (tilt <= leeway * _STEEPEST) & (bend <= leeway * _MOST_BENT)
+            is_done |= halvings == _MOST_HALVINGS
             kept, halved = np.flatnonzero(matters & is_done), np.flatnonzero(matters & ~is_done)
             done.append(cells.take(kept))
+            if not len(halved):
+                break
             point, panel, middle, half = cells.take(halved.repeat(2))
             cells = _Cells(
                 point, panel, middle + np.tile([-0.5, 0.5], len(half) // 2) * half, half / 2

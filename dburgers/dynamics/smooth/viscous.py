@@ -16,6 +16,7 @@ from dburgers.values.arrays import Array
 _POINTS = np.concatenate([[-1], NODES, [1]])  # a front may hide between an end and the first node
 _TIMES_AT_ONCE = 50
 _MOST_PANELS = 20_000
+_MOST_HALVINGS = 50  # a panel is then as narrow as the rounding of x
 
 
 def follow(task: Task) -> Solution:
@@ -83,7 +84,7 @@ def _resolved(initial: Curve, nu: float, times: Array, precision: float) -> list
     edges = [_first_edges(initial, *pair) for pair in zip(t, reach, strict=True)]
     left, right = np.concatenate([e[:-1] for e in edges]), np.concatenate([e[1:] for e in edges])
     row, done = np.repeat(np.arange(len(t)), [len(e) - 1 for e in edges]), []
-    while len(row):
+    for halvings in range(_MOST_HALVINGS + 1):
         if len(row) > _MOST_PANELS * len(t):
             raise InputError.at("viscosity", f"the solution takes over {_MOST_PANELS} panels")
         q, own = (right - left)[:, None] / 2, np.repeat(row, len(_POINTS))
@@ -96,8 +97,11 @@ def _resolved(initial: Curve, nu: float, times: Array, precision: float) -> list
             noise, axis=1
         )
         is_done |= q[:, 0] < 1e-14 * (np.abs(left) + initial.widths.sum())
+        is_done |= halvings == _MOST_HALVINGS
         fields = np.array([u, q + 0 * u, slope * q, slope * slope * q])[..., 1:-1]
         done.append((row[is_done], left[is_done], fields[:, is_done]))
+        if is_done.all():
+            break
         row, left, right = row[~is_done], left[~is_done], right[~is_done]
         middle = (left + right) / 2
         row, left, right = np.tile(row, 2), np.append(left, middle), np.append(middle, right)

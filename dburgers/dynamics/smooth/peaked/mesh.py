@@ -10,13 +10,14 @@ from dburgers.arithmetic.legendre import AT_ENDS, WEIGHTS
 from dburgers.dynamics.smooth.peaked.pressure import pressure
 from dburgers.dynamics.smooth.peaked.step import Step
 from dburgers.dynamics.smooth.peaked.variables import Variables
-from dburgers.errors import InputError
+from dburgers.errors import InputError, SolverError
 from dburgers.shapes.curve import Curve, halves, restricted_labels
 from dburgers.values.arrays import Array, Indices, Mask
 
 MOST_PANELS = 20_000
 STEP_SHARE = 0.1  # of the precision, since scipy bounds only the mean square of its errors
 WIDEST = 2.5  # a panel must resolve e^x too
+_MOST_ROUNDS = 100  # of halving or of adding panels; 53 take any error down to rounding
 _SOONER = 30  # when one panel is halved, so are those within this factor of needing it
 
 
@@ -96,7 +97,7 @@ class Mesh:
         watched = self.variables.watched(values)
         tails = legendre.tail(watched).max(axis=0) / self.precision
         widths = np.abs(self.variables.densities(values)[0]) @ WEIGHTS
-        return np.maximum(tails, (widths / WIDEST) ** 16)
+        return np.maximum(tails, np.minimum(widths / WIDEST, 2) ** 16)
 
     def _is_leaking(self, values: Array) -> Mask:
         """On a background, waves run out of the panels at either end."""
@@ -110,13 +111,19 @@ class Mesh:
     def renewed(self) -> Self:
         """The same u on panels that resolve it."""
         mesh = self._without_empty_panels()
-        while (is_leaking := mesh._is_leaking(mesh.values)).any():
+        for _ in range(_MOST_ROUNDS):
+            is_leaking = mesh._is_leaking(mesh.values)
+            if not is_leaking.any():
+                break
             mesh = mesh.extended(*2.0 * is_leaking)
-        while (excess := mesh._excess(mesh.values)).max() > 1 / _SOONER:
-            mesh = mesh.parts(*halves(excess > 1 / _SOONER))
+        for _ in range(_MOST_ROUNDS):
+            is_coarse = mesh._excess(mesh.values) > 1 / _SOONER
+            if not is_coarse.any():
+                return mesh
+            mesh = mesh.parts(*halves(is_coarse))
             if len(mesh.labels) > MOST_PANELS:
                 raise InputError.at("t", f"the solution takes over {MOST_PANELS} panels by then")
-        return mesh
+        raise SolverError("the characteristics could not be followed: no panels resolve them")
 
     def _without_empty_panels(self) -> Self:
         """Those that have run into a peak, and hold nothing that rounding would leave."""

@@ -23,6 +23,7 @@ from dburgers.values.arrays import Array, Indices, Mask
 
 _USED_UP = 1e-11  # of a panel
 _LEAST_JUMP = 10  # times the precision
+_MOST_HALVINGS = 53  # of a step, which is then as short as the rounding of t
 _SPACING = FINE[1] - FINE[0]
 
 
@@ -110,7 +111,9 @@ class ShockMesh(Mesh):
         early, late = step.start, step.end if end is None else end
         if (cost := self._cost_of_folds(step(late))) <= 1:
             return end
-        while cost > 4 and late - early > 1e-9:
+        for _ in range(_MOST_HALVINGS):
+            if cost <= 4 or late - early <= 1e-9:
+                break
             middle = (early + late) / 2
             found = self._cost_of_folds(step(middle))
             early, late, cost = (middle, late, cost) if found <= 1 else (early, middle, found)

@@ -140,7 +140,10 @@ def _marched(mesh: Mesh, times: Array, watch: Watch) -> list[Curve]:
             _require_affordable(work, share)
             if stop is not None or mesh.is_outgrown(step.after):
                 size = size if step.end == first < size else 1.3 * (step.end - step.start)
-                mesh, solver, origin = mesh.at(step(t)), None, origin + t
+                mesh = mesh.at(step(t))
+                # A solver refers to itself, so its arrays would pile up until a rare collection.
+                vars(solver).clear()
+                solver, origin = None, origin + t
 
 
 def _require_affordable(work: float, share: float) -> None:
