@@ -18,6 +18,7 @@ from dburgers.errors import AccuracyWarning, InputError
 from dburgers.functions.formula import Formula, read_constant
 from dburgers.functions.graphs import Graphs, graphs_of
 from dburgers.functions.sampler import Given, sampler_of
+from dburgers.functions.survey import SEARCH_POINTS
 from dburgers.shapes.curve_values import CurveValues
 from dburgers.values.arrays import Array
 from dburgers.values.reading import Numeral, Numerals, read_flag, read_float, read_tolerance
@@ -33,6 +34,10 @@ class Smooth:
 
     Outside the interval, u repeats if it is periodic. Otherwise it stays constant for Burgers and
     Hunter–Saxton, and for a peaked equation it falls to the background like exp(−distance / α).
+
+    The function is known only from samples, so a spike that is narrower than 1/16,000 of the
+    interval may go unseen. Where u is level, the search is closer near 0 and at the numbers in a
+    formula. If u has one value on 99% of the interval, it goes down to a millionth of the interval.
 
     Parameters
     ----------
@@ -62,7 +67,8 @@ class Smooth:
     Warns
     -----
     AccuracyWarning
-        If for a peaked equation u is not near the background at the ends of the interval.
+        If for a peaked equation u is not near the background at the ends of the interval, or if
+        u seems to be constant and is not a formula without x.
 
     Examples
     --------
@@ -188,6 +194,19 @@ class Smooth:
     @property
     def notes(self) -> tuple[str, ...]:
         """What it has warned of."""
+        return (*self._notes_on_the_ends(), *self._notes_on_the_survey())
+
+    def _notes_on_the_survey(self) -> tuple[str, ...]:
+        if not self.graphs.seems_constant or (self.formula and Formula(self.formula).is_constant):
+            return ()
+        spacing = (self.interval[1] - self.interval[0]) / SEARCH_POINTS
+        return (
+            f"u seems to be {self.graphs.own.ends[0, 0]:.6g} everywhere, but a hump that is "
+            f"narrower than {spacing:.2g} may have gone unseen. If there is one, narrow the "
+            "interval; if not, give the constant as a formula without x.",
+        )
+
+    def _notes_on_the_ends(self) -> tuple[str, ...]:
         curve = self.graphs.own
         ends = np.array([curve.ends[0, 0], curve.ends[-1, 1]])
         side = int(np.round(np.abs(ends - curve.background) / self.size, 12).argmax())

@@ -177,6 +177,11 @@ class Solitons:
     ) -> "Solitons":
         """Corners on the graph of a function, which may have kinks and jumps.
 
+        The function is known only from samples, so a spike that is narrower than 1/16,000 of the
+        interval may go unseen. Where u is level, the search is closer near 0 and at the numbers in
+        a formula. If u has one value on 99% of the interval, it goes down to a millionth of the
+        interval.
+
         Parameters
         ----------
         function : callable or str

@@ -94,7 +94,8 @@ def least(values: Array) -> tuple[Array, Array]:
     low, high = np.maximum(places - step, -1), np.minimum(places + step, 1)
     for _ in range(3):
         slope, bend = horner(first, places), horner(second, places)
-        places = np.clip(places - slope / np.where(bend > 0, bend, np.inf), low, high)
+        with np.errstate(over="ignore"):  # a step of any length is clipped
+            places = np.clip(places - slope / np.where(bend > 0, bend, np.inf), low, high)
     return horner(coefficients, places), places
 
 
@@ -137,7 +138,8 @@ def _turns(coefficients: Array, samples: Array, margin: float) -> list[float]:
     """The extrema that come near 0."""
     rises = np.diff(samples)
     slopes = coefficients[1:] * _DEGREES[1:-1]
-    near = np.flatnonzero((rises[1:] * rises[:-1] <= 0) & (np.abs(samples[1:-1]) < margin))
+    is_turn = np.sign(rises[1:]) * np.sign(rises[:-1]) <= 0
+    near = np.flatnonzero(is_turn & (np.abs(samples[1:-1]) < margin))
     ends = [(sign, low, high) for sign in (1, -1) for low, high in (FINE[:2], FINE[-2:])]
     inner = [(1 if rises[j + 1] > rises[j] else -1, FINE[j], FINE[j + 2]) for j in near]
     brackets = inner + (ends if np.abs(samples[[0, -1]]).min() < margin else [])

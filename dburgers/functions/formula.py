@@ -56,6 +56,8 @@ _COMPARISONS: dict[type[ast.AST], np.ufunc] = {
 class Formula:
     """A function of x. A comparison is 1 or 0, and NaN if either side is.
 
+    `numbers` are those that are written in it.
+
     >>> Formula("1 - x^2 if abs(x) < 1 else 0")(np.array([0.5, 3]))
     array([0.75, 0.  ])
     """
@@ -65,6 +67,7 @@ class Formula:
         self._source = " ".join(plain(text.translate(_LOOKALIKES)).replace("^", "**").split())
         tree = self._parsed()
         self.is_constant = not _has_x(tree)
+        self.numbers: list[float] = []
         self._evaluate = self._built(tree, 0)
 
     def __call__(self, x: Array) -> Array:
@@ -100,6 +103,7 @@ class Formula:
         match node:
             case ast.Constant(value=int() | float() as number) if not isinstance(number, bool):
                 value = np.array(float(self._text_of(node)))
+                self.numbers.append(float(value))
                 return lambda x: value
             case ast.Name(id="x"):
                 return lambda x: x

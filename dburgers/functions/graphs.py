@@ -5,15 +5,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.arithmetic.legendre import AT_ENDS
-from dburgers.functions.panels import Cutting, Panels, made_continuous, resolved
+from dburgers.arithmetic.legendre import AT_ENDS, ORDER
+from dburgers.functions.panels import (
+    Cutting,
+    Panels,
+    made_continuous,
+    resolved,
+    with_hidden_breaks,
+)
 from dburgers.functions.sampler import Sampler
 from dburgers.functions.survey import survey
 from dburgers.shapes.corners import Corners
 from dburgers.shapes.curve import Curve
-from dburgers.values.arrays import Array
+from dburgers.values.arrays import Array, Mask
 
 _SURVEY_TOLERANCE = 1e-9
+_FIRST_PANELS = 8  # at least so many hold any function, except one that seems to be constant
+_PANELS_OF_A_CONSTANT = 2
+_PLAY = 8  # grains of x by which a kink may be misplaced; its two sides then miss each other
+_ODD_VALUE = 1e-9  # of the largest |u|; at a break, a value farther off is that of a lone point
 
 
 class Graphs(NamedTuple):
@@ -28,54 +38,83 @@ class Graphs(NamedTuple):
     cusps: tuple[float, ...]
     is_whole: bool = False
 
+    @property
+    def seems_constant(self) -> bool:
+        """Whether the survey found only one value, even in its closest search."""
+        return len(self.own) < _FIRST_PANELS
+
 
 def graphs_of(
     f: Sampler, periodic: bool, precision: float, least_jump: float, known: Corners | None = None
 ) -> Graphs:
     """`least_jump` is relative to the size of u. `known` are the breaks, if they need no search."""
     if known:
-        breaks, probes, size = known, np.empty(0), float(np.abs(known[1:]).max())
+        breaks = known
+        probes = np.empty(0)
+        size = float(np.abs(known[1:]).max())
+        fewest = _FIRST_PANELS
     else:
-        edges, _, breaks, size = survey(f, 0, _SURVEY_TOLERANCE * f.width)
-        following = np.clip(np.searchsorted(breaks.x, edges), 1, len(breaks.x) - 1)
-        room = np.minimum(edges - breaks.x[following - 1], breaks.x[following] - edges)
-        probes = edges[room > 1e-7 * f.width]
-    own, other = (
-        resolved(f, breaks, probes, size, cutting)
-        for cutting in (Cutting(0.5, precision, 1e-15), Cutting(0.43, 3 * precision, 3e-13))
-    )
+        found = survey(f, 0, _SURVEY_TOLERANCE * f.width)
+        breaks, probes, size = found.breaks, found.probes, found.size
+        fewest = _PANELS_OF_A_CONSTANT if found.seems_constant else _FIRST_PANELS
+
+    cutting = Cutting(fewest, share=0.5, precision=precision, narrowest=1e-15)
+    panels = resolved(f, breaks, probes, size, cutting)
+    all_breaks = with_hidden_breaks(f, breaks, panels, size)
+    if len(all_breaks.x) > len(breaks.x):
+        breaks = all_breaks
+        panels = resolved(f, breaks, probes, size, cutting)
+    other_cutting = Cutting(fewest, share=0.43, precision=3 * precision, narrowest=3e-13)
+    other_panels = resolved(f, breaks, probes, size, other_cutting)
+
     period = f.width if periodic else None
-    curves = (_curve(panels, breaks.x, period, least_jump * size) for panels in (own, other))
-    cusps = np.unique(breaks.x[np.abs(breaks.x - own.cusps[:, None]).argmin(axis=1)])
-    return Graphs(
-        next(curves),
-        next(curves),
-        tuple(breaks.x[1:-1].tolist()),
-        tuple(cusps.tolist()),
-        bool(known),
-    )
+    is_jump = _is_jump(panels, breaks.x, least_jump * size, f.grain)
+    is_jump[-1] &= periodic
+    own = _curve(panels, breaks.x[1:][is_jump], period)
+    # Both curves close the same small gaps, so their distance would not show what that costs.
+    # An error is three times a distance, and so half the change is enough to count it.
+    lift = _change_at_breaks(own, panels, breaks, is_jump) / 2
+    other_panels = other_panels._replace(values=other_panels.values + lift)
+    other = _curve(other_panels, breaks.x[1:][is_jump], period)
+
+    cusps = np.unique(breaks.x[np.abs(breaks.x - panels.cusps[:, None]).argmin(axis=1)])
+    return Graphs(own, other, tuple(breaks.x[1:-1].tolist()), tuple(cusps.tolist()), bool(known))
 
 
-def _curve(panels: Panels, breaks: Array, period: float | None, least_jump: float) -> Curve:
+def _is_jump(panels: Panels, breaks: Array, least_jump: float, grain: float) -> Mask:
+    """For each break after the start, as if the interval were a period."""
+    before = np.searchsorted(panels.edges, breaks[1:]) - 1
+    after = (before + 1) % len(panels.values)
+    ends = panels.values @ AT_ENDS
+    slopes = np.abs(panels.rises @ AT_ENDS) * 2 / np.diff(panels.edges)[:, None]
+    of_rounding = _PLAY * grain * (slopes[before, 1] + slopes[after, 0])
+    return np.abs(ends[after, 0] - ends[before, 1]) > least_jump + of_rounding
+
+
+def _curve(panels: Panels, jumps: Array, period: float | None) -> Curve:
     """Each jump is a panel of no width, and the other panels meet exactly."""
-    ends, widths = panels.values @ AT_ENDS, np.diff(panels.edges)
-    is_jump = np.isin(panels.edges[1:], breaks) & (
-        np.abs(np.roll(ends[:, 0], -1) - ends[:, 1]) > least_jump
-    )
+    is_jump = np.isin(panels.edges[1:], jumps)
     is_joined = ~is_jump
-    if not period:
-        is_jump[-1] = is_joined[-1] = False
-    panels = panels._replace(values=made_continuous(panels.values, is_joined))
-    q, w = np.repeat(widths[:, None] / 2, panels.values.shape[1], 1), panels.rises
-    curve = Curve(
-        float(panels.edges[0]),
-        np.array([panels.values, q, w, w * w / q]),
-        np.zeros((len(q), 2)),
-        period,
-    )
+    is_joined[-1] &= bool(period)
+    panels = made_continuous(panels, is_joined)
+    q = np.repeat(np.diff(panels.edges)[:, None] / 2, ORDER, axis=1)
+    w = panels.rises
+    fields = np.array([panels.values, q, w, w * w / q])
+    curve = Curve(float(panels.edges[0]), fields, np.zeros((len(q), 2)), period)
     at = np.flatnonzero(is_jump)
     curve = curve.with_jumps(at, curve.ends[at, 1], np.roll(curve.ends[:, 0], -1)[at])
     return labelled(curve)
+
+
+def _change_at_breaks(curve: Curve, panels: Panels, breaks: Corners, is_jump: Mask) -> float:
+    """How far the curve is from the function at its kinks and at the ends of the interval."""
+    ends = curve.ends[curve.widths > 0]
+    rows = np.searchsorted(panels.edges, breaks.x)
+    from_the_left = np.abs(ends[rows[1:] - 1, 1] - breaks.before[1:])[~is_jump]
+    from_the_right = np.abs(ends[rows[:-1], 0] - breaks.after[:-1])[~np.roll(is_jump, 1)]
+    changes = np.append(from_the_left, from_the_right)
+    closed = np.abs(ends - panels.values @ AT_ENDS).max()
+    return float(changes[changes <= closed + _ODD_VALUE * curve.size].max(initial=0))
 
 
 def labelled(curve: Curve) -> Curve:

@@ -5,78 +5,131 @@ from typing import NamedTuple
 import numpy as np
 
 from dburgers.arithmetic import legendre
-from dburgers.arithmetic.legendre import AT_ENDS, DERIVATIVE, NODES
+from dburgers.arithmetic.legendre import AT_ENDS, DERIVATIVE, NODES, ORDER, TO_LEGENDRE
 from dburgers.errors import InputError
-from dburgers.functions.sampler import Sampler
+from dburgers.functions.breaks import located
+from dburgers.functions.sampler import MOST_HALVINGS, Sampler
 from dburgers.shapes.corners import Corners
 from dburgers.values.arrays import Array, Mask
 
 MOST_PANELS = 20_000
-_FIRST_PANELS = 8
 _ROUNDING = 8 * float(np.finfo(float).eps)
 _MOST_NOISE = 1e-6  # of the largest |u|
+_NARROW = 2.0**-16  # of the interval; where panels are narrower, a break may have been overlooked
+
+# A kink may hide between the last node and the end of a panel, so u is sampled there too. The
+# very end would not do, since a jump may stand on it. Each place is taken twice, a hair apart.
+_NEAR_ENDS = np.outer([1 - 1e-5, 1 - 1.01e-5], [-1, 1]).ravel()
+_ALIKE = 100  # at a kink, the two misses differ by less than one part in so many
+_AT_NEAR_ENDS = TO_LEGENDRE @ np.polynomial.legendre.legvander(_NEAR_ENDS, ORDER - 1).T
 
 
 class Cutting(NamedTuple):
     """How to cut. Two of these give meshes that share no edge but the function's own breaks.
 
-    A panel is cut at the `share` of its width, is resolved when its last coefficients are below
-    `precision` times the size of u, and is never cut below the width `narrowest` times the
-    interval.
+    There are at least `fewest` panels. One is cut at the `share` of its width, is resolved when its
+    last coefficients are below `precision` times the size of u, and is never cut below the width
+    `narrowest` times the interval.
     """
 
+    fewest: int
     share: float
     precision: float
     narrowest: float
 
 
 class Panels(NamedTuple):
-    """The edges, the values at the nodes, and the places of cusps that no panel could resolve."""
+    """The edges, u and du/dξ at the nodes, and the places of cusps that no panel could resolve."""
 
     edges: Array
     values: Array
+    rises: Array
     cusps: Array
-
-    @property
-    def rises(self) -> Array:
-        """The derivative along each panel, without the rounding that a constant would cause."""
-        return (self.values - self.values[:, :1]) @ DERIVATIVE
 
 
 def resolved(f: Sampler, breaks: Corners, probes: Array, size: float, cutting: Cutting) -> Panels:
     """`probes` are points at which the panels must agree with f too, so that no spike is missed."""
-    left, right = _first_panels(breaks.x, f.width, cutting.share)
-    truth, parents, done, cusps = f(probes), np.full(len(left), np.inf), list[Array](), []
-    while len(left):
+    left, right = _first_panels(breaks.x, f.width, cutting)
+    truth = f(probes)
+    parents = np.full(len(left), np.inf)
+    done, cusps = list[Array](), list[Array]()
+    for _ in range(MOST_HALVINGS):
         if len(left) + sum(len(rows) for rows in done) > MOST_PANELS:
-            raise InputError.at(
-                f.key,
-                f"it is too rough near x = {np.median(left):.6g}, where it takes over "
-                f"{MOST_PANELS} panels",
-            )
-        values = f(left[:, None] + (right - left)[:, None] * (1 + NODES) / 2)
-        errors = np.maximum(legendre.tail(values), _misses(left, right, values, probes, truth) / 4)
+            break
+        width = right - left
+        samples = f(left[:, None] + width[:, None] * (1 + np.append(NODES, _NEAR_ENDS)) / 2)
+        values, near_ends = np.split(samples, [ORDER], axis=1)
+        misses = np.maximum(
+            _misses_near_ends(values, near_ends), _misses(left, right, values, probes, truth)
+        )
+        errors = np.maximum(legendre.tail(values), misses / 4)
         reach = np.maximum(np.abs(left), np.abs(right))
-        noise = _ROUNDING * (size + reach * np.ptp(values, axis=1) / (right - left))
+        noise = _ROUNDING * (size + reach * np.ptp(values, axis=1) / width)
         is_done = (errors <= cutting.precision * size + noise) | _is_noise(errors, parents, size)
-        is_last = ~is_done & (right - left <= cutting.narrowest * np.maximum(f.width, 4000 * reach))
+        is_last = ~is_done & (width <= cutting.narrowest * np.maximum(f.width, 4000 * reach))
         if is_last.any():
             values[is_last] = _chords(f, breaks, left[is_last], right[is_last])
         cusps.append(left[is_last])
-        done.append(np.column_stack([left, values])[is_done | is_last])
-        left, right, errors = (v[~(is_done | is_last)] for v in (left, right, errors))
-        cuts = left + cutting.share * (right - left)
-        left, right = np.ravel([left, cuts], "F"), np.ravel([cuts, right], "F")
-        parents = np.repeat(errors, 2)
-    table = np.vstack(done)
+
+        is_cut = ~(is_done | is_last)
+        done.append(np.column_stack([left, noise, values])[~is_cut])
+        if not is_cut.any():
+            return _assembled(np.vstack(done), breaks.x[-1], np.concatenate(cusps))
+        cuts = (left + cutting.share * width)[is_cut]
+        left = np.ravel([left[is_cut], cuts], "F")
+        right = np.ravel([cuts, right[is_cut]], "F")
+        parents = np.repeat(errors[is_cut], 2)
+    raise InputError.at(
+        f.key,
+        f"it is too rough near x = {np.median(left):.6g}, where it takes over {MOST_PANELS} panels",
+    )
+
+
+def _assembled(table: Array, end: float, cusps: Array) -> Panels:
+    """From a row for each panel, in any order: its left edge, the noise of u, and the values."""
     table = table[table[:, 0].argsort()]
-    return Panels(np.append(table[:, 0], breaks.x[-1]), table[:, 1:], np.concatenate(cusps))
+    left, noise, values = table[:, 0], table[:, 1], table[:, 2:]
+    first = values[:, :1]
+    changes = values - first  # the constant would only add rounding
+    rises = changes @ DERIVATIVE
+
+    # A derivative magnifies noise some hundred times. So what is straight but for noise is made
+    # straight, and then the whole of a ramp breaks at one instant.
+    coefficients = changes @ TO_LEGENDRE
+    is_straight = np.abs(coefficients[:, 2:]).max(axis=1, keepdims=True) <= noise[:, None] / 4
+    mean, rise = coefficients[:, :1], coefficients[:, 1:2]
+    values = np.where(is_straight, first + (mean + rise * NODES), values)
+    rises = np.where(is_straight, rise, rises)
+    return Panels(np.append(left, end), values, rises, cusps)
 
 
-def _first_panels(breaks: Array, width: float, share: float) -> tuple[Array, Array]:
+def with_hidden_breaks(f: Sampler, breaks: Corners, panels: Panels, size: float) -> Corners:
+    """The breaks, and those that the survey missed since they are faint or close to others.
+
+    Panels close in on such a place until they are slivers, whose slopes are mostly rounding.
+    """
+    widths = np.diff(panels.edges)
+    beside = np.pad(widths, 1, constant_values=np.inf)
+    # The first of the two halves at which the cutting stopped.
+    is_narrowest = (1.5 * widths < beside[:-2]) & (widths < 1.5 * beside[2:])
+    rows = np.flatnonzero(is_narrowest & (widths < _NARROW * f.width))
+    low = panels.edges[rows] - widths[rows]
+    high = panels.edges[rows] + 3 * widths[rows]
+    is_new = np.searchsorted(breaks.x, low) == np.searchsorted(breaks.x, high, "right")
+    found = located(f, low[is_new], high[is_new], size)
+    x = np.unique(found.x[found.is_break])
+    at = np.searchsorted(breaks.x, x)
+    u = f(x)
+    return Corners(*(np.insert(old, at, new) for old, new in zip(breaks, (x, u, u), strict=True)))
+
+
+def _first_panels(breaks: Array, width: float, cutting: Cutting) -> tuple[Array, Array]:
     edges = breaks
-    while (is_wide := np.diff(edges) > 1.001 * width / _FIRST_PANELS).any():
-        edges = np.union1d(edges, (edges[:-1] + share * np.diff(edges))[is_wide])
+    for _ in range(MOST_HALVINGS):
+        is_wide = np.diff(edges) > 1.001 * width / cutting.fewest
+        if not is_wide.any():
+            break
+        edges = np.union1d(edges, (edges[:-1] + cutting.share * np.diff(edges))[is_wide])
     return edges[:-1], edges[1:]
 
 
@@ -90,6 +143,12 @@ def _misses(left: Array, right: Array, values: Array, probes: Array, truth: Arra
         found, rows, np.abs(legendre.horner(legendre.powers(values)[rows], xi) - truth[is_inside])
     )
     return found
+
+
+def _misses_near_ends(values: Array, truth: Array) -> Array:
+    """Less what is noise, of which a formula such as (exp(x) − 1) / x has much next to 0."""
+    first, second = np.split(values @ _AT_NEAR_ENDS - truth, 2, axis=1)
+    return (np.abs(first) - _ALIKE * np.abs(first - second)).max(axis=1)
 
 
 def _is_noise(errors: Array, parents: Array, size: float) -> Mask:
@@ -106,8 +165,14 @@ def _chords(f: Sampler, breaks: Corners, left: Array, right: Array) -> Array:
     return first[:, None] + (last - first)[:, None] * (1 + NODES) / 2
 
 
-def made_continuous(values: Array, is_joined: Mask) -> Array:
+def made_continuous(panels: Panels, is_joined: Mask) -> Panels:
     """With a line added to each panel, so that it meets the next wherever `is_joined` says so."""
-    ends = values @ AT_ENDS
-    gaps = np.where(is_joined, np.roll(ends[:, 0], -1) - ends[:, 1], 0) / 2
-    return values + (gaps[:, None] * (1 + NODES) - np.roll(gaps, 1)[:, None] * (1 - NODES)) / 2
+    ends = panels.values @ AT_ENDS
+    gaps = np.where(is_joined, np.roll(ends[:, 0], -1) - ends[:, 1], 0)
+    # Two panels share their gap by their widths, since half of it could tilt a narrow one badly.
+    widths = np.diff(panels.edges)
+    at_right = gaps * (widths / (widths + np.roll(widths, -1)))
+    at_left = np.roll(at_right - gaps, 1)
+    mean = (at_right + at_left)[:, None] / 2
+    rise = (at_right - at_left)[:, None] / 2
+    return panels._replace(values=panels.values + (mean + rise * NODES), rises=panels.rises + rise)

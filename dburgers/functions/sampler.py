@@ -14,6 +14,7 @@ from dburgers.values.text import shown
 Given = Callable[..., ArrayLike]
 
 _LARGEST = 1e100
+MOST_HALVINGS = 80  # of a part of the interval; 64 cuts at 0.43 take all of it down to one grain
 
 
 class Sampler:

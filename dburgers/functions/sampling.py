@@ -16,6 +16,7 @@ from dburgers.values.reading import read_tolerance
 
 MOST_CORNERS = 2_000_000
 _MOST_ROUNDS = 60
+_GROSS = 10  # times the tolerance; while one piece has such an error, the fine ones wait
 _MARGIN = 1.02  # for the quadrature, where the error changes its sign within a piece
 _NODES, _WEIGHTS = leggauss(3)
 
@@ -63,6 +64,9 @@ def sample(
         worst = np.argsort(-errors)
         worst = worst[: 1 + np.searchsorted(np.cumsum(errors[worst]), 2 * (total - 0.95 * allowed))]
         worst = worst[errors[worst] > allowed / len(x) / 2]
+        if errors.max() > _GROSS * allowed:
+            # A piece that runs from a hump far into the plain takes many halvings of its own.
+            worst = np.flatnonzero(errors > allowed)
         is_stuck = (np.diff(x)[worst] <= f.grain).any() or errors.sum() < total / 2
         if is_stuck or len(x) + len(worst) > MOST_CORNERS:
             break

@@ -51,12 +51,16 @@ class CurveValues:
         return self._faded(horner(self._u[rows], xi), np.abs(self._beyond(x)))
 
     def _slopes(self, x: Array) -> Array:
-        (rows, xi), beyond = self._located(x), self._beyond(x)
-        with np.errstate(divide="ignore", invalid="ignore"):
+        rows, xi = self._located(x)
+        with np.errstate(all="ignore"):
             found = horner(self._w[rows], xi) / np.abs(horner(self._q[rows], xi))
-        if beyond.any():
+        sides = np.sign(self._beyond(x))
+        if not self.period and self._edges[-2] == self._edges[-1]:
+            # The last panel has shrunk to a point, so only the outside has a slope there.
+            sides[x == self._edges[-1]] = 1
+        if sides.any():
             excess = self._values(x) - self.curve.background
-            found = np.where(beyond, -np.sign(beyond) * self.curve.decay * excess, found)
+            found = np.where(sides, -sides * self.curve.decay * excess, found)
         return found
 
     def _beyond(self, x: Array) -> Array:
@@ -83,7 +87,8 @@ class CurveValues:
             own, here = rows[todo], xi[todo]
             miss, q = horner(self._y[own], here) - offsets[todo], horner(self._q[own], here)
             low[todo], high[todo] = a, b = np.where(miss < 0, (here, high[todo]), (low[todo], here))
-            step = -miss / np.maximum(q, 1e-300)
+            with np.errstate(over="ignore"):  # where q is 0; the bracket is halved then
+                step = -miss / np.maximum(q, 1e-300)
             is_inside = (a <= here + step) & (here + step <= b)
             xi[todo] = np.where(is_inside, here + step, (a + b) / 2)
             is_done = is_inside & (np.abs(step) < 1e-8 * q / width[todo])

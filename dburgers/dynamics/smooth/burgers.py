@@ -15,6 +15,10 @@ from dburgers.shapes.curve_values import CurveValues
 from dburgers.shapes.wave import wrapped
 from dburgers.values.arrays import Array, Indices, sums_from_left
 
+SAME_TIME = 1e-9  # breakings that differ by this share of their time are one, but for rounding
+_FAINTEST = 1e-13  # of the largest |u|; a smaller fall within a panel is an error of its own
+_ROUNDING = 4 * float(np.finfo(float).eps)
+
 
 def follow(task: Task) -> Solution:
     initial = _from_a_safe_place(task.initial) if task.initial.period else task.initial
@@ -75,19 +79,29 @@ def _from_a_safe_place(curve: Curve) -> Curve:
 def steepest_falls(curve: Curve, factor: float, end: float) -> list[tuple[float, float, float]]:
     """For each local least u_x: the time factor / −u_x, x + ut then, and the label."""
     _, q, w, _ = curve.fields
-    slopes, xi = legendre.least(w)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        times = np.where(slopes < 0, -factor * np.abs(q[:, 0]) / slopes, np.inf)
-    before, after = np.roll(times, 1), np.roll(times, -1)
+    rises, xi = legendre.least(w)
+    # Rounding alone must not make a narrow panel the steepest.
+    reach = np.abs(curve.places).max(axis=1)
+    with np.errstate(all="ignore"):
+        doubt = _ROUNDING * np.where(q[:, 0] > 0, curve.size + reach * np.abs(rises / q[:, 0]), 0)
+        falls = -rises - doubt
+        times = np.where(falls > _FAINTEST * curve.size, factor * np.abs(q[:, 0]) / falls, np.inf)
+    before = np.roll(times, 1)
+    after = np.roll(times, -1)
     if not curve.period:
         before[0] = after[-1] = np.inf
-    # A least value at the end of a panel may go on falling in the next.
-    is_local = ((xi > -0.999) | (times < before * (1 - 1e-9))) & (
-        (xi < 0.999) | (times <= after * (1 + 1e-9))
-    )
+
+    # A least value at the end of a panel may go on falling in the next. A straight panel has it
+    # at both ends, so a ramp of many panels is listed once.
+    is_straight = np.ptp(w, axis=1) <= SAME_TIME * np.abs(rises)
+    reaches_left = is_straight | (xi <= -0.999)
+    reaches_right = is_straight | (xi >= 0.999)
+    is_local = ~reaches_left | (times < before * (1 - SAME_TIME))
+    is_local &= ~reaches_right | (times <= after * (1 + SAME_TIME))
     is_local[times.argmin()] |= not (is_local & (times <= times.min() * (1 + 1e-8))).any()
-    rows = np.flatnonzero(is_local & (times <= end))
+    rows = np.flatnonzero(is_local & (times <= end * (1 + SAME_TIME)))
     rows = rows[np.argsort(times[rows], kind="stable")][:MOST_BREAKINGS]
+    times = np.minimum(times, end)
     x, heights, labels = _points(curve, rows, xi[rows])
     return list(
         zip(

@@ -24,12 +24,18 @@ def steepest_slope(smooth: Smooth) -> float:
 
 def distance(smooth: Smooth, own: Curve, other: Curve) -> float:
     """The larger of that in L¹ and that at the points, over the size of u."""
-    (u, q, w, _), x, values = other.fields, other.places, CurveValues(own)
-    length, shocks = smooth.interval[1] - smooth.interval[0], np.union1d(own.jumps.x, other.jumps.x)
+    u, q, w, _ = other.fields
+    x = other.places
+    values = CurveValues(own)
+    length = smooth.interval[1] - smooth.interval[0]
+    shocks = np.union1d(own.jumps.x, other.jumps.x)
     near = _NEAR_SHOCK * length
     differences = np.abs(values(x) - u) * (distances_from(shocks, x, own.period) > near)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        shares = np.where(q == 0, 0, np.minimum(np.abs(q / w) * _STEEP * steepest_slope(smooth), 1))
+
+    # A point counts less as it is steeper than the limit, and not at all where it is vertical.
+    steepest_rise = np.abs(q) * _STEEP * steepest_slope(smooth)
+    shares = np.where(q == 0, 0.0, 1.0)
+    np.divide(steepest_rise, np.abs(w), out=shares, where=np.abs(w) > steepest_rise)
     mean = ((differences * np.abs(q)) @ WEIGHTS).sum() / length
     if len(shocks):  # around them, a difference of areas tells how far they have moved
         edges = np.union1d(shocks - near, shocks + near)
@@ -44,7 +50,13 @@ def rounding(smooth: Smooth, curve: Curve) -> float:
     """What both solutions may share: that of u, and what that of x does to a steep u."""
     reach = np.abs([curve.edges[0], curve.edges[-1], *smooth.interval]).max()
     steepest = _STEEP * steepest_slope(smooth) * min(1, curve.size / smooth.size)
-    if not len(curve.jumps.x) and (curve.fields[1] > 0).all():
-        steepest = min(steepest, 2 * np.abs(curve.fields[2] / curve.fields[1]).max())
+    _, q, w, _ = curve.fields
+    if (q > 0).all():
+        # A steep front of the data may be gone by now, into a fan or a shock.
+        with np.errstate(over="ignore"):
+            now = np.abs(w / q).max()
+        if len(curve.jumps.x):  # beside a young shock, u is much steeper than at any node
+            now = _STEEP * max(now, smooth.size / (smooth.interval[1] - smooth.interval[0]))
+        steepest = min(steepest, 2 * now)
     least = _OF_A_FOLLOWED_SHOCK if curve.decay and len(curve.jumps.x) else 5e-14
     return least + 1e-15 * min(reach * steepest / smooth.size, 1e10)

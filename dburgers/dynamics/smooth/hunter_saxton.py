@@ -17,6 +17,8 @@ from dburgers.runtime.progress import steps
 from dburgers.shapes.curve import Curve
 from dburgers.values.arrays import Array, sums_from_left
 
+_COLLAPSED = 1e-13  # a panel on which |a| is below this has shrunk to a point, but for rounding
+
 
 def follow(task: Task) -> Solution:
     initial = _with_resolved_energy(task.initial, task.precision)
@@ -41,7 +43,8 @@ def _with_resolved_energy(curve: Curve, precision: float) -> Curve:
 
 
 def _root_of_stretch(curve: Curve, t: float) -> Array:
-    return 1 + t / 2 * curve.fields[2] / curve.fields[1]
+    _, q, w, _ = curve.fields
+    return (2 * q + t * w) / (2 * q)
 
 
 def _at(initial: Curve, t: float, alpha: float) -> Curve:
@@ -50,6 +53,7 @@ def _at(initial: Curve, t: float, alpha: float) -> Curve:
     )
     (_, q, w, h), a = curve.fields, _root_of_stretch(curve, t)
     lost = alpha * (a.sum(axis=1, keepdims=True) < 0)
+    a[np.abs(a).max(axis=1) < _COLLAPSED] = 0
     # With the time s since a characteristic broke, h s = 2 a w and h s² = 4 a² q.
     fall = curve.integral(h * t - lost * 2 * a * w) / 4
     way = curve.integral(h * t * t - lost * 4 * a * a * q) / 8

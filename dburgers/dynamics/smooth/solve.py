@@ -8,6 +8,7 @@ import numpy as np
 from dburgers.dynamics.scales import Scales
 from dburgers.dynamics.settings import FlowSolver, Settings
 from dburgers.dynamics.smooth import error
+from dburgers.dynamics.smooth.burgers import SAME_TIME
 from dburgers.dynamics.smooth.task import CurveSolver, Ended, Solution, Task
 from dburgers.equation import with_coefficients
 from dburgers.errors import InputError
@@ -121,7 +122,9 @@ class _Direction:
                 f"the wave breaks at t = {sign * end.t:.7g}, and only b = 2 and b = 3 are "
                 f"continued through that; stay within t = {sign * end.reached:.7g}",
             ) from None
-        if sign < 0 and breakings and (equation.has_shocks or self.dissipation):
+        # At the very instant of a breaking, the past is still determined.
+        is_broken = breakings and breakings[0].t < t[-1] * (1 - SAME_TIME)
+        if sign < 0 and is_broken and (equation.has_shocks or self.dissipation):
             raise InputError.at(
                 "t",
                 f"going back, the wave breaks at t = {-breakings[0].t:.10g}, and the past beyond "
