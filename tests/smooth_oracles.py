@@ -56,14 +56,15 @@ def hopf_lax(data, t, points):
     return np.transpose(found)
 
 
-def hunter_saxton(data, interval, t, alpha=0, count=60):
+def hunter_saxton(data, interval, t, alpha=0, count=60, kinks=()):
     """x and u on some characteristics, from the integrals of their accelerations."""
     y = np.linspace(*interval, 20_001)
     crossings = np.flatnonzero(np.diff(np.sign(2 + t * data.slope(y))))
     breaks = [
         brentq(lambda y: 2 + t * data.slope(y), y[k], y[k + 1], xtol=1e-15) for k in crossings
     ]
-    edges, (nodes, weights) = np.union1d(np.linspace(*interval, 5 * count), breaks), leggauss(20)
+    edges = np.union1d(np.linspace(*interval, 5 * count), [*breaks, *kinks])
+    nodes, weights = leggauss(20)
     half = np.diff(edges)[:, None] / 2
     slopes = data.slope(edges[:-1, None] + half * (1 + nodes))
     since = t + 2 / np.minimum(slopes, -2 / t) if alpha else 0

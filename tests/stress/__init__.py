@@ -19,6 +19,7 @@ from tests.stress import (
     peakons,
     periodic,
     smooth,
+    written,
 )
 
 
@@ -55,6 +56,7 @@ CAMPAIGNS = {
     "long": Campaign(long_strings.draw, long_strings.judge),
     "exports": Campaign(inputs.any_input, exports.diagnosed),
     "grids": Campaign(grids.draw, grids.judge, grids.run),
+    "written": Campaign(written.draw, written.judge, written.run),
     **{
         f"smooth-{name}": Campaign(smooth.drawer(name), smooth.judge, smooth.run)
         for name in ("burgers", "HS", "CH", "DP")
