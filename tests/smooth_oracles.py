@@ -58,7 +58,8 @@ def hopf_lax(data, t, points):
 
 def hunter_saxton(data, interval, t, alpha=0, count=60, kinks=()):
     """x and u on some characteristics, from the integrals of their accelerations."""
-    y = np.linspace(*interval, 20_001)
+    beside = np.add.outer(kinks, 1e-12 * np.ptp(interval) * np.array([-1, 1]))
+    y = np.union1d(np.linspace(*interval, 20_001), beside)
     crossings = np.flatnonzero(np.diff(np.sign(2 + t * data.slope(y))))
     breaks = [
         brentq(lambda y: 2 + t * data.slope(y), y[k], y[k + 1], xtol=1e-15) for k in crossings

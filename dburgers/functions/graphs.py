@@ -58,14 +58,18 @@ def graphs_of(
         breaks, probes, size = found.breaks, found.probes, found.size
         fewest = _PANELS_OF_A_CONSTANT if found.seems_constant else _FIRST_PANELS
 
-    cutting = Cutting(fewest, share=0.5, precision=precision, narrowest=1e-15)
-    panels = resolved(f, breaks, probes, size, cutting)
-    all_breaks = with_hidden_breaks(f, breaks, panels, size)
-    if len(all_breaks.x) > len(breaks.x):
-        breaks = all_breaks
-        panels = resolved(f, breaks, probes, size, cutting)
-    other_cutting = Cutting(fewest, share=0.43, precision=3 * precision, narrowest=3e-13)
-    other_panels = resolved(f, breaks, probes, size, other_cutting)
+    cuttings = (
+        Cutting(fewest, share=0.5, precision=precision, narrowest=1e-15),
+        Cutting(fewest, share=0.43, precision=3 * precision, narrowest=3e-13),
+    )
+    # Both meshes look for hidden breaks, since one does not notice a kink on its own edge.
+    meshes = []
+    for cutting in cuttings:
+        meshes.append(resolved(f, breaks, probes, size, cutting))
+        breaks = with_hidden_breaks(f, breaks, meshes[-1], size)
+    if not np.isin(breaks.x, np.intersect1d(meshes[0].edges, meshes[1].edges)).all():
+        meshes = [resolved(f, breaks, probes, size, cutting) for cutting in cuttings]
+    panels, other_panels = meshes
 
     period = f.width if periodic else None
     is_jump = _is_jump(panels, breaks.x, least_jump * size, f.grain)

@@ -176,10 +176,8 @@ class Curve:
         self, length: float = 1, factor: float = 1, shift: float = 0, lift: float = 0
     ) -> "Curve":
         """The curve of factor · u + lift over length · x + shift."""
-        fields = (
-            self.fields
-            * np.array([factor, length, factor, factor * factor / length])[:, None, None]
-        )
+        fields = self.fields * np.array([factor, length, factor, factor / length])[:, None, None]
+        fields[3] *= factor  # in two steps, since the square of the factor may overflow
         fields[0] += lift
         return Curve(
             length * self.start + shift,

@@ -20,6 +20,7 @@ PEAKED = ("CH", "DP")
 BREAKING_FACTOR = {"burgers": 1, "HS": 2}  # the first breaking is at this over the steepest fall
 BREAKING_ERROR = 1e-7  # of its time
 MIRROR_HEIGHT = 3
+ROUNDING_OF_X = 1e-13  # times the largest |x| and the steepest slope; a tolerance may yield to it
 
 
 class Case(NamedTuple):
@@ -82,7 +83,7 @@ def _data(rng, equation):
 def draw(rng):
     equation = str(rng.choice(["burgers", "HS", "CH", "DP"], p=[0.35, 0.25, 0.2, 0.2]))
     data = _data(rng, equation)
-    while not (steepest := max(data.steepest_fall(1), data.steepest_fall(-1))):
+    while not data.steepest:
         data = _data(rng, equation)  # it was constant
 
     low, high = data.interval
@@ -99,7 +100,7 @@ def draw(rng):
     age = rng.choice([0.5, 0.9, 1, 2, rng.uniform(0.1, 3 if equation in PEAKED else 10)])
     if equation == "DP" and np.ptp(data.interval) > 100 * data.length and data.period:
         age = min(age, 0.9)  # dozens of shocks at once would pass the limit on the work
-    rate = max(steepest, data.bound) if equation in PEAKED else steepest
+    rate = max(data.steepest, data.bound) if equation in PEAKED else data.steepest
     config["time"] = {"end": float(f"{sign * age / rate:.3g}")}
     return Case(config, data)
 
@@ -116,7 +117,9 @@ def run(case):
             viscosity=config.get("viscosity"),
         )
         t = np.linspace(0, case.end, TIMES)
-        return Outcome(case, db.solve(smooth, t, dissipation=config.get("dissipation", 0)))
+        with warnings.catch_warnings():  # the judge decides whether this one was needed
+            warnings.filterwarnings("ignore", "The tolerance", db.AccuracyWarning)
+            return Outcome(case, db.solve(smooth, t, dissipation=config.get("dissipation", 0)))
     except db.InputError as error:
         return Outcome(case, None, str(error))
 
@@ -127,6 +130,10 @@ def judge(outcome):
     yield from _faults_of_breaking(outcome, _first_breaking(case, mirror))
     if flow is None:
         return
+    data = case.data
+    rounding = ROUNDING_OF_X * np.abs(data.interval).max() * data.steepest / data.bound
+    if flow.error.max() > max(flow.smooth.tolerance, rounding):
+        yield "false alarm", f"the stated error is {flow.error.max():.1e}"
     for truth in _truths(case, flow, mirror):
         error = _error(case, flow.take([truth.row]), truth)
         stated = flow.error[truth.row]
@@ -170,8 +177,7 @@ def _faults_of_breaking(outcome, expected):
     ends_the_past = case.end < 0 and forgets
 
     # Under none of these equations can a slope blow up so soon. That does not rest on the mirror.
-    steepest = max(case.data.steepest_fall(1), case.data.steepest_fall(-1))
-    if expected < 0.3 / (steepest + case.data.bound):
+    if expected < 0.3 / (case.data.steepest + case.data.bound):
         yield WRONG, f"the mirror image breaks at |t| = {expected:.3g}"
 
     if flow is None:
@@ -265,7 +271,7 @@ def _error(case, flow, truth):
     apart = np.subtract.outer(truth.x, flow.shocks(0).x)
     if data.period:
         apart = (apart + length / 2) % length - length / 2
-    steepest = max(data.steepest_fall(1), data.steepest_fall(-1), data.bound / length)
+    steepest = max(data.steepest, data.bound / length)
     is_gentle = np.abs(flow.slope(truth.x)[0]) <= 10 * steepest
     is_away = (np.abs(apart) > 1e-4 * length).all(axis=1)
     misses = np.abs(flow.u(truth.x)[0] - truth.u)

@@ -190,6 +190,11 @@ class Written:
         """A little above the largest |u|."""
         return 1.01 * np.abs(self(self._samples)).max()
 
+    @cached_property
+    def steepest(self):
+        """The largest |u_x|."""
+        return max(self.steepest_fall(1), self.steepest_fall(-1))
+
     def steepest_fall(self, sign):
         """The largest −sign · u_x."""
         x = self._samples

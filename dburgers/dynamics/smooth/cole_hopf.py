@@ -81,8 +81,9 @@ class ColeHopf:
             area, u = self._at_middles(cells)
             G, tilt = area + way * way / (2 * time), np.abs(u + way / time) * h
             bend = (self._steepest[panel] + 1 / time) * h * h / 2
-            np.minimum.at(best, point, G + np.minimum(bend - tilt, 0))
-            depth = (G - tilt - bend - best[point] - 1e-14 * np.abs(G)) / (2 * self._nu)
+            rounding = 1e-14 * np.abs(G)  # at an early time, that of a wide cell is far above ν
+            np.minimum.at(best, point, G + np.minimum(bend - tilt, 0) + rounding)
+            depth = (G - tilt - bend - rounding - best[point]) / (2 * self._nu)
             # A cell whose weight is small needs fewer digits.
             leeway, matters = 2 * self._nu * (1 + np.maximum(depth, 0) / 16), depth <= NEGLIGIBLE
             is_done = (tilt <= leeway * _STEEPEST) & (bend <= leeway * _MOST_BENT)

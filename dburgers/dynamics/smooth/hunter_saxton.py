@@ -55,8 +55,9 @@ def _at(initial: Curve, t: float, alpha: float) -> Curve:
     lost = alpha * (a.sum(axis=1, keepdims=True) < 0)
     a[np.abs(a).max(axis=1) < _COLLAPSED] = 0
     # With the time s since a characteristic broke, h s = 2 a w and h s² = 4 a² q.
-    fall = curve.integral(h * t - lost * 2 * a * w) / 4
-    way = curve.integral(h * t * t - lost * 4 * a * a * q) / 8
+    push = w * (t * w / q)  # h t, which keeps its digits where h underflows
+    fall = curve.integral(push - lost * 2 * a * w) / 4
+    way = curve.integral(push * t - lost * 4 * a * a * q) / 8
     q, w, h = (1 - lost) * np.array([a * a * q, a * w, h])
     rises = sums_from_left(w @ legendre.WEIGHTS)[:-1, None] + w @ legendre.INTEGRAL
     first = initial.ends[0, 0]

@@ -16,6 +16,7 @@ from dburgers.values.arrays import Array
 _POINTS = np.concatenate([[-1], NODES, [1]])  # a front may hide between an end and the first node
 _TIMES_AT_ONCE = 50
 _MOST_PANELS = 20_000
+_LEAST_REACH = 1e-13  # of the interval; a narrower weight is lost in the rounding of x
 _MOST_HALVINGS = 50  # a panel is then as narrow as the rounding of x
 
 
@@ -26,9 +27,12 @@ def follow(task: Task) -> Solution:
         drift = initial.area / initial.period
     else:
         drift = (initial.ends[0, 0] + initial.ends[-1, 1]) / 2
-    at_rest, curves = initial.transformed(lift=-drift), list[Curve]()
-    for k in steps("Cole–Hopf formula", -(-len(task.t) // _TIMES_AT_ONCE)):
-        t = task.t[k * _TIMES_AT_ONCE : (k + 1) * _TIMES_AT_ONCE]
+    at_rest = initial.transformed(lift=-drift)
+    is_too_soon = _reach(at_rest, nu, task.t) < _LEAST_REACH * initial.widths.sum()
+    curves = [at_rest] * int(is_too_soon.sum())
+    later = task.t[~is_too_soon]
+    for k in steps("Cole–Hopf formula", -(-len(later) // _TIMES_AT_ONCE)):
+        t = later[k * _TIMES_AT_ONCE : (k + 1) * _TIMES_AT_ONCE]
         curves += _resolved(at_rest, nu, t, task.precision * initial.size)
     moved = (
         c.transformed(shift=drift * t, lift=drift) for c, t in zip(curves, task.t, strict=True)
@@ -98,7 +102,7 @@ def _resolved(initial: Curve, nu: float, times: Array, precision: float) -> list
         )
         is_done |= q[:, 0] < 1e-14 * (np.abs(left) + initial.widths.sum())
         is_done |= halvings == _MOST_HALVINGS
-        fields = np.array([u, q + 0 * u, slope * q, slope * slope * q])[..., 1:-1]
+        fields = np.array([u, q + 0 * u, slope * q, slope * (slope * q)])[..., 1:-1]
         done.append((row[is_done], left[is_done], fields[:, is_done]))
         if is_done.all():
             break

@@ -82,6 +82,11 @@ def test_no_sliver_is_steeper_than_the_function(formula, interval, steepest):
     assert np.abs(slopes_of(db.Smooth(formula, interval))).max() < steepest * (1 + 1e-9)
 
 
+def test_faint_kinks_on_the_edges_of_panels_are_all_found():
+    smooth = db.Smooth("sin(3*x)^3 + 1e-3*abs(sin(2*x))", ("-pi", "19*pi"), periodic=True)
+    assert smooth.graphs.breaks == pytest.approx(np.arange(-1, 38) * np.pi / 2, abs=1e-9)
+
+
 @pytest.mark.parametrize("low", [0, -1])
 def test_the_noise_of_a_formula_beside_0_is_no_kink(low):
     x = np.linspace(0.01, 1, 9)
@@ -184,7 +189,13 @@ def test_tails_that_underflow_raise_no_warning():
     assert np.abs(flow.u(x)[-1] - u).max() < flow.error[-1]
 
 
-@pytest.mark.parametrize("height", [1e-90, 1e90])
+def test_viscosity_changes_nothing_in_no_time():
+    flow = db.solve(db.Smooth("exp(-x^2)", (-6, 6), viscosity=0.01), [1e-200, 1e-40, 1e-20])
+    x = np.linspace(-2, 2, 9)
+    assert np.abs(flow.u(x) - np.exp(-x * x)).max() < flow.error.min() < 1e-10
+
+
+@pytest.mark.parametrize("height", [1e-200, 1e90])
 @pytest.mark.parametrize("equation", EQUATIONS)
 def test_the_height_of_u_only_scales_time(equation, height):
     usual, scaled = (
