@@ -40,7 +40,10 @@ class Graphs(NamedTuple):
 
     @property
     def seems_constant(self) -> bool:
-        """Whether the survey found only one value, even in its closest search."""
+        """Whether the survey found only one value, even in its closest search.
+
+        The few panels of such a function are the mark of that, which is stored along with them.
+        """
         return len(self.own) < _FIRST_PANELS
 
 

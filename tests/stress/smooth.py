@@ -64,7 +64,7 @@ def _data(rng, may_repeat):
     ]
     a, c, w = humps[0]
     others = {
-        "odd": [(-a, -c - 1, w)],
+        "odd": [(-a, -c - 1 if c != -0.5 else 0.5, w)],  # in one place, the two would cancel
         "even": [(a, -c, w)],
         "twice": [(a, c - 4 * np.sign(c or 1), w)],
     }

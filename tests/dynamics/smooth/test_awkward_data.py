@@ -155,6 +155,12 @@ def test_a_function_that_seems_constant_is_warned_of(equation):
     assert not db.solve(smooth, [1]).u([0, 1]).any()
 
 
+def test_a_stored_run_keeps_the_warning_of_a_constant():
+    result = db.run({"profile": {"formula": "1 + 0*x", "from": 0, "to": 1}, "time": {"at": [1]}})
+    result.save("out")
+    assert "seems to be 1 everywhere" in db.load("out").flow.smooth.notes[0]
+
+
 def test_a_known_constant_is_not_warned_of():
     assert db.Smooth("2*pi", (0, 1)).notes == ()
     assert as_smooth(db.Solitons.from_profile([0, 1], [1, 1], viscosity=1)).notes == ()
