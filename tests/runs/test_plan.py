@@ -148,6 +148,16 @@ def test_a_sine_goes_back_nearly_to_its_breaking_with_its_samples():
             db.run({section: WAVE, "time": {"end": -1.5}})
 
 
+def test_a_run_goes_back_to_the_very_instant_of_a_breaking():
+    wave = WAVE | {"formula": "sin(2*x + 1.6)", "from": 1, "to": "1 + 2*pi"}
+    result = db.run({"smooth": wave, "time": {"at": [-0.5]}})
+    assert result.passed and names(result.skipped) == ["entropy condition in the flow"]
+    bump = {"formula": "-1e6*cos(x + 0.19)", "from": 1, "to": 2}
+    assert db.run(
+        {"equation": "HS", "dissipation": 0.5, "smooth": bump, "time": {"at": [-2e-6]}}
+    ).passed
+
+
 def test_a_run_that_has_lost_its_flow_fails_and_keeps_its_samples():
     config = {"equation": "CH", "time": {"at": [301]}}
     result = db.run(config | {"profile": HUMP | {"tolerance": 0.1}})

@@ -1,6 +1,10 @@
-"""Prints the counts of wrong answers and false alarms, and exits 1 unless both are 0."""
+"""Prints the counts of wrong answers and false alarms, and exits 1 unless both are 0.
+
+It also prints the most memory that a process took. For "written", 1 GB counts as a fault.
+"""
 
 import argparse
+import resource
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -11,6 +15,7 @@ from tests.stress import CAMPAIGNS, config_of, faults
 
 KINDS = ("wrong answer", "false alarm")
 MOST_SHOWN = 5
+MOST_MEGABYTES = {"written": 1000}
 
 
 def main():
@@ -23,21 +28,29 @@ def main():
     for name in set(options.campaigns) - set(CAMPAIGNS):
         parser.error(f"there is no campaign {name!r}; choose from {', '.join(CAMPAIGNS)}")
     seeds, total = range(options.first, options.first + options.cases), 0
-    print(f"{'campaign':20}{'cases':>8}{'wrong answers':>15}{'false alarms':>14}", flush=True)
-    with ProcessPoolExecutor(options.jobs) as pool:
-        for name in options.campaigns or CAMPAIGNS:
-            outcomes = zip(seeds, pool.map(partial(faults, name), seeds, chunksize=10), strict=True)
-            bad = {seed: found for seed, found in outcomes if found}
-            wrong, alarms = (sum(kind in dict(found) for found in bad.values()) for kind in KINDS)
-            print(f"{name:20}{len(seeds):8}{wrong:15}{alarms:14}", flush=True)
-            for seed in list(bad)[:MOST_SHOWN]:
-                show(name, seed, bad[seed])
-            total += len(bad)
+    print(f"{'campaign':20}{'cases':>8}{'wrong answers':>15}{'false alarms':>14}{'MB':>8}")
+    for name in options.campaigns or CAMPAIGNS:
+        with ProcessPoolExecutor(options.jobs) as pool:
+            found, peaks = zip(*pool.map(partial(tried, name), seeds, chunksize=10), strict=True)
+        bad = {seed: kinds for seed, kinds in zip(seeds, found, strict=True) if kinds}
+        wrong, alarms = (sum(kind in dict(kinds) for kinds in bad.values()) for kind in KINDS)
+        print(f"{name:20}{len(seeds):8}{wrong:15}{alarms:14}{max(peaks):8.0f}", flush=True)
+        for seed in list(bad)[:MOST_SHOWN]:
+            show(name, seed, bad[seed])
+        total += len(bad) + (max(peaks) >= MOST_MEGABYTES.get(name, float("inf")))
     sys.exit(bool(total))
+
+
+def tried(name, seed):
+    """The faults of a case, and the peak memory of this process so far, in MB."""
+    found = faults(name, seed)
+    per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
+    return found, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / per_megabyte
 
 
 def show(name, seed, found):
     case = config_of(name, seed)
+    case = getattr(case, "config", case)
     if isinstance(case, dict):
         config = Config.read(case).resolved()
         case = as_yaml({k: v for k, v in config.items() if k not in ("solver", "check", "limits")})

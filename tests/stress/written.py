@@ -14,7 +14,7 @@ from tests import smooth_oracles as oracles
 from tests.stress.burgers import WRONG
 from tests.stress.written_formulas import NODES, WEIGHTS, Written, hump, wave
 
-TIMES = 201
+TIMES = 201  # the default of a config
 ROWS = (0, 7, 100, 200)  # the times that are judged
 PEAKED = ("CH", "DP")
 BREAKING_FACTOR = {"burgers": 1, "HS": 2}  # the first breaking is at this over the steepest fall
@@ -42,7 +42,11 @@ class Outcome(NamedTuple):
     case: Case
     flow: db.Flow | None
     refusal: str | None = None
-    passed: bool = True
+    failed: tuple = ()
+
+    @property
+    def passed(self):
+        return not self.failed
 
 
 class Truth(NamedTuple):
@@ -106,22 +110,13 @@ def draw(rng):
 
 
 def run(case):
-    config = case.config
-    given = config["smooth"]
+    """With the defaults, and up to the bytes of the files."""
     try:
-        smooth = db.Smooth(
-            given["formula"],
-            (given["from"], given["to"]),
-            config["equation"],
-            given["periodic"],
-            viscosity=config.get("viscosity"),
-        )
-        t = np.linspace(0, case.end, TIMES)
-        with warnings.catch_warnings():  # the judge decides whether this one was needed
-            warnings.filterwarnings("ignore", "The tolerance", db.AccuracyWarning)
-            return Outcome(case, db.solve(smooth, t, dissipation=config.get("dissipation", 0)))
+        result = db.run(case.config)
     except db.InputError as error:
         return Outcome(case, None, str(error))
+    result.files()
+    return Outcome(case, result.solution, None, result.failed)
 
 
 def judge(outcome):

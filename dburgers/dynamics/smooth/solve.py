@@ -113,7 +113,8 @@ class _Direction:
     def _solved(self, initial: Curve, t: Array, precision: float) -> Solution:
         sign, smooth = self.sign, self.smooth
         equation = with_coefficients(smooth.equation, kappa=sign * smooth.equation.kappa)
-        task = Task(initial.transformed(factor=sign), t, equation, precision, self.dissipation)
+        loss = self.dissipation if sign > 0 else 0.0  # a past that had a loss is refused below
+        task = Task(initial.transformed(factor=sign), t, equation, precision, loss)
         try:
             curves, breakings = self.solver(task)
         except Ended as end:

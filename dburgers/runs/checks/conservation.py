@@ -102,9 +102,12 @@ def _entropy_violation(checker: SolitonChecker, path: Trajectory, rounding: floa
 
 def check_flow_entropy(checker: FlowChecker) -> None:
     """After the start, u may only jump down."""
-    flow = checker.exact
-    rises = np.array([_highest_rise(curve) for curve in flow.curves]) / flow.smooth.size
-    checker.judge("entropy condition in the flow", np.where(flow.t == 0, 0, rises), flow.t)
+    name = "entropy condition in the flow"
+    future = checker.exact.take(np.flatnonzero(checker.exact.t > 0))
+    if not len(future.t):
+        return checker.skip(name, "it applies to t > 0 only")
+    rises = np.array([_highest_rise(curve) for curve in future.curves])
+    checker.judge(name, rises / checker.data.size, future.t)
 
 
 def _highest_rise(curve: Curve) -> float:

@@ -1,5 +1,6 @@
 """Steps a mesh through time, and renews it whenever it asks for that."""
 
+import gc
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -22,6 +23,7 @@ from dburgers.values.arrays import Array
 # Work is counted in steps of one panel, of which a core does about 30,000 in a second.
 _MOST_WORK, _TELLING_WORK, _WORK_OF_A_STEP = 4e6, 1e5, 50
 _FIRST_MARGIN = 13  # panels; on a background, P reaches this far from the first step on
+_MOST_SPENT_UNKNOWNS = 500_000  # of solvers that are done with; each holds about 200 bytes
 _BROKEN = 1e4  # times the initial slope
 Watch = Callable[[Mesh, Step, float], object]  # it sees each step, and ends them by returning True
 
@@ -114,6 +116,7 @@ def _marched(mesh: Mesh, times: Array, watch: Watch) -> list[Curve]:
     from scipy.integrate import DOP853
 
     curves, origin, size, solver, work = list[Curve](), 0.0, 0.12, None, 0
+    spent_unknowns = 0
     with announced("Characteristics") as update, np.errstate(all="ignore"):
         while True:
             if solver is None:
@@ -141,8 +144,11 @@ def _marched(mesh: Mesh, times: Array, watch: Watch) -> list[Curve]:
             if stop is not None or mesh.is_outgrown(step.after):
                 size = size if step.end == first < size else 1.3 * (step.end - step.start)
                 mesh = mesh.at(step(t))
-                # A solver refers to itself, so its arrays would pile up until a rare collection.
-                vars(solver).clear()
+                # A solver refers to itself, so only a collection frees its arrays.
+                spent_unknowns += len(before)
+                if spent_unknowns > _MOST_SPENT_UNKNOWNS:
+                    gc.collect()
+                    spent_unknowns = 0
                 solver, origin = None, origin + t
 
 
