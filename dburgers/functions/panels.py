@@ -52,7 +52,8 @@ def resolved(f: Sampler, breaks: Corners, probes: Array, size: float, cutting: C
     left, right = _first_panels(breaks.x, f.width, cutting)
     truth = f(probes)
     parents = np.full(len(left), np.inf)
-    done, cusps = list[Array](), list[Array]()
+    done: list[Array] = []
+    cusps: list[Array] = []
     for _ in range(MOST_HALVINGS):
         if len(left) + sum(len(rows) for rows in done) > MOST_PANELS:
             break
@@ -158,7 +159,8 @@ def _is_noise(errors: Array, parents: Array, size: float) -> Mask:
 
 
 def _chords(f: Sampler, breaks: Corners, left: Array, right: Array) -> Array:
-    first, last = f(left), f(right)
+    first = f(left)
+    last = f(right)
     for ends, places, sides in ((first, left, breaks.after), (last, right, breaks.before)):
         at = np.minimum(np.searchsorted(breaks.x, places), len(breaks.x) - 1)
         np.copyto(ends, sides[at], where=breaks.x[at] == places)
