@@ -206,7 +206,7 @@ def test_data_that_do_not_stay_solitons_have_no_samples_and_a_flow_that_suits_th
 
 
 def test_a_rough_flow_with_no_digit_left_fails(monkeypatch):
-    rows.spoil(monkeypatch, "characteristics", lambda flow: replace(flow, error=flow.error + 0.2))
+    rows.spoil(monkeypatch, "characteristics", lambda flow: replace(flow, error=flow.error + 0.196))
     result = db.run({"equation": "CH", "dissipation": 1, "smooth": HUMP, "time": {"at": [0.1]}})
     assert names(result.failed) == ["flow vs other panels"]
 

@@ -20,7 +20,9 @@ from dburgers.values.arrays import Array, Indices, Mask, spread
 
 _MOST_TIMES = 4
 _NODES, _WEIGHTS = legendre.leggauss(8)  # in time
-_TO_LAST_TWO = np.linalg.inv(legendre.legvander(_NODES, 7))[-2:]  # of the Legendre coefficients
+_TO_LEGENDRE = np.linalg.inv(legendre.legvander(_NODES, 7))
+_TO_ENDS = legendre.legvander([-1, 1], 7) @ _TO_LEGENDRE
+_UNSEEN = 1 - _NODES[-1]  # twice the share of a stretch that lies beyond its last node
 _SHARE = 0.02  # a stretch lasts this share of the time in which the steepest slope could break
 _FADED = 0.01  # a u that has faded is judged against this share of what it was
 _TESTS = 9  # Gaussians of each width
@@ -97,8 +99,11 @@ def _residual(checker: FlowChecker, curves: list[Curve], span: float, tests: _Ga
     """The curves are at the start of the stretch, at its Gauss nodes, and at its end."""
     densities, sizes, fluxes = np.stack([_integrals(checker, c, tests) for c in curves], 1)
     residuals = np.abs(densities[-1] - densities[0] - span / 2 * _WEIGHTS @ fluxes[1:-1])
-    # Where a shock is born or merges, the flux has a kink, and Gauss's rule is not exact.
-    doubt = 2 * abs(span) * np.abs(_TO_LAST_TWO @ fluxes[1:-1]).max(axis=0)
+    # Where a shock is born or merges, or energy is lost, the flux has a kink, and Gauss's rule is
+    # not exact. That shows in the highest coefficients, or beyond the last node at an end.
+    roughness = np.abs(_TO_LEGENDRE[-2:] @ fluxes[1:-1]).max(axis=0)
+    end_misses = np.abs(_TO_ENDS @ fluxes[1:-1] - fluxes[[0, -1]]).sum(axis=0)
+    doubt = abs(span) * (2 * roughness + _UNSEEN * end_misses)
     return float((np.maximum(residuals - doubt, 0) / sizes[-1]).max())
 
 

@@ -128,6 +128,12 @@ def test_shocks_that_merge_within_a_stretch_of_the_weak_form_raise_no_alarm():
     assert db.run({"smooth": steps, "time": {"at": [1.02]}}).passed
 
 
+def test_a_loss_just_before_a_time_raises_no_alarm():
+    """The wave breaks at t = 2/3, after the last Gauss node of the stretch."""
+    config = {"equation": "HS", "dissipation": 1, "time": {"at": [0.667]}}
+    assert db.run(config | {"smooth": {"formula": "sin(3*x + 3)", "from": 0, "to": 6}}).passed
+
+
 def test_the_weak_form_sees_waves_that_are_far_shorter_than_the_period():
     flow = right("many waves").exact
     shifted = with_last(flow, flow.curves[-1].transformed(shift=1e-6 / 40))
