@@ -60,6 +60,26 @@ class Curve:
             self.background,
         )
 
+    @property
+    def U(self) -> Array:
+        """u at the nodes. Like the next three, it has the shape (panels, 16)."""
+        return self.fields[0]
+
+    @property
+    def q(self) -> Array:
+        """dy/dξ, which is how far the characteristics have spread."""
+        return self.fields[1]
+
+    @property
+    def w(self) -> Array:
+        """dU/dξ, so that the slope of u is w / q."""
+        return self.fields[2]
+
+    @property
+    def h(self) -> Array:
+        """The density of the energy: h dξ = u_x² dx."""
+        return self.fields[3]
+
     @cached_property
     def widths(self) -> Array:
         return self.fields[1] @ WEIGHTS
