@@ -4,8 +4,7 @@ import atexit
 import gc
 import sys
 
-from dburgers.cli import streams
-from dburgers.cli.stopping import stoppable
+from dburgers.cli.process import protect, stoppable
 from dburgers.errors import DBurgersError, InputError
 
 
@@ -13,8 +12,8 @@ def main() -> None:
     # Imports and figures make many objects and little garbage, and the exit need look at none.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    output = streams.protect("stdout")
-    streams.protect("stderr")
+    output = protect("stdout")
+    protect("stderr")
     try:
         with stoppable():
             from dburgers.cli.app import app

@@ -1,12 +1,72 @@
-"""The application: its version, and its commands in the order in which --help lists them."""
+"""The commands and their options. Heavy modules are imported inside them, so --help is quick."""
 
-from typing import Annotated
+import json
+from itertools import zip_longest
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
-from typer import Option
+from typer import Argument, Option
 
 import dburgers as db
-from dburgers.cli.commands import grading, saved, solving, spectral, starting, sweeping
+from dburgers.cli.display import aligned, quoted, say, show_grades, show_verdict, showing_progress
+from dburgers.cli.output import (
+    IDENTIFYING,
+    Destination,
+    ReportOptions,
+    add_report,
+    point_to_report,
+    produce,
+)
+from dburgers.errors import InputError
+
+if TYPE_CHECKING:
+    from dburgers.inputs.config import Config
+    from dburgers.inputs.document import Document
+    from dburgers.runs.spectral_tables import SpectralTable
+
+
+ConfigFile = Annotated[
+    Path, Argument(metavar="CONFIG", help="A YAML file; 'dburgers init' writes one.")
+]
+Folder = Annotated[Path, Argument(metavar="DIR", help="The folder of a saved result.")]
+Output = Annotated[
+    Path | None,
+    Option(
+        "--output",
+        "-o",
+        metavar="DIR",
+        help="Default: results/ and the input's name, numbered if that is taken.",
+    ),
+]
+Force = Annotated[bool, Option("--force", help="Replace an earlier result.")]
+Formats = Annotated[
+    list[str] | None,
+    Option("--format", metavar="pdf|svg", help="Write figures in this format too."),
+]
+Gif = Annotated[bool, Option("--gif", help="Write figures/animation.gif too.")]
+NoReport = Annotated[bool, Option("--no-report", help="Write the data only.")]
+Open = Annotated[bool, Option("--open", help="Show the report in a browser.")]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Override a key, as in time.end=5. Repeat it."),
+]
+Digits = Annotated[int | None, Option(metavar="D", help="Certify this many digits.")]
+Json = Annotated[bool, Option("--json", help="Print JSON, which is itself a config.")]
+
+
+def read_document(config: Path, settings: list[str] | None) -> "Document":
+    from dburgers.inputs.config import read_source
+    from dburgers.inputs.overrides import with_assignments
+
+    return with_assignments(read_source(config), settings or ())
+
+
+def read_config(config: Path, settings: list[str] | None) -> "Config":
+    from dburgers.inputs.config import Config
+
+    return Config(read_document(config, settings))
+
 
 app = typer.Typer(
     add_completion=False,
@@ -35,18 +95,324 @@ def dburgers(
     """
 
 
-for command in (
-    starting.init,
-    starting.schema,
-    solving.run,
-    solving.diagnose,
-    solving.compare,
-    grading.grade,
-    saved.report,
-    saved.export,
-    spectral.spectrum,
-    spectral.invert,
-    spectral.verify,
-    sweeping.sweep,
-):
-    app.command()(command)
+SCHEMA = Path(__file__).parents[1] / "inputs/config.schema.json"
+_LOCAL_SCHEMA = "dburgers.schema.json"
+
+
+def examples() -> dict[str, Path]:
+    package = Path(__file__).parents[1]
+    found = sorted((package / "examples").glob("*.yaml")) or sorted(
+        package.parent.glob("configs/*.yaml")
+    )
+    return {path.stem: path for path in found}
+
+
+def write_example(name: str, target: Path | None, force: bool, with_schema: bool = False) -> Path:
+    known = examples()
+    if (source := known.get(name.removesuffix(".yaml"))) is None:
+        raise InputError(f"there is no example {name!r}; choose from {', '.join(known)}")
+    path = target / source.name if target and target.is_dir() else target or Path(source.name)
+    try:
+        with path.open("wb" if force else "xb") as file:
+            file.write(source.read_bytes())
+            if with_schema:
+                file.write(f"\n# yaml-language-server: $schema={_LOCAL_SCHEMA}\n".encode())
+                path.with_name(_LOCAL_SCHEMA).write_bytes(SCHEMA.read_bytes())
+    except FileExistsError:
+        raise InputError(f"{path} exists; name another file with -o, or use --force") from None
+    except FileNotFoundError:
+        raise InputError(f"{path.parent}: there is no such folder") from None
+    return path
+
+
+@app.command()
+def init(
+    example: Annotated[str, Argument(help="See --list.")] = "three_solitons",
+    output: Annotated[Path | None, Option("--output", "-o", metavar="FILE")] = None,
+    show: Annotated[bool, Option("--list", help="List the examples.")] = False,
+    force: Annotated[bool, Option("--force", help="Replace the file.")] = False,
+    with_schema: Annotated[
+        bool, Option("--schema", help="Put the JSON Schema beside it, for your editor.")
+    ] = False,
+) -> None:
+    """Write a starter config here."""
+    from dburgers.inputs.config import read_source
+
+    if show:
+        rows = [
+            [name, path.read_text("utf-8").splitlines()[0][2:]] for name, path in examples().items()
+        ]
+        return say("\n".join(aligned(["example", "what it shows"], rows)))
+    path = write_example(example, output, force, with_schema)
+    command = "sweep" if "sweep" in read_source(path).data else "run"
+    say(f"Wrote {path}. Next: dburgers {command} {quoted(str(path))}")
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of a config, with which editors complete and check it."""
+    print(SCHEMA.read_text("utf-8"), end="")
+
+
+@app.command()
+def run(
+    config: ConfigFile,
+    output: Output = None,
+    force: Force = False,
+    formats: Formats = None,
+    gif: Gif = False,
+    settings: Settings = None,
+    no_report: NoReport = False,
+    opens: Open = False,
+) -> None:
+    """Solve in several ways, cross-check, and write the data and the report."""
+    from dburgers.runs.result import FILE_NAMES
+
+    read, options = read_config(config, settings), ReportOptions(formats, gif, not no_report, opens)
+    produce(lambda: db.run(read), FILE_NAMES, Destination.of(output, config, force), options)
+
+
+@app.command()
+def diagnose(
+    file: Annotated[
+        Path, Argument(metavar="FILE", help="CSV with the columns t, x1 … xn, m1 … mn.")
+    ],
+    output: Output = None,
+    tolerance: Annotated[str, Option(metavar="TOL", help="The relative error allowed.")] = "1e-8",
+    equation: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="Such as HS, or 'b=2.5,linear'. Default: the file's, else derivative Burgers.",
+        ),
+    ] = None,
+    dissipation: Annotated[
+        str | None, Option(metavar="SHARE", help="From 0 to 1. Default: the file's, else 0.")
+    ] = None,
+    force: Force = False,
+    formats: Formats = None,
+    gif: Gif = False,
+    no_report: NoReport = False,
+    opens: Open = False,
+) -> None:
+    """Check a trajectory from another solver; its first row is the initial data."""
+    from dburgers.runs.result import FILE_NAMES
+
+    produce(
+        lambda: db.diagnose(file, tolerance, equation=equation, dissipation=dissipation),
+        FILE_NAMES,
+        Destination.of(output, file, force),
+        ReportOptions(formats, gif, not no_report, opens),
+    )
+
+
+@app.command()
+def compare(
+    config: ConfigFile,
+    output: Output = None,
+    methods: Annotated[
+        list[str] | None, Option("--method", help="Repeat it. Default: all six.")
+    ] = None,
+    tolerances: Annotated[
+        list[str] | None, Option("--tolerance", help="Repeat it. Default: 1e-3, 1e-5 … 1e-13.")
+    ] = None,
+    force: Force = False,
+    formats: Formats = None,
+    settings: Settings = None,
+    no_report: NoReport = False,
+    opens: Open = False,
+) -> None:
+    """Draw work-precision and drift diagrams for the methods of solve_ivp."""
+    from dburgers.runs.compare import FILE_NAMES
+
+    read = read_config(config, settings)
+    produce(
+        lambda: db.compare(read, methods or None, tolerances or None),
+        FILE_NAMES,
+        Destination.of(output, config, force, "-compare"),
+        ReportOptions(formats, False, not no_report, opens),
+    )
+
+
+@app.command()
+def grade(
+    config: ConfigFile,
+    files: Annotated[
+        list[Path],
+        Argument(
+            metavar="FILE...",
+            help="One for each resolution: a table, or a file of numpy, NetCDF, HDF5, MATLAB, "
+            "Octave or Tecplot.",
+        ),
+    ],
+    time: Annotated[
+        str | None,
+        Option(metavar="T", help="Default: the times in the files, else the config's last."),
+    ] = None,
+    averages: Annotated[
+        bool | None,
+        Option(
+            "--averages/--points",
+            help="What u holds. Default: points, unless edges are given.",
+            show_default=False,
+        ),
+    ] = None,
+    order: Annotated[str | None, Option(metavar="P", help="Exit 1 below this order in L1.")] = None,
+    u: Annotated[
+        str | None,
+        Option("--u", metavar="NAME", help="The array of u; 'usol[x,t]' gives its axes."),
+    ] = None,
+    x: Annotated[str | None, Option("--x", metavar="NAME", help="The array of x.")] = None,
+    t: Annotated[str | None, Option("--t", metavar="NAME", help="The array of times.")] = None,
+    span: Annotated[
+        tuple[str, str] | None,
+        Option("--range", metavar="A B", help="Grade this part of x. A u without x fills it."),
+    ] = None,
+    frame: Annotated[
+        str,
+        Option(metavar="symmetric|left", help="For Hunter-Saxton; left keeps u constant far left."),
+    ] = "symmetric",
+    output: Output = None,
+    force: Force = False,
+    formats: Formats = None,
+    settings: Settings = None,
+    no_report: NoReport = False,
+    opens: Open = False,
+) -> None:
+    """Measure the errors and the order of a PDE scheme against the exact solution."""
+    from dburgers.grading.grades import FILE_NAMES
+
+    read, names = read_config(config, settings), {"u": u, "x": x, "t": t}
+    produce(
+        lambda: db.grade(
+            read, time, files, averages, order=order, names=names, x_range=span, frame=frame
+        ),
+        FILE_NAMES,
+        Destination.of(output, config, force, "-grade"),
+        ReportOptions(formats, False, not no_report, opens),
+        show=show_grades,
+    )
+
+
+@app.command()
+def report(folder: Folder, formats: Formats = None, gif: Gif = False, opens: Open = False) -> None:
+    """Draw the report again from a saved result, without simulating."""
+    from dburgers.cli.drawing import report_files
+    from dburgers.storage.folder import read
+
+    kinds, target = ReportOptions(formats).kinds(), folder.parent if folder.is_file() else folder
+    with showing_progress("Reading"):
+        basis, result = read(target, IDENTIFYING), db.load(folder)
+    add_report(lambda: report_files(result, kinds, gif), target, basis, opens)
+
+
+@app.command()
+def export(
+    folder: Folder,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="DIR", help="Default: DIR.")
+    ] = None,
+    method: Annotated[
+        str | None,
+        Option(help="Whose trajectory to write. Default: the reference, and the flow for u."),
+    ] = None,
+    points: Annotated[int, Option(help="The size of the grid for u.")] = 201,
+    span: Annotated[
+        tuple[str, str] | None, Option("--range", metavar="A B", help="The ends of that grid.")
+    ] = None,
+    averages: Annotated[
+        bool, Option("--averages", help="Write the means of u over as many cells too.")
+    ] = False,
+) -> None:
+    """Write CSV tables of the trajectory, the invariants and u on a grid."""
+    target = output or (folder.parent if folder.is_file() else folder)
+    with showing_progress("Exporting"):
+        names = db.load(folder).export(target, method, points, span, averages)
+    say(f"Wrote {', '.join(names)} in {target}")
+
+
+@app.command()
+def spectrum(
+    config: ConfigFile, digits: Digits = None, as_json: Json = False, settings: Settings = None
+) -> None:
+    """Print the eigenvalues, the residues, and the constants that go with them."""
+    from dburgers.runs.spectral_tables import list_spectrum
+
+    with showing_progress("Forward problem"):
+        table = list_spectrum(read_config(config, settings), digits)
+    _print_table(table, as_json)
+
+
+@app.command()
+def invert(
+    config: ConfigFile,
+    exact: Annotated[bool, Option("--exact", help="Print fractions.")] = False,
+    digits: Digits = None,
+    as_json: Json = False,
+    settings: Settings = None,
+) -> None:
+    """Print the string that has the config's spectral data."""
+    from dburgers.runs.spectral_tables import list_string
+
+    with showing_progress("Inverse problem"):
+        table = list_string(read_config(config, settings), exact, digits)
+    _print_table(table, as_json)
+
+
+def _print_table(table: "SpectralTable", as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(table.config, indent=2))
+        return
+    rows = zip_longest(*table.columns.values(), fillvalue="")
+    print(
+        "\n".join(aligned(["k", *table.columns], ([str(k), *row] for k, row in enumerate(rows, 1))))
+    )
+    print(
+        *(f"{name} = {value}" for name, value in table.scalars.items()),
+        table.accuracy,
+        sep="\n",
+    )
+
+
+@app.command()
+def verify(config: ConfigFile, settings: Settings = None) -> None:
+    """Test the paper's statements on the config's string, for derivative Burgers."""
+    with showing_progress("Verifying"):
+        verdict = db.verify(read_config(config, settings).solitons)
+    show_verdict(verdict, "residual")
+    raise typer.Exit(0 if verdict.passed else 1)
+
+
+@app.command()
+def sweep(
+    config: ConfigFile,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="DIR", help="Default: results/ and the config's name."),
+    ] = None,
+    jobs: Annotated[int | None, Option("--jobs", "-j", help="Default: one for each core.")] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Use this Dask scheduler.")
+    ] = None,
+    figures: Annotated[bool, Option("--figures", help="Draw the report of each case too.")] = False,
+    force: Annotated[bool, Option("--force", help="Remove cases of an earlier config.")] = False,
+    settings: Settings = None,
+    opens: Open = False,
+) -> None:
+    """Run every combination of the lists under 'sweep:'; run it again to resume."""
+    folder, document = Destination.of(output, config, force).folder, read_document(config, settings)
+    with showing_progress("Sweep"):
+        result = db.sweep(
+            document, folder, jobs=jobs, scheduler=scheduler, figures=figures, force=force
+        )
+    for case in [case for case in result.cases if case.verdict != "passed"][:20]:
+        say(
+            f"case {case.number} ({', '.join(case.values)[:80]}): {case.verdict}: {case.note}",
+            "red",
+        )
+    say(
+        f"{result.headline}; {result.computed} computed now",
+        "bold" if result.passed else "bold red",
+    )
+    point_to_report(folder, opens)
+    raise typer.Exit(0 if result.passed else 1)

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import typer
 
-from dburgers.cli.display import say, show_verdict
-from dburgers.cli.progress_display import showing_progress
+from dburgers.cli.display import say, show_verdict, showing_progress
 from dburgers.errors import InputError
 
 if TYPE_CHECKING:

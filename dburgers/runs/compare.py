@@ -10,8 +10,7 @@ from dburgers.dynamics.plan import Route, route_of
 from dburgers.errors import InputError, SolverError
 from dburgers.inputs.config import Config, ConfigLike
 from dburgers.inputs.config_text import as_yaml, config_files
-from dburgers.runs.checks.budget import apply_limits
-from dburgers.runs.checks.checker import Checker, SolitonChecker
+from dburgers.runs.checks.checker import Checker, SolitonChecker, apply_limits
 from dburgers.runs.history import conserving, read_laws, track_invariants
 from dburgers.runs.result import json_bytes
 from dburgers.runtime.progress import steps

@@ -12,8 +12,7 @@ from dburgers.equation import DERIVATIVE_BURGERS, Equation, EquationLike, plain,
 from dburgers.errors import InputError
 from dburgers.inputs.config import Config
 from dburgers.inputs.trajectory_file import TrajectoryFile, read_trajectory_file
-from dburgers.runs.checks.budget import apply_limits
-from dburgers.runs.checks.checker import Checker, SolitonChecker
+from dburgers.runs.checks.checker import Checker, SolitonChecker, apply_limits
 from dburgers.runs.file_start import Start, start_of
 from dburgers.runs.result import Result
 from dburgers.runs.run import result_of_solitons

@@ -12,9 +12,8 @@ from dburgers.errors import InputError, SolverError
 from dburgers.inputs.config import Config, ConfigLike
 from dburgers.inputs.config_text import as_yaml
 from dburgers.runs.checks.agreement import ONE_DIGIT, SAMPLES, compare_with_samples
-from dburgers.runs.checks.budget import apply_limits
 from dburgers.runs.checks.catalogue import run_checks
-from dburgers.runs.checks.checker import Checker, FlowChecker, SolitonChecker
+from dburgers.runs.checks.checker import Checker, FlowChecker, SolitonChecker, apply_limits
 from dburgers.runs.checks.flow_weak_form import approach_times
 from dburgers.runs.history import track_invariants
 from dburgers.runs.resampling import later_error, quickly_solved

@@ -9,7 +9,6 @@ from dburgers.runs.checks import (
     flow_weak_form,
     hopf_lax,
     isospectral,
-    speeds,
     weak_form,
 )
 from dburgers.runs.checks.checker import Checker
@@ -21,7 +20,7 @@ CHECKS: dict[str, Callable[[Checker], None]] = {
     "entropy": conservation.check_entropy,
     "downward jumps": conservation.check_jumps,
     "weak form": weak_form.check_weak_form,
-    "speeds": speeds.check_speeds,
+    "speeds": isospectral.check_speeds,
     "Hopf-Lax": hopf_lax.check_hopf_lax,
     "spectrum": isospectral.check_linear,
     "peakon spectrum": isospectral.check_peakons,

@@ -105,6 +105,6 @@ def test_a_long_string_of_both_signs_stays_in_106_bits():
 
 
 def test_a_refusal_for_the_limits_comes_before_any_work(monkeypatch):
-    monkeypatch.setattr("dburgers.runs.checks.budget.spectrum_for_motion", pytest.fail)
+    monkeypatch.setattr("dburgers.runs.checks.checker.spectrum_for_motion", pytest.fail)
     with pytest.raises(db.InputError, match=r"4 × limits.shock_ode_n.*precision_seconds"):
         db.run({"solitons": gas(5000), "time": {"end": 30}})

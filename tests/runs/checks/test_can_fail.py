@@ -12,9 +12,8 @@ import dburgers as db
 from dburgers.dynamics.plan import route_of
 from dburgers.dynamics.problems import PROBLEMS
 from dburgers.inputs.config import Config
-from dburgers.runs.checks.budget import apply_limits
 from dburgers.runs.checks.catalogue import CHECKS
-from dburgers.runs.checks.checker import Checker
+from dburgers.runs.checks.checker import Checker, apply_limits
 from tests import rows
 from tests.runs.checks import damages
 from tests.runs.checks.damages import Spot, damages_for
