@@ -7,10 +7,12 @@ import sys
 from dburgers.cli.process import protect, stoppable
 from dburgers.errors import DBurgersError, InputError
 
+_OBJECTS_PER_COLLECTION = 100_000  # Python's default is 700
+
 
 def main() -> None:
     # Imports and figures make many objects and little garbage, and the exit need look at none.
-    gc.set_threshold(100_000)
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     atexit.register(gc.freeze)
     output = protect("stdout")
     protect("stderr")

@@ -25,7 +25,13 @@ if TYPE_CHECKING:
     from dburgers.inputs.document import Document
     from dburgers.runs.spectral_tables import SpectralTable
 
+_PACKAGE = Path(__file__).parents[1]
+SCHEMA = _PACKAGE / "inputs/config.schema.json"
+_LOCAL_SCHEMA = "dburgers.schema.json"
+_MOST_LISTED_CASES = 20  # of a sweep that did not pass; its report has the rest
+_LONGEST_VALUES = 80  # characters of the settings of such a case
 
+# The arguments and options that several commands take.
 ConfigFile = Annotated[
     Path, Argument(metavar="CONFIG", help="A YAML file; 'dburgers init' writes one.")
 ]
@@ -95,23 +101,23 @@ def dburgers(
     """
 
 
-SCHEMA = Path(__file__).parents[1] / "inputs/config.schema.json"
-_LOCAL_SCHEMA = "dburgers.schema.json"
-
-
 def examples() -> dict[str, Path]:
-    package = Path(__file__).parents[1]
-    found = sorted((package / "examples").glob("*.yaml")) or sorted(
-        package.parent.glob("configs/*.yaml")
-    )
-    return {path.stem: path for path in found}
+    """A wheel carries the example configs inside the package, and a checkout in configs/."""
+    paths = sorted(_PACKAGE.glob("examples/*.yaml"))
+    if not paths:
+        paths = sorted(_PACKAGE.parent.glob("configs/*.yaml"))
+    return {path.stem: path for path in paths}
 
 
 def write_example(name: str, target: Path | None, force: bool, with_schema: bool = False) -> Path:
+    """`target` is a file or a folder, and by default the current folder."""
     known = examples()
-    if (source := known.get(name.removesuffix(".yaml"))) is None:
+    source = known.get(name.removesuffix(".yaml"))
+    if source is None:
         raise InputError(f"there is no example {name!r}; choose from {', '.join(known)}")
-    path = target / source.name if target and target.is_dir() else target or Path(source.name)
+    path = target or Path()
+    if path.is_dir():
+        path = path / source.name
     try:
         with path.open("wb" if force else "xb") as file:
             file.write(source.read_bytes())
@@ -123,6 +129,13 @@ def write_example(name: str, target: Path | None, force: bool, with_schema: bool
     except FileNotFoundError:
         raise InputError(f"{path.parent}: there is no such folder") from None
     return path
+
+
+def _first_comment(example: Path) -> str:
+    return example.read_text("utf-8").splitlines()[0].removeprefix("# ")
+
+
+# --help lists the commands in this order.
 
 
 @app.command()
@@ -139,10 +152,9 @@ def init(
     from dburgers.inputs.config import read_source
 
     if show:
-        rows = [
-            [name, path.read_text("utf-8").splitlines()[0][2:]] for name, path in examples().items()
-        ]
-        return say("\n".join(aligned(["example", "what it shows"], rows)))
+        rows = [[name, _first_comment(path)] for name, path in examples().items()]
+        say("\n".join(aligned(["example", "what it shows"], rows)))
+        return
     path = write_example(example, output, force, with_schema)
     command = "sweep" if "sweep" in read_source(path).data else "run"
     say(f"Wrote {path}. Next: dburgers {command} {quoted(str(path))}")
@@ -168,7 +180,8 @@ def run(
     """Solve in several ways, cross-check, and write the data and the report."""
     from dburgers.runs.result import FILE_NAMES
 
-    read, options = read_config(config, settings), ReportOptions(formats, gif, not no_report, opens)
+    read = read_config(config, settings)
+    options = ReportOptions(formats, gif, not no_report, opens)
     produce(lambda: db.run(read), FILE_NAMES, Destination.of(output, config, force), options)
 
 
@@ -282,7 +295,8 @@ def grade(
     """Measure the errors and the order of a PDE scheme against the exact solution."""
     from dburgers.grading.grades import FILE_NAMES
 
-    read, names = read_config(config, settings), {"u": u, "x": x, "t": t}
+    read = read_config(config, settings)
+    names = {"u": u, "x": x, "t": t}
     produce(
         lambda: db.grade(
             read, time, files, averages, order=order, names=names, x_range=span, frame=frame
@@ -294,15 +308,22 @@ def grade(
     )
 
 
+def _folder_of(saved: Path) -> Path:
+    """A saved result may be named by its folder or by its result.nc."""
+    return saved.parent if saved.is_file() else saved
+
+
 @app.command()
 def report(folder: Folder, formats: Formats = None, gif: Gif = False, opens: Open = False) -> None:
     """Draw the report again from a saved result, without simulating."""
     from dburgers.cli.drawing import report_files
     from dburgers.storage.folder import read
 
-    kinds, target = ReportOptions(formats).kinds(), folder.parent if folder.is_file() else folder
+    kinds = ReportOptions(formats).kinds()
+    target = _folder_of(folder)
     with showing_progress("Reading"):
-        basis, result = read(target, IDENTIFYING), db.load(folder)
+        basis = read(target, IDENTIFYING)
+        result = db.load(folder)
     add_report(lambda: report_files(result, kinds, gif), target, basis, opens)
 
 
@@ -325,7 +346,7 @@ def export(
     ] = False,
 ) -> None:
     """Write CSV tables of the trajectory, the invariants and u on a grid."""
-    target = output or (folder.parent if folder.is_file() else folder)
+    target = output or _folder_of(folder)
     with showing_progress("Exporting"):
         names = db.load(folder).export(target, method, points, span, averages)
     say(f"Wrote {', '.join(names)} in {target}")
@@ -363,15 +384,11 @@ def _print_table(table: "SpectralTable", as_json: bool) -> None:
     if as_json:
         print(json.dumps(table.config, indent=2))
         return
-    rows = zip_longest(*table.columns.values(), fillvalue="")
-    print(
-        "\n".join(aligned(["k", *table.columns], ([str(k), *row] for k, row in enumerate(rows, 1))))
-    )
-    print(
-        *(f"{name} = {value}" for name, value in table.scalars.items()),
-        table.accuracy,
-        sep="\n",
-    )
+    rows = zip_longest(*table.columns.values(), fillvalue="")  # there is one gap fewer than masses
+    numbered = ([str(k), *row] for k, row in enumerate(rows, 1))
+    lines = aligned(["k", *table.columns], numbered)
+    lines += [f"{name} = {value}" for name, value in table.scalars.items()]
+    print(*lines, table.accuracy, sep="\n")
 
 
 @app.command()
@@ -400,19 +417,17 @@ def sweep(
     opens: Open = False,
 ) -> None:
     """Run every combination of the lists under 'sweep:'; run it again to resume."""
-    folder, document = Destination.of(output, config, force).folder, read_document(config, settings)
+    folder = Destination.of(output, config, force).folder
+    document = read_document(config, settings)
     with showing_progress("Sweep"):
         result = db.sweep(
             document, folder, jobs=jobs, scheduler=scheduler, figures=figures, force=force
         )
-    for case in [case for case in result.cases if case.verdict != "passed"][:20]:
-        say(
-            f"case {case.number} ({', '.join(case.values)[:80]}): {case.verdict}: {case.note}",
-            "red",
-        )
-    say(
-        f"{result.headline}; {result.computed} computed now",
-        "bold" if result.passed else "bold red",
-    )
+    not_passed = [case for case in result.cases if case.verdict != "passed"]
+    for case in not_passed[:_MOST_LISTED_CASES]:
+        values = ", ".join(case.values)[:_LONGEST_VALUES]
+        say(f"case {case.number} ({values}): {case.verdict}: {case.note}", "red")
+    style = "bold" if result.passed else "bold red"
+    say(f"{result.headline}; {result.computed} computed now", style)
     point_to_report(folder, opens)
     raise typer.Exit(0 if result.passed else 1)

@@ -19,8 +19,11 @@ if TYPE_CHECKING:
     from dburgers.verdict import Verdict
 
 
+# Every control character but the tab and the newline.
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-_MOST_ROWS = 40
+_MOST_ROWS = 40  # of a table of grades
+_LOG_EVERY_SECONDS = 10
+_BAR_AFTER_SECONDS = 0.3  # adding a bar redraws the screen, which would slow the many short tasks
 
 
 def say(text: str, style: str = "", stderr: bool = False) -> None:
@@ -45,20 +48,15 @@ def aligned(header: Sequence[str], rows: Iterable[Sequence[str]]) -> list[str]:
 
 
 def show_verdict(verdict: "Verdict", measure: str = "error") -> None:
-    rows = [
-        [
-            c.name,
-            "pass" if c.passed else "FAIL",
-            f"{c.value:.1e}" if c.value else "0",
-            f"{c.tolerance:g}",
-            c.note,
-        ]
-        for c in verdict.checks
-    ]
-    styles = ["bold", *("" if c.passed else "red" for c in verdict.checks)]
-    for line, style in zip(
-        aligned(["check", "result", measure, "tolerance", "note"], rows), styles, strict=True
-    ):
+    rows = []
+    styles = ["bold"]  # of the header
+    for check in verdict.checks:
+        outcome = "pass" if check.passed else "FAIL"
+        value = f"{check.value:.1e}" if check.value else "0"
+        rows.append([check.name, outcome, value, f"{check.tolerance:g}", check.note])
+        styles.append("" if check.passed else "red")
+    lines = aligned(["check", "result", measure, "tolerance", "note"], rows)
+    for line, style in zip(lines, styles, strict=True):
         say(line, style)
     for reason, skipped in verdict.skipped_by_reason.items():
         say(f"skipped: {', '.join(skipped)} ({reason})", "dim")
@@ -80,15 +78,12 @@ def show_grades(grades: "Grades") -> None:
     show_verdict(grades, "value")
 
 
-_LOG_EVERY_SECONDS = 10
-
-
 @contextmanager
 def showing_progress(title: str) -> Iterator[None]:
     """Bars on a terminal. In a log, a line now and then, and none if the work is short."""
-    with _bars() if sys.stderr.isatty() else _log_lines() as listener:  # noqa: SIM117
-        with progress.listening(listener), progress.task(title):
-            yield
+    display = _bars() if sys.stderr.isatty() else _log_lines()
+    with display as listener, progress.listening(listener), progress.task(title):
+        yield
 
 
 @contextmanager
@@ -101,21 +96,22 @@ def _bars() -> Iterator[progress.Listener]:
 
     @contextmanager
     def listener(task: progress.Task) -> Iterator[progress.Update]:
-        # Adding a bar redraws the screen, which would slow the many short tasks.
-        started, added = time.monotonic(), list[TaskID]()
+        started = time.monotonic()
+        bar: TaskID | None = None
+        if not bars.tasks or not task.is_measured:  # no update may ever come, so it shows at once
+            bar = bars.add_task(task.description, total=None)
 
         def update(fraction: float) -> None:
-            if not added and time.monotonic() - started > 0.3:
-                added.append(bars.add_task(task.description, total=1))
-            for bar in added:
+            nonlocal bar
+            if bar is None and time.monotonic() - started > _BAR_AFTER_SECONDS:
+                bar = bars.add_task(task.description, total=1)
+            if bar is not None:
                 bars.update(bar, completed=fraction)
 
-        if not bars.tasks or not task.is_measured:
-            added.append(bars.add_task(task.description, total=None))
         try:
             yield update
         finally:
-            for bar in added:
+            if bar is not None:
                 bars.remove_task(bar)
 
     with bars:
@@ -124,20 +120,26 @@ def _bars() -> Iterator[progress.Listener]:
 
 @contextmanager
 def _log_lines() -> Iterator[progress.Listener]:
-    active: list[list[str]] = []
-    finished, started = threading.Event(), time.monotonic()
+    states: dict[object, str] = {}  # of the tasks that are under way, the outermost first
+    finished = threading.Event()
+    started = time.monotonic()
 
     @contextmanager
     def listener(task: progress.Task) -> Iterator[progress.Update]:
-        active.append(entry := [task.description])
+        key = object()  # two tasks may have the same description
+        states[key] = task.description
+
+        def update(fraction: float) -> None:
+            states[key] = f"{task.description} {fraction:.0%}"
+
         try:
-            yield lambda fraction: entry.__setitem__(0, f"{task.description} {fraction:.0%}")
+            yield update
         finally:
-            active[:] = [other for other in active if other is not entry]
+            del states[key]
 
     def report() -> None:
         while not finished.wait(_LOG_EVERY_SECONDS):
-            tasks = " > ".join(entry[0] for entry in list(active))
+            tasks = " > ".join(states.copy().values())  # the other thread goes on changing them
             print(f"[{time.monotonic() - started:.0f} s] {tasks}", file=sys.stderr, flush=True)
 
     threading.Thread(target=report, daemon=True).start()

@@ -15,7 +15,7 @@ from dburgers.storage.folder import Files
 
 Subject = Result | Comparison | Grades
 
-_MOST_PROCESSES = 4
+_MOST_PROCESSES = 4  # a report has about ten figures, so more would gain little
 _MOST_VALUES_SENT = 500_000  # n × times; beside a larger run, the wait for matplotlib is nothing
 
 
@@ -25,30 +25,36 @@ def report_files(result: Subject, kinds: list[str], gif: bool) -> Files:
     return page.files(result, kinds, gif, min(usable_cores(), _MOST_PROCESSES))
 
 
+def _is_small(result: Subject) -> bool:
+    if not isinstance(result, Result):
+        return False
+    return sum(part.solution.size for part in result.parts) <= _MOST_VALUES_SENT
+
+
 @contextmanager
 def drawer(kinds: list[str], gif: bool) -> Iterator[Callable[[Subject], Files]]:
-    """Yields the function that gives the files of a report."""
-    here = partial(report_files, kinds=kinds, gif=gif)
+    """Yields the function that gives the files of a report.
+
+    Meanwhile a forked process loads matplotlib. If it fails, this process draws after all.
+    """
+    draw_here = partial(report_files, kinds=kinds, gif=gif)
     if not forks.CAN_FORK or usable_cores() < 2 or "matplotlib" in sys.modules:
-        yield here
+        yield draw_here
         return
 
-    def serve(line: Connection) -> None:
+    def serve(connection: Connection) -> None:
         from dburgers.report import page
 
         page.warm_up()
-        line.send(here(line.recv()))
+        connection.send(draw_here(connection.recv()))
 
     def draw(result: Subject) -> Files:
-        if (
-            isinstance(result, Result)
-            and sum(p.solution.size for p in result.parts) <= _MOST_VALUES_SENT
-        ):
+        if _is_small(result):
             with suppress(OSError):
-                line.send(result)
-                if files := forks.answer(line):
+                connection.send(result)
+                if files := forks.answer(connection):
                     return files
-        return here(result)
+        return draw_here(result)
 
-    with forks.forked(serve) as line:
+    with forks.forked(serve) as connection:
         yield draw

@@ -33,13 +33,17 @@ class Destination:
 
     @classmethod
     def of(cls, output: Path | None, source: Path, force: bool, suffix: str = "") -> "Destination":
-        default = Path("results", (source.stem.strip(".") or "run") + suffix)
-        return cls(output.expanduser() if output else default, force, not (output or force))
+        """A folder that the user has named, or that may be replaced, stays where it is."""
+        if output:
+            return cls(output.expanduser(), force, may_move=False)
+        name = (source.stem.strip(".") or "run") + suffix
+        return cls(Path("results", name), force, may_move=not force)
 
     def free_for(self, names: Sequence[str]) -> Path:
         from dburgers.storage.folder import is_taken, owned, require_free, require_replaceable
 
-        folder, numbers = self.folder, count(2)
+        folder = self.folder
+        numbers = count(2)
         while self.may_move and is_taken(folder, names):
             folder = self.folder.with_name(f"{self.folder.name}-{next(numbers)}")
         require_free(folder, names, self.force)
@@ -71,9 +75,8 @@ class ReportOptions:
 
         if not self.is_wanted and (self.formats or self.gif or self.opens):
             raise InputError("--no-report draws nothing, so it takes no --format, --gif or --open")
-        return list(
-            read_formats([kind for entry in self.formats or () for kind in entry.split(",")])
-        )
+        named = [kind for entry in self.formats or () for kind in entry.split(",")]
+        return list(read_formats(named))
 
 
 def produce(
@@ -87,7 +90,8 @@ def produce(
     from dburgers.cli.drawing import drawer
     from dburgers.storage.names import PAGE
 
-    kinds, needed = report.kinds(), [*names, *([PAGE] if report.is_wanted else [])]
+    kinds = report.kinds()
+    needed = [*names, PAGE] if report.is_wanted else list(names)
     destination.free_for(needed)
     with drawer(kinds, report.gif) if report.is_wanted else nullcontext() as files_of:
         with showing_progress("Solving and checking"):
@@ -114,15 +118,18 @@ def _announce(result: Product, show: Callable[[Product], None]) -> None:
     if result.name:
         say(result.name, "bold")
     show(result)
-    for note in result.notes if isinstance(result, Result) else ():
+    if not isinstance(result, Result):
+        return
+    for note in result.notes:
         say(note)
-    if (first := getattr(result, "first_exceeded", None)) is not None:
-        say(f"The tolerance is first exceeded at t = {first:.15g}")
+    if result.first_exceeded is not None:
+        say(f"The tolerance is first exceeded at t = {result.first_exceeded:.15g}")
 
 
 def _save(files: "Files", destination: Destination, names: list[str]) -> tuple[Path, "Files"]:
     """Returns the folder, and the files that identify the result."""
-    return destination.save(files, [*names, *files]), {name: files[name] for name in IDENTIFYING}
+    folder = destination.save(files, [*names, *files])
+    return folder, {name: files[name] for name in IDENTIFYING}
 
 
 def add_report(draw: Callable[[], "Files"], folder: Path, basis: "Files", opens: bool) -> None:

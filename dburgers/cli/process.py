@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 _GRACE_SECONDS = 5.0  # for cleaning up
-_SOON_SECONDS = 0.02
+_SOON_SECONDS = 0.02  # for leaving the destructor or the callback that has dropped an interruption
 
 
 class _Stop:
@@ -31,7 +31,8 @@ class _Stop:
 
     def on_signal(self, number: int, _: object) -> None:
         if not self._is_cleaning_up:  # `timeout`, for one, sends its signal twice
-            self._is_cleaning_up, self.number = True, self.number or number
+            self._is_cleaning_up = True
+            self.number = self.number or number
             self._remind(_GRACE_SECONDS)
             raise KeyboardInterrupt
 
@@ -59,8 +60,12 @@ class _Stop:
 
 @contextmanager
 def stoppable() -> Iterator[None]:
-    """A signal that we were started to ignore, as in the background of a script, stays ignored."""
-    stop, usual = _Stop(), (signal.SIG_DFL, signal.default_int_handler)
+    """Ctrl-C and SIGTERM stop the command: it cleans up, and exits with 128 plus the signal.
+
+    A signal that we were started to ignore, as in the background of a script, stays ignored.
+    """
+    stop = _Stop()
+    usual = (signal.SIG_DFL, signal.default_int_handler)
     is_main = threading.current_thread() is threading.main_thread()
     ours = [number for number in STOPPING if is_main and signal.getsignal(number) in usual]
     before = {number: signal.signal(number, stop.on_signal) for number in ours}
@@ -76,6 +81,7 @@ def stoppable() -> Iterator[None]:
         sys.unraisablehook = stop.other_hook
 
 
+# A reader such as `head` may leave early, which is no failure.
 _READER_GONE = {errno.EPIPE, errno.ECONNRESET}
 if sys.platform == "win32":
     _READER_GONE.add(errno.EINVAL)
@@ -88,7 +94,8 @@ class Outlet(io.FileIO):
 
     def __init__(self, descriptor: int) -> None:
         super().__init__(descriptor, "w", closefd=False)
-        self._is_broken, self._is_terminal = False, self.isatty()
+        self._is_broken = False
+        self._is_terminal = self.isatty()
 
     def write(self, data: "ReadableBuffer", /) -> int:
         if not self._is_broken:
@@ -109,13 +116,15 @@ def protect(name: str) -> Outlet | None:
         return None
     if hasattr(stream, "reconfigure"):  # an ASCII terminal cannot show λ
         stream.reconfigure(errors="replace")
-    if stream is not getattr(sys, f"__{name}__") or not isinstance(
-        getattr(stream.buffer, "raw", stream.buffer), io.FileIO
-    ):
+    if stream is not getattr(sys, f"__{name}__"):
+        return None
+    raw = getattr(stream.buffer, "raw", stream.buffer)  # with python -u, there is no buffer between
+    if not isinstance(raw, io.FileIO):  # as for the console of Windows
         return None
     outlet = Outlet(stream.fileno())
     # A file or a program gets UTF-8 whatever the code page, unless the user has asked otherwise.
     is_chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING", "").partition(":")[0]
-    buffer, encoding = io.BufferedWriter(outlet), stream.encoding if is_chosen else "utf-8"
+    encoding = stream.encoding if is_chosen else "utf-8"
+    buffer = io.BufferedWriter(outlet)
     setattr(sys, name, io.TextIOWrapper(buffer, encoding, "replace", line_buffering=True))
     return outlet

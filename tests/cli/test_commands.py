@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import dburgers as db
-from dburgers.cli import progress_display
+from dburgers.cli import display
 from dburgers.inputs.config import Config
 from dburgers.runtime import progress
 from tests import oracles
@@ -134,9 +134,9 @@ def test_verify(cli, monkeypatch):
 
 
 def test_long_work_is_not_silent_in_a_log(monkeypatch, capsys):
-    monkeypatch.setattr(progress_display, "_LOG_EVERY_SECONDS", 0.01)
+    monkeypatch.setattr(display, "_LOG_EVERY_SECONDS", 0.01)
     seen, deadline = "", time.monotonic() + 60
-    with progress_display.showing_progress("Outer"), progress.task("Inner") as update:
+    with display.showing_progress("Outer"), progress.task("Inner") as update:
         update(0.25)
         while "Outer > Inner 25%" not in seen and time.monotonic() < deadline:
             seen += capsys.readouterr().err

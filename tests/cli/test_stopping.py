@@ -66,8 +66,8 @@ except KeyboardInterrupt:
 def test_an_interruption_that_is_lost_comes_again(fate):
     prelude = f"""
 import contextlib, signal, time
-from dburgers.cli import app as application, stopping
-stopping._GRACE_SECONDS = 0.5
+from dburgers.cli import app as application, process
+process._GRACE_SECONDS = 0.5
 interrupt = lambda: signal.raise_signal(signal.SIGINT)
 def app(**_):
     {fate}
