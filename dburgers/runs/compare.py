@@ -5,6 +5,8 @@ import time
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass, fields, replace
 
+import numpy as np
+
 from dburgers.dynamics.integrator import IMPLICIT, INTEGRATORS, OdeOptions
 from dburgers.dynamics.plan import Route, route_of
 from dburgers.errors import InputError, SolverError
@@ -24,8 +26,8 @@ from dburgers.verdict import Check, Skipped, Verdict
 LADDER = (1e-3, 1e-5, 1e-7, 1e-9, 1e-11, 1e-13)
 FILE_NAMES = ("compare.csv", "summary.json", "config.yaml")
 _LARGEST_IMPLICIT = 200  # by default; their LU factors cost O(n³) a step
-_MOST_EVALUATIONS = 300_000
-_INVARIANTS = 10
+_MOST_EVALUATIONS = 300_000  # by default, so that a low order at a tight tolerance gives up soon
+_INVARIANTS = 10  # how many of the M_k are followed
 
 
 @dataclass(frozen=True)
@@ -97,33 +99,43 @@ def compare(
     """
     config = Config.read(config)
     config.require_single()
-    solitons, t, dissipation = config.solitons, config.times, config.dissipation
+    solitons = config.solitons
+    t = config.times
+    dissipation = config.dissipation
     with config.blame(config.source):
         route = route_of(solitons, t, dissipation)
         config.require_affordable(route)
-    plans, skipped = _plans(config, route, methods, tolerances)
+    ladder, skipped = _ladder(config, route, methods, tolerances)
     checker: SolitonChecker = Checker(config, route, "ode")
     apply_limits(checker, wants_spectrum=False)
     checker.solve_reference()
-    rungs = []
     import scipy.integrate  # noqa: F401  (so that no rung is charged for the import)
 
-    for k in steps("Methods and tolerances", len(plans)):
+    rungs = []
+    for k in steps("Methods and tolerances", len(ladder)):
+        options = ladder[k]
         try:
-            rungs.append(_measure(checker, plans[k]))
+            rungs.append(_measure(checker, options))
         except SolverError as error:
-            skipped.append(Skipped(f"{plans[k].method} at {plans[k].rtol:g}", str(error)))
-    best = min(rungs, key=lambda rung: (math.isnan(rung.error), rung.error), default=None)
-    note = f"{best.method} at {best.tolerance:g}" if best else "every solve failed"
-    check = Check("smallest error", best.error if best else math.nan, config.tolerance, note)
+            skipped.append(Skipped(f"{options.method} at {options.rtol:g}", str(error)))
+    check = _smallest_error(rungs, config.tolerance)
     resolved = as_yaml(config.resolved())
     return Comparison((check,), tuple(skipped), config.name, resolved, solitons, tuple(rungs))
 
 
-def _plans(
+def _smallest_error(rungs: list[Rung], tolerance: float) -> Check:
+    name = "smallest error"
+    if not rungs:
+        return Check(name, math.nan, tolerance, "every solve failed")
+    best = min(rungs, key=lambda rung: (math.isnan(rung.error), rung.error))
+    return Check(name, best.error, tolerance, f"{best.method} at {best.tolerance:g}")
+
+
+def _ladder(
     config: Config, route: Route[Solitons], methods: object, tolerances: object
 ) -> tuple[list[OdeOptions], list[Skipped]]:
-    n, skipped = len(route.data), []
+    """The options of each solve, and the methods that are left out."""
+    n = len(route.data)
     if reason := route.problem.lacks.get("ode"):
         raise InputError(f"there is nothing to compare: {reason}")
     if "ode" not in route.problem.solvers or "ode" in route.problem.references:
@@ -133,36 +145,51 @@ def _plans(
         )
     if excess := route.problem.past_ode_limit(n, config.limits.shock_ode_n):
         raise InputError(excess)
+
+    skipped = []
     if methods is None:
+        too_slow = IMPLICIT if n > _LARGEST_IMPLICIT else ()
         reason = f"it is slow above n = {_LARGEST_IMPLICIT}; name it to run it anyway"
-        skipped = [Skipped(method, reason) for method in IMPLICIT if n > _LARGEST_IMPLICIT]
-        methods = [m for m in INTEGRATORS if m not in [item.name for item in skipped]]
-    stated = "max_evaluations" in config.settings.solver.model_fields_set
-    base = config.solver if stated else replace(config.solver, max_evaluations=_MOST_EVALUATIONS)
-    ladder = read_list(LADDER if tolerances is None else tolerances, "tolerances")
-    plans = [
+        skipped = [Skipped(method, reason) for method in too_slow]
+        methods = [method for method in INTEGRATORS if method not in too_slow]
+    base = config.solver
+    if "max_evaluations" not in config.settings.solver.model_fields_set:
+        base = replace(base, max_evaluations=_MOST_EVALUATIONS)
+    levels = read_list(LADDER if tolerances is None else tolerances, "tolerances")
+    ladder = [
         replace(base, method=method, rtol=tolerance, atol=tolerance)
         for method in read_list(methods, "methods")
-        for tolerance in ladder
+        for tolerance in levels
     ]
-    for plan in plans:
-        plan.require_suitable(n, route.problem.collides)
-    return plans, skipped
+    for options in ladder:
+        options.require_suitable(n, route.problem.collides)
+    return ladder, skipped
 
 
 def _measure(checker: SolitonChecker, options: OdeOptions) -> Rung:
-    solitons, problem, exact, meter = checker.data, checker.problem, checker.exact, checker.meter
+    solitons = checker.data
+    problem = checker.problem
+    exact = checker.exact
     started = time.perf_counter()
     path = problem.solvers["ode"](solitons, exact.t, replace(checker.config.solving, ode=options))
     seconds = time.perf_counter() - started
-    smooth = conserving(solitons, exact, path) & problem.has_M_k
+
+    by_quantity, _ = checker.meter.distances(path)
+    errors = np.array(list(by_quantity.values())) / problem.scales.allowance(solitons, exact.t)
+    is_conserved = conserving(solitons, exact, path) & problem.has_M_k
     readings = read_laws(solitons, path, exact.collisions)
-    history = track_invariants(solitons, path, readings, min(len(solitons), _INVARIANTS), smooth)
-    errors = list(meter.distances(path)[0].values()) / problem.scales.allowance(solitons, exact.t)
-    higher = [history.per_degree_of(solitons)[smooth].ravel()]
-    higher += [
-        history.reading(law).drift for law in problem.laws if law.key in (history.further or ())
-    ]
-    drift_M_k = max((drift.max() for drift in higher if drift.size), default=math.nan)
-    worst = errors.max(), history.drift_M.max(), history.drift_M_plus.max(), drift_M_k
-    return Rung(options.method, options.rtol, path.evaluations, seconds, *map(float, worst))
+    count = min(len(solitons), _INVARIANTS)
+    history = track_invariants(solitons, path, readings, count, is_conserved)
+    # Any law besides M and M₊ counts with the M_k.
+    others = [history.per_degree_of(solitons)[is_conserved].ravel()]
+    others += [readings[key].drift for key in readings if key in (history.further or ())]
+    return Rung(
+        options.method,
+        options.rtol,
+        path.evaluations,
+        seconds,
+        error=float(errors.max()),
+        drift_M=float(history.drift_M.max()),
+        drift_M_plus=float(history.drift_M_plus.max()),
+        drift_M_k=float(max((drift.max() for drift in others if drift.size), default=math.nan)),
+    )

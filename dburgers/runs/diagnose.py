@@ -21,6 +21,9 @@ from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array, rounded
 from dburgers.values.reading import Numeral, read_float, read_tolerance
 
+_LEAST_TOLERANCE = 1e-16
+_MOST_BLUR = 0.1  # of the tolerance; where rounding moves a gap by more, the M_k are not judged
+
 
 def diagnose(
     file: PathLike,
@@ -61,24 +64,34 @@ def diagnose(
     >>> db.diagnose("peakon.csv", equation="camassa-holm").passed
     True
     """
-    tolerance, path = read_tolerance(tolerance, "tolerance", 1e-16), read_path(file, "file")
+    tolerance = read_tolerance(tolerance, "tolerance", _LEAST_TOLERANCE)
+    path = read_path(file, "file")
     asked = None if equation is None else read_equation(equation)
     table = _completed(read_trajectory_file(path, asked), asked, dissipation)
     start = start_of(table)
     if len(set(table.times)) == 1:
         raise InputError(f"{path}: there is only one time, so there is no motion to check")
-    solitons, elapsed = start.solitons, [time - start.time for time in table.times]
-    settings = {"solitons": solitons, "time": {"at": elapsed}, "check": {"tolerance": tolerance}}
-    config = Config.read({"name": path.name, "dissipation": table.dissipation, **settings})
+
+    # The reference solves a config whose times count from the row of the initial data.
+    config = Config.read(
+        {
+            "name": path.name,
+            "dissipation": table.dissipation,
+            "solitons": start.solitons,
+            "time": {"at": [time - start.time for time in table.times]},
+            "check": {"tolerance": tolerance},
+        }
+    )
     # `start_of` has made sure that the solvers reach these times.
     route = Route(config.solitons, problem_of(config.solitons), config.times, config.dissipation)
     checker: SolitonChecker = Checker(config, route, "file")
     apply_limits(checker)
     checker.solve_reference()
+
     given = _trajectory(table, start, config.times)
     checker.paths["file"] = rescaled(given, checker.data, checker.route.t)
     if route.problem.collides:
-        checker.blurred = np.any(table.blur > tolerance / 10, axis=1)
+        checker.blurred = np.any(table.blur > _MOST_BLUR * tolerance, axis=1)
     times = np.array(list(map(rounded, table.times)))
     return _on_clock(result_of_solitons(checker), times, rounded(start.time))
 
@@ -89,10 +102,11 @@ def _completed(
     """With the equation and the dissipation that the caller gives, if the file agrees."""
     share = None if dissipation is None else read_float(dissipation, "dissipation")
     if asked and file.equation and asked == plain(file.equation):
-        asked = file.equation
+        asked = file.equation  # a name says nothing against the coefficients of the file
     for key, given in (("equation", asked), ("dissipation", share)):
-        if given is not None and (own := getattr(file, key)) not in (None, given):
-            raise InputError.at(key, f"{given} was asked for, but {file.table.path} gives {own}")
+        stated = getattr(file, key)
+        if given is not None and stated is not None and stated != given:
+            raise InputError.at(key, f"{given} was asked for, but {file.table.path} gives {stated}")
     return replace(
         file,
         equation=asked or file.equation or DERIVATIVE_BURGERS,
@@ -101,25 +115,34 @@ def _completed(
 
 
 def _trajectory(file: TrajectoryFile, start: Start, t: Array) -> Trajectory:
+    """The file's numbers, in the columns that our solvers give to the same initial data."""
     solitons, columns = start.solitons, start.columns
     if not problem_of(solitons).collides:
-        logs = file.log_gaps, file.log_masses
-        return replace(Trajectory.positive(solitons, t, file.x, file.m, *logs), s=file.s)
+        path = Trajectory.positive(solitons, t, file.x, file.m, file.log_gaps, file.log_masses)
+        return replace(path, s=file.s)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         # Solitons that were one at the start cannot part again.
-        parted = np.maximum.reduceat(file.x, columns, 1) != np.minimum.reduceat(file.x, columns, 1)
-        x, log_gaps = (
-            np.where(parted, np.nan, file.x[:, columns]),
-            file.log_gaps[:, columns[1:] - 1],
-        )
-        m, s = (_on_leaders(np.add.reduceat(v, columns, 1), log_gaps) for v in (file.m, file.s))
-        rows = zip(x, np.exp(log_gaps), m, s, strict=True)
-        u = np.array([solitons.summed(*row).values for row in rows])
-        log_m = np.log(np.abs(m))
+        rightmost = np.maximum.reduceat(file.x, columns, axis=1)
+        leftmost = np.minimum.reduceat(file.x, columns, axis=1)
+        x = np.where(rightmost != leftmost, np.nan, file.x[:, columns])
+        log_gaps = file.log_gaps[:, columns[1:] - 1]
+        m = _on_leaders(np.add.reduceat(file.m, columns, axis=1), log_gaps)
+        s = _on_leaders(np.add.reduceat(file.s, columns, axis=1), log_gaps)
+        states = zip(x, np.exp(log_gaps), m, s, strict=True)
+        u = np.array([solitons.summed(*state).values for state in states])
+        log_masses = np.log(np.abs(m))
     return Trajectory.of(
-        solitons, t=t, x=x, m=m, s=s, log_gaps=log_gaps, log_masses=log_m,
-        origin=columns_of(solitons), knot_values=u, dissipation=file.dissipation or 0.0,
-    )  # fmt: skip
+        solitons,
+        t=t,
+        x=x,
+        m=m,
+        s=s,
+        log_gaps=log_gaps,
+        log_masses=log_masses,
+        origin=columns_of(solitons),
+        knot_values=u,
+        dissipation=file.dissipation or 0.0,
+    )
 
 
 def _on_leaders(values: Array, log_gaps: Array) -> Array:
@@ -136,9 +159,8 @@ def _on_clock(result: Result, times: Array, start: float) -> Result:
     assert result.scene
 
     def moved(path: Trajectory, t: Array) -> Trajectory:
-        return replace(
-            path, t=t, collisions=tuple(replace(c, t=c.t + start) for c in path.collisions)
-        )
+        collisions = tuple(replace(event, t=event.t + start) for event in path.collisions)
+        return replace(path, t=t, collisions=collisions)
 
     def in_file(t: float | None) -> float | None:
         return None if t is None else float(times[elapsed == t][0])

@@ -1,4 +1,4 @@
-"""A result as CSV tables."""
+"""A result as CSV tables (docs/commands.md, "export")."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from dburgers.errors import InputError
 from dburgers.inputs.trajectory_file import equation_columns
 from dburgers.runs.motion import CheckedSolitons
 from dburgers.runs.result_data import ResultData
+from dburgers.solution import Solution
 from dburgers.storage.folder import Files
 from dburgers.storage.tables import csv_bytes
 from dburgers.trajectory import Trajectory
@@ -14,23 +15,30 @@ from dburgers.values.arrays import SMALLEST, Array
 from dburgers.values.reading import read_choice, read_integer
 from dburgers.values.vector import Vector
 
-_MOST_VALUES = 250_000_000
+_MOST_VALUES = 250_000_000  # points × times; their text takes over 10 GB
 _LEAST_RESOLVED_GAP = 1e-5  # against x; a difference of positions then keeps 11 digits
 
 
 def tables(
     result: ResultData, method: str | None, points: object, span: object, averages: bool
 ) -> Files:
-    solutions = {**result.paths, **({"flow": result.flow} if result.flow else {})}
+    solutions: dict[str, Solution] = dict(result.paths)
+    if result.flow:
+        solutions["flow"] = result.flow
     chosen = read_choice(method, "method", list(solutions)) if method else ""
     solution = solutions.get(chosen, result.solution)
-    grid = _grid(result, points, span)
+    ends = Vector.read(result.window if span is None else span, "range").floats
+    if len(ends) != 2:
+        raise InputError.at("range", f"give two numbers, not {len(ends)}")
+    count = read_integer(points, "points", 1, _MOST_VALUES // len(result.t))
+
     files = Files()
     if solitons := result.of_solitons:
         files = _of_solitons(solitons, solitons.paths.get(chosen, solitons.solution))
+    grid = np.linspace(ends[0], ends[1], count)
     files["u.csv"] = _long_form(result.t, {"x": grid, "u": solution.u(grid)})
     if averages:
-        edges = np.sort(_grid(result, points, span, extra=1))
+        edges = np.sort(np.linspace(ends[0], ends[1], count + 1))
         cells = {"x": (edges[1:] + edges[:-1]) / 2, "left": edges[:-1], "right": edges[1:]}
         files["averages.csv"] = _long_form(result.t, cells | {"u": solution.cell_averages(edges)})
     return files
@@ -50,8 +58,10 @@ def _of_solitons(result: CheckedSolitons, path: Trajectory) -> Files:
 
 
 def _long_form(t: Array, columns: dict[str, Array]) -> bytes:
-    rows = np.stack(np.broadcast_arrays(t[:, None], *columns.values()), axis=-1)
-    return csv_bytes(["t", *columns], map(np.ndarray.tolist, rows.reshape(-1, rows.shape[-1])))
+    """A row for each time and point. A column is given by point, or by time and point."""
+    table = np.stack(np.broadcast_arrays(t[:, None], *columns.values()), axis=-1)
+    rows = table.reshape(-1, table.shape[-1])
+    return csv_bytes(["t", *columns], (row.tolist() for row in rows))
 
 
 def _state(path: Trajectory, problem: Problem) -> dict[str, Array]:
@@ -67,11 +77,14 @@ def _state(path: Trajectory, problem: Problem) -> dict[str, Array]:
     constants = {name: value for name, value in constants.items() if value}
     constants |= equation_columns(path.equation)
     state |= {name: np.full(len(path.t), value, float) for name, value in constants.items()}
+
+    # A gap is known from x only to the rounding of the largest number that x was summed from.
     size = np.maximum(np.abs(path.x[:, 1:]), np.abs(path.x[:, :-1]))
     size = np.maximum(size, np.abs(path.background * path.t[:, None]))
     if problem.collides:  # those solvers place a soliton to rounding of the whole width
         size = np.maximum(size, np.ptp(path.x, axis=1, keepdims=True))
-    if (path.alive[:, 1:] & ~(path.gaps > _LEAST_RESOLVED_GAP * size)).any():
+    is_resolved = path.gaps > _LEAST_RESOLVED_GAP * size
+    if (path.alive[:, 1:] & ~is_resolved).any():
         state["log_gap"] = path.log_gaps
     if not problem.collides and (path.m < SMALLEST).any():
         state["log_m"] = path.log_masses
@@ -79,16 +92,12 @@ def _state(path: Trajectory, problem: Problem) -> dict[str, Array]:
 
 
 def _by_time(t: Array, columns: dict[str, Array]) -> bytes:
+    """A row for each time. An array with a column for each soliton gives x1, x2, … for "x"."""
     header = ["t"]
     for name, values in columns.items():
-        header += [name] if values.ndim == 1 else [f"{name}{k + 1}" for k in range(values.shape[1])]
-    return csv_bytes(header, map(np.ndarray.tolist, np.column_stack([t, *columns.values()])))
-
-
-def _grid(result: ResultData, points: object, span: object, extra: int = 0) -> Array:
-    ends = Vector.read(result.window if span is None else span, "range").floats
-    if len(ends) != 2:
-        raise InputError.at("range", f"give two numbers, not {len(ends)}")
-    return np.linspace(
-        ends[0], ends[1], read_integer(points, "points", 1, _MOST_VALUES // len(result.t)) + extra
-    )
+        if values.ndim == 1:
+            header.append(name)
+        else:
+            header += [f"{name}{k + 1}" for k in range(values.shape[1])]
+    rows = np.column_stack([t, *columns.values()])
+    return csv_bytes(header, (row.tolist() for row in rows))

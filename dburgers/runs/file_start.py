@@ -21,9 +21,10 @@ from dburgers.values.arrays import Indices, rounded
 from dburgers.values.reading import read_exact_list
 from dburgers.values.text import shown
 
-_MOST_STARTS = 3
+_MOST_STARTS = 3  # rows that are tried as the initial data, besides the first
 _BOTH_SIDES = 2.001  # times the solvers' reach; a file may run from as far before t = 0 as after
 _ROUNDING = 1e-13  # of a sum of masses, against the sum of their sizes
+_FAR_SMALLER = 100  # a row whose masses are smaller by this factor holds two more digits of M
 
 
 class Start(NamedTuple):
@@ -36,19 +37,10 @@ class Start(NamedTuple):
 
 def start_of(file: TrajectoryFile) -> Start:
     """The first row, unless the other times cannot be reached from it."""
-    times, equation = file.times, file.equation or DERIVATIVE_BURGERS
-    earliest = sorted(range(len(times)), key=times.__getitem__)
-    problems = [problem for problem in rows_of(equation).values() if problem.view]  # of solitons
-    forgets = any(problem.makes_shocks for problem in problems) or bool(file.dissipation)
-    # Where nothing is forgotten, a later row serves if the earliest falls on a collision.
-    rows = [0, *earliest[: 1 if forgets else _MOST_STARTS]]
+    equation = file.equation or DERIVATIVE_BURGERS
     is_spreading = bool((file.m >= 0).all() and not file.s.any())
-    may_run_back = all(problem.knows_earliest_time for problem in problems)
-    runs_back = may_run_back and times == sorted(times, reverse=True)
-    if forgets and not (is_spreading or runs_back):
-        rows = earliest[:1]
     choices: list[Callable[[], Start]] = [
-        partial(_from_row, file, row) for row in dict.fromkeys(rows)
+        partial(_from_row, file, row) for row in _rows_to_try(file, is_spreading)
     ]
     positive = rows_of(equation).get("positive")
     if is_spreading and positive and positive.carried_back:
@@ -62,7 +54,26 @@ def start_of(file: TrajectoryFile) -> Start:
     raise refusals[0]
 
 
+def _rows_to_try(file: TrajectoryFile, is_spreading: bool) -> list[int]:
+    """The first, and then the earliest. Where the past may be lost, the earliest alone."""
+    times = file.times
+    by_time = sorted(range(len(times)), key=times.__getitem__)
+    table = rows_of(file.equation or DERIVATIVE_BURGERS)
+    problems = [problem for problem in table.values() if problem.view]  # those for solitons
+    may_lose_past = any(problem.makes_shocks for problem in problems) or bool(file.dissipation)
+    if not may_lose_past:
+        # A later row serves too, if the earliest falls on a collision.
+        return list(dict.fromkeys([0, *by_time[:_MOST_STARTS]]))
+    # Going back is safe with positive masses, or if the solvers refuse to go too far.
+    runs_back = times == sorted(times, reverse=True)
+    knows_limit = all(problem.knows_earliest_time for problem in problems)
+    if is_spreading or (runs_back and knows_limit):
+        return list(dict.fromkeys([0, by_time[0]]))
+    return by_time[:1]
+
+
 def _checked(file: TrajectoryFile, row: int, build: Callable[[], Start]) -> Start:
+    """The start, if all times of the file can be reached from it. An error names the row."""
     try:
         start = build()
         t = np.array([rounded(time - start.time) for time in file.times])
@@ -83,59 +94,59 @@ def _merged(
 ) -> Start:
     """Columns that share a position are one shock, or the two edges of a fan about to open."""
     edges = [0, *(k for k in range(1, len(x)) if x[k] != x[k - 1]), len(x)]
-    knots, columns = [], []
+    places, masses, shocks, columns = [], [], [], []
     for first, stop in pairwise(edges):
-        knots.append((x[first], sum(m[first:stop]), jump := sum(s[first:stop])))
-        if jump < 0 and stop == first + 1:
+        strength = sum(s[first:stop], Fraction())
+        is_fan = strength < 0
+        is_alone = stop == first + 1
+        if is_fan and is_alone:
             raise InputError.at(
                 "s",
                 "an upward jump opens into two solitons; give it two columns at one "
                 "position, or start after it has opened",
             )
-        if stop > first + 1 and not (
-            jump or (file.dissipation == 1 and not any(m[first + 1 : stop]))
-        ):
+        # With the dissipation 1, solitons merge without a shock, and the first carries the mass.
+        have_merged = file.dissipation == 1 and not any(m[first + 1 : stop])
+        if not (is_alone or strength or have_merged):
             raise InputError.at(
                 "x",
                 f"two solitons share the position {shown(x[first])}, with no jump; "
                 "if this is the instant of a collision, remove the row",
             )
-        columns += [first, first + 1] if jump < 0 else [first]
-    places, masses, shocks = map(list, zip(*knots, strict=True))
+        places.append(x[first])
+        masses.append(sum(m[first:stop], Fraction()))
+        shocks.append(strength)
+        columns += [first, first + 1] if is_fan else [first]
+
+    # The largest mass takes up the rounding of the others, which it notices least.
+    largest = masses.index(max(masses, key=abs))
+    masses[largest] += _total_mass(file, row) - sum(masses)
     equation = file.equation or DERIVATIVE_BURGERS
-    masses[masses.index(max(masses, key=abs))] += _total_mass(file, row) - sum(masses)
-    solitons = Solitons(
-        places,
-        masses,
-        shocks,
-        file.background,
-        equation,
-        circle_of(equation, file.period),
-    )
+    period = circle_of(equation, file.period)
+    solitons = Solitons(places, masses, shocks, file.background, equation, period)
     return Start(solitons, file.times[row], np.array(columns))
 
 
 def _total_mass(file: TrajectoryFile, row: int) -> Fraction:
     """M of this row. Where masses cancel, another row may hold more digits of the same number."""
-    M, sizes = sum(file.exact("m", row), Fraction()), np.abs(file.m).sum(axis=1)
-    best, size = int(np.nanargmin(sizes)), sizes[row]
-    if size > 100 * sizes[best] and abs(math.fsum(file.m[best]) - M) <= _ROUNDING * size:
-        M, size = sum(file.exact("m", best), Fraction()), sizes[best]
+    sizes = np.abs(file.m).sum(axis=1)
+    M = sum(file.exact("m", row), Fraction())
+    size = sizes[row]
+    best = int(np.nanargmin(sizes))
+    if size > _FAR_SMALLER * sizes[best] and abs(math.fsum(file.m[best]) - M) <= _ROUNDING * size:
+        M = sum(file.exact("m", best), Fraction())
+        size = sizes[best]
     return M if abs(M) > _ROUNDING * size else Fraction()
 
 
 def _carried_to_zero(file: TrajectoryFile, carried_back: CarriedBack) -> Start:
     """Positive masses far outside the float64 range, taken to t = 0 by the closed form."""
     row = file.times.index(min(file.times, key=abs))
-    t, log_l, log_m = (
-        rounded(file.times[row]),
-        file.log_gaps[row],
-        file.log_masses[row],
-    )
+    t = rounded(file.times[row])
     equation = file.equation or DERIVATIVE_BURGERS
     with np.errstate(all="ignore"):  # Solitons refuses what is not finite
         ends = file.x[row, [0, -1]] - file.background * t
-        first, gaps, m = carried_back(log_l, log_m, ends, t, equation.b)
+        first, gaps, m = carried_back(file.log_gaps[row], file.log_masses[row], ends, t, equation.b)
 
     def build() -> Start:
         x = list(accumulate(read_exact_list([first, *gaps], "x")))

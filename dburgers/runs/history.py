@@ -16,7 +16,8 @@ from dburgers.values.arrays import Array, Indices, Mask, sums_from_left, sums_fr
 
 # A small mass between large ones of both signs is known as a difference of slopes only.
 _MASS_FLOOR = 1e-3
-_VALUES_AT_ONCE = 2_000_000
+_VALUES_AT_ONCE = 2_000_000  # a temporary array of these takes 16 MB
+AT_COLLISION = 1e-9  # a time within this share of that of a collision may lie on either side of it
 _ALWAYS_STORED = ("M", "M_plus", "drift_M", "drift_M_plus")
 
 
@@ -37,7 +38,9 @@ class History:
     further: dict[str, Array] | None = None
 
     def arrays(self) -> dict[str, Array]:
-        return {k: v for k, v in vars(self).items() if k != "further"} | (self.further or {})
+        """All of them by name."""
+        usual = {name: values for name, values in vars(self).items() if name != "further"}
+        return usual | (self.further or {})
 
     def reading(self, law: Law) -> Reading:
         arrays = self.arrays()
@@ -53,7 +56,8 @@ class History:
 
     def per_degree(self, b: float) -> Array:
         """M_k has the degree bk − b + 1 in the masses and gaps, which multiplies errors."""
-        return self.drift_M_k / (b * np.arange(self.drift_M_k.shape[1]) + 1)
+        degrees = b * np.arange(self.drift_M_k.shape[1]) + 1
+        return self.drift_M_k / degrees
 
 
 def blocks(solution: Solution) -> list[slice]:
@@ -71,53 +75,64 @@ def read_laws(
     readings = {}
     with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
         for law in problem_of(data, solution.dissipation).laws:
-            values, drift = zip(*(law.measure(data, g, collisions) for g in groups), strict=True)
-            readings[law.key] = Reading(np.concatenate(values), np.concatenate(drift))
+            parts = [law.measure(data, group, collisions) for group in groups]
+            values = np.concatenate([part.values for part in parts])
+            drift = np.concatenate([part.drift for part in parts])
+            readings[law.key] = Reading(values, drift)
     return readings
 
 
 def conserving(solitons: Solitons, reference: Trajectory, path: Trajectory) -> Mask:
     """Marks the times at which the M_k are still conserved, and the masses hold them."""
-    times = np.array([c.t for c in reference.collisions + path.collisions])
     if reference.is_reversible:
         return np.all(path.alive, axis=1)
-    return (path.t < times.min(initial=np.inf) * (1 - 1e-9)) & (not solitons.s.any())
+    if solitons.s.any():  # a shock or a fan is there from the start
+        return np.zeros(len(path.t), bool)
+    instants = [collision.t for collision in reference.collisions + path.collisions]
+    return path.t < np.min(instants, initial=np.inf) * (1 - AT_COLLISION)
 
 
 def track_invariants(
-    solitons: Solitons, path: Trajectory, readings: dict[str, Reading], count: int, smooth: Mask
+    solitons: Solitons, path: Trajectory, readings: dict[str, Reading], count: int, is_wanted: Mask
 ) -> History:
-    """The readings of the laws, and M_1 … M_count at the times marked `smooth`."""
-    found = {key: np.full(len(path.t), np.nan) for key in _ALWAYS_STORED}
+    """The readings of the laws, and M_1 … M_count at the times that are wanted."""
+    arrays = {key: np.full(len(path.t), np.nan) for key in _ALWAYS_STORED}
     for key, reading in readings.items():
-        found[key] = reading.values
-        found[f"drift_{key}"] = reading.drift
+        arrays[key] = reading.values
+        arrays[f"drift_{key}"] = reading.drift
+    always_stored = {key: arrays.pop(key) for key in _ALWAYS_STORED}
+
     log_M_k = np.full((len(path.t), count), np.nan)
     drift = log_M_k.copy()
     is_finite = np.isfinite(path.log_gaps).all(axis=1) & (path.log_masses < np.inf).all(axis=1)
-    rows = np.flatnonzero(smooth & is_finite)
+    rows = np.flatnonzero(is_wanted & is_finite)
     if count and len(rows):
         with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
-            log_M_k[rows], drift[rows] = _higher(solitons, path, rows, count)
-    M, M_plus, drift_M, drift_M_plus = map(found.pop, _ALWAYS_STORED)
-    return History(M, M_plus, log_M_k, drift_M, drift_M_plus, drift, found or None)
+            log_M_k[rows], drift[rows] = _logs_and_drifts(solitons, path, rows, count)
+    return History(**always_stored, log_M_k=log_M_k, drift_M_k=drift, further=arrays or None)
 
 
-def _higher(solitons: Solitons, path: Trajectory, rows: Indices, count: int) -> tuple[Array, Array]:
-    start, equation = initial_invariants(solitons, count), solitons.equation
-    gaps, m = Wide.exp(path.log_gaps[rows]), path.m[rows]
+def _logs_and_drifts(
+    solitons: Solitons, path: Trajectory, rows: Indices, count: int
+) -> tuple[Array, Array]:
+    """Of M_1 … M_count, each of the shape (rows, count)."""
+    equation = solitons.equation
+    initial = initial_invariants(solitons, count)
+    gaps = Wide.exp(path.log_gaps[rows])
 
     def sizes(gaps: Wide, m: Array) -> Wide:
         """Terms of both signs cancel, so the scale of M_k is the same sum with |m|."""
-        nearby = np.minimum(sums_from_left(np.abs(m))[:, 1:], sums_from_right(np.abs(m))[:, :-1])
-        return higher_invariants(gaps, Wide.of(np.abs(m) + _MASS_FLOOR * nearby), count, equation)
+        up_to = sums_from_left(np.abs(m))[:, 1:]
+        from_on = sums_from_right(np.abs(m))[:, :-1]
+        masses = np.abs(m) + _MASS_FLOOR * np.minimum(up_to, from_on)
+        return higher_invariants(gaps, Wide.of(masses), count, equation)
 
     if problem_of(solitons).collides:
+        m = path.m[rows]
         now = higher_invariants(gaps, Wide.of(m), count, equation)
         scale = sizes(gaps, m) + sizes(Wide.of(solitons.gaps[None]), solitons.m[None])
     else:
-        now, scale = (
-            higher_invariants(gaps, Wide.exp(path.log_masses[rows]), count, equation),
-            start,
-        )
-    return now.log(), (abs(now - start) / (scale + (scale == 0))).floats()
+        now = higher_invariants(gaps, Wide.exp(path.log_masses[rows]), count, equation)
+        scale = initial
+    nonzero_scale = scale + (scale == 0)  # where it is 0, the drift is absolute
+    return now.log(), (abs(now - initial) / nonzero_scale).floats()

@@ -28,7 +28,9 @@ from dburgers.values.arrays import Array, spread
 from dburgers.values.text import figures
 
 _MOST_SPEEDS = 30  # more asymptotes than this are not drawn
-_FLOW_PROFILES = 5  # so many can be told apart
+_PROFILES = 5  # so many can be told apart
+_SPECTRUM_SECONDS = 1  # a plot does without asymptotes rather than wait longer
+_NEAR_OVERFLOW = 1e300
 
 
 class Motion(ABC):
@@ -122,8 +124,10 @@ class SolitonMotion(Motion):
 
     @property
     def window(self) -> Interval:
-        if period := self.scene.period:
-            return (self.solitons.period and self.solitons.domain) or (0.0, period)
+        if self.solitons.period and self.solitons.domain:
+            return self.solitons.domain
+        if self.scene.period:
+            return 0.0, self.scene.period
         return self.view.window(self.solitons, self.scene, self.collisions, self.t0)
 
     def wrapped(self, x: Array) -> Array:
@@ -133,7 +137,7 @@ class SolitonMotion(Motion):
     def profile_rows(self) -> list[int]:
         """The rows of the scene that `profiles` takes."""
         elapsed = np.abs(self.scene.t - self.t0)
-        end = max(self.view.profile_span(self.solitons), np.sort(elapsed)[:5].max())
+        end = max(self.view.profile_span(self.solitons), np.sort(elapsed)[:_PROFILES].max())
         rows = np.flatnonzero(elapsed <= end)
         return rows[spread(len(rows), self.view.profile_count(self.solitons))].tolist()
 
@@ -191,7 +195,7 @@ class FlowMotion(Motion):
         curves = dict(zip(self.t.tolist(), self.flow.curves, strict=True))
         curves.setdefault(0.0, self.data.graphs.own)
         times = sorted(curves)
-        return {times[k]: CurveValues(curves[times[k]]) for k in spread(len(times), _FLOW_PROFILES)}
+        return {times[k]: CurveValues(curves[times[k]]) for k in spread(len(times), _PROFILES)}
 
 
 def motion_of(solution: Trajectory | Flow) -> Motion:
@@ -205,8 +209,9 @@ def motion_of(solution: Trajectory | Flow) -> Motion:
     solitons, t0 = _stand_in(solution) if solution.solitons is None else (solution.solitons, 0.0)
     times, rows = np.unique(solution.t, return_index=True)
     horizon = view_of(solitons).horizon(solitons, solution.collisions)
-    is_finite = np.abs(solution.x[rows]).max(axis=1) < 1e300
+    is_finite = np.abs(solution.x[rows]).max(axis=1) < _NEAR_OVERFLOW
     is_early = is_finite & (np.abs(times - t0) <= horizon)
+    # Late times show nothing new, but are better than a single picture.
     rows = rows[is_early if is_early.sum() > 1 else is_finite]
     if not len(rows):
         raise InputError("this trajectory has no time at which float64 holds its positions")
@@ -235,5 +240,5 @@ def _speeds(solitons: Solitons) -> Spectrum | None:
     """The spectrum of a few peakons, for their asymptotes."""
     if "asymptotes" in problem_of(solitons).figures and len(solitons) <= _MOST_SPEEDS:
         with suppress(DBurgersError):
-            return forward(solitons, max_seconds=1)
+            return forward(solitons, max_seconds=_SPECTRUM_SECONDS)
     return None

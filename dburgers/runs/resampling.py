@@ -1,4 +1,7 @@
-"""What sampling a function costs at later times, from the same function sampled otherwise."""
+"""What sampling a function costs at later times, from the same function sampled otherwise.
+
+docs/sampling.md gives the reasoning.
+"""
 
 from itertools import pairwise
 
@@ -13,14 +16,21 @@ from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array
 
 COARSER = 4  # this many times the tolerance takes half the corners
-_LEVELS, _SLOWEST, _MARGIN = 3, 0.95, 1.25
+_LEVELS = 3  # coarser samplings; three distances give two estimates of their rate
+_SLOWEST = 0.95  # a rate of 1 or more would make the estimate infinite
+_MARGIN = 1.25  # since the rate is itself an estimate
+_LOOSEST = 0.9  # a tolerance has to be below 1
+_LEAST_CELLS = 4000  # of the quadrature for a distance in L¹
+_GAUSS_SHARES = np.array([[0.21], [0.79]])  # of a cell: the nodes of the two-point rule
 
 
 def resampled(solitons: Solitons, factor: float) -> Solitons | None:
     """With `factor` times the tolerance, or None if there is no function to ask."""
-    if not (sampling := solitons.sampling) or sampling.function is None:
+    sampling = solitons.sampling
+    if not sampling or sampling.function is None:
         return None
-    tolerance, periodic = min(sampling.tolerance * factor, 0.9), bool(solitons.period)
+    tolerance = min(sampling.tolerance * factor, _LOOSEST)
+    periodic = bool(solitons.period)
     return Solitons.from_function(
         sampling.function, sampling.interval, tolerance, periodic, solitons.equation
     )
@@ -37,15 +47,18 @@ def quickly_solved(solitons: Solitons, t: Array, dissipation: float) -> Trajecto
 
 def rougher_solutions(solitons: Solitons, t: Array, dissipation: float) -> list[Trajectory]:
     """For ever coarser samplings: one where the error is bounded, else enough to show its rate."""
-    found, settings = [], Settings(dissipation=dissipation, after=solitons)
-    for level in range(1, 2 if is_bounded(solitons) else _LEVELS + 1):
+    settings = Settings(dissipation=dissipation, after=solitons)
+    levels = 1 if is_bounded(solitons) else _LEVELS
+    paths = []
+    for level in range(1, levels + 1):
         try:
-            if (coarse := resampled(solitons, COARSER**level)) is None:
+            coarse = resampled(solitons, COARSER**level)
+            if coarse is None:
                 break
-            found.append(problem_of(coarse).quickest(coarse, t, settings))
+            paths.append(problem_of(coarse).quickest(coarse, t, settings))
         except DBurgersError:  # as when its first collision comes sooner
             break
-    return found
+    return paths
 
 
 def remainder(waves: list[Wave]) -> float:
@@ -57,7 +70,8 @@ def remainder(waves: list[Wave]) -> float:
     distances = [_distance(u, other) for u, other in pairwise(waves)]
     if len(distances) < 2 or not all(distances):
         return 1.0
-    rates = [(distances[0] / later) ** (1 / k) for k, later in enumerate(distances[1:], 1)]
+    finest, *coarser = distances
+    rates = [(finest / distance) ** (1 / levels) for levels, distance in enumerate(coarser, 1)]
     rate = min(max(rates), _SLOWEST)
     return max(1.0, _MARGIN * rate / (1 - rate))
 
@@ -69,18 +83,20 @@ def later_error(solitons: Solitons, exact: Trajectory) -> float | None:
     if is_bounded(solitons):
         return solitons.sampling_error
     row = np.abs(exact.t).argmax()
-    if not (rougher := rougher_solutions(solitons, exact.t[[row]], exact.dissipation)):
+    rougher = rougher_solutions(solitons, exact.t[[row]], exact.dissipation)
+    if not rougher:
         return None
     waves = [exact.profile(row), *(path.profile(0) for path in rougher)]
-    return max(remainder(waves) * _distance(*waves[:2]), solitons.sampling_error)
+    last_change = _distance(waves[0], waves[1])
+    return max(remainder(waves) * last_change, solitons.sampling_error)
 
 
 def _distance(u: Wave, other: Wave) -> float:
     """In L¹, over one period or over all the corners."""
     start, end = u.extent
-    knots = np.concatenate([u.x, other.x, np.linspace(start, end, 4000)])
+    knots = np.concatenate([u.x, other.x, np.linspace(start, end, _LEAST_CELLS)])
     cuts = np.unique(np.clip(knots, start, end))
-    points = cuts[:-1] + np.diff(cuts) * np.array([[0.21], [0.79]])
+    points = cuts[:-1] + np.diff(cuts) * _GAUSS_SHARES
     return float(np.abs(u(points) - other(points)).mean(axis=0) @ np.diff(cuts))
 
 

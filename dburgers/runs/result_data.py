@@ -205,10 +205,11 @@ class ResultData(Verdict):
             summary["sampling_error"] = self._solitons.solitons.sampling_error
             summary["later_error"] = self.later_error
         if self.flow:
-            error, first = float(self.flow.error.max()), self.flow.breaking
+            error = float(self.flow.error.max())
+            first = self.flow.breaking
             summary["flow"] = {
                 "error": error if math.isfinite(error) else None,
-                "breaking": first and {"t": first.t, "x": first.x},
+                "breaking": {"t": first.t, "x": first.x} if first else None,
                 "notes": list(self.flow.notes),
             }
         return summary
@@ -218,4 +219,5 @@ def few_digits(flow_error: float) -> str:
     """What a verdict adds if a flow has fewer digits than a run usually checks, or ""."""
     if not USUAL_TOLERANCE < flow_error < math.inf:
         return ""
-    return f"the flow has only {counted(max(int(-math.log10(flow_error)), 0), 'digit')}"
+    digits = max(int(-math.log10(flow_error)), 0)
+    return f"the flow has only {counted(digits, 'digit')}"

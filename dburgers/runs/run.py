@@ -88,7 +88,8 @@ def _checked_solitons(config: Config, route: Route[Solitons]) -> Result:
 def result_of_solitons(checker: SolitonChecker) -> Result:
     """Check the trajectories that it holds, and give them their own width again."""
     verdict = _verdict(checker)
-    solitons, t = checker.given.data, checker.given.t
+    solitons = checker.given.data
+    t = checker.given.t
     ran = [method for method in checker.methods if method in checker.paths]
     paths = {method: rescaled(checker.paths[method], solitons, t) for method in ran}
     exact = paths[checker.reference]
@@ -98,17 +99,20 @@ def result_of_solitons(checker: SolitonChecker) -> Result:
         frames = exact
     else:
         frames = checker.frames or quickly_solved(solitons, times, exact.dissipation)
+    history = checker.history
+    if history is None:  # the problem has no M_k
+        history = track_invariants(solitons, exact, checker.readings, 0, np.zeros(len(t), bool))
     tracks = checker.tracks
-    no_times = np.zeros(len(t), bool)
+    if tracks:
+        tracks = replace(tracks, t=tracks.t * solitons.equation.alpha)
     return replace(
         verdict,
         solitons=solitons,
         paths=paths,
         errors=checker.errors,
-        invariants=checker.history
-        or track_invariants(solitons, exact, checker.readings, 0, no_times),
+        invariants=history,
         spectrum=checker.spectrum,
-        tracks=tracks and replace(tracks, t=tracks.t * solitons.equation.alpha),
+        tracks=tracks,
         scene=soliton_scene(solitons, frames),
         later_error=later_error(solitons, exact),
     )

@@ -21,12 +21,17 @@ from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array, Indices, spread
 
-MOST_FRAMES, FEWEST_FRAMES = 201, 11
-_MOST_VALUES = 10_000_000
-_FLOW_FRAMES = 81
+MOST_FRAMES = 201  # enough for a smooth slider
+_FEWEST_FRAMES = 11
+_MOST_VALUES = 10_000_000  # n × frames; past this, there are fewer frames
+_FLOW_FRAMES = 81  # fewer than for solitons, since each takes hundreds of points
+_MOST_FLOW_FRAMES = 3 * _FLOW_FRAMES  # for a flow that is drawn at its own times
 _POINTS = 200  # on an even grid, and as many again where u bends
 _LINES = 61  # characteristics
 _FAINT = 1e-2  # of the range of u; the window ends where u comes this near to its far value
+_WINDOW_MARGIN = 0.08  # of the window, on each side
+_BESIDE_JUMP = 1e-7  # of the window; a line between points so near looks vertical
+_SQUEEZED = 1e-9  # of the largest q; below it, w / q is a quotient of rounding errors
 
 
 class Scene(Protocol):
@@ -41,34 +46,50 @@ class Scene(Protocol):
 def frame_times(solitons: Solitons, exact: Trajectory) -> Array:
     """From t = 0 over the times of `exact`, but not far past the action."""
     horizon = view_of(solitons).horizon(solitons, exact.collisions)
-    start, end = max(min(exact.t.min(), 0), -horizon), min(max(exact.t.max(), 0), horizon)
-    frames = int(np.clip(_MOST_VALUES // len(solitons), FEWEST_FRAMES, MOST_FRAMES))
+    start = max(min(exact.t.min(), 0), -horizon)
+    end = min(max(exact.t.max(), 0), horizon)
+    frames = int(np.clip(_MOST_VALUES // len(solitons), _FEWEST_FRAMES, MOST_FRAMES))
     return np.unique(np.linspace(start, end, frames))
 
 
 def soliton_scene(solitons: Solitons, path: Trajectory) -> Trajectory:
     """The path with only the columns that the pictures show."""
     columns = view_of(solitons).drawn_columns(path.x.shape[1])
-    rows = [_kept(path, row, columns) for row in range(len(path.t))]
-    leaders, u = (np.array(part) for part in zip(*rows, strict=True))
-    x, m, s, log_m = (
-        np.take_along_axis(v, leaders, 1) for v in (path.x, path.m, path.s, path.log_masses)
-    )
+    rows = range(len(path.t))
+    carriers = np.array([_carriers(path, row, columns) for row in rows])  # (times, columns)
+
+    def thinned(values: Array) -> Array:
+        return np.take_along_axis(values, carriers, axis=1)
+
+    if path.knot_values is None:
+        u = np.array([path.profile(row).values[columns] - path.background for row in rows])
+    else:
+        u = path.knot_values.take(columns, axis=1)
+    x = thinned(path.x)
     # Solitons that float64 cannot tell apart get the least gap that it can show.
     gaps = np.maximum(np.diff(x), np.spacing(np.abs(x).max(axis=1, keepdims=True)))
-    log_gaps = np.where(np.diff(leaders) == 0, -np.inf, np.log(gaps))
+    are_merged = np.diff(carriers) == 0
     return replace(
-        path, x=x, m=m, s=s, log_gaps=log_gaps, log_masses=log_m, knot_values=u,
-        origin=path.origin[columns], collisions=(), evaluations=0, solitons=None,
-    )  # fmt: skip
+        path,
+        x=x,
+        m=thinned(path.m),
+        s=thinned(path.s),
+        log_gaps=np.where(are_merged, -np.inf, np.log(gaps)),
+        log_masses=thinned(path.log_masses),
+        knot_values=u,
+        origin=path.origin[columns],
+        collisions=(),
+        evaluations=0,
+        solitons=None,
+    )
 
 
-def _kept(path: Trajectory, row: int, columns: Indices) -> tuple[Indices, Array]:
-    """For each column, the one that carries its soliton, and u − background there."""
-    if path.knot_values is None:
-        return columns, path.profile(row).values[columns] - path.background
+def _carriers(path: Trajectory, row: int, columns: Indices) -> Indices:
+    """For each column, the one that carries its soliton: the leftmost that it has merged with."""
+    if path.is_positive:
+        return columns
     alive = np.flatnonzero(np.insert(path.log_gaps[row] != -np.inf, 0, True))
-    return alive[np.searchsorted(alive, columns, side="right") - 1], path.knot_values[row, columns]
+    return alive[np.searchsorted(alive, columns, side="right") - 1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,23 +130,24 @@ def flow_frame_times(t: Array) -> Array:
 
 
 def flow_scene(flow: Flow) -> FlowScene:
-    rows = np.unique(flow.t, return_index=True)[1]
-    flow = flow.take(rows[spread(len(rows), 3 * _FLOW_FRAMES)])
-    window, labels = _window(flow), (np.arange(_LINES) + 0.5) / _LINES
+    _, rows = np.unique(flow.t, return_index=True)
+    flow = flow.take(rows[spread(len(rows), _MOST_FLOW_FRAMES)])
+    window = _window(flow)
     x = np.array([_points(curve, window) for curve in flow.curves])
+    labels = (np.arange(_LINES) + 0.5) / _LINES
     shocks = [
-        (t, place, (before + after) / 2)
+        (t, place, (before + after) / 2)  # a shock moves with the mean of its two sides
         for row, t in enumerate(flow.t)
         for place, before, after in zip(*flow.shocks(row), strict=True)
         if before > after
     ]
     return FlowScene(
-        flow.t,
-        x,
-        np.array([flow.profile(row)(points) for row, points in enumerate(x)]),
-        np.array([curve.place_of(labels) for curve in flow.curves]),
-        np.array([_slopes(curve) for curve in flow.curves]),
-        np.reshape(shocks, (-1, 3)),
+        t=flow.t,
+        x=x,
+        u=np.array([flow.profile(row)(points) for row, points in enumerate(x)]),
+        characteristics=np.array([curve.place_of(labels) for curve in flow.curves]),
+        slopes=np.array([_steepest_slopes(curve) for curve in flow.curves]),
+        shocks=np.reshape(shocks, (-1, 3)),
     )
 
 
@@ -133,29 +155,36 @@ def _window(flow: Flow) -> tuple[float, float]:
     """One period, or all of x at which u differs from what it is far away."""
     if flow.smooth.period:
         return flow.smooth.interval
-    places = []
+    outermost = []
     for curve in map(with_tails, (flow.smooth.graphs.own, *flow.curves)):
-        u, x = curve.fields[0].ravel(), curve.places.ravel()
-        far = [curve.background] * 2 if curve.decay else u[[0, -1]]
-        left, right = (np.flatnonzero(np.abs(u - end) > _FAINT * np.ptp(u)) for end in far)
-        places += [*x[left[:1]], *x[right[-1:]]]
-    return padded(np.array(places), share=0.08) if places else flow.smooth.interval
+        u = curve.U.ravel()
+        x = curve.places.ravel()
+        far_left, far_right = [curve.background] * 2 if curve.decay else u[[0, -1]]
+        faint = _FAINT * np.ptp(u)
+        outermost += x[np.abs(u - far_left) > faint][:1].tolist()
+        outermost += x[np.abs(u - far_right) > faint][-1:].tolist()
+    if not outermost:  # u is constant
+        return flow.smooth.interval
+    return padded(np.array(outermost), share=_WINDOW_MARGIN)
 
 
 def _points(curve: Curve, window: tuple[float, float]) -> Array:
     """An even grid, the two sides of each jump, and nodes, which crowd where u bends."""
-    (low, high), beside = window, 1e-7 * np.ptp(window)
-    jumps = np.add.outer(curve.jumps.x[: _POINTS // 4], [-beside, beside]).ravel()
+    low, high = window
+    beside = _BESIDE_JUMP * np.ptp(window)
+    sides = np.add.outer(curve.jumps.x[: _POINTS // 4], [-beside, beside]).ravel()
     nodes = curve.places.ravel()
-    nodes = nodes[np.linspace(0, len(nodes) - 1, _POINTS - len(jumps)).astype(int)]
-    own = np.clip(wrapped(np.append(jumps, nodes), low, curve.period), low, high)
-    return np.sort(np.append(np.linspace(low, high, _POINTS), own))
+    chosen = np.linspace(0, len(nodes) - 1, _POINTS - len(sides)).astype(int)
+    features = wrapped(np.append(sides, nodes[chosen]), low, curve.period)
+    return np.sort(np.append(np.linspace(low, high, _POINTS), np.clip(features, low, high)))
 
 
-def _slopes(curve: Curve) -> Array:
+def _steepest_slopes(curve: Curve) -> Array:
+    """The steepest fall and the steepest rise."""
     if len(curve.cusps):
         return np.full(2, np.inf)
-    q, w = curve.fields[1:3] @ ON_FINE
-    is_wide = q > 1e-9 * q.max()  # elsewhere the quotient is one of rounding errors
+    q = curve.q @ ON_FINE
+    w = curve.w @ ON_FINE
+    is_wide = q > _SQUEEZED * q.max()
     slopes = w[is_wide] / q[is_wide]
     return np.array([-slopes.min(initial=0), slopes.max(initial=0)])

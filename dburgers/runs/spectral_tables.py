@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, TypeAlias
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from flint import arb
@@ -35,10 +35,17 @@ from dburgers.spectral.strings.cubic import c_residues
 from dburgers.values.reading import MAX_EXPONENT, read_integer
 from dburgers.values.text import fraction_text, number_text
 
-DEFAULT_DIGITS = 17
-_SPARE_DIGITS = 5
+DEFAULT_DIGITS = 17  # these tell any two floats apart
+_SPARE_DIGITS = 5  # that a stored number has beyond the shown ones, for the opposite map to lose
+_BITS_PER_DIGIT = 4  # a little more than log₂ 10
+_GUARD_BITS = 64  # for the rounding of the few operations that follow
+_GUARD_DIGITS = 20  # likewise, for a power of two as a decimal
+_DIGITS_BEFORE_POINT = 16  # the most that the logarithm of a residue can have
+_PLAIN_EXPONENTS = range(-5, 16)  # numbers of other sizes are written with an exponent
+_ROUGH_DIGITS = 3  # enough to tell the decade of a number
 
 Shown: TypeAlias = Real | arb
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -51,11 +58,28 @@ class SpectralTable:
     config: dict[str, Any]
 
 
+class _Modes(NamedTuple):
+    """λ_k, b_k, and for the cubic string c_k."""
+
+    eigenvalues: Sequence[Shown]
+    residues: Sequence[Shown]
+    c: Sequence[Shown] | None
+
+
+class _String(NamedTuple, Generic[Item]):
+    """As numbers, or as their texts."""
+
+    x: Sequence[Item]
+    m: Sequence[Item]
+    gaps: Sequence[Item]
+
+
 def list_spectrum(config: Config, digits: int | None) -> SpectralTable:
     """Certified, unless the string is long and no digits were asked for."""
     if config.spectrum is not None:
         return _given_spectrum(config.spectrum, _read_digits(digits))
-    solitons, limit = config.solitons, config.limits.spectral_n
+    solitons = config.solitons
+    limit = config.limits.spectral_n
     if len(solitons) > limit:
         raise InputError(f"n = {len(solitons)} is above limits.spectral_n = {limit}")
     with config.blame(config.source):
@@ -63,74 +87,81 @@ def list_spectrum(config: Config, digits: int | None) -> SpectralTable:
         if solitons.background:
             raise InputError.at("background", "spectral data cannot hold it; remove it")
     spectrum = forward(solitons, config.tolerance, max_seconds=config.limits.precision_seconds)
-    shown, stored = _read_digits(digits), _with_spare(_read_digits(digits), spectrum)
+    shown = _read_digits(digits)
+    stored = _with_spare(shown, spectrum)
+
     if digits is None and len(solitons) > LARGEST_UNCOMPILED:
-        b = spectrum.enclose(4 * stored).residues
-        columns: list[Sequence[Shown]] = [spectrum.data.eigenvalues, b]
-        if spectrum.end.has_c:
+        residues = spectrum.enclose(_BITS_PER_DIGIT * stored).residues
+        c = None
+        if spectrum.end.has_c:  # c_k = −W(−λ_k) times the weight of the mode
             weyl = FloatString.of(solitons).weyl_at_minus(spectrum.wide_eigenvalues)
-            columns.append(to_dyadics(-weyl * spectrum.wide_weights))
+            c = to_dyadics(-weyl * spectrum.wide_weights)
+        modes = _Modes(spectrum.data.eigenvalues, residues, c)
         accuracy = (
             f"Not certified: these data give the string back to {config.tolerance:g}, and the "
             "last digits of the residues are noise. Use --digits for certified digits."
         )
-        return _spectrum_table(spectrum, columns, shown, stored, accuracy)
-    balls = forward(solitons, digits=stored)
-    columns = [
-        balls.eigenvalues,
-        balls.residues,
-        *([balls.c] if spectrum.end.has_c else []),
-    ]
-    return _spectrum_table(spectrum, columns, shown, stored, _certified(shown))
+    else:
+        balls = forward(solitons, digits=stored)
+        modes = _Modes(balls.eigenvalues, balls.residues, balls.c if spectrum.end.has_c else None)
+        accuracy = _certified(shown)
+    return _spectrum_table(spectrum, modes, shown, stored, accuracy)
 
 
 def _given_spectrum(spectrum: Spectrum, digits: int) -> SpectralTable:
-    stored, data = _with_spare(digits, spectrum), spectrum.data
-    z, b, _, _ = spectrum.enclose(bits := 4 * stored + 64)
+    """The table of a config that starts from spectral data."""
+    stored = _with_spare(digits, spectrum)
+    bits = _BITS_PER_DIGIT * stored + _GUARD_BITS
+    eigenvalues, residues, _, _ = spectrum.enclose(bits)
     with working_precision(bits):
-        columns = [z, b, c_residues(z, b)] if spectrum.end.has_c else [z, b]
-    found = _spectrum_table(spectrum, columns, digits, stored, _certified(digits))
-    section, sign = found.config["spectrum"], spectrum.end.residue_sign
-    if not any(data.growth):  # what was exact stays exact
-        section["residues"] = [number_text(sign * to_fraction(w)) for w in data.weights]
-    section["eigenvalues"] = [number_text(to_fraction(z)) for z in data.eigenvalues]
-    return found
+        c = c_residues(eigenvalues, residues) if spectrum.end.has_c else None
+    modes = _Modes(eigenvalues, residues, c)
+    table = _spectrum_table(spectrum, modes, digits, stored, _certified(digits))
+
+    # What was exact stays exact.
+    data = spectrum.data
+    section = table.config["spectrum"]
+    section["eigenvalues"] = [number_text(to_fraction(value)) for value in data.eigenvalues]
+    if not any(data.growth):
+        sign = spectrum.end.residue_sign
+        section["residues"] = [number_text(sign * to_fraction(weight)) for weight in data.weights]
+    return table
 
 
 def _spectrum_table(
-    spectrum: Spectrum, columns: Sequence[Sequence[Shown]], shown: int, stored: int, accuracy: str
+    spectrum: Spectrum, modes: _Modes, shown: int, stored: int, accuracy: str
 ) -> SpectralTable:
-    scalars = {key: number_text(value) for key, value in spectrum.constants.items()}
-    lists = {"eigenvalues": _texts(columns[0], stored), "residues": _texts(columns[1], stored)}
-    table = dict(zip(("lambda_k", "b_k", "c_k"), (_texts(c, shown) for c in columns), strict=False))
-    if not spectrum.constants:
-        table |= _asymptotes(spectrum, columns[0], shown)
+    """The terminal shows `shown` digits, and the config holds `stored` ones."""
+    columns = {"lambda_k": _texts(modes.eigenvalues, shown), "b_k": _texts(modes.residues, shown)}
+    if modes.c is not None:
+        columns["c_k"] = _texts(modes.c, shown)
+    if not spectrum.constants:  # those of peakons have none
+        columns |= _asymptotes(spectrum, modes.eigenvalues, shown)
         accuracy += " The phases are float64 numbers."
+    scalars = {key: _text(value, shown) for key, value in spectrum.constants.items()}
+
+    section: dict[str, object] = {"eigenvalues": _texts(modes.eigenvalues, stored)}
     if np.abs(spectrum.log_residues).max(initial=0) > MAX_EXPONENT:  # too long to read back
-        with working_precision(4 * stored + 128):
-            lists["log_residues"] = _texts([abs(arb(b)).log() for b in columns[1]], stored + 16)
-        del lists["residues"]
-    brief = {key: _texts([value], shown)[0] for key, value in spectrum.constants.items()}
-    return SpectralTable(
-        table, brief, accuracy, unless_default(spectrum.equation) | {"spectrum": lists | scalars}
-    )
+        with working_precision(_BITS_PER_DIGIT * stored + 2 * _GUARD_BITS):
+            logs = [abs(arb(residue)).log() for residue in modes.residues]
+        section["log_residues"] = _texts(logs, stored + _DIGITS_BEFORE_POINT)
+    else:
+        section["residues"] = _texts(modes.residues, stored)
+    section |= {key: number_text(value) for key, value in spectrum.constants.items()}
+    config = unless_default(spectrum.equation) | {"spectrum": section}
+    return SpectralTable(columns, scalars, accuracy, config)
 
 
 def _asymptotes(
     spectrum: Spectrum, eigenvalues: Sequence[Shown], digits: int
 ) -> dict[str, list[str]]:
-    with working_precision(4 * digits + 64):
-        speeds = [1 / (z if isinstance(z, arb) else to_arb(z)) for z in eigenvalues]
-    phases = dict(
-        zip(
-            ("phase before", "phase after", "shift"),
-            (*spectrum.phases, spectrum.phase_shifts),
-            strict=True,
-        )
-    )
-    return {"speed": _texts(speeds, digits)} | {
-        name: [f"{v:.12g}" for v in row] for name, row in phases.items()
-    }
+    with working_precision(_BITS_PER_DIGIT * digits + _GUARD_BITS):
+        balls = [value if isinstance(value, arb) else to_arb(value) for value in eigenvalues]
+        speeds = [1 / ball for ball in balls]
+    before, after = spectrum.phases
+    phases = {"phase before": before, "phase after": after, "shift": spectrum.phase_shifts}
+    columns = {name: [f"{value:.12g}" for value in values] for name, values in phases.items()}
+    return {"speed": _texts(speeds, digits), **columns}
 
 
 def list_string(config: Config, exact: bool, digits: int | None) -> SpectralTable:
@@ -143,51 +174,51 @@ def list_string(config: Config, exact: bool, digits: int | None) -> SpectralTabl
         raise InputError("give either --exact or --digits")
     if exact:
         x, m = exact_string(spectrum)
-        gaps = [b - a for a, b in pairwise(x)]
-        texts = [list(map(fraction_text, column)) for column in (x, m, gaps)]
+        gaps = [right - left for left, right in pairwise(x)]
+        texts = _String(*([fraction_text(value) for value in column] for column in (x, m, gaps)))
         return _string_table(spectrum, texts, texts, "Exact.")
-    shown, stored = _read_digits(digits), _with_spare(_read_digits(digits), spectrum)
-    string: tuple[Sequence[Shown], ...]
+
+    shown = _read_digits(digits)
+    stored = _with_spare(shown, spectrum)
+    string: _String[Shown]
     if digits is None and len(spectrum) >= LARGEST_UNCOMPILED:
-        found = inverse(spectrum, 10.0**-shown, max_seconds=config.limits.precision_seconds)
-        string = found.exact_x, found.exact_m, found.exact_gaps
+        solitons = inverse(spectrum, 10.0**-shown, max_seconds=config.limits.precision_seconds)
+        string = _String(solitons.exact_x, solitons.exact_m, solitons.exact_gaps)
         accuracy = f"Computed to {shown} digits, but not certified. Use --digits for that."
     else:
         balls = inverse(spectrum, digits=stored)
-        string, accuracy = (balls.x, balls.m, balls.gaps), _certified(shown)
+        string = _String(balls.x, balls.m, balls.gaps)
+        accuracy = _certified(shown)
     return _string_table(
         spectrum, _string_texts(string, shown), _string_texts(string, stored), accuracy
     )
 
 
 def _string_table(
-    spectrum: Spectrum, shown: list[list[str]], stored: list[list[str]], accuracy: str
+    spectrum: Spectrum, shown: _String[str], stored: _String[str], accuracy: str
 ) -> SpectralTable:
-    columns = dict(zip(("x_k", "m_k", "l_k"), shown, strict=True))
-    return SpectralTable(
-        columns,
-        {},
-        accuracy,
-        unless_default(spectrum.equation) | {"solitons": {"x": stored[0], "m": stored[1]}},
-    )
+    columns = {"x_k": list(shown.x), "m_k": list(shown.m), "l_k": list(shown.gaps)}
+    config = unless_default(spectrum.equation) | {"solitons": {"x": stored.x, "m": stored.m}}
+    return SpectralTable(columns, {}, accuracy, config)
 
 
-def _string_texts(string: tuple[Sequence[Shown], ...], digits: int) -> list[list[str]]:
+def _string_texts(string: _String[Shown], digits: int) -> _String[str]:
     """Positions get as many decimals as the smallest gap needs to keep its digits."""
-    x, m, gaps = string
-    if not gaps:
-        return [_texts(x, digits), _texts(m, digits), []]
-    last_place = min(_decimal(gap, 3).adjusted() for gap in gaps) - digits + 1
-    places = [max(_decimal(v, 3).adjusted() - last_place + 1, _known(v, digits)) for v in x]
-    positions = [
-        _texts([v], count)[0] if count > 0 else "0" for v, count in zip(x, places, strict=True)
-    ]
-    return [positions, _texts(m, digits), _texts(gaps, digits)]
+    masses = _texts(string.m, digits)
+    if not string.gaps:
+        return _String(_texts(string.x, digits), masses, [])
+    last_decade = min(map(_decade, string.gaps)) - digits + 1
+    positions = []
+    for x in string.x:
+        count = _decade(x) - last_decade + 1
+        if isinstance(x, arb) and accurate([x], bits_for(digits)):  # it has that many in any case
+            count = max(count, digits)
+        positions.append(_text(x, count) if count > 0 else "0")
+    return _String(positions, masses, _texts(string.gaps, digits))
 
 
-def _known(value: Shown, digits: int) -> int:
-    """`digits` if `value` is a ball that has so many, else 0."""
-    return digits * (isinstance(value, arb) and accurate([value], bits_for(digits)))
+def _decade(value: Shown) -> int:
+    return _decimal(value, _ROUGH_DIGITS).adjusted()
 
 
 def _read_digits(digits: int | None) -> int:
@@ -205,13 +236,20 @@ def _certified(digits: int) -> str:
 
 def _decimal(value: Shown, digits: int) -> Decimal:
     """A Fraction, a Dyadic or a ball's midpoint, rounded to `digits` significant digits."""
-    wide, final = (Context(prec=p, Emax=MAX_EMAX, Emin=MIN_EMIN) for p in (digits + 20, digits))
+    final = Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN)
     if isinstance(value, Fraction):
         return final.divide(value.numerator, value.denominator).normalize(final)
     mantissa, exponent = value if isinstance(value, Dyadic) else Dyadic.of(value)
+    wide = Context(prec=digits + _GUARD_DIGITS, Emax=MAX_EMAX, Emin=MIN_EMIN)
     return wide.multiply(mantissa, wide.power(2, exponent)).normalize(final)
 
 
+def _text(value: Shown, digits: int) -> str:
+    decimal = _decimal(value, digits)
+    # Trailing zeros before the point would claim digits that it does not have.
+    is_plain = decimal.adjusted() in _PLAIN_EXPONENTS and decimal.adjusted() < digits
+    return format(decimal, "f" if is_plain else "e")
+
+
 def _texts(values: Iterable[Shown], digits: int) -> list[str]:
-    decimals = (_decimal(value, digits) for value in values)
-    return [format(d, "f" if -5 <= d.adjusted() < min(digits, 16) else "e") for d in decimals]
+    return [_text(value, digits) for value in values]

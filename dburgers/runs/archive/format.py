@@ -5,6 +5,7 @@ from fractions import Fraction
 from dburgers.arithmetic.precision import Dyadic, Real, to_fraction
 
 FORMAT_VERSION = 4
+# The long names of the arrays of a SpectralHistory and of a Spectrum.
 SPECTRAL_HISTORY = {
     "t": "time of the spectral checks",
     "log_eigenvalues": "logarithm of the size of the eigenvalue of the numerical state",
@@ -18,6 +19,7 @@ SPECTRUM = {
     "residues": "residue",
     "log_residues": "logarithm of the size of the residue",
 }
+# The dimensions of the arrays of a FlowScene.
 FLOW_SCENE = {
     "t": ("frame",),
     "x": ("frame", "frame_point"),
@@ -26,25 +28,28 @@ FLOW_SCENE = {
     "slopes": ("frame", "fall_rise"),
     "shocks": ("frame_shock", "t_x_speed"),
 }
+# What the JSON record holds with every digit, and what it holds just as the result does.
 SPECTRAL_LISTS = ("eigenvalues", "weights", "growth")
 PLAIN_FIELDS = ("name", "config", "tolerance", "t0", "versions", "later_error")
 
 
 def as_texts(values: tuple[Real, ...]) -> list[str]:
     """Fractions as 1a/3, dyadics as 1ap-70. Python converts hexadecimal at any length."""
-    return [
-        f"{v.mantissa:x}p{v.exponent}"
-        if isinstance(v, Dyadic)
-        else f"{v.numerator:x}/{v.denominator:x}"
-        for v in values
-    ]
+    return [_as_text(value) for value in values]
+
+
+def _as_text(value: Real) -> str:
+    if isinstance(value, Dyadic):
+        return f"{value.mantissa:x}p{value.exponent}"
+    return f"{value.numerator:x}/{value.denominator:x}"
 
 
 def from_text(text: str) -> Real:
-    top, slash, rest = text.partition("/" if "/" in text else "p")
-    return (
-        Fraction(int(top, 16), int(rest, 16)) if slash == "/" else Dyadic(int(top, 16), int(rest))
-    )
+    if "/" in text:
+        numerator, _, denominator = text.partition("/")
+        return Fraction(int(numerator, 16), int(denominator, 16))
+    mantissa, _, exponent = text.partition("p")
+    return Dyadic(int(mantissa, 16), int(exponent))
 
 
 def as_fractions(texts: list[str]) -> tuple[Fraction, ...]:

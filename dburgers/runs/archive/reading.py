@@ -18,7 +18,6 @@ from dburgers.runs.archive.format import (
     FORMAT_VERSION,
     PLAIN_FIELDS,
     SPECTRAL_HISTORY,
-    SPECTRAL_LISTS,
     as_fractions,
     from_text,
 )
@@ -51,7 +50,7 @@ def decode(path: Path, kind: type[Loaded]) -> Loaded:
             return _result(kind, _upgraded(record, arrays), arrays)
     except PermissionError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-    except Exception as error:
+    except Exception as error:  # HDF5 raises errors of every kind on damage
         raise InputError(
             f"{path}: the file is damaged, or is not a dburgers result ({error}); "
             "running the config.yaml beside it makes it again"
@@ -81,56 +80,56 @@ def _upgraded(record: Record, arrays: dict[str, Array]) -> Record:
 
 def _result(kind: type[Loaded], record: Record, arrays: dict[str, Array]) -> Loaded:
     equation = with_coefficients(read_equation(record["equation"]), **record["coefficients"])
-    found = {key: record[key] for key in PLAIN_FIELDS}
+    parts = {key: record[key] for key in PLAIN_FIELDS}
     if "exact" in record:
-        found["solitons"] = _solitons(record, arrays, equation)
+        parts["solitons"] = _solitons(record, arrays, equation)
     if "evaluations" in record:
-        found |= _motion(found["solitons"], record, arrays)
+        parts |= _motion(parts["solitons"], record, arrays)
     if record["flow"]:
-        found |= _flow(record, arrays, equation)
+        parts |= _flow(record, arrays, equation)
     checks = tuple(Check(**upgraded_check(check)) for check in record["checks"])
     skipped = tuple(Skipped(**item) for item in record["skipped"])
-    return kind(checks, skipped, **found)
+    return kind(checks, skipped, **parts)
 
 
 def _solitons(record: Record, arrays: dict[str, Array], equation: Equation) -> Solitons:
-    x, m, s = (
-        Vector(frozen(floats), as_fractions(texts) or None)
-        for floats, texts in zip(arrays["initial"], record["exact"].values(), strict=True)
-    )
-    period = next(iter(as_fractions(record["period"])), None)
-    sampling = record["sampling"] and _sampling(record["sampling"])
+    # Each is stored as floats, and also as texts if it was given as exact numbers.
+    stored = zip(arrays["initial"], record["exact"].values(), strict=True)
+    x, m, s = (Vector(frozen(floats), as_fractions(texts) or None) for floats, texts in stored)
+    period = as_fractions(record["period"])[0] if record["period"] else None
+    sampling = _sampling(record["sampling"]) if record["sampling"] else None
     return restored(x, m, s, record["background"], equation, period, sampling)
 
 
 def _motion(solitons: Solitons, record: Record, arrays: dict[str, Array]) -> dict[str, Any]:
     """The fields of a result that hold its paths, and what was measured on them."""
-    scene = {name: arrays.get(f"scene_{name}") for name in STATE}
-    further = {key: arrays[key] for key in record["further_invariants"]} or None
-    tracks = (arrays[f"track_{name}"] for name in SPECTRAL_HISTORY)
+    paths = {method: _path(solitons, record, arrays, method) for method in record["evaluations"]}
+    usual = {field.name: arrays[field.name] for field in fields(History) if field.name != "further"}
+    further = {key: arrays[key] for key in record["further_invariants"]}
+    tracks = None
+    if "track_t" in arrays:
+        tracks = SpectralHistory(**{name: arrays[f"track_{name}"] for name in SPECTRAL_HISTORY})
+    scene = _trajectory(
+        solitons,
+        record,
+        t=arrays["scene_time"],
+        origin=np.array(record["scene_origin"]),
+        **{name: arrays.get(f"scene_{name}") for name in STATE},
+    )
     return {
-        "paths": {
-            method: _path(solitons, record, arrays, method) for method in record["evaluations"]
-        },
+        "paths": paths,
         "errors": dict(zip(record["comparisons"], arrays["error"], strict=True)),
-        "invariants": History(
-            **{f.name: arrays[f.name] for f in fields(History)[:-1]}, further=further
-        ),
-        "spectrum": record["spectrum"] and _spectrum(record["spectrum"], solitons),
-        "tracks": SpectralHistory(*tracks) if "track_t" in arrays else None,
-        "scene": _trajectory(
-            solitons,
-            record,
-            t=arrays["scene_time"],
-            origin=np.array(record["scene_origin"]),
-            **scene,
-        ),
+        "invariants": History(**usual, further=further or None),
+        "spectrum": _spectrum(record["spectrum"], solitons) if record["spectrum"] else None,
+        "tracks": tracks,
+        "scene": scene,
     }
 
 
 def _sampling(stored: Record) -> Sampling:
-    function = stored["function"] and Formula(stored["function"])
-    interval, breaks = tuple(stored["interval"]), tuple(stored["breaks"])
+    function = Formula(stored["function"]) if stored["function"] else None
+    interval = tuple(stored["interval"])
+    breaks = tuple(stored["breaks"])
     return Sampling(stored["error"], stored["tolerance"], interval, breaks, function)
 
 
@@ -144,35 +143,33 @@ def _path(solitons: Solitons, record: Record, arrays: dict[str, Array], method: 
     state.setdefault("s", np.broadcast_to(0.0, state["x"].shape))
     if method not in record["with_energy"]:
         state.pop("energy", None)
-    events = np.column_stack([arrays["collisions"], arrays["collision_losses"]]).tolist()
+    # One table holds the collisions of all methods, each row with the index of its own.
+    table = np.column_stack([arrays["collisions"], arrays["collision_losses"]]).tolist()
+    collisions = tuple(
+        Collision(t, x, int(first), int(last), loss)
+        for owner, t, x, first, last, loss in table
+        if owner == index
+    )
     return _trajectory(
         solitons,
         record,
         t=arrays["time"],
         origin=columns_of(solitons),
-        collisions=tuple(
-            Collision(t, x, int(a), int(b), loss) for k, t, x, a, b, loss in events if k == index
-        ),
+        collisions=collisions,
         evaluations=record["evaluations"][method],
         **state,
     )
 
 
 def _spectrum(stored: Record, solitons: Solitons) -> Spectrum:
-    z, weights = (tuple(map(from_text, stored[key])) for key in SPECTRAL_LISTS[:2])
-    growth, (M, M_plus) = as_fractions(stored["growth"]), as_fractions(stored["M_and_M_plus"])
-    return Spectrum.from_data(
-        SpectralData(
-            z,
-            weights,
-            growth,
-            M,
-            M_plus,
-            stored["bits"],
-            plain(solitons.equation),
-            stored.get("tilt", 0.0),
-        )
-    )
+    eigenvalues = tuple(map(from_text, stored["eigenvalues"]))
+    weights = tuple(map(from_text, stored["weights"]))
+    growth = as_fractions(stored["growth"])
+    M, M_plus = as_fractions(stored["M_and_M_plus"])
+    equation = plain(solitons.equation)
+    tilt = stored.get("tilt", 0.0)  # formats 1 and 2 had none
+    data = SpectralData(eigenvalues, weights, growth, M, M_plus, stored["bits"], equation, tilt)
+    return Spectrum.from_data(data)
 
 
 def _flow(record: Record, arrays: dict[str, Array], equation: Equation) -> dict[str, Any]:
@@ -183,7 +180,8 @@ def _flow(record: Record, arrays: dict[str, Array], equation: Equation) -> dict[
     low, high = stored["interval"]
     smooth = restored_smooth(graphs, equation, (low, high), stored["tolerance"], stored["formula"])
     breakings = tuple(Breaking(*pair) for pair in stored["breakings"])
-    t, error = arrays["time"], arrays["flow_error"]
+    t = arrays["time"]
+    error = arrays["flow_error"]
     return {
         "flow": Flow(t, error, breakings, smooth, record["dissipation"], tuple(curves)),
         "flow_errors": dict(zip(stored["measures"], arrays["flow_errors"], strict=True)),
@@ -192,12 +190,13 @@ def _flow(record: Record, arrays: dict[str, Array], equation: Equation) -> dict[
 
 
 def _curves(arrays: dict[str, Array]) -> list[Curve]:
-    table = arrays["flow_curves"]
-    cuts = np.cumsum(table[:-1, 0]).astype(int)
-    parts = np.split(arrays["flow_fields"], cuts, axis=1), np.split(arrays["flow_labels"], cuts)
-    return [
-        Curve(start, values.copy(), labels, period or None, decay, background)
-        for (_, start, period, decay, background), values, labels in zip(
-            table.tolist(), *parts, strict=True
-        )
-    ]
+    """Their panels follow each other, and a row of the table says how many each has."""
+    curves = []
+    first = 0
+    for count, start, period, decay, background in arrays["flow_curves"].tolist():
+        panels = slice(first, first + int(count))
+        values = arrays["flow_fields"][:, panels].copy()
+        labels = arrays["flow_labels"][panels]
+        curves.append(Curve(start, values, labels, period or None, decay, background))
+        first = panels.stop
+    return curves

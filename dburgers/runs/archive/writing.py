@@ -19,12 +19,16 @@ from dburgers.runs.archive.format import (
 from dburgers.runs.motion import CheckedSolitons, FlowMotion
 from dburgers.runs.result_data import ResultData
 from dburgers.solitons import Solitons
+from dburgers.spectral.spectrum import Spectrum
 from dburgers.storage import netcdf
 from dburgers.storage.netcdf import Record
+from dburgers.values.arrays import Array
 from dburgers.values.labelled import STATE, Attributes, Variable, collision_variables, dataset
 
 if TYPE_CHECKING:
     import xarray
+
+_LONGEST_TITLE = 1000  # as an attribute; the record holds the whole name
 
 
 class _Content(NamedTuple):
@@ -43,18 +47,20 @@ def encode(result: ResultData) -> bytes:
 
 def as_dataset(result: ResultData) -> "xarray.Dataset":
     """The arrays of the file, but with no dimension `method`, which is an option of `sel`."""
-    variables = {
-        name.replace("method", "solver"): variable._replace(
-            dimensions=tuple(d.replace("method", "solver") for d in variable.dimensions)
-        )
-        for name, variable in _content(result).data.items()
-        if variable.values.size
-    }
+    variables = {}
+    for name, variable in _content(result).data.items():
+        if variable.values.size:
+            dimensions = tuple(_as_solver(dimension) for dimension in variable.dimensions)
+            variables[_as_solver(name)] = variable._replace(dimensions=dimensions)
     variables |= collision_variables(list(map(astuple, result.collisions)))
     reference = result.reference if result.paths else "flow"
     return dataset(
         variables, _attributes(result) | {"reference": reference, "verdict": result.headline}
     )
+
+
+def _as_solver(name: str) -> str:
+    return "solver" if name == "method" else name
 
 
 def _content(result: ResultData) -> _Content:
@@ -87,37 +93,46 @@ def _content(result: ResultData) -> _Content:
 
 
 def _attributes(result: ResultData) -> Attributes:
-    solitons = result.solitons
-    return {
-        "title": result.name.replace("\0", " ")[:1000],
-        **result.parts[-1].solution.attributes,  # linear solitons have a background of their own
-        **({"sampling_error": solitons.sampling_error} if solitons and solitons.sampling else {}),
-        **({"spectrum_tilt": result.spectrum.tilt} if result.spectrum else {}),
-        **{f"{name}_version": version for name, version in result.versions.items()},
-    }
+    attributes: Attributes = {"title": result.name.replace("\0", " ")[:_LONGEST_TITLE]}
+    # Those of any samples, since linear solitons have a background of their own.
+    attributes |= result.parts[-1].solution.attributes
+    if result.solitons and result.solitons.sampling:
+        attributes["sampling_error"] = result.solitons.sampling_error
+    if result.spectrum:
+        attributes["spectrum_tilt"] = result.spectrum.tilt
+    return attributes | {f"{name}_version": text for name, text in result.versions.items()}
 
 
 def _motion(result: CheckedSolitons) -> dict[str, Variable]:
+    """The state by each method, and the differences between the methods."""
     paths = list(result.paths.values())
+    numbers = np.arange(1, paths[0].x.shape[1] + 1)
     errors = np.reshape(list(result.errors.values()), (-1, len(result.t)))
-    found = {
+    comparisons = list(result.errors)
+    variables = {
         "method": netcdf.labels("method", list(result.paths), "method of solution"),
-        "comparison": netcdf.labels(
-            "comparison", list(result.errors), "pair of methods and quantity"
-        ),
-        "soliton": Variable(
-            ("soliton",), np.arange(1, paths[0].x.shape[1] + 1), "soliton, from the left"
-        ),
+        "comparison": netcdf.labels("comparison", comparisons, "pair of methods and quantity"),
+        "soliton": Variable(("soliton",), numbers, "soliton, from the left"),
         "error": Variable(("comparison", "time"), errors, "relative difference"),
     }
-    for name, (last, long_name) in STATE.items():
-        arrays = [getattr(path, name) for path in paths]
-        if (like := next((a for a in arrays if a is not None), None)) is not None:
-            rows = [like * np.nan if a is None else a for a in arrays]
-            stack = np.stack(rows) if len(rows) > 1 else like[None]  # a copy may take gigabytes
-            if name != "s" or stack.any() or result.problem.collides:
-                found[name] = Variable(("method", "time", *last), stack, long_name)
-    return found
+    for name, (dimensions, long_name) in STATE.items():
+        stack = _stacked([getattr(path, name) for path in paths])
+        if stack is None:
+            continue
+        is_needless = name == "s" and not (stack.any() or result.problem.collides)
+        if not is_needless:
+            variables[name] = Variable(("method", "time", *dimensions), stack, long_name)
+    return variables
+
+
+def _stacked(arrays: list[Array | None]) -> Array | None:
+    """With NaN for a method that lacks the array, or None if all do."""
+    present = [array for array in arrays if array is not None]
+    if not present:
+        return None
+    if len(arrays) == 1:
+        return present[0][None]  # a copy may take gigabytes
+    return np.stack([present[0] * np.nan if array is None else array for array in arrays])
 
 
 def _collisions_and_scene(result: CheckedSolitons) -> dict[str, Variable]:
@@ -128,16 +143,19 @@ def _collisions_and_scene(result: CheckedSolitons) -> dict[str, Variable]:
         for c in path.collisions
     ]
     table = np.reshape(events, (-1, 6))
-    found = {
+    meetings = table[:, :5]
+    losses = table[:, 5]
+    variables = {
         "scene_time": Variable(("scene_time",), scene.t, "time, for pictures"),
-        "collisions": Variable(("collision", "method_t_x_first_last"), table[:, :5], "collisions"),
-        "collision_losses": Variable(("collision",), table[:, 5], "energy lost in the collision"),
+        "collisions": Variable(("collision", "method_t_x_first_last"), meetings, "collisions"),
+        "collision_losses": Variable(("collision",), losses, "energy lost in the collision"),
     }
-    for name, (last, long_name) in STATE.items():
-        if (values := getattr(scene, name)) is not None:
-            dimensions = tuple(f"scene_{dimension}" for dimension in ("time", *last))
-            found[f"scene_{name}"] = Variable(dimensions, values, f"{long_name}, for pictures")
-    return found
+    for name, (beyond_time, long_name) in STATE.items():
+        values = getattr(scene, name)
+        if values is not None:
+            dimensions = tuple(f"scene_{dimension}" for dimension in ("time", *beyond_time))
+            variables[f"scene_{name}"] = Variable(dimensions, values, f"{long_name}, for pictures")
+    return variables
 
 
 def _history(result: CheckedSolitons) -> dict[str, Variable]:
@@ -152,40 +170,48 @@ def _history(result: CheckedSolitons) -> dict[str, Variable]:
 
 
 def _spectral(result: CheckedSolitons) -> dict[str, Variable]:
-    found = {}
-    for name, long_name in SPECTRAL_HISTORY.items() if result.tracks else ():
-        values = getattr(result.tracks, name)
-        found[f"track_{name}"] = Variable(("track_t", "mode")[: values.ndim], values, long_name)
-    for name, long_name in SPECTRUM.items() if result.spectrum else ():
-        found[name] = Variable(("mode",), getattr(result.spectrum, name), long_name)
-    return found
+    variables = {}
+    if result.tracks:
+        for name, long_name in SPECTRAL_HISTORY.items():
+            values = getattr(result.tracks, name)
+            dimensions = ("track_t", "mode")[: values.ndim]
+            variables[f"track_{name}"] = Variable(dimensions, values, long_name)
+    if result.spectrum:
+        for name, long_name in SPECTRUM.items():
+            variables[name] = Variable(("mode",), getattr(result.spectrum, name), long_name)
+    return variables
 
 
 def _solitons_record(solitons: Solitons) -> Record:
     sampling = solitons.sampling
+    period = solitons.exact_period
     return {
         "background": solitons.background,
-        "period": as_texts((period,) if (period := solitons.exact_period) else ()),
-        "sampling": sampling and vars(sampling) | {"function": sampling.formula},
+        "period": as_texts((period,)) if period else [],
+        "sampling": vars(sampling) | {"function": sampling.formula} if sampling else None,
         "exact": {key: as_texts(vector.given or ()) for key, vector in solitons.vectors.items()},
     }
 
 
 def _paths_record(result: CheckedSolitons) -> Record:
-    spectrum = result.spectrum
     return {
         "evaluations": {method: path.evaluations for method, path in result.paths.items()},
         "with_energy": [method for method, path in result.paths.items() if path.energy is not None],
         "comparisons": list(result.errors),
         "further_invariants": list(result.invariants.further or ()),
         "scene_origin": result.scene.origin.tolist(),
-        "spectrum": None if spectrum is None else {
-            **{key: as_texts(getattr(spectrum.data, key)) for key in SPECTRAL_LISTS},
-            "M_and_M_plus": as_texts((spectrum.data.M, spectrum.data.M_plus)),
-            "bits": spectrum.data.bits,
-            "tilt": spectrum.tilt,
-        },
-    }  # fmt: skip
+        "spectrum": None if result.spectrum is None else _spectrum_record(result.spectrum),
+    }
+
+
+def _spectrum_record(spectrum: Spectrum) -> Record:
+    data = spectrum.data
+    return {
+        **{key: as_texts(getattr(data, key)) for key in SPECTRAL_LISTS},
+        "M_and_M_plus": as_texts((data.M, data.M_plus)),
+        "bits": data.bits,
+        "tilt": spectrum.tilt,
+    }
 
 
 def _flow_on_grid(motion: FlowMotion) -> dict[str, Variable]:
@@ -205,7 +231,7 @@ def _panels_and_scene(motion: FlowMotion) -> dict[str, Variable]:
     panels = np.hstack([curve.fields for curve in curves])
     labels = np.vstack([curve.labels for curve in curves])
     errors = np.reshape(list(motion.errors.values()), (-1, len(motion.t)))
-    found = {
+    variables = {
         "flow_curves": Variable(("curve", "panels_start_period_decay_background"), table, "curves"),
         "flow_fields": Variable(("U_q_w_h", "panel", "node"), panels, "panels"),
         "flow_labels": Variable(("panel", "panel_end"), labels, "labels of the characteristics"),
@@ -213,8 +239,8 @@ def _panels_and_scene(motion: FlowMotion) -> dict[str, Variable]:
     }
     for name, dimensions in FLOW_SCENE.items():
         values = getattr(motion.scene, name)
-        found[f"flow_scene_{name}"] = Variable(dimensions, values, "for pictures")
-    return found
+        variables[f"flow_scene_{name}"] = Variable(dimensions, values, "for pictures")
+    return variables
 
 
 def _flow_record(motion: FlowMotion) -> Record:

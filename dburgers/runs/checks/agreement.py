@@ -20,19 +20,20 @@ _LEAST_CELLS = 2000  # over which the flow and its samples are compared
 def check_pairs(checker: SolitonChecker) -> None:
     for first, second in combinations(checker.methods, 2):
         name = f"{first} vs {second}"
-        if (first, second) == ("spectral", "second") or checker.skips(name, first, second):
+        if (first, second) == ("spectral", "second"):  # the second solve only stands in for that
+            continue
+        if checker.skips(name, first, second):
             continue
         if second == checker.reference:
-            found, remark = checker.meter.distances(checker.paths[first])
+            errors, remark = checker.meter.distances(checker.paths[first])
         else:
-            found, remark = (
-                distances(checker.data, checker.paths[first], checker.paths[second]),
-                "",
-            )
+            errors = distances(checker.data, checker.paths[first], checker.paths[second])
+            remark = ""
         if "spectral" in (first, second):
             remark += checker.tilt_remark
-        checker.errors |= {f"{name}: {quantity}": error for quantity, error in found.items()}
-        worst, note = np.max(list(found.values()), axis=0), ", ".join(found) + remark
+        checker.errors |= {f"{name}: {quantity}": error for quantity, error in errors.items()}
+        worst = np.max(list(errors.values()), axis=0)
+        note = ", ".join(errors) + remark
         checker.judge(name, worst, checker.exact.t, note, tests_motion=first == checker.tested)
 
 
@@ -46,7 +47,8 @@ def check_collision_times(checker: SolitonChecker) -> None:
 
 def check_other_panels(checker: FlowChecker) -> None:
     """Where the tolerance is out of reach for a known cause, the verdict gives the digits."""
-    flow, name = checker.exact, "flow vs other panels"
+    name = "flow vs other panels"
+    flow = checker.exact
     checker.errors["other panels"] = flow.error
     worst = flow.error.max()
     cause = ""
@@ -55,8 +57,9 @@ def check_other_panels(checker: FlowChecker) -> None:
     elif flow.smooth.graphs.cusps:
         cause = "no panel resolves a cusp"
     if cause and checker.config.tolerance < worst <= ONE_DIGIT:
-        return checker.skip(name, f"{cause}, and the error is up to {worst:.1e}")
-    checker.judge(name, flow.error, flow.t)
+        checker.skip(name, f"{cause}, and the error is up to {worst:.1e}")
+    else:
+        checker.judge(name, flow.error, flow.t)
 
 
 def compare_with_samples(flow: Flow, samples: CheckedSolitons) -> Check | Skipped:
@@ -76,4 +79,5 @@ def compare_with_samples(flow: Flow, samples: CheckedSolitons) -> Check | Skippe
     allowed = samples.later_error * (1 if is_bounded(samples.solitons) else _ESTIMATE_MARGIN)
     excess = (apart - allowed) / (flow.smooth.size * length) - flow.error[row]
     note = f"{apart:.1e} apart in L¹, of which their own error excuses {allowed:.1e}"
-    return Check.of(SAMPLES, np.maximum([excess], 0), flow.t[[row]], samples.tolerance, note, True)
+    errors = np.maximum([excess], 0)
+    return Check.of(SAMPLES, errors, flow.t[[row]], samples.tolerance, note, tests_motion=True)

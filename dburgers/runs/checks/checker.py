@@ -80,8 +80,9 @@ class Checker(Generic[Data, Solved]):
         """Those that are compared in pairs, whether or not they ran."""
         if self.tested == "file":
             return ["file", self.reference]
-        known = [method for method in METHODS if method in {**self.problem.solvers, **self.absent}]
-        return known + (["second"] if "second" in self.paths else [])
+        known = self.problem.solvers.keys() | self.absent.keys()
+        methods = [method for method in METHODS if method in known]
+        return [*methods, "second"] if "second" in self.paths else methods
 
     @property
     def tilt_remark(self) -> str:
@@ -97,7 +98,8 @@ class Checker(Generic[Data, Solved]):
             return
         t = np.append(self.route.t, further)
         count = len(self.route.t)
-        solution = self._solved(method, t, replace(settings, is_measured=np.arange(len(t)) < count))
+        is_measured = np.arange(len(t)) < count
+        solution = self._solved(method, t, replace(settings, is_measured=is_measured))
         self.paths[method] = solution.take(slice(count))
         self._further[method] = solution.take(slice(count, None))
 
@@ -105,7 +107,8 @@ class Checker(Generic[Data, Solved]):
         """By the best method that the limits allow."""
         for method in self.problem.references:
             if method not in self.absent:
-                return self.solve(method, further)
+                self.solve(method, further)
+                return
         reasons = "; ".join(
             f"{method}: {reason}" for method, reason in self.absent.items() if method != "second"
         )
@@ -127,7 +130,9 @@ class Checker(Generic[Data, Solved]):
         try:
             return self.problem.solvers[method](self.data, t, settings)
         except InputError as error:
-            raise error if self.route is self.given else in_units_of_width(error) from None
+            if self.route is self.given:
+                raise
+            raise in_units_of_width(error) from None
 
     def fail(self, method: str, reason: str) -> None:
         self.checks.append(Check(f"{method} solver", math.nan, self.tolerance, reason))
@@ -158,7 +163,8 @@ class Checker(Generic[Data, Solved]):
         absent = [method for method in methods if method in self.absent]
         if absent:
             # What the problem lacks rules the check out, whatever became of the other solver.
-            self.skip(name, self.absent[max(absent, key=self.problem.lacks.__contains__)])
+            lacking = [method for method in absent if method in self.problem.lacks]
+            self.skip(name, self.absent[(lacking or absent)[0]])
         return bool(absent)
 
 
@@ -172,7 +178,8 @@ def at_times(count: int) -> str:
 
 def apply_limits(checker: SolitonChecker, wants_spectrum: bool = True) -> None:
     """Mark each solver that would cost too much as absent, with the reason."""
-    problem, limits = checker.problem, checker.config.limits
+    problem = checker.problem
+    limits = checker.config.limits
     if excess := problem.past_ode_limit(len(checker.data), limits.shock_ode_n):
         for method in ("ode", "second"):
             reason = f"the ODE solver takes long over collisions, and {excess}"
@@ -184,7 +191,8 @@ def apply_limits(checker: SolitonChecker, wants_spectrum: bool = True) -> None:
 
 
 def _find_spectrum(checker: SolitonChecker) -> None:
-    solitons, limits = checker.data, checker.config.limits
+    solitons = checker.data
+    limits = checker.config.limits
     if len(solitons) > limits.spectral_n:
         checker.absent["spectral"] = (
             f"it costs O(n²), and n = {len(solitons)} is above "

@@ -22,8 +22,9 @@ from dburgers.values.arrays import Array
 
 Errors = TypeVar("Errors")
 
-_SHARE_OF_TOLERANCE = 0.01
-_MOST_NUDGES = 8
+_SHARE_OF_TOLERANCE = 0.01  # by which the data are nudged; a larger one would excuse real faults
+_MOST_NUDGES = 8  # each costs one more exact solve
+_MOST_CHANGE_OF_M = Fraction(1, 1000)  # of itself, so that M keeps its sign, or stays 0
 
 
 class ErrorMeter:
@@ -53,13 +54,13 @@ class ErrorMeter:
             return distances(self._solitons, path, self._exact), ""
         return self._excused(
             lambda excuses: distances(self._solitons, path, self._exact, excuses),
-            lambda found: np.max(list(found.values())),
+            lambda errors: np.max(list(errors.values())),
         )
 
     def widest_row(self, path: Trajectory) -> int:
         """Where `path` is farthest from the exact solution, with nothing excused."""
-        found = distances(self._solitons, path, self._exact, Excuses((), self.rounding))
-        worst = np.nan_to_num(np.max(list(found.values()), axis=0), nan=np.inf)
+        errors = distances(self._solitons, path, self._exact, Excuses((), self.rounding))
+        worst = np.nan_to_num(np.max(list(errors.values()), axis=0), nan=np.inf)
         return int(np.where(path.t == 0, -1, worst).argmax())
 
     def collision_distance(self, path: Trajectory) -> tuple[float, str]:
@@ -70,17 +71,21 @@ class ErrorMeter:
     def _excused(
         self, measure: Callable[[Excuses], Errors], worst: Callable[[Errors], float]
     ) -> tuple[Errors, str]:
-        found, count = measure(Excuses((), self.rounding)), 0
-        plain = worst(found)
-        while worst(found) > self._tolerance and count < _MOST_NUDGES:
+        """Measure with ever more nearby solutions as excuses, until the errors are small enough."""
+        errors = measure(Excuses((), self.rounding))
+        unexcused = worst(errors)
+        count = 0
+        while worst(errors) > self._tolerance and count < _MOST_NUDGES:
             count += 2
-            found = measure(Excuses(self._first_nearby(count), self.rounding))
-        if not worst(found) <= self._tolerance < plain:
-            return found, ""
-        return found, (
-            f"; a difference of {plain:.1e} is excused, since moving the initial data by "
+            errors = measure(Excuses(self._first_nearby(count), self.rounding))
+        is_excused = worst(errors) <= self._tolerance and unexcused > self._tolerance
+        if not is_excused:
+            return errors, ""
+        remark = (
+            f"; a difference of {unexcused:.1e} is excused, since moving the initial data by "
             f"{self.nudge:g} moves the exact solution as far"
         )
+        return errors, remark
 
     def _first_nearby(self, count: int) -> tuple[Trajectory, ...]:
         """Opposite nudges in pairs, since a tie may break on one side only."""
@@ -88,9 +93,8 @@ class ErrorMeter:
             try:
                 solitons = nudged(self._solitons, (-1) ** k * self.nudge, seed=k // 2)
                 self._nearby.append(self._solve(solitons, self._exact.t, self._settings))
-            except (
-                DBurgersError
-            ):  # the nudge has moved a collision into the past, and excuses nothing
+            except DBurgersError:
+                # The nudge has moved a collision into the past, and excuses nothing.
                 self._nearby.append(self._exact)
         return tuple(self._nearby[:count])
 
@@ -101,9 +105,14 @@ def nudged(solitons: Solitons, size: float, seed: int) -> Solitons:
 
     def moved(values: tuple[Fraction, ...]) -> list[Fraction]:
         changes = generator.uniform(-1, 1, len(values)) * size
-        return [v * (1 + Fraction(c)) for v, c in zip(values, changes.tolist(), strict=True)]
+        pairs = zip(values, changes.tolist(), strict=True)
+        return [value * (1 + Fraction(change)) for value, change in pairs]
 
-    gaps, m, s = map(moved, (solitons.exact_gaps, solitons.exact_m, solitons.exact_s))
-    if abs(excess := sum(m) - solitons.exact_M) > abs(solitons.exact_M) / 1000:
-        m[np.abs(solitons.m).argmax()] -= excess
-    return solitons.with_terms(list(accumulate(gaps, initial=solitons.exact_x[0])), m, s)
+    gaps = moved(solitons.exact_gaps)
+    m = moved(solitons.exact_m)
+    s = moved(solitons.exact_s)
+    change_of_M = sum(m) - solitons.exact_M
+    if abs(change_of_M) > _MOST_CHANGE_OF_M * abs(solitons.exact_M):
+        m[np.abs(solitons.m).argmax()] -= change_of_M
+    x = list(accumulate(gaps, initial=solitons.exact_x[0]))
+    return solitons.with_terms(x, m, s)

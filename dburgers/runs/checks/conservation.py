@@ -1,4 +1,4 @@
-"""The conservation laws, and the entropy condition."""
+"""The conservation laws, and the entropy condition (docs/checks.md)."""
 
 import numpy as np
 
@@ -10,13 +10,16 @@ from dburgers.shapes.curve import Curve
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array
 
-_MOST_STORED_M_K = 10_000_000
+_MOST_STORED_M_K = 10_000_000  # values; with their drifts they take 160 MB
+_ENTROPY = "entropy condition"
+_ONLY_FORWARD = "it applies to t > 0 only"
 
 
 def check_laws(checker: Checker) -> None:
     """Along the solution under test; without one, the reference is still worth testing."""
     method = checker.tested if checker.tested in checker.paths else checker.reference
-    path, note = checker.paths[method], f"along {method}"
+    path = checker.paths[method]
+    note = f"along {method}"
     checker.readings = read_laws(checker.data, path, checker.collisions)
     for law in checker.problem.laws:
         name = f"drift of {law.name}"
@@ -32,80 +35,93 @@ def check_laws(checker: Checker) -> None:
 
 def _check_M_k(checker: SolitonChecker, path: Trajectory, note: str) -> None:
     """As many of them as the limits allow, at the times when they are conserved."""
-    makes_shocks, n = checker.problem.makes_shocks, len(checker.data)
-    conserved = conserving(checker.data, checker.exact, path)
-    smooth = conserved & ~checker.blurred
-    if path.t.any() and not path.t[smooth].any():
-        smooth[:] = False  # t = 0 alone would compare the initial data with themselves
-    budget = checker.config.limits.invariant_terms // (n * (int(smooth.sum()) + 1))
-    count = min(n, budget, _MOST_STORED_M_K // len(path.t)) if smooth.any() else 0
-    checker.history = track_invariants(checker.data, path, checker.readings, count, smooth)
-    drift = checker.history.per_degree_of(checker.data)
-    is_blurred = (conserved & checker.blurred).any()
-    end = "shock" if makes_shocks else "collision"
+    n = len(checker.data)
+    is_conserved = conserving(checker.data, checker.exact, path)
+    is_judged = is_conserved & ~checker.blurred
+    if path.t.any() and not path.t[is_judged].any():
+        is_judged[:] = False  # t = 0 alone would compare the initial data with themselves
+
+    # M_1 … M_count take n × count terms at each time, and once more for the initial data.
+    affordable = checker.config.limits.invariant_terms // (n * (int(is_judged.sum()) + 1))
+    storable = _MOST_STORED_M_K // len(path.t)
+    count = min(n, affordable, storable) if is_judged.any() else 0
+    checker.history = track_invariants(checker.data, path, checker.readings, count, is_judged)
+
+    makes_shocks = checker.problem.makes_shocks
+    is_blurred = (is_conserved & checker.blurred).any()
     if count:
         note += f", k ≤ {count}, per degree"
-        if not conserved.all():
-            note += (
-                ", but for instants of collision"
-                if checker.exact.is_reversible
-                else f", until the first {end}"
-            )
-        note += ", where x resolves the gaps" if is_blurred else ""
-        checker.judge("drift of M_k", drift[smooth].max(axis=1), path.t[smooth], note)
-    if not smooth.any():
+        if not is_conserved.all() and checker.exact.is_reversible:
+            note += ", but for instants of collision"
+        elif not is_conserved.all():
+            note += ", until the first shock" if makes_shocks else ", until the first collision"
+        if is_blurred:
+            note += ", where x resolves the gaps"
+        drift = checker.history.per_degree_of(checker.data)[is_judged].max(axis=1)
+        checker.judge("drift of M_k", drift, path.t[is_judged], note)
+
+    if not is_judged.any():
         obstacles = "shocks and fans" if makes_shocks else "collisions"
-        lost = ", with gaps that x resolves" if is_blurred else ""
-        checker.skip("drift of M_k", f"no time but t = 0 is free of {obstacles}{lost}")
+        resolved = ", with gaps that x resolves" if is_blurred else ""
+        checker.skip("drift of M_k", f"no time but t = 0 is free of {obstacles}{resolved}")
     elif count < n:
-        cause = "limits.invariant_terms allows" if count == budget else "a result stores"
+        cause = "limits.invariant_terms allows" if count == affordable else "a result stores"
         reason = f"all M_k take n² × times = {n * n * len(path.t):.2g} terms, more than {cause}"
         checker.skip(f"drift of M_k for k > {count}", reason)
 
 
 def check_entropy(checker: SolitonChecker) -> None:
+    """That of linear solitons, on every path. Only the rounding of a file is excused."""
     if not (checker.exact.t > 0).any():
-        return checker.skip("entropy condition", "it applies to t > 0 only")
-    with np.errstate(invalid="ignore"):
-        found = [
-            _entropy_violation(checker, path, checker.meter.rounding * (path is not checker.exact))
-            for path in checker.paths.values()
-        ]
-    checker.judge("entropy condition", np.max(found, axis=0), checker.exact.t)
+        checker.skip(_ENTROPY, _ONLY_FORWARD)
+        return
+    violations = []
+    for path in checker.paths.values():
+        rounding = 0.0 if path is checker.exact else checker.meter.rounding
+        with np.errstate(invalid="ignore"):
+            violations.append(_entropy_violation(checker, path, rounding))
+    checker.judge(_ENTROPY, np.max(violations, axis=0), checker.exact.t)
+
+
+def _entropy_violation(checker: SolitonChecker, path: Trajectory, rounding: float) -> Array:
+    """For t > 0 no jump is upward, and no slope is above that of a fan, M coth Mt (Oleinik)."""
+    violations = np.zeros(len(path.t))
+    speeds = checker.problem.scales.speed(checker.data, path.t)
+    for row in np.flatnonzero(path.t > 0).tolist():
+        if not np.isfinite(path.x[row]).all():
+            violations[row] = np.nan
+            continue
+        u = path.profile(row)
+        Mt = abs(path.M) * path.t[row]
+        slope_of_fan = (Mt / np.tanh(Mt) if Mt else 1) / path.t[row]
+        gaps = np.exp(path.log_gaps[row, path.log_gaps[row] != -np.inf])
+        rises = (u.values + u.s)[1:] - (u.values - u.s)[:-1]
+        # u may be off at both ends of a piece.
+        excess_rises = rises - slope_of_fan * gaps - 2 * np.max(blur(path, row, u.x, rounding))
+        upward_jumps = -2 * u.s
+        worst = np.concatenate([excess_rises, upward_jumps]).max(initial=0)
+        violations[row] = relative(worst, speeds[row] + np.abs(u.values).max())
+    return violations
 
 
 def check_jumps(checker: SolitonChecker) -> None:
     """The entropy condition of shockpeakons: for t > 0 no jump is upward."""
     t = checker.exact.t
     if not (t > 0).any():
-        return checker.skip("entropy condition", "it applies to t > 0 only")
-    rises = np.max([-2 * path.s.min(axis=1, initial=0) for path in checker.paths.values()], axis=0)
-    errors = relative(rises, checker.problem.scales.speed(checker.data, t))
-    checker.judge("entropy condition", errors[t > 0], t[t > 0])
-
-
-def _entropy_violation(checker: SolitonChecker, path: Trajectory, rounding: float) -> Array:
-    """For t > 0 no jump is upward, and no slope is above that of a fan, M coth Mt (Oleinik)."""
-    found, speeds = np.zeros(len(path.t)), checker.problem.scales.speed(checker.data, path.t)
-    for row in np.flatnonzero(path.t > 0).tolist():
-        if not np.isfinite(path.x[row]).all():
-            found[row] = np.nan
-            continue
-        u, Mt = path.profile(row), abs(path.M) * path.t[row]
-        steepest = (Mt / np.tanh(Mt) if Mt else 1) / path.t[row]
-        gaps = np.exp(path.log_gaps[row, path.log_gaps[row] != -np.inf])
-        rises = (u.values + u.s)[1:] - (u.values - u.s)[:-1] - steepest * gaps
-        excess = np.concatenate([rises - 2 * np.max(blur(path, row, u.x, rounding)), -2 * u.s])
-        found[row] = relative(excess.max(initial=0), speeds[row] + np.abs(u.values).max())
-    return found
+        checker.skip(_ENTROPY, _ONLY_FORWARD)
+        return
+    upward_jumps = [-2 * path.s.min(axis=1, initial=0) for path in checker.paths.values()]
+    errors = relative(np.max(upward_jumps, axis=0), checker.problem.scales.speed(checker.data, t))
+    checker.judge(_ENTROPY, errors[t > 0], t[t > 0])
 
 
 def check_flow_entropy(checker: FlowChecker) -> None:
     """After the start, u may only jump down."""
-    name = "entropy condition in the flow"
+    name = f"{_ENTROPY} in the flow"
     future = checker.exact.take(np.flatnonzero(checker.exact.t > 0))
     if not len(future.t):
-        return checker.skip(name, "it applies to t > 0 only")
+        checker.skip(name, _ONLY_FORWARD)
+        return
     rises = np.array([_highest_rise(curve) for curve in future.curves])
     checker.judge(name, rises / checker.data.size, future.t)
 

@@ -18,7 +18,7 @@ from dburgers.shapes.wave import distances_from, wrapped
 from dburgers.smooth import Smooth
 from dburgers.values.arrays import Array, Indices, Mask, spread
 
-_MOST_TIMES = 4
+_MOST_TIMES = 4  # each adds nine times to the solve
 _NODES, _WEIGHTS = legendre.leggauss(8)  # in time
 _TO_LEGENDRE = np.linalg.inv(legendre.legvander(_NODES, 7))
 _TO_ENDS = legendre.legvander([-1, 1], 7) @ _TO_LEGENDRE
@@ -41,6 +41,7 @@ def approach_times(smooth: Smooth, t: Array) -> Array:
     equation = smooth.equation
     wave_number = 2 * np.pi / np.ptp(smooth.interval)
     speed = smooth.size + (abs(equation.b * equation.kappa) if equation.kappa else 0)
+    # How quickly u can change: by breaking, by travelling one of its lengths, or by diffusing.
     rate = steepest_slope(smooth) + speed * (smooth.graphs.own.decay + wave_number)
     rate += equation.viscosity * wave_number**2
     ends = t[_tested_rows(t)]
@@ -49,10 +50,12 @@ def approach_times(smooth: Smooth, t: Array) -> Array:
 
 
 def check_flow_weak_form(checker: FlowChecker) -> None:
-    flow, name = checker.exact, "flow vs the weak form"
+    name = "flow vs the weak form"
+    flow = checker.exact
     rows = _tested_rows(flow.t)
     if not len(rows):
-        return checker.skip(name, "there is no time but the start")
+        checker.skip(name, "there is no time but the start")
+        return
     residuals = []
     for row, times in zip(rows, approach_times(checker.data, flow.t), strict=True):
         curves = [*checker.solved_at(checker.reference, times).curves, flow.curves[row]]
@@ -89,15 +92,15 @@ def _test_families(smooth: Smooth, curve: Curve) -> list[_Gaussians]:
     if width > wide.width / 2:
         return [wide]
     # Equal shares of the variation of u lie between their centres.
-    _, _, w, _ = curve.fields
-    variation = np.cumsum(np.abs(w) * WEIGHTS)
+    variation = np.cumsum(np.abs(curve.w) * WEIGHTS)
     centres = np.interp(shares * variation[-1], variation, curve.places.ravel())
     return [wide, _Gaussians(centres, width, curve.period)]
 
 
 def _residual(checker: FlowChecker, curves: list[Curve], span: float, tests: _Gaussians) -> float:
     """The curves are at the start of the stretch, at its Gauss nodes, and at its end."""
-    densities, sizes, fluxes = np.stack([_integrals(checker, c, tests) for c in curves], 1)
+    integrals = [_integrals(checker, curve, tests) for curve in curves]
+    densities, sizes, fluxes = np.stack(integrals, axis=1)  # each is (curves, forms × tests)
     residuals = np.abs(densities[-1] - densities[0] - span / 2 * _WEIGHTS @ fluxes[1:-1])
     # Where a shock is born or merges, or energy is lost, the flux has a kink, and Gauss's rule is
     # not exact. That shows in the highest coefficients, or beyond the last node at an end.
@@ -112,16 +115,17 @@ def _integrals(checker: FlowChecker, curve: Curve, tests: _Gaussians) -> Array:
     places, (u, q, _, h) = _under(tests, curve)
     phi = tests(places)
     equation = checker.data.equation
-    found = []
+    of_each_form = []
     for form in checker.problem.weak_forms:
-        density, flux, steep = form(equation, u, phi)
-        least = form(equation, np.full_like(u, checker.data.size), phi)[0]
-        size = np.maximum(np.abs(density), _FADED * np.abs(least))
-        terms = np.array([density * q, size * q, flux * q + steep * h])
-        integrals = (terms @ WEIGHTS).sum(axis=-1)
-        integrals[1] = integrals[1].max()
-        found.append(integrals)
-    return np.hstack(found)
+        density, flux, factor_of_h = form(equation, u, phi)
+        full_density, _, _ = form(equation, np.full_like(u, checker.data.size), phi)
+        size = np.maximum(np.abs(density), _FADED * np.abs(full_density))
+        # dx is q dξ, and u_x² dx is h dξ.
+        terms = np.array([density * q, size * q, flux * q + factor_of_h * h])
+        densities, sizes, fluxes = (terms @ WEIGHTS).sum(axis=-1)
+        # All the tests are judged by the largest, since some may lie where u is 0.
+        of_each_form.append([densities, np.full_like(sizes, sizes.max()), fluxes])
+    return np.hstack(of_each_form)
 
 
 def _under(tests: _Gaussians, curve: Curve) -> tuple[Array, Array]:

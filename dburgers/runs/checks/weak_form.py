@@ -6,10 +6,11 @@ The test function (1 − ∂²) e^{−ikx} turns u_t + (u²/2 + P)_x = 0 into
 
 This holds across shocks exactly if they move at the right speed. Both sides come from the values
 of u alone: in closed form over x, and by quadrature over short stretches of time that end at the
-collisions. So it shares nothing with the solvers, and is the witness where they are all there is.
+collisions. So it shares nothing with the solvers, and is the witness where they are all there is
+(docs/checks.md, "The weak form").
 """
 
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
@@ -24,40 +25,57 @@ from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array, spread
 
 NAME = "ode vs the weak form"
-_WAVE_NUMBERS = np.array([0.4, 1.0, 1.7])
+_WAVE_NUMBERS = np.array([0.4, 1.0, 1.7])  # around 1, which is the width of a peak
+
+# Each stretch is integrated by two Gauss rules, whose difference tells their error.
+_COARSE_NODES, _COARSE_WEIGHTS = leggauss(6)
+_FINE_NODES, _FINE_WEIGHTS = leggauss(10)
+_NODES = np.concatenate([[-1, 1], _COARSE_NODES, _FINE_NODES])
+
 _MOST_STRETCHES = 24
-_COARSE, _FINE = leggauss(6), leggauss(10)
-_MOST_VALUES = 1_000_000  # n × times
-_OLDEST = 100  # on a circle, a later stretch would cost as much as another whole solve
+_MOST_VALUES = 1_000_000  # n × times; past this, there are fewer stretches
+_FEWEST_FOR_COLLISIONS = 8  # with fewer stretches than this, none is spent on a collision
+_LONGEST = 0.5  # over the speed; a peak then moves half its width, which ten nodes resolve
+_SHORTEST = 1e-3  # of the longest; so near a collision, float64 holds too few digits of ∫ u_x² dx
+_OLDEST = 100  # over the speed; on a circle, a later stretch would cost as much as a whole solve
 _FAINT = 1e-5  # of the masses; where they cancel to a smaller u, it is mostly rounding
-_NEAR = 1e-3  # over the speed; so near a collision, float64 holds too few digits of ∫ u_x² dx
+_NARROW_GAP = 1e-3  # below this, a difference of positions has fewer digits than the stored gap
+_EMPTY_GAP = 1e-14  # a narrower piece is a jump, or rounding, and adds to no integral
+_ROUNDING_OF_X = 8  # units in the last place by which a solver may misplace a peakon
 
 
 def check_weak_form(checker: SolitonChecker) -> None:
     """A file gives u at its own times only, so for a file this tests the reference."""
-    solitons, exact = checker.data, checker.exact
     if checker.reference != "second":  # the spectral solution is a witness already
-        return None
+        return
     if checker.skips(NAME, "ode"):
-        return None
-    method, period = "ode" if checker.tested == "ode" else checker.reference, solitons.period
-    k = _wave_numbers(period)
-    low, high = _stretches(checker, method, k.max(), period)
-    if not len(low):
-        return checker.skip(NAME, "there is no time but the start")
-    nodes = np.concatenate([[-1, 1], _COARSE[0], _FINE[0]])
-    t = np.clip((low + high) / 2 + (high - low) / 2 * nodes[:, None], low, high)
-    t[0], t[1] = low, high
-    ends = low[:0] if period else exact.t[[exact.t.argmin(), exact.t.argmax()]]
-    path = checker.solved_at(method, np.append(t.T, ends), _frames_to_bring(checker, method))
-    least = _FAINT * np.abs(solitons.m).max() * min(1, period or 1)
-    errors = [
-        _residual(path.take(slice(j * len(nodes), (j + 1) * len(nodes))), k, least)
-        for j in steps("Weak form", len(low))
-    ]
-    note = f"over {len(low)} stretches of time, at {len(k)} wave numbers"
+        return
+    solitons = checker.data
+    method = "ode" if checker.tested == "ode" else checker.reference
+    k = _wave_numbers(solitons.period)
+    starts, ends = _stretches(checker, method, k.max())
+    if not len(starts):
+        checker.skip(NAME, "there is no time but the start")
+        return
+
+    # One solve gives all the nodes of all the stretches, stretch after stretch.
+    middles = (starts + ends) / 2
+    t = np.clip(middles + (ends - starts) / 2 * _NODES[:, None], starts, ends)
+    t[0] = starts
+    t[1] = ends
+    t = t.T.ravel()
+    if not solitons.period:  # going as far as the first solve, it takes the same steps
+        t = np.append(t, [checker.exact.t.min(), checker.exact.t.max()])
+    path = checker.solved_at(method, t, _frames_to_bring(checker, method))
+
+    least_size = _FAINT * np.abs(solitons.m).max() * min(1, solitons.period or 1)
+    errors = []
+    for stretch in steps("Weak form", len(starts)):
+        rows = slice(stretch * len(_NODES), (stretch + 1) * len(_NODES))
+        errors.append(_residual(path.take(rows), k, least_size))
+    note = f"over {len(starts)} stretches of time, at {len(k)} wave numbers"
     name = NAME if method == "ode" else "the reference vs the weak form"
-    return checker.judge(name, np.array(errors), high, note, tests_motion=method == "ode")
+    checker.judge(name, np.array(errors), ends, note, tests_motion=method == "ode")
 
 
 def _frames_to_bring(checker: SolitonChecker, method: str) -> Array | None:
@@ -72,84 +90,121 @@ def _frames_to_bring(checker: SolitonChecker, method: str) -> Array | None:
 
 
 def _wave_numbers(period: float | None) -> Array:
+    """On a circle, the nearest three that fit it."""
     if not period:
         return _WAVE_NUMBERS
-    return np.maximum(np.rint(_WAVE_NUMBERS * period / (2 * np.pi)), [1, 2, 3]) * 2 * np.pi / period
+    waves_per_period = np.maximum(np.rint(_WAVE_NUMBERS * period / (2 * np.pi)), [1, 2, 3])
+    return waves_per_period * 2 * np.pi / period
 
 
-def _stretches(
-    checker: SolitonChecker, method: str, k: float, period: float | None
-) -> tuple[Array, Array]:
-    """The start and the end of each. Half of them end or begin at a collision."""
-    solitons, t = checker.data, checker.exact.t
+def _stretches(checker: SolitonChecker, method: str, largest_k: float) -> tuple[Array, Array]:
+    """The start and the end of each. None holds a collision, and half of them touch one."""
+    solitons = checker.data
+    t = checker.exact.t
     speed = checker.problem.scales.speed(solitons, t)[0] or 1.0
-    oldest = _OLDEST / speed if period else np.inf
-    first, last = max(min(t.min(), 0), -oldest), min(max(t.max(), 0), oldest)
+    oldest = _OLDEST / speed if solitons.period else np.inf
+    first = max(min(t.min(), 0), -oldest)
+    last = min(max(t.max(), 0), oldest)
     collisions = np.clip([c.t for c in checker.paths[method].collisions], first, last)
     events = np.unique([first, 0, last, *collisions])
-    count = int(np.clip(_MOST_VALUES / (18 * len(solitons)), 1, _MOST_STRETCHES))
-    chosen = events[spread(len(events), count // 4)] if count >= 8 else events[:0]
-    starts = np.append(chosen, np.linspace(first, last, count // 2 + 2)[:-1])
-    reach = 0.5 / speed * min(1, _WAVE_NUMBERS[-1] / k)
-    following = events[np.minimum(np.searchsorted(events, starts, side="right"), len(events) - 1)]
-    earlier = events[np.maximum(np.searchsorted(events, chosen) - 1, 0)]
-    low = np.append(starts, np.maximum(earlier, chosen - reach))
-    high = np.append(np.minimum(following, starts + reach), chosen)
-    least = _NEAR * reach if len(collisions) and not checker.problem.makes_shocks else 0
-    is_long = high - low > least
-    return tuple(np.unique([low[is_long], high[is_long]], axis=1))
+
+    count = int(np.clip(_MOST_VALUES / (len(_NODES) * len(solitons)), 1, _MOST_STRETCHES))
+    longest = _LONGEST / speed * min(1, _WAVE_NUMBERS[-1] / largest_k)
+    touched = np.empty(0)
+    if count >= _FEWEST_FOR_COLLISIONS:
+        touched = events[spread(len(events), count // 4)]
+
+    # Some stretches run forward, from an event or an even grid, up to the next event at most.
+    forward_starts = np.append(touched, np.linspace(first, last, count // 2 + 2)[:-1])
+    following = np.minimum(np.searchsorted(events, forward_starts, side="right"), len(events) - 1)
+    forward_ends = np.minimum(events[following], forward_starts + longest)
+    # The others lead up to an event.
+    preceding = np.maximum(np.searchsorted(events, touched) - 1, 0)
+    leading_starts = np.maximum(events[preceding], touched - longest)
+
+    starts = np.append(forward_starts, leading_starts)
+    ends = np.append(forward_ends, touched)
+    has_blow_ups = len(collisions) and not checker.problem.makes_shocks
+    is_long = ends - starts > (_SHORTEST * longest if has_blow_ups else 0)
+    starts, ends = np.unique([starts[is_long], ends[is_long]], axis=1)
+    return starts, ends
 
 
-def _residual(path: Trajectory, k: Array, least: float) -> float:
-    """The path is at the two ends of the stretch, and then at the nodes of the two rules."""
-    u, flux, size = map(
-        np.array, zip(*map(partial(_transforms, path, k), range(len(path.t))), strict=True)
-    )
-    fluxes, duration = np.split(flux[2:], [len(_COARSE[0])]), path.t[1] - path.t[0]
-    coarse, fine = (
-        duration / 2 * rule[1] @ part for rule, part in zip((_COARSE, _FINE), fluxes, strict=True)
-    )
+def _residual(path: Trajectory, k: Array, least_size: float) -> float:
+    """For a path at the `_NODES` of one stretch: its two ends, and then those of the two rules."""
+    transforms = [_transform(path, k, row) for row in range(len(path.t))]
+    change = transforms[1].value - transforms[0].value
+    rates = np.array([transform.rate for transform in transforms[2:]])  # (nodes, wave numbers)
+    size = np.max([transform.size for transform in transforms])
+
+    half_duration = (path.t[1] - path.t[0]) / 2
+    coarse = half_duration * _COARSE_WEIGHTS @ rates[: len(_COARSE_NODES)]
+    fine = half_duration * _FINE_WEIGHTS @ rates[len(_COARSE_NODES) :]
     # What the two rules differ by is no fault of the solution, and neither is the rounding of x.
-    rounding = 8 * k * np.spacing(np.abs(path.x).max()) * size.max()
-    error = np.maximum(np.abs(u[1] - u[0] - fine) - np.abs(fine - coarse) - rounding, 0)
-    return float(relative(error, max(size.max(), least)).max())
+    rounding = _ROUNDING_OF_X * k * np.spacing(np.abs(path.x).max()) * size
+    error = np.maximum(np.abs(change - fine) - np.abs(fine - coarse) - rounding, 0)
+    return float(relative(error, max(size, least_size)).max())
 
 
-def _transforms(path: Trajectory, k: Array, row: int) -> tuple[Array, Array, float]:
-    """∫ u e^{−ikx} dx for each k, its rate by the equation, and the size of u.
+class _Transform(NamedTuple):
+    """∫ u e^{−ikx} dx for each k, its rate by the equation, and about ∫ |u| dx."""
 
-    Between knots u'' = u, and so (u²)'' = 4u² + 2C with the constant C = u_x² − u².
+    value: Array
+    rate: Array
+    size: float
+
+
+def _transform(path: Trajectory, k: Array, row: int) -> _Transform:
+    """In closed form, piece by piece. Arrays have the shape (wave numbers, pieces).
+
+    Between two knots u'' = u. So ∫ u e^{−ikx} dx = [(u' + iku) e^{−ikx}] / (1 + k²), which takes
+    only the ends. Likewise (u²)'' = 4u² + 2C, with the constant C = u_x² − u².
     """
-    wave, k = path.profile(row), k[:, None]
+    wave = path.profile(row)
+    k = k[:, None]
     b, period = path.equation.b, path.period
-    x, before, after = wave.x - path.x[0, 0], wave.values + wave.s, wave.values - wave.s
-    narrow = np.exp(path.log_gaps[row][path.alive[row, 1:]])  # which differences of x would round
-    gaps = np.where(narrow < 1e-3, narrow, np.diff(wave.x))
+    x = wave.x - path.x[0, 0]
+    before = wave.values + wave.s
+    after = wave.values - wave.s
+    stored_gaps = np.exp(path.log_gaps[row][path.alive[row, 1:]])
+    gaps = np.where(stored_gaps < _NARROW_GAP, stored_gaps, np.diff(wave.x))
     if period:
-        gaps, before = all_gaps(gaps, period), np.append(before, before[0])
+        gaps = all_gaps(gaps, period)
+        before = np.append(before, before[0])
     n = len(gaps)
-    mean, d, T = (before[1:] + after[:n]) / 2, (before[1:] - after[:n]) / 2, np.tanh(gaps / 2)
-    is_wide = gaps > 1e-14  # a narrower piece is a jump, or rounding, and adds to no integral
-    d, slope = d * is_wide, np.divide(d, T, out=np.zeros(n), where=is_wide)
-    phases, cos, sin = (
-        np.exp(-1j * k * (x[:n] + gaps / 2)),
-        *(f(k * gaps / 2) for f in (np.cos, np.sin)),
-    )
+
+    # At the ends of a piece, u = mean ± rise and u' = slope ± mean T.
+    T = np.tanh(gaps / 2)
+    is_wide = gaps > _EMPTY_GAP
+    mean = (before[1:] + after[:n]) / 2
+    rise = (before[1:] - after[:n]) / 2 * is_wide
+    slope = np.divide(rise, T, out=np.zeros(n), where=is_wide)
+    phases = np.exp(-1j * k * (x[:n] + gaps / 2))
+    cos = np.cos(k * gaps / 2)
+    sin = np.sin(k * gaps / 2)
 
     def across(even: Array, odd: Array) -> Array:
-        """[f e^{−ikx}] over the pieces, where f is even ± odd at their ends."""
+        """The sum of [f e^{−ikx}] over the pieces, where f is even ± odd at their ends."""
         return (2 * phases * (odd * cos - 1j * even * sin)).sum(axis=1, keepdims=True)
 
-    u = across(slope + 1j * k * mean, mean * T + 1j * k * d) / (1 + k * k)
-    constant = 1j / k * across((slope * slope - mean * mean) * (1 - T * T), 0 * T)
-    even = 2 * mean * (slope + d * T) + 1j * k * (mean * mean + d * d)
-    odd = 2 * (mean * mean * T + d * slope) + 2j * k * mean * d
-    square = (across(even, odd) - 2 * constant) / (4 + k * k)
-    size = (np.abs(mean + d) + np.abs(mean - d)) @ T
-    for value, place, side in () if period else ((before[0], x[0], -1), (after[-1], x[-1], 1)):
-        tail = value * np.exp(-1j * k * place)
-        u, square = u + tail / (1 + side * 1j * k), square + value * tail / (2 + side * 1j * k)
-        size += abs(value)
-    gathered = np.sqrt(slope * d).max(initial=0) if b != 3 else 0  # u may vanish at a collision
-    flux = -0.5j * k * ((4 + k * k) * square + (3 - b) * constant) / (1 + k * k)
-    return u.ravel(), flux.ravel(), size + gathered * min(1, period or 1)
+    of_u = across(slope + 1j * k * mean, mean * T + 1j * k * rise) / (1 + k * k)
+    C = (slope * slope - mean * mean) * (1 - T * T)
+    of_C = 1j / k * across(C, 0 * T)
+    even = 2 * mean * (slope + rise * T) + 1j * k * (mean * mean + rise * rise)
+    odd = 2 * (mean * mean * T + rise * slope) + 2j * k * mean * rise
+    of_square = (across(even, odd) - 2 * of_C) / (4 + k * k)
+    size = (np.abs(mean + rise) + np.abs(mean - rise)) @ T
+
+    # On the line, u falls like e^{−distance} beyond each end, where C is 0.
+    if not period:
+        for value, place, side in ((before[0], x[0], -1), (after[-1], x[-1], 1)):
+            tail = value * np.exp(-1j * k * place)
+            of_u = of_u + tail / (1 + side * 1j * k)
+            of_square = of_square + value * tail / (2 + side * 1j * k)
+            size += abs(value)
+
+    # Unless b = 3, u may vanish at a collision, while its energy lives on in a gap.
+    root_of_energy = np.sqrt(slope * rise).max(initial=0) if b != 3 else 0
+    size += root_of_energy * min(1, period or 1)
+    rate = -0.5j * k * ((4 + k * k) * of_square + (3 - b) * of_C) / (1 + k * k)
+    return _Transform(of_u.ravel(), rate.ravel(), size)

@@ -66,13 +66,13 @@ def tick_boxes(axis):
 @pytest.mark.slow
 def test_no_figure_is_empty_or_crowded(case):
     result, drawn = db.run(CASES[case]), set()
-    for entry in catalogue.entries(result):
+    for entry in catalogue.entries(result.subject):
         try:
             ax = entry.plot(result)
         except NothingToDraw:
             continue
         drawn.add(entry.name)
-        assert entry.caption_for(result).endswith(".")
+        assert entry.caption_for(result.subject).endswith(".")
         ax.figure.canvas.draw()
         points = [
             ax.transLimits.transform(ax.transScale.transform(line.get_xydata()))
