@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import dburgers as db
-from dburgers.storage import folder, folder_lock
+from dburgers.storage import folder
 from tests.oracles import SMALL_RUN
 from tests.processes import survives
 
@@ -24,7 +24,7 @@ def no_flock(monkeypatch):
 
     if sys.platform != "win32":
         monkeypatch.setattr("fcntl.flock", refuse)
-    monkeypatch.setattr(folder_lock, "_RETRY_SECONDS", 0.05)
+    monkeypatch.setattr(folder, "_RETRY_SECONDS", 0.05)
 
 
 def result_of(writer):
@@ -82,7 +82,7 @@ def test_kill_9_at_any_step_without_flock_blocks_nobody(no_flock):
     for step in range(200):
         if finished := survives(KILLED, step):
             break
-    assert finished and list(Path().glob(f"*/{folder_lock.MARKER}"))
+    assert finished and list(Path().glob(f"*/{folder.MARKER}"))
     seen = []
     for out in os.listdir():
         folder.add(out, {})
@@ -92,17 +92,17 @@ def test_kill_9_at_any_step_without_flock_blocks_nobody(no_flock):
 
 def test_a_lock_file_that_a_kill_left_empty_is_cleared(no_flock):
     os.mkdir("out")
-    Path("out", folder_lock.MARKER).touch()
+    Path("out", folder.MARKER).touch()
     folder.publish("out", result_of("a"))
     assert content("out") == result_of("a")
 
 
 def test_a_lock_that_never_clears_is_named(no_flock, monkeypatch):
-    monkeypatch.setattr(folder_lock, "_PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(folder, "_PATIENCE_SECONDS", 0)
     os.mkdir("out")
-    with folder_lock.locked(Path("out")), ThreadPoolExecutor(1) as pool:
+    with folder.locked(Path("out")), ThreadPoolExecutor(1) as pool:
         error = pool.submit(folder.publish, "out", result_of("a")).exception()
-    assert isinstance(error, db.StorageError) and folder_lock.MARKER in str(error)
+    assert isinstance(error, db.StorageError) and folder.MARKER in str(error)
     assert os.listdir("out") == []
 
 
