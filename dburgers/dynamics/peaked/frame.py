@@ -32,33 +32,59 @@ class ScaledPeakons(NamedTuple):
     period: float | None
 
     def pieces(self, x: float = 0.0) -> Pieces:
+        """With the first peakon at x, and a column for each."""
         columns = np.arange(len(self.m) + 1)
         return Pieces.of_masses(self.gaps, self.m, self.s, x, columns, self.period)
 
 
 class Frame:
-    mirror = 1
+    """The `Frame` of dynamics/colliding.py, for the future (`direction` 1) or the past (−1).
+
+    `rate` is the unit of u, and one over the unit of time. As a power of two, it rounds nothing.
+    """
+
+    mirror = 1  # the past is reached by the sign of u, so left and right stay as they are
 
     def __init__(self, solitons: Solitons, direction: int) -> None:
-        self.solitons, self.direction = solitons, direction
+        self.solitons = solitons
+        self.direction = direction
         self.rate = power_of_two(top_speed(solitons))
 
     def start(self) -> ScaledPeakons:
-        solitons, clock = self.solitons, self.direction / self.rate
-        m, s = solitons.m * clock, solitons.s / self.rate
-        return ScaledPeakons(solitons.all_gaps, m, s, clock, solitons.period)
+        solitons = self.solitons
+        clock = self.direction / self.rate
+        return ScaledPeakons(
+            gaps=solitons.all_gaps,
+            m=solitons.m * clock,
+            s=solitons.s / self.rate,  # shocks are never followed into the past
+            clock=clock,
+            period=solitons.period,
+        )
 
     def scaled(self, times: Array) -> Array:
         return scaled_times(times, self.rate)
 
     def restore(self, snapshots: Snapshots) -> Snapshots:
-        speed, x = self.direction * self.rate, snapshots.x + self.solitons.x[0]
-        energy = snapshots.energy * self.rate * self.rate
-        m, s, u = speed * snapshots.m, self.rate * snapshots.s, speed * snapshots.u
-        logs = snapshots.logs and (snapshots.logs[0], snapshots.logs[1] + math.log(self.rate))
-        return snapshots._replace(x=x, m=m, s=s, u=u, energy=energy, logs=logs)
+        signed_rate = self.direction * self.rate
+        logs = None
+        if snapshots.logs:
+            log_gaps, log_masses = snapshots.logs
+            logs = log_gaps, log_masses + math.log(self.rate)
+        return snapshots._replace(
+            x=snapshots.x + self.solitons.x[0],
+            m=signed_rate * snapshots.m,
+            s=self.rate * snapshots.s,
+            u=signed_rate * snapshots.u,
+            energy=snapshots.energy * self.rate * self.rate,
+            logs=logs,
+        )
 
     def restore_collision(self, event: Collision, columns: int) -> Collision:
-        t, x = self.direction * event.t / self.rate, event.x + self.solitons.x[0]
-        first, last, loss = int(event.first), int(event.last), event.loss * self.rate * self.rate
-        return replace(event, t=float(t), x=float(x), first=first, last=last, loss=float(loss))
+        return replace(
+            event,
+            t=float(self.direction * event.t / self.rate),
+            x=float(event.x + self.solitons.x[0]),
+            first=int(event.first),
+            last=int(event.last),
+            loss=float(event.loss * self.rate * self.rate),
+        )

@@ -22,20 +22,30 @@ from dburgers.values.arrays import Array
 def direct_rates(y: Array, b: float, period: float | None = None) -> Array:
     """The equations as they stand, for y = (x, m). Costs O(n²)."""
     x, m = np.split(y, 2)
-    apart, length = x[:, None] - x[None, :], period or np.inf
+    apart = x[:, None] - x[None, :]
+    length = period or np.inf
+
+    # On a circle, the copies of peakon i lie at the distances d, d + length, … on one side of x_k,
+    # and at length − d, 2 length − d, … on the other. Each side is a geometric series.
     near, far = np.exp([-np.abs(apart), np.abs(apart) - length]) / -np.expm1(-length)
-    return np.append((near + far) @ m, (b - 1) * m * ((np.sign(apart) * (near - far)) @ m))
+    u = (near + far) @ m
+    minus_slope = (np.sign(apart) * (near - far)) @ m
+    return np.append(u, (b - 1) * m * minus_slope)
 
 
 def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
-    n, b, seam = len(solitons), solitons.equation.b, solitons.all_gaps[len(solitons) - 1 :]
+    n = len(solitons)
+    b = solitons.equation.b
+    seam = solitons.all_gaps[n - 1 :]  # the gap that leads back to the first peakon, or nothing
 
     def in_logs(l: Array, m: Array, times: Array, integrate: Integrator) -> Array:
         """The gap across the seam is an unknown too, which keeps it positive."""
-        rates = log_rates(np.append(l, seam), m, b, is_long(settings.after or solitons, t))
+        is_compiled = is_long(settings.after or solitons, t)
+        rates = log_rates(np.append(l, seam), m, b, is_compiled)
         y = particles.from_rest(rates, 2 * n + len(seam), times, integrate)
         return np.delete(y, n - 1, axis=0) if len(seam) else y
 
-    units = 1.0, power_of_two(float(solitons.m.max()))  # which rounds no difference of masses
+    length_unit = 1.0  # the width of a peak
+    mass_unit = power_of_two(float(solitons.m.max()))  # which rounds no difference of masses
     direct = partial(direct_rates, b=b, period=solitons.period)
-    return particles.follow(solitons, t, settings.ode, units, in_logs, direct)
+    return particles.follow(solitons, t, settings.ode, (length_unit, mass_unit), in_logs, direct)

@@ -5,34 +5,49 @@ import numpy as np
 from dburgers.solitons import Solitons
 from dburgers.values.arrays import Array
 
+# Beyond this age, the errors that the checks allow grow in proportion to it, as those of the
+# positions do. Raising it makes the checks of late times stricter.
+_AGE_OF_GROWING_ERRORS = 1000
+
 
 def top_speed(solitons: Solitons) -> float:
     """The largest |u| at t = 0, or the root of the energy in one gap if a collision is near."""
-    u, gaps = solitons.profile, solitons.all_gaps / solitons.equation.alpha
+    u = solitons.profile
+    highest = (np.abs(u.values) + np.abs(u.s)).max()
+    if solitons.equation.b != 2:
+        return float(highest)
+
+    # Near a collision of Camassa–Holm u may all but vanish, while a gap holds the energy η² that
+    # will raise it again. Across that gap u rises by 2η √tanh(l/2) (docs/antipeakons.md).
+    gaps = solitons.all_gaps / solitons.equation.alpha
     rises = np.diff(u.values, append=u.values[0])[: len(gaps)]
-    stored = np.abs(rises) / (2 * np.sqrt(np.tanh(gaps / 2)))
-    gathered = stored.max(initial=0) if solitons.equation.b == 2 else 0
-    return float(max((np.abs(u.values) + np.abs(u.s)).max(), gathered))
+    eta = np.abs(rises) / (2 * np.sqrt(np.tanh(gaps / 2)))
+    return float(max(highest, eta.max(initial=0)))
 
 
 class PeakonScales:
+    """The `Scales` of dynamics/scales.py, for peakons."""
+
     age_name = "|t| max |u|"
     far = 1e-6  # x is rounded, but the origin means nothing to a peak
 
     def length(self, solitons: Solitons, t: Array) -> Array:
-        return np.maximum(
-            solitons.equation.alpha,
-            np.abs(t) * min(np.abs(solitons.m).max() or np.inf, top_speed(solitons)),
-        )
+        """The width of a peak, or the distance that it has travelled."""
+        speed = top_speed(solitons)
+        largest_mass = np.abs(solitons.m).max()
+        if largest_mass:  # there may be shocks alone
+            speed = min(largest_mass, speed)
+        return np.maximum(solitons.equation.alpha, np.abs(t) * speed)
 
     def speed(self, solitons: Solitons, t: Array) -> Array:
         return np.full(len(t), top_speed(solitons))
 
     def age(self, solitons: Solitons, t: Array) -> Array:
+        """How many of its widths the fastest peak has travelled."""
         return np.abs(t) * top_speed(solitons) / solitons.equation.alpha
 
     def allowance(self, solitons: Solitons, t: Array) -> Array:
-        return np.maximum(1, self.age(solitons, t) / 1000)
+        return np.maximum(1, self.age(solitons, t) / _AGE_OF_GROWING_ERRORS)
 
 
 SCALES = PeakonScales()
