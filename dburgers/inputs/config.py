@@ -1,4 +1,8 @@
-"""A config: from a file or a mapping to initial data, times and settings."""
+"""A config: from a file or a mapping to initial data, times and settings (docs/config.md).
+
+A source becomes a `Document`, which knows the line of each key. The schema checks each value by
+itself. `Config` then checks that they fit together, and builds what they describe.
+"""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -48,14 +52,19 @@ from dburgers.values.reading import read_tolerance
 from dburgers.values.vector import Vector
 from dburgers.verdict import USUAL_TOLERANCE
 
-SOURCES = ("solitons", "spectrum", "random", "smooth", "profile")
+SOURCES = ("solitons", "spectrum", "random", "smooth", "profile")  # of initial data
 LARGEST_AGE = 1e9  # the checks allow errors in proportion to it, and would soon allow anything
-_DEFAULT_SAMPLES = 201
-_OF_THE_EQUATION = ("equation", "dissipation", *COEFFICIENTS)
+_DEFAULT_SAMPLES = 201  # times; more give smoother pictures, at a cost in proportion
+_KEYS_OF_THE_EQUATION = ("equation", "dissipation", *COEFFICIENTS)
 # The sections to blame for these keys, whichever was being read.
 _SECTION_OF = {"t": "time", "samples": "time", "method": "solver", "variables": "solver"}
-_FLOW_SHARE = 0.01  # of check.tolerance; a flow aims at this, which leaves its checks some room
+_FLOW_SHARE = 0.01  # of check.tolerance; a flow aims at this, which leaves its checks a margin
 _TIGHTEST_FLOW = 1e-12  # rounding keeps most flows from less
+# Spectral data are inverted this many times more accurately than the checks demand. More would
+# leave them a wider margin, and call for arbitrary precision sooner.
+_INVERSION_MARGIN = 10
+# The error of samples is absolute, so it may be as small as u is, within the float64 range.
+_TIGHTEST_SAMPLING = 1e-300
 
 
 def read_source(source: object) -> Document:
@@ -64,43 +73,64 @@ def read_source(source: object) -> Document:
         return source
     if not isinstance(source, Mapping):
         return read_document(read_path(source, "config"))
-    given = source.get("solitons")
-    if not isinstance(given, Solitons):
-        return Document(source)
-    equation = read_equation(source.get("equation") or given.equation)
-    if given.equation.name not in (equation.name, DERIVATIVE_BURGERS.name):
+    solitons = source.get("solitons")
+    if isinstance(solitons, Solitons):
+        return _with_solitons_listed(source, solitons)
+    return Document(source)
+
+
+def _with_solitons_listed(source: Mapping[str, Any], solitons: Solitons) -> Document:
+    """Write the object out as keys. Solitons of the default equation take that of the config."""
+    equation = read_equation(source.get("equation") or solitons.equation)
+    if solitons.equation.name not in (equation.name, DERIVATIVE_BURGERS.name):
         raise InputError.at(
-            "equation", f"the config gives {equation}, but its solitons {given.equation}"
+            "equation", f"the config gives {equation}, but its solitons {solitons.equation}"
         )
-    if (period := given.exact_period) and source.get("period") is not None:
+    if solitons.exact_period and source.get("period") is not None:
         raise InputError.at("period", "the solitons already have one")
-    period = period or source.get("period")
-    own = {"equation": equation, "period": period, "solitons": section_of(given)}
-    return Document({**given.equation.coefficients, **source, **own})
+    settled = {
+        "equation": equation,
+        "period": solitons.exact_period or source.get("period"),
+        "solitons": section_of(solitons),
+    }
+    return Document({**solitons.equation.coefficients, **source, **settled})
 
 
 class Config:
-    """Checked settings. The initial data are built, and checked, on first use."""
+    """Checked settings. The initial data are built, and checked, on first use.
+
+    `settings` holds the sections, and `source` names the one that gives the initial data.
+    """
 
     def __init__(self, document: Document) -> None:
-        self.document, self.settings = document, validate(document)
-        with self.blame("check"):
-            coefficients = {key: getattr(self.settings, key) for key in COEFFICIENTS}
-            equation = with_coefficients(self.settings.equation, **coefficients)
-        self.settings = self.settings.model_copy(update={"equation": equation})
-        given = [key for key in SOURCES if getattr(self.settings, key)]
-        if len(given) != 1:
-            raise InputError(
-                f"{document.where(tuple(given[1:2]))}give exactly one of {', '.join(SOURCES)}; "
-                f"found {' and '.join(given) or 'none'}"
-            )
-        self.source = given[0]
+        self.document = document
+        self.settings = validate(document)
+        self._put_coefficients_into_equation()
+        self.source = self._only_source()
         self._loosen_checks()
-        self.name, self.limits = self.settings.name, self.settings.limits
-        self.tolerance, self.equation = self.settings.check.tolerance, self.settings.equation
+        self.name = self.settings.name
+        self.limits = self.settings.limits
+        self.tolerance = self.settings.check.tolerance
+        self.equation = self.settings.equation
         self._function: Given | None = None  # in place of the formula
         with self.blame("solver"):
             self.solver = OdeOptions.read(dict(self.settings.solver))
+
+    def _put_coefficients_into_equation(self) -> None:
+        coefficients = {key: getattr(self.settings, key) for key in COEFFICIENTS}
+        with self.blame("check"):  # any section would do, since these keys are outside them all
+            equation = with_coefficients(self.settings.equation, **coefficients)
+        self.settings = self.settings.model_copy(update={"equation": equation})
+
+    def _only_source(self) -> str:
+        given = [key for key in SOURCES if getattr(self.settings, key)]
+        if len(given) == 1:
+            return given[0]
+        surplus = (given[1],) if given else ()
+        raise InputError(
+            f"{self.document.where(surplus)}give exactly one of {', '.join(SOURCES)}; "
+            f"found {' and '.join(given) or 'none'}"
+        )
 
     def _loosen_checks(self) -> None:
         """A flow that was asked for few digits is checked to those, unless the config says else."""
@@ -115,34 +145,39 @@ class Config:
 
     @classmethod
     def read(cls, source: object) -> "Config":
+        """From a path or a mapping, in which Solitons or Smooth may stand for a section."""
         if isinstance(source, Config):
             return source
-        if not isinstance(source, Mapping):
-            return cls(read_source(source))
-        for key in ("smooth", "profile"):
-            if isinstance(source.get(key), Smooth):
-                return cls._of_smooth(source, key, source[key])
-        given = source.get("solitons")
-        if not (isinstance(given, Solitons) and given.sampling):
-            return cls(read_source(source))
-        # They keep their function, and their many corners need not be read again.
-        own = {"equation": given.equation, "period": given.exact_period}
-        config = cls(Document({**own, **source, "solitons": {"file": SOLITONS_FILE}}))
-        if (config.equation, config.settings.period) != tuple(own.values()):
+        if isinstance(source, Mapping):
+            for key in ("smooth", "profile"):
+                if isinstance(source.get(key), Smooth):
+                    return cls._of_smooth(source, key, source[key])
+            solitons = source.get("solitons")
+            if isinstance(solitons, Solitons) and solitons.sampling:
+                return cls._of_samples(source, solitons)
+        return cls(read_source(source))
+
+    @classmethod
+    def _of_samples(cls, source: Mapping[str, object], samples: Solitons) -> "Config":
+        """They keep their function, and their many corners need not be read again."""
+        defaults = {"equation": samples.equation, "period": samples.exact_period}
+        config = cls(Document({**defaults, **source, "solitons": {"file": SOLITONS_FILE}}))
+        if config.equation != samples.equation or config.settings.period != samples.exact_period:
             raise InputError.at("solitons", "a sampled function keeps its own equation and period")
-        config._solitons = given
+        config._solitons = samples  # this fills the cache, so the file is never opened
         return config
 
     @classmethod
     def _of_smooth(cls, source: Mapping[str, object], key: str, smooth: Smooth) -> "Config":
-        own = {"equation": smooth.equation, **smooth.equation.coefficients}
+        """`key` is the section that the object stands for."""
+        defaults = {"equation": smooth.equation, **smooth.equation.coefficients}
         section = formula_section_of(smooth)
         if key == "smooth":  # the tolerance of a profile is that of its samples
             section["tolerance"] = smooth.tolerance
-        config = cls(Document({**own, **source, key: section}))
+        config = cls(Document({**defaults, **source, key: section}))
         if config.equation != smooth.equation:
             raise InputError.at(key, "smooth data keep their own equation and coefficients")
-        config._smooth = smooth
+        config._smooth = smooth  # this fills the cache
         if smooth.formula is None:
             config._function = smooth.u
         return config
@@ -153,15 +188,19 @@ class Config:
         try:
             yield
         except InputError as error:
-            name = error.key.partition("[")[0]
-            section = _SECTION_OF.get(name, section)
-            if name in _OF_THE_EQUATION or (name == "period" and self.settings.period):
-                raise InputError(f"{self.document.where((name,))}{error}") from None
-            if name in (getattr(self.settings, section) or Section).known_keys():
-                message = f"{self.document.where((section, name))}{section}.{error}"
-            else:
-                message = f"{self.document.where((section,))}{section}: {error.reason}"
-            raise InputError(message) from None
+            raise InputError(self._located(error, section)) from None
+
+    def _located(self, error: InputError, section: str) -> str:
+        """The message, after the place of the key at fault, or else that of the section."""
+        key, _, _index = error.key.partition("[")  # as in x[2]
+        # Without the key period, a period comes from the section.
+        if key in _KEYS_OF_THE_EQUATION or (key == "period" and self.settings.period):
+            return f"{self.document.where((key,))}{error}"
+        section = _SECTION_OF.get(key, section)
+        given: Section | None = getattr(self.settings, section)
+        if given and key in given.known_keys():
+            return f"{self.document.where((section, key))}{section}.{error}"
+        return f"{self.document.where((section,))}{section}: {error.reason}"
 
     @cached_property
     def spectrum(self) -> Spectrum | None:
@@ -198,8 +237,9 @@ class Config:
     @cached_property
     def _solitons(self) -> Solitons:
         settings = self.settings
-        folder = self.document.path.parent if self.document.path else Path()
-        if section := self._formula:
+        folder = self.document.path.parent if self.document.path else Path()  # for tables
+        section = self._formula
+        if section:
             require_lasting_solitons(self.equation, float(section.background or 0))
             return sampled_formula(section, settings, self._sampling_tolerance, self._function)
         if settings.solitons:
@@ -207,14 +247,17 @@ class Config:
         if settings.profile:
             return corner_solitons(settings.profile, settings, folder)
         if settings.random:
-            n, seed = settings.random.n, settings.random.seed
-            return random_solitons(n, seed, self.equation, settings.period)
-        if settings.period:
+            random = settings.random
+            return random_solitons(random.n, random.seed, self.equation, settings.period)
+        return self._inverted_spectrum()
+
+    def _inverted_spectrum(self) -> Solitons:
+        if self.settings.period:
             raise InputError.at("period", "spectral data describe solitons with no period")
         assert self.spectrum is not None
-        seconds = self.limits.precision_seconds
+        tolerance = self.tolerance / _INVERSION_MARGIN
         try:
-            return inverse(self.spectrum, self.tolerance / 10, max_seconds=seconds)
+            return inverse(self.spectrum, tolerance, max_seconds=self.limits.precision_seconds)
         except PrecisionError as error:
             raise InputError(f"{error}; raise limits.precision_seconds") from None
 
@@ -232,7 +275,7 @@ class Config:
     @property
     def _sampling_tolerance(self) -> float:
         if self.settings.profile and self.settings.profile.tolerance is not None:
-            return read_tolerance(self.settings.profile.tolerance, "tolerance", 1e-300)
+            return read_tolerance(self.settings.profile.tolerance, "tolerance", _TIGHTEST_SAMPLING)
         return self.equation.sampling_tolerance
 
     @property
@@ -246,7 +289,8 @@ class Config:
     def plan_for(self, t: Array, dissipation: float, is_for_grading: bool = False) -> Plan:
         """A run of a `smooth` section takes no samples. A grade may need them as its reference."""
         data: Solitons | Smooth | Function
-        if not (section := self._formula):
+        section = self._formula
+        if not section:
             data = self.solitons
         elif self.settings.profile or is_for_grading:
             background = float(section.background or 0)
@@ -263,33 +307,40 @@ class Config:
 
     @property
     def solving(self) -> Settings:
+        """What the solvers need to know."""
         sampling = self._sampling_tolerance if self.is_sampled else np.inf
         return Settings(self.solver, self.dissipation, self.tolerance, sampling_tolerance=sampling)
 
     @cached_property
     def times(self) -> Array:
+        """Those that are listed, or evenly spaced ones. One sample means the end."""
         with self.blame("time"):
             section = self._time_section()
             if "at" in section:
                 return Vector.read(section["at"], "at").floats
-            start, end, samples = section.values()
+            start, end = section["start"], section["end"]
+            samples = section["samples"]
             if not np.isfinite(end - start):
                 raise InputError.at("end", "the span of times is outside the float64 range")
             return np.linspace(start, end, samples) if samples > 1 else np.array([end])
 
     def _time_section(self) -> dict[str, Any]:
+        """Either `at` alone, or all of `start`, `end` and `samples`."""
         given = self.settings.time.given() if self.settings.time else {}
-        if "at" in given and len(given) > 1:
-            raise InputError.at("at", "give either at, or start, end and samples")
-        if "at" not in given and "end" not in given:
+        if "at" in given:
+            if len(given) > 1:
+                raise InputError.at("at", "give either at, or start, end and samples")
+            return given
+        if "end" not in given:
             raise InputError("give end, or a list at, as in 'time: {end: 3}'")
-        return (
-            given
-            if "at" in given
-            else {"start": 0.0, "end": 0.0, "samples": _DEFAULT_SAMPLES} | given
-        )
+        return {
+            "start": given.get("start", 0.0),
+            "end": given["end"],
+            "samples": given.get("samples", _DEFAULT_SAMPLES),
+        }
 
     def require_single(self) -> None:
+        """Refuse a sweep."""
         if self.settings.sweep is not None:
             raise InputError(
                 f"{self.document.where(('sweep',))}sweep: run this with 'dburgers sweep'"
@@ -304,7 +355,7 @@ class Config:
                 self._require_few_values(self.settings.random.n, samples)
             if self.is_sampled:  # a wrong key is refused, though samples may be skipped
                 _ = self._sampling_tolerance
-        planned = self.plan
+        planned = self.plan  # it blames its own sections
         with self.blame(self.source):
             planned.best(self.require_affordable)
 
@@ -329,17 +380,8 @@ class Config:
         The folders of a sweep are named after this text. So keys that format 1 did not have are
         left out where they have their default. `end` stands in for a missing `time`.
         """
-        source = getattr(self.settings, self.source).given()
-        key, period = self.source, self.settings.period
-        if key == "solitons" or "file" in source:  # so that it needs no file of the user's
-            key, period = "solitons", self.solitons.exact_period
-            source = section_of(self.solitons, inline=len(self.solitons) <= LONGEST_INLINE)
-        elif key == "smooth":
-            source["tolerance"] = self._flow_tolerance
-        elif self.is_sampled:
-            source["tolerance"] = self._sampling_tolerance
-        if self.spectrum is not None:
-            source |= self.spectrum.constants
+        key, initial_data = self._resolved_source()
+        period = self.solitons.exact_period if key == "solitons" else self.settings.period
         optional = {
             "name": self.name,
             **unless_default(self.equation),
@@ -347,20 +389,36 @@ class Config:
             "dissipation": self.dissipation,
             "period": period,
         }
+        time = self._time_section() if self.settings.time or end is None else {"at": [end]}
         return {
             **{name: value for name, value in optional.items() if value},
-            key: source,
-            "time": self._time_section() if self.settings.time or end is None else {"at": [end]},
+            key: initial_data,
+            "time": time,
             "solver": vars(self.solver),
             "check": dict(self.settings.check),
             "limits": dict(self.limits),
         }
+
+    def _resolved_source(self) -> tuple[str, dict[str, Any]]:
+        """The name and the keys of a section that gives the initial data, with its defaults."""
+        section = getattr(self.settings, self.source).given()
+        if self.source == "solitons" or "file" in section:  # so that it needs no file of the user's
+            is_short = len(self.solitons) <= LONGEST_INLINE
+            return "solitons", section_of(self.solitons, inline=is_short)
+        if self.source == "smooth":
+            section["tolerance"] = self._flow_tolerance
+        elif self.is_sampled:
+            section["tolerance"] = self._sampling_tolerance
+        elif self.spectrum is not None:
+            section |= self.spectrum.constants
+        return self.source, section
 
 
 ConfigLike = Config | Document | PathLike | Mapping[str, object]
 
 
 def require_checkable(route: Route[Solitons]) -> None:
+    """Refuse times so late, on the scale of the solitons, that the checks would mean nothing."""
     scales = route.problem.scales
     age = scales.age(route.data, route.t).max()
     if age > LARGEST_AGE:

@@ -14,40 +14,52 @@ from dburgers.storage.tables import NumberText, csv_bytes
 from dburgers.values.text import number_text
 
 SOLITONS_FILE = "solitons.csv"
+# More solitons than this go into that file, since YAML is slow to read. The text of a config
+# depends on it, and so do the names of the folders of sweeps.
 LONGEST_INLINE = 2000
+# The "1e" of 1e+30. YAML 1.1 takes that for text, unless it is written 1.0e+30.
+_MANTISSA_WITHOUT_POINT = re.compile(r"^(-?\d+)e")
 
 
 def config_files(config: str, solitons: Solitons | None) -> Files:
     """config.yaml, and the table of solitons if it refers to one."""
     files = {"config.yaml": config.encode()}
-    if (
-        solitons
-        and len(solitons) > LONGEST_INLINE
-        and "solitons" in yaml.load(config, yaml.BaseLoader)
-    ):
-        columns = exact_columns(solitons)
-        cells = (
-            (NumberText(number_text(value)) for value in column) for column in columns.values()
-        )
-        files[SOLITONS_FILE] = csv_bytes(list(columns), zip(*cells, strict=True))
+    if not solitons or len(solitons) <= LONGEST_INLINE:
+        return files
+    sections = yaml.load(config, yaml.BaseLoader)
+    if "solitons" in sections:  # those that were drawn, inverted or sampled need no table
+        files[SOLITONS_FILE] = _table_of(solitons)
     return files
+
+
+def _table_of(solitons: Solitons) -> bytes:
+    columns = exact_columns(solitons)
+    exact_rows = zip(*columns.values(), strict=True)
+    rows = ([NumberText(number_text(value)) for value in row] for row in exact_rows)
+    return csv_bytes(list(columns), rows)
 
 
 def section_of(solitons: Solitons, inline: bool = True) -> dict[str, Any]:
     """The `solitons` section that gives exactly these."""
-    columns = exact_columns(solitons) if inline else {"file": SOLITONS_FILE}
-    return {**columns, **({"background": solitons.background} if solitons.background else {})}
+    section: dict[str, Any] = exact_columns(solitons) if inline else {"file": SOLITONS_FILE}
+    if solitons.background:
+        section["background"] = solitons.background
+    return section
 
 
 def formula_section_of(smooth: Smooth) -> dict[str, Any]:
     """What `smooth` and `profile` both take. A function that is code cannot be written down."""
-    section = {
+    start, end = smooth.interval
+    section: dict[str, Any] = {
         "formula": smooth.formula or "your function",
-        "from": smooth.interval[0],
-        "to": smooth.interval[1],
+        "from": start,
+        "to": end,
     }
-    optional = {"periodic": bool(smooth.period), "background": smooth.background}
-    return section | {key: value for key, value in optional.items() if value}
+    if smooth.period:
+        section["periodic"] = True
+    if smooth.background:
+        section["background"] = smooth.background
+    return section
 
 
 def exact_columns(solitons: Solitons) -> dict[str, tuple[Fraction, ...]]:
@@ -62,7 +74,8 @@ class _Dumper(yaml.SafeDumper):
         return True
 
     def number(self, value: Fraction) -> yaml.Node:
-        text = re.sub(r"^(-?\d+)e", r"\1.0e", number_text(value))
+        text = _MANTISSA_WITHOUT_POINT.sub(r"\1.0e", number_text(value))
+        # With the tag that a reader would give the bare text, it needs neither tag nor quotes.
         tag = self.resolve(yaml.ScalarNode, text, (True, False))
         return self.represent_scalar(tag, text)
 
@@ -71,6 +84,7 @@ _Dumper.add_representer(Fraction, _Dumper.number)
 
 
 def as_yaml(settings: Mapping[str, object]) -> str:
+    """The text of config.yaml. The folders of sweeps are named after it, so no byte may change."""
     return yaml.dump(
         settings,
         Dumper=_Dumper,

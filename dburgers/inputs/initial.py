@@ -19,8 +19,15 @@ from dburgers.values.text import shown
 
 FormulaSection = SmoothSection | ProfileSection
 
+# The share by which an interval may differ from the period. A formula such as 2*pi is rounded to
+# float64, so the two need not agree exactly.
+_PERIOD_TOLERANCE = 1e-14
+_RANDOM_RANGE = (0.5, 1.5)  # of masses and gaps; the same seed must always give the same solitons
+
 
 def listed_solitons(section: SolitonsSection, settings: Schema, folder: Path) -> Solitons:
+    """From the lists of the section, or from its table, whose path starts in `folder`."""
+
     def build(x: Numerals, m: Numerals, s: Numerals | None = None) -> Solitons:
         return Solitons(x, m, s, section.background, settings.equation, settings.period)
 
@@ -29,19 +36,23 @@ def listed_solitons(section: SolitonsSection, settings: Schema, folder: Path) ->
         return build(section.x or (), section.m or (), section.s)
     if (section.x, section.m, section.s) != (None, None, None):
         raise InputError.at("file", "give either a file or x and m, not both")
-    return _from_table(folder, section.file, ("x", "m"), ("s",), build)
+    return _from_table(folder, section.file, build, required=("x", "m"), optional=("s",))
 
 
 def corner_solitons(section: ProfileSection, settings: Schema, folder: Path) -> Solitons:
+    """Through the corners that the section lists, or that its table in `folder` does."""
+
     def build(x: list[Fraction], u: list[Fraction]) -> Solitons:
-        if section.periodic and not settings.period and x[:1] == x[-1:]:
-            raise InputError.at("periodic", "the corners span no period; give the key period")
-        period = settings.period or (x[-1] - x[0] if section.periodic else None)
+        period = settings.period or None
+        if section.periodic and not period:
+            if not x or x[0] == x[-1]:
+                raise InputError.at("periodic", "the corners span no period; give the key period")
+            period = x[-1] - x[0]
         return Solitons.from_profile(x, u, settings.equation, period)
 
     _require_one_kind(section, settings)
     if section.file is not None:
-        return _from_table(folder, section.file, ("x", "u"), (), build)
+        return _from_table(folder, section.file, build, required=("x", "u"))
     _require(section.given(), ("x", "u"), "x and u, or file, or formula")
     return build(list(section.x or ()), list(section.u or ()))
 
@@ -49,7 +60,7 @@ def corner_solitons(section: ProfileSection, settings: Schema, folder: Path) -> 
 def sampled_formula(
     section: FormulaSection, settings: Schema, tolerance: float, function: Given | None = None
 ) -> Solitons:
-    """`function` stands in for the formula."""
+    """Solitons within `tolerance` of the formula, or of a `function` that stands in for it."""
     interval, periodic = _interval(section, settings)
     return Solitons.from_function(
         function or str(section.formula), interval, tolerance, periodic, settings.equation
@@ -67,11 +78,17 @@ def smooth_formula(section: FormulaSection, settings: Schema, tolerance: float) 
 def _require_one_kind(section: FormulaSection, settings: Schema) -> None:
     """Refuse the keys that do not go with this kind of section."""
     given = section.given()
-    kinds = {"formula": ("formula", "from", "to", "tolerance", "background"), "file": ("file",)}
-    keys = next((keys for kind, keys in kinds.items() if kind in given), ("x", "u"))
-    for key in (key for key in given if key not in (*keys, "periodic")):
+    allowed: tuple[str, ...]
+    if "formula" in given:
+        allowed = ("formula", "from", "to", "tolerance", "background", "periodic")
+    elif "file" in given:
+        allowed = ("file", "periodic")
+    else:
+        allowed = ("x", "u", "periodic")
+    strays = [key for key in given if key not in allowed]
+    if strays:
         raise InputError.at(
-            key, "give x and u, or file, or formula with from, to, tolerance and background"
+            strays[0], "give x and u, or file, or formula with from, to, tolerance and background"
         )
     if section.periodic is False and settings.period:
         raise InputError.at("periodic", "this is false, but the config gives a period")
@@ -80,15 +97,18 @@ def _require_one_kind(section: FormulaSection, settings: Schema) -> None:
 def _interval(section: FormulaSection, settings: Schema) -> tuple[list[Fraction], bool]:
     """That of a formula, and whether it is a period."""
     _require_one_kind(section, settings)
-    start, end, period = section.start, section.to, settings.period
-    if period and (start is None or end is None):
-        start = start if start is not None else Fraction() if end is None else end - period
-        end = start + period
+    start, end = section.start, section.to
+    period = settings.period
+    if period:  # it supplies an end that is missing, and with neither the interval starts at 0
+        if start is None:
+            start = Fraction() if end is None else end - period
+        if end is None:
+            end = start + period
     if start is None or end is None:
         raise InputError.at("formula", "give its interval too, as in 'from: 0, to: 2*pi'")
     if end <= start:
         raise InputError.at("to", f"{shown(end)} must be larger than from, which is {shown(start)}")
-    if period and abs(end - start - period) > 1e-14 * period:
+    if period and abs(end - start - period) > _PERIOD_TOLERANCE * period:
         raise InputError.at(
             "period", f"{shown(period)} is not the length of the interval, {shown(end - start)}"
         )
@@ -96,20 +116,22 @@ def _interval(section: FormulaSection, settings: Schema) -> tuple[list[Fraction]
 
 
 def _require(given: dict[str, object], keys: tuple[str, ...], choices: str) -> None:
-    for key in (key for key in keys if key not in given):
-        raise InputError.at(key, f"this is missing; give {choices}")
+    missing = [key for key in keys if key not in given]
+    if missing:
+        raise InputError.at(missing[0], f"this is missing; give {choices}")
 
 
 def _from_table(
     folder: Path,
     file: str,
-    required: tuple[str, ...],
-    optional: tuple[str, ...],
     build: Callable[..., Solitons],
+    required: tuple[str, ...],
+    optional: tuple[str, ...] = (),
 ) -> Solitons:
+    """Call `build` with the columns by name. Any error is laid at the key `file`."""
     try:
         path = folder / read_path(file, "file")
-        table = read_table(path, required, (*required, *optional).__contains__)
+        table = read_table(path, required, wanted=lambda name: name in required + optional)
         columns = {name: table.numbers(name) for name in table.columns}
     except InputError as error:
         raise InputError.at("file", f"{error}") from None
@@ -124,8 +146,8 @@ def random_solitons(
 ) -> Solitons:
     """Masses and gaps uniform in [0.5, 1.5], centred on 0. Linear solitons get M = 1."""
     generator = np.random.Generator(np.random.PCG64(seed))
-    m, gaps = generator.uniform(0.5, 1.5, n), generator.uniform(0.5, 1.5, n - 1)
+    masses = generator.uniform(*_RANDOM_RANGE, n)
+    gaps = generator.uniform(*_RANDOM_RANGE, n - 1)
     x = np.concatenate([[0], np.cumsum(gaps)])
-    return Solitons(
-        x - x[-1] / 2, shape_of(equation).random_masses(m), equation=equation, period=period
-    )
+    x -= x[-1] / 2
+    return Solitons(x, shape_of(equation).random_masses(masses), equation=equation, period=period)

@@ -6,65 +6,90 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from dburgers.equation import as_setting
+from dburgers.equation import Equation, as_setting
 from dburgers.inputs.schema import Schema
 from dburgers.inputs.validation import valid_keys
 
 Node = dict[str, Any]
 
+_NULL = {"type": "null"}
+_NOTES = ("description", "default")  # what an editor shows, and does not check
+
 
 class _Generator(GenerateJsonSchema):
+    """Pydantic's, but it writes an equation as a config does, and gives the keys no titles."""
+
     def encode_default(self, default: Any) -> Any:
-        return as_setting(default) if hasattr(default, "shape") else super().encode_default(default)
+        if isinstance(default, Equation):
+            return as_setting(default)
+        return super().encode_default(default)
 
     def field_title_should_be_set(self, schema: object) -> bool:
         return False
 
 
 def json_schema() -> str:
+    """The text of config.schema.json."""
     schema = Schema.model_json_schema(schema_generator=_Generator)
     sections = schema.pop("$defs")
+
+    # A sweep may supply what is missing, and a key with no value counts as not given. Titles and
+    # descriptions here would be the names and docstrings of our classes.
     for node in (schema, *sections.values()):
-        # A sweep may supply what is missing, and a key with no value counts as not given.
-        for key in ("required", "title", "description"):
-            node.pop(key, None)
-        node["properties"] = {key: _optional(v) for key, v in node["properties"].items()}
-    for key, node in schema["properties"].items():
-        schema["properties"][key] = _inlined(node, sections)
-    swept = {key: _listed(key, schema) for key in valid_keys() if key != "sweep"}
-    schema["properties"]["sweep"] |= {"properties": swept, "additionalProperties": False}
+        for keyword in ("required", "title", "description"):
+            node.pop(keyword, None)
+        node["properties"] = {key: _optional(value) for key, value in node["properties"].items()}
+
+    # Each section goes in its place, so that the keys of a sweep can point into it.
+    properties = {key: _inlined(node, sections) for key, node in schema["properties"].items()}
+    swept = {key: _list_of_values(key, properties) for key in valid_keys() if key != "sweep"}
+    properties["sweep"] |= {"properties": swept, "additionalProperties": False}
+    schema["properties"] = properties
+
     head = {"$schema": _Generator.schema_dialect, "title": "A config of dburgers"}
     return json.dumps(head | schema, indent=1) + "\n"  # ASCII, which no code page can spoil
 
 
 def _optional(node: Node) -> Node:
     """The one kind of value that the key takes, or null."""
-    notes = {key: node[key] for key in ("description", "default") if node.get(key) is not None}
-    (kind, *_) = node["anyOf"] if {"type": "null"} in node.get("anyOf", ()) else [node]
-    kind = kind.get("allOf", [kind])[0]  # older versions of pydantic wrap a reference
-    kind = {key: value for key, value in kind.items() if key not in ("description", "default")}
-    if "$ref" in kind:
+    notes = {key: node[key] for key in _NOTES if node.get(key) is not None}
+    kind = _bare_kind(node)
+    if "$ref" in kind:  # a section, which gets its null when it is inlined
         return kind | {"description": notes["description"]}
     if "anyOf" in kind:
-        return {"anyOf": [*kind["anyOf"], {"type": "null"}]} | notes
+        return {"anyOf": [*kind["anyOf"], _NULL]} | notes
     types = kind["type"] if isinstance(kind["type"], list) else [kind["type"]]
     return kind | {"type": [*types, "null"]} | notes
 
 
+def _bare_kind(node: Node) -> Node:
+    """Without its notes, and without the wrappers that pydantic puts around it."""
+    if _NULL in node.get("anyOf", ()):  # for "kind | None"
+        node = node["anyOf"][0]
+    if "allOf" in node:  # older versions of pydantic wrap a reference
+        node = node["allOf"][0]
+    return {key: value for key, value in node.items() if key not in _NOTES}
+
+
 def _inlined(node: Node, sections: Node) -> Node:
+    """The section itself, in place of a reference such as #/$defs/TimeSection."""
     if "$ref" not in node:
         return node
-    section = sections[node["$ref"].rpartition("/")[2]]
+    section = sections[node["$ref"].removeprefix("#/$defs/")]
     return section | {"type": ["object", "null"], "description": node["description"]}
 
 
-def _listed(key: str, schema: Node) -> Node:
-    """A list of values for the dotted key, or one value."""
+def _list_of_values(key: str, properties: Node) -> Node:
+    """What a sweep takes for the dotted key: a list of its values, or one value."""
     section, _, leaf = key.partition(".")
-    node, pointer = schema["properties"][section], f"#/properties/{section}"
-    if leaf and "anyOf" in node:  # the equation, whose mapping is one of its forms
-        pointer += f"/anyOf/{next(k for k, v in enumerate(node['anyOf']) if 'properties' in v)}"
-    value = {"$ref": f"{pointer}/properties/{leaf}" if leaf else pointer}
+    pointer = f"#/properties/{section}"
+    if leaf:
+        forms = properties[section].get("anyOf")
+        if forms:  # the equation, whose mapping is one of its forms
+            index = next(k for k, form in enumerate(forms) if "properties" in form)
+            pointer += f"/anyOf/{index}"
+        pointer += f"/properties/{leaf}"
+    value = {"$ref": pointer}
     return {"anyOf": [{"type": "array", "minItems": 1, "items": value}, value]}
 
 

@@ -4,33 +4,46 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from dburgers.equation import DERIVATIVE_BURGERS, read_equation
 from dburgers.errors import InputError
-from dburgers.inputs.document import COMMAND_LINE, Document, read_value
+from dburgers.inputs.document import COMMAND_LINE, Document, Keys, read_value
 from dburgers.inputs.validation import suggestion, valid_keys
 
 _EVEN_TIMES = ("start", "end", "samples")
+_TEXT_KEYS = ("name", "profile.formula")  # whose values are taken as typed, and not as YAML
+_PATH_KEYS = ("solitons.file", "profile.file")
 
 
 def with_values(
     document: Document, values: Mapping[str, object], lines: Mapping[str, int]
 ) -> Document:
     """`values` are by dotted key, and `lines` says where each was given."""
-    data, known = dict(document.data), dict(document.lines)
+    data = dict(document.data)
+    all_lines = dict(document.lines)
     for key in sorted(values, key=len):  # a whole section before a key within it
         section, _, leaf = key.partition(".")
-        if section == "equation" and leaf:
-            data[section] = _spelt_out(data.get(section))
-        if not leaf:
+        keys: Keys
+        if leaf:
+            keys = (section, leaf)
+            _set_within(data, section, leaf, values[key])
+        else:
+            keys = (section,)
             data[section] = values[key]
-        elif isinstance(data.get(section) or {}, Mapping):  # else the schema refuses the section
-            data[section] = {**(data.get(section) or {}), leaf: values[key]}
-        keys = (section, leaf) if leaf else (section,)
-        known = {k: line for k, line in known.items() if k[: len(keys)] != keys} | {
-            keys: lines[key]
-        }
-    return replace(document, data=data, lines=known)
+        # Nothing at or below this key comes from the file any more.
+        all_lines = {other: line for other, line in all_lines.items() if other[: len(keys)] != keys}
+        all_lines[keys] = lines[key]
+    return replace(document, data=data, lines=all_lines)
+
+
+def _set_within(data: dict[str, Any], section: str, leaf: str, value: object) -> None:
+    """The section is copied, since all the cases of a sweep share it."""
+    if section == "equation":
+        data[section] = _spelt_out(data.get(section))
+    entries = data.get(section) or {}
+    if isinstance(entries, Mapping):  # else the schema refuses the section
+        data[section] = {**entries, leaf: value}
 
 
 def _spelt_out(equation: object) -> object:
@@ -46,9 +59,14 @@ def with_assignments(document: Document, assignments: Iterable[str]) -> Document
     values = dict(map(_assignment, assignments))
     if not values or not isinstance(document.data, Mapping):
         return document
-    swept = document.data.get("sweep") if "sweep" not in values else None
-    for key in values.keys() & (swept.keys() if isinstance(swept, Mapping) else set()):
-        raise InputError(f"--set {key}: the config sweeps this key; set sweep.{key} to a list")
+    swept = document.data.get("sweep")
+    if isinstance(swept, Mapping) and "sweep" not in values:
+        clashes = values.keys() & swept.keys()
+        if clashes:
+            key = next(iter(clashes))
+            raise InputError(f"--set {key}: the config sweeps this key; set sweep.{key} to a list")
+
+    # Times are either listed or evenly spaced, so setting one kind removes the other.
     if "time.at" in values:
         values = {f"time.{key}": None for key in _EVEN_TIMES} | values
     elif "time.end" in values:
@@ -57,13 +75,15 @@ def with_assignments(document: Document, assignments: Iterable[str]) -> Document
 
 
 def _assignment(text: str) -> tuple[str, object]:
+    """The dotted key and the value in "key=value"."""
     key, equals, value = (part.strip() for part in text.partition("="))
     if not equals:
         raise InputError(f"--set {text}: give a key and a value, as in --set time.end=5")
-    if (plain := key.removeprefix("sweep.")) not in valid_keys():
-        raise InputError(f"--set {key}: unknown key; {suggestion(tuple(plain.split('.')))}")
-    if value and key in ("name", "profile.formula"):
+    config_key = key.removeprefix("sweep.")
+    if config_key not in valid_keys():
+        raise InputError(f"--set {key}: unknown key; {suggestion(tuple(config_key.split('.')))}")
+    if value and key in _TEXT_KEYS:
         return key, value
-    if value and key in ("solitons.file", "profile.file"):  # typed here, so it starts from here
+    if value and key in _PATH_KEYS:  # typed here, so it starts from here
         return key, str(Path(value).expanduser().absolute())
     return key, read_value(value, f"--set {key}")

@@ -1,8 +1,11 @@
-"""The keys of a config, with the kind and the meaning of each."""
+"""The keys of a config, with the kind and the meaning of each (docs/config.md).
+
+First come the kinds of value. Each has a reader, which judges it, and a JSON Schema, which only
+helps an editor. Then come the sections, and last `Schema`, which is the whole config.
+"""
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from functools import partial
 from typing import Annotated, Any
 
 from pydantic import (
@@ -31,111 +34,132 @@ from dburgers.values.reading import (
 from dburgers.values.text import shown
 from dburgers.verdict import USUAL_TOLERANCE
 
+# These two keep a slip of the finger from filling the memory.
+LARGEST_N = 10_000_000  # of random solitons
+MOST_SAMPLES = 1_000_000  # of evenly spaced times
+_TIGHTEST_CHECK = 1e-16  # about one rounding of a float64
+
+# Text with no letters but the d, e, f and q of exponents.
+_NUMBER_PATTERN = "^[^a-cg-pr-zA-CG-PR-Z]+$"
+
 
 def _as_written(value: object, key: str) -> Fraction:
     """A float counts as its shortest decimal, so that a mapping and its YAML file agree."""
-    return read_exact(repr(float(value)) if isinstance(value, float) else value, key)
-
-
-def _constant(value: object, key: str) -> Fraction:
-    key = "from" if key == "start" else key
-    is_formula = isinstance(value, str) and not spells_number(value)
-    return _as_written(float(read_constant(value, key)) if is_formula else value, key)
+    if isinstance(value, float):
+        value = repr(float(value))  # the repr of numpy's float64 would name its type
+    return read_exact(value, key)
 
 
 def _all_as_written(values: object, key: str) -> tuple[Fraction, ...]:
-    return tuple(_as_written(v, f"{key}[{k}]") for k, v in enumerate(read_list(values, key)))
+    items = read_list(values, key)
+    return tuple(_as_written(item, f"{key}[{k}]") for k, item in enumerate(items))
+
+
+def _constant(value: object, key: str) -> Fraction:
+    """A number, or a formula without x such as 2*pi."""
+    if key == "start":  # the field of the key "from", which Python reserves
+        key = "from"
+    if isinstance(value, str) and not spells_number(value):
+        value = float(read_constant(value, key))
+    return _as_written(value, key)
 
 
 def _text(value: object, key: str) -> str:
     if isinstance(value, Mapping | list | tuple):
         raise InputError.at(key, f"{shown(value)} is not text; put it in quotes")
-    return str(value).encode(errors="replace").decode()
+    return str(value).encode(errors="replace").decode()  # no file could hold a lone surrogate
 
 
-def read_by(reader: Callable[..., object], **limits: float) -> PlainValidator:
-    read = partial(reader, **limits)
-    return PlainValidator(lambda value, info: read(value, info.field_name))
+def _read_by(reader: Callable[..., object], **limits: float) -> PlainValidator:
+    """Have pydantic call `reader(value, key, **limits)` in place of its own conversion."""
+    return PlainValidator(lambda value, info: reader(value, info.field_name, **limits))
 
 
-def json_number(kind: str = "number", **bounds: float) -> dict[str, Any]:
-    """In JSON Schema. Text such as 1/3 is a number too, which only the reader can judge."""
-    return {
-        "type": [kind, "string"],
-        "pattern": "^[^a-cg-pr-zA-CG-PR-Z]+$",
-        **bounds,
-    }
+def _json_number(kind: str = "number", **bounds: float) -> dict[str, Any]:
+    """Text such as 1/3 is a number too, which only the reader can judge."""
+    return {"type": [kind, "string"], "pattern": _NUMBER_PATTERN, **bounds}
 
 
-def json_words(*choices: str) -> list[dict[str, Any]]:
-    """In JSON Schema: the choices for an editor to offer, and their other spellings."""
-    letters = (
-        "".join(
-            f"[{c.lower()}{c.upper()}]" if c.isalpha() else c.replace("-", "[^A-Za-z]*")
-            for c in word
-        )
-        for word in choices
-    )
-    return [
-        {"enum": list(choices)},
-        {"type": "string", "pattern": f"^ *(?:{'|'.join(letters)}) *$"},
-    ]
+def _json_integer(**bounds: float) -> WithJsonSchema:
+    return WithJsonSchema(_json_number("integer", **bounds))
 
 
-def whole_number(least: int, most: int | None = None) -> tuple[PlainValidator, WithJsonSchema]:
-    limits, bounds = ({}, {}) if most is None else ({"most": most}, {"maximum": most})
-    return read_by(read_integer, least=least, **limits), WithJsonSchema(
-        json_number("integer", minimum=least, **bounds)
-    )
+def _json_tolerance(least: float) -> WithJsonSchema:
+    return WithJsonSchema(_json_number(minimum=least, exclusiveMaximum=1))
 
 
-def json_share(least: float) -> WithJsonSchema:
-    return WithJsonSchema(json_number(minimum=least, exclusiveMaximum=1))
+def _json_words(*choices: str) -> list[dict[str, Any]]:
+    """The choices for an editor to offer, and their other spellings."""
+    return [{"enum": list(choices)}, _json_spellings(*choices)]
 
 
-_LIST = json_number() | {"type": ["array", "number", "string"], "items": json_number()}
-_FAMILY = {
+def _json_spellings(*words: str) -> dict[str, Any]:
+    """Any of these in any letter case, for which the patterns of JSON Schema have no flag."""
+
+    def pattern_of(character: str) -> str:
+        if character.isalpha():
+            return f"[{character.lower()}{character.upper()}]"
+        if character == "-":  # any dash, a blank, or nothing
+            return "[^A-Za-z]*"
+        return character
+
+    patterns = ("".join(map(pattern_of, word)) for word in words)
+    return {"type": "string", "pattern": f"^ *(?:{'|'.join(patterns)}) *$"}
+
+
+def _whole_number(least: int, most: int) -> tuple[PlainValidator, WithJsonSchema]:
+    reader = _read_by(read_integer, least=least, most=most)
+    return reader, _json_integer(minimum=least, maximum=most)
+
+
+_JSON_LIST = _json_number() | {"type": ["array", "number", "string"], "items": _json_number()}
+_JSON_FLAG = {"anyOf": [{"type": "boolean"}, _json_spellings("true", "false", "yes", "no")]}
+_JSON_FAMILY = {
     "type": "object",
     "properties": {
-        "b": json_number(minimum=-LARGEST_B, maximum=LARGEST_B),
-        "shape": {"anyOf": json_words(*SHAPES)},
+        "b": _json_number(minimum=-LARGEST_B, maximum=LARGEST_B),
+        "shape": {"anyOf": _json_words(*SHAPES)},
     },
     "additionalProperties": False,
 }
-JSON_EQUATION = {
-    "anyOf": [*json_words(*NAMES), _FAMILY, {"type": "string", "pattern": "^ *b *=.*,"}]
-}
-Number = Annotated[Fraction | None, read_by(_as_written), WithJsonSchema(json_number())]
+_JSON_FAMILY_AS_TEXT = {"type": "string", "pattern": "^ *b *=.*,"}  # as in "b=2.5, linear"
+_JSON_EQUATION = {"anyOf": [*_json_words(*NAMES), _JSON_FAMILY, _JSON_FAMILY_AS_TEXT]}
+
+Number = Annotated[Fraction | None, _read_by(_as_written), WithJsonSchema(_json_number())]
+Numbers = Annotated[
+    tuple[Fraction, ...] | None, _read_by(_all_as_written), WithJsonSchema(_JSON_LIST)
+]
 Constant = Annotated[
-    Fraction | None, read_by(_constant), WithJsonSchema({"type": ["number", "string"]})
+    Fraction | None, _read_by(_constant), WithJsonSchema({"type": ["number", "string"]})
 ]
-Numbers = Annotated[tuple[Fraction, ...] | None, read_by(_all_as_written), WithJsonSchema(_LIST)]
-Float = Annotated[float, read_by(read_float), WithJsonSchema(json_number())]
-Count = Annotated[int, *whole_number(0)]
-Text = Annotated[str, read_by(_text), WithJsonSchema({"type": ["string", "number", "boolean"]})]
-Flag = Annotated[
-    bool | None,
-    read_by(read_flag),
-    WithJsonSchema({"anyOf": [{"type": "boolean"}, json_words("true", "false", "yes", "no")[1]]}),
+Float = Annotated[float, _read_by(read_float), WithJsonSchema(_json_number())]
+Share = Annotated[float, _read_by(read_float), WithJsonSchema(_json_number(minimum=0, maximum=1))]
+Tolerance = Annotated[
+    float, _read_by(read_tolerance, least=_TIGHTEST_CHECK), _json_tolerance(_TIGHTEST_CHECK)
 ]
-
-
-LARGEST_N = 10_000_000
-MOST_SAMPLES = 1_000_000
+Count = Annotated[int, _read_by(read_integer, least=0), _json_integer(minimum=0)]
+Text = Annotated[str, _read_by(_text), WithJsonSchema({"type": ["string", "number", "boolean"]})]
+Flag = Annotated[bool | None, _read_by(read_flag), WithJsonSchema(_JSON_FLAG)]
+AnyEquation = Annotated[Equation, _read_by(read_equation), WithJsonSchema(_JSON_EQUATION)]
 
 
 def _key(description: str, default: object = None, **options: Any) -> Any:
+    """A key of a section. With the default `...`, it is required."""
     return Field(default, description=description, **options)
 
 
 class Section(BaseModel):
+    """A set of keys, which refuses any other."""
+
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     @classmethod
     def known_keys(cls) -> list[str]:
+        """As a config spells them."""
         return [field.alias or name for name, field in cls.model_fields.items()]
 
     def given(self) -> dict[str, Any]:
+        """The keys that have a value, be it their default, in the order of the class."""
         pairs = zip(self.known_keys(), dict(self).values(), strict=True)
         return {key: value for key, value in pairs if value is not None}
 
@@ -145,7 +169,10 @@ class Section(BaseModel):
         """A known key with no value counts as not given."""
         if not isinstance(data, Mapping):
             return data
-        return {str(k): v for k, v in data.items() if v is not None or k not in cls.known_keys()}
+        known = cls.known_keys()
+        return {
+            str(key): value for key, value in data.items() if value is not None or key not in known
+        }
 
 
 class SolitonsSection(Section):
@@ -168,7 +195,7 @@ class SpectrumSection(Section):
 
 
 class RandomSection(Section):
-    n: Annotated[int, *whole_number(1, LARGEST_N)] = _key("The number of solitons.", ...)
+    n: Annotated[int, *_whole_number(1, LARGEST_N)] = _key("The number of solitons.", ...)
     seed: Count = _key("The seed of the random numbers.", 0)
 
 
@@ -198,7 +225,7 @@ class SmoothSection(Section):
 class TimeSection(Section):
     start: Float | None = _key("The first of the evenly spaced times. By default 0.")
     end: Float | None = _key("The last of the evenly spaced times.")
-    samples: Annotated[int, *whole_number(1, MOST_SAMPLES)] | None = _key(
+    samples: Annotated[int, *_whole_number(1, MOST_SAMPLES)] | None = _key(
         "How many times. By default 201."
     )
     at: Numbers = _key("A list of times in any order, in place of start, end and samples.")
@@ -207,27 +234,25 @@ class TimeSection(Section):
 class SolverSection(Section):
     """OdeOptions checks these values."""
 
-    method: Annotated[object, WithJsonSchema({"anyOf": json_words(*INTEGRATORS)})] = _key(
+    method: Annotated[object, WithJsonSchema({"anyOf": _json_words(*INTEGRATORS)})] = _key(
         "The method of scipy's solve_ivp.", OdeOptions.method
     )
-    rtol: Annotated[object, json_share(SMALLEST_RTOL)] = _key(
+    rtol: Annotated[object, _json_tolerance(SMALLEST_RTOL)] = _key(
         "Its relative tolerance.", OdeOptions.rtol
     )
-    atol: Annotated[object, json_share(SMALLEST_ATOL)] = _key(
+    atol: Annotated[object, _json_tolerance(SMALLEST_ATOL)] = _key(
         "Its absolute tolerance.", OdeOptions.atol
     )
-    variables: Annotated[object, WithJsonSchema({"anyOf": json_words("log", "direct")})] = _key(
+    variables: Annotated[object, WithJsonSchema({"anyOf": _json_words("log", "direct")})] = _key(
         "Logarithms of the gaps and masses, or x and m themselves.", OdeOptions.variables
     )
-    max_evaluations: Annotated[object, whole_number(1)[1]] = _key(
+    max_evaluations: Annotated[object, _json_integer(minimum=1)] = _key(
         "The solver fails past this many calls of the right-hand side.", OdeOptions.max_evaluations
     )
 
 
 class CheckSection(Section):
-    tolerance: Annotated[float, read_by(read_tolerance, least=1e-16), json_share(1e-16)] = _key(
-        "The relative error that each check allows.", USUAL_TOLERANCE
-    )
+    tolerance: Tolerance = _key("The relative error that each check allows.", USUAL_TOLERANCE)
 
 
 class Limits(Section):
@@ -243,14 +268,14 @@ class Limits(Section):
 
 
 class Schema(Section):
+    """The top level of a config."""
+
     name: Text = _key("The title of the report.", "")
-    equation: Annotated[Equation, read_by(read_equation), WithJsonSchema(JSON_EQUATION)] = _key(
+    equation: AnyEquation = _key(
         "One of the four equations by name, or any other as {b: 2.5, shape: linear}.",
         DERIVATIVE_BURGERS,
     )
-    dissipation: Annotated[
-        float, read_by(read_float), WithJsonSchema(json_number(minimum=0, maximum=1))
-    ] = _key("For b = 2, the share of its energy that a collision loses.", 0.0)
+    dissipation: Share = _key("For b = 2, the share of its energy that a collision loses.", 0.0)
     viscosity: Constant = _key("For plain Burgers, the ν of u_t + u u_x = ν u_xx. By default 0.")
     alpha: Constant = _key("For a peaked equation, the α of m = u − α² u_xx. By default 1.")
     kappa: Constant = _key("For a peaked equation, the κ of the term b κ u_x. By default 0.")
