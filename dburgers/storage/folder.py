@@ -1,7 +1,12 @@
 """Put files into an output folder all at once, and never touch a file that we did not write.
 
-Files are staged in a hidden folder. Renaming that folder commits them; moving them into place
-can then be finished by whoever comes next. A hidden list says which files are ours.
+A write has three steps (docs/results.md, "What is safe").
+
+1. The files are staged in a hidden folder, with a hidden list that says which files are ours.
+2. Renaming that folder commits them. Until then, a failure leaves the earlier result.
+3. They are moved into place. Whoever comes next can finish that, and `newest` finds them meanwhile.
+
+Writers take turns by a lock on the folder. One that is killed blocks nobody for long.
 """
 
 import json
@@ -11,7 +16,7 @@ import sys
 import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path, PurePosixPath
 
@@ -21,10 +26,22 @@ from dburgers.storage.paths import PathLike, read_path
 
 Files = dict[str, bytes]
 
-OWNED = ".dburgers-files.json"
-_STAGED, _COMMITTED = ".dburgers-staged", ".dburgers-committed"
+OWNED = ".dburgers-files.json"  # the list of the files that we wrote
+MARKER = ".dburgers-lock"  # the lock, where the kernel offers none
+_STAGED = ".dburgers-staged"
+_COMMITTED = ".dburgers-committed"
 _LAST = "summary.json"  # whoever waits for it finds the other files in place
-_PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 0)  # seconds after each try at a file that is held
+
+# Seconds after each try at a file that another program holds. Longer would outlast a slower virus
+# scanner, and delay the message about a file that is open for good.
+_PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 0)
+# A marker that is not renewed for this long is taken over. Less would clear up sooner after a kill,
+# and rob a writer that has only stalled. Every release must use the same.
+_LEASE_SECONDS = 30
+_RETRY_SECONDS = 0.5  # between two looks at whether the marker was left empty
+_PATIENCE_SECONDS = 600  # the wait for the marker, after which a writer gives up
+
+_lock_handles: set[int] = set()  # the open folders through which this process takes its locks
 
 
 class ReplacedError(StorageError):
@@ -66,7 +83,7 @@ def keeping_data(folder: PathLike) -> Iterator[None]:
 
 def read(folder: Path, names: Iterable[str]) -> Files:
     """Those of the named files that are there."""
-    files = Files()
+    files: Files = {}
     for name in names:
         with suppress(OSError):
             files[name] = newest(folder, name).read_bytes()
@@ -103,7 +120,9 @@ def is_taken(folder: Path, names: Iterable[str]) -> bool:
 
 def require_free(folder: Path, names: Iterable[str], force: bool) -> None:
     """Raise InputError unless these files may be written. Cheap, so call it before long work."""
-    existing = next(path for path in [folder, *folder.absolute().parents] if os.path.exists(path))
+    # The folder may not be there yet. Then it is made within the nearest one that is.
+    upwards = [folder, *folder.absolute().parents]
+    existing = next(path for path in upwards if os.path.exists(path))
     if not existing.is_dir():
         raise InputError(f"{existing} is a file, so {folder} cannot be the output folder")
     if not os.access(existing, os.W_OK | os.X_OK):
@@ -112,23 +131,34 @@ def require_free(folder: Path, names: Iterable[str], force: bool) -> None:
     if ours and not force:
         raise InputError(f"{folder} holds an earlier result; choose another folder, or use --force")
     for name in names:
-        path, blocked = folder / name, (folder / name).parent.is_file()
-        if blocked or (os.path.lexists(path) and name not in ours):
-            raise InputError(
-                f"{path.parent if blocked else path} was not written by dburgers and would be "
-                "overwritten; move it, or choose another folder"
-            )
+        path = folder / name
+        if path.parent.is_file():  # such as a file named "figures"
+            raise _not_ours(path.parent)
+        if os.path.lexists(path) and name not in ours:
+            raise _not_ours(path)
+
+
+def _not_ours(path: Path) -> InputError:
+    return InputError(
+        f"{path} was not written by dburgers and would be overwritten; "
+        "move it, or choose another folder"
+    )
 
 
 def require_replaceable(folder: Path, names: Iterable[str]) -> None:
     """Raise StorageError if another program holds one of these files, as it can on Windows."""
-    for path in (folder / name for name in sorted(names)):
+    for name in sorted(names):
+        path = folder / name
+        # Renaming a file to itself changes nothing, and fails if it is held.
         with suppress(FileNotFoundError):
             _patiently(partial(path.rename, path), path, "nothing was changed")
 
 
 def _patiently(step: Callable[[], object], path: Path, state: str) -> None:
-    """A virus scanner or a search index lets go of a file within moments."""
+    """Try a step on `path` several times. If all fail, the message says `state` of the folder.
+
+    A virus scanner or a search index lets go of a file within moments.
+    """
     for pause in _PAUSES:
         with suppress(PermissionError):
             step()
@@ -141,6 +171,7 @@ def _patiently(step: Callable[[], object], path: Path, state: str) -> None:
 
 
 def _listed(path: Path) -> set[str]:
+    """The names in a list of our files, or none if it is missing or damaged."""
     try:
         names = [PurePosixPath(name) for name in json.loads(path.read_bytes())]
     except (OSError, ValueError, TypeError):
@@ -171,22 +202,36 @@ def _opened(folder: PathLike) -> Iterator[Path]:
 
 
 def _commit(folder: Path, files: Files, keep: set[str]) -> None:
-    # A writer that slept until it lost the lock finds its staging folder gone, and so fails.
-    for leftover in list(folder.glob(f"{_STAGED}*")):
-        with suppress(OSError):
-            shutil.rmtree(leftover.rename(_staging_name(folder)))
-    staged, listing = _staging_name(folder), json.dumps(sorted(keep | set(files))).encode()
+    """Write `files`. Of our earlier files, only those in `keep` stay."""
+    _clear_staging_folders(folder)
+    listing = json.dumps(sorted(keep | set(files))).encode()
+    staged = _staging_name(folder)
     try:
-        staged.mkdir()
-        for name, content in {**files, OWNED: listing}.items():
-            for parent in reversed(Path(name).parents[:-1]):
-                (staged / parent).mkdir(exist_ok=True)
-            _write_through(staged / name, content)
-        require_replaceable(folder, owned(folder) - (keep - set(files)))
+        _stage(staged, {**files, OWNED: listing})
+        untouched = keep - set(files)
+        require_replaceable(folder, owned(folder) - untouched)
         staged.rename(folder / _COMMITTED)
     finally:  # also after Ctrl-C: either nothing changes, or everything
         shutil.rmtree(staged, ignore_errors=True)
         _move_into_place(folder)
+
+
+def _clear_staging_folders(folder: Path) -> None:
+    """A writer that slept until it lost the lock finds its staging folder gone, and so fails."""
+    for leftover in list(folder.glob(f"{_STAGED}*")):
+        with suppress(OSError):
+            # Renamed first, so that its writer cannot commit it when it is half removed.
+            condemned = leftover.rename(_staging_name(folder))
+            shutil.rmtree(condemned)
+
+
+def _stage(staged: Path, files: Files) -> None:
+    staged.mkdir()
+    for name, content in files.items():
+        # One level at a time: mkdir(parents=True) would bring back a staging folder that is gone.
+        for parent in reversed(Path(name).parents[:-1]):
+            (staged / parent).mkdir(exist_ok=True)
+        _write_through(staged / name, content)
 
 
 def _staging_name(folder: Path) -> Path:
@@ -194,6 +239,7 @@ def _staging_name(folder: Path) -> Path:
 
 
 def _write_through(path: Path, content: bytes) -> None:
+    """To the disk itself, so that the commit cannot get there before the data."""
     with path.open("wb") as file:
         file.write(content)
         file.flush()
@@ -201,18 +247,24 @@ def _write_through(path: Path, content: bytes) -> None:
 
 
 def _move_into_place(folder: Path) -> None:
-    """Every step may be repeated."""
-    source, state = folder / _COMMITTED, "the next command that writes here will replace it"
-    if (source / OWNED).is_file():
-        names = _listed(source / OWNED)
+    """Finish a commit, if there is one. Every step may be repeated."""
+    committed = folder / _COMMITTED
+    state = "the next command that writes here will replace it"
+    # The new list moves last. So while it is here, the old one still says what must go.
+    if (committed / OWNED).is_file():
+        names = _listed(committed / OWNED)
         for name in _listed(folder / OWNED) - names:
-            if (folder / name).is_file():
-                _patiently((folder / name).unlink, folder / name, state)
-        for name in [*sorted(names, key=lambda name: name == _LAST), OWNED]:
-            if (source / name).is_file():
-                (folder / name).parent.mkdir(exist_ok=True)
-                _patiently(partial(_replace, source / name, folder / name), folder / name, state)
-    shutil.rmtree(source, ignore_errors=True)
+            obsolete = folder / name
+            if obsolete.is_file():
+                _patiently(obsolete.unlink, obsolete, state)
+        summary_last = sorted(names, key=lambda name: name == _LAST)
+        for name in [*summary_last, OWNED]:
+            new = committed / name
+            target = folder / name
+            if new.is_file():
+                target.parent.mkdir(exist_ok=True)
+                _patiently(partial(_replace, new, target), target, state)
+    shutil.rmtree(committed, ignore_errors=True)
 
 
 def _replace(new: Path, old: Path) -> None:
@@ -223,17 +275,15 @@ def _replace(new: Path, old: Path) -> None:
         new.replace(old)
 
 
-MARKER = ".dburgers-lock"
-_LEASE_SECONDS = 30  # every release must use the same
-_RETRY_SECONDS, _PATIENCE_SECONDS = 0.5, 600
-
-_handles: set[int] = set()
-
-
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    with _kernel_lock(folder) as is_held, nullcontext() if is_held else _lease(folder / MARKER):
-        yield
+    """Keep other writers out: by the kernel's lock, which a kill frees, or else by a lease."""
+    with _kernel_lock(folder) as is_held:
+        if is_held:
+            yield
+        else:
+            with _lease(folder / MARKER):
+                yield
 
 
 @contextmanager
@@ -244,7 +294,8 @@ def _kernel_lock(folder: Path) -> Iterator[bool]:
         return
     import fcntl
 
-    _handles.add(handle := os.open(folder, os.O_RDONLY))
+    handle = os.open(folder, os.O_RDONLY)
+    _lock_handles.add(handle)
     try:
         is_held = False
         with suppress(OSError):
@@ -252,17 +303,17 @@ def _kernel_lock(folder: Path) -> Iterator[bool]:
             is_held = True
         yield is_held
     finally:
-        if handle in _handles:
+        if handle in _lock_handles:  # a forked child has closed it already
             with suppress(OSError):  # closing is not enough while a child has a copy
                 fcntl.flock(handle, fcntl.LOCK_UN)
-            _handles.remove(handle)
+            _lock_handles.remove(handle)
             os.close(handle)
 
 
 def _close_handles() -> None:
     """A child's copy would keep the lock alive after the parent was killed."""
-    while _handles:
-        os.close(_handles.pop())
+    while _lock_handles:
+        os.close(_lock_handles.pop())
 
 
 in_forked_child(_close_handles)

@@ -59,17 +59,23 @@ class Finder:
         return None
 
     def create_module(self, spec: ModuleSpec) -> None:
+        """None asks Python for an ordinary, empty module."""
         return None
 
     def exec_module(self, module: ModuleType) -> None:
+        """Give the module a __getattr__, so that no heir is imported before it is needed."""
+        homes = MODULES[module.__name__.removeprefix(_PREFIX)]
+
         def find(name: str) -> object:
-            for home in MODULES[module.__name__.removeprefix(_PREFIX)]:
-                names = vars(import_module(_PREFIX + home))
-                if not name.startswith("__") and CLASSES.get(name, name) in names:
-                    return names[CLASSES.get(name, name)]
+            current_name = CLASSES.get(name, name)
+            for home in homes:
+                members = vars(import_module(_PREFIX + home))
+                # The likes of __file__ describe the heir, and not the former module.
+                if current_name in members and not name.startswith("__"):
+                    return members[current_name]
             raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
 
-        vars(module)["__getattr__"] = find
+        module.__getattr__ = find  # type: ignore[method-assign]
 
 
 def install() -> None:

@@ -9,4 +9,6 @@ FORMATS = ("png", "pdf", "svg")
 
 
 def read_formats(formats: str | Iterable[str]) -> set[str]:
-    return {"png", *(read_choice(kind, "format", FORMATS) for kind in read_list(formats, "format"))}
+    """The formats of the figures. PNG is always among them."""
+    asked = [read_choice(kind, "format", FORMATS) for kind in read_list(formats, "format")]
+    return {"png", *asked}

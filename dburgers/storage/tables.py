@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 
+# A spreadsheet takes text that starts like this for a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -17,6 +18,7 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(header)
     for row in rows:
+        # Not isinstance, since a NumberText must keep its sign in front.
         writer.writerow(
             f"'{cell}" if type(cell) is str and cell.startswith(_FORMULA_STARTS) else cell
             for cell in row
