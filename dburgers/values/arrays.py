@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
-SMALLEST = float(np.finfo(float).tiny)
+SMALLEST = float(np.finfo(float).tiny)  # the least normal float; below it, digits are lost
 
 
 def rounded(value: Fraction) -> float:

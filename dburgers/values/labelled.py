@@ -21,6 +21,7 @@ STATE = {
     "knot_values": (("soliton",), "u at the soliton, less the background"),
     "energy": ((), "energy"),
 }
+# The dimensions whose indices start at 1, as they do in the formulas.
 _COUNTED_FROM_1 = ("soliton", "gap", "k", "mode")
 
 
@@ -33,28 +34,30 @@ class Variable(NamedTuple):
 def collision_variables(
     rows: Collection[tuple[float, float, int, int, float]],
 ) -> dict[str, Variable]:
-    """From the fields of each Collision."""
-    t, x, first, last, loss = np.reshape(list(rows), (-1, 5)).T
-    columns = {
-        "time": (t, "time of the collision"),
-        "x": (x, "place of the collision"),
-        "first": (first.astype(int) + 1, "first soliton that met"),
-        "last": (last.astype(int) + 1, "last soliton that met"),
-        "loss": (loss, "energy lost in the collision"),
+    """From the fields of each Collision. Solitons count from 1 here."""
+    if not len(rows):
+        return {}
+    t, x, first, last, loss = np.array(list(rows)).T
+    along = ("collision",)
+    return {
+        "collision_time": Variable(along, t, "time of the collision"),
+        "collision_x": Variable(along, x, "place of the collision"),
+        "collision_first": Variable(along, first.astype(int) + 1, "first soliton that met"),
+        "collision_last": Variable(along, last.astype(int) + 1, "last soliton that met"),
+        "collision_loss": Variable(along, loss, "energy lost in the collision"),
     }
-    return {f"collision_{k}": Variable(("collision",), *v) for k, v in columns.items() if len(rows)}
 
 
 def dataset(variables: Mapping[str, Variable], attributes: Attributes) -> "xarray.Dataset":
     """It holds copies, so that changing it changes nothing else."""
     import xarray
 
-    found = xarray.Dataset(
-        {
-            name: (dimensions, np.array(values), {"long_name": long_name})
-            for name, (dimensions, values, long_name) in variables.items()
-        },
-        attrs=attributes,
-    )
-    sizes = {name: found.sizes[name] for name in _COUNTED_FROM_1 if name in found.sizes}
-    return found.assign_coords({name: np.arange(1, size + 1) for name, size in sizes.items()})
+    copies = {
+        name: (dimensions, np.array(values), {"long_name": long_name})
+        for name, (dimensions, values, long_name) in variables.items()
+    }
+    data = xarray.Dataset(copies, attrs=attributes)
+    counters = {
+        name: np.arange(1, data.sizes[name] + 1) for name in _COUNTED_FROM_1 if name in data.sizes
+    }
+    return data.assign_coords(counters)

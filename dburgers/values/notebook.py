@@ -6,13 +6,15 @@ from html import escape
 from dburgers.values.arrays import Array
 from dburgers.values.text import figures
 
-_MOST_ROWS = 10
+_MOST_ROWS = 10  # more would show more of a list, and push the next cell off the screen
 
 
 def ends(count: int, most: int = _MOST_ROWS) -> list[int | None]:
     """The indices to show of a list: of a long one, both ends, with None between them."""
+    if count <= most:
+        return [*range(count)]
     half = most // 2
-    return [*range(count)] if count <= most else [*range(half), None, *range(count - half, count)]
+    return [*range(half), None, *range(count - half, count)]
 
 
 def html_table(
@@ -22,26 +24,31 @@ def html_table(
     notes: Iterable[str] = (),
 ) -> str:
     """A row that is None stands for those that are left out."""
-
-    def line(tag: str, cells: Sequence[str]) -> str:
-        return f"<tr>{''.join(f'<{tag}>{_as_text(cell)}</{tag}>' for cell in cells)}</tr>"
-
-    body = "".join(line("td", row or "⋮" * len(header)) for row in rows)
+    ellipses = ["⋮"] * len(header)
+    head = _html_row("th", header)
+    body = "".join(_html_row("td", row or ellipses) for row in rows)
+    paragraphs = "".join(f"<p>{_as_text(note)}</p>" for note in notes if note)
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{_as_text(title)}</b></p>'
-        f"<table><thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
-        f"{''.join(f'<p>{_as_text(note)}</p>' for note in notes if note)}</div>"
+        f"<table><thead>{head}</thead><tbody>{body}</tbody></table>{paragraphs}</div>"
     )
+
+
+def _html_row(tag: str, cells: Sequence[str]) -> str:
+    elements = "".join(f"<{tag}>{_as_text(cell)}</{tag}>" for cell in cells)
+    return f"<tr>{elements}</tr>"
 
 
 def numbered_table(
     title: str, columns: Mapping[str, Array], facts: Mapping[str, float | None]
 ) -> str:
     """Columns of equal length, above those of the facts that are not zero."""
-    rows = (
-        None if k is None else [str(k + 1), *(figures(values[k]) for values in columns.values())]
-        for k in ends(len(next(iter(columns.values()))))
-    )
+
+    def row(k: int) -> list[str]:
+        return [str(k + 1), *(figures(values[k]) for values in columns.values())]
+
+    first_column = next(iter(columns.values()))
+    rows = [None if k is None else row(k) for k in ends(len(first_column))]
     note = ", ".join(f"{key} = {figures(value)}" for key, value in facts.items() if value)
     return html_table(title, ["k", *columns], rows, [note])
 

@@ -1,4 +1,8 @@
-"""Numbers as people give them, read without losing a digit. Every reader goes through here."""
+"""Numbers as people give them, read without losing a digit. Every reader goes through here.
+
+Each `read_…` takes a value and its `key`: the name of the argument, with which a refusal starts.
+The spellings are those of docs/config.md, "Numbers".
+"""
 
 import math
 import re
@@ -19,27 +23,32 @@ Kind = TypeVar("Kind")
 Numeral = int | float | Fraction | Decimal | str | np.number
 Numerals = Numeral | Iterable[Numeral]
 
+# A number becomes a ratio of integers. Without these limits, 1e999999999 would fill the memory.
 MAX_EXPONENT = 200_000
 MAX_DIGITS = 200_000
 
-# The exponents D and Q are Fortran's and f is Julia's; *^ and the mark `20 are Mathematica's.
 _DECIMAL = re.compile(
-    r"([+-]?(?:\d+\.?\d*|\.\d+))(?:`(?:`-?)?\d*\.?\d*)?"
-    r"(?:(?:[eEdDqQf]|\*\^| ?[*×] ?10\^)([+-]?\d{1,20}))?",
-    re.ASCII,
+    r"""
+    (?P<mantissa> [+-]? (?:\d+\.?\d*|\.\d+) )
+    (?: `(?:`-?)? \d*\.?\d* )?       # Mathematica's precision `20 or accuracy ``20, which we ignore
+    (?: (?: [eEdDqQf]                # D and Q are Fortran's, and f is Julia's
+          | \*\^                     # Mathematica's 1.5*^-10
+          | \ ?[*×]\ ?10\^ )         # 1.5*10^-10, or 1.5 × 10^-10
+        (?P<exponent> [+-]?\d{1,20} )
+    )?
+    """,
+    re.ASCII | re.VERBOSE,
 )
+# The dashes, slashes and wide digits that come with text from a PDF or a word processor.
 _LOOKALIKES = str.maketrans("−–‐‑－⁄∕０１２３４５６７８９．", "-----//0123456789.")
-_NOT_FINITE = re.compile(r"[+-]?\.?(nan|inf|infinity)", re.IGNORECASE)
+_NOT_FINITE = re.compile(r"[+-]?\.?(nan|inf|infinity)", re.IGNORECASE)  # YAML writes .nan and .inf
 
 
 def plain(text: str) -> str:
     """`text` without outer blanks, and with ASCII digits, minus signs and slashes."""
-    return (text if text.isascii() else text.translate(_LOOKALIKES)).strip()
-
-
-def _spells_not_finite(text: str) -> bool:
-    """Whether `text` is a spelling of NaN or infinity."""
-    return bool(_NOT_FINITE.fullmatch(plain(text)))
+    if not text.isascii():
+        text = text.translate(_LOOKALIKES)
+    return text.strip()
 
 
 def spells_number(text: str) -> bool:
@@ -55,20 +64,28 @@ def _decimals(text: str) -> list[re.Match[str] | None]:
 
 
 def _from_text(text: str, key: str) -> Fraction:
-    values = []
-    for part in _decimals(text):
-        if part is None:
-            raise InputError.at(key, f"{shown(text)} {_why_no_number(text)}")
-        if len(part[1]) > MAX_DIGITS or abs(int(part[2] or 0)) > MAX_EXPONENT:
-            raise InputError.at(key, f"{shown(text)} has over {MAX_DIGITS} digits or decades")
-        values.append(Fraction(Decimal(f"{part[1]}e{part[2] or 0}")))
-    if values[1:] == [0]:
+    """The exact value of a decimal, or of a ratio of two."""
+    values = [_from_decimal(decimal, text, key) for decimal in _decimals(text)]
+    if len(values) == 1:
+        return values[0]
+    top, bottom = values
+    if bottom == 0:
         raise InputError.at(key, f"{shown(text)} divides by zero")
-    return values[0] / values[1] if values[1:] else values[0]
+    return top / bottom
+
+
+def _from_decimal(decimal: re.Match[str] | None, text: str, key: str) -> Fraction:
+    """`decimal` is one of the `_decimals` of `text`."""
+    if decimal is None:
+        raise InputError.at(key, f"{shown(text)} {_why_no_number(text)}")
+    mantissa, exponent = decimal.groups(default="0")
+    if len(mantissa) > MAX_DIGITS or abs(int(exponent)) > MAX_EXPONENT:
+        raise InputError.at(key, f"{shown(text)} has over {MAX_DIGITS} digits or decades")
+    return Fraction(Decimal(f"{mantissa}e{exponent}"))  # Fraction itself stops at 4300 digits
 
 
 def _why_no_number(text: str) -> str:
-    if _spells_not_finite(text):
+    if _NOT_FINITE.fullmatch(plain(text)):
         return "is not a finite number"
     if re.search(r"\d,\d", text):
         return "is not a number; write decimals with a point, and no thousands separator"
@@ -85,15 +102,15 @@ def read_exact(value: object, key: str) -> Fraction:
         return _from_text(str(value), key)
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if not isinstance(value, bool | np.bool_):
+    if not isinstance(value, bool | np.bool_):  # which Python counts as integers
         if isinstance(value, Integral):
             return Fraction(int(value))
-        if hasattr(value, "as_integer_ratio"):
+        if hasattr(value, "as_integer_ratio"):  # floats of any width
             try:
                 return Fraction(*map(int, value.as_integer_ratio()))
             except (ValueError, OverflowError):
                 raise InputError.at(key, f"{shown(value)} is not a finite number") from None
-        if hasattr(value, "numerator") and hasattr(value, "denominator"):
+        if hasattr(value, "numerator") and hasattr(value, "denominator"):  # others' rationals
             return Fraction(int(value.numerator), int(value.denominator))
     raise InputError.at(key, f"{shown(value)} is not a number")
 
@@ -133,6 +150,7 @@ def read_choice(value: object, key: str, choices: Sequence[str]) -> str:
 
 
 def read_flag(value: object, key: str) -> bool:
+    """A boolean, or one of the words for it in any letter case. A number is neither."""
     word = str(value).strip().lower() if isinstance(value, bool | np.bool_ | str) else ""
     if word not in ("true", "false", "yes", "no"):
         raise InputError.at(key, f"{shown(value)} is neither true nor false")

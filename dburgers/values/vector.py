@@ -14,6 +14,8 @@ from dburgers.runtime.locks import cached_property
 from dburgers.values.arrays import SMALLEST, Array, Indices, frozen, quotient, rounded
 from dburgers.values.reading import read_exact_list, read_float, read_list
 
+_MANTISSA_BITS = 53  # of a float64
+
 
 @dataclass(frozen=True, eq=False)
 class Vector:
@@ -24,26 +26,35 @@ class Vector:
 
     @classmethod
     def read(cls, values: object, key: str) -> "Vector":
+        """From any list of numbers. Floats are exact as they are, so they need no fractions."""
         if isinstance(values, Vector):
             return values
-        if not (type(values) is np.ndarray and values.dtype == float and values.ndim == 1):
-            values = read_list(values, key)
-            if not all(isinstance(item, float) for item in values):
-                exact = read_exact_list(values, key)
-                return cls(frozen([rounded(item) for item in exact]), exact)._checked(key)
-        return cls(frozen(values))._checked(key)
+        # Not isinstance, since the mask of a masked array would be lost.
+        if type(values) is np.ndarray and values.dtype == float and values.ndim == 1:
+            return cls(frozen(values))._checked(key)
+        items = read_list(values, key)
+        if all(isinstance(item, float) for item in items):
+            return cls(frozen(items))._checked(key)
+        exact = read_exact_list(items, key)
+        floats = frozen([rounded(item) for item in exact])
+        return cls(floats, exact)._checked(key)
 
     def _checked(self, key: str) -> "Vector":
+        """Refuse an entry that is neither zero nor a normal float."""
         size = np.abs(self.floats)
-        suspect = ~((size >= SMALLEST) & (size < np.inf))
-        for k in np.flatnonzero(suspect if self.given else suspect & (size != 0)):
-            read_float((self.given or self.floats)[k], f"{key}[{k}]")
+        is_suspect = ~((size >= SMALLEST) & (size < np.inf))
+        if not self.given:  # otherwise a zero may be a small value that has underflowed
+            is_suspect &= size != 0
+        entries = self.given or self.floats
+        for k in np.flatnonzero(is_suspect):
+            read_float(entries[k], f"{key}[{k}]")  # it raises, unless the entry is exactly zero
         return self
 
     def __len__(self) -> int:
         return len(self.floats)
 
     def __reduce__(self) -> tuple[object, ...]:
+        """A pickle holds the values once. Reading them makes the floats read-only again."""
         return Vector.read, (self.given or self.floats, "vector")
 
     @cached_property
@@ -60,7 +71,8 @@ class Vector:
         if self.given is None:
             with np.errstate(over="ignore"):
                 return frozen(np.diff(self.floats))
-        # Fraction's own subtraction would reduce each result first, at three times the cost.
+        # c/d − a/b = (cb − ad)/(bd). Fraction's own subtraction would reduce each result first,
+        # at three times the cost.
         ratios = pairwise(map(Fraction.as_integer_ratio, self.given))
         return frozen([quotient(c * b - a * d, b * d) for (a, b), (c, d) in ratios])
 
@@ -80,10 +92,15 @@ class Vector:
         """The scalar product, exactly. For floats, shifted integers are ten times as quick."""
         if self.given or other.given:
             return sum(map(mul, self.exact, other.exact), Fraction())
+        # Each float is an integer times 2^(exponent − 53). Both arrays have the shape (2, n).
         mantissas, exponents = np.frexp([self.floats, other.floats])
-        powers, (a, b) = exponents.sum(axis=0), np.ldexp(mantissas, 53).astype(np.int64).tolist()
-        total = sum(map(lshift, map(mul, a, b), (powers - powers.min()).tolist()))
-        return total * Fraction(2) ** (int(powers.min()) - 106)
+        integers, other_integers = np.ldexp(mantissas, _MANTISSA_BITS).astype(np.int64).tolist()
+        # So each product is an integer times 2^power, and they add up in units of the least.
+        products = map(mul, integers, other_integers)
+        powers = exponents.sum(axis=0) - 2 * _MANTISSA_BITS
+        least_power = int(powers.min())
+        total = sum(map(lshift, products, (powers - least_power).tolist()))
+        return total * Fraction(2) ** least_power
 
 
 def read_points(points: ArrayLike, key: str = "points") -> Array:
@@ -93,7 +110,8 @@ def read_points(points: ArrayLike, key: str = "points") -> Array:
 
 
 def read_edges(edges: ArrayLike) -> Array:
-    found = read_points(edges, "edges")
-    if found.ndim != 1 or len(found) < 2 or not (found[1:] > found[:-1]).all():
+    """Those of a row of cells, from left to right."""
+    points = read_points(edges, "edges")
+    if points.ndim != 1 or len(points) < 2 or not (points[1:] > points[:-1]).all():
         raise InputError.at("edges", "give two or more numbers, each larger than the last")
-    return found
+    return points
