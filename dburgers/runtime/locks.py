@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 
 def in_forked_child(action: Callable[[], None]) -> None:
+    """Have every forked child start with `action`, on a system that can fork."""
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=action)
 
@@ -24,7 +25,8 @@ class Turn:
     """
 
     def __init__(self, abandoned: Callable[[], None] = lambda: None) -> None:
-        self._lock, self._abandoned = threading.RLock(), abandoned
+        self._lock = threading.RLock()
+        self._abandoned = abandoned
         in_forked_child(self._free)
 
     def __enter__(self) -> None:
@@ -34,6 +36,7 @@ class Turn:
         self._lock.release()
 
     def _free(self) -> None:
+        """Only the forking thread lives on in the child, so no other would release the lock."""
         if self._lock.acquire(blocking=False):
             self._lock.release()
         else:
@@ -63,10 +66,12 @@ else:
         """Without the lock of Python 3.11, which a forked child may inherit in a held state."""
 
         def __init__(self, compute: Callable[[object], object]) -> None:
-            self._compute, self.__doc__ = compute, compute.__doc__
+            self._compute = compute
+            self.__doc__ = compute.__doc__
 
         def __get__(self, instance: object, _: type | None = None) -> object:
             if instance is None:
                 return self
-            value = vars(instance)[self._compute.__name__] = self._compute(instance)
+            value = self._compute(instance)
+            vars(instance)[self._compute.__name__] = value  # from now on it hides this descriptor
             return value

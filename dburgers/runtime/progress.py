@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import NamedTuple
 
-Update = Callable[[float], None]
+Update = Callable[[float], None]  # takes the fraction of a task that is done
 
 
 class Task(NamedTuple):
@@ -23,9 +23,9 @@ _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 def task(description: str, is_measured: bool = True) -> AbstractContextManager[Update]:
     """Announce a piece of work. The context yields a function that takes the fraction done."""
     listener = _listener.get()
-    return (
-        listener(Task(description, is_measured)) if listener else nullcontext(lambda fraction: None)
-    )
+    if not listener:
+        return nullcontext(lambda fraction: None)
+    return listener(Task(description, is_measured))
 
 
 def steps(description: str, count: int) -> Iterator[int]:

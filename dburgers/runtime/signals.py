@@ -12,13 +12,20 @@ STOPPING = (signal.SIGINT, signal.SIGTERM)
 def deferred() -> Iterator[None]:
     """Handlers of these signals run after the block, and not at some point inside it."""
     arrived: list[int] = []
-    is_main = threading.current_thread() is threading.main_thread()  # no other runs handlers
-    handled = [number for number in STOPPING if is_main and callable(signal.getsignal(number))]
-    before = {k: signal.signal(k, lambda number, _: arrived.append(number)) for k in handled}
+
+    def note(number: int, _frame: object) -> None:
+        arrived.append(number)
+
+    # Only the main thread runs handlers. A signal that has none in Python is left as it is.
+    handlers = {}
+    if threading.current_thread() is threading.main_thread():
+        for number in STOPPING:
+            if callable(signal.getsignal(number)):
+                handlers[number] = signal.signal(number, note)
     try:
         yield
     finally:
-        for number, handler in before.items():
+        for number, handler in handlers.items():
             signal.signal(number, handler)
-        for first in arrived[:1]:
-            signal.raise_signal(first)
+        if arrived:  # the first is enough to stop the program
+            signal.raise_signal(arrived[0])
