@@ -9,7 +9,7 @@ import numpy as np
 
 from dburgers.values.arrays import SMALLEST, Array, Indices, Mask
 
-_ROUNDING = 2.0**-53
+_ROUNDING = 2.0**-53  # the largest relative error of one rounding
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -28,20 +28,24 @@ class Bounded:
     def rounded(cls, values: Array) -> "Bounded":
         """Numbers that were rounded once. Those too small for a normal float count as unknown."""
         size = np.abs(values)
-        return cls(values, np.where((size < SMALLEST) & (size > 0), np.inf, _ROUNDING * size))
+        is_subnormal = (size > 0) & (size < SMALLEST)
+        return cls(values, np.where(is_subnormal, np.inf, _ROUNDING * size))
 
     def within(self, tolerance: float, floor: Array | float = 0.0) -> Mask:
         """Where the error is at most `tolerance` times (|value| + floor)."""
-        return (self.error <= tolerance * (np.abs(self.value) + floor)) & (self.error < np.inf)
+        allowed = tolerance * (np.abs(self.value) + floor)
+        return (self.error <= allowed) & (self.error < np.inf)
 
     def or_tighter(self, other: "Bounded") -> "Bounded":
         """The better of two values for the same numbers."""
-        mine = (self.error <= other.error) | np.isnan(other.error)
+        is_tighter = (self.error <= other.error) | np.isnan(other.error)
         return Bounded(
-            np.where(mine, self.value, other.value), np.where(mine, self.error, other.error)
+            value=np.where(is_tighter, self.value, other.value),
+            error=np.where(is_tighter, self.error, other.error),
         )
 
     def sqrt(self) -> "Bounded":
+        # The root moves most downward: √a − √(a − δ) = δ / (√a + √(a − δ)).
         root = np.sqrt(self.value)
         return _result(root, self.error / (root + np.sqrt(self.value - self.error)))
 
@@ -55,14 +59,18 @@ class Bounded:
         return _result(self.value - other.value, self.error + other.error)
 
     def __mul__(self, other: "Bounded") -> "Bounded":
+        # (a + δ)(b + ε) − ab = aε + (b + ε) δ.
         carried = np.abs(self.value) * other.error
         carried += (np.abs(other.value) + other.error) * self.error
         return _result(self.value * other.value, carried)
 
     def __truediv__(self, other: "Bounded") -> "Bounded":
-        quotient, least = self.value / other.value, np.maximum(np.abs(other.value) - other.error, 0)
-        return _result(quotient, (self.error + np.abs(quotient) * other.error) / least)
+        # (a + δ) / (b + ε) − a/b = (δ − ε a/b) / (b + ε).
+        quotient = self.value / other.value
+        least_divisor = np.maximum(np.abs(other.value) - other.error, 0)
+        return _result(quotient, (self.error + np.abs(quotient) * other.error) / least_divisor)
 
 
 def _result(value: Array, carried: Array) -> Bounded:
+    """With the error carried over from the operands, and that of rounding the value."""
     return Bounded(value, carried + _ROUNDING * np.abs(value))

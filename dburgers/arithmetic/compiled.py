@@ -20,11 +20,15 @@ from dburgers.runtime.progress import task
 
 # Up to this many solitons, plain Python is done sooner than numba has loaded.
 LARGEST_UNCOMPILED = 128
+# A thread is started for each so many steps of a recurrence. For fewer, starting it costs too much.
 _STEPS_WORTH_A_THREAD = 200_000
+# Long work is cut into chunks of at most about so many steps. Progress and Ctrl-C wait for a chunk.
 _STEPS_BETWEEN_UPDATES = 50_000_000
+
 _NO_JIT = "NUMBA_DISABLE_JIT"
 
-# The items and the dimension of an array, or the type of a scalar.
+# What a kernel must know of an argument: the items and the dimension of an array, or the type of a
+# scalar. It needs no numba to tell.
 _Kind = tuple[str | Layout, int] | type
 
 
@@ -33,54 +37,70 @@ def call(function: Callable[..., None], *arguments: object) -> None:
 
     If the first argument is a function, it is compiled in.
     """
-    lines = arguments[0] if isinstance(arguments[0], FunctionType) else None
-    values = arguments[1:] if lines else arguments
-    kernel = kernel_for(function, *values, lines=lines)
-    kernel(values) if lines else kernel(*values)
+    if isinstance(arguments[0], FunctionType):
+        callee, values = arguments[0], arguments[1:]
+        kernel = kernel_for(function, *values, callee=callee)
+        kernel(values)
+    else:
+        kernel = kernel_for(function, *arguments)
+        kernel(*arguments)
 
 
 def kernel_for(
-    function: Callable[..., None], *examples: object, lines: FunctionType | None = None
+    function: Callable[..., None], *examples: object, callee: FunctionType | None = None
 ) -> Callable[..., None]:
-    """`function` compiled for arguments like these. It checks none, so they must be just so."""
+    """`function` compiled for arguments like these. It checks none, so they must be just so.
+
+    A `callee` is compiled in as its first argument. The kernel then takes the others as one tuple.
+    """
+    kinds = tuple(map(_kind_of, examples))
     with locks.compiling:
-        return _kernel(function, cast(Hashable, tuple(map(_kind_of, examples))), lines)
+        return _kernel(function, cast(Hashable, kinds), callee)
 
 
 def _kind_of(value: object) -> _Kind:
     if not isinstance(value, np.ndarray):
         return type(value)
-    return Layout.of(value) if value.dtype.names else value.dtype.name, value.ndim
+    items = Layout.of(value) if value.dtype.names else value.dtype.name
+    return items, value.ndim
 
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def in_parallel(work: Callable[[slice], None], count: int, steps_each: int, title: str) -> None:
     """Call `work` on slices that cover `range(count)`; compiled code releases the GIL."""
-    total = count * steps_each
-    threads = min(usable_cores(), count, total // _STEPS_WORTH_A_THREAD)
-    if threads < 2 and total < _STEPS_BETWEEN_UPDATES:
-        return work(slice(0, count))
-    chunks = min(count, threads * (1 + total // (threads * _STEPS_BETWEEN_UPDATES)))
-    slices = [slice(a, b) for a, b in pairwise(count * k // chunks for k in range(chunks + 1))]
+    total_steps = count * steps_each
+    threads = min(usable_cores(), count, total_steps // _STEPS_WORTH_A_THREAD)
+    if threads < 2 and total_steps < _STEPS_BETWEEN_UPDATES:
+        work(slice(0, count))
+        return
+
+    # Equal chunks, and as many for each thread.
+    chunks_per_thread = 1 + total_steps // (threads * _STEPS_BETWEEN_UPDATES)
+    chunks = min(count, threads * chunks_per_thread)
+    edges = [count * k // chunks for k in range(chunks + 1)]
+    slices = [slice(start, stop) for start, stop in pairwise(edges)]
+
     with task(title) as update, ThreadPoolExecutor(max(threads - 1, 1)) as pool:
         # The caller takes its share too, which saves starting a thread for short work.
-        others = [pool.submit(work, part) for k, part in enumerate(slices) if k % threads]
+        futures = [pool.submit(work, part) for k, part in enumerate(slices) if k % threads]
         try:
             for k in range(0, chunks, threads):
                 work(slices[k])
                 update((k + threads) / chunks)
-            for other in others:
-                other.result()
+            for future in futures:
+                future.result()
         finally:
             pool.shutdown(cancel_futures=True)
 
 
 @cache
 def _kernel(
-    function: FunctionType, kinds: tuple[_Kind, ...], lines: FunctionType | None = None
+    function: FunctionType, kinds: tuple[_Kind, ...], callee: FunctionType | None = None
 ) -> Callable[..., None]:
     import numba
 
@@ -89,31 +109,37 @@ def _kernel(
     def numba_type(kind: _Kind) -> numba.types.Type:
         if not isinstance(kind, tuple):
             return numba.typeof(kind())
-        item, dimension = kind
-        known = getattr(numba, item) if isinstance(item, str) else wide_numba.NumberType(item)
-        return numba.types.Array(known, dimension, "C")
+        items, dimension = kind
+        if isinstance(items, Layout):
+            return numba.types.Array(wide_numba.NumberType(items), dimension, "C")
+        return numba.types.Array(getattr(numba, items), dimension, "C")
 
     # LLVM calls back into Python, where Ctrl-C would be dropped and leave the kernel half built.
     title = "Loading a compiled kernel (the first use builds it)"
     with task(title, is_measured=False), signals.deferred(), _jit_enabled():
-        modules = {instructions, kernel_cache, layouts, wide, wide_numba, sys.modules[__name__]}
         signature = tuple(map(numba_type, kinds))
+
+        # A change to any of these modules must make the cache build the kernel again.
+        modules = {instructions, kernel_cache, layouts, wide, wide_numba, sys.modules[__name__]}
         modules |= _register_helpers(function)
-        if lines:
-            modules |= _register_helpers(lines)
-            function, signature = _bound(function, lines), (numba.types.Tuple(signature),)
+        if callee:
+            modules |= _register_helpers(callee)
+            function = _with_callee(function, callee)
+            signature = (numba.types.Tuple(signature),)
         return kernel_cache.load_or_build(function, signature, modules)
 
 
-def _bound(function: FunctionType, lines: FunctionType) -> FunctionType:
+def _with_callee(function: FunctionType, callee: FunctionType) -> FunctionType:
     """`function` with its first argument fixed through globals, as numba can cache those."""
-    bound = FunctionType(_template.__code__, {**globals(), "_function": function, "_lines": lines})
-    bound.__name__ = f"{function.__name__}_{lines.__name__}"
+    namespace = {**globals(), "_function": function, "_callee": callee}
+    bound = FunctionType(_template.__code__, namespace)
+    bound.__name__ = f"{function.__name__}_{callee.__name__}"
     return bound
 
 
 def _template(arguments: tuple[object, ...]) -> None:
-    _function(_lines, *arguments)  # type: ignore[name-defined]  # noqa: F821
+    """Only its code is used, by `_with_callee`, which supplies the two names."""
+    _function(_callee, *arguments)  # type: ignore[name-defined]  # noqa: F821
 
 
 @contextmanager
@@ -122,11 +148,12 @@ def _jit_enabled() -> Iterator[None]:
     from numba import config
 
     hidden = os.environ.pop(_NO_JIT, None)  # numba may read the environment again midway
-    before, config.DISABLE_JIT = config.DISABLE_JIT, False
+    was_disabled = config.DISABLE_JIT
+    config.DISABLE_JIT = False
     try:
         yield
     finally:
-        config.DISABLE_JIT = before
+        config.DISABLE_JIT = was_disabled
         if hidden is not None:
             os.environ[_NO_JIT] = hidden
 
@@ -139,6 +166,11 @@ def _register_helpers(function: FunctionType) -> frozenset[ModuleType]:
     if function.__module__ == number_kinds.__name__:  # the number types define these
         return frozenset()
     register_jitable(error_model="numpy", forceinline=True)(function)
-    named = (function.__globals__.get(name) for name in function.__code__.co_names)
-    helpers = [_register_helpers(helper) for helper in named if inspect.isfunction(helper)]
-    return frozenset([sys.modules[function.__module__]]).union(*helpers)
+
+    # Its helpers are the functions among the global names that its code mentions.
+    modules = {sys.modules[function.__module__]}
+    for name in function.__code__.co_names:
+        value = function.__globals__.get(name)
+        if inspect.isfunction(value):
+            modules |= _register_helpers(value)
+    return frozenset(modules)

@@ -19,13 +19,17 @@ from dburgers.arithmetic.numba_internals import cache_folder, entry_point
 Kernel = Callable[..., None]
 Signature = tuple[numba.types.Type, ...]
 
+# Kernels let other threads run, and a division by zero gives inf or NaN, with no test for it.
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
+# The hex digits of a stamp. Fewer might clash, and more lengthen the paths of the files.
+_STAMP_DIGITS = 12
 
 
 def load_or_build(
     function: FunctionType, signature: Signature, modules: Iterable[ModuleType]
 ) -> Kernel:
     """`function` compiled for `signature`. `modules` hold all the source that goes into it."""
+    # numba names the files after the function, so a copy of it gets the stamp in its name.
     stamped = FunctionType(function.__code__, function.__globals__)
     stamped.__qualname__ = f"{function.__name__}_{_stamp(signature, modules)}"
     try:
@@ -42,23 +46,27 @@ def _stamp(signature: Signature, modules: Iterable[ModuleType]) -> str:
     """
     sources = sorted(map(inspect.getsource, modules))
     parts = sources, signature, _processor(), numba.__version__, sys.implementation.cache_tag
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:_STAMP_DIGITS]
 
 
 def _processor() -> list[object]:
     """The one in this machine, and any other that numba was told to compile for."""
-    found = [binding.get_process_triple(), binding.get_host_cpu_name()]
+    host = [binding.get_process_triple(), binding.get_host_cpu_name()]
     with suppress(RuntimeError):  # LLVM cannot tell them on every system
-        found.append(binding.get_host_cpu_features().flatten())
-    return [*found, numba.config.CPU_NAME, numba.config.CPU_FEATURES, bool(numba.config.ENABLE_AVX)]
+        host.append(binding.get_host_cpu_features().flatten())
+    target = [numba.config.CPU_NAME, numba.config.CPU_FEATURES, bool(numba.config.ENABLE_AVX)]
+    return host + target
 
 
 def _through_cache(function: FunctionType, signature: Signature) -> Kernel:
+    """Load the kernel if its files match their seal, and otherwise build it and seal them."""
     dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
-    folder, name = cache_folder(dispatcher), function.__qualname__
+    folder = cache_folder(dispatcher)
+    name = function.__qualname__
     seal = folder / f"{name}.sha256"
 
     def files() -> list[Path]:
+        """numba's index (.nbi) and machine code (.nbc), as they are now."""
         return sorted(folder.glob(f"*{name}*.nb[ic]"))
 
     if not _is_intact(files(), seal):
@@ -78,4 +86,5 @@ def _is_intact(files: list[Path], seal: Path) -> bool:
 
 
 def _checksum(files: list[Path]) -> bytes:
-    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest().encode()
+    contents = b"".join(path.read_bytes() for path in files)
+    return hashlib.sha256(contents).hexdigest().encode()

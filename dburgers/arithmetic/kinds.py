@@ -37,7 +37,7 @@ class Column(Protocol[Item]):
 
 
 def nonzero(value: Number, replacement: Number) -> Number:
-    """`value`, or `replacement` where it is 0."""
+    """`value`, or `replacement` where it is 0. It has no `if`, so it serves arrays as well."""
     return value + (value == 0) * replacement
 
 

@@ -1,5 +1,6 @@
 """How numbers lie in the arrays of the compiled kernels. The dtype of an array names its layout."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dburgers.arithmetic.wide import Index, Wide
+from dburgers.arithmetic.wide import Exponents, Index, Wide
 from dburgers.values.arrays import Array
 
 Packed = NDArray[np.void]
@@ -22,14 +23,22 @@ class Double:
 
     @classmethod
     def of(cls, values: "Wide | Double") -> "Double":
-        return values if isinstance(values, Double) else cls(values, 0 * values.mantissa)
+        if isinstance(values, Double):
+            return values
+        return cls(values, 0 * values.mantissa)
 
     @classmethod
     def summed(cls, values: Wide, extra: Array) -> "Double":
         """`values`, with the much smaller `extra` added to their mantissas."""
         total = values.mantissa + extra
-        high, rest = Wide.of(total, values.exponent), extra - (total - values.mantissa)
-        return cls(high, np.ldexp(rest, -np.frexp(total)[1]))
+        lost = extra - (total - values.mantissa)  # exactly what the rounded total lacks
+        return cls.normalised(total, lost, values.exponent)
+
+    @classmethod
+    def normalised(cls, high: Array, low: Array, exponent: Exponents) -> "Double":
+        """(high + low) · 2^exponent, where `low` is below half a unit of `high`."""
+        _, shift = np.frexp(high)  # which Wide takes out of the high word, so the low one follows
+        return cls(Wide.of(high, exponent), np.ldexp(low, -shift))
 
     def __len__(self) -> int:
         return len(self.high)
@@ -70,49 +79,74 @@ class Layout(NamedTuple):
         """Lanes are filled along the last axis, whose last number is repeated to fill them up."""
         high = values.high if isinstance(values, Double) else values
         parts = [high.mantissa if self.is_wide else high.floats()]
-        parts += [Double.of(values).low] if self.words == 2 else []
-        parts += [high.exponent] if self.is_wide else []
+        if self.words == 2:
+            parts.append(Double.of(values).low)
+        if self.is_wide:
+            parts.append(high.exponent)
+
+        # Which number goes into each lane of each element. Shape (elements, lanes).
         *shape, count = high.mantissa.shape
-        groups = -(-count // self.lanes)
-        memory = np.empty((*shape, groups), self.dtype)
-        filled = np.minimum(np.arange(groups * self.lanes), count - 1).reshape(groups, self.lanes)
+        elements = math.ceil(count / self.lanes)
+        sources = np.minimum(np.arange(elements * self.lanes), count - 1)
+        sources = sources.reshape(elements, self.lanes)
+
+        memory = np.empty((*shape, elements), self.dtype)
         for name, part in zip(memory.dtype.names or (), parts, strict=True):
-            memory[name] = part if self.lanes == 1 else part[..., filled]
+            memory[name] = part if self.lanes == 1 else part[..., sources]
         return memory
 
 
-LANES = 16  # two or more vectors, so that the processor can overlap their latencies
-WIDE, LOOSE, DOUBLE = Layout(), Layout(is_loose=True), Layout(words=2)
-WIDE_LANES, DOUBLE_LANES = Layout(lanes=LANES), Layout(words=2, lanes=LANES)
+# Two or more vectors, so that the processor can overlap their latencies. It must be a power of two.
+LANES = 16
+
+# "Compiled kernels" in docs/development.md says what each serves.
+WIDE = Layout()
+LOOSE = Layout(is_loose=True)
+DOUBLE = Layout(words=2)
+WIDE_LANES = Layout(lanes=LANES)
+DOUBLE_LANES = Layout(words=2, lanes=LANES)
 FLOAT_LANES = Layout(lanes=2 * LANES, is_wide=False)
 
 
 @cache
 def _dtype(layout: Layout) -> np.dtype:
+    """A field for each part of the number. The name of the first tells whether it is loose."""
     shape = (layout.lanes,) if layout.lanes > 1 else ()
-    names = ["loose" if layout.is_loose else "high", "low"][: layout.words]
-    fields = [(name, np.float64, shape) for name in names]
-    return np.dtype(fields + ([("exponent", np.int64, shape)] if layout.is_wide else []))
+    fields: list[tuple[str, type, tuple[int, ...]]] = []
+    fields.append(("loose" if layout.is_loose else "high", np.float64, shape))
+    if layout.words == 2:
+        fields.append(("low", np.float64, shape))
+    if layout.is_wide:
+        fields.append(("exponent", np.int64, shape))
+    return np.dtype(fields)
 
 
 @cache
 def _layout(dtype: np.dtype) -> Layout:
-    names, lanes = dtype.names or (), int(np.prod(dtype[0].shape))
-    return Layout(1 + ("low" in names), lanes, "exponent" in names, "loose" in names)
+    """The inverse of `_dtype`."""
+    names = dtype.names or ()
+    return Layout(
+        words=2 if "low" in names else 1,
+        lanes=math.prod(dtype[0].shape),
+        is_wide="exponent" in names,
+        is_loose="loose" in names,
+    )
 
 
-def _fields(memory: Packed, count: int | None) -> list[Any]:
+def _field(memory: Packed, name: str, count: int | None) -> Any:
     """With the lanes laid out along the last axis again, up to `count`."""
-    shape = *memory.shape[:-1], -1
-    return [memory[name].reshape(shape)[..., :count] for name in memory.dtype.names or ()]
+    shape = (*memory.shape[:-1], -1)
+    return memory[name].reshape(shape)[..., :count]
 
 
 def unpack(memory: Packed, count: int | None = None) -> Wide:
     """The numbers, rounded to 53 bits."""
-    fields = _fields(memory, count)
-    return Wide.of(fields[0], fields[-1] if len(fields) > 1 else 0)
+    layout = Layout.of(memory)
+    mantissa = _field(memory, "loose" if layout.is_loose else "high", count)
+    exponent = _field(memory, "exponent", count) if layout.is_wide else 0
+    return Wide.of(mantissa, exponent)
 
 
 def unpack_double(memory: Packed, count: int | None = None) -> Double:
-    high, low, exponent = _fields(memory, count)
+    high, low, exponent = (_field(memory, name, count) for name in ("high", "low", "exponent"))
     return Double.summed(Wide(high, exponent), low)

@@ -12,9 +12,16 @@ from numba.core.typing import Context, Signature
 from numba.core.typing.templates import AbstractTemplate, infer_global
 
 __all__ = [
-    "AbstractTemplate", "BaseContext", "Context", "Conversion", "DataModelManager", "Signature",
-    "cache_folder", "entry_point", "infer_global",
-]  # fmt: skip
+    "AbstractTemplate",
+    "BaseContext",
+    "Context",
+    "Conversion",
+    "DataModelManager",
+    "Signature",
+    "cache_folder",
+    "entry_point",
+    "infer_global",
+]
 
 
 def entry_point(dispatcher: Dispatcher, signature: tuple[types.Type, ...]) -> Callable[..., None]:

@@ -15,13 +15,24 @@ from dburgers.errors import PrecisionError
 from dburgers.runtime.locks import Turn
 from dburgers.values.arrays import quotient
 
+# Rising precision gives up here, so that a problem that no precision solves ends in an error.
 MAX_BITS = 2**20
+# The most digits that may be asked for. They take a thirtieth of MAX_BITS, so it can still double.
 MAX_DIGITS = 10_000
+
+# Bits beyond those of the digits, so that the last digit is nearly always rounded rightly.
+_SPARE_BITS = 8
+_MANTISSA_BITS = 53  # of a float64
+# The bits of a low word that a Dyadic keeps, below those of the high word. They must fit an int64.
+_LOW_BITS = 60
+# The bits to which a quotient is worked out before it is rounded to two words: 106, and some more.
+_QUOTIENT_BITS = 120
 
 _earlier_bits: list[int] = []  # one for each open block, the outermost first
 
 
 def _leave_all_blocks() -> None:
+    """In a forked child, undo the blocks of another thread, which is not there to leave them."""
     if _earlier_bits:
         ctx.prec = _earlier_bits[0]
         _earlier_bits.clear()
@@ -54,7 +65,7 @@ def doubling(bits: int) -> Iterator[int]:
 
 def bits_for(digits: int) -> int:
     """Enough bits for the digits, with some to spare for rounding them."""
-    return math.ceil(digits * math.log2(10)) + 8
+    return math.ceil(digits * math.log2(10)) + _SPARE_BITS
 
 
 class Dyadic(NamedTuple):
@@ -68,7 +79,8 @@ class Dyadic(NamedTuple):
         """An arf, or the midpoint of an arb."""
         if not value.is_finite():
             raise PrecisionError("the working precision was too low to give a number")
-        mantissa, exponent = (value.mid() if isinstance(value, arb) else value).man_exp()
+        point = value.mid() if isinstance(value, arb) else value
+        mantissa, exponent = point.man_exp()
         return cls(int(mantissa), int(exponent))
 
 
@@ -89,7 +101,9 @@ def to_fraction(value: Real | fmpq) -> Fraction:
     if isinstance(value, Dyadic):
         mantissa, exponent = value
         return Fraction(mantissa << max(exponent, 0), 1 << max(-exponent, 0))
-    return value if isinstance(value, Fraction) else Fraction(int(value.p), int(value.q))
+    if isinstance(value, Fraction):
+        return value
+    return Fraction(int(value.p), int(value.q))
 
 
 def to_arf(value: Real) -> arf:
@@ -105,12 +119,15 @@ def to_arb(value: Real) -> arb:
 
 
 def to_dyadics(values: Wide | Double) -> list[Dyadic]:
+    """Exactly, but for bits of a low word that lie very far below its high word."""
     high = values.high if isinstance(values, Double) else values
-    mantissas, exponents = np.ldexp(high.mantissa, 53).astype(np.int64).tolist(), high.exponent - 53
-    if isinstance(values, Double):  # |low| ≤ 2^−54, so it fits too
-        lows = np.ldexp(values.low, 53 + 60).astype(np.int64).tolist()
-        mantissas = [(top << 60) + low for top, low in zip(mantissas, lows, strict=True)]
-        exponents -= 60
+    mantissas = np.ldexp(high.mantissa, _MANTISSA_BITS).astype(np.int64).tolist()
+    exponents = high.exponent - _MANTISSA_BITS
+    if isinstance(values, Double):
+        # |low| ≤ 2^−54, so it fits an int64 too. The two are joined as Python's long integers.
+        lows = np.ldexp(values.low, _MANTISSA_BITS + _LOW_BITS).astype(np.int64).tolist()
+        mantissas = [(top << _LOW_BITS) + low for top, low in zip(mantissas, lows, strict=True)]
+        exponents -= _LOW_BITS
     return list(map(Dyadic, mantissas, exponents.tolist()))
 
 
@@ -146,6 +163,7 @@ class Computed(Sequence[Dyadic]):
         return hash(self.exact)
 
     def __reduce__(self) -> tuple[object, ...]:
+        """It is pickled as the plain tuple."""
         return tuple, (self.exact,)
 
     def __repr__(self) -> str:
@@ -160,15 +178,30 @@ def to_arfs(values: Wide) -> list[arf]:
     return list(map(to_arf, to_dyadics(values)))
 
 
-def _ratio(value: Real) -> tuple[int, int, int]:
-    """top / bottom · 2^exponent, with the quotient between 1/2 and 2."""
-    top, bottom, exponent = (
-        (value.mantissa, 1, value.exponent)
-        if isinstance(value, Dyadic)
-        else (value.numerator, value.denominator, 0)
-    )
+class _Ratio(NamedTuple):
+    """top / bottom · 2^exponent, with the size of the quotient between 1/2 and 2, or zero."""
+
+    top: int
+    bottom: int
+    exponent: int
+
+
+def _ratio(value: Real) -> _Ratio:
+    """The quotient then fits a float64, however large or small the value is."""
+    if isinstance(value, Dyadic):
+        top, exponent = value
+        bottom = 1
+    else:
+        top, bottom = value.numerator, value.denominator
+        exponent = 0
+
+    # Shift the shorter of the two until they are equally long.
     shift = top.bit_length() - bottom.bit_length()
-    return top << max(-shift, 0), bottom << max(shift, 0), exponent + shift
+    if shift > 0:
+        bottom <<= shift
+    else:
+        top <<= -shift
+    return _Ratio(top, bottom, exponent + shift)
 
 
 def to_wide(values: Iterable[Real]) -> Wide:
@@ -176,8 +209,8 @@ def to_wide(values: Iterable[Real]) -> Wide:
     if isinstance(values, Computed):
         return Double.of(values.values).high
     ratios = list(map(_ratio, values))
-    exponents = np.array([exponent for _, _, exponent in ratios], dtype=np.int64)
-    return Wide.of([top / bottom for top, bottom, _ in ratios], exponents)
+    exponents = np.array([ratio.exponent for ratio in ratios], dtype=np.int64)
+    return Wide.of([ratio.top / ratio.bottom for ratio in ratios], exponents)
 
 
 def to_double(values: Iterable[Real]) -> Double:
@@ -185,11 +218,13 @@ def to_double(values: Iterable[Real]) -> Double:
     if isinstance(values, Computed):
         return Double.of(values.values)
     ratios = list(map(_ratio, values))
-    scaled = [(top << 120) // bottom for top, bottom, _ in ratios]
-    high = list(map(float, scaled))
-    low = [float(whole - int(part)) for whole, part in zip(scaled, high, strict=True)]
-    exponents = np.array([exponent - 120 for _, _, exponent in ratios], dtype=np.int64)
-    return Double(Wide.of(high, exponents), np.ldexp(np.array(low), -np.frexp(high)[1]))
+    quotients = [(ratio.top << _QUOTIENT_BITS) // ratio.bottom for ratio in ratios]
+    exponents = np.array([ratio.exponent - _QUOTIENT_BITS for ratio in ratios], dtype=np.int64)
+
+    # The high word is the nearest float, and the low word is what that misses.
+    highs = list(map(float, quotients))
+    lows = [float(whole - int(high)) for whole, high in zip(quotients, highs, strict=True)]
+    return Double.normalised(np.array(highs), np.array(lows), exponents)
 
 
 def log2_size(value: arf | arb) -> int:

@@ -6,6 +6,11 @@ from flint import arb
 
 from dburgers.values.arrays import quotient
 
+# The bits of a number that are worked out at first. More cost time, and fewer need a second try.
+_FIRST_BITS = 64
+# So many bits decide its rounding: the 53 of a float64, and a few beyond.
+_DECIDING_BITS = 56
+
 
 class Surd:
     """(a + b √c) / d, for c ≥ 0 and d > 0.
@@ -17,31 +22,46 @@ class Surd:
     __slots__ = ("a", "b", "c", "d")
 
     def __init__(self, a: int, d: int, b: int = 0, c: int = 0) -> None:
-        self.a, self.b, self.c, self.d = a, b, c, d
+        self.a = a
+        self.b = b
+        self.c = c
+        self.d = d
 
     def rounded(self) -> float:
         """The nearest float. So a smaller surd never has a larger one."""
         if not (self.b and self.c):
             return quotient(self.a, self.d)
+
+        # Find the whole part of self · 2^shift. If a and the root cancel, the shift must grow.
         square = self.b * self.b * self.c
-        shift = max(0, 64 + self.d.bit_length() - square.bit_length() // 2)
+        shift = max(0, _FIRST_BITS + self.d.bit_length() - square.bit_length() // 2)
         while True:
-            root = isqrt(scaled := square << 2 * shift)
-            is_inexact = root * root != scaled
-            below = (self.a << shift) + (root if self.b > 0 else -root - is_inexact)
-            if not is_inexact:
-                return quotient(below, self.d << shift)
-            if abs(whole := below // self.d) >> 56:  # the half stands for all that follows
+            scaled_a = self.a << shift
+            scaled_square = square << 2 * shift
+            root = isqrt(scaled_square)
+            if root * root == scaled_square:  # the number is rational after all
+                numerator = scaled_a + root if self.b > 0 else scaled_a - root
+                return quotient(numerator, self.d << shift)
+
+            # The true root lies strictly between `root` and `root + 1`.
+            below = scaled_a + root if self.b > 0 else scaled_a - root - 1
+            whole = below // self.d
+            if abs(whole) >> _DECIDING_BITS:
+                # All numbers strictly between whole and whole + 1 round alike, so take the middle.
                 return quotient(2 * whole + 1, 2 << shift)
-            shift = 2 * shift + 64
+            shift = 2 * shift + _FIRST_BITS
 
     def enclose(self) -> arb:
         """A ball with nearly all the bits of the working precision."""
-        a, b, c = self.a, self.b, self.c
-        if not (b and c):
+        a = self.a
+        if not (self.b and self.c):
             return arb(a) / self.d
-        root = arb(c).sqrt() * b
-        return (root + a if (a < 0) == (b < 0) else (a * a - b * b * c) / (a - root)) / self.d
+        root = arb(self.c).sqrt() * self.b
+        if (a < 0) == (self.b < 0):
+            return (root + a) / self.d
+
+        # The two terms would cancel. In (a² − b² c) / (a − b √c), only whole numbers do.
+        return (a * a - self.b * self.b * self.c) / (a - root) / self.d
 
     def sign_of(self, constant: int, factor: int) -> int:
         """The sign of constant + factor · self."""
@@ -49,20 +69,30 @@ class Surd:
 
     def compare(self, other: "Surd") -> int:
         """The sign of self − other."""
+        # Times both denominators, the difference is (a + b √c) − other_b √other.c.
         a = self.a * other.d - other.a * self.d
         if not (self.b or other.b):
             return (a > 0) - (a < 0)
-        b, c, taken = self.b * other.d, self.c, other.b * self.d
-        left, right = _sign(a, b, c), _sign(0, taken, other.c)
-        if left != right or not left:
-            return 1 if left > right else -1 if left < right else 0
-        return left * _sign(a * a + b * b * c - taken * taken * other.c, 2 * a * b, c)
+        b = self.b * other.d
+        c = self.c
+        other_b = other.b * self.d
+
+        left_sign = _sign(a, b, c)
+        right_sign = _sign(0, other_b, other.c)
+        if left_sign != right_sign:
+            return 1 if left_sign > right_sign else -1
+        if left_sign == 0:
+            return 0
+
+        # The two sides have one sign, so their squares decide. Those leave a single root.
+        whole_part = a * a + b * b * c - other_b * other_b * other.c
+        return left_sign * _sign(whole_part, 2 * a * b, c)
 
     def __lt__(self, other: "Surd") -> bool:
         return self.compare(other) < 0
 
 
 def _sign(a: int, b: int, c: int) -> int:
-    """The sign of a + b √c, which is that of a |a| + b |b| c."""
+    """The sign of a + b √c, which is that of a |a| + b |b| c, since x |x| rises with x."""
     value = a * abs(a) + b * abs(b) * c if b and c else a
     return (value > 0) - (value < 0)

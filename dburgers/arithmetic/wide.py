@@ -10,8 +10,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from dburgers.values.arrays import Array
 
-ZERO_EXPONENT = -(2**56)  # the factors of a compiled product still add up within 64 bits
+# The exponent of zero. It is below all others, so a zero never sets the scale of a sum. And the
+# exponents of the factors of a compiled product still add up within 64 bits.
+ZERO_EXPONENT = -(2**56)
 LN2 = math.log(2)
+
+# ldexp takes exponents of 32 bits. One of this size already gives 0 or ±inf.
+_PAST_FLOAT_RANGE = 2000
+# A term is scaled down by no more than this, which makes it negligible and yet no subnormal.
+_LEAST_SCALE = -1000
 
 Exponents = int | np.integer | NDArray[np.integer]
 Index = (
@@ -45,25 +52,27 @@ class Wide:
         if isinstance(values, Wide):
             return values
         mantissa, shift = np.frexp(np.asarray(values, dtype=float))
-        return cls(
-            mantissa, np.where(mantissa == 0, ZERO_EXPONENT, shift.astype(np.int64) + exponent)
-        )
+        total_exponent = shift.astype(np.int64) + exponent
+        return cls(mantissa, np.where(mantissa == 0, ZERO_EXPONENT, total_exponent))
 
     @classmethod
     def exp(cls, logs: Array) -> "Wide":
         """e^logs; −inf gives zero."""
+        # e^z = 2^k e^{z − k log 2}, with the k that leaves the least in the second factor.
         exponent = np.rint(np.where(np.isfinite(logs), logs, 0) / LN2)
         return cls.of(np.exp(logs - exponent * LN2), exponent.astype(np.int64))
 
     def log(self) -> Array:
         """log |self|."""
+        # With the mantissa doubled, 1 is 1 · 2^0, and its logarithm is exactly 0.
         with np.errstate(divide="ignore"):
             return np.log(2 * np.abs(self.mantissa)) + (self.exponent - 1) * LN2
 
     def floats(self) -> Array:
         """The float64 view, with 0 and ±inf past its range."""
+        exponent = self.exponent.clip(-_PAST_FLOAT_RANGE, _PAST_FLOAT_RANGE).astype(np.int32)
         with np.errstate(over="ignore"):
-            return np.ldexp(self.mantissa, self.exponent.clip(-2000, 2000).astype(np.int32))
+            return np.ldexp(self.mantissa, exponent)
 
     def shifted(self, bits: Exponents) -> "Wide":
         """self · 2^bits."""
@@ -72,8 +81,9 @@ class Wide:
     @classmethod
     def joined(cls, *parts: "Wide") -> "Wide":
         """One after the other, along the last axis."""
-        mantissas, exponents = zip(*((part.mantissa, part.exponent) for part in parts), strict=True)
-        return cls(np.concatenate(mantissas, axis=-1), np.concatenate(exponents, axis=-1))
+        mantissa = np.concatenate([part.mantissa for part in parts], axis=-1)
+        exponent = np.concatenate([part.exponent for part in parts], axis=-1)
+        return cls(mantissa, exponent)
 
     def sum(self) -> "Wide":
         top = self.exponent.max()
@@ -88,11 +98,13 @@ class Wide:
 
     def _scan(self, combine: Callable[["Wide", "Wide"], "Wide"]) -> "Wide":
         """By doubling the reach, which takes log n passes and as few roundings."""
-        found, reach = self.copy(), 1
+        # Before each pass, every entry combines the last `reach` numbers up to its own.
+        running = self.copy()
+        reach = 1
         while reach < self.mantissa.shape[-1]:
-            found[..., reach:] = combine(found[..., reach:], found[..., :-reach])
+            running[..., reach:] = combine(running[..., reach:], running[..., :-reach])
             reach *= 2
-        return found
+        return running
 
     def transposed(self) -> "Wide":
         return Wide(self.mantissa.T, self.exponent.T)
@@ -110,7 +122,8 @@ class Wide:
         return Wide(self.mantissa[index], self.exponent[index])
 
     def __setitem__(self, index: Index, value: "Wide") -> None:
-        self.mantissa[index], self.exponent[index] = value.mantissa, value.exponent
+        self.mantissa[index] = value.mantissa
+        self.exponent[index] = value.exponent
 
     def __neg__(self) -> "Wide":
         return Wide(-self.mantissa, self.exponent)
@@ -124,7 +137,9 @@ class Wide:
         return Wide.of(self._aligned(top) + other._aligned(top), top)
 
     def _aligned(self, top: Exponents) -> Array:
-        return np.ldexp(self.mantissa, np.maximum(self.exponent - top, -1000).astype(np.int32))
+        """The mantissas that go with the exponent `top`, which is at least their own."""
+        shift = np.maximum(self.exponent - top, _LEAST_SCALE).astype(np.int32)
+        return np.ldexp(self.mantissa, shift)
 
     def __sub__(self, other: "Operand") -> "Wide":
         return self + -Wide.of(other)

@@ -3,6 +3,9 @@
 An operation on two layouts gives the richer one, and a plain number goes into every lane. A
 comparison of lanes gives lanes of 1 and 0. A wide product is not normalised: its type counts the
 factors, and it is normalised when they are too many, or when it is stored.
+
+numba compiles in two passes, and each operator is taught to both. *Typing* finds the type of the
+result from those of the operands. *Lowering* then emits the code, through instructions.py.
 """
 
 import operator
@@ -32,14 +35,22 @@ from dburgers.arithmetic.numba_internals import (
     infer_global,
 )
 
-_PLAIN = (types.Integer, types.Float, types.Boolean)
-_FLOAT = Layout(is_wide=False)
+_PLAIN_TYPES = (types.Integer, types.Float, types.Boolean)
+_PLAIN_LAYOUT = Layout(is_wide=False)
+
+
+# Typing.
 
 
 class NumberType(types.Type):
+    """A number in this layout, which is the product of so many normalised ones."""
+
     def __init__(self, layout: Layout, factors: int = 1) -> None:
-        self.layout, self.factors = layout, factors if layout.is_wide else 1
-        super().__init__(name="number_" + "_".join(str(int(v)) for v in (*layout, self.factors)))
+        self.layout = layout
+        self.factors = factors if layout.is_wide else 1
+        # numba tells types apart by their names.
+        traits = (*layout, self.factors)
+        super().__init__(name="number_" + "_".join(str(int(trait)) for trait in traits))
 
     def can_convert_from(self, context: Context, other: types.Type) -> Conversion | None:
         fits = _is_number(other) and _richest(self, other) == self.layout
@@ -51,11 +62,11 @@ class NumberType(types.Type):
 
 
 def _is_number(kind: types.Type) -> bool:
-    return isinstance(kind, (NumberType, *_PLAIN))
+    return isinstance(kind, (NumberType, *_PLAIN_TYPES))
 
 
 def _layout(kind: types.Type) -> Layout:
-    return kind.layout if isinstance(kind, NumberType) else _FLOAT
+    return kind.layout if isinstance(kind, NumberType) else _PLAIN_LAYOUT
 
 
 def _factors(kind: types.Type) -> int:
@@ -63,47 +74,95 @@ def _factors(kind: types.Type) -> int:
 
 
 def _richest(*kinds: types.Type) -> Layout:
-    return Layout(*map(max, zip(*map(_layout, kinds), strict=True)))
+    """The layout that has all that any of theirs has."""
+    layouts = [_layout(kind) for kind in kinds]
+    return Layout(
+        words=max(layout.words for layout in layouts),
+        lanes=max(layout.lanes for layout in layouts),
+        is_wide=any(layout.is_wide for layout in layouts),
+        is_loose=any(layout.is_loose for layout in layouts),
+    )
+
+
+def _kept_factors(a: types.Type, b: types.Type) -> tuple[int, int]:
+    """The factors with which a and b enter their product. If too many, the longer is normalised."""
+    of_a = _factors(a)
+    of_b = _factors(b)
+    while of_a + of_b > MOST_FACTORS:
+        if of_a > of_b:
+            of_a = 1
+        else:
+            of_b = 1
+    return of_a, of_b
+
+
+def _flags_type(lanes: int) -> NumberType:
+    """Lanes of 1 and 0."""
+    return NumberType(_PLAIN_LAYOUT._replace(lanes=lanes))
+
+
+def _normalised_type(*kinds: types.Type) -> types.Type:
+    return NumberType(_richest(*kinds))
+
+
+def _product_type(a: types.Type, b: types.Type) -> types.Type:
+    return NumberType(_richest(a, b), sum(_kept_factors(a, b)))
+
+
+def _truth_type(*kinds: types.Type) -> types.Type:
+    lanes = _richest(*kinds).lanes
+    return types.boolean if lanes == 1 else _flags_type(lanes)
+
+
+# Lowering.
 
 
 @register_model(NumberType)
 class _Model(models.PrimitiveModel):
+    """A number is an LLVM struct of its parts."""
+
     def __init__(self, manager: DataModelManager, kind: NumberType) -> None:
         # Packed, or LLVM would assume that numpy aligns arrays to whole vectors.
         super().__init__(manager, kind, ir.LiteralStructType(part_types(kind.layout), packed=True))
 
 
-def _joined(code: ir.IRBuilder, parts: Parts) -> ir.Value:
-    joined = ir.LiteralStructType([part.type for part in parts], packed=True)(ir.Undefined)
-    for k, part in enumerate(parts):
-        joined = code.insert_value(joined, part, k)
-    return joined
+def _struct_of(code: ir.IRBuilder, parts: Parts) -> ir.Value:
+    values = parts.stored()
+    struct_type = ir.LiteralStructType([value.type for value in values], packed=True)
+    struct = struct_type(ir.Undefined)
+    for k, value in enumerate(values):
+        struct = code.insert_value(struct, value, k)
+    return struct
 
 
-def _parts(
+def _parts_of(
     context: BaseContext, code: ir.IRBuilder, kind: types.Type, value: ir.Value, target: NumberType
 ) -> Parts:
     """`value` in the layout of `target`, with no more factors than that has."""
-    source, emit = _layout(kind), instructions(code, target.layout)
+    emit = instructions(code, target.layout)
     if isinstance(kind, NumberType):
-        parts = [code.extract_value(value, k) for k in range(len(value.type))]
+        stored = [code.extract_value(value, k) for k in range(len(value.type))]
     else:
-        parts = [context.cast(code, value, kind, types.float64)]
-    parts = list(map(emit.in_each_lane, parts))
-    words = parts[: source.words] + [emit.constant(0.0)] * (target.layout.words - source.words)
+        stored = [context.cast(code, value, kind, types.float64)]
+
+    # Supply what it lacks: the lanes, the low word and the exponent.
+    parts = Parts.of([emit.in_each_lane(part) for part in stored], _layout(kind))
+    if target.layout.words == 2 and parts.low is None:
+        parts = parts._replace(low=emit.constant(0.0))
     if not isinstance(emit, WideFloats):
-        return words
-    if not source.is_wide:
-        return emit.normalised([*words, emit.constant(0)])
+        return parts._replace(exponent=None)
+    if parts.exponent is None:
+        return emit.normalised(parts._replace(exponent=emit.constant(0)))
+
     if _factors(kind) > target.factors:
-        return emit.normalised([*emit.tidied(words), parts[-1]])
-    return [*words, parts[-1]]
+        return emit.normalised(emit.tidied(parts))
+    return parts
 
 
 def _cast(
     context: BaseContext, code: ir.IRBuilder, kind: types.Type, target: NumberType, value: ir.Value
 ) -> ir.Value:
-    return _joined(code, _parts(context, code, kind, value, target))
+    return _struct_of(code, _parts_of(context, code, kind, value, target))
 
 
 class _Operation:
@@ -112,98 +171,117 @@ class _Operation:
     def __init__(
         self, context: BaseContext, code: ir.IRBuilder, signature: Signature, values: Sequence
     ) -> None:
-        self.context, self.code, self.kinds, self.values = context, code, signature.args, values
-        self.result, self.layout = signature.return_type, _richest(*signature.args)
+        self.context = context
+        self.code = code
+        self.kinds = signature.args
+        self.values = values
+        self.layout = _richest(*signature.args)
         self.emit = instructions(code, self.layout)
 
-    def operand(self, k: int, factors: int = MOST_FACTORS) -> Parts:
-        target = NumberType(self.layout, factors)
-        return _parts(self.context, self.code, self.kinds[k], self.values[k], target)
+    def _operand_as(self, k: int, target: NumberType) -> Parts:
+        return _parts_of(self.context, self.code, self.kinds[k], self.values[k], target)
 
-    def sum(self, name: str) -> Parts:
-        return getattr(self.emit, name)(self.operand(0), self.operand(1))
+    def _operand(self, k: int, factors: int = MOST_FACTORS) -> Parts:
+        """Operand k, which is normalised if it has more than so many factors."""
+        return self._operand_as(k, NumberType(self.layout, factors))
 
-    def product(self, name: str) -> Parts:
-        factors = _kept_factors(*self.kinds)
-        return getattr(self.emit, name)(*map(self.operand, (0, 1), factors))
+    def _operands_of_product(self) -> tuple[Parts, Parts]:
+        of_first, of_second = _kept_factors(*self.kinds)
+        return self._operand(0, of_first), self._operand(1, of_second)
 
-    def comparison(self, relation: str) -> Parts | ir.Value:
-        is_zero = isinstance(self.kinds[1], types.Literal) and self.kinds[1].literal_value == 0
-        found = self.emit.compare(relation, self.operand(0), None if is_zero else self.operand(1))
-        return found if self.layout.lanes == 1 else [self.code.uitofp(found, self.emit.float)]
+    def add(self) -> Parts:
+        return self.emit.add(self._operand(0), self._operand(1))
+
+    def subtract(self) -> Parts:
+        return self.emit.subtract(self._operand(0), self._operand(1))
+
+    def multiply(self) -> Parts:
+        return self.emit.multiply(*self._operands_of_product())
+
+    def divide(self) -> Parts:
+        return self.emit.divide(*self._operands_of_product())
+
+    def less(self) -> Parts | ir.Value:
+        return self._comparison("<")
+
+    def equal(self) -> Parts | ir.Value:
+        return self._comparison("==")
+
+    def _comparison(self, relation: str) -> Parts | ir.Value:
+        """Against a literal 0, it needs no subtraction."""
+        right_kind = self.kinds[1]
+        is_against_zero = isinstance(right_kind, types.Literal) and right_kind.literal_value == 0
+        left = self._operand(0)
+        right = None if is_against_zero else self._operand(1)
+        holds = self.emit.compare(relation, left, right)
+        if self.layout.lanes == 1:
+            return holds
+        return Parts(self.code.uitofp(holds, self.emit.float))
 
     def absolute(self) -> Parts:
-        return self.emit.absolute(self.operand(0))
+        return self.emit.absolute(self._operand(0))
 
     def narrowed(self) -> ir.Value:
         assert isinstance(self.emit, WideFloats)
-        return self.emit.narrowed(self.operand(0))
+        return self.emit.narrowed(self._operand(0))
 
     def nonzero(self) -> Parts:
-        value, replacement = self.operand(0, 1), self.operand(1, 1)
+        value = self._operand(0, factors=1)
+        replacement = self._operand(1, factors=1)
         return self.emit.select(self.emit.compare("==", value), replacement, value)
 
     def choose(self) -> Parts:
-        flags = NumberType(_FLOAT._replace(lanes=self.layout.lanes))
-        flag = _parts(self.context, self.code, self.kinds[0], self.values[0], flags)
-        return self.emit.select(
-            self.emit.compare("!=", flag), *(self.operand(k, 1) for k in (1, 2))
-        )
+        flags = self._operand_as(0, _flags_type(self.layout.lanes))
+        condition = self.emit.compare("!=", flags)
+        first = self._operand(1, factors=1)
+        second = self._operand(2, factors=1)
+        return self.emit.select(condition, first, second)
 
 
-def _kept_factors(a: types.Type, b: types.Type) -> tuple[int, int]:
-    first, second = _factors(a), _factors(b)
-    while first + second > MOST_FACTORS:
-        first, second = (1, second) if first > second else (first, 1)
-    return first, second
-
-
-def _normal(*kinds: types.Type) -> types.Type:
-    return NumberType(_richest(*kinds))
-
-
-def _product(a: types.Type, b: types.Type) -> types.Type:
-    return NumberType(_richest(a, b), sum(_kept_factors(a, b)))
-
-
-def _truth(*kinds: types.Type) -> types.Type:
-    lanes = _richest(*kinds).lanes
-    return types.boolean if lanes == 1 else NumberType(_FLOAT._replace(lanes=lanes))
+# Telling numba.
 
 
 def _define(
     functions: list[Callable[..., object]],
     arity: int,
-    result: Callable[..., types.Type],
+    result_type: Callable[..., types.Type],
     emit: Callable[[_Operation], Parts | ir.Value],
 ) -> None:
+    """Type and lower these functions wherever all operands are numbers, and one is ours."""
+
     def generic(self: AbstractTemplate, kinds: Sequence[types.Type], _: dict) -> Signature | None:
-        applies = all(map(_is_number, kinds)) and any(isinstance(k, NumberType) for k in kinds)
-        return result(*kinds)(*kinds) if applies and len(kinds) == arity else None
+        is_ours = any(isinstance(kind, NumberType) for kind in kinds)
+        if len(kinds) == arity and is_ours and all(map(_is_number, kinds)):
+            returned = result_type(*kinds)
+            return returned(*kinds)  # which is how numba writes a signature
+        return None
 
     def lower(
         context: BaseContext, code: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
     ) -> ir.Value:
-        found = emit(_Operation(context, code, signature, values))
-        return _joined(code, found) if isinstance(found, list) else found
+        result = emit(_Operation(context, code, signature, values))
+        return _struct_of(code, result) if isinstance(result, Parts) else result
 
+    # A comparison asks to see literals as such, so that it can tell a 0.
+    is_comparison = result_type is _truth_type
     for function in functions:
-        members = {"generic": generic, "prefer_literal": result is _truth}
+        # numba writes the function into its template, so each needs a class of its own.
+        members = {"generic": generic, "prefer_literal": is_comparison}
         infer_global(function)(type("Template", (AbstractTemplate,), members))
-        for kinds in product((NumberType, *_PLAIN), repeat=arity):
+        for kinds in product((NumberType, *_PLAIN_TYPES), repeat=arity):
             if NumberType in kinds:
                 lower_builtin(function, *kinds)(lower)
 
 
-for _kind in (NumberType, *_PLAIN):
+for _kind in (NumberType, *_PLAIN_TYPES):
     lower_cast(_kind, NumberType)(_cast)
-_define([operator.add, operator.iadd], 2, _normal, lambda use: use.sum("add"))
-_define([operator.sub, operator.isub], 2, _normal, lambda use: use.sum("subtract"))
-_define([operator.mul, operator.imul], 2, _product, lambda use: use.product("multiply"))
-_define([operator.truediv, operator.itruediv], 2, _product, lambda use: use.product("divide"))
-_define([operator.lt], 2, _truth, lambda use: use.comparison("<"))
-_define([operator.eq], 2, _truth, lambda use: use.comparison("=="))
+_define([operator.add, operator.iadd], 2, _normalised_type, _Operation.add)
+_define([operator.sub, operator.isub], 2, _normalised_type, _Operation.subtract)
+_define([operator.mul, operator.imul], 2, _product_type, _Operation.multiply)
+_define([operator.truediv, operator.itruediv], 2, _product_type, _Operation.divide)
+_define([operator.lt], 2, _truth_type, _Operation.less)
+_define([operator.eq], 2, _truth_type, _Operation.equal)
 _define([abs], 1, lambda kind: kind, _Operation.absolute)
 _define([float], 1, lambda kind: types.float64, _Operation.narrowed)
-_define([nonzero], 2, _normal, _Operation.nonzero)
-_define([choose], 3, _normal, _Operation.choose)
+_define([nonzero], 2, _normalised_type, _Operation.nonzero)
+_define([choose], 3, _normalised_type, _Operation.choose)
