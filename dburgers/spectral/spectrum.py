@@ -7,13 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from dburgers.arithmetic.precision import Dyadic, Real, to_arb, to_wide, working_precision
+from dburgers.arithmetic.precision import (
+    Dyadic,
+    Real,
+    to_arb,
+    to_fraction,
+    to_wide,
+    working_precision,
+)
 from dburgers.arithmetic.precision import to_fraction as exact
 from dburgers.arithmetic.wide import Wide
 from dburgers.equation import DERIVATIVE_BURGERS, Equation, EquationLike, read_equation
 from dburgers.errors import InputError
 from dburgers.runtime.locks import cached_property
-from dburgers.spectral.asymptotes import offsets
 from dburgers.spectral.data import FLOAT_BITS, SpectralBalls, SpectralData
 from dburgers.spectral.ends import End, end_of
 from dburgers.spectral.given import (
@@ -325,3 +331,25 @@ class Spectrum:
 def relative_gaps(eigenvalues: Wide) -> Array:
     """(λ_{j+1} − λ_j) / |λ_{j+1}|."""
     return ((eigenvalues[1:] - eigenvalues[:-1]) / abs(eigenvalues[1:])).floats()
+
+
+_CLOSE = 1e-3  # nearer eigenvalues are subtracted exactly
+
+
+def offsets(eigenvalues: Sequence[Real], power: int) -> Array:
+    """The phases less log b_k, for the past and for the future: shape (2, n). Costs O(n²).
+
+    Each faster peakon adds 2 log |1 − λ_k/λ_i| to the future phase of peakon k, and each slower one
+    to its past phase. On the cubic string, log(1 + λ_k/λ_i) is taken off each term.
+    """
+    z, found = to_wide(eigenvalues), np.zeros((2, len(eigenvalues)))
+    index, signs = np.arange(len(z)), np.sign(z.mantissa)
+    for k, value in enumerate(eigenvalues):
+        ratio = z[k] / z
+        logs = (1 - ratio).log()
+        for i in np.flatnonzero((logs < np.log(_CLOSE)) & (index != k)).tolist():
+            logs[i] = to_wide([1 - to_fraction(value) / to_fraction(eigenvalues[i])]).log()[0]
+        terms = 2 * logs - (power - 1) * (1 + abs(ratio)).log()
+        faster = np.where(signs == signs[k], index < k, signs > 0)
+        found[:, k] = terms[~faster & (index != k)].sum(), terms[faster].sum()
+    return found
