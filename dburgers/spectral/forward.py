@@ -27,7 +27,6 @@ from dburgers.spectral import certified, sturm
 from dburgers.spectral.certified import CertifiedSpectrum
 from dburgers.spectral.cost import require_affordable
 from dburgers.spectral.data import DOUBLE_BITS, FLOAT_BITS, SpectralData
-from dburgers.spectral.double_string import DoubleString
 from dburgers.spectral.ends import end_of, mode_count
 from dburgers.spectral.inverse import (
     DEFAULT_RTOL,
@@ -38,7 +37,7 @@ from dburgers.spectral.inverse import (
 )
 from dburgers.spectral.roots import Roots
 from dburgers.spectral.spectrum import Spectrum, relative_gaps
-from dburgers.spectral.string import FloatString
+from dburgers.spectral.string import DoubleString, FloatString
 from dburgers.values.arrays import Array
 from dburgers.values.reading import Numeral, read_tolerance
 
