@@ -10,9 +10,22 @@ from dburgers.spectral.strings.transfer import Crossing, cross_cubic_gap, cross_
 
 
 class Kind(NamedTuple):
-    """`power` is b − 1: the load of a mass m is power · m, and z m l^power has no dimension.
+    """A kind of string, as the recurrences that belong to it.
 
-    `add_locally` is a quicker form of `add_eigenvalues` for 53 bits, which may stop early.
+    Attributes
+    ----------
+    power
+        b − 1. The load of a mass m is power · m, and z m l^power has no dimension.
+    cross_gap
+        Carries a solution over one gap.
+    eliminate
+        One step of the Sturm count.
+    add_eigenvalues
+        The inverse recurrence.
+    polynomials
+        (C, B, A) from spectral data, for the certified inverse.
+    add_locally
+        A quicker form of `add_eigenvalues` for 53 bits, which may stop early.
     """
 
     power: int
@@ -22,17 +35,25 @@ class Kind(NamedTuple):
     polynomials: Callable[..., tuple]
     add_locally: Callable[..., None] | None = None
 
+    @property
+    def is_cubic(self) -> bool:
+        return self.power == 2
+
 
 CUBIC = Kind(
-    2,
-    cross_cubic_gap,
-    cubic.eliminate,
-    cubic.add_eigenvalues,
-    cubic.polynomials,
-    cubic_local.add_eigenvalues,
+    power=2,
+    cross_gap=cross_cubic_gap,
+    eliminate=cubic.eliminate,
+    add_eigenvalues=cubic.add_eigenvalues,
+    polynomials=cubic.polynomials,
+    add_locally=cubic_local.add_eigenvalues,
 )
 ORDINARY = Kind(
-    1, cross_ordinary_gap, ordinary.eliminate, ordinary.add_eigenvalues, ordinary.polynomials
+    power=1,
+    cross_gap=cross_ordinary_gap,
+    eliminate=ordinary.eliminate,
+    add_eigenvalues=ordinary.add_eigenvalues,
+    polynomials=ordinary.polynomials,
 )
 
 

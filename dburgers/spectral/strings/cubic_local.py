@@ -1,9 +1,22 @@
 """`cubic.add_eigenvalues` again, with each site in its own units. Compiled only, and much quicker.
 
-The waves of that recurrence leave the float64 range, but their ratios from site to site do not.
-So here the sequential work runs in bare float64, in the units ℓ_k, γ_k and a_k of site k, and
-wide floats are left to loops that vectorise. The string enters through the loads n_k = 2λ μ_k ℓ_k²
-and the ratios ρ_k = ℓ_{k+1} / ℓ_k. A ratio that underflows has cut the string there, to rounding.
+Read that one first: the passes and the letters are the same. Its waves leave the float64 range,
+but their ratios from site to site do not. So here the sequential work runs in bare float64, and
+wide floats are left to loops that vectorise.
+
+Site k is the mass μ_k with its gap ℓ_k. Its units are ℓ_k, γ_k, and the second derivative a_k that
+the solution at −z has on that gap. So at site k,
+
+    the letter   α          β        δ     c          e        ψ
+    is in units  γ_k/ℓ_k²   γ_k/ℓ_k  γ_k   a_k ℓ_k²   a_k ℓ_k  γ_k a_k ℓ_k
+
+The string enters only through the loads n_k = 2z μ_k ℓ_k² and the ratios ρ_k = ℓ_{k+1} / ℓ_k. A
+step to the next site changes the units by powers of ρ_k, of f_k = γ_{k+1} / γ_k, and of the factor
+F_k by which the mass μ_k raises a. A ratio that underflows has cut the string there, to rounding.
+
+The third pass becomes U_{k+1} = 1 + u_k K_k, r_{k+1} = 1 + u_k S_k and
+G_{k+1} = r_{k+1}² + u_k² (V T)_k. The sums K, S and V T are float64, and only their unit
+u_k = ω γ_k² a_k / (2z ℓ_k) is wide.
 """
 
 import numpy as np
@@ -11,104 +24,185 @@ import numpy as np
 from dburgers.arithmetic.layouts import Packed
 from dburgers.values.arrays import Array, Indices
 
-_LARGEST = 2.0**150  # within this, nothing overflows, and whatever underflows is negligible
+# Within this, nothing overflows, and whatever underflows is negligible. Each pass returns a sum
+# that bounds the numbers it met, and a NaN or an infinity shows in that sum too.
+_LARGEST = 2.0**150
+
+# The columns of `waves`, which has a row for each site k.
+_ALPHA = 0  # α_k
+_BETA = 1  # β_{k+1}
+_DELTA = 2  # δ_k
+_GAMMA_RATIO = 3  # f_k
+_OVER_GAMMA_RATIO = 4  # 1 / f_k
+_C = 5  # c, at the end of the gap that is nearer to the wall
+_E = 6  # e, there too
+_OVER_A_RATIO = 7  # 1 / F_k
+_WAVE_COLUMNS = 8
+
+# The rows of `sums`, which has a column for each site. The first three hold the terms of S, the
+# terms of K, and T_{k+1}, until `_sums_to_the_wall` turns them into S, K and V T.
+_S = 0
+_K = 1
+_VT = 2
+_GAIN = 3  # u_k = W_k · gain_k / ℓ_k, where W_k is wide
+_SUM_ROWS = 4
 
 
 def add_eigenvalues(
     z: Packed, w: Packed, start: int, stop: int, mu: Packed, ell: Packed, reached: Indices
 ) -> None:
-    """Stops before an eigenvalue at which float64 would not do. `reached[0]` is the new size."""
-    n, rho, waves, sums = np.empty(stop), np.empty(stop), np.empty((stop, 8)), np.empty((4, stop))
-    W, U, G = z.copy(), z.copy(), z.copy()
+    """Grow the string from `start` towards `stop` masses, and put its new size in `reached[0]`.
+
+    This stops before an eigenvalue at which float64 would not do.
+    """
+    n = np.empty(stop)
+    rho = np.empty(stop)
+    waves = np.empty((stop, _WAVE_COLUMNS))
+    sums = np.empty((_SUM_ROWS, stop))
+    W = z.copy()
+    U = z.copy()
+    G = z.copy()
     U[0] = G[0] = 1
     for N in range(start, stop):
-        reached[0], twice_z = N, 2 * z[N]
+        reached[0] = N
+
+        # The string so far, without dimensions. Beyond its last gap is the wall.
+        twice_z = 2 * z[N]
         for k in range(N):
             n[k] = float(twice_z * mu[k] * ell[k] * ell[k])
         for k in range(N - 1):
             rho[k] = float(ell[k + 1] / ell[k])
-        rho[N - 1], W[0] = 0.0, w[N] / twice_z
-        size = _waves(N, n, rho, waves) + _sums_from_the_wall(N, n, rho, waves, sums)
-        if not size + _sums_to_the_wall(N, n, rho, waves, sums, W) < _LARGEST:
+        rho[N - 1] = 0.0
+        W[0] = w[N] / twice_z
+
+        # The sequential work. It leaves the string as it is, so it is not too late to give up.
+        bound = _waves(N, n, rho, waves)
+        bound += _sums_from_the_wall(N, n, rho, waves, sums)
+        bound += _sums_to_the_wall(N, n, rho, waves, sums, W)
+        if not bound < _LARGEST:
             return
+
+        # Rescale the string, and append a mass and a gap at the wall.
         _rescale(N, mu, ell, sums, W, U, G)
-        tip, square = twice_z * W[N], U[N] * U[N]
-        mu[N], ell[N] = z[N] * square * square / (G[N] * tip * tip), tip / (z[N] * U[N])
+        tau = twice_z * W[N]
+        U_squared = U[N] * U[N]
+        mu[N] = z[N] * U_squared * U_squared / (G[N] * tau * tau)
+        ell[N] = tau / (z[N] * U[N])
     reached[0] = stop
 
 
 def _waves(N: int, n: Array, rho: Array, waves: Array) -> float:
-    """Both waves in one loop, so that their divisions overlap. Returns a bound on what it met.
-
-    A row of `waves` is α, β, δ, f = γ_{k+1} / γ_k and 1 / f; then c, b, and 1 / F for the growth F
-    of a at that site.
-    """
-    alpha = beta = c = b = size = 0.0
+    """Fill `waves`. Both waves are in one loop, so that the processor overlaps their divisions."""
+    alpha = beta = c = e = bound = 0.0
     for k in range(N):
+        # The adjoint solution crosses site k, on its way to the wall. Here γ_k = ℓ_k = 1.
         alpha += n[k]
-        delta, f = beta + alpha / 2, 1 - beta - alpha / 2  # the only subtraction, as there
-        beta, inverse = beta + alpha, 1 / f
-        waves[k, 0], waves[k, 1], waves[k, 2], waves[k, 3], waves[k, 4] = (
-            alpha,
-            beta,
-            delta,
-            f,
-            inverse,
-        )
-        size += beta + abs(inverse) + rho[k]
-        alpha, beta = alpha * rho[k] * rho[k] * inverse, beta * rho[k] * inverse
+        delta = beta + alpha / 2
+        f = 1 - beta - alpha / 2  # the only subtraction, as in `cubic`
+        beta = beta + alpha
+        over_f = 1 / f
+        waves[k, _ALPHA] = alpha
+        waves[k, _BETA] = beta
+        waves[k, _DELTA] = delta
+        waves[k, _GAMMA_RATIO] = f
+        waves[k, _OVER_GAMMA_RATIO] = over_f
+        bound += beta + abs(over_f) + rho[k]
 
+        # It takes the units of site k + 1.
+        alpha = alpha * rho[k] * rho[k] * over_f
+        beta = beta * rho[k] * over_f
+
+        # The solution at −z crosses site j, on its way from the wall. Here a_j = ℓ_j = 1.
         j = N - 1 - k
-        waves[j, 5], waves[j, 6] = c, b
-        c += b + 0.5
-        waves[j, 7] = shrink = 1 / (1 + n[j] * c)
-        size += c
-        ratio = rho[max(j - 1, 0)]
-        c, b = c * ratio * ratio * shrink, (b + 1) * ratio * shrink
-    return size
+        waves[j, _C] = c
+        waves[j, _E] = e
+        c += e + 0.5
+        over_F = 1 / (1 + n[j] * c)
+        waves[j, _OVER_A_RATIO] = over_F
+        bound += c
+
+        # It takes the units of site j − 1. After site 0 it is not used again.
+        gap_ratio = rho[max(j - 1, 0)]
+        c = c * gap_ratio * gap_ratio * over_F
+        e = (e + 1) * gap_ratio * over_F
+    return bound
 
 
 def _sums_from_the_wall(N: int, n: Array, rho: Array, waves: Array, sums: Array) -> float:
-    """Fill three rows of `sums` with the terms of S and K, and with T_{k+1}."""
-    psi, T, shrink, size = 0.0, 1.0, 1.0, 0.0
+    """The sums of the second pass: fill `sums` with the terms of S and K, and with T_{k+1}."""
+    psi = 0.0
+    T = 1.0
+    over_F = 1.0  # of site k + 1
+    bound = 0.0
     for k in range(N - 1, -1, -1):
-        alpha, f = waves[k, 0], waves[k, 3]
-        q, carry = alpha * waves[k, 6] + waves[k, 1], f * shrink
-        d = f + alpha * waves[k, 5] + q / 2
-        psi, T, shrink = d + psi * (rho[k] * carry), T * (carry * carry), waves[k, 7]
-        sums[0, k], sums[1, k], sums[2, k] = 2 * n[k] * psi, waves[k, 2] * q + alpha * d, T
+        alpha = waves[k, _ALPHA]
+        f = waves[k, _GAMMA_RATIO]
+        q = alpha * waves[k, _E] + waves[k, _BETA]
+        d = f + alpha * waves[k, _C] + q / 2
+
+        # ψ and T come in the units of site k + 1, where γ a is `carry` times what it is here.
+        carry = f * over_F
+        psi = d + psi * (rho[k] * carry)
+        T = T * (carry * carry)
+        over_F = waves[k, _OVER_A_RATIO]
+
+        sums[_S, k] = 2 * n[k] * psi
+        sums[_K, k] = waves[k, _DELTA] * q + alpha * d
+        sums[_VT, k] = T
         T += 2 * n[k] * psi * psi
-        size += T + 1 / n[k]
-    return size
+        bound += T + 1 / n[k]
+    return bound
 
 
 def _sums_to_the_wall(N: int, n: Array, rho: Array, waves: Array, sums: Array, W: Packed) -> float:
-    """Turn those rows into S, K and V T, in units of ω γ_k² a_k / (2λ ℓ_k).
+    """The sums of the third pass: turn the rows of `sums` into S, K and V T, and find their units.
 
-    That unit is W_k / ℓ_k times the last row of `sums`, which is moved into W before it underflows.
+    W_k · gain_k = ω γ_k² a_k / (2z) is a running product. It runs in the float64 `gain`, which is
+    moved into the wide W before it underflows.
     """
-    S = K = V = size = ratio = inverse = 0.0
-    f, gain, unit = 1.0, 1.0, W[0]
+    S = K = V = bound = 0.0
+    gain = 1.0
+    W_k = W[0]
+    # These three are of site k − 1.
+    f = 1.0
+    over_f = gap_ratio = 0.0
     for k in range(N):
         if gain < 1 / _LARGEST:
-            gain, unit = 1.0, unit * gain
-        gain *= f * f * waves[k, 7]
-        carry = ratio * inverse
-        V, carry = V * (carry * carry) + 2 * n[k], carry * inverse / waves[k, 7]
-        S, K = S * carry + sums[0, k], K * carry + sums[1, k]
-        sums[0, k], sums[1, k], sums[2, k], sums[3, k], W[k] = S, K, V * sums[2, k], gain, unit
-        f, inverse, ratio = waves[k, 3], waves[k, 4], rho[k]
-        size += abs(S) + abs(K) + V
-    W[N] = unit * (gain * f * f)
-    return size
+            W_k = W_k * gain
+            gain = 1.0
+        gain *= f * f * waves[k, _OVER_A_RATIO]
+
+        # Bring each sum from the units of site k − 1 into those of site k, and add its next term.
+        carry = gap_ratio * over_f
+        V = V * (carry * carry) + 2 * n[k]
+        unit_ratio = carry * over_f / waves[k, _OVER_A_RATIO]  # u_{k−1} / u_k
+        S = S * unit_ratio + sums[_S, k]
+        K = K * unit_ratio + sums[_K, k]
+
+        sums[_S, k] = S
+        sums[_K, k] = K
+        sums[_VT, k] = V * sums[_VT, k]
+        sums[_GAIN, k] = gain
+        W[k] = W_k
+        bound += abs(S) + abs(K) + V
+
+        f = waves[k, _GAMMA_RATIO]
+        over_f = waves[k, _OVER_GAMMA_RATIO]
+        gap_ratio = rho[k]
+    W[N] = W_k * (gain * f * f)  # τ / (2z)
+    return bound
 
 
 def _rescale(N: int, mu: Packed, ell: Packed, sums: Array, W: Packed, U: Packed, G: Packed) -> None:
+    """Fill U and G, and rescale the string by them. No step waits for the one before it."""
     for k in range(N):
-        unit = W[k] * sums[3, k] / ell[k]
-        root = 1 + unit * sums[0, k]
-        U[k + 1], G[k + 1] = 1 + unit * sums[1, k], root * root + unit * unit * sums[2, k]
+        unit = W[k] * sums[_GAIN, k] / ell[k]
+        r = 1 + unit * sums[_S, k]
+        U_next = 1 + unit * sums[_K, k]
+        G_next = r * r + unit * unit * sums[_VT, k]
+        U[k + 1] = U_next
+        G[k + 1] = G_next
     for k in range(N):
-        square = U[k] * U[k]
-        mu[k] *= square * square / (G[k] * G[k + 1])
+        U_squared = U[k] * U[k]
+        mu[k] *= U_squared * U_squared / (G[k] * G[k + 1])
         ell[k] *= G[k + 1] / (U[k] * U[k + 1])
