@@ -13,7 +13,15 @@ from dburgers.errors import PrecisionError
 from dburgers.values.arrays import Array, Indices
 
 _EPS = float(np.finfo(float).eps)
-
+# The values in a bracket are clipped to 2^±this of a typical one, so that float64 holds their
+# products. Clipping keeps their signs, so it can only cost steps.
+_LARGEST_EXPONENT = 300
+_MOST_STEPS = 200  # bisection alone gains a bit with each, so only a fault can use them up
+# A bracket is finished when the least step is this share of it, which leaves no point to try.
+_NEARLY_HALF = 0.499
+# Beside another root, interpolation may be sure of the wrong one. So it is believed, without one
+# more sweep, only if it moves by less than so many roundings.
+_LONGEST_UNTESTED_STEP = 2**30
 
 # From points, and the index of the root that each is for: the counts and pivot products there.
 Sweep = Callable[[Array, Indices], tuple[Indices, Wide]]
@@ -28,44 +36,75 @@ def counted_roots(
     holds one sign change even in a cluster. With a `floor`, the points are offsets, which are
     found to within it, and a bracket may hold other roots too.
     """
-    reference = (at_a.exponent + at_b.exponent) // 2
+    typical_exponent = (at_a.exponent + at_b.exponent) // 2
 
     def size(product: Wide, index: Indices | slice) -> Array:
-        exponent = np.minimum(np.maximum(product.exponent - reference[index], -300), 300)
+        """|product| in float64, in the unit of its bracket."""
+        exponent = product.exponent - typical_exponent[index]
+        exponent = np.minimum(np.maximum(exponent, -_LARGEST_EXPONENT), _LARGEST_EXPONENT)
         return np.ldexp(np.abs(product.mantissa), exponent.astype(np.int32))
 
     def signed_size(points: Array, index: Indices) -> Array:
         counts, product = sweep(points, index)
-        return np.where(counts > ranks[index], 1, -1) * size(product, index)
+        signs = np.where(counts > ranks[index], 1, -1)
+        return signs * size(product, index)
 
-    return _refine(signed_size, a, b, -size(at_a, slice(None)), size(at_b, slice(None)), floor)
+    everywhere = slice(None)
+    return _refine(signed_size, a, b, -size(at_a, everywhere), size(at_b, everywhere), floor)
 
 
 def _refine(
-    function: Callable[[Array, Indices], Array], a: Array, b: Array, fa: Array, fb: Array,
+    function: Callable[[Array, Indices], Array],
+    a: Array,
+    b: Array,
+    fa: Array,
+    fb: Array,
     floor: float,
-) -> Array:  # fmt: skip
-    """a is the newest point, b the other end of the bracket, and c the point dropped last."""
-    roots, active, share = np.empty(len(a)), np.arange(len(a)), fa / (fa - fb)
-    doubt = np.full(len(a), np.inf)
-    for _ in range(200):
-        least = (_EPS * np.abs(a) + floor) / np.abs(b - a)
-        # Beside another root, interpolation may be sure of the wrong one.
-        is_sure = (doubt < least / 2) & (np.abs(share) < 2**30 * least) & (not floor)
-        if (done := is_sure | (least > 0.499)).any():
-            roots[active[done]] = (a + np.where(is_sure, share, fa / (fa - fb)) * (b - a))[done]
-            if done.all():
+) -> Array:
+    """The root of `function` in each bracket, at whose ends it has the values fa and fb.
+
+    a is the newest point, b the other end of the bracket, and c the point dropped last. Steps are
+    measured as shares of the way from a to b. The arrays shrink as roots are found.
+    """
+    roots = np.empty(len(a))
+    active = np.arange(len(a))
+    share = fa / (fa - fb)  # the first step is along the secant
+    share_error = np.full(len(a), np.inf)
+    for _ in range(_MOST_STEPS):
+        # A root is found if interpolation knows it to rounding, or if its bracket is that narrow.
+        least_share = (_EPS * np.abs(a) + floor) / np.abs(b - a)
+        if floor:
+            is_sure = np.zeros(len(a), dtype=bool)  # the bracket may hold other roots
+        else:
+            is_near = np.abs(share) < _LONGEST_UNTESTED_STEP * least_share
+            is_sure = (share_error < least_share / 2) & is_near
+        is_done = is_sure | (least_share > _NEARLY_HALF)
+
+        if is_done.any():
+            last_share = np.where(is_sure, share, fa / (fa - fb))
+            roots[active[is_done]] = (a + last_share * (b - a))[is_done]
+            if is_done.all():
                 return roots
-            left = np.flatnonzero(~done)
-            active = active[left]
-            a, b, fa, fb, share, least = (v[left] for v in (a, b, fa, fb, share, least))
-        new = a + np.minimum(np.maximum(share, least), 1 - least) * (b - a)
+            rest = np.flatnonzero(~is_done)
+            active = active[rest]
+            a, b, fa, fb = (values[rest] for values in (a, b, fa, fb))
+            share = share[rest]
+            least_share = least_share[rest]
+
+        # Try a point that is at least one rounding from either end.
+        share = np.minimum(np.maximum(share, least_share), 1 - least_share)
+        new = a + share * (b - a)
         f_new = function(new, active)
-        crossed = (f_new > 0) != (fa > 0)
-        b, c = np.where(crossed, a, b), np.where(crossed, b, a)
-        fb, fc = np.where(crossed, fa, fb), np.where(crossed, fb, fa)
-        a, fa = new, f_new
-        share, doubt = _next_share(a, b, c, fa, fb, fc)
+
+        # Of the two old ends, keep the one whose sign is not that of the new point.
+        has_crossed = (f_new > 0) != (fa > 0)
+        c = np.where(has_crossed, b, a)
+        fc = np.where(has_crossed, fb, fa)
+        b = np.where(has_crossed, a, b)
+        fb = np.where(has_crossed, fa, fb)
+        a = new
+        fa = f_new
+        share, share_error = _next_share(a, b, c, fa, fb, fc)
     raise PrecisionError("the search for the eigenvalues did not converge")
 
 
@@ -77,9 +116,14 @@ def _next_share(
     Also how far it is from the nearer of the two secants through a, which bounds its error.
     """
     with np.errstate(all="ignore"):
-        xi, phi = (a - b) / (c - b), (fa - fb) / (fc - fb)
-        by_b, by_c = fa / (fa - fb), (c - a) / (b - a) * fa / (fa - fc)
-        share = (by_b * fc - by_c * fb) / (fc - fb)
-        is_usable = (phi * phi < xi) & ((1 - phi) ** 2 < 1 - xi)
-        doubt = np.minimum(np.abs(share - by_b), np.abs(share - by_c))
-        return np.where(is_usable, share, 0.5), np.where(is_usable, doubt, np.inf)
+        # Neville's rule makes the parabola x(f) from the two secants.
+        secant_to_b = fa / (fa - fb)
+        secant_to_c = (c - a) / (b - a) * fa / (fa - fc)
+        share = (secant_to_b * fc - secant_to_c * fb) / (fc - fb)
+        error = np.minimum(np.abs(share - secant_to_b), np.abs(share - secant_to_c))
+
+        # Chandrupatla's test that this parabola is monotone from b to c.
+        xi = (a - b) / (c - b)
+        phi = (fa - fb) / (fc - fb)
+        is_monotone = (phi * phi < xi) & ((1 - phi) ** 2 < 1 - xi)
+        return np.where(is_monotone, share, 0.5), np.where(is_monotone, error, np.inf)

@@ -25,8 +25,9 @@ from dburgers.equation import Equation
 from dburgers.errors import InputError
 from dburgers.runtime.progress import steps
 from dburgers.solitons import Solitons
-from dburgers.spectral.data import SpectralBalls
-from dburgers.spectral.ends import end_of, mode_count
+from dburgers.spectral.data import GUARD_BITS, SpectralBalls
+from dburgers.spectral.ends import End, end_of, mode_count
+from dburgers.spectral.ends.end import Anchor
 from dburgers.spectral.given import read_growth
 from dburgers.spectral.inversion import positions
 from dburgers.spectral.roots import Roots
@@ -35,12 +36,18 @@ from dburgers.spectral.string import FloatString
 from dburgers.spectral.strings import Kind
 from dburgers.values.reading import Numeral, read_exact, read_integer
 
+# Balls widen with every soliton, so the first attempt takes so many more bits for each. These are
+# guesses: too few cost a second attempt with twice the bits, and never a digit.
+_FORWARD_BITS_PER_SOLITON = 6
+_INVERSE_BITS_PER_EIGENVALUE = 16
+
 
 class _HoldsBalls:
     """flint's balls do not pickle, so they travel as midpoint and radius."""
 
     def __reduce__(self: Any) -> tuple[object, ...]:
-        return _rebuilt, (type(self), [_packed(getattr(self, f.name)) for f in fields(self)])
+        values = [_packed(getattr(self, field.name)) for field in fields(self)]
+        return _rebuilt, (type(self), values)
 
 
 def _packed(value: object) -> object:
@@ -103,11 +110,11 @@ class CertifiedSpectrum(_HoldsBalls):
     @property
     def speeds(self) -> tuple[arb, ...]:
         """Balls around the speeds 1/λ_k of peakons."""
-        if end_of(self.equation).constants:
+        if not end_of(self.equation).is_wall:
             raise InputError.at(
                 "speeds", "only peakons have them; linear solitons part ever faster"
             )
-        with working_precision(bits_for(self.digits) + 64):
+        with working_precision(bits_for(self.digits) + GUARD_BITS):
             return tuple(1 / z for z in self.eigenvalues)
 
     def evolve(self, t: Numeral) -> "CertifiedSpectrum":
@@ -123,8 +130,9 @@ class CertifiedSpectrum(_HoldsBalls):
         CertifiedSpectrum
             With as many digits.
         """
-        time, size = read_exact(t, "t"), sum(map(abs, self.solitons.exact_m), Fraction())
-        read_growth(size, time)
+        time = read_exact(t, "t")
+        largest_rate = sum(map(abs, self.solitons.exact_m), Fraction())
+        read_growth(largest_rate, time)  # refuses a time that is too far
         return forward(self.solitons, self.digits, self.t + time)
 
 
@@ -159,11 +167,14 @@ class CertifiedSolitons(_HoldsBalls):
 class _Forward:
     """The spectral data of a string at time t, enclosed as tightly as asked.
 
-    `common` is the logarithm of a factor that is left out of the residues.
+    `common` is the logarithm of a factor that is left out of the residues. `c` holds the residues
+    of Z that go with the latest `enclose`, for the equation that has them.
     """
 
     def __init__(self, solitons: Solitons, t: Fraction, common: Fraction = Fraction(0)) -> None:
-        self.solitons, self.t, self.end = solitons, t, end_of(solitons.equation)
+        self.solitons = solitons
+        self.t = t
+        self.end = end_of(solitons.equation)
         self.growth = self.end.initial_growth(solitons) - common
         self.c: list[arb] = []
         self.roots = None
@@ -172,63 +183,75 @@ class _Forward:
 
     def enclose(self, bits: int) -> SpectralBalls:
         """Eigenvalues of `bits` bits, and residues of as many as follow from that."""
-        roots, solitons, end, residues = self.roots, self.solitons, self.end, []
-        eigenvalues = roots.enclose(bits) if roots else []
-        with working_precision(max(bits + 64, roots.bits if roots else 0)):
-            M, t, self.c = to_arb(solitons.exact_M), to_arb(self.t), []
-            for z in eigenvalues:
-                assert roots is not None
-                factor, slope = (
-                    (to_arb(self.growth) + end.growth_rate(z, M) * t).exp(),
-                    roots.slope(z),
-                )
-                weight = -roots.B(z) / slope * factor
-                residues.append(end.residue_sign * weight / end.weight_per_residue(z))
-                if end.has_c:
-                    self.c.append(roots.C(z) / slope * factor * factor)
-            M_plus = to_arb(solitons.exact_M_plus + end.M_plus_rate(solitons) * self.t)
-        return SpectralBalls(eigenvalues, residues, M, M_plus)
+        eigenvalues = []
+        working_bits = bits + GUARD_BITS
+        if self.roots:
+            eigenvalues = self.roots.enclose(bits)
+            working_bits = max(working_bits, self.roots.bits)
+
+        with working_precision(working_bits):
+            M = to_arb(self.solitons.exact_M)
+            M_plus = self.solitons.exact_M_plus + self.end.M_plus_rate(self.solitons) * self.t
+            residues, self.c = self._residues(eigenvalues, M)
+            return SpectralBalls(eigenvalues, residues, M, to_arb(M_plus))
+
+    def _residues(self, eigenvalues: list[arb], M: arb) -> tuple[list[arb], list[arb]]:
+        """The b_k from B/A' and the c_k from C/A'. In time, c_k grows like the square of b_k."""
+        end = self.end
+        t = to_arb(self.t)
+        b = []
+        c = []
+        for z in eigenvalues:
+            assert self.roots is not None
+            factor = (to_arb(self.growth) + end.growth_rate(z, M) * t).exp()
+            slope = self.roots.slope(z)
+            weight = -self.roots.B(z) / slope * factor
+            b.append(end.residue_sign * weight / end.weight_per_residue(z))
+            if end.has_c:
+                c.append(self.roots.C(z) / slope * factor * factor)
+        return b, c
 
 
 def forward(solitons: Solitons, digits: int, t: Fraction = Fraction(0)) -> CertifiedSpectrum:
+    """The spectral data at time t. The precision doubles until every residue has its digits."""
     digits = read_integer(digits, "digits", 1, MAX_DIGITS)
-    source, goal = _Forward(solitons, t), bits_for(digits)
-    attempts = map(source.enclose, doubling(goal + 64 + 6 * len(solitons)))
-    z, b, M, M_plus = next(data for data in attempts if accurate(data.residues + source.c, goal))
-    moment = M_plus if source.end.constants else None
-    return CertifiedSpectrum(tuple(z), tuple(b), tuple(source.c), M, moment, digits, solitons, t)
+    goal = bits_for(digits)
+    source = _Forward(solitons, t)
+    for bits in doubling(goal + GUARD_BITS + _FORWARD_BITS_PER_SOLITON * len(solitons)):
+        balls = source.enclose(bits)
+        if accurate(balls.residues + source.c, goal):
+            break
+    return CertifiedSpectrum(
+        eigenvalues=tuple(balls.eigenvalues),
+        residues=tuple(balls.residues),
+        c=tuple(source.c),
+        M=balls.M,
+        M_plus=None if source.end.is_wall else balls.M_plus,
+        digits=digits,
+        solitons=solitons,
+        t=t,
+    )
 
 
 def inverse(spectrum: Spectrum | CertifiedSpectrum, digits: int) -> CertifiedSolitons:
+    """The solitons. The precision doubles until every gap, mass and position has its digits."""
     digits = read_integer(digits, "digits", 1, MAX_DIGITS)
-    (source, growth), end, goal = (
-        _without_growth(spectrum),
-        end_of(spectrum.equation),
-        bits_for(digits),
-    )
-
-    def attempt(bits: int) -> CertifiedSolitons | None:
-        z, b, M, M_plus = source.enclose(bits)
+    goal = bits_for(digits)
+    source, common_growth = _without_growth(spectrum)
+    end = end_of(spectrum.equation)
+    first_bits = goal + GUARD_BITS + _INVERSE_BITS_PER_EIGENVALUE * len(spectrum.eigenvalues)
+    for bits in doubling(first_bits):
+        balls = source.enclose(bits)
         with working_precision(bits):
-            weights = [
-                end.residue_sign * r * end.weight_per_residue(v) for v, r in zip(z, b, strict=True)
-            ]
-            mu, ell = _peel(end.kind, *end.kind.polynomials(z, [-w for w in weights], arb_poly))
-            factor = to_arb(growth).exp()  # the determinants are homogeneous in the residues
-            mu, ell = [mass / factor**end.kind.power for mass in mu], [gap * factor for gap in ell]
-            gaps, masses = end.unfold(mu, ell, M)
+            mu, ell = _wall_string(end, balls, common_growth)
+            gaps, masses = end.unfold(mu, ell, balls.M)
             if not accurate(gaps + masses, goal):
-                return None
-            k, x_k, spread = end.anchor(ell, gaps, masses, M, M_plus)
-            x, ceiling = positions(gaps, k, x_k), [min(gap.mid() for gap in gaps)] if gaps else []
-            scales = (min([max(abs(place.mid()), spread.mid()), *ceiling]) for place in x)
-            if not all(
-                place.rad() * 2**goal <= scale for place, scale in zip(x, scales, strict=True)
-            ):
-                return None
-        return CertifiedSolitons(tuple(x), tuple(masses), tuple(gaps), digits)
-
-    return next(filter(None, map(attempt, doubling(goal + 64 + 16 * len(spectrum.eigenvalues)))))
+                continue
+            anchor = end.anchor(ell, gaps, masses, balls.M, balls.M_plus)
+            x = positions(gaps, anchor.k, anchor.x)
+            if _are_placed(x, gaps, anchor, goal):
+                return CertifiedSolitons(tuple(x), tuple(masses), tuple(gaps), digits)
+    raise AssertionError("doubling raises at its end")
 
 
 def _without_growth(spectrum: Spectrum | CertifiedSpectrum) -> tuple[Spectrum | _Forward, Fraction]:
@@ -236,28 +259,69 @@ def _without_growth(spectrum: Spectrum | CertifiedSpectrum) -> tuple[Spectrum | 
 
     Peeling with that factor left in would cancel as much.
     """
-    if isinstance(spectrum, CertifiedSpectrum):
-        solitons, end = spectrum.solitons, end_of(spectrum.equation)
-        rates = (
-            end.growth_rate(to_fraction(Dyadic.of(z)), solitons.exact_M)
-            for z in spectrum.eigenvalues
-        )
-        common = end.initial_growth(solitons) + max(
-            (rate * spectrum.t for rate in rates), default=0
-        )
-        return _Forward(solitons, spectrum.t, common), common
-    data, common = spectrum.data, max(spectrum.data.growth, default=Fraction(0))
-    return Spectrum.from_data(data._replace(growth=tuple(g - common for g in data.growth))), common
+    if isinstance(spectrum, Spectrum):
+        common = max(spectrum.data.growth, default=Fraction(0))
+        growth = tuple(log - common for log in spectrum.data.growth)
+        return Spectrum.from_data(spectrum.data._replace(growth=growth)), common
+
+    # The balls of a certified spectrum cannot be made tighter, so go back to its string.
+    solitons = spectrum.solitons
+    end = end_of(spectrum.equation)
+    eigenvalues = (to_fraction(Dyadic.of(z)) for z in spectrum.eigenvalues)
+    growths = (end.growth_rate(z, solitons.exact_M) * spectrum.t for z in eigenvalues)
+    common = end.initial_growth(solitons) + max(growths, default=0)
+    return _Forward(solitons, spectrum.t, common), common
+
+
+def _wall_string(
+    end: End, balls: SpectralBalls, common_growth: Fraction
+) -> tuple[list[arb], list[arb]]:
+    """μ and ℓ for these data, with each residue multiplied by e^common_growth."""
+    modes = zip(balls.eigenvalues, balls.residues, strict=True)
+    weights = [end.residue_sign * b * end.weight_per_residue(z) for z, b in modes]
+    weyl_residues = [-w for w in weights]
+    C, B, A = end.kind.polynomials(balls.eigenvalues, weyl_residues, arb_poly)
+    mu, ell = _peel(end.kind, C, B, A)
+
+    # The determinants are homogeneous in the residues, so a common factor only scales the string.
+    factor = to_arb(common_growth).exp()
+    mu = [mass / factor**end.kind.power for mass in mu]
+    ell = [gap * factor for gap in ell]
+    return mu, ell
 
 
 def _peel(kind: Kind, C: arb_poly, B: arb_poly, A: arb_poly) -> tuple[list[arb], list[arb]]:
-    """Undo the masses and gaps from the right. Each is the one that lowers a degree (lem:a-deg)."""
-    n, mu, ell = A.degree(), [], []
+    """Undo the masses and gaps from the right. Each is the one that lowers a degree (lem:a-deg).
+
+    A coefficient that must cancel is only a ball around 0, so it is cut off.
+    """
+    n = A.degree()
+    mu = []
+    ell = []
     for done in steps("Certified inverse problem", n):
-        k = n - 1 - done  # the degree of B and C
+        k = n - 1 - done  # the degree of B and C, while A has k + 1
+
+        # The mass took load · z C from A.
         load = -A[k + 1] / C[k]
         A = (A + C.left_shift(1) * load).truncate(k + 1)
         mu.append(load / kind.power)
-        ell.append(B[k] / A[k])
-        C, B = (part.truncate(k) for part in kind.cross_gap(C, B, A, -ell[-1]))
+
+        # The gap added gap · A to B.
+        gap = B[k] / A[k]
+        C, B = kind.cross_gap(C, B, A, -gap)
+        C = C.truncate(k)
+        B = B.truncate(k)
+        ell.append(gap)
     return mu, ell
+
+
+def _are_placed(x: list[arb], gaps: list[arb], anchor: Anchor, goal: int) -> bool:
+    """Whether each position has `goal` bits, in the sense that `CertifiedSolitons` promises."""
+    least_gap = min((gap.mid() for gap in gaps), default=None)
+    for position in x:
+        scale = max(abs(position.mid()), anchor.spread.mid())
+        if least_gap is not None:
+            scale = min(scale, least_gap)
+        if not position.rad() * 2**goal <= scale:
+            return False
+    return True

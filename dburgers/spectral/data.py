@@ -11,11 +11,26 @@ from dburgers.equation import DERIVATIVE_BURGERS, Equation
 
 Row = TypeVar("Row")
 
-FLOAT_BITS, DOUBLE_BITS = 53, 106  # the precisions of the compiled kernels
+# The precisions of the compiled kernels.
+FLOAT_BITS = 53
+DOUBLE_BITS = 106
+# What a side calculation gets beyond the precision of its data, so that its roundings do not show.
+GUARD_BITS = 64
 
 
 class Beads(NamedTuple, Generic[Row]):
-    """A string as the recurrences of `sturm` take it: one number, and two rows of one length."""
+    """A string as the recurrences of `sturm` take it. The load of a mass m is (b − 1) m.
+
+    Attributes
+    ----------
+    give
+        A row of one number: how readily the left end gives way. It is one over the load of the
+        first mass, or 0 for a wall.
+    l
+        The gaps, from the left.
+    loads
+        The load just right of each gap.
+    """
 
     give: Row
     l: Row

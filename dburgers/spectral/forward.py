@@ -1,4 +1,7 @@
-"""From the string to its spectral data."""
+"""From the string to its spectral data, in the first arithmetic that passes a round trip.
+
+docs/precision.md gives the order in which they are tried, and explains the tilt.
+"""
 
 import math
 from collections.abc import Sequence
@@ -41,10 +44,24 @@ from dburgers.spectral.string import DoubleString, FloatString
 from dburgers.values.arrays import Array
 from dburgers.values.reading import Numeral, read_tolerance
 
-# A mass at a later time combines the errors of three numbers at t = 0.
+# The round trip has to beat rtol by this factor, since a mass at a later time combines the errors
+# of three numbers at t = 0.
 _MARGIN = 4
+# For a smaller error than this, rounding the two strings to float64 would blur the measurement.
+_LEAST_ERROR_SEEN_IN_FLOATS = 1e-13
+
+# A round trip in p bits errs by up to about 2^(4 − p) / δ, where δ is the least relative gap of
+# two eigenvalues. It usually does far better, and is measured anyway. So these limits are generous:
+# looser ones would waste attempts, and tighter ones would pass over an arithmetic that works.
+_LEAST_FLOAT_GAP = 2**-48
+_LEAST_FLOAT_GAP_TIMES_RTOL = 2**-66
+_LEAST_DOUBLE_GAP = 2**-96
+_LEAST_DOUBLE_GAP_TIMES_RTOL = 2**-112
+_LEAST_DOUBLE_RTOL = 2**-92
+
+# Enough to part every pair of eigenvalues for 106 bits. The solitons move by about as much.
 _TILT = 2.0**-42
-_PATIENCE = 3  # seconds of arbitrary precision
+_SECONDS_BEFORE_TILT = 3  # of arbitrary precision; a longer wait would tilt fewer strings
 
 
 @overload
@@ -94,7 +111,8 @@ def forward(
     >>> db.forward(solitons).eigenvalues
     array([0.1601131, 5.4648869])
     """
-    end_of(require_solitons(solitons).equation).require_solitons(solitons, "the spectral problem")
+    require_solitons(solitons)
+    end_of(solitons.equation).require_solitons(solitons, "the spectral problem")
     if digits is not None:
         return certified.forward(solitons, digits)
     search = _Search(solitons, rtol)
@@ -110,113 +128,146 @@ def spectrum_for_motion(
     """
     end_of(solitons.equation).require_solitons(solitons, "the spectral problem")
     search = _Search(solitons, rtol)
-    if (spectrum := search.compiled()) is not None:
+    spectrum = search.compiled()
+    if spectrum is not None:
         return spectrum
-    least = search.end.least_tilted_rtol
-    if solitons.is_positive and search.rtol >= least and max_seconds >= _PATIENCE:
+
+    may_tilt = solitons.is_positive and search.rtol >= search.end.least_tilted_rtol
+    if may_tilt and max_seconds >= _SECONDS_BEFORE_TILT:
         with suppress(PrecisionError):
-            return search.precise(_PATIENCE)
-        if (spectrum := search.tilted()) is not None:
+            return search.precise(_SECONDS_BEFORE_TILT)
+        spectrum = search.tilted()
+        if spectrum is not None:
             return spectrum
     return search.precise(max_seconds)
 
 
 class _Search:
-    """Spectral data in one arithmetic after another. Each result has passed the round trip."""
+    """Spectral data in one arithmetic after another. Each result has passed the round trip.
+
+    A method returns None if its arithmetic is not good enough. All start from the same `estimates`,
+    the eigenvalues in 53 bits.
+    """
 
     def __init__(self, solitons: Solitons, rtol: Numeral) -> None:
-        self.solitons, self.rtol = solitons, read_tolerance(rtol, "rtol", SMALLEST_RTOL)
-        self.end, self.estimates = end_of(solitons.equation), Wide.of([])
+        self.solitons = solitons
+        self.rtol = read_tolerance(rtol, "rtol", SMALLEST_RTOL)
+        self.end = end_of(solitons.equation)
+        self.estimates = Wide.of([])
         if mode_count(solitons):
             self.string = FloatString.of(solitons)
             self.estimates = self.string.eigenvalues()
 
     def compiled(self) -> Spectrum | None:
+        """In 53 bits, or else in 106, if the string is long enough to be worth loading numba."""
         if len(self.estimates) < compiled.LARGEST_UNCOMPILED:
             return None
-        in_floats = self._in_floats() if self.solitons.is_positive else None
-        return in_floats or self._in_doubles(self.estimates)
+        spectrum = self._in_floats() if self.solitons.is_positive else None
+        if spectrum is None:
+            spectrum = self._in_doubles(self.estimates)
+        return spectrum
 
     def _in_floats(self) -> Spectrum | None:
-        """The round trip usually beats its bound of 2^−49 / gap by far, so be generous."""
-        z, gap = self.estimates, relative_gaps(self.estimates).min()
-        if self.rtol < LEAST_FLOAT_RTOL or not (gap > 2**-48 and self.rtol * gap > 2**-66):
+        z = self.estimates
+        gap = relative_gaps(z).min()
+        are_apart = gap > _LEAST_FLOAT_GAP and self.rtol * gap > _LEAST_FLOAT_GAP_TIMES_RTOL
+        if self.rtol < LEAST_FLOAT_RTOL or not are_apart:
             return None
-        weights = self.string.weights(z) / self.end.weight_per_residue(z)
-        return self._checked(Computed(z), Computed(weights), FLOAT_BITS)
+        residues = self.string.weights(z) / self.end.weight_per_residue(z)
+        return self._checked(Computed(z), Computed(residues), FLOAT_BITS)
 
     def _in_doubles(self, estimates: Wide, slant: Array | None = None) -> Spectrum | None:
-        if self.rtol < 2**-92:
+        if self.rtol < _LEAST_DOUBLE_RTOL:
             return None
         string = DoubleString(self.solitons, slant)
-        z = string.eigenvalues(estimates, least_gap=max(2**-112 / self.rtol, 2**-96))
+        least_gap = max(_LEAST_DOUBLE_GAP_TIMES_RTOL / self.rtol, _LEAST_DOUBLE_GAP)
+        z = string.eigenvalues(estimates, least_gap)
         if z is None:
             return None
         tilt = 0.0 if slant is None else _TILT
         return self._checked(Computed(z), Computed(string.residues(z)), DOUBLE_BITS, tilt)
 
     def tilted(self) -> Spectrum | None:
-        """The masses grow evenly from left to right, and keep their sum."""
-        m, rise = self.solitons.m, np.linspace(0, _TILT, len(self.solitons))
+        """In 106 bits, with masses that grow evenly from left to right, and keep their sum."""
+        m = self.solitons.m
+        rise = np.linspace(0, _TILT, len(m))
         slant = rise - np.average(rise, weights=m / m.max())
-        gaps, masses = Wide.of(self.solitons.gaps), Wide.of(m) * (1 + slant)
-        estimates = FloatString(gaps, masses, self.solitons.equation).eigenvalues(self.estimates)
-        return self._in_doubles(estimates, slant)
+        tilted_masses = Wide.of(m) * (1 + slant)
+        string = FloatString(Wide.of(self.solitons.gaps), tilted_masses, self.solitons.equation)
+        return self._in_doubles(string.eigenvalues(near=self.estimates), slant)
 
     def precise(self, seconds: float) -> Spectrum:
-        if not len(self.estimates):
+        """In as many bits as it takes. Raises PrecisionError rather than take over `seconds`."""
+        if not len(self.estimates):  # a single linear soliton
             return self._spectrum((), (), safe_bits(0, self.rtol))
         roots = Roots(self.solitons, self.estimates, seconds)
         for bits in doubling(safe_bits(roots.depth, self.rtol)):
             require_affordable(len(self.solitons), bits, seconds)
             z = tuple(map(Dyadic.of, roots.enclose(bits)))
-            if spectrum := self._checked(z, _precise_residues(self.solitons, z, bits), bits):
+            spectrum = self._checked(z, _precise_residues(self.solitons, z, bits), bits)
+            if spectrum is not None:
                 return spectrum
         raise AssertionError("doubling raises at its end")
 
     def _spectrum(
-        self, eigenvalues: Sequence[Real], weights: Sequence[Real], bits: int, tilt: float = 0.0
+        self, eigenvalues: Sequence[Real], residues: Sequence[Real], bits: int, tilt: float = 0.0
     ) -> Spectrum:
+        """`residues` are the |b_k|, but for the growth that the beads leave out."""
         solitons = self.solitons
-        growth = (self.end.initial_growth(solitons),) * len(weights)
-        constants = solitons.exact_M, solitons.exact_M_plus
-        return Spectrum.from_data(
-            SpectralData(eigenvalues, weights, growth, *constants, bits, solitons.equation, tilt)
+        data = SpectralData(
+            eigenvalues=eigenvalues,
+            weights=residues,
+            growth=(self.end.initial_growth(solitons),) * len(residues),
+            M=solitons.exact_M,
+            M_plus=solitons.exact_M_plus,
+            bits=bits,
+            equation=solitons.equation,
+            tilt=tilt,
         )
+        return Spectrum.from_data(data)
 
     def _checked(
-        self, eigenvalues: Sequence[Real], weights: Sequence[Real], bits: int, tilt: float = 0.0
+        self, eigenvalues: Sequence[Real], residues: Sequence[Real], bits: int, tilt: float = 0.0
     ) -> Spectrum | None:
-        spectrum = self._spectrum(eigenvalues, weights, bits, tilt)
-        return spectrum if _returns(spectrum, self.solitons, self.rtol / _MARGIN) else None
+        """These data as a Spectrum, or None if they fail the round trip."""
+        spectrum = self._spectrum(eigenvalues, residues, bits, tilt)
+        return spectrum if _gives_back(spectrum, self.solitons, self.rtol / _MARGIN) else None
 
 
 def _precise_residues(
     solitons: Solitons, eigenvalues: Sequence[Dyadic], bits: int
 ) -> tuple[Dyadic, ...]:
-    end, weights = end_of(solitons.equation), []
+    """|b_k| in flint floats, but for the growth that the beads leave out."""
+    end = end_of(solitons.equation)
+    residues = []
     with working_precision(bits):
-        give, l, loads = (midpoints(row) for row in end.precise_beads(solitons))
-        z, tiny = list(map(to_arf, eigenvalues)), arf((1, -bits - 8))
-        share = 1 / (1 + give[0] * sum(loads))  # m_1 / M
+        give, l, loads = map(midpoints, end.precise_beads(solitons))
+        z = list(map(to_arf, eigenvalues))
+        tiny = arf((1, sturm.tiny_exponent(bits)))
+        first_share = 1 / (1 + give[0] * sum(loads))  # m_1 / M
+        # The recurrence takes lists. It gets one eigenvalue at a time, so that progress shows.
         for j in steps(f"Residues to {bits} bits", len(z)):
-            weight, point = [share / end.weight_per_residue(z[j])], z[j : j + 1]
+            point = z[j : j + 1]
+            scaled = [first_share / end.weight_per_residue(z[j])]
             sturm.scale_by_residues(
-                end.kind.eliminate, give, l, loads, z, point, tiny, weight, l[:]
+                end.kind.eliminate, give, l, loads, z, point, tiny, scaled, scratch=l.copy()
             )
-            weights.append(Dyadic.of(abs(weight[0])))
-    return tuple(weights)
+            residues.append(Dyadic.of(abs(scaled[0])))
+    return tuple(residues)
 
 
-def _returns(spectrum: Spectrum, solitons: Solitons, allowed: float) -> bool:
+def _gives_back(spectrum: Spectrum, solitons: Solitons, allowed: float) -> bool:
     """Whether the inverse of `spectrum` is `solitons`, within `allowed` in each gap and mass."""
-    found = inverted(spectrum)
-    if allowed > 1e-13:  # else the float64 views would blur the measurement
+    inversion = inverted(spectrum)
+    if allowed > _LEAST_ERROR_SEEN_IN_FLOATS:
         with np.errstate(all="ignore"):
-            ratios = Wide.joined(*found.rounded()[2:]) / np.append(solitons.gaps, solitons.m)
+            rounded = inversion.rounded()
+            returned = Wide.joined(rounded.gaps, rounded.masses)
+            ratios = returned / np.append(solitons.gaps, solitons.m)
             return bool((np.abs(ratios.floats() - 1) < allowed).all())
-    wall = found.precise()
-    with working_precision(wall.bits):
+
+    precise = inversion.precise()
+    with working_precision(precise.bits):
         given = map(to_arb, solitons.exact_gaps + solitons.exact_m)
-        pairs = zip(wall.gaps + wall.masses, given, strict=True)
+        pairs = zip(precise.gaps + precise.masses, given, strict=True)
         return all(abs(value - true) < abs(true) * allowed for value, true in pairs)

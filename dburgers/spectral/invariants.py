@@ -16,6 +16,7 @@ from dburgers.spectral.strings.transfer import Crossing
 from dburgers.values.arrays import Array, rounded
 from dburgers.values.reading import read_integer
 
+# Up to about so many steps of the recurrence, numpy is done sooner than numba has loaded.
 _MOST_UNCOMPILED_TERMS = 4_000_000
 
 
@@ -81,20 +82,24 @@ def invariants(solitons: Solitons, count: int | None = None) -> Invariants:
     require_plain(solitons.equation, "this list of constants")
     if not solitons.equation.in_family:
         raise InputError.at("solitons", f"these are no constants of {solitons.equation.title}")
-    most = n if solitons.equation.is_integrable and not solitons.period else 1
-    count = most if count is None else min(n, read_integer(count, "count", 1))
-    if count > most:
+    has_all = solitons.equation.is_integrable and not solitons.period
+    conserved = n if has_all else 1
+    count = conserved if count is None else min(n, read_integer(count, "count", 1))
+    if count > conserved:
         raise InputError.at(
             "count", "the M_k beyond M_1 are conserved for b = 2 and b = 3 only, with no period"
         )
+
     M_k = initial_invariants(solitons, count)[0] if count > 1 else Wide.of([solitons.M])
     M_plus = rounded(solitons.exact_M_plus)
-    return Invariants(solitons.M, M_plus, M_plus + float(solitons.s.sum()), M_k.floats(), M_k.log())
+    P = M_plus + float(solitons.s.sum())
+    return Invariants(M=solitons.M, M_plus=M_plus, P=P, M_k=M_k.floats(), log_M_k=M_k.log())
 
 
 def initial_invariants(solitons: Solitons, count: int) -> Wide:
     """M_1 … M_count, as one row."""
-    gaps, masses = Wide.of(solitons.gaps[None]), Wide.of(solitons.m[None])
+    gaps = Wide.of(solitons.gaps[None])
+    masses = Wide.of(solitons.m[None])
     return higher_invariants(gaps, masses, count, solitons.equation)
 
 
@@ -111,31 +116,41 @@ def higher_invariants(
 
 
 def _coefficients(cross: Crossing[Wide], first: float, gaps: Wide, loads: Wide, count: int) -> Wide:
-    """Those of z … z^count in A(−z), where φ = `first` at the first mass."""
+    """The coefficients of z … z^count in A(−z), where φ = `first` at the first mass.
+
+    `first` is 1 at a free end, and 0 if the first mass stands for a wall. The shapes are
+    (rows, n − 1) for the gaps, (rows, n) for the loads and (rows, count) for the result.
+    """
     rows, n = loads.mantissa.shape
-    if n <= compiled.LARGEST_UNCOMPILED + 1 - first and rows * n * count <= _MOST_UNCOMPILED_TERMS:
+    soliton_count = n if first else n - 1
+    is_short = soliton_count <= compiled.LARGEST_UNCOMPILED
+    if is_short and rows * n * count <= _MOST_UNCOMPILED_TERMS:
         return _coefficients_of_all_rows(cross, first, gaps, loads, count)
-    l, m = WIDE.pack(gaps), WIDE.pack(loads)
+
+    packed_gaps = WIDE.pack(gaps)
+    packed_loads = WIDE.pack(loads)
     A = WIDE.pack(Wide.of(np.zeros((rows, count + 1))))
-    compiled.in_parallel(
-        lambda part: compiled.call(
-            _coefficients_row_by_row, cross, first, l[part], m[part], A[part]
-        ),
-        rows,
-        n * count,
-        "Constants of motion M_k",
-    )
+
+    def work(part: slice) -> None:
+        compiled.call(
+            _coefficients_row_by_row, cross, first, packed_gaps[part], packed_loads[part], A[part]
+        )
+
+    compiled.in_parallel(work, rows, n * count, "Constants of motion M_k")
     return unpack(A)[:, 1:]
 
 
 def _coefficients_of_all_rows(
     cross: Crossing[Wide], first: float, l: Wide, loads: Wide, count: int
 ) -> Wide:
+    """With numpy. Column j of C, B and A holds the coefficient of z^j, for the solution at −z."""
     rows, n = loads.mantissa.shape
     C, B, A = (Wide.of(np.zeros((rows, count + 1))) for _ in range(3))
-    C[:, 0], A[:, 1] = Wide.of(first), loads[:, 0]
+    C[:, 0] = Wide.of(first)
+    A[:, 1] = loads[:, 0]
     for k in range(1, n):
         C, B = cross(C, B, A, l[:, k - 1, None])
+        # The mass adds load · z C to A, and the factor z moves each coefficient up by one.
         A[:, 1:] = A[:, 1:] + loads[:, k, None] * C[:, :-1]
     return A[:, 1:]
 
@@ -143,13 +158,19 @@ def _coefficients_of_all_rows(
 def _coefficients_row_by_row(
     cross: Crossing, first: float, l: Packed, loads: Packed, coefficients: Packed
 ) -> None:
+    """The same as a kernel, which fills the zeros of `coefficients` with those of A."""
     for row in range(len(loads)):
         A = coefficients[row]
-        B, C, raised = A.copy(), A.copy(), A[1:]
-        C[0], raised[0] = first, loads[row, 0]
+        B = A.copy()
+        C = A.copy()
+        A_over_z = A[1:]  # a view
+        C[0] = first
+        A_over_z[0] = loads[row, 0]
         for k in range(1, loads.shape[1]):
-            gap, load, degrees = l[row, k - 1], loads[row, k], min(k + 1, len(raised))
-            for j in range(degrees):
+            gap = l[row, k - 1]
+            load = loads[row, k]
+            terms = min(k + 1, len(A_over_z))  # after k masses, the higher ones are still 0
+            for j in range(terms):
                 C[j], B[j] = cross(C[j], B[j], A[j], gap)
-            for j in range(degrees):
-                raised[j] += load * C[j]
+            for j in range(terms):
+                A_over_z[j] += load * C[j]

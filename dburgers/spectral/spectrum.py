@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from dburgers.arithmetic.precision import (
     to_wide,
     working_precision,
 )
-from dburgers.arithmetic.precision import to_fraction as exact
 from dburgers.arithmetic.wide import Wide
 from dburgers.equation import DERIVATIVE_BURGERS, Equation, EquationLike, read_equation
 from dburgers.errors import InputError
@@ -33,6 +32,20 @@ from dburgers.values.arrays import Array, Indices, frozen, rounded
 from dburgers.values.notebook import ends, html_table
 from dburgers.values.reading import Numeral, Numerals, read_exact
 from dburgers.values.text import counted, figures, from_log
+
+# Below this relative gap, two rounded eigenvalues say too little of it, and it is found exactly.
+_LEAST_ROUNDED_GAP = 2**-40
+# So is 1 − λ_k/λ_i for the phases, below this. A smaller limit saves time, and loses more digits.
+_LEAST_ROUNDED_DIFFERENCE = 1e-3
+_BITS_BEFORE_ROUNDING = FLOAT_BITS + 16  # so that a residue is as good as rounded only once
+_MOST_IN_REPR = 10  # longer arrays are shown by their ends
+
+
+class _Offsets(NamedTuple):
+    """The phases of peakons less log b_k, as t → −∞ and as t → +∞."""
+
+    past: Array
+    future: Array
 
 
 class Spectrum:
@@ -85,24 +98,20 @@ class Spectrum:
         equation = read_equation(equation)
         end = end_of(equation)
         values = read_eigenvalues(eigenvalues, speeds, end)
-        order, constants = (
-            sorting_order(values, "eigenvalues" if speeds is None else "speeds"),
-            end.read_constants(M, M_plus, values),
-        )
-        if residues is None and log_residues is None and not end.constants:
-            if min(values) < 0:
-                raise InputError.at(
-                    "residues",
-                    "give them, since antipeakons that meet at t = 0 have infinite masses",
-                )
+        order = sorting_order(values, "eigenvalues" if speeds is None else "speeds")
+        exact_M, exact_M_plus = end.read_constants(M, M_plus, values)
+        sorted_values = tuple(values[k] for k in order)
+
+        if residues is None and log_residues is None and end.is_wall:
             log_residues = np.empty(len(values))
-            log_residues[order] = -offsets([values[k] for k in order], end.kind.power).mean(axis=0)
+            log_residues[order] = _log_residues_of_a_meeting(sorted_values, end.kind.power)
         weights, growth = read_residues(residues, log_residues, len(values), end.residue_sign)
         self._data = SpectralData(
-            tuple(values[k] for k in order),
-            tuple(weights[k] for k in order),
-            tuple(growth[k] for k in order),
-            *constants,
+            eigenvalues=sorted_values,
+            weights=tuple(weights[k] for k in order),
+            growth=tuple(growth[k] for k in order),
+            M=exact_M,
+            M_plus=exact_M_plus,
             equation=equation,
         )
 
@@ -155,7 +164,7 @@ class Spectrum:
     @property
     def M_plus(self) -> float:
         """Σ m_k x_k, for linear solitons."""
-        if not self.end.constants:
+        if self.end.is_wall:
             raise InputError.at(
                 "M_plus", "the spectral data of peakons do not hold it; see invariants()"
             )
@@ -170,20 +179,20 @@ class Spectrum:
     @property
     def phases(self) -> Array:
         """A peakon is at speeds[k] · t + phases[j, k], with j = 0 as t → −∞ and 1 as t → +∞."""
-        return frozen(self.log_residues + self._offsets)
+        return frozen(self.log_residues + np.array(self._offsets))
 
     @property
     def phase_shifts(self) -> Array:
         """How far the peakon of each speed is moved by passing all the others."""
-        return frozen(self._offsets[1] - self._offsets[0])
+        return frozen(self._offsets.future - self._offsets.past)
 
     @cached_property
-    def _offsets(self) -> Array:
+    def _offsets(self) -> _Offsets:
         self._require_peakons("phases")
-        return offsets(self.data.eigenvalues, self.end.kind.power)
+        return _phase_offsets(self.data.eigenvalues, self.end.kind.power)
 
     def _require_peakons(self, key: str) -> None:
-        if self.end.constants:
+        if not self.end.is_wall:
             raise InputError.at(key, "only peakons have them; linear solitons part ever faster")
 
     @property
@@ -193,11 +202,13 @@ class Spectrum:
 
     @cached_property
     def wide_eigenvalues(self) -> Wide:
+        """λ_k in 53 bits of any range."""
         return to_wide(self.data.eigenvalues)
 
     @cached_property
     def wide_weights(self) -> Wide:
-        return to_wide(self.weights(FLOAT_BITS + 16))
+        """|b_k| in 53 bits of any range."""
+        return to_wide(self.weights(_BITS_BEFORE_ROUNDING))
 
     @cached_property
     def bare_weights(self) -> Wide:
@@ -211,7 +222,7 @@ class Spectrum:
 
     @cached_property
     def largest_first(self) -> Indices:
-        """The order in which the inverse recurrences take the eigenvalues."""
+        """The order in which the inverse recurrences take the eigenvalues: by falling |λ|."""
         order = np.argsort(self.wide_eigenvalues.log()) if self.is_signed else np.arange(len(self))
         return order[::-1]
 
@@ -219,9 +230,10 @@ class Spectrum:
     def gap_bits(self) -> int:
         """log2(1/gap), for the least relative gap between neighbouring eigenvalues."""
         gaps = relative_gaps(self.wide_eigenvalues)
-        bits = [math.ceil(-math.log2(gap)) for gap in np.minimum(gaps[gaps > 2**-40], 1)]
-        for k in np.flatnonzero(gaps <= 2**-40).tolist():
-            lower, upper = map(exact, self.data.eigenvalues[k : k + 2])
+        is_close = gaps <= _LEAST_ROUNDED_GAP
+        bits = [math.ceil(-math.log2(gap)) for gap in np.minimum(gaps[~is_close], 1)]
+        for k in np.flatnonzero(is_close).tolist():
+            lower, upper = map(to_fraction, self.data.eigenvalues[k : k + 2])
             bits.append(int(abs(upper) / (upper - lower)).bit_length())
         return max(bits, default=0)
 
@@ -240,6 +252,7 @@ class Spectrum:
     def enclose(self, bits: int) -> SpectralBalls:
         """The numbers held here, as balls of `bits` bits."""
         data = self.data
+        # e^growth loses as many bits as the growth has before its point.
         with working_precision(bits + LARGEST_GROWTH.bit_length()):
             pairs = zip(data.weights, data.growth, strict=True)
             residues = [
@@ -262,14 +275,14 @@ class Spectrum:
         Spectrum
             With the same eigenvalues, and nothing rounded.
         """
-        data, end, time = self.data, self.end, read_exact(t, "t")
-        rates = (end.growth_rate(exact(z), data.M) for z in data.eigenvalues)
-        growth = tuple(
-            g + read_growth(rate, time) for g, rate in zip(data.growth, rates, strict=True)
-        )
-        return self.from_data(
-            data._replace(growth=growth, M_plus=data.M_plus + end.M_plus_rate(data) * time)
-        )
+        time = read_exact(t, "t")
+        data = self.data
+        growth = []
+        for z, so_far in zip(data.eigenvalues, data.growth, strict=True):
+            rate = self.end.growth_rate(to_fraction(z), data.M)
+            growth.append(so_far + read_growth(rate, time))
+        M_plus = data.M_plus + self.end.M_plus_rate(data) * time
+        return self.from_data(data._replace(growth=tuple(growth), M_plus=M_plus))
 
     def __len__(self) -> int:
         """The number of eigenvalues: n − 1, or n for peakons."""
@@ -282,50 +295,58 @@ class Spectrum:
         return hash(self._identity())
 
     def _identity(self) -> tuple[object, ...]:
-        numbers = map(exact, [*self.data.eigenvalues, *self.data.weights])
+        numbers = map(to_fraction, [*self.data.eigenvalues, *self.data.weights])
         return *numbers, self.data.growth, *self.constants.values(), self.equation
 
     def __reduce__(self) -> tuple[object, ...]:
         return Spectrum.from_data, (self.data,)
 
     def __repr__(self) -> str:
-        values, logs = (
-            np.array2string(view, separator=", ", threshold=10)
-            for view in (self.eigenvalues, self.log_residues)
-        )
+        def listed(values: Array) -> str:
+            return np.array2string(values, separator=", ", threshold=_MOST_IN_REPR)
+
         parts = [
-            f"eigenvalues={values}",
-            f"log_residues={logs}",
+            f"eigenvalues={listed(self.eigenvalues)}",
+            f"log_residues={listed(self.log_residues)}",
             *(f"{key}={rounded(value)}" for key, value in self.constants.items()),
         ]
-        parts += [f"equation={self.equation.name!r}"] if not self.equation.is_burgers else []
-        parts += [f"tilt={self.tilt:.1e}"] if self.tilt else []
+        if not self.equation.is_burgers:
+            parts.append(f"equation={self.equation.name!r}")
+        if self.tilt:
+            parts.append(f"tilt={self.tilt:.1e}")
         return f"Spectrum({', '.join(parts)})"
 
     def row(self, k: int, digits: int = 6) -> list[str]:
         """k + 1, the eigenvalue and the residue as text, also outside the float64 range."""
-        z, b = self.wide_eigenvalues[k], self.wide_weights[k]
-        signs = ("−" if z.mantissa < 0 else ""), ("−" if self.end.residue_sign < 0 else "")
+        eigenvalue = self.wide_eigenvalues[k]
+        eigenvalue_sign = "−" if eigenvalue.mantissa < 0 else ""
+        residue_sign = "−" if self.end.residue_sign < 0 else ""
         return [
             str(k + 1),
-            signs[0] + from_log(float(z.log()), digits),
-            signs[1] + from_log(float(b.log())),
+            eigenvalue_sign + from_log(float(eigenvalue.log()), digits),
+            residue_sign + from_log(float(self.wide_weights[k].log())),
         ]
 
     def _repr_html_(self) -> str:
-        speeds = [] if self.end.constants else [self.speeds]
-        rows = (
-            None if k is None else [*self.row(k), *(figures(v[k]) for v in speeds)]
-            for k in ends(len(self))
-        )
-        note = ", ".join(f"{key} = {figures(rounded(v))}" for key, v in self.constants.items())
-        tilt = f"The masses were tilted by {self.tilt:.0e} to part close eigenvalues."
-        return html_table(
-            f"{counted(len(self), 'eigenvalue')} for {self.equation.title}",
-            ["k", "eigenvalue", "residue", *["speed"] * len(speeds)],
-            rows,
-            [note, tilt * bool(self.tilt)],
-        )
+        header = ["k", "eigenvalue", "residue"]
+        speeds = None
+        if self.end.is_wall:
+            header.append("speed")
+            speeds = self.speeds
+
+        def cells(k: int) -> list[str]:
+            if speeds is None:
+                return self.row(k)
+            return [*self.row(k), figures(speeds[k])]
+
+        # None stands for the rows that a long table leaves out.
+        rows = (None if k is None else cells(k) for k in ends(len(self)))
+        constants = (f"{key} = {figures(rounded(value))}" for key, value in self.constants.items())
+        tilt_note = ""
+        if self.tilt:
+            tilt_note = f"The masses were tilted by {self.tilt:.0e} to part close eigenvalues."
+        title = f"{counted(len(self), 'eigenvalue')} for {self.equation.title}"
+        return html_table(title, header, rows, [", ".join(constants), tilt_note])
 
 
 def relative_gaps(eigenvalues: Wide) -> Array:
@@ -333,23 +354,38 @@ def relative_gaps(eigenvalues: Wide) -> Array:
     return ((eigenvalues[1:] - eigenvalues[:-1]) / abs(eigenvalues[1:])).floats()
 
 
-_CLOSE = 1e-3  # nearer eigenvalues are subtracted exactly
-
-
-def offsets(eigenvalues: Sequence[Real], power: int) -> Array:
-    """The phases less log b_k, for the past and for the future: shape (2, n). Costs O(n²).
+def _phase_offsets(eigenvalues: Sequence[Real], power: int) -> _Offsets:
+    """The sums of "Speeds and phase shifts" in docs/peakons.md, for sorted eigenvalues, in O(n²).
 
     Each faster peakon adds 2 log |1 − λ_k/λ_i| to the future phase of peakon k, and each slower one
     to its past phase. On the cubic string, log(1 + λ_k/λ_i) is taken off each term.
     """
-    z, found = to_wide(eigenvalues), np.zeros((2, len(eigenvalues)))
-    index, signs = np.arange(len(z)), np.sign(z.mantissa)
-    for k, value in enumerate(eigenvalues):
-        ratio = z[k] / z
-        logs = (1 - ratio).log()
-        for i in np.flatnonzero((logs < np.log(_CLOSE)) & (index != k)).tolist():
-            logs[i] = to_wide([1 - to_fraction(value) / to_fraction(eigenvalues[i])]).log()[0]
-        terms = 2 * logs - (power - 1) * (1 + abs(ratio)).log()
-        faster = np.where(signs == signs[k], index < k, signs > 0)
-        found[:, k] = terms[~faster & (index != k)].sum(), terms[faster].sum()
-    return found
+    z = to_wide(eigenvalues)
+    signs = np.sign(z.mantissa)
+    index = np.arange(len(z))
+    past = np.zeros(len(z))
+    future = np.zeros(len(z))
+    for k, eigenvalue in enumerate(eigenvalues):
+        is_other = index != k
+        ratios = z[k] / z
+        logs = (1 - ratios).log()
+        is_close = logs < np.log(_LEAST_ROUNDED_DIFFERENCE)
+        for i in np.flatnonzero(is_close & is_other).tolist():
+            difference = 1 - to_fraction(eigenvalue) / to_fraction(eigenvalues[i])
+            logs[i] = to_wide([difference]).log()[0]
+        terms = 2 * logs - (power - 1) * (1 + abs(ratios)).log()
+
+        # The speed 1/λ falls as λ rises, except that every peakon is faster than every antipeakon.
+        is_faster = np.where(signs == signs[k], index < k, signs > 0)
+        past[k] = terms[~is_faster & is_other].sum()
+        future[k] = terms[is_faster].sum()
+    return _Offsets(past, future)
+
+
+def _log_residues_of_a_meeting(eigenvalues: Sequence[Fraction], power: int) -> Array:
+    """The log b_k for which the two phases of each peakon are opposite. All meet at x = t = 0."""
+    if min(eigenvalues) < 0:
+        raise InputError.at(
+            "residues", "give them, since antipeakons that meet at t = 0 have infinite masses"
+        )
+    return -np.mean(_phase_offsets(eigenvalues, power), axis=0)

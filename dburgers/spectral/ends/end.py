@@ -14,7 +14,8 @@ from dburgers.solitons import Solitons
 from dburgers.spectral.data import Beads, SpectralData
 from dburgers.spectral.strings import Kind
 
-# From φ at the first mass, the gaps, the loads and a count to those of z … z^count in A(−z).
+# Takes φ at the first mass, the gaps, the loads and a count. Returns the coefficients of
+# z … z^count in A(−z).
 Coefficients = Callable[[float, Wide, Wide, int], Wide]
 
 
@@ -35,15 +36,22 @@ class End(ABC):
     """
 
     kind: Kind
-    residue_sign: ClassVar[int]
+    residue_sign: ClassVar[int]  # the sign of every b_j
     constants: ClassVar[tuple[str, ...]]  # which of M and M_plus belong to the spectral data
     zero_modes: ClassVar[int]  # eigenvalues at z = 0, which spectral data leave out
-    least_tilted_rtol: ClassVar[float]  # a tilt keeps M, but changes the speeds of peakons
+    # The tightest tolerance that allows a tilt (docs/precision.md). It is looser for peakons,
+    # since a tilt keeps M, but changes their speeds.
+    least_tilted_rtol: ClassVar[float]
+
+    @property
+    def is_wall(self) -> bool:
+        """True for peakons. A free end has an eigenvalue at 0, and a wall has none."""
+        return not self.zero_modes
 
     @property
     def has_c(self) -> bool:
         """Whether there is a second Weyl function Z, with the residues c_k, as in the paper."""
-        return self.kind.power == 2 and bool(self.zero_modes)
+        return self.kind.is_cubic and not self.is_wall
 
     @abstractmethod
     def require_solitons(self, solitons: Solitons, who: str) -> None:
@@ -85,7 +93,11 @@ class End(ABC):
 
     @abstractmethod
     def unfold(self, mu: list[arb], ell: list[arb], M: arb) -> tuple[list[arb], list[arb]]:
-        """The gaps and masses of the solitons, from the left; for rationals too, if they can be."""
+        """The gaps and masses of the solitons, from the left.
+
+        This is "From the wall to the solitons" in docs/spectral.md. It takes rationals too, where
+        `require_rational` allows them.
+        """
 
     @abstractmethod
     def unfold_rounded(self, mu: Wide, ell: Wide, M: Wide) -> tuple[Wide, Wide]:

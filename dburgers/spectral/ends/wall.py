@@ -25,8 +25,19 @@ from dburgers.values.text import shown
 
 _WIDEST = 1e14  # e^x has to fit a wide float
 
+# A gap is log(1 + r), where r may be outside the float64 range. Below the least ratio, that is r to
+# rounding. From 2^64 on, and so well before the largest ratio, it is log r.
+_LEAST_RATIO = 1e-30
+_LARGEST_RATIO = 1e30
+_HUGE_RATIO_EXPONENT = 64
+
+# From a gap of 2^this on, e^{−gap} is 0 to rounding, and its length no longer matters to the M_k.
+_LONG_GAP_EXPONENT = 10
+
 
 class WallEnd(End):
+    """The formulas are those of "The spectral solution" in docs/peakons.md."""
+
     residue_sign = 1
     zero_modes = 0
     least_tilted_rtol = 5e-10
@@ -38,20 +49,24 @@ class WallEnd(End):
             raise InputError(f"{who} needs peakons with no period, since their string has a wall")
         if solitons.background:
             raise InputError(f"{who} needs peakons with no background")
-        if self.kind.power == 2:
+        if self.kind.is_cubic:
             solitons.require_positive(who)
-        for k in np.flatnonzero(solitons.m == 0):
+        massless = solitons.x[solitons.m == 0]
+        if len(massless):
             raise InputError(
-                f"{who} has no eigenvalue for the mass 0 at x = {solitons.x[k]:g}; remove it"
+                f"{who} has no eigenvalue for the mass 0 at x = {massless[0]:g}; remove it"
             )
 
     def require_eigenvalue(self, value: Fraction, key: str) -> None:
-        if value == 0 or (value < 0 and self.kind.power == 2):
-            raise InputError.at(key, f"{shown(value)} must be {'positive' if value else 'nonzero'}")
+        if value == 0:
+            raise InputError.at(key, f"{shown(value)} must be nonzero")
+        if value < 0 and self.kind.is_cubic:
+            raise InputError.at(key, f"{shown(value)} must be positive")
 
     def read_constants(
         self, M: object, M_plus: object, eigenvalues: Sequence[Fraction]
     ) -> tuple[Fraction, Fraction]:
+        """M = Σ 1/λ_j. M₊ is not used, and is left at 0."""
         for key, value in (("M", M), ("M_plus", M_plus)):
             if value is not None:
                 raise InputError.at(
@@ -67,16 +82,21 @@ class WallEnd(End):
     def rounded_beads(self, gaps: Wide, masses: Wide) -> Beads[Wide]:
         if not gaps.floats().sum() < _WIDEST:
             raise PrecisionError(f"the spectral maps take peakons within a width of {_WIDEST:g}")
-        l, weights = as_string(gaps, masses, self.kind.power)
-        return Beads(Wide.of(np.zeros(1)), l, weights * self.kind.power)
+        l, string_masses = as_string(gaps, masses, self.kind.power)
+        return Beads(give=Wide.of(np.zeros(1)), l=l, loads=string_masses * self.kind.power)
 
     def precise_beads(self, solitons: Solitons) -> Beads[list[arb]]:
-        l, X, loads = [arb(1)], arb(1), list[arb]()
-        for mass, gap in zip(solitons.exact_m, [*solitons.exact_gaps, Fraction()], strict=True):
-            loads.append(self.kind.power * to_arb(mass) / X**self.kind.power)
+        """The first peakon is moved to x = 0, or X = 1, which `initial_growth` makes up for."""
+        power = self.kind.power
+        X = arb(1)
+        l = [X]
+        loads = [power * to_arb(solitons.exact_m[0]) / X**power]
+        for gap, mass in zip(solitons.exact_gaps, solitons.exact_m[1:], strict=True):
+            # The difference of two X would cancel for a short gap.
             l.append(X * to_arb(gap).expm1())
-            X += l[-1]
-        return Beads([arb(0)], l[:-1], loads)
+            X = X + l[-1]
+            loads.append(power * to_arb(mass) / X**power)
+        return Beads(give=[arb(0)], l=l, loads=loads)
 
     def initial_growth(self, solitons: Solitons) -> Fraction:
         if abs(solitons.x[0]) > _WIDEST:
@@ -93,30 +113,32 @@ class WallEnd(End):
         return Fraction()
 
     def unfold(self, mu: list[arb], ell: list[arb], M: arb) -> tuple[list[arb], list[arb]]:
-        X = list(accumulate(ell[::-1]))
-        gaps = [(gap / place).log1p() for gap, place in zip(ell[-2::-1], X, strict=False)]
-        return gaps, [
-            mass * place**self.kind.power for mass, place in zip(mu[::-1], X, strict=True)
-        ]
+        """x_{k+1} − x_k = log(1 + (X_{k+1} − X_k) / X_k), and m_k is X_k^{b−1} times its μ."""
+        lengths = ell[::-1]  # from the wall
+        X = list(accumulate(lengths))
+        gaps = [(length / X_k).log1p() for length, X_k in zip(lengths[1:], X[:-1], strict=True)]
+        masses = [mass * X_k**self.kind.power for mass, X_k in zip(mu[::-1], X, strict=True)]
+        return gaps, masses
 
     def unfold_rounded(self, mu: Wide, ell: Wide, M: Wide) -> tuple[Wide, Wide]:
-        X = ell[..., ::-1].cumsum()
-        ratios = ell[..., -2::-1] / X[..., :-1]
-        near, is_far = np.clip(ratios.floats(), 1e-30, 1e30), ratios.exponent > 64
-        gaps = ratios * (np.log1p(near) / near)
-        gaps[is_far] = Wide.of(ratios[is_far].log())
-        return gaps, mu[..., ::-1] * (X if self.kind.power == 1 else X * X)
+        lengths = ell[..., ::-1]  # from the wall
+        X = lengths.cumsum()
+        gaps = _log1p(lengths[..., 1:] / X[..., :-1])
+        X_to_the_power = X * X if self.kind.is_cubic else X
+        return gaps, mu[..., ::-1] * X_to_the_power
 
     def anchor(
         self, ell: list[arb], gaps: list[arb], masses: list[arb], M: arb, M_plus: arb
     ) -> Anchor:
-        return Anchor(0, ell[-1].log(), arb(1))
+        """The first peakon, whose X is its distance from the wall. A peak has the width 1."""
+        return Anchor(k=0, x=ell[-1].log(), spread=arb(1))
 
     def invariants(self, coefficients: Coefficients, gaps: Wide, masses: Wide, count: int) -> Wide:
         gaps = gaps.copy()
-        gaps[gaps.exponent > 10] = Wide.of(1024.0)  # e^{−l} is 0 to rounding
+        gaps[gaps.exponent > _LONG_GAP_EXPONENT] = Wide.of(2.0**_LONG_GAP_EXPONENT)
         gaps, masses = as_string(gaps, masses, self.kind.power)
-        wall = Wide.of(np.ones((len(masses), 1)))  # a first mass that never moves
+        # The wall is a first mass at which φ = 0. It gives A one more factor z.
+        wall = Wide.of(np.ones((len(masses), 1)))
         loads = Wide.joined(wall, masses * self.kind.power)
         return coefficients(0.0, gaps, loads, count + 1)[:, 1:]
 
@@ -124,3 +146,12 @@ class WallEnd(End):
         raise InputError.at(
             "exact", "the positions of peakons are logarithms, not fractions; ask for digits"
         )
+
+
+def _log1p(ratios: Wide) -> Wide:
+    """log(1 + r) for positive r of any size."""
+    clipped = np.clip(ratios.floats(), _LEAST_RATIO, _LARGEST_RATIO)
+    logs = ratios * (np.log1p(clipped) / clipped)
+    is_huge = ratios.exponent > _HUGE_RATIO_EXPONENT
+    logs[is_huge] = Wide.of(ratios[is_huge].log())
+    return logs
