@@ -19,8 +19,10 @@ from dburgers.runtime.progress import steps
 from dburgers.values.reading import read_list
 from dburgers.values.text import number_text, shown
 
-MOST_CASES = 100_000
+MOST_CASES = 100_000  # all are checked, and held in memory, before the first one runs
 CASES_FOLDER = "cases"
+HASH_DIGITS = 12  # hexadecimal, in the name of a case's folder; even MOST_CASES will hardly clash
+_LONGEST_VALUE = 60  # characters of a setting that a message quotes
 
 
 @dataclass(frozen=True)
@@ -36,56 +38,64 @@ class Case:
 
     @cached_property
     def folder(self) -> str:
-        return f"{CASES_FOLDER}/{hashlib.sha256(b''.join(self.files.values())).hexdigest()[:12]}"
+        digest = hashlib.sha256(b"".join(self.files.values())).hexdigest()
+        return f"{CASES_FOLDER}/{digest[:HASH_DIGITS]}"
 
 
 def read_axes(document: Document) -> dict[str, list[object]]:
     """The swept keys, each with its values."""
     section = document.data.get("sweep") if isinstance(document.data, Mapping) else None
+    where = document.where(("sweep",))
     if not isinstance(section, Mapping) or not section:
         raise InputError(
-            f"{document.where(('sweep',))}sweep: give lists of values, "
-            "as in 'sweep: {random.seed: [1, 2, 3]}'"
+            f"{where}sweep: give lists of values, as in 'sweep: {{random.seed: [1, 2, 3]}}'"
         )
-    axes = {}
-    for key, values in section.items():
-        where = f"{document.where(('sweep', key))}sweep: {key}"
-        if key not in valid_keys() or key == "sweep":
-            raise InputError(
-                f"{where} is not a config key; {suggestion(tuple(str(key).split('.')))}"
-            )
-        if isinstance(values, Mapping) or values is None or not (listed := read_list(values, key)):
-            raise InputError(f"{where}: {shown(values)} is not a list of values")
-        axes[key] = list(listed)
-    if (count := math.prod(map(len, axes.values()))) > MOST_CASES:
-        raise InputError(
-            f"{document.where(('sweep',))}sweep: {count} cases; the limit is {MOST_CASES}"
-        )
+    axes = {key: _read_axis(document, key, values) for key, values in section.items()}
+    count = math.prod(map(len, axes.values()))
+    if count > MOST_CASES:
+        raise InputError(f"{where}sweep: {count} cases; the limit is {MOST_CASES}")
     return axes
+
+
+def _read_axis(document: Document, key: str, values: object) -> list[object]:
+    where = f"{document.where(('sweep', key))}sweep: {key}"
+    if key not in valid_keys() or key == "sweep":
+        path = tuple(str(key).split("."))
+        raise InputError(f"{where} is not a config key; {suggestion(path)}")
+    may_be_list = values is not None and not isinstance(values, Mapping)
+    listed = list(read_list(values, key)) if may_be_list else []
+    if not listed:
+        raise InputError(f"{where}: {shown(values)} is not a list of values")
+    return listed
 
 
 def expand(document: Document, axes: dict[str, list[object]]) -> list[Case]:
     """Every combination, the last key varying fastest. The first bad one raises InputError."""
-    combinations, cases = list(product(*axes.values())), []
+    combinations = list(product(*axes.values()))
+    cases = []
     for k in steps("Checking the cases", len(combinations)):
-        values = tuple(map(as_text, combinations[k]))
-        try:
-            config = Config(_with_values(document, dict(zip(axes, combinations[k], strict=True))))
-            config.require_runnable()
-        except InputError as error:
-            settings = ", ".join(
-                f"{key} = {value[:60]}" for key, value in zip(axes, values, strict=True)
-            )
-            raise InputError(f"{error} (in case {k + 1}: {settings})") from None
-        cases.append(Case(k + 1, values, config_files(as_yaml(config.resolved()), config.listed)))
+        settings = dict(zip(axes, combinations[k], strict=True))
+        cases.append(_checked_case(document, k + 1, settings))
     return cases
 
 
-def _with_values(document: Document, values: dict[str, object]) -> Document:
-    single = replace(document, data={k: v for k, v in document.data.items() if k != "sweep"})
-    return with_values(
-        single, values, {key: document.lines.get(("sweep", key), 0) for key in values}
-    )
+def _checked_case(document: Document, number: int, settings: dict[str, object]) -> Case:
+    texts = {key: as_text(value) for key, value in settings.items()}
+    try:
+        config = Config(_single_run(document, settings))
+        config.require_runnable()
+    except InputError as error:
+        quoted = ", ".join(f"{key} = {text[:_LONGEST_VALUE]}" for key, text in texts.items())
+        raise InputError(f"{error} (in case {number}: {quoted})") from None
+    files = config_files(as_yaml(config.resolved()), config.listed)
+    return Case(number, tuple(texts.values()), files)
+
+
+def _single_run(document: Document, settings: dict[str, object]) -> Document:
+    """The document with these settings in place of its `sweep`. Errors in them point there."""
+    others = {key: value for key, value in document.data.items() if key != "sweep"}
+    lines = {key: document.lines.get(("sweep", key), 0) for key in settings}
+    return with_values(replace(document, data=others), settings, lines)
 
 
 def as_text(value: Any) -> str:

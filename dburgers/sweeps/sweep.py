@@ -14,11 +14,12 @@ from dburgers.storage import folder as output
 from dburgers.storage.names import PAGE
 from dburgers.storage.paths import PathLike, read_path
 from dburgers.sweeps import workers
-from dburgers.sweeps.cases import CASES_FOLDER, Case, as_text, expand, read_axes
+from dburgers.sweeps.cases import CASES_FOLDER, HASH_DIGITS, Case, as_text, expand, read_axes
 from dburgers.sweeps.outcome import CaseOutcome, SweepResult
 from dburgers.values.reading import read_integer
 
 TABLE = "sweep.csv"
+_MOST_JOBS = 1024  # more local processes are surely a slip
 
 
 def sweep(
@@ -67,75 +68,92 @@ def sweep(
     """
     if jobs is not None and scheduler is not None:
         raise InputError("give either jobs or scheduler")
-    jobs = usable_cores() if jobs is None else read_integer(jobs, "jobs", 1, 1024)
-    document, root = read_source(config), read_path(folder, "folder")
+    jobs = usable_cores() if jobs is None else read_integer(jobs, "jobs", 1, _MOST_JOBS)
+    document = read_source(config)
+    root = read_path(folder, "folder")
     axes = read_axes(document)
     cases = expand(document, axes)
     _clear(root, cases, force)
-    missing = list(
-        {case.folder: case for case in cases if not _is_done(case, root, figures)}.values()
-    )
-    source = (
-        workers.on_dask(missing, figures, scheduler)
-        if scheduler
-        else workers.on_processes(missing, figures, jobs)
-    )
-    errors = _store(source, root, len(missing))
-    outcomes = tuple(
-        (case.folder not in errors and CaseOutcome.stored(case, root))
-        or CaseOutcome(
-            case.number, case.folder, case.values, "error", {}, errors.get(case.folder, "")
-        )
-        for case in cases
-    )
-    result = SweepResult(str(document.data.get("name") or ""), tuple(axes), outcomes, len(missing))
-    table = {TABLE: result.table()}
-    output.publish(root, table, force=True)
-    from dburgers.sweeps import overview
 
-    text = "".join(f"{key}: {as_text(value)}\n" for key, value in document.data.items())
-    with output.keeping_data(root):
-        output.add(root, overview.files(result, text, figures), basis=table)
+    # Cases with the same resolved config share a folder, and only one of them is run.
+    by_folder = {case.folder: case for case in cases if not _is_done(case, root, figures)}
+    missing = list(by_folder.values())
+    if scheduler:
+        arrivals = workers.on_dask(missing, figures, scheduler)
+    else:
+        arrivals = workers.on_processes(missing, figures, jobs)
+    reasons = _store(arrivals, root, len(missing))
+
+    result = SweepResult(
+        name=str(document.data.get("name") or ""),
+        keys=tuple(axes),
+        cases=tuple(_outcome_of(case, root, reasons) for case in cases),
+        computed=len(missing),
+    )
+    _publish(result, document, root, figures)
     return result
 
 
 def _clear(root: Path, cases: list[Case], force: bool) -> None:
     """Notice what is in `root` from another config, and remove it if that was asked for."""
-    output.require_free(
-        root, [TABLE, PAGE, f"{CASES_FOLDER}/any"], force or TABLE in output.owned(root)
-    )
+    may_overwrite = force or TABLE in output.owned(root)  # a sweep may go on in its own folder
+    output.require_free(root, [TABLE, PAGE, f"{CASES_FOLDER}/any"], may_overwrite)
+
     wanted = {root / case.folder for case in cases}
-    stale = [
-        path
-        for path in root.glob(f"{CASES_FOLDER}/" + "[0-9a-f]" * 12)
-        if path not in wanted and output.owned(path)
-    ]
-    if stale and not force:
+    case_folders = root.glob(f"{CASES_FOLDER}/" + "[0-9a-f]" * HASH_DIGITS)
+    stale = [path for path in case_folders if path not in wanted and output.owned(path)]
+    if not stale:
+        return
+    if not force:
         raise InputError(
             f"the config has changed: {len(stale)} of the cases in {root} are not part of this "
             "sweep; choose another folder, or use --force to remove them"
         )
-    if stale:
-        output.publish(root, {}, force=True)  # the table would describe cases that are gone
+    output.publish(root, {}, force=True)  # the table would describe cases that are gone
     for path in stale:
         output.discard(path)
 
 
 def _is_done(case: Case, root: Path, figures: bool) -> bool:
+    """Whether the folder of the case has every file that is asked for, and a whole summary."""
     needed = {*FILE_NAMES, PAGE} if figures else set(FILE_NAMES)
-    return needed <= output.owned(root / case.folder) and CaseOutcome.stored(case, root) is not None
+    has_files = needed <= output.owned(root / case.folder)
+    return has_files and CaseOutcome.stored(case, root) is not None
 
 
-def _store(outcomes: workers.Outcomes, root: Path, count: int) -> dict[str, str]:
+def _store(arrivals: workers.Outcomes, root: Path, count: int) -> dict[str, str]:
     """Save each case as it arrives. Returns the reason for each folder that has no result."""
-    errors = {}
-    with task(f"Running {count} cases") as update, closing(outcomes):
-        for done, (case, files) in enumerate(outcomes, 1):
-            try:
-                if isinstance(files, str):
-                    raise InputError(files)
-                output.publish(root / case.folder, files, force=True)
-            except InputError as error:
-                errors[case.folder] = str(error)
+    reasons = {}
+    with task(f"Running {count} cases") as update, closing(arrivals):
+        for done, (case, answer) in enumerate(arrivals, 1):
+            if isinstance(answer, str):
+                reasons[case.folder] = answer
+            else:
+                try:
+                    output.publish(root / case.folder, answer, force=True)
+                except InputError as error:
+                    reasons[case.folder] = str(error)
             update(done / count)
-    return errors
+    return reasons
+
+
+def _outcome_of(case: Case, root: Path, reasons: dict[str, str]) -> CaseOutcome:
+    """What the folder of the case says, unless this call has failed to fill it."""
+    if case.folder not in reasons:
+        stored = CaseOutcome.stored(case, root)
+        if stored is not None:
+            return stored
+    reason = reasons.get(case.folder, "")
+    return CaseOutcome(case.number, case.folder, case.values, "error", errors={}, note=reason)
+
+
+def _publish(result: SweepResult, document: Document, root: Path, has_reports: bool) -> None:
+    """Write the table first, so that it is kept if matplotlib fails to load or to draw."""
+    table = {TABLE: result.table()}
+    output.publish(root, table, force=True)
+
+    from dburgers.sweeps import overview
+
+    config_text = "".join(f"{key}: {as_text(value)}\n" for key, value in document.data.items())
+    with output.keeping_data(root):
+        output.add(root, overview.files(result, config_text, has_reports), basis=table)

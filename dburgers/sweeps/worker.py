@@ -36,19 +36,22 @@ def compute(config: Files, figures: bool, scratch: str | None = None) -> Files |
     return files
 
 
-def serve(line: Connection, figures: bool, scratch: str) -> None:
-    """Answer each config on the line. Ctrl-C is left to the parent, which this does not outlive."""
+def serve(pipe: Connection, figures: bool, scratch: str) -> None:
+    """Answer each config on the pipe. Ctrl-C is left to the parent, which this does not outlive."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
-    def watch(parent: BaseProcess) -> None:
+    def exit_after(parent: BaseProcess) -> None:
         parent.join()
         shutil.rmtree(scratch, ignore_errors=True)  # a parent that was killed could not
-        os._exit(1)
+        os._exit(1)  # at once, even in the middle of a case
 
-    watcher = threading.Thread(target=watch, args=[multiprocessing.parent_process()], daemon=True)
+    parent = multiprocessing.parent_process()
+    watcher = threading.Thread(target=exit_after, args=[parent], daemon=True)
     watcher.start()
     with suppress(EOFError, OSError):
-        line.send("ready")
+        pipe.send("ready")
         while True:
-            line.send(compute(line.recv(), figures, scratch))
+            config = pipe.recv()
+            pipe.send(compute(config, figures, scratch))
+    # The pipe has closed, so the parent is gone or going. Let the watcher tidy up.
     watcher.join()

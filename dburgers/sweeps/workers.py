@@ -9,7 +9,7 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from multiprocessing.connection import wait
-from typing import Any
+from typing import Any, NamedTuple
 
 from dburgers.errors import InputError, SolverError
 from dburgers.runtime import signals
@@ -21,32 +21,35 @@ from dburgers.sweeps.worker import compute, serve
 Outcomes = Generator[tuple[Case, Files | str], None, None]
 
 _TRIES = 2  # a worker may die through no fault of its case
-_CASES_IN_FLIGHT = 500
-_CONNECT_SECONDS = 10
-_DESCRIPTORS_PER_WORKER = 8
+_CASES_IN_FLIGHT = 500  # on Dask; more would keep more workers busy, and hold more results there
+_CONNECT_SECONDS = 10  # to wait for a scheduler, before its address is taken to be wrong
+_DESCRIPTORS_PER_WORKER = 8  # open files allowed for its pipes; more would only cut the jobs sooner
 _SPARE_DESCRIPTORS = 10  # to start a worker, and to save a case
 _SPAWN = multiprocessing.get_context("spawn")
 
 
 def on_processes(cases: Sequence[Case], figures: bool, jobs: int) -> Outcomes:
     """With as many of the `jobs` as there are descriptors for; with none, in this process."""
-    if jobs := _affordable(jobs):
+    jobs = _affordable(jobs)
+    if jobs:
         return _on_workers(cases, figures, jobs)
     return ((case, compute(case.files, figures)) for case in cases)
 
 
 def _affordable(jobs: int) -> int:
+    """How many of the `jobs` the limit on open files allows."""
     if sys.platform == "win32":
         return jobs
     import resource
 
-    limit = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+    limit, _ = resource.getrlimit(resource.RLIMIT_NOFILE)
     if limit == resource.RLIM_INFINITY:
         return jobs
     # Not every system lists the open ones in /dev/fd, so look at each until enough are free.
     wanted = _SPARE_DESCRIPTORS + jobs * _DESCRIPTORS_PER_WORKER
-    free = len(list(islice(filter(_is_free, range(limit)), wanted)))
-    return max(0, (free - _SPARE_DESCRIPTORS) // _DESCRIPTORS_PER_WORKER)
+    free = filter(_is_free, range(limit))
+    available = len(list(islice(free, wanted)))
+    return max(0, (available - _SPARE_DESCRIPTORS) // _DESCRIPTORS_PER_WORKER)
 
 
 def _is_free(descriptor: int) -> bool:
@@ -61,34 +64,36 @@ class _Worker:
     """A process that takes one case at a time. Its death harms no other, as it would in a pool."""
 
     def __init__(self, figures: bool, scratch: str) -> None:
-        self.line, theirs = _SPAWN.Pipe()
-        self._process = _SPAWN.Process(target=serve, args=(theirs, figures, scratch))
-        with theirs, _without_ctrl_c():
+        self._pipe, far_end = _SPAWN.Pipe()
+        self._process = _SPAWN.Process(target=serve, args=(far_end, figures, scratch))
+        with far_end, _without_ctrl_c():
             self._process.start()
-        # On Windows, a death before it has taken its end of the line leaves the line open.
-        self.signs: list[Any] = [self.line, self._process.sentinel]
+        # One of these is ready when it has answered or died. The pipe alone would not do: on
+        # Windows, a death before it has taken its end leaves the pipe open.
+        self.handles: list[Any] = [self._pipe, self._process.sentinel]
         self._has_greeted = False
 
     def give(self, case: Case) -> None:
-        """If it has died, `answer` will say so."""
-        self._has_greeted = self._has_greeted or self.answer() is not None
-        with suppress(OSError):
-            if self._has_greeted:
-                self.line.send(case.files)
+        """Send a case, once it has said that it is ready. If it has died, `answer` will say so."""
+        if not self._has_greeted:
+            self._has_greeted = self.answer() is not None
+        if self._has_greeted:
+            with suppress(OSError):
+                self._pipe.send(case.files)
 
     def answer(self) -> Files | str | None:
         """What it says next, or None if it has died."""
         with suppress(EOFError, OSError):
-            if self.line in wait(self.signs):
-                return self.line.recv()
+            if self._pipe in wait(self.handles):
+                return self._pipe.recv()
         return None
 
     def stop(self) -> None:
-        if not self.line.closed:
+        if not self._pipe.closed:
             self._process.kill()
             self._process.join()
             self._process.close()
-            self.line.close()
+            self._pipe.close()
 
 
 @contextmanager
@@ -102,34 +107,57 @@ def _without_ctrl_c() -> Iterator[None]:
         yield
 
 
+class _Attempt(NamedTuple):
+    """A case, and which try at it this is, from 1."""
+
+    case: Case
+    number: int
+
+
 def _on_workers(cases: Sequence[Case], figures: bool, jobs: int) -> Outcomes:
-    waiting, running = [(case, 1) for case in reversed(cases)], dict[_Worker, tuple[Case, int]]()
+    """Keep every worker busy, and replace any that dies. Closing this stops them all."""
+    waiting = [_Attempt(case, 1) for case in reversed(cases)]  # taken from the end
+    running: dict[_Worker, _Attempt] = {}
+    # Signals wait while something is made, until the stack knows how to remove it.
     with ExitStack() as stack:
-
-        def hire() -> _Worker:
-            with signals.deferred():
-                stack.callback((worker := _Worker(figures, scratch)).stop)
-            return worker
-
         with signals.deferred():
             scratch = stack.enter_context(
                 tempfile.TemporaryDirectory(prefix="dburgers-", ignore_cleanup_errors=True)
             )
-        idle = [hire() for _ in cases[:jobs]]
+
+        def start_worker() -> _Worker:
+            with signals.deferred():
+                worker = _Worker(figures, scratch)
+                stack.callback(worker.stop)
+            return worker
+
+        idle = [start_worker() for _ in range(min(jobs, len(cases)))]
         while waiting or running:
             while waiting and idle:
-                running[worker := idle.pop()] = waiting.pop()
-                worker.give(running[worker][0])
-            ready = wait([sign for worker in running for sign in worker.signs])
-            for worker in [worker for worker in running if set(worker.signs) & set(ready)]:
-                (case, attempt), answer = running.pop(worker), worker.answer()
-                if answer is None:
-                    worker.stop()  # its successor needs the descriptors
-                idle.append(hire() if answer is None else worker)
-                if answer is None and attempt < _TRIES:
-                    waiting.append((case, attempt + 1))
+                worker = idle.pop()
+                running[worker] = waiting.pop()
+                worker.give(running[worker].case)
+
+            for worker in _wait_for_any(list(running)):
+                attempt = running.pop(worker)
+                answer = worker.answer()
+                if answer is not None:
+                    idle.append(worker)
+                    yield attempt.case, answer
+                    continue
+
+                worker.stop()  # its successor needs the descriptors
+                idle.append(start_worker())
+                if attempt.number < _TRIES:
+                    waiting.append(_Attempt(attempt.case, attempt.number + 1))
                 else:
-                    yield case, answer or "its worker died twice, maybe out of memory"
+                    yield attempt.case, "its worker died twice, maybe out of memory"
+
+
+def _wait_for_any(workers: list[_Worker]) -> list[_Worker]:
+    """Those that have answered or died, as soon as one has."""
+    ready = set(wait([handle for worker in workers for handle in worker.handles]))
+    return [worker for worker in workers if not ready.isdisjoint(worker.handles)]
 
 
 def on_dask(cases: Sequence[Case], figures: bool, address: str) -> Outcomes:
@@ -145,7 +173,8 @@ def on_dask(cases: Sequence[Case], figures: bool, address: str) -> Outcomes:
     except (OSError, ValueError) as error:
         raise InputError.at("scheduler", f"cannot reach {address}: {error}") from None
     with client:
-        waiting, running = iter(cases), {}
+        waiting = iter(cases)
+        running = {}  # the case of each future
         finished = as_completed(loop=client.loop)
 
         def submit(count: int) -> None:
