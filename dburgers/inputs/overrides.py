@@ -12,7 +12,8 @@ from dburgers.inputs.document import COMMAND_LINE, Document, Keys, read_value
 from dburgers.inputs.validation import suggestion, valid_keys
 
 _EVEN_TIMES = ("start", "end", "samples")
-_TEXT_KEYS = ("name", "profile.formula")  # whose values are taken as typed, and not as YAML
+# Their values are taken as typed, and not as YAML.
+_TEXT_KEYS = ("name", "smooth.formula", "profile.formula")
 _PATH_KEYS = ("solitons.file", "profile.file")
 
 

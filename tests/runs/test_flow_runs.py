@@ -119,3 +119,10 @@ def test_faint_waves_on_a_background_raise_no_alarm(equation, height):
     profile = HUMP | {"formula": f"1 + {height}*exp(-x^2)", "background": 1}
     result = db.run({"equation": equation, "profile": profile, "time": {"at": [0, 1]}})
     assert result.passed and result.flow.u(X) == pytest.approx(np.ones((2, 9)), abs=2e-7)
+
+
+@pytest.mark.parametrize("section", ["smooth", "profile"])
+def test_a_formula_on_the_command_line_is_no_yaml(cli, section):
+    Path("c.yaml").write_text(json.dumps({section: HUMP, "time": {"at": [0]}}))
+    outcome = cli("run", "c.yaml", "--set", f"{section}.formula=x: 1", "--no-report")
+    assert outcome.code == 2 and "holds ':', which is no part of a formula" in outcome.err
