@@ -5,7 +5,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from dburgers.errors import InputError
-from dburgers.grading.readers.formats import matlab, netcdf, numpy_files, octave, tables, tecplot
+from dburgers.grading.readers.formats import matlab, netcdf, numpy_files, tables, tecplot
 from dburgers.grading.readers.roles import Chosen
 from dburgers.grading.readers.stored import Contents, library_errors
 from dburgers.inputs.tables.table import LARGEST_MB
@@ -52,8 +52,8 @@ def open_file(path: Path, chosen: Chosen, files: ExitStack) -> Contents:
             return _READERS[sign](path, files)
     text = read_text(path, LARGEST_MB)
     with blaming(str(path)), library_errors():
-        if octave.SIGN.search(text, endpos=10_000):
-            return octave.from_octave_text(text)
+        if matlab.OCTAVE_SIGN.search(text, endpos=10_000):
+            return matlab.from_octave_text(text)
         if tecplot.SIGN.search(text, endpos=10_000):
             return tecplot.from_tecplot(text)
     return tables.from_table(path, text, chosen)

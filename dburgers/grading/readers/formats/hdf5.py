@@ -10,13 +10,13 @@ import h5py
 import numpy as np
 
 from dburgers.errors import InputError
+from dburgers.grading.readers.formats.matlab import from_range
 from dburgers.grading.readers.formats.netcdf import (
     from_netcdf4,
     stated_time,
     text_or_number,
     with_conventions,
 )
-from dburgers.grading.readers.formats.octave import from_range
 from dburgers.grading.readers.stored import Contents, Index, Stored
 
 Place = tuple[str, ...]
