@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.grading.readers.formats.remarks import TIME, with_e_exponents
 from dburgers.grading.readers.roles import Chosen, role_of
 from dburgers.grading.readers.stored import Contents, Stored
 from dburgers.inputs.tables.cells import is_missing, is_number
@@ -29,6 +28,16 @@ from dburgers.inputs.tables.names import Names, Request, plain_name, spellings
 from dburgers.inputs.tables.table import Table, table_below
 from dburgers.values.arrays import Array, rounded
 from dburgers.values.text import shown
+
+TIME = re.compile(
+    r"(?:^\W*|[,;:(]\s*|\b(?:at|for|final|solution|u)\s+|\d\s+)(?:t|[Tt]ime|TIME)\s*[=:]\s*"
+    r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[EeDd][-+]?\d+)?)(?![\d/*.])"
+)
+
+
+def with_e_exponents(numbers: str) -> str:
+    return numbers.replace("D", "e").replace("d", "e")
+
 
 _TOP = 100_000  # characters, within which the rows begin
 _COMMENT = re.compile(r"^[ \t]*[#%!].*\n?", re.MULTILINE)

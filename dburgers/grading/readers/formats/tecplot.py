@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.grading.readers.formats.remarks import TIME, with_e_exponents
+from dburgers.grading.readers.formats.tables import TIME, with_e_exponents
 from dburgers.grading.readers.stored import Contents, Stored
 
 _FLAGS = re.IGNORECASE | re.MULTILINE
