@@ -12,8 +12,6 @@ from dburgers.dynamics.plan import Route, read_dissipation
 from dburgers.dynamics.problems import grading_of, problem_of
 from dburgers.errors import InputError
 from dburgers.functions.formula import read_constant
-from dburgers.grading.flow_reference import FlowReference, PosedSmooth
-from dburgers.grading.frames import FRAMES
 from dburgers.grading.grades import Grades
 from dburgers.grading.grid_errors import NEAR, GridErrors, measure, observed_order, with_orders
 from dburgers.grading.hints import hints
@@ -21,8 +19,15 @@ from dburgers.grading.readers.extent import SAME_LENGTH, on_one_interval
 from dburgers.grading.readers.grid import Grid, Interval
 from dburgers.grading.readers.reading import Setting, read_grids
 from dburgers.grading.readers.roles import read_chosen
-from dburgers.grading.reference import Posed, Reference
-from dburgers.grading.soliton_reference import PosedSolitons, SolitonReference
+from dburgers.grading.reference import (
+    FRAMES,
+    FlowReference,
+    Posed,
+    PosedSmooth,
+    PosedSolitons,
+    Reference,
+    SolitonReference,
+)
 from dburgers.inputs.config import Config, ConfigLike
 from dburgers.inputs.config_text import as_yaml
 from dburgers.runs.resampling import resampled

@@ -9,10 +9,9 @@ import numpy as np
 
 from dburgers.equation import with_coefficients
 from dburgers.errors import DBurgersError
-from dburgers.grading.frames import FRAMES
 from dburgers.grading.grid_errors import GridErrors
 from dburgers.grading.readers.grid import Grid
-from dburgers.grading.reference import STALLED, Reference, on_grid
+from dburgers.grading.reference import FRAMES, STALLED, Reference, on_grid
 from dburgers.solution import Profile
 from dburgers.values.arrays import Array
 
