@@ -13,8 +13,15 @@ from dburgers.inputs.text import read_text
 
 Reader = Callable[[Path, ExitStack], Contents]
 
+# The bytes of the longest signature below.
+_SIGNATURE_LENGTH = 10
+# Octave and Tecplot must show their keywords within so many characters. That allows for comments
+# above them, and spares a large plain table the search.
+_KEYWORDS_WITHIN = 10_000
+
 
 def _from_hdf5(path: Path, files: ExitStack) -> Contents:
+    """h5py is loaded only for a file that needs it."""
     from dburgers.grading.readers.formats.hdf5 import from_hdf5
 
     return from_hdf5(path, files)
@@ -22,14 +29,14 @@ def _from_hdf5(path: Path, files: ExitStack) -> Contents:
 
 _READERS: dict[bytes, Reader] = {
     b"\x93NUMPY": numpy_files.from_npy,
-    b"PK\x03\x04": numpy_files.from_npz,
-    b"\x89HDF": _from_hdf5,
+    b"PK\x03\x04": numpy_files.from_npz,  # any zip archive
+    b"\x89HDF": _from_hdf5,  # NetCDF 4 too
     b"MATLAB 7.3": _from_hdf5,
-    b"MATLAB 5.0": matlab.from_matlab,
+    b"MATLAB 5.0": matlab.from_matlab,  # versions 5 to 7
     b"CDF\x01": netcdf.from_classic_netcdf,
     b"CDF\x02": netcdf.from_classic_netcdf,
 }
-_NOT_READ = {
+_REFUSALS = {
     b"CDF\x05": "this is NetCDF in the form CDF-5; convert it with nccopy -k nc4",
     b"Octave-1-": "this is Octave's own binary form; use save -v7, -hdf5 or -text",
     b"#!TDV": "this is Tecplot's binary form; write the text form",
@@ -40,21 +47,33 @@ _NOT_READ = {
 
 def open_file(path: Path, chosen: Chosen, files: ExitStack) -> Contents:
     """The arrays can be read for as long as `files` is open."""
+    signature = _signature(path)
+    if signature is None:
+        return _open_text(path, chosen)
+    with blaming(str(path)), library_errors():
+        if signature in _REFUSALS:
+            raise InputError(_REFUSALS[signature])
+        return _READERS[signature](path, files)
+
+
+def _signature(path: Path) -> bytes | None:
+    """The known signature with which the file starts, if any."""
     try:
         with path.open("rb") as file:
-            start = file.read(10) if path.is_file() else b""
+            # What is read from a pipe would be lost to the reader of text.
+            start = file.read(_SIGNATURE_LENGTH) if path.is_file() else b""
     except OSError:
-        start = b""  # read_text says what is wrong
-    with blaming(str(path)), library_errors():
-        for sign in filter(start.startswith, _NOT_READ):
-            raise InputError(_NOT_READ[sign])
-        for sign in filter(start.startswith, _READERS):
-            return _READERS[sign](path, files)
+        return None  # read_text says what is wrong
+    return next(filter(start.startswith, [*_REFUSALS, *_READERS]), None)
+
+
+def _open_text(path: Path, chosen: Chosen) -> Contents:
+    """The refusals of `read_text` and of tables name the file themselves."""
     text = read_text(path, LARGEST_MB)
     with blaming(str(path)), library_errors():
-        if matlab.OCTAVE_SIGN.search(text, endpos=10_000):
+        if matlab.OCTAVE_SIGN.search(text, endpos=_KEYWORDS_WITHIN):
             return matlab.from_octave_text(text)
-        if tecplot.SIGN.search(text, endpos=10_000):
+        if tecplot.SIGN.search(text, endpos=_KEYWORDS_WITHIN):
             return tecplot.from_tecplot(text)
     return tables.from_table(path, text, chosen)
 

@@ -1,6 +1,6 @@
 """A scheme's u at one time."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -55,17 +55,23 @@ class Grid:
 
     @property
     def ends(self) -> Interval:
+        """The span, or the outer edges as long as there is none."""
         return self.span or (float(self.edges[0]), float(self.edges[-1]))
 
     @property
     def length(self) -> float:
-        return self.ends[1] - self.ends[0]
+        start, end = self.ends
+        return end - start
 
     @property
     def widths(self) -> Array:
         """The weight of each value in a norm."""
-        return np.diff(self.edges[1:-1], prepend=self.ends[0], append=self.ends[1])
+        start, end = self.ends
+        return np.diff(self.edges[1:-1], prepend=start, append=end)
 
     @property
     def h(self) -> float:
         return self.spacing or self.length / len(self.u)
+
+    def noting(self, note: str) -> "Grid":
+        return replace(self, notes=(*self.notes, note))

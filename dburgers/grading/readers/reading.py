@@ -1,7 +1,10 @@
 """From what a user gives to grids: how each file is to be understood, and which times are read.
 
 Where the shapes allow several readings, the exact solution tells them apart, since a wrong one is
-far from it. Failing that the other files do, or else the user is asked.
+far from it. Failing that the other files do, or else the user is asked. The rules are those of
+docs/grading.md, "How a file is understood". A file passes through these modules:
+
+    files, formats/ -> stored -> roles -> time_slices -> cells -> grid
 """
 
 import math
@@ -10,6 +13,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,15 +23,35 @@ from dburgers.grading.readers.digits import Digits
 from dburgers.grading.readers.files import blaming, open_file
 from dburgers.grading.readers.formats.objects import from_object, is_labelled
 from dburgers.grading.readers.grid import Grid, Interval
-from dburgers.grading.readers.roles import Chosen, assignments, stated_axes
+from dburgers.grading.readers.roles import Chosen, assignments, stated_u
 from dburgers.grading.readers.stored import Contents, require_small
 from dburgers.grading.readers.time_slices import Reading, Series, TimeSlice, readings_of
 from dburgers.storage.paths import read_path
 from dburgers.values.arrays import Array, spread
 
-_SAME_TIME = 1e-6  # relative; a file may give six digits
+# Times this near, relatively, are the same. A file may give six digits.
+_SAME_TIME = 1e-6
+# A column ends at the expected time if it comes this near, relatively. It is only a clue.
+_SIMILAR_END = 1e-5
+# A time in a comment is the config's, rounded, only if the rounding is less than this. Otherwise
+# "t = 1" would pass for 1.4.
+_COARSEST_ROUNDING = 0.01
+# Larger times overflow in float32.
+_LARGEST_FLOAT32 = 1e38
+
+# A misfit is the mean error of a reading over the mean variation of u. It is taken at this many
+# points at most, since each costs an evaluation of the exact solution.
 _MOST_PROBED = 2000
-_FAR, _BETTER, _MUCH_BETTER = 0.05, 3, 10  # for misfits, against the variation of u
+# A reading is dropped if its misfit is this many times the best one.
+_MUCH_WORSE = 10
+# It is also dropped at this smaller factor, if its misfit is above `_POOR_FIT` too. Lowering any of
+# the three asks the user less often, and guesses wrongly more often.
+_WORSE = 3
+_POOR_FIT = 0.05
+# Misfits are capped, so that of two readings that are both far off neither beats the other.
+_WORST_MISFIT = 10.0
+# A u that varies by less than this share of its size is flat, and tells no reading from another.
+_FLAT = 1e-9
 
 
 @dataclass(frozen=True)
@@ -37,11 +61,17 @@ class Setting:
     Attributes
     ----------
     t
-        It picks one of several times. It, or else `usual_t`, serves a grid that gives none.
+        The time that the user gives. It picks one of several times.
+    usual_t
+        The config's last time.
+    averages
+        Whether u holds cell averages, or None if the user does not say.
     domain
         That of the initial data.
     asked
         The range of x that is to be graded.
+    chosen
+        The names that the user gives for u, x and t.
     exact
         u at a time and at some points.
     """
@@ -55,175 +85,297 @@ class Setting:
     exact: Callable[[float, Array], Array] | None = None
 
 
+class _Source(NamedTuple):
+    """A file or an object that the user gave, with all the ways to understand it."""
+
+    name: str
+    readings: list[Reading]
+
+
+class _Selection(NamedTuple):
+    """The rows of a series that are to be graded, and their times."""
+
+    series: Series
+    rows: slice
+    times: list[float]
+
+
+class _Decision(NamedTuple):
+    """What is to be read from one source, and what was taken for granted."""
+
+    name: str
+    notes: tuple[str, ...]
+    selections: list[_Selection]
+
+
 def read_grids(sources: object, setting: Setting) -> list[Grid]:
-    is_one = isinstance(sources, str | os.PathLike | Mapping) or is_labelled(sources)
-    listed = [sources] if is_one or not isinstance(sources, Iterable) else list(sources)
+    """A grid for each source at each of its times that is to be graded."""
+    listed = _as_list(sources)
     if not listed:
         raise InputError.at("grids", "give at least one")
     with ExitStack() as files:
-        opened = [_open(source, k, setting, files) for k, source in enumerate(listed)]
-        axes = {ways[0].time_axis for _, ways in opened if len(ways) == 1} - {None}
-        plans, total = [], 0
-        for name, ways in opened:
-            with blaming(name):
-                reading = _decided(ways, axes, setting)
-                plans.append((name, reading.notes, parts := _graded(reading, setting)))
-                require_small(total := total + sum(series.cost(rows) for series, rows, _ in parts))
-        grids = []
-        for number, (name, notes, parts) in enumerate(plans):
-            with blaming(name):
-                for series, rows, times in parts:
-                    for t, time_slice in zip(times, series.load(rows), strict=True):
-                        grid = grid_of(
-                            name, number, t, time_slice, setting.averages, setting.domain
-                        )
-                        grids.append(replace(grid, notes=notes))
+        opened = [_open(source, number, setting, files) for number, source in enumerate(listed)]
+        decisions = _decide_all(opened, setting)
+        grids: list[Grid] = []
+        for number, decision in enumerate(decisions):
+            with blaming(decision.name):
+                grids += _load(decision, number, setting)
     return grids
 
 
-def _open(source: object, k: int, setting: Setting, files: ExitStack) -> tuple[str, list[Reading]]:
-    path = read_path(source, "grids") if isinstance(source, str | os.PathLike) else None
-    contents = path and open_file(path, setting.chosen, files)
-    with blaming(name := str(path or f"grid {k + 1}")):
-        return name, list(_readings(contents or from_object(source), setting))
+def _as_list(sources: object) -> list[object]:
+    """A path, a mapping or a labelled array is one source, although one can iterate over it."""
+    is_one = isinstance(sources, str | os.PathLike | Mapping) or is_labelled(sources)
+    if is_one or not isinstance(sources, Iterable):
+        return [sources]
+    return list(sources)
+
+
+def _open(source: object, number: int, setting: Setting, files: ExitStack) -> _Source:
+    if isinstance(source, str | os.PathLike):
+        path = read_path(source, "grids")
+        name = str(path)
+        contents = open_file(path, setting.chosen, files)
+    else:
+        name = f"grid {number + 1}"
+        with blaming(name):
+            contents = from_object(source)
+    with blaming(name):
+        return _Source(name, list(_readings(contents, setting)))
+
+
+def _decide_all(sources: list[_Source], setting: Setting) -> list[_Decision]:
+    """Choose the readings and the times. Too much in all is refused before it is loaded."""
+    certain = [source.readings[0] for source in sources if len(source.readings) == 1]
+    known_time_axes = {reading.time_axis for reading in certain if reading.time_axis is not None}
+    decisions = []
+    total_cost = 0
+    for source in sources:
+        with blaming(source.name):
+            reading = _best_reading(source.readings, known_time_axes, setting)
+            selections = _select_times(reading, setting)
+            total_cost += sum(selection.series.cost(selection.rows) for selection in selections)
+            require_small(total_cost)
+        decisions.append(_Decision(source.name, reading.notes, selections))
+    return decisions
+
+
+def _load(decision: _Decision, number: int, setting: Setting) -> Iterator[Grid]:
+    for series, rows, times in decision.selections:
+        for t, time_slice in zip(times, series.load(rows), strict=True):
+            grid = grid_of(decision.name, number, t, time_slice, setting.averages, setting.domain)
+            yield replace(grid, notes=decision.notes)
+
+
+# All the readings of one source
 
 
 def _readings(contents: Contents, setting: Setting) -> Iterator[Reading]:
-    ways, refusals = assignments(contents, setting.chosen), []
-    of = partial(
-        readings_of, stated_axis=stated_axes(setting.chosen)[1], is_time_given=setting.t is not None
-    )
-    for roles, *others in ways:
+    """Every combination of roles, axes, times and points. If there is none, raise why."""
+    possible = assignments(contents, setting.chosen)
+    stated_axis = stated_u(setting.chosen).time_axis
+    is_time_given = setting.t is not None
+    refusals = []
+    for roles, *other_groups in possible:
         try:
-            found, more = of(roles), [of(other)[0].series[0] for other in others]
+            readings = readings_of(roles, stated_axis, is_time_given)
+            # In a file with a group for each time, the other groups only add their series.
+            other_series = []
+            for group in other_groups:
+                first_reading = readings_of(group, stated_axis, is_time_given)[0]
+                other_series += first_reading.series
         except InputError as error:
             refusals.append(error)
             continue
-        for reading in found:
-            reading = replace(reading, series=reading.series + more)
-            if len(ways) > 1 and roles.x and roles.t:
+
+        for reading in readings:
+            reading = replace(reading, series=reading.series + other_series)
+            if len(possible) > 1 and roles.x and roles.t:
                 reading = _as_one_of_two(reading, roles.x.path, roles.t.path, setting)
             for timed in _with_remarked_time(reading, contents.remarked_time, setting):
-                yield from [timed] if roles.places else _with_points(timed, setting)
-    if len(refusals) == len(ways):
+                if roles.places:
+                    yield timed
+                else:
+                    yield from _with_even_points(timed, setting)
+    if len(refusals) == len(possible):
         raise refusals[0]
 
 
-def _as_one_of_two(reading: Reading, x: str, t: str, setting: Setting) -> Reading:
-    """Times most likely end where the config does. Failing that, they stand in the first column."""
-    times, wanted = _all_times(reading.series[0], setting), setting.t or setting.usual_t
-    ends_right = wanted is not None and math.isclose(times[-1], wanted, rel_tol=1e-5)
-    return replace(
-        reading,
-        question=f"either of {t} and {x} could be the time; say which, as with --t {t}",
-        priority=2 if ends_right else int(t == "1" and times.min() >= 0),
-    )
+def _as_one_of_two(reading: Reading, x_name: str, t_name: str, setting: Setting) -> Reading:
+    """For bare columns "t x u" or "x t u", and for two axes whose names say nothing.
+
+    Times most likely end where the config does. Failing that, they stand in the first column.
+    """
+    times = _times_of(reading.series[0], setting)
+    expected_end = setting.t or setting.usual_t
+    if expected_end is not None and math.isclose(times[-1], expected_end, rel_tol=_SIMILAR_END):
+        priority = 2
+    elif t_name == "1" and times.min() >= 0:
+        priority = 1
+    else:
+        priority = 0
+    question = f"either of {t_name} and {x_name} could be the time; say which, as with --t {t_name}"
+    return replace(reading, question=question, priority=priority)
 
 
 def _with_remarked_time(reading: Reading, text: str, setting: Setting) -> Iterator[Reading]:
-    """A comment may give the time, or speak of some other one."""
-    if not text or reading.series[0].times is not None or setting.t is not None:
+    """For a text file with a comment such as "# t = 0.5", and with no other time.
+
+    The comment may give the time of u, or speak of some other one. So the config's time stays in
+    the running, and wins if the values do not decide.
+    """
+    series = reading.series[0]
+    if not text or series.times is not None or setting.t is not None:
         yield reading
         return
     times = np.array([float(text)])
     if setting.usual_t is not None:
         yield replace(reading, priority=1)
-        if abs(times[0] - setting.usual_t) <= Digits.of(times).unit(times)[0] / 2 < 0.01:
+        rounding = Digits.of(times).unit(times)[0] / 2
+        is_usual_time = abs(times[0] - setting.usual_t) <= rounding
+        if is_usual_time and rounding < _COARSEST_ROUNDING:
             return
-    series = reading.series[0]._replace(times=times)
-    yield replace(reading.noting(f"t = {text} was read from a comment"), series=[series])
+    noted = reading.noting(f"t = {text} was read from a comment")
+    yield replace(noted, series=[series._replace(times=times)])
 
 
-def _with_points(reading: Reading, setting: Setting) -> Iterator[Reading]:
-    """For a u without x: even cells, or any of the usual even points, over the domain."""
-    if not (domain := setting.asked or setting.domain):
+def _with_even_points(reading: Reading, setting: Setting) -> Iterator[Reading]:
+    """For a file with u alone: even cells, or any of the usual even points, over the domain."""
+    domain = setting.asked or setting.domain
+    if not domain:
         raise InputError("it gives u without x; say with --range A B which interval it fills")
+    low, high = domain
     layouts: dict[str, Callable[[int], Array]] = {
-        "cell centres": lambda n: np.linspace(*domain, 2 * n + 1)[1::2],
-        "nodes with both ends": lambda n: np.linspace(*domain, n),
-        "nodes without the last": lambda n: np.linspace(*domain, n + 1)[:-1],
+        "cell centres": lambda n: np.linspace(low, high, 2 * n + 1)[1::2]
     }
+    if not setting.averages:
+        layouts["nodes with both ends"] = lambda n: np.linspace(low, high, n)
+        layouts["nodes without the last"] = lambda n: np.linspace(low, high, n + 1)[:-1]
+    question = reading.question or (
+        "it gives u without x, and its values do not show whether they lie at nodes or at "
+        "centres; add x, or say --averages"
+    )
 
     def load(series: Series, points: Callable[[int], Array], rows: slice) -> list[TimeSlice]:
         return [
             time_slice._replace(x=points(len(time_slice.u))) for time_slice in series.load(rows)
         ]
 
-    for words, points in list(layouts.items())[: 1 if setting.averages else None]:
-        note = f"there is no x, so it was taken as {words}, from {domain[0]:.6g} to {domain[1]:.6g}"
-        yield replace(
-            reading.noting(note),
-            series=[one._replace(load=partial(load, one, points)) for one in reading.series],
-            question=reading.question
-            or "it gives u without x, and its values do not show whether they lie at nodes or at "
-            "centres; add x, or say --averages",
-        )
+    for layout, points in layouts.items():
+        note = f"there is no x, so it was taken as {layout}, from {low:.6g} to {high:.6g}"
+        placed = [series._replace(load=partial(load, series, points)) for series in reading.series]
+        yield replace(reading.noting(note), series=placed, question=question)
 
 
-def _decided(ways: list[Reading], axes_of_others: set[int | None], setting: Setting) -> Reading:
-    if len(ways) > 1 and setting.exact:
-        misfits = np.zeros(len(ways))
-        for pick in (np.argmin, np.argmax):  # the initial data, if the file has them
-            misfits = misfits + [_misfit(way, pick, setting) for way in ways]
-            best = misfits.min()
-            beaten = (misfits > _MUCH_BETTER * best) | (misfits > max(_BETTER * best, _FAR))
-            ways, misfits = [ways[k] for k in np.flatnonzero(~beaten)], misfits[~beaten]
-            if len(ways) == 1:
-                break
-    ways = [way for way in ways if {way.time_axis} == axes_of_others] or ways
-    usual = [way for way in ways if way.priority == max(way.priority for way in ways)]
-    if len(usual) > 1:
-        raise InputError(next((way.question for way in ways if way.question), "it is ambiguous"))
-    return usual[0]
+# Choosing among them
 
 
-def _misfit(reading: Reading, pick: Callable[[Array], np.intp], setting: Setting) -> float:
-    """The error at one time, against the variation of u. Where u is flat, nothing is learnt."""
+def _best_reading(readings: list[Reading], known_time_axes: set[int], setting: Setting) -> Reading:
+    """By the exact solution, then by the other files, then by what is usual."""
+    if len(readings) > 1 and setting.exact:
+        readings = _well_fitting(readings, setting)
+
+    # For a square u among files of other sizes, which all have their time along one axis.
+    like_the_others = [reading for reading in readings if {reading.time_axis} == known_time_axes]
+    readings = like_the_others or readings
+
+    highest = max(reading.priority for reading in readings)
+    likeliest = [reading for reading in readings if reading.priority == highest]
+    if len(likeliest) > 1:
+        questions = [reading.question for reading in readings if reading.question]
+        raise InputError(questions[0] if questions else "it is ambiguous")
+    return likeliest[0]
+
+
+def _well_fitting(readings: list[Reading], setting: Setting) -> list[Reading]:
+    """Those that no other one clearly beats at the earliest time, or at that and the latest.
+
+    The earliest goes first, since even a poor scheme has the initial data right.
+    """
+    misfits = np.zeros(len(readings))
+    for pick_row in (np.argmin, np.argmax):
+        misfits = misfits + [_misfit(reading, pick_row, setting) for reading in readings]
+        best = misfits.min()
+        is_much_worse = misfits > _MUCH_WORSE * best
+        is_worse_and_poor = misfits > max(_WORSE * best, _POOR_FIT)
+        kept = np.flatnonzero(~(is_much_worse | is_worse_and_poor))
+        readings = [readings[k] for k in kept]
+        misfits = misfits[kept]
+        if len(readings) == 1:
+            break
+    return readings
+
+
+def _misfit(reading: Reading, pick_row: Callable[[Array], np.intp], setting: Setting) -> float:
+    """The mean error at one time, over the mean variation of u. `pick_row` chooses it from |t|."""
     assert setting.exact is not None
     series = reading.series[0]
     try:
-        times = _all_times(series, setting)
-        row = int(pick(np.abs(times)))
+        times = _times_of(series, setting)
+        row = int(pick_row(np.abs(times)))
         (time_slice,) = series.load(slice(row, row + 1))
-        grid = grid_of("", 0, float(times[row]), time_slice, False, setting.domain)
-        some = spread(len(grid.x), _MOST_PROBED)
-        exact = setting.exact(grid.t, grid.x[some])
+        grid = grid_of("", 0, float(times[row]), time_slice, averages=False, domain=setting.domain)
+        probed = spread(len(grid.x), _MOST_PROBED)
+        exact = setting.exact(grid.t, grid.x[probed])
     except DBurgersError:  # as for a time that the solution does not have
         return math.inf
-    error, variation = np.abs(grid.u[some] - exact), np.abs(exact - np.median(exact)).mean()
+
+    error = np.abs(grid.u[probed] - exact)
     error = error[np.isfinite(error)]
-    is_telling = len(error) and variation > 1e-9 * np.abs(exact).max()
-    return min(error.mean() / variation, 10.0) if is_telling else 1.0
+    variation = np.abs(exact - np.median(exact)).mean()
+    is_telling = len(error) > 0 and variation > _FLAT * np.abs(exact).max()
+    if not is_telling:
+        return 1.0  # neither good nor bad: a constant at the median of u has this misfit
+    return min(error.mean() / variation, _WORST_MISFIT)
 
 
-def _all_times(series: Series, setting: Setting) -> Array:
+# The times
+
+
+def _times_of(series: Series, setting: Setting) -> Array:
+    """Those of the file, or else the user's one, or else the config's last."""
     if series.times is not None:
         return series.times
-    if setting.t is None and setting.usual_t is None:
-        raise InputError("it gives no time; say at which time the scheme stopped")
-    return np.array([setting.usual_t if setting.t is None else setting.t])
+    if setting.t is not None:
+        return np.array([setting.t])
+    if setting.usual_t is not None:
+        return np.array([setting.usual_t])
+    raise InputError("it gives no time; say at which time the scheme stopped")
 
 
-def _graded(reading: Reading, setting: Setting) -> list[tuple[Series, slice, list[float]]]:
-    """The rows that are to be graded, and their times."""
-    times, t = [_all_times(series, setting) for series in reading.series], setting.t
-    if t is None:
-        return [
-            (series, slice(None), [_unrounded(time, setting.usual_t) for time in own])
-            for series, own in zip(reading.series, times, strict=True)
-        ]
-    series, own = min(zip(reading.series, times, strict=True), key=lambda p: np.abs(p[1] - t).min())
-    row = int(np.abs(own - t).argmin())
-    if abs(own[row] - t) > _SAME_TIME * abs(t):
-        raise InputError(f"it holds no time {t:g}; the nearest is {own[row]:.10g}")
-    return [(series, slice(row, row + 1), [_unrounded(own[row], t)])]
+def _select_times(reading: Reading, setting: Setting) -> list[_Selection]:
+    """The one time that the user gives, or else all of them."""
+    if setting.t is not None:
+        return [_select_one_time(reading, setting.t, setting)]
+    selections = []
+    for series in reading.series:
+        times = [_unrounded(time, setting.usual_t) for time in _times_of(series, setting)]
+        selections.append(_Selection(series, slice(None), times))
+    return selections
+
+
+def _select_one_time(reading: Reading, t: float, setting: Setting) -> _Selection:
+    def distances(series: Series) -> Array:
+        return np.abs(_times_of(series, setting) - t)
+
+    series = min(reading.series, key=lambda series: distances(series).min())
+    row = int(distances(series).argmin())
+    nearest = _times_of(series, setting)[row]
+    if abs(nearest - t) > _SAME_TIME * abs(t):
+        raise InputError(f"it holds no time {t:g}; the nearest is {nearest:.10g}")
+    return _Selection(series, slice(row, row + 1), [_unrounded(nearest, t)])
 
 
 def _unrounded(written: np.floating, known: float | None) -> float:
-    """Where the file has rounded a time, the one that we know has more digits."""
+    """For a file that has rounded its time, the one that we know has more digits.
+
+    A time with all its digits is kept however near it is, since the scheme really stopped there.
+    """
     time = float(written)
-    is_rounded = (
-        float(f"{time:.9g}") == time or float(np.float32(np.clip(time, -1e38, 1e38))) == time
-    )
-    is_known = known is not None and abs(time - known) <= _SAME_TIME * abs(known)
-    return known if known is not None and is_known and is_rounded else time
+    if known is None:
+        return time
+    is_near = abs(time - known) <= _SAME_TIME * abs(known)
+    has_few_digits = float(f"{time:.9g}") == time  # nine digits write any float32
+    fits_float32 = float(np.float32(np.clip(time, -_LARGEST_FLOAT32, _LARGEST_FLOAT32))) == time
+    is_rounded = has_few_digits or fits_float32
+    return known if is_near and is_rounded else time

@@ -1,8 +1,13 @@
-"""Which array is u, which x and which t."""
+"""Which array is u, which x and which t (docs/grading.md, "How a file is understood").
+
+`assignments` is the way in. Columns without names get their roles by position. Among arrays with
+names, u is found first, and then what belongs to it: by name, or else by shape and values.
+"""
 
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +18,8 @@ from dburgers.values.text import shown
 
 Chosen = Mapping[str, str]  # the names that the user gives, by role
 
+# These are matched after `short_name`, which drops case, units and punctuation, and which already
+# turns "time" into t and "pos" into x.
 _SYNONYMS = {
     "u": "u",
     "x": r"x+|xs|xc|x?(?:cell)?(?:centres|centers|coord(?:inate)?s?|grid|nodes|points?|doflocs)",
@@ -21,7 +28,13 @@ _SYNONYMS = {
     "left": r"x?left",
     "right": r"x?right",
 }
-_MOST_LISTED, _MOST_COLUMNS, _MOST_PROBED = 12, 64, 20_000_000
+_WITH_AXES = re.compile(r"(?P<name>.*?)\s*\[\s*(?:(?P<t_first>t)\s*,\s*x|x\s*,\s*t)\s*\]")
+# A question names this many arrays. More would bury the advice that follows them.
+_MOST_LISTED = 12
+# A lone matrix with more columns than this is taken for u over x and t, and not for a table.
+_MOST_COLUMNS = 64
+# A vector must be read to see if it could be an axis. One of this size, 160 MB, is not tried.
+_MOST_PROBED = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -39,239 +52,415 @@ class Roles:
 
     @property
     def places(self) -> dict[str, Stored]:
-        """All that says where the values of u are."""
-        keys = ("x", "edges", "left", "right", "bounds")
-        return {key: array for key in keys if (array := getattr(self, key))}
+        """All that says where the values of u are, by role."""
+        arrays = {
+            "x": self.x,
+            "edges": self.edges,
+            "left": self.left,
+            "right": self.right,
+            "bounds": self.bounds,
+        }
+        return {role: array for role, array in arrays.items() if array is not None}
+
+    @property
+    def coordinates(self) -> list[Stored]:
+        """The times, if there are any, and then the places."""
+        places = list(self.places.values())
+        return places if self.t is None else [self.t, *places]
 
     def noting(self, note: str) -> "Roles":
         return replace(self, notes=(*self.notes, note))
 
 
+class StatedU(NamedTuple):
+    """What the user says about u. The name is empty if none was given."""
+
+    name: str
+    time_axis: int | None
+
+
 def role_of(name: str) -> str:
+    """The role that a name suggests, or the empty text."""
     short = short_name(name)
     return next((role for role, words in _SYNONYMS.items() if re.fullmatch(words, short)), "")
 
 
 def read_chosen(names: object) -> Chosen:
-    is_valid = isinstance(names, Mapping) and set(names) <= {"u", "x", "t"}
-    if names is not None and not is_valid:
+    """The argument `names` of `grade`."""
+    if names is None:
+        return {}
+    if not (isinstance(names, Mapping) and set(names) <= {"u", "x", "t"}):
         raise InputError.at("names", f"{shown(names)} is not a mapping with the keys u, x or t")
-    pairs = names.items() if isinstance(names, Mapping) else ()
-    return {role: str(name) for role, name in pairs if name is not None}
+    return {role: str(name) for role, name in names.items() if name is not None}
 
 
-def stated_axes(chosen: Chosen) -> tuple[str, int | None]:
+def stated_u(chosen: Chosen) -> StatedU:
     """The name of u, and its axis of time if that is given as in usol[x,t]."""
-    if found := re.fullmatch(r"(.*?)\s*\[\s*(?:(t)\s*,\s*x|x\s*,\s*t)\s*\]", chosen.get("u", "")):
-        return found[1], 0 if found[2] else 1
-    return chosen.get("u", ""), None
+    text = chosen.get("u", "")
+    match = _WITH_AXES.fullmatch(text)
+    if not match:
+        return StatedU(text, time_axis=None)
+    return StatedU(match["name"], time_axis=0 if match["t_first"] else 1)
 
 
 def assignments(contents: Contents, chosen: Chosen) -> list[list[Roles]]:
     """The ways to read a file. Each has one Roles, or one for each group with a time of its own."""
-    arrays, is_bare = contents.arrays, contents.is_bare
-    if (table := _lone_table(arrays, chosen)) is not None:
-        arrays, is_bare = [*table.columns(), *(a for a in arrays if a is not table)], True
-    if is_bare and not ({"x", "u"} <= chosen.keys()):
+    arrays = contents.arrays
+    table = _lone_table(arrays, chosen)
+    if table is not None:
+        scalars = [array for array in arrays if array is not table]
+        arrays = [*table.columns(), *scalars]
+
+    is_bare = contents.is_bare or table is not None
+    if is_bare and not ("x" in chosen and "u" in chosen):
         return [[roles] for roles in _by_position(arrays, chosen)]
-    chosen = {**chosen, "u": stated_axes(chosen)[0]}
-    found = [_roles_for(u, arrays, chosen) for u in _candidates(arrays, chosen)]
-    if len(found) == 1:
-        return [[roles] for roles in _with_lacking_axes(found[0], arrays)]
-    times = {tuple(roles.t.read().tolist()) for roles in found if roles.t and roles.t.size == 1}
-    if len(times) < len(found):
-        raise _ask("u", "several arrays could be u", [roles.u for roles in found])
-    return [found]
+
+    chosen = {**chosen, "u": stated_u(chosen).name}  # from here on it has a "u", perhaps empty
+    candidates = [_roles_for(u, arrays, chosen) for u in _candidates_for_u(arrays, chosen)]
+    if len(candidates) == 1:
+        return [[roles] for roles in _with_lacking_axes(candidates[0], arrays)]
+
+    # For HDF5 with a group for each time, and Tecplot with a zone for each: several u are one
+    # solution if each has a single time, and no two have the same.
+    times = {roles.t.read().item() for roles in candidates if roles.t and roles.t.size == 1}
+    if len(times) < len(candidates):
+        raise _ask("u", "several arrays could be u", [roles.u for roles in candidates])
+    return [candidates]
+
+
+# Columns without names
 
 
 def _lone_table(arrays: list[Stored], chosen: Chosen) -> Stored | None:
-    """A matrix with nothing beside it that could be its x or its times."""
+    """A matrix with nothing beside it that could be its x or its times.
+
+    This is for a file such as np.save(file, np.c_[x, u]), in any format.
+    """
     large = [array for array in arrays if array.size > 1]
-    if len(large) == 1 and len(large[0].shape) == 2 and min(large[0].shape) <= _MOST_COLUMNS:
-        return large[0] if stated_axes(chosen)[0] != large[0].name else None
-    return None
+    if len(large) != 1:
+        return None
+    (array,) = large
+    is_narrow_matrix = len(array.shape) == 2 and min(array.shape) <= _MOST_COLUMNS
+    is_said_to_be_u = stated_u(chosen).name == array.name
+    return array if is_narrow_matrix and not is_said_to_be_u else None
 
 
 def _by_position(arrays: list[Stored], chosen: Chosen) -> list[Roles]:
-    """u alone, x and u, or those after t. Which of two is t is for the values to show."""
+    """The ways to read bare columns: u alone, x and u, or those and a third one."""
     columns = [array for array in arrays if array.name.isdigit()]
     named = {role: _called(name, arrays, role)[0] for role, name in chosen.items()}
-    rest = [column for column in columns if column not in named.values()]
-    t = named.get("t") or _best("t", [array for array in arrays if array not in columns], rest[0])
-    if "u" not in named and len(rest) <= 3:
-        named["u"] = rest.pop()
-    if "u" in named and len(rest) <= ("x" not in named):
-        return [Roles(named["u"], named.get("x") or next(iter(rest), None), t)]
-    if "u" in named and len(rest) == 2 and not {"x", "t"} & named.keys():
-        if all(len(np.unique(column.read())) < column.size for column in rest):
-            return [_as_columns(named["u"], *rest[::step]) for step in (-1, 1)]
-        for t, x in (rest, rest[::-1]):
-            if not np.ptp(t.read()):
-                return [_as_columns(named["u"], x, t)]
-        if (np.diff(rest[0].read()) == 1).all() and (np.diff(rest[1].read()) > 0).all():
-            return [
-                Roles(named["u"], rest[1]).noting("column 1 was read as the numbers of the rows")
-            ]
+    unassigned = [column for column in columns if column not in named.values()]
+    # Beside a lone matrix the file may hold a scalar t, and comments in a text may give times.
+    beside = [array for array in arrays if array not in columns]
+    t = named.get("t") or _best("t", beside, unassigned[0])
+    x = named.get("x")
+    u = named.get("u")
+    if u is None and len(unassigned) <= 3:
+        u = unassigned.pop()  # it comes last in "u", "x u", "t x u" and "x t u"
+
+    if u is not None:
+        if not unassigned:
+            return [Roles(u, x, t)]
+        if len(unassigned) == 1 and x is None:
+            return [Roles(u, unassigned[0], t)]
+        if len(unassigned) == 2 and x is None and "t" not in named:
+            possible = _of_three_columns(unassigned[0], unassigned[1], u)
+            if possible:
+                return possible
     raise InputError(
         f"it is not clear what its {len(columns)} columns mean; put the names x, u and t above "
         "them, or give their numbers, as in --x 1 --u 2"
     )
 
 
-def _as_columns(u: Stored, x: Stored, t: Stored) -> Roles:
-    return Roles(u, x, t).noting(f"column {t.name} was read as t, and column {x.name} as x")
+def _of_three_columns(first: Stored, second: Stored, u: Stored) -> list[Roles]:
+    """What the values say about the two columns beside u. The list is empty if they say nothing."""
+
+    def read_as(t: Stored, x: Stored) -> Roles:
+        return Roles(u, x, t).noting(f"column {t.name} was read as t, and column {x.name} as x")
+
+    def has_repeats(column: Stored) -> bool:
+        return len(np.unique(column.read())) < column.size
+
+    # For a table with a row for each time and place. Both columns repeat, so either could be t.
+    if has_repeats(first) and has_repeats(second):
+        return [read_as(t=first, x=second), read_as(t=second, x=first)]
+
+    # For a table of one time, which is written in every row.
+    if _is_constant(first):
+        return [read_as(t=first, x=second)]
+    if _is_constant(second):
+        return [read_as(t=second, x=first)]
+
+    # For the output of a loop that prints i, x(i) and u(i).
+    counts_rows = (np.diff(first.read()) == 1).all()
+    if counts_rows and (np.diff(second.read()) > 0).all():
+        return [Roles(u, second).noting("column 1 was read as the numbers of the rows")]
+    return []
 
 
-def _candidates(arrays: list[Stored], chosen: Chosen) -> list[Stored]:
+def _is_constant(array: Stored) -> bool:
+    return not np.ptp(array.read())
+
+
+# Arrays with names
+
+
+def _candidates_for_u(arrays: list[Stored], chosen: Chosen) -> list[Stored]:
     """The arrays that are named u, or else the only one that fits x."""
     if chosen["u"]:
         return _called(chosen["u"], arrays, "u")
-    if named := _ranked("u", arrays):
-        return named
-    taken = [a for role in "xt" if role in chosen for a in _called(chosen[role], arrays, role)]
-    free = [a for a in arrays if a.size > 1 and not (a in taken or a.role or role_of(a.name))]
-    free = [a for a in free if a.name not in (*(b.bounds for b in arrays), *a.dimensions)]
-    if len(free) == 1:
-        return free
-    fitting = [u for u in free if _fits_x(_roles_for(u, arrays, chosen), arrays)]
-    if len({u.name for u in fitting}) == 1:
+    named_u = _with_best_claim("u", arrays)
+    if named_u:
+        return named_u
+
+    # For a file that calls its solution something else, as burgers_shock.mat has usol.
+    unclaimed = _without_a_role(arrays, chosen)
+    if len(unclaimed) == 1:
+        return unclaimed
+
+    # For a saved workspace, which also holds arrays of other lengths.
+    fitting = [u for u in unclaimed if _fits_x(_roles_for(u, arrays, chosen), arrays)]
+    if len({u.name for u in fitting}) == 1:  # one name, perhaps in a group for each time
         return fitting
     if fitting:
         raise _ask("u", "no array is named u, and several fit x", fitting)
     raise _ask("u", "no array is named u", arrays)
 
 
+def _without_a_role(arrays: list[Stored], chosen: Chosen) -> list[Stored]:
+    """The arrays of several values that neither the user, the file nor their names explain."""
+    chosen_axes = []
+    for role in ("x", "t"):
+        if role in chosen:
+            chosen_axes += _called(chosen[role], arrays, role)
+    names_of_bounds = {array.bounds for array in arrays}
+
+    def has_role(array: Stored) -> bool:
+        if array in chosen_axes or array.role or role_of(array.name):
+            return True
+        # For NetCDF, where a coordinate bears the name of its dimension and may name its bounds.
+        return array.name in array.dimensions or array.name in names_of_bounds
+
+    return [array for array in arrays if array.size > 1 and not has_role(array)]
+
+
 def _fits_x(roles: Roles, arrays: list[Stored]) -> bool:
-    places = [*roles.places.values()] or _possible_axes(roles, arrays)
+    """Whether some axis of u has as many values as there are points, or one less than edges."""
+    places = list(roles.places.values()) or _possible_axes(roles, arrays)
     lengths = {length for array in places for length in array.shape}
     return any(n in lengths or n + 1 in lengths for n in roles.u.shape)
 
 
 def _roles_for(u: Stored, arrays: list[Stored], chosen: Chosen) -> Roles:
-    others = [array for array in arrays if array is not u]
-    if u.dimensions:  # the file says what belongs to u
-        cells = [a for a in others if len(a.shape) == 1 and a.size - 1 in u.shape]
-        along = [a for a in others if a.size == 1 or set(a.dimensions) <= set(u.dimensions)]
-        others = [array for array in others if array in along or array in cells]
-    found = {role: _best(role, others, u) for role in _SYNONYMS.keys() - {"u", *chosen}}
+    """The arrays that go with this u, as far as their names tell."""
+    others = [array for array in arrays if array is not u and _may_belong_to(u, array)]
+    by_role = {role: _best(role, others, u) for role in _SYNONYMS.keys() - {"u", *chosen}}
     for role in chosen.keys() - {"u"}:
-        found[role] = _nearest(role, _called(chosen[role], arrays, role), u)
-    roles = Roles(u, **found)  # type: ignore[arg-type]
-    if not (roles.left and roles.right):
-        roles = replace(roles, left=None, right=None)
-    if not (chosen["u"] or role_of(u.name) == "u" or len(arrays) == 1):
+        by_role[role] = _nearest(role, _called(chosen[role], arrays, role), u)
+    roles = Roles(u, by_role["x"], by_role["t"], by_role["edges"])
+
+    # A lone "left" or "right" gives no cells, so it must mean something else.
+    if by_role["left"] and by_role["right"]:
+        roles = replace(roles, left=by_role["left"], right=by_role["right"])
+
+    is_obviously_u = chosen["u"] or role_of(u.name) == "u" or len(arrays) == 1
+    if not is_obviously_u:
         roles = roles.noting(f"{u.name} was read as u")
+
     if "t" not in chosen and _is_temperature(roles):
-        later = _best("t", [array for array in others if array is not roles.t], u)
-        roles = replace(roles, t=later).noting("T has a value for each x, and was not read as time")
+        next_best = _best("t", [array for array in others if array is not roles.t], u)
+        roles = replace(roles, t=next_best)
+        roles = roles.noting("T has a value for each x, and was not read as time")
     return roles
 
 
+def _may_belong_to(u: Stored, array: Stored) -> bool:
+    """For NetCDF and xarray, whose dimensions say what belongs to u. Elsewhere anything may."""
+    if not u.dimensions or array.size == 1:
+        return True
+    runs_along_u = set(array.dimensions) <= set(u.dimensions)
+    could_be_edges = len(array.shape) == 1 and array.size - 1 in u.shape
+    return runs_along_u or could_be_edges
+
+
 def _is_temperature(roles: Roles) -> bool:
-    """T is a time only where it says when, as beside a repeating x or in a file of capitals."""
+    """For the table of a flow solver, in which a column T beside u is a field and no time."""
     t, x = roles.t, roles.x
-    if not (t and t.name == "T" and len(t.shape) == 1 and t.shape == roles.u.shape):
+    if t is None or t.name != "T":
+        return False
+    has_value_for_each_u = len(t.shape) == 1 and t.shape == roles.u.shape
+    if not has_value_for_each_u:
         return False
     if x is None:
         return True
-    is_constant = x.name.isupper() and not np.ptp(t.read())
-    return not (is_constant or 2 * len(np.unique(x.read())) <= x.size)
+    # For a table headed "T X U", all in capitals, with its one time in every row.
+    if x.name.isupper() and _is_constant(t):
+        return False
+    # For a table with a row for each time and place, in which each x comes twice or more.
+    x_repeats = 2 * len(np.unique(x.read())) <= x.size
+    return not x_repeats
 
 
 def _with_lacking_axes(roles: Roles, arrays: list[Stored]) -> list[Roles]:
-    """Arrays of any name stand in for an x or a t that none is named for."""
-    lacking = ([] if roles.places else ["x"]) + ["t"] * (len(roles.u.shape) == 2 and not roles.t)
+    """Arrays of any name stand in for an x or a t that none is named for.
+
+    This is for a file with axes such as z and tau. Two such arrays could be x and t in either
+    order, so both ways are given.
+    """
+    lacking = []
+    if not roles.places:
+        lacking.append("x")
+    is_matrix = len(roles.u.shape) == 2  # a vector u is at one time, and needs no array of times
+    if is_matrix and roles.t is None:
+        lacking.append("t")
+
     axes = _possible_axes(roles, arrays) if lacking else []
     if len(axes) > len(lacking):
         raise _ask(lacking[0], f"no array is named {lacking[0]}, and several could be", axes)
-    found = []
-    for order in [axes, axes[::-1]][: max(1, len(axes))]:
+
+    orders = [axes, axes[::-1]] if len(axes) == 2 else [axes]
+    completed = []
+    for order in orders:
         filled = roles
         for role, array in zip(lacking, order, strict=False):
-            filled = replace(filled, **{role: array})  # type: ignore[arg-type]
+            filled = replace(filled, x=array) if role == "x" else replace(filled, t=array)
             filled = filled.noting(f"{array.path} was read as {role}")
-        bounds = [a for a in arrays if filled.x and a.name == filled.x.bounds]
-        found.append(replace(filled, bounds=_nearest("x", bounds, roles.u)))
-    return found
+        completed.append(_with_bounds(filled, arrays))
+    return completed
+
+
+def _with_bounds(roles: Roles, arrays: list[Stored]) -> Roles:
+    """For NetCDF by the CF conventions, where an attribute of x names the ends of its cells."""
+    if roles.x is None:
+        return roles
+    bounds = [array for array in arrays if array.name == roles.x.bounds]
+    return replace(roles, bounds=_nearest("x", bounds, roles.u))
 
 
 def _possible_axes(roles: Roles, arrays: list[Stored]) -> list[Stored]:
     """The coordinates of u, or else the vectors that fit it and keep rising or falling."""
-    u, taken = roles.u, [roles.u, roles.t, *roles.places.values()]
-    free = [array for array in arrays if array not in taken and len(array.shape) == 1]
-    if coordinates := [array for array in free if array.name in u.axis_names]:
-        return coordinates
+    taken = [roles.u, *roles.coordinates]
+    vectors = [array for array in arrays if array not in taken and len(array.shape) == 1]
+    # For NetCDF and xarray, where a coordinate bears the name of its dimension.
+    coordinates = [vector for vector in vectors if vector.name in roles.u.axis_names]
+    return coordinates or [vector for vector in vectors if _looks_like_axis(vector, roles)]
 
-    def is_axis(array: Stored) -> bool:
-        if not (1 < array.size < _MOST_PROBED and {array.size, array.size - 1} & set(u.shape)):
-            return False
-        values = array.read()
-        if roles.t and roles.t.shape == u.shape == array.shape:  # a row for each time and place
-            times = roles.t.read()
-            first, last = (values[times == time] for time in (times.min(), times.max()))
-            values = first if np.array_equal(first, last) else values
-        steps = np.diff(values) * np.sign(values[-1] - values[0])
-        return bool((steps >= 0).all() and (steps[1:] + steps[:-1] > 0).all())
 
-    return list(filter(is_axis, free))
+def _looks_like_axis(vector: Stored, roles: Roles) -> bool:
+    """Whether it has the length of an axis of u, or one more, and keeps rising or falling."""
+    u, t = roles.u, roles.t
+    fits_u = vector.size in u.shape or vector.size - 1 in u.shape
+    if not (fits_u and 1 < vector.size < _MOST_PROBED):
+        return False
+    values = vector.read()
+
+    # For a table with a row for each time and place. There x starts anew at every time.
+    if t is not None and t.shape == u.shape == vector.shape:
+        times = t.read()
+        at_first_time = values[times == times.min()]
+        at_last_time = values[times == times.max()]
+        if np.array_equal(at_first_time, at_last_time):
+            values = at_first_time
+
+    # For finite elements, a node that two of them share may come twice, but none comes thrice.
+    steps = np.diff(values) * np.sign(values[-1] - values[0])
+    double_steps = steps[1:] + steps[:-1]
+    return bool((steps >= 0).all() and (double_steps > 0).all())
+
+
+# Finding an array by a name or for a role
 
 
 def _called(name: str, arrays: list[Stored], role: str) -> list[Stored]:
     """By its path, its name, or its name in another letter case."""
-    for found in (
-        [a for a in arrays if a.path == name.strip("/")],
-        [a for a in arrays if a.name == name],
-        [a for a in arrays if a.name.lower() == name.lower()],
-    ):
-        if found:
-            return found
-    raise _ask(role, f"there is no array named {shown(name)}", arrays)
+    by_path = [array for array in arrays if array.path == name.strip("/")]
+    by_name = [array for array in arrays if array.name == name]
+    in_any_case = [array for array in arrays if array.name.lower() == name.lower()]
+    matches = by_path or by_name or in_any_case
+    if not matches:
+        raise _ask(role, f"there is no array named {shown(name)}", arrays)
+    return matches
 
 
-def _ranked(role: str, arrays: list[Stored]) -> list[Stored]:
-    """Those with the best claim to a role: its own name goes before any other spelling."""
+def _rank(array: Stored, role: str) -> int | None:
+    """The claim of an array to a role, with 0 for the strongest. None if it has no claim."""
+    # For a saved workspace, where a scalar such as U or xc is a parameter. Only t may be one.
+    if array.size == 1 and role != "t" and array.name != role:
+        return None
+    is_scalar = not array.shape
+    is_declared = array.role == role
+    is_synonym = role_of(array.name) == role
+    claims = [
+        array.name == role,
+        array.name.lower() == "time" and role == "t",
+        # For a file in capitals. A scalar T, often the last time, ranks below a list of times.
+        array.name.lower() == role and not is_scalar,
+        # For NetCDF with the attribute axis or standard_name.
+        is_declared and not array.is_attribute,
+        is_synonym and not is_scalar and not array.is_attribute,
+        is_synonym and not array.is_attribute,
+        # For a time in an attribute, in the heading of a zone, or in comments.
+        is_declared,
+    ]
+    return claims.index(True) if any(claims) else None
 
-    def rank(array: Stored) -> int | None:
-        is_attribute = array.name.startswith("@")
-        claims = (
-            array.name == role,
-            array.name.lower() == "time" and role == "t",
-            array.name.lower() == role and len(array.shape) > 0,
-            array.role == role and not is_attribute,
-            role_of(array.name) == role and len(array.shape) > 0 and not is_attribute,
-            role_of(array.name) == role and not is_attribute,
-            array.role == role,
-        )
-        is_usable = role == "t" or array.size != 1 or array.name == role
-        return claims.index(True) if any(claims) and is_usable else None
 
-    ranks = {array: found for array in arrays if (found := rank(array)) is not None}
-    return [array for array in ranks if ranks[array] == min(ranks.values())]
+def _with_best_claim(role: str, arrays: list[Stored]) -> list[Stored]:
+    """Those that share the strongest claim to a role."""
+    ranks = {array: _rank(array, role) for array in arrays}
+    claims = [rank for rank in ranks.values() if rank is not None]
+    if not claims:
+        return []
+    strongest = min(claims)
+    return [array for array, rank in ranks.items() if rank == strongest]
 
 
 def _best(role: str, arrays: list[Stored], u: Stored) -> Stored | None:
-    """In the group of u if it is there, and else in the nearest group around it, or anywhere."""
+    """In the group of u if it is there, and else in the nearest group around it, or anywhere.
+
+    This is for HDF5, where each time may have a group, and the x of all lies above them.
+    """
     for depth in range(len(u.group), -1, -1):
-        if found := _ranked(role, [a for a in arrays if a.group == u.group[:depth]]):
-            return _nearest(role, found, u)
-    return _nearest(role, _ranked(role, arrays), u)
+        in_group = [array for array in arrays if array.group == u.group[:depth]]
+        claimants = _with_best_claim(role, in_group)
+        if claimants:
+            return _nearest(role, claimants, u)
+    return _nearest(role, _with_best_claim(role, arrays), u)
 
 
-def _nearest(role: str, found: list[Stored], u: Stored) -> Stored | None:
-    found = [array for array in found if array.group == u.group] or found
-    if len(found) > 1 and not all(array.name.startswith("@") for array in found):
-        raise _ask(role if role in "xt" else "x", f"several arrays could be {role}", found)
-    return next(iter(found), None)
+def _nearest(role: str, claimants: list[Stored], u: Stored) -> Stored | None:
+    """The one in the group of u, or else the only one."""
+    if not claimants:
+        return None
+    nearest = [array for array in claimants if array.group == u.group] or claimants
+    # For HDF5 in which each dataset of a group repeats the time as an attribute.
+    are_attributes = all(array.is_attribute for array in nearest)
+    if len(nearest) > 1 and not are_attributes:
+        option = "t" if role == "t" else "x"  # --x also takes edges
+        raise _ask(option, f"several arrays could be {role}", nearest)
+    return nearest[0]
 
 
 def _ask(role: str, cause: str, arrays: list[Stored]) -> InputError:
+    """The refusal that lists the arrays, and shows how to choose one for this role."""
     if not arrays:
         return InputError("it holds no arrays of numbers")
-    listed = [f"{a.path} ({' × '.join(map(str, a.shape)) or 1})" for a in arrays[:_MOST_LISTED]]
-    example = max(
-        arrays, key=lambda a: (role_of(a.name) in ("", role), a.size * (role == "u"))
-    ).path
+
+    def described(array: Stored) -> str:
+        shape = " × ".join(map(str, array.shape)) or "1"
+        return f"{array.path} ({shape})"
+
+    def likelihood(array: Stored) -> tuple[bool, int]:
+        """One whose name suggests no other role, and for u the largest of those."""
+        is_free = role_of(array.name) in ("", role)
+        return is_free, array.size if role == "u" else 0
+
+    listed = ", ".join(map(described, arrays[:_MOST_LISTED]))
+    if len(arrays) > _MOST_LISTED:
+        listed += ", …"
+    example = max(arrays, key=likelihood).path
     return InputError(
-        f"{cause}: {', '.join(listed)}{', …' if len(arrays) > _MOST_LISTED else ''}; choose one, "
+        f"{cause}: {listed}; choose one, "
         f"as with --{role} {example}, or in Python with names={{{role!r}: {example!r}}}"
     )

@@ -15,7 +15,8 @@ from dburgers.values.text import shown
 
 Index = tuple[slice, ...]
 
-LARGEST_GB = 4  # of all that is read, as float64
+# Of all that is read, as float64. Grading takes several times as much memory as its input.
+LARGEST_GB = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +56,19 @@ class Stored:
         """An array that is in memory already."""
         try:
             array = np.asanyarray(values)
-        except ValueError:
+        except ValueError:  # ragged lists, which `read` refuses if they are ever wanted
             array = np.array(values, dtype=object)
         return cls(name, array.shape, array.__getitem__, group)
+
+    @classmethod
+    def of_stated_time(cls, key: str, times: object, group: tuple[str, ...] = ()) -> "Stored":
+        """A time that is no array of the file, but an attribute, a heading or a comment."""
+        return replace(cls.of(f"@{key}", times, group), role="t")
+
+    @property
+    def is_attribute(self) -> bool:
+        """Whether it is such a stated time. Any true array goes before it."""
+        return self.name.startswith("@")
 
     @property
     def path(self) -> str:
@@ -65,6 +76,7 @@ class Stored:
 
     @property
     def _axes(self) -> list[int]:
+        """For each axis of `shape`, its position in `full_shape`."""
         return [k for k, length in enumerate(self.full_shape) if length != 1]
 
     @property
@@ -83,41 +95,63 @@ class Stored:
         """How many values `read` takes into memory."""
         if axis is None or self.is_whole or not self.size:
             return self.size
-        return self.size // self.shape[axis] * len(range(self.shape[axis])[rows])
+        length = self.shape[axis]
+        values_per_row = self.size // length
+        return values_per_row * len(range(length)[rows])
 
     def read(self, axis: int | None = None, rows: slice = slice(None)) -> Array:
-        """All of it, or some `rows` along an axis, which then comes first. float32 stays so."""
+        """All of it, or some `rows` along an axis of `shape`, which then comes first.
+
+        The values are floats, with NaN where one is missing. A scalar comes as a vector of one.
+        """
         require_small(self.cost(axis, rows))
         if not self.size:
             raise InputError(f"{self.path}: the array is empty")
-        index, shape = [slice(None)] * len(self.full_shape), list(self.shape)
+        index = [slice(None)] * len(self.full_shape)
+        shape = list(self.shape) or [1]
         if axis is not None:
-            index[self._axes[axis]], shape[axis] = rows, -1
+            index[self._axes[axis]] = rows
+            shape[axis] = -1
         with library_errors():
             values = np.asanyarray(self.load(tuple(index)))
             if values.dtype.kind not in "iuf":
                 raise InputError(f"{self.path}: {shown(values)} is not an array of real numbers")
+            # float32 stays so, since its type tells how far it is rounded.
             is_short = values.dtype.kind == "f" and values.dtype.itemsize < 8
-            floats = np.ma.filled(values.astype(values.dtype.char if is_short else float), np.nan)
-            return np.moveaxis(floats.reshape(shape or 1), axis or 0, 0)
+            float_type = values.dtype.char if is_short else float
+            floats = np.ma.filled(values.astype(float_type), np.nan).reshape(shape)
+            return floats if axis is None else np.moveaxis(floats, axis, 0)
 
     def columns(self) -> list["Stored"]:
-        """A table's columns, named by their numbers from 1. They run along its longer axis."""
-        across = int(self.shape[1] <= self.shape[0])
+        """A table's columns, named by their numbers from 1.
+
+        They run along its longer axis, so that both np.c_[x, u] and np.array([x, u]) are read.
+        """
+        height, width = self.shape
+        short_axis = 1 if width <= height else 0
+        length = max(height, width)
 
         def column(k: int) -> Stored:
             def load(index: Index) -> Array:
-                return self.read(across, slice(k, k + 1))[0][index]
+                (values,) = self.read(short_axis, slice(k, k + 1))
+                return values[index]
 
-            length = self.shape[1 - across]
             return replace(self, name=str(k + 1), full_shape=(length,), load=load, dimensions=())
 
-        return list(map(column, range(self.shape[across])))
+        return [column(k) for k in range(self.shape[short_axis])]
 
 
 @dataclass(frozen=True)
 class Contents:
-    """`is_bare`: the arrays are columns without names. A comment may give a `remarked_time`."""
+    """What a file holds, in any format.
+
+    Attributes
+    ----------
+    is_bare
+        Whether the arrays are columns without names. They are then named by their numbers from 1.
+    remarked_time
+        The number in a comment such as "# t = 0.5", which may or may not be the time of u.
+    """
 
     arrays: list[Stored]
     is_bare: bool = False
@@ -125,10 +159,12 @@ class Contents:
 
 
 def require_small(values: int) -> None:
-    if (size := 8 * values / 2**30) > LARGEST_GB:
+    """Refuse to read this many values if they are past the limit."""
+    gigabytes = 8 * values / 2**30
+    if gigabytes > LARGEST_GB:
         raise InputError(
-            f"what is to be graded takes {size:.3g} GB, and the limit is {LARGEST_GB} GB in all; "
-            "pick one time with --time, or give fewer or coarser grids"
+            f"what is to be graded takes {gigabytes:.3g} GB, and the limit is {LARGEST_GB} GB in "
+            "all; pick one time with --time, or give fewer or coarser grids"
         )
 
 

@@ -1,4 +1,8 @@
-"""From arrays with their roles to u at each time: which axis is time, and which rows."""
+"""From arrays with their roles to u at each time: which axis is time, and which rows.
+
+u comes in one of three layouts: a vector at one time, a column of a long table with a row for each
+time and place, or a matrix over t and x in either order. Its values are read only on `load`.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -12,6 +16,10 @@ from dburgers.grading.readers.roles import Roles
 from dburgers.grading.readers.stored import Stored, require_small
 from dburgers.values.arrays import Array, Indices
 
+# Neighbouring cells may miss each other by this share of a width, since their ends are rounded.
+# A larger share would let real gaps and overlaps pass.
+_CELL_MISMATCH = 1e-3
+
 
 class TimeSlice(NamedTuple):
     """u at one time, packed in units of `step`. A file may give no points, or no edges."""
@@ -23,7 +31,10 @@ class TimeSlice(NamedTuple):
 
 
 class Series(NamedTuple):
-    """Times, or None if none is given. `load` and `cost` take a slice of them."""
+    """u at some times, which are None if the file gives none.
+
+    `load` reads u at a slice of the times, and `cost` counts the values that this takes.
+    """
 
     times: Array | None
     load: Callable[[slice], list[TimeSlice]]
@@ -32,9 +43,20 @@ class Series(NamedTuple):
 
 @dataclass(frozen=True)
 class Reading:
-    """One way to understand a file. The highest `priority` wins where nothing else decides.
+    """One way to understand a file.
 
-    `time_axis` is that of a u with two axes. `question` is for when there are several ways.
+    Attributes
+    ----------
+    series
+        One, or one for each group of a file that has a group for each time.
+    notes
+        What this reading takes for granted.
+    time_axis
+        That of a u with two axes.
+    priority
+        The highest wins where nothing else decides.
+    question
+        What the user is asked if several readings remain.
     """
 
     series: list[Series]
@@ -49,151 +71,264 @@ class Reading:
 
 def readings_of(roles: Roles, stated_axis: int | None, is_time_given: bool) -> list[Reading]:
     """Every way in which the shapes fit together."""
-    u, t = roles.u, roles.t
+    u = roles.u
     if len(u.shape) > 2:
         raise InputError(
             f"{u.path} has the shape {u.full_shape}, but may run over x and time only; "
             "save one sample or component of it"
         )
-    axes = [a for a in (t, *roles.places.values()) if a and not (a.shape == u.shape != (u.size,))]
-    require_small(sum(a.size for a in axes) + (u.size if u.is_whole else min(u.shape, default=1)))
+    require_small(_least_cost(roles))
     if len(u.shape) == 2:
-        return list(_of_matrix(roles, stated_axis))
-    times = _finite(t) if t else None
-    if times is not None and times.shape == u.shape and len(np.unique(times)) < len(times):
-        return [Reading([_of_rows(roles, times)], roles.notes)]
-    if times is not None and times.size > 1:
-        if not is_time_given:
-            raise InputError(
-                f"{u.path} has one row, but there are {times.size} times; say with --time when "
-                "the scheme stopped"
-            )
-        times = None
-
-    def load(_: slice) -> list[TimeSlice]:
-        return [_time_slice(u.read(), _places(roles), u.step)]
-
-    return [Reading([Series(times, load, lambda _: _cost(roles, u.size))], roles.notes)]
+        return list(_readings_of_matrix(roles, stated_axis))
+    return [Reading([_series_of_vector(roles, is_time_given)], roles.notes)]
 
 
-def _of_rows(roles: Roles, t: Array) -> Series:
-    """Columns with a row for each value of u."""
-    order = np.argsort(t, kind="stable")
-    groups = np.split(order, np.flatnonzero(np.diff(t[order])) + 1)
-
-    def load(rows: slice) -> list[TimeSlice]:
-        u, places = roles.u.read(), _places(roles)
-
-        def time_slice(group: Indices) -> TimeSlice:
-            own = {key: v[group] if v.shape == t.shape else v for key, v in places.items()}
-            return _time_slice(u[group], own, roles.u.step)
-
-        return list(map(time_slice, groups[rows]))
-
-    return Series(t[[group[0] for group in groups]], load, lambda _: _cost(roles, 2 * len(t)))
+def _least_cost(roles: Roles) -> int:
+    """How many values must be read to grade even one time."""
+    u = roles.u
+    cost = u.size if u.is_whole else min(u.shape, default=1)
+    is_u_a_vector = len(u.shape) == 1
+    for array in roles.coordinates:
+        # For meshgrid and moving meshes: a matrix like u is read row by row, and not all at once.
+        is_read_by_rows = array.shape == u.shape and not is_u_a_vector
+        if not is_read_by_rows:
+            cost += array.size
+    return cost
 
 
-def _of_matrix(roles: Roles, stated_axis: int | None) -> Iterator[Reading]:
-    u, t = roles.u, roles.t
-    axes = [k for k in (0, 1) if t and stated_axis in (None, k) and _may_be_time(roles, k)]
-    if not (t and axes):
-        counts = [f"{a.path} the shape {a.shape}" for a in (t, *roles.places.values()) if a]
+# u as a vector
+
+
+def _series_of_vector(roles: Roles, is_time_given: bool) -> Series:
+    u = roles.u
+    if roles.t is None:
+        return _series_of_one_time(roles, None)
+    times = _read_finite(roles.t)
+
+    # For a table with a column of times, which repeat from place to place.
+    if times.shape == u.shape and len(np.unique(times)) < len(times):
+        return _series_of_long_table(roles, times)
+    if times.size == 1:
+        return _series_of_one_time(roles, times)
+
+    # For a saved workspace with the times of all steps, but with u at only one of them.
+    if not is_time_given:
         raise InputError(
-            f"{u.path} has the shape {u.shape}, {' and '.join(counts)}"
-            + ("" if t else "; there are no times for its rows, so name them with --t")
+            f"{u.path} has one row, but there are {times.size} times; say with --time when "
+            "the scheme stopped"
         )
-    for axis in axes:
-        times = _finite(t, *((1 - axis, slice(1)) if t.shape == u.shape else ())).ravel()
+    return _series_of_one_time(roles, None)
+
+
+def _series_of_one_time(roles: Roles, times: Array | None) -> Series:
+    def load(_: slice) -> list[TimeSlice]:
+        return [_time_slice(roles.u.read(), _read_places(roles), roles.u.step)]
+
+    def cost(_: slice) -> int:
+        return roles.u.size + _size_of_places(roles)
+
+    return Series(times, load, cost)
+
+
+def _series_of_long_table(roles: Roles, t: Array) -> Series:
+    """Columns with a row for each value of u. They are read whole, whichever times are wanted."""
+    order = np.argsort(t, kind="stable")
+    starts_of_times = np.flatnonzero(np.diff(t[order])) + 1
+    rows_by_time = np.split(order, starts_of_times)
+
+    def load(wanted: slice) -> list[TimeSlice]:
+        u = roles.u.read()
+        places = _read_places(roles)
+
+        def time_slice(rows: Indices) -> TimeSlice:
+            # Places that are no column of the table hold for all times.
+            places_now = {
+                role: values[rows] if values.shape == t.shape else values
+                for role, values in places.items()
+            }
+            return _time_slice(u[rows], places_now, roles.u.step)
+
+        return [time_slice(rows) for rows in rows_by_time[wanted]]
+
+    def cost(_: slice) -> int:
+        return len(t) + roles.u.size + _size_of_places(roles)
+
+    first_rows = [rows[0] for rows in rows_by_time]
+    return Series(t[first_rows], load, cost)
+
+
+def _size_of_places(roles: Roles) -> int:
+    return sum(array.size for array in roles.places.values())
+
+
+def _read_places(roles: Roles) -> dict[str, Array]:
+    return {role: _read_finite(array) for role, array in roles.places.items()}
+
+
+# u as a matrix
+
+
+def _readings_of_matrix(roles: Roles, stated_axis: int | None) -> Iterator[Reading]:
+    """For each axis that could be time, one reading, or two if there is a time too many."""
+    u, t = roles.u, roles.t
+    if t is None:
+        raise InputError(
+            f"{_all_shapes(roles)}; there are no times for its rows, so name them with --t"
+        )
+    allowed_axes = (0, 1) if stated_axis is None else (stated_axis,)
+    time_axes = [axis for axis in allowed_axes if _may_be_time(roles, t, axis)]
+    if not time_axes:
+        raise InputError(_all_shapes(roles))
+
+    for axis in time_axes:
+        if t.shape == u.shape:  # for t from meshgrid, the times at the first x are all times
+            times = _read_finite(t, axis=1 - axis, rows=slice(1)).ravel()
+        else:
+            times = _read_finite(t).ravel()
+
         reading = Reading([], roles.notes, axis)
-        if len(axes) > 1:
+        if len(time_axes) > 1:  # as for a square u
+            indices = "t, x" if axis == 0 else "x, t"
             reading = replace(
-                reading.noting(f"{u.name} was read as {u.name}[{('t, x', 'x, t')[axis]}]"),
+                reading.noting(f"{u.name} was read as {u.name}[{indices}]"),
                 question=f"either axis of {u.path} could be the time; say which, as with "
                 f"--u '{u.path}[t,x]' or --u '{u.path}[x,t]'",
             )
-        series = partial(Series, load=partial(_load, roles, axis), cost=partial(_rows, roles, axis))
+
         if len(times) == u.shape[axis]:
-            yield replace(reading, series=[series(times)])
+            yield replace(reading, series=[_series_of_matrix(roles, axis, times)])
             continue
-        for end, kept in (("last", times[:-1]), ("first", times[1:])):
-            yield replace(
-                reading.noting(f"there is one time too many, and the {end} was left out"),
-                series=[series(kept)],
-                priority=int(end == "last"),
-            )
+        # For files like PDEBench's, whose list of times goes one step beyond the last u.
+        yield replace(
+            reading.noting("there is one time too many, and the last was left out"),
+            series=[_series_of_matrix(roles, axis, times[:-1])],
+            priority=1,
+        )
+        # For a scheme that lists the initial time, but saves u only after each step.
+        yield replace(
+            reading.noting("there is one time too many, and the first was left out"),
+            series=[_series_of_matrix(roles, axis, times[1:])],
+        )
 
 
-def _may_be_time(roles: Roles, axis: int) -> bool:
-    u, t = roles.u, roles.t
-    assert t is not None
+def _all_shapes(roles: Roles) -> str:
+    others = " and ".join(f"{array.path} the shape {array.shape}" for array in roles.coordinates)
+    return f"{roles.u.path} has the shape {roles.u.shape}, {others}"
+
+
+def _may_be_time(roles: Roles, t: Stored, axis: int) -> bool:
+    """Whether this axis of the matrix u could run over t, and the other one over the places."""
+    u = roles.u
+    space_axis = 1 - axis
+
+    # For NetCDF and xarray, the name of the dimension of t settles it.
     if len(t.axis_names) == 1 and t.axis_names[0] in u.axis_names:
         return t.axis_names[0] == u.axis_names[axis]
-    if t.shape == u.shape:  # from meshgrid
+
+    # For t from meshgrid, the first row along the axis of time holds one time only.
+    if t.shape == u.shape:
         return not np.ptp(t.read(axis, slice(1)))
+
+    # Otherwise the lengths must fit. There may be one time too many, and edges have one more too.
     if len(t.shape) != 1 or t.size - u.shape[axis] not in (0, 1):
         return False
-    places = [array for key, array in roles.places.items() if key != "bounds"]
-    if any(a.axis_names == u.axis_names[axis : axis + 1] != () for a in places):
-        return False
-    n = u.shape[1 - axis]
-    return all(
-        a.shape[1 - axis if len(a.shape) == 2 else 0] - n in (0, 1) for a in places if a.shape
-    )
+    for role, array in roles.places.items():
+        if role == "bounds" or not array.shape:
+            continue
+        runs_along_this_axis = u.axis_names and array.axis_names == (u.axis_names[axis],)
+        length = array.shape[space_axis] if _is_moving(role, array) else array.shape[0]
+        if runs_along_this_axis or length - u.shape[space_axis] not in (0, 1):
+            return False
+    return True
 
 
-def _is_moving(key: str, array: Stored) -> bool:
-    return len(array.shape) == 2 and key != "bounds"
+def _is_moving(role: str, array: Stored) -> bool:
+    """For meshgrid and moving meshes, whose places have a row for each time."""
+    return len(array.shape) == 2 and role != "bounds"
 
 
-def _load(roles: Roles, axis: int, rows: slice) -> list[TimeSlice]:
-    fixed = {k: _finite(a) for k, a in roles.places.items() if not _is_moving(k, a)}
-    moving = {k: _finite(a, axis, rows) for k, a in roles.places.items() if _is_moving(k, a)}
-    u = roles.u.read(axis, rows)
+def _series_of_matrix(roles: Roles, axis: int, times: Array) -> Series:
+    return Series(times, partial(_load_rows, roles, axis), partial(_cost_of_rows, roles, axis))
+
+
+def _load_rows(roles: Roles, axis: int, rows: slice) -> list[TimeSlice]:
+    places = roles.places.items()
+    fixed = {role: _read_finite(array) for role, array in places if not _is_moving(role, array)}
+    moving = {
+        role: _read_finite(array, axis, rows) for role, array in places if _is_moving(role, array)
+    }
+    u = roles.u.read(axis, rows)  # (times, places), as is each of `moving`
     if any(len(values) != len(u) for values in moving.values()):
         raise InputError("x must have one row, or one for each time")
-    return [
-        _time_slice(row, fixed | {key: values[k] for key, values in moving.items()}, roles.u.step)
-        for k, row in enumerate(u)
-    ]
+
+    time_slices = []
+    for k, u_now in enumerate(u):
+        places_now = fixed | {role: values[k] for role, values in moving.items()}
+        time_slices.append(_time_slice(u_now, places_now, roles.u.step))
+    return time_slices
 
 
-def _rows(roles: Roles, axis: int, rows: slice) -> int:
-    parts = (a.cost(axis, rows) if _is_moving(k, a) else a.size for k, a in roles.places.items())
-    return sum(parts) + roles.u.cost(axis, rows)
+def _cost_of_rows(roles: Roles, axis: int, rows: slice) -> int:
+    cost = roles.u.cost(axis, rows)
+    for role, array in roles.places.items():
+        cost += array.cost(axis, rows) if _is_moving(role, array) else array.size
+    return cost
 
 
-def _cost(roles: Roles, others: int) -> int:
-    return others + sum(array.size for array in roles.places.values())
+# One time, in any layout
 
 
-def _places(roles: Roles) -> dict[str, Array]:
-    return {key: _finite(array) for key, array in roles.places.items()}
-
-
-def _finite(array: Stored, axis: int | None = None, rows: slice = slice(None)) -> Array:
+def _read_finite(array: Stored, axis: int | None = None, rows: slice = slice(None)) -> Array:
+    """Times and places must be numbers. Only u may be missing, which fails the grade."""
     values = array.read(axis, rows)
-    for k in np.flatnonzero(~np.isfinite(values)):
+    bad = np.flatnonzero(~np.isfinite(values))
+    if len(bad):
         raise InputError(
-            f"{array.path}: every value must be a finite number, but value {k + 1} is missing or "
-            "infinite"
+            f"{array.path}: every value must be a finite number, but value {bad[0] + 1} is missing "
+            "or infinite"
         )
     return values
 
 
 def _time_slice(u: Array, places: dict[str, Array], step: float) -> TimeSlice:
-    x, edges, left, right = map(places.get, ("x", "edges", "left", "right"))
-    if "bounds" in places and places["bounds"].shape == (len(u), 2):
+    """Reduce all the ways of saying where u is to two: n points, and n + 1 edges."""
+    n = len(u)
+    x = places.get("x")
+    edges = places.get("edges")
+    left = places.get("left")
+    right = places.get("right")
+
+    # For NetCDF by the CF conventions, with the two ends of each cell in either order.
+    if "bounds" in places and places["bounds"].shape == (n, 2):
         left, right = np.sort(places["bounds"]).T
+
+    # For that, and for a table with the columns left and right, like our own averages.csv.
     if left is not None and right is not None and left.shape == right.shape == u.shape:
         order = np.argsort(left)
-        left, right, u = left[order], right[order], u[order]
-        if (np.abs(left[1:] - right[:-1]) > 1e-3 * (right - left)[1:]).any():
-            raise InputError.at("left", "each cell must begin where the one before it ends")
-        x = x[order] if x is not None and x.shape == u.shape else x
-        edges = np.append(left, right[-1])
-    if x is not None and x.shape == (len(u) + 1,):
-        x, edges = None, x if edges is None else edges
-    for name, values, count in (("x", x, len(u)), ("edges", edges, len(u) + 1)):
-        if values is not None and values.shape != (count,):
-            raise InputError(f"{name} has the shape {values.shape}, but u has {len(u)} values")
+        left = left[order]
+        right = right[order]
+        u = u[order]
+        if x is not None and x.shape == u.shape:
+            x = x[order]
+        edges = _joined_cells(left, right)
+
+    # For a finite-volume scheme that calls its edges x.
+    if x is not None and x.shape == (n + 1,):
+        if edges is None:
+            edges = x
+        x = None
+
+    if x is not None and x.shape != (n,):
+        raise InputError(f"x has the shape {x.shape}, but u has {n} values")
+    if edges is not None and edges.shape != (n + 1,):
+        raise InputError(f"edges has the shape {edges.shape}, but u has {n} values")
     return TimeSlice(x, edges, u, step)
+
+
+def _joined_cells(left: Array, right: Array) -> Array:
+    """The edges of cells that are in order."""
+    mismatches = np.abs(left[1:] - right[:-1])
+    widths = right - left
+    if (mismatches > _CELL_MISMATCH * widths[1:]).any():
+        raise InputError.at("left", "each cell must begin where the one before it ends")
+    return np.append(left, right[-1])

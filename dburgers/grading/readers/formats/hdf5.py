@@ -19,77 +19,111 @@ from dburgers.grading.readers.formats.netcdf import (
 )
 from dburgers.grading.readers.stored import Contents, Index, Stored
 
-Place = tuple[str, ...]
+Place = tuple[str, ...]  # the parts of a path within the file
 
 
 def from_hdf5(path: Path, files: ExitStack) -> Contents:
-    file = files.enter_context(h5py.File(files.enter_context(path.open("rb")), "r"))
+    stream = files.enter_context(path.open("rb"))
+    file = files.enter_context(h5py.File(stream, "r"))
     items: dict[str, h5py.Dataset | h5py.Group] = {}
     file.visititems(items.__setitem__)  # it follows no link to another file
-    if "_NCProperties" in file.attrs or any("_Netcdf4Dimid" in v.attrs for v in items.values()):
+
+    # NetCDF 4 is HDF5 too. It marks the file, or else at least its dimensions.
+    if "_NCProperties" in file.attrs or any(
+        "_Netcdf4Dimid" in item.attrs for item in items.values()
+    ):
         return from_netcdf4(path, files)
+
     arrays = [*stated_time(file.attrs, ()), *_grid_of_py_pde(file)]
     for name, item in items.items():
-        if not name.startswith("#"):  # where MATLAB keeps the parts of cells and objects
-            arrays += _arrays(tuple(name.split("/")), item)
+        if name.startswith("#"):  # where MATLAB keeps the parts of cells and objects
+            continue
+        place = tuple(name.split("/"))
+        if isinstance(item, h5py.Group):
+            arrays += stated_time(item.attrs, place)
+        else:
+            arrays += stated_time(item.attrs, place[:-1])
+            arrays += _from_dataset(place, item)
     return Contents(arrays)
 
 
-def _arrays(place: Place, item: h5py.Dataset | h5py.Group) -> Iterator[Stored]:
-    is_group = isinstance(item, h5py.Group)
-    yield from stated_time(item.attrs, place if is_group else place[:-1])
-    if is_group or item.shape is None:
-        return
-    if item.is_virtual or item.external:
+def _from_dataset(place: Place, dataset: h5py.Dataset) -> list[Stored]:
+    """The arrays of numbers that a dataset holds, by the habits of the program that wrote it."""
+    if dataset.shape is None:  # it has no values at all
+        return []
+    if dataset.is_virtual or dataset.external:
         raise InputError(f"{'/'.join(place)} lies in another file; give that file")
-    is_octave = "OCTAVE_NEW_FORMAT" in item.parent.attrs
-    *group, name = [part for part in place if not (is_octave and part == "value")]
-    stored = Stored(name, item.shape, item.__getitem__, tuple(group))
-    fields, matlab_class = item.dtype.names or (), text_or_number(item.attrs.get("MATLAB_class"))
-    if is_octave and "increment" in fields:
-        base, limit, increment = item[()].tolist()[:3]
-        yield from_range(name, base, limit, increment, tuple(group))
-    elif is_octave or matlab_class:
-        is_empty = "MATLAB_empty" in item.attrs or "OCTAVE_EMPTY_MATRIX" in item.attrs
-        if item.dtype.kind in "iuf" and matlab_class not in ("char", "logical") and not is_empty:
-            yield _transposed(stored)
-    elif item.dtype.kind in "iufc":
-        yield _with_scales(stored, item)
-    for field in () if is_octave or matlab_class else fields:
-        if item.dtype[field].kind in "iuf":
-            yield Stored(field, item.shape, item.fields(field).__getitem__, place)
+    if "OCTAVE_NEW_FORMAT" in dataset.parent.attrs:
+        return _from_octave(place, dataset)
+    if _matlab_class(dataset):
+        return _from_matlab(place, dataset)
+    if dataset.dtype.kind in "iufc":
+        return [_with_scales(_stored(place, dataset), dataset)]
+    # For a table of records, each field is an array, and the dataset is their group.
+    return [
+        Stored(field, dataset.shape, dataset.fields(field).__getitem__, place)
+        for field in dataset.dtype.names or ()
+        if dataset.dtype[field].kind in "iuf"
+    ]
 
 
-def _transposed(stored: Stored) -> Stored:
-    """As the user saw it, since these programs store the columns first."""
+def _stored(place: Place, dataset: h5py.Dataset) -> Stored:
+    *group, name = place
+    return Stored(name, dataset.shape, dataset.__getitem__, tuple(group))
+
+
+def _with_scales(stored: Stored, dataset: h5py.Dataset) -> Stored:
+    """Dimension scales name the axes, as in NetCDF, if every axis has one."""
+    scales = [axis[0].name.rpartition("/")[2] for axis in dataset.dims if len(axis)]
+    dimensions = [stored.name] if dataset.is_scale else scales
+    if len(dimensions) != dataset.ndim:
+        dimensions = []
+    return with_conventions(stored, dataset.dtype, dimensions, dict(dataset.attrs))
+
+
+def _matlab_class(dataset: h5py.Dataset) -> object:
+    return text_or_number(dataset.attrs.get("MATLAB_class"))
+
+
+def _from_octave(place: Place, dataset: h5py.Dataset) -> list[Stored]:
+    """Octave makes a group for each variable, and puts its numbers in the dataset "value"."""
+    place = tuple(part for part in place if part != "value")
+    is_range = "increment" in (dataset.dtype.names or ())
+    if not is_range:
+        return _from_matlab(place, dataset)
+    *group, name = place
+    base, limit, increment = dataset[()].tolist()[:3]
+    return [from_range(name, base, limit, increment, tuple(group))]
+
+
+def _from_matlab(place: Place, dataset: h5py.Dataset) -> list[Stored]:
+    """A matrix of MATLAB or Octave as the user saw it, since they store the columns first."""
+    stored = _stored(place, dataset)
+    # Text and truth values are stored as integers, and an empty matrix as its shape.
+    is_numeric = dataset.dtype.kind in "iuf" and _matlab_class(dataset) not in ("char", "logical")
+    is_empty = "MATLAB_empty" in dataset.attrs or "OCTAVE_EMPTY_MATRIX" in dataset.attrs
+    if is_empty or not is_numeric:
+        return []
 
     def load(index: Index) -> np.ndarray:
         return np.transpose(stored.load(index[::-1]))
 
-    return replace(stored, full_shape=stored.full_shape[::-1], load=load)
-
-
-def _with_scales(stored: Stored, item: h5py.Dataset) -> Stored:
-    """Dimension scales name the axes, as in NetCDF."""
-    scales = [axis[0].name.rpartition("/")[2] for axis in item.dims if len(axis)]
-    names = [stored.name] if item.is_scale else scales
-    return with_conventions(
-        stored, item.dtype, names if len(names) == item.ndim else (), dict(item.attrs)
-    )
+    return [replace(stored, full_shape=stored.full_shape[::-1], load=load)]
 
 
 def _grid_of_py_pde(file: h5py.File) -> Iterator[Stored]:
-    """Its values are at the centres of even cells. A storage and a lone field say so as JSON."""
-    attributes = file["data"].attrs if "data" in file else {}
-    if "field_attributes" in file.attrs:
+    """For py-pde, which stores no x. It describes even cells as JSON, with u at their centres."""
+    attributes = file["data"].attrs if "data" in file else {}  # a lone field
+    if "field_attributes" in file.attrs:  # a storage, with a field at many times
         attributes = json.loads(file.attrs["field_attributes"])
     if "fields" in attributes:  # a collection, whose fields share one grid
         attributes = json.loads(attributes["fields"])[0]
-    if "grid" in attributes and "class" in attributes:
-        grid = json.loads(attributes["grid"])
-        if len(grid["shape"]) != 1 or grid["class"] not in ("CartesianGrid", "UnitGrid"):
-            raise InputError("its grid is not a line")
-        (cells,) = grid["shape"]
-        ((low, high),) = grid.get("bounds", [(0, cells)])
-        h = (high - low) / cells
-        yield from_range("x", low + h / 2, high, h)
+    if not ("grid" in attributes and "class" in attributes):
+        return
+    grid = json.loads(attributes["grid"])
+    if len(grid["shape"]) != 1 or grid["class"] not in ("CartesianGrid", "UnitGrid"):
+        raise InputError("its grid is not a line")
+    (cells,) = grid["shape"]
+    ((low, high),) = grid.get("bounds", [(0, cells)])  # a UnitGrid has cells of width 1
+    h = (high - low) / cells
+    yield from_range("x", base=low + h / 2, limit=high, increment=h)

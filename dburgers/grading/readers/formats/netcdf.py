@@ -14,25 +14,35 @@ from dburgers.grading.readers.stored import Contents, Index, Stored
 
 Attributes = Mapping[str, Any]
 
+# The attributes of a variable that matter here.
 _PACKING = ("scale_factor", "add_offset", "_Unsigned")
 _MISSING = ("_FillValue", "missing_value")
-_OTHERS = ("bounds", "axis", "standard_name", "valid_min", "valid_max", "valid_range")
+_VALID = ("valid_min", "valid_max", "valid_range")
+_MEANING = ("bounds", "axis", "standard_name")
+# The attributes that may give the time. The first that is there counts.
 _TIMES = ("t", "time", "Time", "TIME")
-# What NetCDF leaves where nothing was written. Bytes have no such value.
+# What NetCDF leaves where nothing was written, by type. Bytes have no such value.
 _DEFAULT_FILLS = {
-    "f4": 15 * 2.0**119, "f8": 15 * 2.0**119, "i2": 1 - 2**15, "i4": 1 - 2**31, "i8": 2 - 2**63,
-    "u2": 2**16 - 1, "u4": 2**32 - 1, "u8": 2**64 - 2,
-}  # fmt: skip
+    "f4": 15 * 2.0**119,
+    "f8": 15 * 2.0**119,
+    "i2": 1 - 2**15,
+    "i4": 1 - 2**31,
+    "i8": 2 - 2**63,
+    "u2": 2**16 - 1,
+    "u4": 2**32 - 1,
+    "u8": 2**64 - 2,
+}
 
 
 def from_netcdf4(path: Path, files: ExitStack) -> Contents:
     import h5netcdf
 
     def arrays(group: Any, place: tuple[str, ...]) -> Iterator[Stored]:
-        for name, found in group.variables.items():
-            if np.dtype(found.dtype).kind in "iufc":
-                stored = Stored(name, found.shape, found.__getitem__, place)
-                yield with_conventions(stored, found.dtype, found.dimensions, dict(found.attrs))
+        for name, variable in group.variables.items():
+            if np.dtype(variable.dtype).kind not in "iufc":
+                continue
+            raw = Stored(name, variable.shape, variable.__getitem__, place)
+            yield with_conventions(raw, variable.dtype, variable.dimensions, dict(variable.attrs))
         yield from stated_time(group.attrs, place)
         for name, inner in group.groups.items():
             yield from arrays(inner, (*place, name))
@@ -45,7 +55,8 @@ def from_netcdf4(path: Path, files: ExitStack) -> Contents:
 def from_classic_netcdf(path: Path, files: ExitStack) -> Contents:
     from scipy.io import netcdf_file
 
-    file = files.enter_context(netcdf_file(files.enter_context(path.open("rb")), mmap=True))
+    stream = files.enter_context(path.open("rb"))
+    file = files.enter_context(netcdf_file(stream, mmap=True))
 
     def load(name: str, index: Index) -> np.ndarray:
         """By name and as a copy, since the file cannot close while a view of it lives."""
@@ -54,63 +65,73 @@ def from_classic_netcdf(path: Path, files: ExitStack) -> Contents:
     def attributes(holder: object, keys: Sequence[str]) -> Attributes:
         return {key: getattr(holder, key) for key in keys if hasattr(holder, key)}
 
+    def stored(name: str, variable: Any) -> Stored:
+        raw = Stored(name, variable.shape, partial(load, name))
+        given = attributes(variable, (*_PACKING, *_MISSING, *_VALID, *_MEANING))
+        return with_conventions(raw, variable.data.dtype, variable.dimensions, given)
+
     arrays = [
-        with_conventions(
-            Stored(name, found.shape, partial(load, name)),
-            found.data.dtype,
-            found.dimensions,
-            attributes(found, (*_PACKING, *_MISSING, *_OTHERS)),
-        )
-        for name, found in file.variables.items()
-        if found.typecode() != "c"
+        stored(name, variable)
+        for name, variable in file.variables.items()
+        if variable.typecode() != "c"  # text
     ]
     return Contents([*arrays, *stated_time(attributes(file, _TIMES), ())])
 
 
 def stated_time(attributes: Attributes, group: tuple[str, ...]) -> Iterator[Stored]:
-    """A time that an attribute gives. Its name starts with @, and any array goes before it."""
+    """For a snapshot with its time in an attribute. Text there, such as a date, is no time."""
     for key in _TIMES:
         if key in attributes and np.asarray(attributes[key]).dtype.kind in "iuf":
-            yield replace(Stored.of(f"@{key}", attributes[key], group), role="t")
+            yield Stored.of_stated_time(key, attributes[key], group)
             return
 
 
 def with_conventions(
     raw: Stored, dtype: DTypeLike, dimensions: Sequence[object], given: Attributes
 ) -> Stored:
-    """The variable as its attributes say that it is meant."""
+    """The variable as its attributes say that it is meant, by the CF conventions."""
     attributes = {key: text_or_number(value) for key, value in given.items()}
-    axis = str(attributes.get("axis", "")).lower()
-    role = "t" if str(attributes.get("standard_name")) == "time" else axis
     return replace(
         raw,
         load=partial(_decoded, raw.load, attributes),
         dimensions=tuple(map(str, dimensions)),
-        role=role if role in ("x", "t") else "",
+        role=_declared_role(attributes),
         bounds=str(attributes.get("bounds", "")),
         step=packing_step(dtype, attributes),
     )
 
 
+def _declared_role(attributes: Attributes) -> str:
+    if str(attributes.get("standard_name")) == "time":
+        return "t"
+    axis = str(attributes.get("axis", "")).lower()
+    return axis if axis in ("x", "t") else ""
+
+
 def text_or_number(value: object) -> object:
+    """The libraries give some text as bytes."""
     return value.decode(errors="replace") if isinstance(value, bytes) else value
 
 
 def packing_step(dtype: DTypeLike, attributes: Attributes) -> float:
-    """Floats may be scaled too, and are not rounded by it."""
-    is_float = np.dtype(dtype).kind == "f"
-    return 0.0 if is_float else abs(float(np.ravel(attributes.get("scale_factor", 0))[0]))
+    """What one unit of a packed integer stands for, or 0 if the values are not packed."""
+    if np.dtype(dtype).kind == "f":  # floats may be scaled too, and are not rounded by it
+        return 0.0
+    scale_factor = np.ravel(attributes.get("scale_factor", 0))[0]  # it may be an array of one
+    return abs(float(scale_factor))
 
 
 def _decoded(load: Callable[[Index], ArrayLike], attributes: Attributes, index: Index) -> ArrayLike:
-    raw = np.asarray(load(index))
-    if raw.dtype.kind not in "iuf":
-        return raw
-    raw = raw.astype(raw.dtype.newbyteorder("="), copy=False)
-    is_missing = _is_invalid(raw, attributes)
-    if coding := {key: attributes[key] for key in (*_PACKING, *_MISSING) if key in attributes}:
-        raw = _by_xarray(raw, coding)
-    return np.ma.masked_where(is_missing, raw, copy=False)
+    """Unpacked, and with each missing value masked or NaN."""
+    values = np.asarray(load(index))
+    if values.dtype.kind not in "iuf":
+        return values  # `Stored.read` refuses them
+    values = values.astype(values.dtype.newbyteorder("="), copy=False)
+    is_missing = _is_invalid(values, attributes)
+    coding = {key: attributes[key] for key in (*_PACKING, *_MISSING) if key in attributes}
+    if coding:
+        values = _by_xarray(values, coding)
+    return np.ma.masked_where(is_missing, values, copy=False)
 
 
 def _by_xarray(raw: np.ndarray, coding: Attributes) -> np.ndarray:
@@ -120,21 +141,27 @@ def _by_xarray(raw: np.ndarray, coding: Attributes) -> np.ndarray:
         data = xarray.Dataset({"u": ("k", raw.ravel(), {key: coding[key] for key in keys})})
         return xarray.decode_cf(data, decode_times=False).u.values.reshape(raw.shape)
 
-    # One kind of missing value at a time, as xarray warns of two. The sum is NaN if any is.
     packing = [key for key in _PACKING if key in coding]
-    first, *others = [decoded([*packing, key]) for key in _MISSING if key in coding] or [
-        decoded(packing)
-    ]
-    return first + 0 * others[0] if others else first
+    missing = [key for key in _MISSING if key in coding]
+    if len(missing) < 2:
+        return decoded([*packing, *missing])
+    # One kind of missing value at a time, as xarray warns of two. The sum is NaN if either is.
+    without_fill_values = decoded([*packing, "_FillValue"])
+    without_missing_values = decoded([*packing, "missing_value"])
+    return without_fill_values + 0 * without_missing_values
 
 
 def _is_invalid(raw: np.ndarray, attributes: Attributes) -> np.ndarray:
     """xarray leaves the default fill value and the valid range to its caller."""
-    found = np.zeros(raw.shape, bool)
+    is_invalid = np.zeros(raw.shape, bool)
     if "_Unsigned" in attributes:  # its raw values are not what they seem
-        return found
-    if "_FillValue" not in attributes and (kind := raw.dtype.str[1:]) in _DEFAULT_FILLS:
-        found |= raw == _DEFAULT_FILLS[kind]
-    limits = attributes.get("valid_min", -np.inf), attributes.get("valid_max", np.inf)
+        return is_invalid
+
+    # For a run that stopped before it had written all its times.
+    type_code = f"{raw.dtype.kind}{raw.dtype.itemsize}"
+    if "_FillValue" not in attributes and type_code in _DEFAULT_FILLS:
+        is_invalid |= raw == _DEFAULT_FILLS[type_code]
+
+    limits = (attributes.get("valid_min", -np.inf), attributes.get("valid_max", np.inf))
     low, high = np.ravel(attributes.get("valid_range", limits))
-    return found | (raw < low) | (raw > high)
+    return is_invalid | (raw < low) | (raw > high)

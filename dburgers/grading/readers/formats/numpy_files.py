@@ -1,5 +1,6 @@
 """.npy and .npz files, read as streams so that one time does not take the memory of all."""
 
+import io
 import math
 import zipfile
 from collections.abc import Callable
@@ -14,10 +15,13 @@ from numpy.lib import format as npy
 from dburgers.errors import InputError
 from dburgers.grading.readers.stored import Contents, Index, Stored
 
+# So many bytes are held beside the part that is wanted. Fewer would mean more, and smaller, reads.
 _BYTES_AT_ONCE = 2**24
 
 
 class _Layout(NamedTuple):
+    """What the header of an array says."""
+
     shape: tuple[int, ...]
     is_fortran: bool
     dtype: np.dtype
@@ -31,28 +35,35 @@ def from_npy(path: Path, _: ExitStack) -> Contents:
 
 def from_npz(path: Path, files: ExitStack) -> Contents:
     archive = files.enter_context(zipfile.ZipFile(path))
-    if not (members := [name for name in archive.namelist() if name.endswith(".npy")]):
+    members = [name for name in archive.namelist() if name.endswith(".npy")]
+    if not members:  # for .xlsx and .ods, which are zip archives too
         raise InputError("this archive holds no arrays; save a spreadsheet as CSV")
-    found = (_arrays(name.removesuffix(".npy"), partial(archive.open, name)) for name in members)
-    return Contents([array for arrays in found for array in arrays])
+    arrays = []
+    for member in members:
+        arrays += _arrays(member.removesuffix(".npy"), partial(archive.open, member))
+    return Contents(arrays)
 
 
-def _arrays(name: str, opened: Callable[[], IO[bytes]]) -> list[Stored]:
+def _arrays(name: str, open_stream: Callable[[], IO[bytes]]) -> list[Stored]:
     """One, or one for each field of a structured array."""
-    with opened() as stream:
+    with open_stream() as stream:
         layout = _read_header(stream)
 
-    def load(field: str | None, index: Index) -> np.ndarray:
-        _refuse_objects(name, layout)
-        with opened() as stream:
+    def load(index: Index) -> np.ndarray:
+        _refuse_objects(name, layout)  # only now, since an archive may hold objects beside u
+        with open_stream() as stream:
             _read_header(stream)
-            order = -1 if layout.is_fortran else 1
-            part = _read_part(stream, layout.shape[::order], layout.dtype, index[::order])
-        part = part.T if layout.is_fortran else part
-        return part[field] if field else part
+            if layout.is_fortran:  # the bytes are those of the transpose
+                return _read_part(stream, layout.shape[::-1], layout.dtype, index[::-1]).T
+            return _read_part(stream, layout.shape, layout.dtype, index)
 
-    fields = layout.dtype.names or [None]
-    return [Stored(field or name, layout.shape, partial(load, field)) for field in fields]
+    def load_field(field: str, index: Index) -> np.ndarray:
+        return load(index)[field]
+
+    fields = layout.dtype.names
+    if not fields:
+        return [Stored(name, layout.shape, load)]
+    return [Stored(field, layout.shape, partial(load_field, field)) for field in fields]
 
 
 def _refuse_objects(name: str, layout: _Layout) -> None:
@@ -61,6 +72,7 @@ def _refuse_objects(name: str, layout: _Layout) -> None:
 
 
 def _read_header(stream: IO[bytes]) -> _Layout:
+    """It leaves the stream at the first value."""
     is_first_version = npy.read_magic(stream) == (1, 0)
     read = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
     return _Layout(*read(stream))
@@ -69,16 +81,25 @@ def _read_header(stream: IO[bytes]) -> _Layout:
 def _read_part(
     stream: IO[bytes], shape: tuple[int, ...], dtype: np.dtype, index: Index
 ) -> np.ndarray:
-    """A few slabs at a time, along the first axis that is longer than one."""
-    first = next((k for k, length in enumerate(shape) if length != 1), None)
-    if first is None:
+    """array[index], where the stream holds the array in C order.
+
+    A row is all that has one index along the first axis that is longer than one. The wanted rows
+    are read a few at a time, and only the wanted part of each is kept.
+    """
+    axis = next((k for k, length in enumerate(shape) if length != 1), None)
+    if axis is None:  # a single value
         return np.frombuffer(stream.read(dtype.itemsize), dtype).reshape(shape)
-    rows, inner = range(shape[first])[index[first]], shape[first + 1 :]
-    slab = math.prod(inner) * dtype.itemsize
-    stream.seek(rows.start * slab, 1)
-    step, parts = max(1, _BYTES_AT_ONCE // slab), []
-    for start in range(0, len(rows), step):
-        count = min(step, len(rows) - start)
-        slabs = np.frombuffer(stream.read(count * slab), dtype).reshape(count, *inner)
-        parts.append(slabs[(slice(None), *index[first + 1 :])].copy())
-    return np.concatenate(parts)[(None,) * first]
+    wanted_rows = range(shape[axis])[index[axis]]
+    within_rows = (slice(None), *index[axis + 1 :])
+    row_shape = shape[axis + 1 :]
+    row_bytes = math.prod(row_shape) * dtype.itemsize
+    rows_at_once = max(1, _BYTES_AT_ONCE // row_bytes)
+
+    stream.seek(wanted_rows.start * row_bytes, io.SEEK_CUR)
+    parts = []
+    for done in range(0, len(wanted_rows), rows_at_once):
+        count = min(rows_at_once, len(wanted_rows) - done)
+        rows = np.frombuffer(stream.read(count * row_bytes), dtype).reshape(count, *row_shape)
+        parts.append(rows[within_rows].copy())  # a view would keep all that was read alive
+    leading_axes = tuple(range(axis))
+    return np.expand_dims(np.concatenate(parts), leading_axes)

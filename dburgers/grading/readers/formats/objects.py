@@ -15,74 +15,113 @@ from dburgers.values.text import shown
 
 
 def is_labelled(source: object) -> bool:
-    return _is(source, "xarray", "DataArray", "Dataset") or _is(
-        source, "pandas", "Series", "DataFrame"
-    )
+    is_of_xarray = _is_instance(source, "xarray", "DataArray", "Dataset")
+    return is_of_xarray or _is_instance(source, "pandas", "Series", "DataFrame")
 
 
 def from_object(source: Any) -> Contents:
-    if _is(source, "xarray", "DataArray"):
+    if _is_instance(source, "xarray", "DataArray"):
         return _from_dataset(source.to_dataset(name="u").assign_attrs(source.attrs))
-    if _is(source, "xarray", "Dataset"):
+    if _is_instance(source, "xarray", "Dataset"):
         return _from_dataset(source)
-    if _is(source, "pandas", "Series"):
+    if _is_instance(source, "pandas", "Series"):
         return _from_frame(source.to_frame("u"))
-    if _is(source, "pandas", "DataFrame"):
+    if _is_instance(source, "pandas", "DataFrame"):
         return _from_frame(source)
-    if not isinstance(source, Mapping):
-        if not isinstance(source, tuple | list | np.ndarray) or len(source) not in (2, 3):
-            raise InputError(f"{shown(source)} is no file, and no (x, u) or (t, x, u)")
-        source = dict(zip("txu"[-len(source) :], source, strict=True))
-    return Contents([Stored.of(str(key), v) for key, v in source.items() if v is not None])
+    if isinstance(source, Mapping):
+        return _from_mapping(source)
+    if isinstance(source, tuple | list | np.ndarray) and len(source) in (2, 3):
+        names = ("x", "u") if len(source) == 2 else ("t", "x", "u")
+        return _from_mapping(dict(zip(names, source, strict=True)))
+    raise InputError(f"{shown(source)} is no file, and no (x, u) or (t, x, u)")
 
 
-def _is(source: object, library: str, *kinds: str) -> bool:
-    """Whoever has such an object has loaded its library."""
+def _is_instance(source: object, library: str, *classes: str) -> bool:
+    """Without an import, since whoever has such an object has loaded its library."""
     module = sys.modules.get(library)
-    return module is not None and isinstance(source, tuple(getattr(module, k) for k in kinds))
+    if module is None:
+        return False
+    return any(isinstance(source, getattr(module, name)) for name in classes)
 
 
-def _from_dataset(data: Any) -> Contents:
-    def stored(name: str, variable: Any) -> Stored:
-        def load(index: Index) -> np.ndarray:
-            return _in_seconds(name, variable[index].values)
+def _from_mapping(source: Mapping) -> Contents:
+    arrays = [Stored.of(str(key), values) for key, values in source.items() if values is not None]
+    return Contents(arrays)
 
-        raw, coding = Stored(name, variable.shape, load), variable.encoding
-        found = with_conventions(raw, variable.dtype, variable.dims, variable.attrs)
-        return replace(found, step=found.step or packing_step(coding.get("dtype"), coding))
 
+# xarray
+
+
+def _from_dataset(dataset: Any) -> Contents:
+    # Complex numbers (c) and dates (M) are listed too, so that their refusal can say what is wrong.
     arrays = [
-        stored(str(name), v) for name, v in data.variables.items() if v.dtype.kind in "iufcmM"
+        _from_variable(str(name), variable)
+        for name, variable in dataset.variables.items()
+        if variable.dtype.kind in "iufcmM"
     ]
-    return Contents([*arrays, *stated_time(data.attrs, ())])
+    return Contents([*arrays, *stated_time(dataset.attrs, ())])
+
+
+def _from_variable(name: str, variable: Any) -> Stored:
+    def load(index: Index) -> np.ndarray:
+        return _in_seconds(name, variable[index].values)
+
+    raw = Stored(name, variable.shape, load)
+    stored = with_conventions(raw, variable.dtype, variable.dims, variable.attrs)
+    if stored.step:
+        return stored
+    # For a packed file that xarray has unpacked. Only the encoding still tells how it is rounded.
+    encoding = variable.encoding
+    return replace(stored, step=packing_step(encoding.get("dtype"), encoding))
 
 
 def _in_seconds(name: str, values: np.ndarray) -> np.ndarray:
+    """For times with units, which xarray has turned into dates or durations."""
     if values.dtype.kind == "M":
         raise InputError(f"{name} holds dates; open the file with decode_times=False")
-    return values / np.timedelta64(1, "s") if values.dtype.kind == "m" else values
+    if values.dtype.kind == "m":
+        return values / np.timedelta64(1, "s")
+    return values
+
+
+# pandas
 
 
 def _from_frame(frame: Any) -> Contents:
     """Columns with names, columns with numbers from 0, or u over its index and its columns."""
-    labels, rows = list(frame.columns), len(frame)
-    if labels != list(range(len(labels))) and all(isinstance(label, Real) for label in labels):
-        names = str(frame.index.name or "index"), str(frame.columns.name or "columns")
-        axes = zip(names, (frame.index, frame.columns), strict=True)
-        arrays = [
-            replace(Stored.of(name, axis.tolist()), dimensions=(name,)) for name, axis in axes
-        ]
-        return Contents([*arrays, replace(Stored.of("u", frame.to_numpy()), dimensions=names)])
+    labels = list(frame.columns)
+    # For a frame that was made from a bare array, or read with header=None.
     is_bare = labels == list(range(len(labels)))
-    if any(frame.index.names) or (frame.index.dtype.kind == "f" and rows):
-        frame = frame.reset_index(drop=all(name in labels for name in frame.index.names))
-    arrays = [
-        Stored.of(str(k + 1 if is_bare else label), _floats(column))
-        for k, (label, column) in enumerate(frame.items())
-        if column.dtype.kind in "iuf"
-    ]
+    if not is_bare and all(isinstance(label, Real) for label in labels):
+        return _from_pivot_table(frame)
+
+    # For a frame with x or t as its index. Unnamed whole numbers only count the rows.
+    index = frame.index
+    is_index_data = any(index.names) or (index.dtype.kind == "f" and len(frame) > 0)
+    if is_index_data:
+        is_among_columns = all(name in labels for name in index.names)
+        frame = frame.reset_index(drop=is_among_columns)
+
+    arrays = []
+    for number, (label, column) in enumerate(frame.items(), 1):
+        if column.dtype.kind in "iuf":
+            arrays.append(Stored.of(str(number if is_bare else label), _floats(column)))
     return Contents(arrays, is_bare)
 
 
+def _from_pivot_table(frame: Any) -> Contents:
+    """For a frame of u whose row labels are the times and column labels the x, or the reverse."""
+
+    def coordinate(name: str, labels: Any) -> Stored:
+        return replace(Stored.of(name, labels.tolist()), dimensions=(name,))
+
+    rows = coordinate(str(frame.index.name or "index"), frame.index)
+    columns = coordinate(str(frame.columns.name or "columns"), frame.columns)
+    u = replace(Stored.of("u", frame.to_numpy()), dimensions=(rows.name, columns.name))
+    return Contents([rows, columns, u])
+
+
 def _floats(column: Any) -> np.ndarray:
-    return column.to_numpy(np.float32 if column.dtype == np.float32 else float, na_value=np.nan)
+    """float32 stays so, since its type tells how far it is rounded."""
+    dtype = np.float32 if column.dtype == np.float32 else float
+    return column.to_numpy(dtype, na_value=np.nan)
