@@ -1,10 +1,10 @@
-"""From initial data and a scheme's grids to their grades."""
+"""From initial data and a scheme's grids to their grades (docs/grading.md)."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache, partial
-from itertools import chain, groupby, islice
+from itertools import chain, groupby
 
 import numpy as np
 
@@ -13,7 +13,14 @@ from dburgers.dynamics.problems import grading_of, problem_of
 from dburgers.errors import InputError
 from dburgers.functions.formula import read_constant
 from dburgers.grading.grades import Grades
-from dburgers.grading.grid_errors import NEAR, GridErrors, measure, observed_order, with_orders
+from dburgers.grading.grid_errors import (
+    NEAR,
+    GridErrors,
+    coarse_to_fine,
+    measure,
+    observed_order,
+    with_orders,
+)
 from dburgers.grading.hints import hints
 from dburgers.grading.readers.extent import SAME_LENGTH, on_one_interval
 from dburgers.grading.readers.grid import Grid, Interval
@@ -39,8 +46,29 @@ from dburgers.values.reading import Numeral, Numerals, read_choice, read_flag, r
 from dburgers.values.text import shown
 from dburgers.verdict import Check, Skipped
 
-_MOST_REFINEMENTS, _LARGEST_STEP = 3, 100
-_SIMILAR_TIMES = 0.02  # schemes overshoot their last time by a step
+# Grids whose last times differ by less than this share still give orders, since schemes overshoot
+# their last time by a step.
+_SIMILAR_TIMES = 0.02
+
+# The smooth part keeps so many of the coarsest cells from a shock, over which a scheme smears it.
+_CLEAR_CELLS = 3
+# As shares of the range of x. The least keeps the smearing out on fine grids too, and the most
+# leaves a coarse grid some cells to measure.
+_LEAST_CLEARANCE = 0.02
+_MOST_CLEARANCE = 0.1
+
+# Samples are refined so many times at most, each time by up to this factor in their error. Every
+# refinement costs a new solve with more corners.
+_MOST_REFINEMENTS = 3
+_LARGEST_REFINEMENT = 100
+# Samples whose error is this many times below their tolerance hold the function exactly.
+_EXACTLY_SAMPLED = 1000
+# A refinement aims this many times below the error that would just give an order.
+_REFINEMENT_MARGIN = 2
+# If the finer samples cannot be afforded, this many times their error is tried.
+_RETREAT = 4
+# Samples that keep this share of the error, or more, are not worth a new solve.
+_USELESS_REFINEMENT = 0.6
 
 
 def grade(
@@ -98,63 +126,95 @@ def grade(
     >>> db.grade(step, t=1, grids=[([0, 1, 2], [0.75, 0])]).l1
     array([0.25])
     """
-    key = {Solitons: "solitons", Smooth: "smooth"}.get(type(config))
-    settings = Config.read({key: config} if key else config)
-    settings.require_single()
-    share = settings.dissipation if dissipation is None else read_dissipation(dissipation)
+    settings = _read_config(config)
+    dissipation = settings.dissipation if dissipation is None else read_dissipation(dissipation)
     frame = read_choice(frame, "frame", FRAMES)
-    # Reading the grids takes the problem, and only they tell the times.
-    at_start = settings.plan_for(np.zeros(1), share, is_for_grading=True)
+
+    # Reading the grids takes the problem, and only they tell the times. So it is posed at t = 0.
+    plan_at_start = settings.plan_for(np.zeros(1), dissipation, is_for_grading=True)
     with settings.blame(settings.source):
-        start = at_start.best(lambda route: route)
-    posed = _posed(start, frame)
-    least, asked = None if order is None else read_float(order, "order"), _read_range(x_range)
+        route_at_start = plan_at_start.best(lambda route: route)
+    posed = _posed(route_at_start, frame)
+
+    # Read the grids, and give those of each time one interval.
+    least_order = None if order is None else read_float(order, "order")
+    asked = _read_range(x_range)
     setting = Setting(
-        None if t is None else read_float(t, "t"),
-        float(max(settings.times, key=abs)) if settings.settings.time else None,
-        None if averages is None else read_flag(averages, "averages"),
-        posed.domain,
-        asked,
-        read_chosen(names),
-        _rough_solution(posed),
+        t=None if t is None else read_float(t, "t"),
+        usual_t=float(max(settings.times, key=abs)) if settings.settings.time else None,
+        averages=None if averages is None else read_flag(averages, "averages"),
+        domain=posed.domain,
+        asked=asked,
+        chosen=read_chosen(names),
+        exact=_rough_solution(posed),
     )
     groups = [
         on_one_interval(group, posed.domain, posed.period, asked)
         for group in _by_time(read_grids(grids, setting))
     ]
-    found = [grid for group in groups for grid in group]
-    # The same for every grid, or the orders away from shocks would compare different regions.
-    clearance = max(grid.length * max(0.02, min(3 / len(grid.u), 0.1)) for grid in found)
-    at_times = settings.plan_for(np.unique([grid.t for grid in found]), share, is_for_grading=True)
-    reference, measured = at_times.best(partial(_measured, settings, frame, found, clearance))
-    remaining = iter(measured)
-    *before, last = (_ranked(list(islice(remaining, len(group)))) for group in groups)
-    earlier, obstacle = list(chain(*before)), _incomparable(groups[-1])
-    observed, cells = observed_order(last, reference.has_shock(last[-1].grid.t))
-    resolved = settings.resolved(float(last[-1].grid.t)) | (
-        {"dissipation": posed.dissipation} if posed.dissipation or settings.dissipation else {}
-    )
-    given = settings.listed
-    if settings.is_sampled:
-        with suppress(InputError):  # the flow needs no samples
-            given = settings.solitons
+
+    # Solve for the reference at all their times, and measure them against it.
+    clearance = _clearance(groups)
+    times = np.unique([grid.t for grid in chain(*groups)])
+    plan = settings.plan_for(times, dissipation, is_for_grading=True)
+    reference, measured = plan.best(partial(_measured, settings, frame, groups, clearance))
+
+    # The grade itself is that of the last time.
+    *earlier, last = [_ranked(group) for group in measured]
+    last_time = last[-1].grid.t
+    observed, cells = observed_order(last, reference.has_shock(last_time))
+    checks = [_finiteness_check(list(chain(*measured)))]
+    skipped = []
+    if least_order is None:
+        skipped.append(Skipped("order", "none was asked for"))
+    else:
+        checks.append(_order_check(least_order, observed, cells))
+
+    config_text = _config_text(settings, last_time, posed.dissipation)
+    given = _given_solitons(settings)
+    all_hints = list(hints(last, reference, observed))
+    why_no_orders = _why_incomparable(groups[-1])
+    if why_no_orders:
+        all_hints.insert(0, why_no_orders)
     return Grades(
-        checks=(_all_numbers(measured), *_shortfall(least, observed, cells)),
-        skipped=((Skipped("order", "none was asked for"),) if least is None else ()),
+        checks=tuple(checks),
+        skipped=tuple(skipped),
         order=observed,
         name=settings.name,
-        config=as_yaml(resolved),
+        config=config_text,
         solitons=reference.solitons if isinstance(reference, SolitonReference) else given,
         given=given,
         marks=tuple(last),
-        earlier=tuple(earlier),
-        hints=(*filter(None, [obstacle]), *hints(last, reference, observed)),
-        clearance=float(clearance),
-        exact=reference.wave(last[-1].grid.t),
-        singular_points=reference.singular_points(last[-1].grid.t),
+        earlier=tuple(chain(*earlier)),
+        hints=tuple(all_hints),
+        clearance=clearance,
+        exact=reference.wave(last_time),
+        singular_points=reference.singular_points(last_time),
         frame=posed.frame,
         flow=reference.flow if isinstance(reference, FlowReference) else None,
     )
+
+
+# The problem
+
+
+def _read_config(config: ConfigLike | Solitons | Smooth) -> Config:
+    """Initial data alone stand for a config with only their section."""
+    section = {Solitons: "solitons", Smooth: "smooth"}.get(type(config))
+    settings = Config.read({section: config} if section else config)
+    settings.require_single()
+    return settings
+
+
+def _read_range(value: object) -> Interval | None:
+    if value is None:
+        return None
+    ends = [read_float(read_constant(end, "range"), "range") for end in read_list(value, "range")]
+    is_interval = len(ends) == 2 and ends[0] < ends[1]
+    if not is_interval:
+        raise InputError.at("range", f"{shown(ends)} must be two numbers, the smaller one first")
+    low, high = ends
+    return low, high
 
 
 def _posed(route: Route, frame: str) -> Posed:
@@ -164,6 +224,7 @@ def _posed(route: Route, frame: str) -> Posed:
     else:
         posed = PosedSolitons(route.data, route.dissipation, frame)
     if frame == "left" and not posed.has_frames:
+        # If the equation has frames, then it is the total mass that rules this one out.
         mass = f" with M = {route.data.M:g}" if grading_of(route.data).has_frames else ""
         raise InputError.at(
             "frame",
@@ -173,113 +234,180 @@ def _posed(route: Route, frame: str) -> Posed:
     return posed
 
 
-def _measured(
-    settings: Config, frame: str, grids: list[Grid], clearance: float, route: Route
-) -> tuple[Reference, list[GridErrors]]:
-    """Against a flow, or solitons. Samples are refined while some error is too near their own."""
-    posed = _posed(route, frame)
-    if isinstance(route.data, Smooth):
-        flow = FlowReference(posed, route)
-        return flow, [measure(grid, flow, clearance) for grid in grids]
-    solitons, times = route.data, route.t
-    if obstacle := _obstacle(settings, solitons, len(times)):
-        raise InputError(obstacle)
-    for _ in range(_MOST_REFINEMENTS + 1):
-        reference = SolitonReference(posed, solitons, times)
-        measured = [measure(grid, reference, clearance) for grid in grids]
-        # A scheme is often exact at the start, and far from its shocks.
-        later = (m.whole for m in measured if m.grid.t or not times.any())
-        near = [e for e in later if e.is_near_floor and e.floor.l1 > e.rounding.l1]
-        sampling = solitons.sampling
-        if not (near and sampling) or sampling.error < sampling.tolerance / 1000:
-            break
-        share = min(errors.size.l1 / errors.floor.l1 for errors in near) / (2 * NEAR)
-        if (finer := _finer(settings, solitons, max(share, 1 / _LARGEST_STEP), len(times))) is None:
-            break
-        solitons = finer
-    return reference, measured
-
-
-def _finer(settings: Config, solitons: Solitons, factor: float, times: int) -> Solitons | None:
-    """By `factor`, or by as much of it as is affordable."""
-    while factor < 0.6:
-        try:
-            finer = resampled(solitons, factor)
-        except InputError:  # too many corners, or the rounding of the function
-            finer = None
-        is_affordable = finer and len(finer) <= grading_of(finer).most_corners
-        if finer and is_affordable and not _obstacle(settings, finer, times):
-            return finer
-        factor *= 4
-    return None
-
-
-def _obstacle(settings: Config, solitons: Solitons, times: int) -> str:
-    n, limits, problem = len(solitons), settings.limits, problem_of(solitons)
-    if n * times > limits.values:
-        return f"{n} solitons at {times} times are past limits.values; grade fewer times"
-    return "" if problem.has_closed_form else problem.past_ode_limit(n, limits.shock_ode_n)
-
-
-def _by_time(grids: list[Grid]) -> list[list[Grid]]:
-    """Those of each earlier time, and then the last one of each source."""
-    last = {grid.number: grid for grid in sorted(grids, key=lambda grid: abs(grid.t))}
-    others = sorted((g for g in grids if g is not last[g.number]), key=lambda grid: grid.t)
-    groups = groupby(others, key=lambda grid: f"{grid.t:.6g}")
-    return [*(list(group) for _, group in groups), list(last.values())]
-
-
-def _ranked(measured: list[GridErrors]) -> list[GridErrors]:
-    """From coarse to fine, with orders if they can be compared."""
-    if _incomparable([graded.grid for graded in measured]):
-        return sorted(measured, key=lambda graded: -graded.h)
-    return with_orders(measured)
-
-
-def _incomparable(grids: list[Grid]) -> str:
-    times, lengths = np.transpose([(grid.t, grid.length) for grid in grids])
-    if np.ptp(times) > _SIMILAR_TIMES * np.abs(times).max():
-        return "The grids end at different times, so they give no orders."
-    if np.ptp(lengths) > 2 * SAME_LENGTH * lengths.max():
-        return "The grids cover different ranges of x, so they give no orders; try --range A B."
-    return ""
-
-
-def _read_range(value: object) -> Interval | None:
-    if value is None:
-        return None
-    ends = [read_float(read_constant(end, "range"), "range") for end in read_list(value, "range")]
-    if len(ends) != 2 or not ends[0] < ends[1]:
-        raise InputError.at("range", f"{shown(ends)} must be two numbers, the smaller one first")
-    return ends[0], ends[1]
-
-
 def _rough_solution(posed: Posed) -> Callable[[float, Array], Array]:
     """u at a time and at points, for telling the readings of a file apart."""
 
     @cache
     def wave(t: float) -> Profile:
-        return posed.roughly(np.array([t]), posed.frame)[0]
+        return posed.roughly_at(t, posed.frame)
 
     return lambda t, x: wave(t)(x)
 
 
-def _all_numbers(measured: list[GridErrors]) -> Check:
-    bad = {m.grid.name: 0 for m in measured if not math.isfinite(m.whole.size.l1)}
-    count = sum(int((~np.isfinite(m.grid.u)).sum()) for m in measured) or len(bad)
-    note = f"missing values, NaN or infinity in {', '.join(bad)}" if bad else "none"
+def _config_text(settings: Config, last_time: float, dissipation: float) -> str:
+    """The config as it was used, with any dissipation that replaced its own."""
+    resolved = settings.resolved(float(last_time))
+    if dissipation or settings.dissipation:
+        resolved = resolved | {"dissipation": dissipation}
+    return as_yaml(resolved)
+
+
+def _given_solitons(settings: Config) -> Solitons | None:
+    """Those that the config lists or samples, if any."""
+    if settings.is_sampled:
+        with suppress(InputError):  # the flow needs no samples
+            return settings.solitons
+    return settings.listed
+
+
+# The grids, in groups of one time
+
+
+def _by_time(grids: list[Grid]) -> list[list[Grid]]:
+    """Those of each earlier time, and then the last one of each source."""
+    last_of_source = {}
+    for grid in sorted(grids, key=lambda grid: abs(grid.t)):
+        last_of_source[grid.number] = grid
+    earlier = [grid for grid in grids if grid is not last_of_source[grid.number]]
+    earlier.sort(key=lambda grid: grid.t)
+    # Times are the same if they agree in six digits, which may be all that a file gives.
+    groups = [list(group) for _, group in groupby(earlier, key=lambda grid: f"{grid.t:.6g}")]
+    return [*groups, list(last_of_source.values())]
+
+
+def _clearance(groups: list[list[Grid]]) -> float:
+    """How far the smooth part keeps from shocks and corners.
+
+    It is the same for every grid, or the orders there would compare different regions.
+    """
+
+    def needed_by(grid: Grid) -> float:
+        share = _CLEAR_CELLS / len(grid.u)
+        return grid.length * max(_LEAST_CLEARANCE, min(share, _MOST_CLEARANCE))
+
+    return float(max(needed_by(grid) for grid in chain(*groups)))
+
+
+def _ranked(measured: list[GridErrors]) -> list[GridErrors]:
+    """From coarse to fine, with orders if they can be compared."""
+    if _why_incomparable([graded.grid for graded in measured]):
+        return coarse_to_fine(measured)
+    return with_orders(measured)
+
+
+def _why_incomparable(grids: list[Grid]) -> str:
+    """The empty text if they can be compared."""
+    times = np.array([grid.t for grid in grids])
+    if np.ptp(times) > _SIMILAR_TIMES * np.abs(times).max():
+        return "The grids end at different times, so they give no orders."
+    lengths = np.array([grid.length for grid in grids])
+    if np.ptp(lengths) > 2 * SAME_LENGTH * lengths.max():
+        return "The grids cover different ranges of x, so they give no orders; try --range A B."
+    return ""
+
+
+# Measuring against a reference that is fine enough
+
+
+def _measured(
+    settings: Config, frame: str, groups: list[list[Grid]], clearance: float, route: Route
+) -> tuple[Reference, list[list[GridErrors]]]:
+    """Against a flow, or solitons. Samples are refined while some error is too near their own."""
+    posed = _posed(route, frame)
+
+    def against(reference: Reference) -> list[list[GridErrors]]:
+        return [[measure(grid, reference, clearance) for grid in group] for group in groups]
+
+    if isinstance(route.data, Smooth):
+        flow = FlowReference(posed, route)
+        return flow, against(flow)
+
+    solitons = route.data
+    times = route.t
+    obstacle = _why_unaffordable(settings, solitons, len(times))
+    if obstacle:
+        raise InputError(obstacle)
+    for _ in range(_MOST_REFINEMENTS + 1):
+        reference = SolitonReference(posed, solitons, times)
+        measured = against(reference)
+        factor = _needed_refinement(solitons, list(chain(*measured)))
+        finer = None if factor is None else _finer(settings, solitons, factor, len(times))
+        if finer is None:
+            break
+        solitons = finer
+    return reference, measured
+
+
+def _needed_refinement(solitons: Solitons, measured: list[GridErrors]) -> float | None:
+    """The factor by which the error of the samples should shrink, or None if it need not."""
+    sampling = solitons.sampling
+    if not sampling or sampling.error < sampling.tolerance / _EXACTLY_SAMPLED:
+        return None
+
+    # A scheme is often exact at the start, and far from its shocks. So only the errors of whole
+    # grids count, and those at t = 0 only if there is no other time.
+    later = [graded for graded in measured if graded.grid.t != 0] or measured
+    hidden = [graded.whole for graded in later if graded.whole.is_near_floor]
+    # Finer samples do not help where the rounding of the file hides more.
+    hidden_by_samples = [errors for errors in hidden if errors.floor.l1 > errors.rounding.l1]
+    if not hidden_by_samples:
+        return None
+
+    least_ratio = min(errors.size.l1 / errors.floor.l1 for errors in hidden_by_samples)
+    return max(least_ratio / (_REFINEMENT_MARGIN * NEAR), 1 / _LARGEST_REFINEMENT)
+
+
+def _finer(settings: Config, solitons: Solitons, factor: float, time_count: int) -> Solitons | None:
+    """Samples with `factor` times the error, or as near to that as is affordable."""
+
+    def is_affordable(finer: Solitons) -> bool:
+        has_few_corners = len(finer) <= grading_of(finer).most_corners
+        return has_few_corners and not _why_unaffordable(settings, finer, time_count)
+
+    while factor < _USELESS_REFINEMENT:
+        try:
+            finer = resampled(solitons, factor)
+        except InputError:  # too many corners, or the rounding of the function
+            finer = None
+        if finer and is_affordable(finer):
+            return finer
+        factor *= _RETREAT
+    return None
+
+
+def _why_unaffordable(settings: Config, solitons: Solitons, time_count: int) -> str:
+    """The empty text if the config's limits allow the solve."""
+    n = len(solitons)
+    limits = settings.limits
+    problem = problem_of(solitons)
+    if n * time_count > limits.values:
+        return f"{n} solitons at {time_count} times are past limits.values; grade fewer times"
+    if problem.has_closed_form:
+        return ""
+    return problem.past_ode_limit(n, limits.shock_ode_n)
+
+
+# The checks
+
+
+def _finiteness_check(measured: list[GridErrors]) -> Check:
+    failed = [graded.grid.name for graded in measured if not math.isfinite(graded.whole.size.l1)]
+    names = list(dict.fromkeys(failed))  # each once, however many of its times have failed
+    bad_values = sum(int((~np.isfinite(graded.grid.u)).sum()) for graded in measured)
+    # An error may fail to be finite although every u is. The check must fail then too.
+    count = bad_values or len(names)
+    note = f"missing values, NaN or infinity in {', '.join(names)}" if names else "none"
     return Check("values that are not finite", count, 0, note)
 
 
-def _shortfall(least: float | None, observed: float, cells: list[int]) -> Iterator[Check]:
-    if least is None:
-        return
-    note = (
-        "no order was observed; it takes two resolutions, with errors above the reference's own "
-        "and the rounding of the files"
-    )
+def _order_check(least: float, observed: float, cells: list[int]) -> Check:
+    """`cells` has the sizes of the grids that gave the order. An order of NaN fails."""
     if cells:
         note = f"the order in L¹ is {observed:.3f}, from {cells[0]} to {cells[-1]} cells"
-    yield Check(
-        f"shortfall from the order {least:g}", float(np.maximum(least - observed, 0)), 0, note
-    )
+    else:
+        note = (
+            "no order was observed; it takes two resolutions, with errors above the reference's "
+            "own and the rounding of the files"
+        )
+    shortfall = float(np.maximum(least - observed, 0))  # this maximum keeps a NaN
+    return Check(f"shortfall from the order {least:g}", shortfall, 0, note)

@@ -99,20 +99,23 @@ class Grades(Verdict):
     @property
     def has_shock(self) -> bool:
         """Whether the reference jumps at the last time."""
-        exact = self.exact
-        return bool(
-            exact.s.any()
-            if isinstance(exact, Wave)
-            else len(exact.curve.jumps.x) and self.equation.has_shocks
-        )
+        if isinstance(self.exact, Wave):
+            return bool(self.exact.s.any())
+        return len(self.exact.curve.jumps.x) > 0 and bool(self.equation.has_shocks)
 
     def _repr_html_(self) -> str:
         title, rows = next(iter(self.tables().items()))
+        # Of a long table only the ends are shown, with None for the rows between them.
         shown = (None if k is None else rows[k] for k in ends(len(rows)))
         return html_table(f"{self.headline}. {title}", HEADINGS, shown, [*self.notes, *self.hints])
 
     @property
+    def _at_all_times(self) -> tuple[GridErrors, ...]:
+        return (*self.earlier, *self.marks)
+
+    @property
     def _as_given(self) -> list[GridErrors]:
+        """The marks in the order in which the grids were given."""
         return sorted(self.marks, key=lambda graded: graded.grid.number)
 
     @property
@@ -138,12 +141,15 @@ class Grades(Verdict):
     @property
     def relative_l2(self) -> Array:
         """‖u − exact‖ / ‖exact‖ of each grid, over all its values at all its times, unweighted."""
-        sums = {graded.grid.number: np.zeros(2) for graded in self._as_given}
+        # Σ e² and Σ exact², by the number of the grid.
+        squared_errors = np.zeros(len(self.marks))
+        squared_sizes = np.zeros(len(self.marks))
         with np.errstate(all="ignore"):
-            for graded in (*self.earlier, *self.marks):
-                squares = np.square([graded.grid.u - graded.exact, graded.exact])
-                sums[graded.grid.number] += squares.sum(axis=1)
-            return np.sqrt(np.divide(*np.transpose(list(sums.values()))))
+            for graded in self._at_all_times:
+                grid = graded.grid
+                squared_errors[grid.number] += np.square(grid.u - graded.exact).sum()
+                squared_sizes[grid.number] += np.square(graded.exact).sum()
+            return np.sqrt(squared_errors / squared_sizes)
 
     @property
     def integral(self) -> Array:
@@ -162,66 +168,82 @@ class Grades(Verdict):
 
     @property
     def _has_smooth_part(self) -> bool:
-        has_cells = any(graded.smooth.size.l1 >= 0 for graded in self.marks)
-        return bool(len(self.singular_points)) and has_cells
+        """Whether some cells are left out for lying near a singular point, and some remain."""
+        has_cells = any(not math.isnan(graded.smooth.size.l1) for graded in self.marks)
+        return len(self.singular_points) > 0 and has_cells
 
     def tables(self) -> dict[str, list[list[str]]]:
         """Rows under HEADINGS, by their title."""
         kinds = " and ".join(dict.fromkeys(graded.grid.kind for graded in self.marks))
-        found = {f"Errors of the {kinds}": [_row(graded, graded.whole) for graded in self.marks]}
+        tables = {f"Errors of the {kinds}": [_whole_row(graded) for graded in self.marks]}
         if self._has_smooth_part:
             title = f"Farther than {self.clearance:.3g} from shocks and corners"
-            found[title] = [[*_row(graded, graded.smooth)[:-1], ""] for graded in self.marks]
+            tables[title] = [_smooth_row(graded) for graded in self.marks]
         if self.earlier:
-            found["At earlier times"] = [_row(graded, graded.whole) for graded in self.earlier]
-        return found
+            tables["At earlier times"] = [_whole_row(graded) for graded in self.earlier]
+        return tables
 
     @property
     def notes(self) -> list[str]:
         """What was decided in reading the grids, and how good the reference is."""
-        floor, solitons = np.max([m.whole.floor.l1 for m in self.marks]), self.solitons
-        notes = self._decisions()
+        notes = self._notes_on_reading()
         if self.frame == "left":
             notes.append("The reference is in the frame where u stays constant at −∞.")
         if self.earlier:
-            pairs = zip(self._as_given, self.relative_l2, strict=True)
-            each = ", ".join(f"{error:.3e} for {graded.grid.name}" for graded, error in pairs)
-            worst = np.max([graded.whole.size.linf for graded in (*self.earlier, *self.marks)])
-            notes.append(
-                f"Over all x and t, the relative L² error is {each}. "
-                f"The largest error of any value is {worst:.3e}."
-            )
+            notes.append(self._note_on_all_times())
         if self.equation.coefficients:
             notes.append(f"The equation is {self.equation.formula}.")
-        if flow := self.flow:
-            notes += [
-                f"The reference has a relative error of up to {flow.error.max():.1e}.",
-                *flow.notes,
-            ]
-        elif solitons and solitons.sampling:
-            kind = "is bounded by that" if is_bounded(solitons) else f"is an estimated {floor:.1e}"
-            notes.append(
-                f"With n = {len(solitons)}, the reference has a sampling error of "
-                f"{solitons.sampling_error:.1e} in L¹; its later error {kind}."
-            )
-        shown = [graded.whole for graded in (*self.marks, *self.earlier)]
-        if self._has_smooth_part:
-            shown += [graded.smooth for graded in self.marks]
-        if any(errors.too_near.any() for errors in shown):
-            is_rounded = any(m.whole.is_rounded_off for m in (*self.marks, *self.earlier))
-            cause = "the rounding of the file, or " if is_rounded else ""
-            notes.append(
-                f"{_NEAR_MARK} This is within {NEAR} times {cause}the reference's own error, and "
-                "gives no order."
-            )
+        notes += self._notes_on_reference()
+        if self._shows_near_mark:
+            notes.append(self._note_on_near_mark())
         return notes
 
-    def _decisions(self) -> list[str]:
-        names: dict[str, dict[str, None]] = {}
-        for grid in (graded.grid for graded in self._as_given):
-            for note in grid.notes:
-                names.setdefault(note, {})[grid.name] = None
-        return [f"In {', '.join(grids)}, {note}." for note, grids in names.items()]
+    def _notes_on_reading(self) -> list[str]:
+        """Each decision once, with the names of all the grids for which it was made."""
+        names_by_note: dict[str, list[str]] = {}
+        for graded in self._as_given:
+            for note in graded.grid.notes:
+                names = names_by_note.setdefault(note, [])
+                if graded.grid.name not in names:
+                    names.append(graded.grid.name)
+        return [f"In {', '.join(names)}, {note}." for note, names in names_by_note.items()]
+
+    def _note_on_all_times(self) -> str:
+        pairs = zip(self._as_given, self.relative_l2, strict=True)
+        each = ", ".join(f"{error:.3e} for {graded.grid.name}" for graded, error in pairs)
+        worst = np.max([graded.whole.size.linf for graded in self._at_all_times])
+        return (
+            f"Over all x and t, the relative L² error is {each}. "
+            f"The largest error of any value is {worst:.3e}."
+        )
+
+    def _notes_on_reference(self) -> list[str]:
+        if self.flow:
+            error = self.flow.error.max()
+            return [f"The reference has a relative error of up to {error:.1e}.", *self.flow.notes]
+        solitons = self.solitons
+        if not (solitons and solitons.sampling):
+            return []
+        floor = np.max([graded.whole.floor.l1 for graded in self.marks])
+        later = "is bounded by that" if is_bounded(solitons) else f"is an estimated {floor:.1e}"
+        return [
+            f"With n = {len(solitons)}, the reference has a sampling error of "
+            f"{solitons.sampling_error:.1e} in L¹; its later error {later}."
+        ]
+
+    @property
+    def _shows_near_mark(self) -> bool:
+        """Whether some number in the tables is marked as too near its floor."""
+        shown = [graded.whole for graded in self._at_all_times]
+        if self._has_smooth_part:
+            shown += [graded.smooth for graded in self.marks]
+        return any(errors.too_near.any() for errors in shown)
+
+    def _note_on_near_mark(self) -> str:
+        cause = "the reference's own error"
+        if any(graded.whole.is_rounded_off for graded in self._at_all_times):
+            cause = f"the rounding of the file, or {cause}"
+        return f"{_NEAR_MARK} This is within {NEAR} times {cause}, and gives no order."
 
     def summary(self) -> Summary:
         """The content of summary.json."""
@@ -230,10 +252,7 @@ class Grades(Verdict):
             "equation": self.equation.name,
             **self.equation.coefficients,
             **super().summary(),
-            "sampling_error": self.solitons.sampling_error
-            if self.solitons and not self.flow
-            else 0.0,
-            **({"flow_error": _finite(self.flow.error.max())} if self.flow else {}),
+            **self._errors_of_reference(),
             "relative_l2": list(map(_finite, self.relative_l2)),
             "order": None if math.isnan(self.order) else self.order,
             "grids": list(map(_entry, self.marks)),
@@ -244,10 +263,19 @@ class Grades(Verdict):
             "hints": list(self.hints),
         }
 
+    def _errors_of_reference(self) -> Summary:
+        if self.flow:
+            return {"sampling_error": 0.0, "flow_error": _finite(self.flow.error.max())}
+        return {"sampling_error": self.solitons.sampling_error if self.solitons else 0.0}
+
     def files(self) -> Files:
-        entries = [_entry(graded) for graded in (*self.earlier, *self.marks)]
-        table = csv_bytes(list(entries[0]), (list(entry.values()) for entry in entries))
-        files = {"grades.csv": table, "summary.json": json_bytes(self.summary())}
+        entries = [_entry(graded) for graded in self._at_all_times]
+        headings = list(entries[0])
+        rows = (list(entry.values()) for entry in entries)
+        files = {
+            "grades.csv": csv_bytes(headings, rows),
+            "summary.json": json_bytes(self.summary()),
+        }
         return config_files(self.config, self.given) | files
 
     def save(self, folder: PathLike, force: bool = False) -> None:
@@ -270,33 +298,55 @@ class Grades(Verdict):
         publish(folder, self.files(), force)
 
 
-def _row(graded: GridErrors, errors: Errors) -> list[str]:
-    cells = [graded.grid.name, f"{graded.grid.t:.8g}", str(graded.cells)]
+def _whole_row(graded: GridErrors) -> list[str]:
+    return _row(graded, graded.whole, integral=f"{graded.integral:.1e}")
+
+
+def _smooth_row(graded: GridErrors) -> list[str]:
+    """∫ u dx is measured only over the whole grid."""
+    return _row(graded, graded.smooth, integral="")
+
+
+def _row(graded: GridErrors, errors: Errors, integral: str) -> list[str]:
+    """The text under each of HEADINGS."""
+    row = [graded.grid.name, f"{graded.grid.t:.8g}", str(graded.cells)]
     for size, is_near, order in zip(errors.size, errors.too_near, errors.order, strict=True):
-        cells.append(f"{size:.3e}{_NEAR_MARK if is_near else ''}")
-        cells.append("" if math.isnan(order) else f"{order:.2f}")
-    return [*cells, f"{graded.integral:.1e}"]
+        mark = _NEAR_MARK if is_near else ""
+        row.append(f"{size:.3e}{mark}")
+        row.append("" if math.isnan(order) else f"{order:.2f}")
+    return [*row, integral]
 
 
 def _entry(graded: GridErrors) -> Summary:
-    numbers = {"h": graded.h, "integral": graded.integral, "reference_l1": graded.whole.floor.l1}
-    for prefix, errors in (("", graded.whole), ("smooth_", graded.smooth)):
-        values = zip(
-            ("l1", "l2", "linf", "order", "order_l2", "order_linf"),
-            (*errors.size, *errors.order),
-            strict=True,
-        )
-        numbers |= {prefix + key: value for key, value in values}
+    """One grid at one time, for summary.json and as a row of grades.csv."""
     return {
+        # The name of a file may hold bytes that are no text.
         "name": graded.grid.name.encode(errors="replace").decode(),
         "t": graded.grid.t,
         "cells": graded.cells,
         "averages": graded.grid.is_average,
-        **{key: _finite(value) for key, value in numbers.items()},
+        "h": _finite(graded.h),
+        "integral": _finite(graded.integral),
+        "reference_l1": _finite(graded.whole.floor.l1),
+        **_norms_and_orders(graded.whole, prefix=""),
+        **_norms_and_orders(graded.smooth, prefix="smooth_"),
         "near_reference": graded.whole.is_near_floor,
         "rounding_l1": graded.whole.rounding.l1,
     }
 
 
+def _norms_and_orders(errors: Errors, prefix: str) -> Summary:
+    numbers = {
+        "l1": errors.size.l1,
+        "l2": errors.size.l2,
+        "linf": errors.size.linf,
+        "order": errors.order.l1,
+        "order_l2": errors.order.l2,
+        "order_linf": errors.order.linf,
+    }
+    return {prefix + key: _finite(value) for key, value in numbers.items()}
+
+
 def _finite(value: float) -> float | None:
+    """JSON has neither NaN nor infinity."""
     return float(value) if math.isfinite(value) else None

@@ -1,18 +1,37 @@
-"""The errors of one grid, and the orders between grids."""
+"""The errors of one grid, and the orders between grids (docs/grading.md, "What is measured")."""
 
 import math
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from dburgers.grading.readers.grid import Grid
-from dburgers.grading.reference import Profile, Reference, on_grid
+from dburgers.grading.reference import Reference, on_grid
+from dburgers.solution import Profile
 from dburgers.values.arrays import Array, Mask
 
-NEAR = 10  # an error within this factor of the reference's own, or of rounding, has no order
+# An error within this factor of the reference's own, or of rounding, has no order. At the limit, a
+# tenth of the error may not be the scheme's.
+NEAR = 10
+# The share of the largest |u| that float64 arithmetic may cost the reference, some hundred units.
+_ARITHMETIC_ERROR = 2e-14
+# Spacings within this factor are one resolution. An order would divide by the logarithm of it.
+_SAME_SPACING = 1.001
+# With a shock, the order is fitted over so many grids. More would reach back to coarse ones.
+_GRIDS_WITH_SHOCK = 4
+
+# The noise of an error is told by its differences of this order, in which its smooth part is small.
+_NOISE_ORDER = 4
+# Only this share of them counts. The largest belong to shocks and corners.
+_QUIET_SHARE = 0.7
+# The points as written replace the even ones if they leave this many times less noise.
 _MUCH_SMOOTHER = 3
-_ROUNDING = 2e-14
+# A move of x by less than this share is not worth a note.
+_NEGLIGIBLE_MOVE = 1e-12
+# An error whose noise is below this share of what a rounded x would cause has no such cause.
+_LEAST_NOISE = 0.1
 
 
 class Norms(NamedTuple):
@@ -24,26 +43,40 @@ class Norms(NamedTuple):
 
 
 UNKNOWN = Norms(math.nan, math.nan, math.nan)
-_NONE = Norms(0.0, 0.0, 0.0)
+_ZERO = Norms(0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Errors:
     """Over some of the cells: the scheme's error, the reference's own, and the observed orders.
 
-    `rounding` is the error that the digits of the file alone could make.
+    Attributes
+    ----------
+    size
+        The norms of the scheme's error.
+    floor
+        Those of the reference's own error, below which nothing can be measured.
+    order
+        The order in each norm, against the next coarser grid.
+    rounding
+        The error that the digits of the file alone could make.
     """
 
     size: Norms
     floor: Norms
     order: Norms = UNKNOWN
-    rounding: Norms = _NONE
+    rounding: Norms = _ZERO
 
     @property
     def resolved(self) -> Array:
         """The norms, with NaN for each that is too near the floor or the rounding."""
         size = np.array(self.size)
         return np.where(size > NEAR * np.add(self.floor, self.rounding), size, np.nan)
+
+    @property
+    def resolved_l1(self) -> float:
+        """The error in L¹, or NaN if it is too near the floor or the rounding."""
+        return Norms(*self.resolved).l1
 
     @property
     def too_near(self) -> Mask:
@@ -60,6 +93,7 @@ class Errors:
         return bool((self.too_near & np.greater(self.rounding, self.floor)).any())
 
     def after(self, coarser: "Errors", refinement: float) -> "Errors":
+        """With the orders log(e_coarser / e) / log(refinement), where that is h_coarser / h."""
         orders = (np.log(coarser.resolved) - np.log(self.resolved)) / math.log(refinement)
         return replace(self, order=Norms(*orders.tolist()))
 
@@ -85,92 +119,126 @@ class GridErrors:
 
 
 def measure(grid: Grid, reference: Reference, clearance: float) -> GridErrors:
+    """The smooth part is that farther than `clearance` from the shocks and corners."""
     grid, exact = _on_its_true_points(grid, reference.wave(grid.t))
-    error, widths = grid.u - exact, grid.widths
-    rounding = _rounding(grid, exact)
-    doubt = reference.doubt(grid, exact) + _ROUNDING * np.abs(exact).max()
-    is_clear = reference.distance_from_singular(grid.t, grid.x) > clearance
-    least = reference.least_error(widths.sum())
+    widths = grid.widths
 
-    def errors(cells: Mask | slice) -> Errors:
+    # At each cell: the error, and how much of it the file or the reference could account for.
+    error = grid.u - exact
+    rounding = _rounding(grid, exact)
+    doubt = reference.doubt(grid, exact) + _ARITHMETIC_ERROR * np.abs(exact).max()
+    is_smooth = reference.distance_from_singular(grid.t, grid.x) > clearance
+    least_floor = reference.least_error(widths.sum())
+
+    def errors_over(cells: Mask | slice) -> Errors:
         floor = _norms(doubt[cells], widths[cells])
         return Errors(
-            _norms(error[cells], widths[cells]),
-            floor._replace(l1=max(floor.l1, least)),
+            size=_norms(error[cells], widths[cells]),
+            floor=floor._replace(l1=max(floor.l1, least_floor)),
             rounding=_norms(rounding[cells], widths[cells]),
         )
 
-    return GridErrors(grid, exact, errors(slice(None)), errors(is_clear), float(error @ widths))
+    return GridErrors(
+        grid,
+        exact,
+        whole=errors_over(slice(None)),
+        smooth=errors_over(is_smooth),
+        integral=float(error @ widths),
+    )
 
 
 def _on_its_true_points(grid: Grid, u: Profile) -> tuple[Grid, Array]:
-    """Points that look like an even grid rounded may be the very ones that the scheme used.
+    """The grid with the points that the scheme used, and the exact u on it.
 
-    The wrong ones add noise to the error, which shows even where it is the smaller part.
+    Points that look like an even grid rounded may be the very ones that the scheme used. The wrong
+    ones add noise to the error, which shows even where it is the smaller part.
     """
     exact = on_grid(u, grid)
     if grid.written is None:
         return grid, exact
-    own = replace(grid, x=grid.written[0], edges=grid.written[1], x_rounding=0.0)
-    own_exact, moved = on_grid(u, own), np.abs(own.x - grid.x).max()
-    if _MUCH_SMOOTHER * _noise(grid.u - own_exact) < _noise(grid.u - exact):
-        return own, own_exact
-    note = "x is an even grid with rounded digits, and was made exactly even"
-    is_noted = moved > 1e-12 * np.abs(grid.x).max()
-    return replace(grid, notes=(*grid.notes, note)) if is_noted else grid, exact
+    written_x, written_edges = grid.written
+    as_written = replace(grid, x=written_x, edges=written_edges, x_rounding=0.0)
+    exact_as_written = on_grid(u, as_written)
+    if _MUCH_SMOOTHER * _noise(grid.u - exact_as_written) < _noise(grid.u - exact):
+        return as_written, exact_as_written
+
+    if np.abs(written_x - grid.x).max() > _NEGLIGIBLE_MOVE * np.abs(grid.x).max():
+        grid = grid.noting("x is an even grid with rounded digits, and was made exactly even")
+    return grid, exact
 
 
 def _noise(error: Array) -> float:
-    """The mean fourth difference, without the largest, which belong to shocks and corners."""
-    found = np.sort(np.abs(np.diff(error, min(4, len(error) - 1))))
-    return float(found[: max(1, round(0.7 * len(found)))].mean())
+    """The mean size of the high differences, without the largest."""
+    order = min(_NOISE_ORDER, len(error) - 1)
+    differences = np.sort(np.abs(np.diff(error, order)))
+    quiet = max(1, round(_QUIET_SHARE * len(differences)))
+    return float(differences[:quiet].mean())
 
 
 def _rounding(grid: Grid, exact: Array) -> Array:
-    """That of u, and what that of x does to u, unless the error is too smooth to hold it."""
-    found = np.zeros_like(exact) if grid.rounding is None else grid.rounding
-    if grid.x_rounding and len(exact) > 2:
-        gaps = np.diff(grid.x)
-        slopes = np.abs(np.diff(exact)) / np.where(gaps > 0, gaps, np.inf)
-        shifts = grid.x_rounding * np.minimum(
-            slopes[np.r_[0, : len(gaps)]], slopes[np.r_[: len(gaps), -1]]
-        )
-        if grid.written is not None or _noise(grid.u - exact) > 0.1 * shifts.mean():
-            return found + shifts
-    return found
+    """The error at each cell that the file could cause: δu + |u_x| δx."""
+    from_u = np.zeros_like(exact) if grid.rounding is None else grid.rounding
+    if not grid.x_rounding or len(exact) <= 2:
+        return from_u
+
+    # |u_x| is the smaller of the slopes on the two sides of a point, so a shock does not count.
+    gaps = np.diff(grid.x)
+    slopes = np.abs(np.diff(exact)) / np.where(gaps > 0, gaps, np.inf)  # 0 at a shared node
+    slopes = np.pad(slopes, 1, mode="edge")  # the outer points have one side only
+    from_x = grid.x_rounding * np.minimum(slopes[:-1], slopes[1:])
+
+    # Uneven points with few digits may be exact. If they were rounded, the error shows the noise.
+    was_made_even = grid.written is not None
+    if was_made_even or _noise(grid.u - exact) > _LEAST_NOISE * from_x.mean():
+        return from_u + from_x
+    return from_u
 
 
 def _norms(error: Array, widths: Array) -> Norms:
     if not len(error):
         return UNKNOWN
     size = np.abs(error)
-    return Norms(float(size @ widths), math.sqrt(size * size @ widths), float(size.max()))
+    return Norms(
+        l1=float(size @ widths),
+        l2=math.sqrt((size * size) @ widths),
+        linf=float(size.max()),
+    )
+
+
+def coarse_to_fine(measured: list[GridErrors]) -> list[GridErrors]:
+    return sorted(measured, key=lambda graded: -graded.h)
 
 
 def with_orders(measured: list[GridErrors]) -> list[GridErrors]:
     """From coarse to fine, each with its orders against the one before."""
-    ranked = sorted(measured, key=lambda graded: -graded.h)
-    for k in range(1, len(ranked)):
-        coarser, own = ranked[k - 1 : k + 1]
-        if (refinement := coarser.h / own.h) > 1.001:
-            whole, smooth = (
-                own.whole.after(coarser.whole, refinement),
-                own.smooth.after(coarser.smooth, refinement),
-            )
-            ranked[k] = replace(own, whole=whole, smooth=smooth)
-    return ranked
+    ranked = coarse_to_fine(measured)
+    ordered = ranked[:1]
+    for coarser, finer in pairwise(ranked):
+        refinement = coarser.h / finer.h
+        if refinement > _SAME_SPACING:
+            whole = finer.whole.after(coarser.whole, refinement)
+            smooth = finer.smooth.after(coarser.smooth, refinement)
+            ordered.append(replace(finer, whole=whole, smooth=smooth))
+        else:
+            ordered.append(finer)
+    return ordered
 
 
 def observed_order(measured: list[GridErrors], has_shock: bool) -> tuple[float, list[int]]:
-    """The slope of the L¹ error over the finest grids that give one, and their numbers of cells.
+    """The slope of log L¹ against log h over the finest grids that give one, and their cells.
 
     It takes two grids, or with a shock up to four: there the error depends on where in its cell
     the shock happens to lie, and the order of one pair may be anything.
     """
-    ends = [k for k, graded in enumerate(measured) if not math.isnan(graded.whole.order.l1)]
-    if not ends or math.isnan(measured[-1].whole.size.l1):  # the finest grid has blown up
+    with_order = [k for k, graded in enumerate(measured) if not math.isnan(graded.whole.order.l1)]
+    has_finest_blown_up = math.isnan(measured[-1].whole.size.l1)
+    if not with_order or has_finest_blown_up:
         return math.nan, []
-    usable = [graded for graded in measured[: ends[-1] + 1] if graded.whole.resolved[0] > 0]
-    chosen = usable[-4 if has_shock else -2 :]
-    h, errors = np.log([(graded.h, graded.whole.size.l1) for graded in chosen]).T
-    return float(np.polyfit(h - h.mean(), errors, 1)[0]), [graded.cells for graded in chosen]
+
+    up_to_last_order = measured[: with_order[-1] + 1]
+    usable = [graded for graded in up_to_last_order if graded.whole.resolved_l1 > 0]
+    count = _GRIDS_WITH_SHOCK if has_shock else 2
+    fitted = usable[-count:]
+    log_h, log_errors = np.log([(graded.h, graded.whole.size.l1) for graded in fitted]).T
+    slope, _ = np.polyfit(log_h - log_h.mean(), log_errors, 1)
+    return float(slope), [graded.cells for graded in fitted]

@@ -1,13 +1,19 @@
-"""Likely causes, for a grid that is far from the solution or does not come nearer."""
+"""Likely causes, for a grid that is far from the solution or does not come nearer.
+
+Each hint is a guess at what the user did: another domain, time, kind of value, frame or convention.
+The grid is measured again under that guess, and the hint is given if the error falls by far
+(docs/grading.md, "What is measured").
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.equation import with_coefficients
+from dburgers.equation import Equation, with_coefficients
 from dburgers.errors import DBurgersError
 from dburgers.grading.grid_errors import GridErrors
 from dburgers.grading.readers.grid import Grid
@@ -15,28 +21,59 @@ from dburgers.grading.reference import FRAMES, STALLED, Reference, on_grid
 from dburgers.solution import Profile
 from dburgers.values.arrays import Array
 
-_FAR = 0.03  # of the variation of u
-_BETTER = 3  # a guess must cut the error this many times
-_TRIED_TIMES, _MOST_PROBED = 21, 20_000
-_CLOSE = 1e-6  # of the variation of u; no other convention comes so near
+# A guess must cut the error this many times. A lower factor gives more hints, and more false ones.
+_BETTER = 3
+# A grid is an outlier if its error is this many times that of the coarsest one.
+_OUTLIER = 3
+# An error above this share of the variation of u is far off. Lowering it spends more solves on
+# guesses about sound schemes.
+_FAR = 0.03
+# No wrong convention comes within this share, so a grid that does is spared the solves for them.
+_CLOSE = 1e-6
+# ∫ u dx is wrong if its error is above this share of that in L¹. Conservation would keep it near 0.
+_WRONG_INTEGRAL = 0.2
+# Guesses that need new solutions are tried on at most about this many points, to keep them quick.
+_MOST_PROBED = 20_000
+
+# A grid covers whole periods if it misses them by this share of one, plus so many of its cells.
+_PERIOD_SLACK = 0.02
+_SLACK_CELLS = 2
+
+# Other times are sought from 0 up to this multiple of the grid's own.
+_LATEST_TRIED = 4
+# Each round but the first tries so many times, and narrows the search tenfold. The first, whose
+# range is the widest, tries twice as many steps.
+_TRIED_TIMES = 21
+# So many rounds give the three digits that the hint prints.
+_ROUNDS = 3
+
+
+class _Coefficients(NamedTuple):
+    alpha: float
+    kappa: float
 
 
 def hints(measured: list[GridErrors], reference: Reference, order: float) -> Iterator[str]:
-    """For the measured of one time, from coarse to fine."""
-    finest = measured[-1]
+    """For the grids of one time, from coarse to fine, which show this order."""
+    coarsest, finest = measured[0], measured[-1]
     is_stalled = order < STALLED
     yield from reference.remarks(order)
+
+    # A single file may come from another run.
     for graded in measured:
-        grid, error = graded.grid, graded.whole.resolved[0]
-        variation = np.abs(graded.exact - np.median(graded.exact)) @ grid.widths
-        is_outlier = error > _BETTER * measured[0].whole.size.l1
-        if is_outlier or (graded is finest and (is_stalled or error > _FAR * variation)):
-            for cause in (*_other_domain(grid, reference), *_other_time(grid, reference)):
-                yield f"{grid.name} {cause}"
+        error = graded.whole.resolved_l1
+        is_outlier = error > _OUTLIER * coarsest.whole.size.l1
+        is_poor_finest = graded is finest and (is_stalled or error > _FAR * _variation(graded))
+        if is_outlier or is_poor_finest:
+            yield from _other_domain(graded.grid, reference)
+            yield from _other_time(graded.grid, reference)
+
+    # A misunderstanding affects all the grids, and shows best on the finest.
     yield from _other_kind(finest, reference)
     yield from _other_frame(finest, reference)
     yield from _other_convention(finest, reference)
-    if is_stalled and abs(finest.integral) > 0.2 * finest.whole.size.l1:
+
+    if is_stalled and abs(finest.integral) > _WRONG_INTEGRAL * finest.whole.size.l1:
         yield (
             "The error does not fall, and ∫ u dx is wrong too. A scheme that is not in "
             "conservation form moves shocks at the wrong speed."
@@ -46,90 +83,144 @@ def hints(measured: list[GridErrors], reference: Reference, order: float) -> Ite
 
 
 def _l1(u: Profile, grid: Grid) -> float:
+    """The error of the grid, if u were the solution."""
     return float(np.abs(grid.u - on_grid(u, grid)) @ grid.widths)
 
 
-def _other_domain(grid: Grid, reference: Reference) -> Iterator[str]:
-    posed, u, (start, end) = reference.posed, reference.wave(grid.t), grid.ends
-    first, last = reference.extent(grid.t)
-    low, high = posed.domain or (first, last)
-    is_elsewhere = (end < min(low, first) or start > max(high, last)) and not posed.period
-    if posed.domain and not is_elsewhere:
-        edges, x = (low + (v - start) * (high - low) / (end - start) for v in (grid.edges, grid.x))
-        moved = _l1(u, replace(grid, edges=edges, x=x, span=(low, high))) / (high - low)
-        is_elsewhere = _BETTER * moved < _l1(u, grid) / (end - start)
-    if is_elsewhere or not reference.is_whole_periods(end - start, 0.02 + 2 / len(grid.u)):
-        yield (
-            f"covers x from {start:.4g} to {end:.4g}, but the solution lies on {low:.4g} to "
-            f"{high:.4g}; is it from another domain?"
-        )
+def _variation(graded: GridErrors) -> float:
+    """The L¹ distance of the exact u from its median, which no added constant changes."""
+    return float(np.abs(graded.exact - np.median(graded.exact)) @ graded.grid.widths)
 
 
 def _thinned(grid: Grid) -> Grid:
-    if (step := 1 + len(grid.u) // _MOST_PROBED) == 1:
+    """Every so many of its values, as point values. A small grid stays as it is."""
+    step = 1 + len(grid.u) // _MOST_PROBED
+    if step == 1:
         return grid
-    x, edges = grid.x[::step], np.append(grid.edges[:-1:step], grid.edges[-1])
-    return replace(grid, is_average=False, x=x, edges=edges, u=grid.u[::step])
+    edges = np.append(grid.edges[:-1:step], grid.edges[-1])
+    return replace(grid, is_average=False, x=grid.x[::step], edges=edges, u=grid.u[::step])
+
+
+def _other_domain(grid: Grid, reference: Reference) -> Iterator[str]:
+    """For a scheme that ran on, say, 0 to 1 where the config has 0 to 2π."""
+    posed = reference.posed
+    u = reference.wave(grid.t)
+    start, end = grid.ends
+    first_feature, last_feature = reference.extent(grid.t)
+    low, high = posed.domain or (first_feature, last_feature)
+
+    def onto_domain(x: Array) -> Array:
+        return low + (x - start) * (high - low) / (end - start)
+
+    def fits_when_stretched() -> bool:
+        stretched = replace(
+            grid, edges=onto_domain(grid.edges), x=onto_domain(grid.x), span=(low, high)
+        )
+        mean_error_stretched = _l1(u, stretched) / (high - low)
+        mean_error = _l1(u, grid) / (end - start)
+        return _BETTER * mean_error_stretched < mean_error
+
+    lies_beside = end < min(low, first_feature) or start > max(high, last_feature)
+    misses_solution = lies_beside and not posed.period
+    slack = _PERIOD_SLACK + _SLACK_CELLS / len(grid.u)
+    misses_period = not reference.is_whole_periods(end - start, slack)
+    if misses_solution or misses_period or (posed.domain and fits_when_stretched()):
+        yield (
+            f"{grid.name} covers x from {start:.4g} to {end:.4g}, but the solution lies on "
+            f"{low:.4g} to {high:.4g}; is it from another domain?"
+        )
 
 
 def _other_time(grid: Grid, reference: Reference) -> Iterator[str]:
-    grid, posed = _thinned(grid), reference.posed
-
-    def errors(t: Array) -> Array:
-        return np.array([_l1(u, grid) for u in posed.roughly(t, posed.frame)])
-
-    t = np.linspace(0, 4 * grid.t or 4, 2 * _TRIED_TIMES - 1)
+    """Scan the times for the least error, and scan again between the neighbours of the best."""
+    posed = reference.posed
+    grid = _thinned(grid)
+    latest = _LATEST_TRIED * (grid.t or 1)
+    times = np.linspace(0, latest, 2 * _TRIED_TIMES - 1)
     try:
-        for _ in range(3):
-            found = errors(t)
-            best, k = t[found.argmin()], int(found.argmin())
-            t = np.linspace(t[max(k - 1, 0)], t[min(k + 1, len(t) - 1)], _TRIED_TIMES)
+        for _ in range(_ROUNDS):
+            errors = np.array([_l1(u, grid) for u in posed.roughly(times, posed.frame)])
+            best = int(errors.argmin())
+            best_time = times[best]
+            before = times[max(best - 1, 0)]
+            after = times[min(best + 1, len(times) - 1)]
+            times = np.linspace(before, after, _TRIED_TIMES)
     except DBurgersError:  # the solution does not reach so far
         return
-    if _BETTER * found.min() < _l1(reference.wave(grid.t), grid):
-        yield f"fits the time {best:.3g} far better than {grid.t:g}; is it from another time?"
+    if _BETTER * errors.min() < _l1(reference.wave(grid.t), grid):
+        yield (
+            f"{grid.name} fits the time {best_time:.3g} far better than {grid.t:g}; is it from "
+            "another time?"
+        )
 
 
 def _other_kind(graded: GridErrors, reference: Reference) -> Iterator[str]:
-    other = replace(graded.grid, is_average=not graded.grid.is_average)
-    if _BETTER * _l1(reference.wave(other.t), other) < graded.whole.resolved[0]:
-        yield f"{other.name} was read as {graded.grid.kind}, but fits far better as {other.kind}."
+    """For averages that were read as point values, or the reverse."""
     grid = graded.grid
-    nodes = replace(grid, is_average=False, x=grid.edges[:-1])
-    if grid.is_average and _BETTER * _l1(reference.wave(grid.t), nodes) < graded.whole.resolved[0]:
-        yield f"{grid.name} fits far better as values at the left edges; leave out the last x."
+    u = reference.wave(grid.t)
+    error = graded.whole.resolved_l1
+    exchanged = replace(grid, is_average=not grid.is_average)
+    if _BETTER * _l1(u, exchanged) < error:
+        yield f"{grid.name} was read as {grid.kind}, but fits far better as {exchanged.kind}."
+
+    # For a periodic scheme that saves n + 1 nodes but only n values, so that x looks like edges.
+    if grid.is_average:
+        at_left_edges = replace(grid, is_average=False, x=grid.edges[:-1])
+        if _BETTER * _l1(u, at_left_edges) < error:
+            yield f"{grid.name} fits far better as values at the left edges; leave out the last x."
 
 
 def _other_frame(graded: GridErrors, reference: Reference) -> Iterator[str]:
-    posed, grid = reference.posed, graded.grid
+    """For a scheme for Hunter–Saxton in the frame that was not asked for."""
+    posed = reference.posed
     if not posed.has_frames:
         return
+    grid = graded.grid
     (other,) = set(FRAMES) - {posed.frame}
-    if _BETTER * _l1(posed.roughly(np.array([grid.t]), other)[0], grid) < graded.whole.resolved[0]:
+    if _BETTER * _l1(posed.roughly_at(grid.t, other), grid) < graded.whole.resolved_l1:
         form = "stays constant at −∞" if other == "left" else "changes alike at both ends"
         yield f"{grid.name} fits far better in the frame where u {form}; try --frame {other}."
 
 
 def _other_convention(graded: GridErrors, reference: Reference) -> Iterator[str]:
-    """Papers write κ u_x, 2κ u_x or 3κ u_x for our b κ u_x, and α u_xx or α² u_xx in m."""
-    posed, grid, equation = reference.posed, _thinned(graded.grid), reference.posed.equation
-    variation = np.abs(graded.exact - np.median(graded.exact)) @ graded.grid.widths
-    alpha, kappa, b = equation.alpha, equation.kappa, equation.b or 1
-    if not graded.whole.resolved[0] > _CLOSE * variation:
+    """For a scheme from a paper that means something else by α or κ."""
+    is_worth_trying = graded.whole.resolved_l1 > _CLOSE * _variation(graded)  # not if it is NaN
+    if not is_worth_trying:
         return
-    kappas = dict.fromkeys(
-        [kappa, kappa / b, 2 * kappa / b, b * kappa, kappa / 2, 2 * kappa, kappa**3]
-    )
+    posed = reference.posed
+    equation = posed.equation
+    grid = _thinned(graded.grid)
+
     errors = {}
-    for pair in list(product(dict.fromkeys([alpha, alpha**0.5, alpha**2]), kappas))[1:]:
-        with suppress(DBurgersError):
-            other = with_coefficients(equation, alpha=pair[0], kappa=pair[1])
-            errors[pair] = _l1(posed.roughly(np.array([grid.t]), posed.frame, other)[0], grid)
-    best = min(errors, key=errors.__getitem__, default=None)
-    if best and _BETTER * errors[best] < _l1(reference.wave(grid.t), grid):
-        given = zip(("alpha", "kappa"), best, (alpha, kappa), strict=True)
-        changes = " and ".join(f"{key}: {new:.12g}" for key, new, old in given if new != old)
+    for guess in _other_coefficients(equation):
+        with suppress(DBurgersError):  # the equation or the data do not allow these
+            other = with_coefficients(equation, alpha=guess.alpha, kappa=guess.kappa)
+            errors[guess] = _l1(posed.roughly_at(grid.t, posed.frame, other), grid)
+    if not errors:
+        return
+
+    best = min(errors, key=lambda guess: errors[guess])
+    if _BETTER * errors[best] < _l1(reference.wave(grid.t), grid):
+        changes = []
+        if best.alpha != equation.alpha:
+            changes.append(f"alpha: {best.alpha:.12g}")
+        if best.kappa != equation.kappa:
+            changes.append(f"kappa: {best.kappa:.12g}")
         yield (
-            f"{grid.name} fits far better with {changes}. Papers differ on κ against 2κ and on α "
-            f"against α²; this was {equation.formula}."
+            f"{grid.name} fits far better with {' and '.join(changes)}. Papers differ on κ against "
+            f"2κ and on α against α²; this was {equation.formula}."
         )
+
+
+def _other_coefficients(equation: Equation) -> list[_Coefficients]:
+    """What the same numbers would be in our convention, if they were meant in another.
+
+    Papers write κ u_x, 2κ u_x or 3κ u_x for our b κ u_x, and α u_xx or α² u_xx in m.
+    """
+    alpha = equation.alpha
+    kappa = equation.kappa
+    b = equation.b or 1
+    alphas = [alpha, alpha**0.5, alpha**2]
+    kappas = [kappa, kappa / b, 2 * kappa / b, b * kappa, kappa / 2, 2 * kappa, kappa**3]
+    distinct = dict.fromkeys(product(alphas, kappas))
+    return [_Coefficients(*pair) for pair in distinct if pair != (alpha, kappa)]

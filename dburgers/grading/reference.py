@@ -1,4 +1,9 @@
-"""The exact solution on a scheme's grids, whatever computes it."""
+"""The exact solution on a scheme's grids, whatever computes it.
+
+It comes in two steps. `Posed` is the problem, known before any grid is read, which can be solved
+roughly to try a guess. A `Reference` is its best solution at the times of the grids, with its own
+error (docs/grading.md, "How good the reference is"). Both exist for smooth data and for solitons.
+"""
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
@@ -22,11 +27,31 @@ from dburgers.solution import Profile
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array, Mask
 
-STALLED = 0.35  # an order; first-order schemes reach 1/2 even beside a singularity
+# The two frames in which Hunter–Saxton is written; see docs/hunter-saxton.md. In the left one, the
+# left end of u keeps its speed, whatever the collisions lose.
+FRAMES = ("symmetric", "left")
+
+# Below this order a scheme does not converge. First-order ones reach 1/2 even beside a singularity.
+STALLED = 0.35
+
+# The tolerance of the flows that try a guess. A tighter one makes every hint slower.
+_ROUGH_TOLERANCE = 1e-6
+# A slope that jumps by this share of the steepest one has a kink. Far below it, the small mismatch
+# of neighbouring panels would count.
+_LEAST_KINK = 1e-5
+# A shock of sampled data counts from this share of the range of u. They have weaker ones just as a
+# wave breaks.
+_LEAST_SHOCK = 1e-4
+# A soliton sits on a break of the function if they agree to this share of the scale of x.
+_SAME_PLACE = 1e-12
+# More corners than this were hardly listed by hand, and may be samples of a smooth function.
+_MANY_CORNERS = 100
+# Such corners are blamed for an order below this, which lies between first and second order.
+_LOW_ORDER = 1.5
 
 
 class Posed(ABC):
-    """Initial data with a dissipation, in one of the `frames`."""
+    """Initial data with a dissipation, in one of the `FRAMES`."""
 
     equation: Equation
     period: float | None
@@ -38,6 +63,10 @@ class Posed(ABC):
     @abstractmethod
     def roughly(self, t: Array, frame: str, equation: Equation | None = None) -> list[Profile]:
         """A quick solution for guesses, in any frame and with any coefficients."""
+
+    def roughly_at(self, t: float, frame: str, equation: Equation | None = None) -> Profile:
+        """The same at one time."""
+        return self.roughly(np.array([t]), frame, equation)[0]
 
 
 class Reference(ABC):
@@ -79,7 +108,9 @@ class Reference(ABC):
 
     def is_whole_periods(self, length: float, slack: float) -> bool:
         """Whether this is a whole number of periods, if there is a period."""
-        periods = length / (self.posed.period or np.inf)
+        if not self.posed.period:
+            return True
+        periods = length / self.posed.period
         return abs(periods - round(periods)) <= slack
 
     def distance_from_singular(self, t: float, points: Array) -> Array:
@@ -87,70 +118,57 @@ class Reference(ABC):
 
 
 def on_grid(u: Profile, grid: Grid) -> Array:
+    """Its cell averages or its point values, whichever the grid holds."""
     return u.cell_averages(grid.edges) if grid.is_average else u(grid.x)
 
 
-FRAMES = ("symmetric", "left")
-
-
-def path_in_frame(path: Trajectory, solitons: Solitons, frame: str) -> Trajectory:
-    if frame != "left" or path.knot_values is None:
-        return path
-    speed = solitons.profile.values[0]
-    x = path.x - path.x[:, :1] + (solitons.x[0] + speed * path.t[:, None])
-    values = path.knot_values - path.knot_values[:, :1] + (speed - path.background)
-    return replace(path, x=x, knot_values=values)
-
-
-def flow_in_frame(flow: Flow, frame: str) -> Flow:
-    if frame != "left":
-        return flow
-    start, speed = flow.smooth.graphs.own.start, flow.smooth.graphs.own.ends[0, 0]
-    curves = (
-        curve.transformed(shift=start + speed * t - curve.start, lift=speed - curve.ends[0, 0])
-        for curve, t in zip(flow.curves, flow.t, strict=True)
-    )
-    return replace(flow, curves=tuple(curves), breakings=())
-
-
-_ROUGH = 1e-6
-_LEAST_KINK = 1e-5  # of the steepest slope
+# Smooth data, and a flow as the reference
 
 
 class PosedSmooth(Posed):
     def __init__(self, smooth: Smooth, dissipation: float, frame: str) -> None:
-        self.smooth, self.equation, self.frame = smooth, smooth.equation, frame
-        self.period, self.dissipation = smooth.period, dissipation
-        self.domain = None if smooth.graphs.is_whole and not smooth.period else smooth.interval
+        self.smooth = smooth
+        self.equation = smooth.equation
+        self.period = smooth.period
+        is_on_whole_line = smooth.graphs.is_whole and not smooth.period
+        self.domain = None if is_on_whole_line else smooth.interval
+        self.dissipation = dissipation
+        self.frame = frame
         self.has_frames = grading_of(smooth).has_frames
 
     def roughly(self, t: Array, frame: str, equation: Equation | None = None) -> list[Profile]:
-        smooth = under(self.smooth, equation or self.equation, _ROUGH)
+        smooth = under(self.smooth, equation or self.equation, _ROUGH_TOLERANCE)
         solve = route_of(smooth, t, self.dissipation).problem.quickest
+        # A guess needs no estimate of its error, at any time.
         settings = Settings(dissipation=self.dissipation, is_measured=np.zeros(len(t), bool))
-        return list(map(CurveValues, flow_in_frame(solve(smooth, t, settings), frame).curves))
+        flow = _flow_in_frame(solve(smooth, t, settings), frame)
+        return [CurveValues(curve) for curve in flow.curves]
 
 
 class FlowReference(Reference):
+    """A flow, which measures its own error."""
+
     def __init__(self, posed: Posed, route: Route[Smooth]) -> None:
-        self.posed, self.t = posed, route.t
+        self.posed = posed
+        self.t = route.t
         solve = route.problem.solvers[grading_of(route.data).method]
         flow = solve(route.data, route.t, Settings(dissipation=route.dissipation))
-        self.flow = flow_in_frame(flow, posed.frame)
-        self._kinks = _labels_of_kinks(self.flow)
+        self.flow = _flow_in_frame(flow, posed.frame)
+        self._kink_labels = _labels_of_kinks(self.flow.smooth)
 
     def wave(self, t: float) -> CurveValues:
         return self.flow.profile(self.row(t))
 
     def doubt(self, grid: Grid, exact: Array) -> Array:
-        return np.full_like(exact, self.flow.error[self.row(grid.t)] * self.flow.smooth.size)
+        relative_error = self.flow.error[self.row(grid.t)]
+        return np.full_like(exact, relative_error * self.flow.smooth.size)
 
     def has_shock(self, t: float) -> bool:
-        return bool(len(self.flow.shocks(self.row(t)).x))
+        return len(self.flow.shocks(self.row(t)).x) > 0
 
     def singular_points(self, t: float) -> Array:
         curve = self.flow.curves[self.row(t)]
-        places = np.concatenate([curve.jumps.x, curve.cusps, curve.place_of(self._kinks)])
+        places = np.concatenate([curve.jumps.x, curve.cusps, curve.place_of(self._kink_labels)])
         return np.unique(places[np.isfinite(places)])
 
     def extent(self, t: float) -> Interval:
@@ -158,110 +176,185 @@ class FlowReference(Reference):
         return edges[0], edges[-1]
 
     def remarks(self, order: float) -> list[str]:
-        first, equation = self.flow.breaking, self.flow.equation
-        if not (order < STALLED and first) or equation.has_shocks:
-            return []
-        return [
-            f"The wave broke at t = {first.t:.4g}. The reference goes on with the dissipation "
-            f"{self.flow.dissipation:g}; a scheme that loses another share of the energy there "
-            "follows another solution."
-        ]
+        """Without shocks, the solution after a breaking depends on the energy that is lost."""
+        breaking = self.flow.breaking
+        if order < STALLED and breaking and not self.flow.equation.has_shocks:
+            return [
+                f"The wave broke at t = {breaking.t:.4g}. The reference goes on with the "
+                f"dissipation {self.flow.dissipation:g}; a scheme that loses another share of the "
+                "energy there follows another solution."
+            ]
+        return []
 
 
-def _labels_of_kinks(flow: Flow) -> Array:
+def _flow_in_frame(flow: Flow, frame: str) -> Flow:
+    """For the left frame, each curve is moved and lifted until its left end travels uniformly."""
+    if frame != "left":
+        return flow
+    initial = flow.smooth.graphs.own
+    speed = initial.ends[0, 0]  # u at the left end of the first panel
+    curves = []
+    for curve, t in zip(flow.curves, flow.t, strict=True):
+        shift = initial.start + speed * t - curve.start
+        lift = speed - curve.ends[0, 0]
+        curves.append(curve.transformed(shift=shift, lift=lift))
+    return replace(flow, curves=tuple(curves), breakings=())
+
+
+def _labels_of_kinks(smooth: Smooth) -> Array:
     """Those of the characteristics that start where the slope of u jumps, or u itself."""
-    curve = flow.smooth.graphs.own
+    curve = smooth.graphs.own
+
+    # The slope u_x = w / q at the two ends of each panel. It is not finite where u jumps.
     with np.errstate(divide="ignore", invalid="ignore"):
-        first, last = ((curve.fields[2] @ AT_ENDS) / (curve.fields[1] @ AT_ENDS)).T
-    outside = curve.decay * (curve.ends[[0, -1], [0, 1]] - curve.background) * [1, -1]
-    before, after = (last[-1], first[0]) if curve.period else outside
+        at_starts, at_ends = ((curve.w @ AT_ENDS) / (curve.q @ AT_ENDS)).T
+
+    # The slopes just outside: those of the next period, or of the tails e^{−decay · distance}.
+    if curve.period:
+        before_first = at_ends[-1]
+        after_last = at_starts[0]
+    else:
+        before_first = curve.decay * (curve.ends[0, 0] - curve.background)
+        after_last = -curve.decay * (curve.ends[-1, 1] - curve.background)
+
+    # Compare the two sides of each of the panels + 1 edges. NaN counts as a kink.
+    from_left = np.append(before_first, at_ends)
+    from_right = np.append(at_starts, after_last)
     with np.errstate(invalid="ignore"):
-        bends = np.abs(np.append(before, last) - np.append(first, after))
+        slope_jumps = np.abs(from_left - from_right)
+    is_smooth = slope_jumps < _LEAST_KINK * steepest_slope(smooth)
     labels = np.append(curve.labels[:, 0], curve.labels[-1, 1])
-    return labels[~(bends < _LEAST_KINK * steepest_slope(flow.smooth))]
+    return labels[~is_smooth]
 
 
-_LEAST_SHOCK = 1e-4  # of the range of u; sampled data have weaker ones just as a wave breaks
-_MANY_CORNERS = 100
+# Solitons as the reference
 
 
 class PosedSolitons(Posed):
     def __init__(self, solitons: Solitons, dissipation: float, frame: str) -> None:
-        self.solitons, self.equation, self.frame = solitons, solitons.equation, frame
-        self.period, self.domain, self.dissipation = solitons.period, solitons.domain, dissipation
+        self.solitons = solitons
+        self.equation = solitons.equation
+        self.period = solitons.period
+        self.domain = solitons.domain
+        self.dissipation = dissipation
+        self.frame = frame
         # Only a u that is constant far away can stay so at −∞.
         self.has_frames = grading_of(solitons).has_frames and not solitons.M
 
     def roughly(self, t: Array, frame: str, equation: Equation | None = None) -> list[Profile]:
-        own = solitons = self.solitons
-        if equation:
-            x, m, s = own.vectors.values()
-            solitons = restored(x, m, s, own.background, equation, own.exact_period, own.sampling)
-        path = quickly_solved(solitons, route_of(solitons, t, self.dissipation).t, self.dissipation)
-        path = path_in_frame(path, solitons, frame)
+        solitons = _under_equation(self.solitons, equation) if equation else self.solitons
+        route = route_of(solitons, t, self.dissipation)  # it refuses times that are out of reach
+        path = quickly_solved(solitons, route.t, self.dissipation)
+        path = _path_in_frame(path, solitons, frame)
         return [path.profile(row) for row in range(len(t))]
 
 
 class SolitonReference(Reference):
-    """`solitons` are those that are posed, or a finer sampling of the same function."""
+    """Solitons, and rougher solutions that show how far to trust them.
+
+    `solitons` are those that are posed, or a finer sampling of the same function.
+    """
 
     def __init__(self, posed: Posed, solitons: Solitons, t: Array) -> None:
-        self.posed, self.solitons, self.t, problem = posed, solitons, t, problem_of(solitons)
-        solve, dissipation = problem.solvers[grading_of(solitons).method], posed.dissipation
-        path = solve(solitons, t, Settings(dissipation=dissipation))
-        rougher = rougher_solutions(solitons, t, dissipation)
-        if not (rougher or problem.has_closed_form):
-            rougher = [quickly_solved(solitons, t, dissipation)]
-        self.period, self.sampling = solitons.period, solitons.sampling
-        self.path, *self._rougher = (
-            path_in_frame(p, solitons, posed.frame) for p in (path, *rougher)
-        )
+        self.posed = posed
+        self.solitons = solitons
+        self.t = t
+        problem = problem_of(solitons)
+        solve = problem.solvers[grading_of(solitons).method]
+        path = solve(solitons, t, Settings(dissipation=posed.dissipation))
+
+        # Samples are compared with coarser samples, and an ODE solve with a looser one. The closed
+        # form of listed solitons needs neither.
+        rougher = rougher_solutions(solitons, t, posed.dissipation)
+        if not rougher and not problem.has_closed_form:
+            rougher = [quickly_solved(solitons, t, posed.dissipation)]
+
+        self.path = _path_in_frame(path, solitons, posed.frame)
+        self._rougher = [_path_in_frame(rough, solitons, posed.frame) for rough in rougher]
 
     def wave(self, t: float) -> Wave:
         return self.path.profile(self.row(t))
 
     def doubt(self, grid: Grid, exact: Array) -> Array:
-        """How far `exact`, the solution on this grid, may be from the truth."""
+        """The distance from the next rougher solution, scaled for all refinements still to come."""
         if not self._rougher:
             return np.zeros_like(exact)
-        waves = [path.profile(self.row(grid.t)) for path in (self.path, *self._rougher)]
-        return remainder(waves) * np.abs(exact - on_grid(waves[1], grid))
+        rougher = [path.profile(self.row(grid.t)) for path in self._rougher]
+        scale = remainder([self.wave(grid.t), *rougher])
+        return scale * np.abs(exact - on_grid(rougher[0], grid))
 
     def _shocks(self, t: float) -> Mask:
-        least = _LEAST_SHOCK * np.ptp(self.wave(t).values) * bool(self.sampling)
-        return np.abs(self.path.s[self.row(t)]) > least
+        """Marks the solitons that carry a shock at this time."""
+        weakest = _LEAST_SHOCK * np.ptp(self.wave(t).values) if self.solitons.sampling else 0.0
+        return np.abs(self.path.s[self.row(t)]) > weakest
 
     def has_shock(self, t: float) -> bool:
         return bool(self._shocks(t).any())
 
     def singular_points(self, t: float) -> Array:
         """The shocks at this time, and the corners that are not made by sampling."""
-        is_corner = self._real_corners()[self.path.origin]
+        is_corner = self._true_corners()[self.path.origin]
         return self.path.x[self.row(t), is_corner | self._shocks(t)]
 
-    def _real_corners(self) -> Mask:
+    def _true_corners(self) -> Mask:
+        """Marks the initial solitons at which the function itself has a corner or a jump."""
         solitons = self.solitons
-        if self.sampling:
-            breaks = np.sort(wrapped(np.array(self.sampling.breaks), solitons.x[0], self.period))
-            near = 1e-12 * (solitons.width + np.abs(solitons.x).max())
-            before = np.searchsorted(breaks, solitons.x - near)
-            return before < np.searchsorted(breaks, solitons.x + near, "right")
-        found = (solitons.m != 0) | (solitons.s != 0)
-        if self.period and not solitons.circle:  # the two ends of one period are one point
-            found[[0, -1]] = solitons.m[0] != -solitons.m[-1] or solitons.s[[0, -1]].any()
-        return found
+        x = solitons.x
+        if solitons.sampling:
+            breaks = np.sort(wrapped(np.array(solitons.sampling.breaks), x[0], solitons.period))
+            margin = _SAME_PLACE * (solitons.width + np.abs(x).max())
+            breaks_before = np.searchsorted(breaks, x - margin)
+            breaks_up_to = np.searchsorted(breaks, x + margin, "right")
+            return breaks_before < breaks_up_to
+
+        is_corner = (solitons.m != 0) | (solitons.s != 0)
+        if solitons.period and not solitons.circle:
+            # The two ends of one period are one point, which is smooth if their masses cancel.
+            masses_cancel = solitons.m[0] == -solitons.m[-1]
+            is_corner[[0, -1]] = not masses_cancel or solitons.s[[0, -1]].any()
+        return is_corner
 
     def least_error(self, length: float) -> float:
         """In L¹ over this length. A function was measured on one period, and it may be several."""
-        return self.solitons.sampling_error * max(1, length / (self.period or np.inf))
+        period = self.solitons.period
+        periods = max(1, length / period) if period else 1
+        return self.solitons.sampling_error * periods
 
     def extent(self, t: float) -> Interval:
-        return self.wave(t).x[0], self.wave(t).x[-1]
+        knots = self.wave(t).x
+        return knots[0], knots[-1]
 
     def remarks(self, order: float) -> list[str]:
-        if not (order < 1.5 and not self.sampling and len(self.solitons) > _MANY_CORNERS):
-            return []
-        return [
-            f"The {len(self.solitons)} corners count as exact. If they sample a smooth function, "
-            "the orders suffer from that; give it as a formula."
-        ]
+        n = len(self.solitons)
+        may_be_samples = not self.solitons.sampling and n > _MANY_CORNERS
+        if order < _LOW_ORDER and may_be_samples:
+            return [
+                f"The {n} corners count as exact. If they sample a smooth function, "
+                "the orders suffer from that; give it as a formula."
+            ]
+        return []
+
+
+def _under_equation(solitons: Solitons, equation: Equation) -> Solitons:
+    """The same x, m and s, with other coefficients."""
+    vectors = solitons.vectors
+    return restored(
+        vectors["x"],
+        vectors["m"],
+        vectors["s"],
+        solitons.background,
+        equation,
+        solitons.exact_period,
+        solitons.sampling,
+    )
+
+
+def _path_in_frame(path: Trajectory, solitons: Solitons, frame: str) -> Trajectory:
+    """For the left frame, x and u are shifted until the first knot travels uniformly."""
+    if frame != "left" or path.knot_values is None:
+        return path
+    speed = solitons.profile.values[0]
+    first_knot = solitons.x[0] + speed * path.t[:, None]  # (times, 1)
+    x = path.x - path.x[:, :1] + first_knot
+    values = path.knot_values - path.knot_values[:, :1] + (speed - path.background)
+    return replace(path, x=x, knot_values=values)
