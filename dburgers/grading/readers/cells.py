@@ -291,7 +291,8 @@ def _edges_around(x: Array, domain: Interval | None) -> Array:
     if np.ptp(gaps) <= _EVEN_GAPS * gaps[0] + float_noise:
         return _edges_halfway(x)
 
-    signs: Array = (-1.0) ** np.arange(len(x))
+    signs = np.ones(len(x))  # (−1)^k
+    signs[1::2] = -1
     particular = signs * np.append(0, np.cumsum(signs[1:] * gaps))
     tolerance = _EDGE_TOLERANCE * gaps.mean()
     first_half_width = _without_zigzag(particular, signs, tolerance)
