@@ -4,7 +4,7 @@ Its solitons are u = Σ m_k |x − x_k|, and a collision leaves a shock. With M 
 Burgers equation. One period moves as if it were alone, so a period needs no row of its own.
 """
 
-from dburgers.dynamics.linear import characteristics, laws, limits, ode, scales, spectral, views
+from dburgers.dynamics.linear import characteristics, laws, ode, scales, spectral, views
 from dburgers.dynamics.linear.shocks import envelope, fronts
 from dburgers.dynamics.linear.shocks import ode as shock_ode
 from dburgers.dynamics.problems.problem import (
@@ -45,7 +45,7 @@ ROWS: dict[str, Problem] = {
         checks=("solvers", "laws", "spectrum"),
         figures=(*PIECES, *ACCURACY, *FREE_STRING),
         grading=Grading("characteristics"),
-        require=limits.require_narrow,
+        require=scales.require_narrow,
         takes_background=True,
         contracts=True,
         knows_earliest_time=True,
@@ -63,7 +63,7 @@ ROWS: dict[str, Problem] = {
         checks=("solvers", "laws", "Hopf-Lax", "collision times", "entropy", "spectrum"),
         figures=(*PIECES, *ACCURACY),
         grading=Grading("characteristics"),
-        require=limits.require_known_past,
+        require=scales.require_known_past,
         oldest=300,  # masses fall like e^{−2Mt}, and have to fit float64
         takes_background=True,
         collides=True,
@@ -83,7 +83,7 @@ ROWS: dict[str, Problem] = {
         checks=("solvers", "laws", "Hopf-Lax", "entropy"),
         figures=("profiles", "slopes", "drift"),
         grading=Grading("characteristics"),
-        require=limits.require_known_past,
+        require=scales.require_known_past,
         oldest=300,
         takes_background=True,
         collides=True,

@@ -4,7 +4,7 @@ Its solitons are u = Σ m_k |x − x_k|. After a collision they part again, or w
 they merge.
 """
 
-from dburgers.dynamics.linear import characteristics, laws, limits, ode, scales, spectral, views
+from dburgers.dynamics.linear import characteristics, laws, ode, scales, spectral, views
 from dburgers.dynamics.linear.hunter_saxton import characteristics as signed_characteristics
 from dburgers.dynamics.linear.hunter_saxton import ode as signed_ode
 from dburgers.dynamics.problems.problem import (
@@ -36,7 +36,7 @@ ROWS: dict[str, Problem] = {
         checks=("solvers", "laws", "spectrum"),
         figures=(*PIECES, *ACCURACY, "moment", *FREE_STRING),
         grading=Grading("characteristics", most_corners=50_000, has_frames=True),
-        require=limits.require_narrow,
+        require=scales.require_narrow,
         takes_background=True,
         dissipates=True,
         carried_back=characteristics.carried_back,
@@ -53,7 +53,7 @@ ROWS: dict[str, Problem] = {
         checks=("solvers", "laws", "collision times", "spectrum"),
         figures=(*PIECES, "energy", *ACCURACY, "moment"),
         grading=Grading("characteristics", most_corners=50_000, has_frames=True),
-        require=limits.require_known_past_if_lossy,
+        require=scales.require_known_past_if_lossy,
         oldest=300,  # masses fall like e^{−2Mt}, and have to fit float64
         takes_background=True,
         collides=True,

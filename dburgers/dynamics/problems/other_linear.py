@@ -3,7 +3,7 @@
 No way through a collision is known, so the masses must be positive.
 """
 
-from dburgers.dynamics.linear import characteristics, laws, limits, ode, scales, views
+from dburgers.dynamics.linear import characteristics, laws, ode, scales, views
 from dburgers.dynamics.problems.problem import ACCURACY, NEEDS_INTEGRABLE, PIECES, Grading, Problem
 
 ROWS = {
@@ -18,7 +18,7 @@ ROWS = {
         checks=("solvers", "laws"),
         figures=(*PIECES, *ACCURACY),
         grading=Grading("characteristics", most_corners=50_000),
-        require=limits.require_narrow,
+        require=scales.require_narrow,
         oldest=1e4,  # x_1 takes a quadrature, whose cost grows with Mt
         takes_background=True,
         carried_back=characteristics.carried_back,
