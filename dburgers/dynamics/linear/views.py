@@ -9,32 +9,49 @@ from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.values.arrays import Indices, spread
 
+# All these are chosen by eye. An age is a time in units of 1/|M|.
+
+# More world lines than this run into each other, and only make the files larger.
 _MOST_DRAWN = 300
+# More profiles than this in one picture are hard to tell apart.
+_PROFILE_COUNT = 5
+# Later profiles all look like one corner. The excess keeps the age 2 in, however it rounds.
+_OLDEST_PROFILE = 2.0001
+# The window holds the solitons up to this age. A later one would squeeze the initial data.
+_WINDOW_AGE = 0.5
+
+# The motion has settled when the other masses have faded by e^−7, or about a thousandth.
+_SETTLED_FOLDS = 7
+# Near b = 1 they hardly fade. These two keep the pictures from going on for ever there.
+_SLOWEST_FADING = 0.5
+_OLDEST_PICTURE = 12
+# The pictures go on to this many times the time of the last collision, to show what came of it.
+_PAST_LAST_COLLISION = 1.3
 
 
 class Spreading:
-    """Positive masses, which part ever faster."""
+    """The `View` of positive masses, which part ever faster."""
 
-    runs_away, keeps_to_front, shows_zero = True, False, False
+    runs_away = True
+    keeps_to_front = False
+    shows_zero = False
 
     def profile_count(self, solitons: Solitons) -> int:
-        return 5
+        return _PROFILE_COUNT
 
     def profile_span(self, solitons: Solitons) -> float:
-        """Later profiles all look like one corner."""
-        return 2.0001 / solitons.M
+        return _OLDEST_PROFILE / solitons.M
 
     def late_rates(self, solitons: Solitons) -> dict[str, float]:
+        """For b > 1, gaps end up growing like e^{Mt}, and masses fading like e^{−(b − 1)Mt}."""
         b = solitons.equation.b
-        return {"log_gaps": 1, "log_masses": 1 - b} if b > 1 and len(solitons) > 1 else {}
+        if b > 1 and len(solitons) > 1:
+            return {"log_gaps": 1, "log_masses": 1 - b}
+        return {}
 
     def horizon(self, solitons: Solitons, collisions: Sequence[Collision]) -> float:
-        """An end soliton of mass m has swallowed the rest by e^{(b − 1)Mt} ≈ M / m."""
-        return self._settled(solitons, solitons.m[[0, -1]].min() / solitons.M)
-
-    def _settled(self, solitons: Solitons, share: float) -> float:
-        rate = max(abs(solitons.equation.b - 1), 0.5)
-        return min((7 - np.log(share)) / rate, 12) / abs(solitons.M) if solitons.M else np.inf
+        lighter_end = solitons.m[[0, -1]].min()
+        return _settling_time(solitons, share=lighter_end / solitons.M)
 
     def drawn_columns(self, n: int) -> Indices:
         return spread(n, _MOST_DRAWN)
@@ -42,14 +59,17 @@ class Spreading:
     def window(
         self, solitons: Solitons, scene: Trajectory, collisions: Sequence[Collision], t0: float
     ) -> tuple[float, float]:
-        """With M ≠ 0, solitons soon run out of any range."""
+        """With M ≠ 0 solitons soon run out of any range, so only the early times count."""
         ages = abs(solitons.M) * np.abs(scene.t - t0)
-        early = ages <= max(0.5, ages.min())
+        is_early = ages <= max(_WINDOW_AGE, ages.min())
+        initial_ends = solitons.x[[0, -1]]
         meetings = [collision.x for collision in collisions]
-        return padded(np.concatenate([scene.x[early].ravel(), solitons.x[[0, -1]], meetings]))
+        return padded(np.concatenate([scene.x[is_early].ravel(), initial_ends, meetings]))
 
 
 class Colliding(Spreading):
+    """The `View` of masses of both signs."""
+
     def profile_span(self, solitons: Solitons) -> float:
         return np.inf
 
@@ -58,7 +78,17 @@ class Colliding(Spreading):
 
     def horizon(self, solitons: Solitons, collisions: Sequence[Collision]) -> float:
         last = max((abs(collision.t) for collision in collisions), default=0.0)
-        return max(self._settled(solitons, 1.0), 1.3 * last)
+        return max(_settling_time(solitons, share=1.0), _PAST_LAST_COLLISION * last)
 
 
-SPREADING, COLLIDING = Spreading(), Colliding()
+def _settling_time(solitons: Solitons, share: float) -> float:
+    """An end soliton with this share of M has swallowed the rest by e^{(b − 1)Mt} ≈ 1 / share."""
+    if not solitons.M:
+        return np.inf
+    fading_rate = max(abs(solitons.equation.b - 1), _SLOWEST_FADING)
+    age = (_SETTLED_FOLDS - np.log(share)) / fading_rate
+    return min(age, _OLDEST_PICTURE) / abs(solitons.M)
+
+
+SPREADING = Spreading()
+COLLIDING = Colliding()
