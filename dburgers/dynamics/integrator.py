@@ -14,8 +14,13 @@ from dburgers.values.reading import read_choice, read_integer, read_tolerance
 INTEGRATORS = ("RK23", "RK45", "DOP853", "Radau", "BDF", "LSODA")
 IMPLICIT = ("Radau", "BDF", "LSODA")
 SMALLEST_RTOL = 100 * float(np.finfo(float).eps)  # scipy silently raises anything lower to this
+# Unknowns start at 0, where solve_ivp divides by atol and squares. That has to stay in range.
 SMALLEST_ATOL = 1e-100
-LARGEST_DENSE = 4000  # the largest n for which n × n arrays are allowed
+# The largest n for which n × n arrays are allowed. A Jacobian then takes half a gigabyte.
+LARGEST_DENSE = 4000
+
+# Reporting progress at every call would slow a small problem down.
+_EVALUATIONS_BETWEEN_UPDATES = 16
 
 
 @dataclass(frozen=True)
@@ -44,16 +49,21 @@ class OdeOptions:
         return cls(**given)  # type: ignore[arg-type]  # __post_init__ checks each value
 
     def for_logarithms(self) -> "OdeOptions":
-        """solve_ivp scales rtol by logarithms of several units, and bounds only the mean square."""
-        rtol, atol = max(self.rtol / 2, SMALLEST_RTOL), max(self.atol / 2, SMALLEST_ATOL)
+        """The same with half the tolerances.
+
+        solve_ivp scales rtol by logarithms of several units, and bounds only the mean square.
+        """
+        rtol = max(self.rtol / 2, SMALLEST_RTOL)
+        atol = max(self.atol / 2, SMALLEST_ATOL)
         return replace(self, rtol=rtol, atol=atol)
 
     def require_suitable(self, n: int, collides: bool) -> None:
         """Refuse, before any work, what would exhaust the memory or cannot work."""
         if self.method in IMPLICIT and n > LARGEST_DENSE:
+            gigabytes = 8 * (2 * n) ** 2 / 2**30  # 8 bytes for each pair of the 2n unknowns
             raise InputError.at(
                 "method",
-                f"{self.method} needs a {32 * n * n / 2**30:.3g} GB Jacobian for {n} "
+                f"{self.method} needs a {gigabytes:.3g} GB Jacobian for {n} "
                 f"solitons, and stops at {LARGEST_DENSE}; the equations are not stiff, use DOP853",
             )
         if self.variables == "direct" and n > LARGEST_DENSE:
@@ -84,7 +94,8 @@ class Integrator:
     """Runs solve_ivp, and counts the evaluations over all its calls."""
 
     def __init__(self, options: OdeOptions) -> None:
-        self.options, self.evaluations = options, 0
+        self.options = options
+        self.evaluations = 0
 
     def __call__(
         self,
@@ -98,17 +109,17 @@ class Integrator:
         """solve_ivp's solution of y' = rhs(y) from time 0, at the increasing positive `times`."""
         from scipy.integrate import solve_ivp
 
-        options, end = self.options, float(times[-1])
+        options = self.options
+        end = float(times[-1])
 
         def counted(t: float, y: Array) -> Array:
             self.evaluations += 1
             if self.evaluations > options.max_evaluations:
                 raise self.failure(f"it used up max_evaluations = {options.max_evaluations}")
-            if self.evaluations % 16 == 0:
+            if self.evaluations % _EVALUATIONS_BETWEEN_UPDATES == 0:
                 update(t / end)
             return rhs(y)
 
-        settings = {"method": options.method, "rtol": options.rtol, "atol": options.atol}
         # A trial step may overflow; the step control then rejects it.
         with np.errstate(all="ignore"):
             try:
@@ -119,7 +130,9 @@ class Integrator:
                     t_eval=times,
                     events=event,
                     dense_output=is_dense,
-                    **settings,
+                    method=options.method,
+                    rtol=options.rtol,
+                    atol=options.atol,
                 )
             except (ValueError, UserWarning) as error:  # NaN in a Jacobian, or LSODA giving up
                 raise self.failure(str(error)) from error
@@ -130,8 +143,11 @@ class Integrator:
         return solution
 
     def failure(self, reason: str) -> SolverError:
-        direct = self.options.variables == "direct"
-        advice = "try variables: log" if direct else "try DOP853 with the default tolerances"
+        """The error for a failed solve, with advice on the settings."""
+        if self.options.variables == "direct":
+            advice = "try variables: log"
+        else:
+            advice = "try DOP853 with the default tolerances"
         return SolverError(
             f"solve_ivp ({self.options.method}) failed: {reason.rstrip('.')}; {advice}"
         )

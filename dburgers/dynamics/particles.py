@@ -6,6 +6,7 @@ unknowns are the changes in log l, log m and x_1. The past is the future of the 
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,36 +17,60 @@ from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array
 
-# From scaled gaps, masses and times to the unknowns at those times, as columns.
+# From scaled gaps, masses and times to the unknowns at those times, of the shape (2n, times).
 Advance = Callable[[Array, Array, Array, Integrator], Array]
 
 
 def follow(
-    solitons: Solitons, t: Array, options: OdeOptions, units: tuple[float, float],
-    in_logs: Advance, direct_rates: Callable[[Array], Array],
-) -> Trajectory:  # fmt: skip
-    """`units` are a length and a mass. `direct_rates` is the right-hand side for y = (x, m)."""
-    n, (length, mass), is_direct = len(solitons), units, options.variables == "direct"
-    integrate = Integrator(options if is_direct else options.for_logarithms())
-    growth, anchors = Growth(t, n), np.full(len(t), solitons.x[0])
-    for sign in (1, -1):
-        rows = np.flatnonzero(sign * mass * t > 0)
-        if len(rows):
-            times, repeat = np.unique(sign * mass * t[rows], return_inverse=True)
-            start = solitons.gaps[::sign] / length, solitons.m[::sign] / mass, times, integrate
-            y = (_advance_directly(direct_rates, *start) if is_direct else in_logs(*start)).T
-            for row, k in zip(rows, repeat, strict=True):
-                growth.log_gaps[row, ::sign] = y[k, : n - 1]
-                growth.log_masses[row, ::sign] = y[k, n - 1 : -1]
-            with np.errstate(over="ignore"):
-                anchors[rows] = solitons.x[::sign][0] + sign * length * y[repeat, -1]
-    return replace(growth.trajectory(solitons, anchors), evaluations=integrate.evaluations)
+    solitons: Solitons,
+    t: Array,
+    options: OdeOptions,
+    units: tuple[float, float],
+    in_logs: Advance,
+    direct_rates: Callable[[Array], Array],
+) -> Trajectory:
+    """`units` are a length and a mass. `direct_rates` is the right-hand side for y = (x, m).
+
+    A mass is a rate, so the unit of time is 1 / the unit of mass.
+    """
+    n = len(solitons)
+    length_unit, mass_unit = units
+    advance: Advance
+    if options.variables == "direct":
+        advance = partial(_advance_directly, direct_rates)
+        integrate = Integrator(options)
+    else:
+        advance = in_logs
+        integrate = Integrator(options.for_logarithms())
+
+    # The rows at t = 0 stay as they start here.
+    growth = Growth(t, n)
+    slow_end = np.full(len(t), solitons.x[0])
+    for direction in (1, -1):
+        scaled_t = direction * mass_unit * t
+        rows = np.flatnonzero(scaled_t > 0)
+        if not len(rows):
+            continue
+        order = slice(None, None, direction)  # the mirror image lists the solitons backward
+        times, time_of_row = np.unique(scaled_t[rows], return_inverse=True)
+        gaps = solitons.gaps[order] / length_unit
+        masses = solitons.m[order] / mass_unit
+        y = advance(gaps, masses, times, integrate)
+
+        # Row by row, since all at once would copy the whole solution.
+        log_gap_changes, log_mass_changes, (x_changes,) = np.split(y, [n - 1, 2 * n - 1])
+        for row, k in zip(rows, time_of_row, strict=True):
+            growth.log_gaps[row, order] = log_gap_changes[:, k]
+            growth.log_masses[row, order] = log_mass_changes[:, k]
+        with np.errstate(over="ignore"):
+            slow_end[rows] = solitons.x[order][0] + direction * length_unit * x_changes[time_of_row]
+    return replace(growth.trajectory(solitons, slow_end), evaluations=integrate.evaluations)
 
 
 def from_rest(
     rates: Callable[[Array], Array], size: int, times: Array, integrate: Integrator
 ) -> Array:
-    """The solution that starts at zero."""
+    """The solution of y' = rates(y) that starts at zero, of the shape (size, times)."""
     with task("Particle ODEs") as update:
         return integrate(rates, np.zeros(size), times, update).y
 
@@ -53,9 +78,11 @@ def from_rest(
 def _advance_directly(
     rates: Callable[[Array], Array], l: Array, m: Array, times: Array, integrate: Integrator
 ) -> Array:
+    """An `Advance` that integrates x and m themselves, and takes the logarithms afterward."""
     start = np.concatenate([[0], np.cumsum(l), m])
     with task("Particle ODEs") as update:
-        x, masses = np.split(integrate(rates, start, times, update).y, 2)
+        y = integrate(rates, start, times, update).y
+    x, masses = np.split(y, 2)
     ratios = np.vstack([np.diff(x, axis=0) / l[:, None], masses / m[:, None]])
     if not (ratios > 0).all():
         raise integrate.failure("a gap or a mass is no longer positive")

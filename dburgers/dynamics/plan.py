@@ -28,6 +28,7 @@ Outcome = TypeVar("Outcome")
 Setback = InputError | SolverError  # why a solution cannot be had
 
 _LARGEST = 1e300  # a product beyond this soon leaves the float64 range
+_AGE_ROUNDING = 1e-15  # an age that is meant to be the limit may round to this much more
 
 
 class Function(NamedTuple):
@@ -65,7 +66,7 @@ class Plan:
 
     def best(self, work: Callable[[Route], Outcome]) -> Outcome:
         """Do the work on the subject. Only if that is lost does the witness stand in."""
-        return next(found for found in self.each(work) if not isinstance(found, Setback))
+        return next(outcome for outcome in self.each(work) if not isinstance(outcome, Setback))
 
     def each(self, work: Callable[[Route], Outcome]) -> Iterator[Outcome | Setback]:
         """Do the work on one route after the other. If all are lost, raise why the subject was."""
@@ -90,6 +91,7 @@ def plan(
     """Decide what is solved. `flow_tolerance` is for solitons that do not stay solitons."""
 
     def to(build: Callable[[], Data]) -> Callable[[], Route]:
+        """The route to some data, which are built only when it is first taken."""
         return cache(lambda: route_of(build(), t, dissipation))
 
     if isinstance(data, Function):
@@ -117,7 +119,7 @@ def route_of(data: Data, t: Array, dissipation: float, reach: float = 1) -> Rout
         raise InputError.at("t", f"at {latest:g}, {age_name} is outside the float64 range")
     if abs(data.background) * latest > _LARGEST:
         raise InputError.at("t", "by then the background has carried x outside the float64 range")
-    if age > problem.oldest * (reach + 1e-15):
+    if age > problem.oldest * (reach + _AGE_ROUNDING):
         raise InputError.at(
             "t",
             f"{age_name} = {age:g}, but for such data under {data.equation.title} the limit is "

@@ -15,15 +15,30 @@ from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array, Mask
 from dburgers.values.reading import Numeral
 
+# A first solve with a lower rtol than this takes nearly the steps of the tightest one.
+_NEARLY_TIGHTEST = 4 * SMALLEST_RTOL
+# The second solve then uses this. A looser one would differ more, but be a worse reference.
+_LOOSER = 10 * SMALLEST_RTOL
+
 
 @dataclass(frozen=True)
 class Settings:
-    """`rtol` is asked of the forward map, unless its result is given as `spectrum`.
+    """Each solver reads those that concern it.
 
-    `after` are solitons that were solved to the same times. If they paid for compiling, it is free.
-
-    A flow measures its error only at the times marked `is_measured`, by default at all. If it has
-    to sample its function, it does so within `sampling_tolerance` at least.
+    Attributes
+    ----------
+    ode
+        For solve_ivp.
+    dissipation
+        The share of its energy that a collision loses.
+    rtol, spectrum
+        `rtol` is asked of the forward map, unless its result is given as `spectrum`.
+    after
+        Solitons that were solved to the same times. If they paid for compiling, it is free.
+    is_measured
+        The times at which a flow measures its error, by default all.
+    sampling_tolerance
+        If a flow has to sample its function, it does so within this at least.
     """
 
     ode: OdeOptions = field(default_factory=OdeOptions)
@@ -35,7 +50,9 @@ class Settings:
     sampling_tolerance: float = math.inf
 
     def spectrum_of(self, solitons: Solitons) -> Spectrum:
-        return spectrum_for_motion(solitons, self.rtol) if self.spectrum is None else self.spectrum
+        if self.spectrum is not None:
+            return self.spectrum
+        return spectrum_for_motion(solitons, self.rtol)
 
 
 Solver = Callable[[Solitons, Array, Settings], Trajectory]
@@ -47,8 +64,8 @@ def second(ode: Solver) -> Solver:
 
     def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
         first = settings.ode
-        is_tightest = first.method == "DOP853" and first.rtol < 4 * SMALLEST_RTOL
-        tolerance = 10 * SMALLEST_RTOL if is_tightest else SMALLEST_RTOL
+        is_tightest = first.method == "DOP853" and first.rtol < _NEARLY_TIGHTEST
+        tolerance = _LOOSER if is_tightest else SMALLEST_RTOL
         options = OdeOptions(rtol=tolerance, atol=tolerance)
         return ode(solitons, t, replace(settings, ode=options))
 

@@ -19,6 +19,7 @@ from dburgers.values.reading import Numeral, Numerals, read_choice
 from dburgers.values.vector import Vector
 
 _MOST_VALUES = 500_000_000  # n × times; the trajectory alone takes 16 GB there
+# The options of `solve` that each method takes.
 _OPTIONS = {
     "ode": {"integrator", "rtol", "atol", "variables", "max_evaluations"},
     "spectral": {"rtol"},
@@ -111,14 +112,16 @@ def solve(  # type: ignore[misc]
     }
     given = {name: value for name, value in options.items() if value is not None}
     data = solitons if isinstance(solitons, Smooth) else require_solitons(solitons)
-    method = None if method is None else read_choice(method, "method", METHODS)
+    if method is not None:
+        method = read_choice(method, "method", METHODS)
 
     def follow(route: Route) -> Trajectory | Flow:
         if isinstance(route.data, Smooth):
             return _flow(route, method, given)
         return _trajectory(route, method or "ode", given)
 
-    solution = plan(data, Vector.read(t, "t").floats, read_dissipation(dissipation)).best(follow)
+    times = Vector.read(t, "t").floats
+    solution = plan(data, times, read_dissipation(dissipation)).best(follow)
     if isinstance(solution, Flow):
         # The data have warned of their own notes already.
         for note in solution.notes[len(solution.smooth.notes) :]:
@@ -132,30 +135,48 @@ def _flow(route: Route[Smooth], method: str | None, given: Mapping[str, object])
     if method and method not in solvers:
         raise InputError.at("method", f'these data are solved by "{best}" only')
     if given:
-        raise InputError.at(next(iter(given)), "a Flow has no use for it; give Smooth a tolerance")
-    return solvers[method or best](route.data, route.t, Settings(dissipation=route.dissipation))
+        first_option = next(iter(given))
+        raise InputError.at(first_option, "a Flow has no use for it; give Smooth a tolerance")
+    solver = solvers[method or best]
+    return solver(route.data, route.t, Settings(dissipation=route.dissipation))
 
 
 def _trajectory(route: Route[Solitons], method: str, given: Mapping[str, Numeral]) -> Trajectory:
-    solitons, problem, t = route.data, route.problem, route.t
-    lacks = problem.lacking(route.dissipation)
-    usable = [name for name in METHODS if name in problem.solvers and name not in lacks]
-    if method not in usable:
-        known = " or ".join(f'"{name}"' for name in usable)
-        reason = lacks.get(method, f"{solitons.equation.title} has no closed form by {method}")
-        raise InputError.at("method", f"{reason}; use {known}")
-    if len(solitons) * len(t) > _MOST_VALUES:
+    solitons = route.data
+    _require_method(route, method)
+    if len(solitons) * len(route.t) > _MOST_VALUES:
         raise InputError.at(
             "t",
-            f"{len(solitons)} solitons at {len(t)} times are past the limit of "
+            f"{len(solitons)} solitons at {len(route.t)} times are past the limit of "
             f"{_MOST_VALUES:.0e} values; solve for fewer times at once",
         )
-    if useless := given.keys() - _OPTIONS.get(method, set()):
+    settings = _settings(route, method, given)
+    path = route.problem.solvers[method](solitons, route.t, settings)
+    return replace(path, solitons=solitons)
+
+
+def _require_method(route: Route[Solitons], method: str) -> None:
+    """Refuse a method that the problem does not have, and name those that it has."""
+    lacks = route.problem.lacking(route.dissipation)
+    usable = [name for name in METHODS if name in route.problem.solvers and name not in lacks]
+    if method not in usable:
+        choices = " or ".join(f'"{name}"' for name in usable)
+        reason = lacks.get(method, f"{route.data.equation.title} has no closed form by {method}")
+        raise InputError.at("method", f"{reason}; use {choices}")
+
+
+def _settings(route: Route[Solitons], method: str, given: Mapping[str, Numeral]) -> Settings:
+    """From the options that were given to `solve`, all of which the method has to take."""
+    useless = given.keys() - _OPTIONS.get(method, set())
+    if useless:
         raise InputError(f'{min(useless)}: method "{method}" has no use for it')
-    if method == "ode":
-        ode = OdeOptions.read({key.replace("integrator", "method"): v for key, v in given.items()})
-        ode.require_suitable(len(solitons), problem.collides)
-        settings = Settings(ode, route.dissipation)
-    else:
-        settings = Settings(dissipation=route.dissipation, rtol=given.get("rtol", DEFAULT_RTOL))
-    return replace(problem.solvers[method](solitons, t, settings), solitons=solitons)
+    if method != "ode":
+        return Settings(dissipation=route.dissipation, rtol=given.get("rtol", DEFAULT_RTOL))
+
+    # What `solve` calls the integrator is the `method` of solve_ivp.
+    options = dict(given)
+    if "integrator" in options:
+        options["method"] = options.pop("integrator")
+    ode = OdeOptions.read(options)
+    ode.require_suitable(len(route.data), route.problem.collides)
+    return Settings(ode, route.dissipation)

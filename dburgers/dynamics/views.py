@@ -7,6 +7,11 @@ from dburgers.solitons import Solitons
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.values.arrays import Array, Indices
 
+# The margin of a picture, as a share of what it shows. It is chosen by eye.
+_USUAL_MARGIN = 0.15
+# Far from the origin, a single point gets this share of |x| as its margin, which rounding keeps.
+_LEAST_RELATIVE_MARGIN = 1e-6
+
 
 class View(Protocol):
     """What the pictures of a problem show."""
@@ -36,8 +41,11 @@ class View(Protocol):
         """A range of x that shows the action."""
 
 
-def padded(places: Array, least: float = 0.0, share: float = 0.15) -> tuple[float, float]:
-    """The range of `places`, with a margin on each side."""
-    low, high = float(places.min()), float(places.max())
-    margin = max(share * (high - low), least) or max(1.0, 1e-6 * abs(low))
+def padded(places: Array, least: float = 0.0, share: float = _USUAL_MARGIN) -> tuple[float, float]:
+    """The range of `places`, with a margin on each side: a `share` of it, but at `least` this."""
+    low = float(places.min())
+    high = float(places.max())
+    margin = max(share * (high - low), least)
+    if margin == 0:
+        margin = max(1.0, _LEAST_RELATIVE_MARGIN * abs(low))
     return low - margin, high + margin

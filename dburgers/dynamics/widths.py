@@ -15,14 +15,15 @@ from dburgers.values.arrays import Array
 
 def at_unit_width(solitons: Solitons) -> Solitons:
     """Their gaps keep every digit. Samples no longer know their function."""
-    if (alpha := Fraction(solitons.equation.alpha)) == 1:
+    alpha = Fraction(solitons.equation.alpha)
+    if alpha == 1:
         return solitons
-    _, m, s = solitons.vectors.values()
-    period, sampling = solitons.exact_period, solitons.sampling
-    return restored(
-        [x / alpha for x in solitons.exact_x], m, s, solitons.background, plain(solitons.equation),
-        period and period / alpha, sampling and replace(sampling, function=None),
-    )  # fmt: skip
+    x = [place / alpha for place in solitons.exact_x]
+    m = solitons.vectors["m"]
+    s = solitons.vectors["s"]
+    period = solitons.exact_period / alpha if solitons.exact_period else None
+    sampling = replace(solitons.sampling, function=None) if solitons.sampling else None
+    return restored(x, m, s, solitons.background, plain(solitons.equation), period, sampling)
 
 
 def rescaled(path: Trajectory, solitons: Solitons, t: Array) -> Trajectory:
@@ -30,14 +31,24 @@ def rescaled(path: Trajectory, solitons: Solitons, t: Array) -> Trajectory:
     factor = solitons.equation.alpha / path.equation.alpha
     if factor == 1:
         return path
+    collisions = tuple(
+        replace(collision, t=factor * collision.t, x=factor * collision.x)
+        for collision in path.collisions
+    )
     return replace(
-        path, t=t, x=factor * path.x, log_gaps=path.log_gaps + math.log(factor),
-        collisions=tuple(replace(c, t=factor * c.t, x=factor * c.x) for c in path.collisions),
-        equation=solitons.equation, period=solitons.period,
-    )  # fmt: skip
+        path,
+        t=t,
+        x=factor * path.x,
+        log_gaps=path.log_gaps + math.log(factor),
+        collisions=collisions,
+        equation=solitons.equation,
+        period=solitons.period,
+    )
 
 
 def widened_solver(solver: Solver) -> Solver:
+    """A solver for any α, from one for α = 1."""
+
     def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
         try:
             path = solver(at_unit_width(solitons), t / solitons.equation.alpha, settings)
@@ -54,5 +65,6 @@ def widened_law(law: Law) -> Law:
 
 
 def in_units_of_width(error: InputError) -> InputError:
+    """The same refusal, for when the numbers in it are those of the width 1."""
     remark = " (these x and t are in units of α)"
     return InputError.at(error.key, error.reason + remark) if error.key else error
