@@ -49,7 +49,7 @@ def register(equation: Equation, rows: Mapping[str, Problem]) -> None:
     """Add an equation, or give one more b of the family rows of its own (docs/development.md)."""
     if equation.name in PROBLEMS:
         raise InputError.at("equation", f"{equation.name} is in the table already")
-    if not rows or set(rows) - set(KINDS):
+    if not rows or not set(rows).issubset(KINDS):
         raise InputError.at("rows", f"give one or more of {', '.join(KINDS)}")
     PROBLEMS[equation.name] = dict(rows)
     if not equation.in_family:
@@ -57,7 +57,10 @@ def register(equation: Equation, rows: Mapping[str, Problem]) -> None:
 
 
 def rows_of(equation: Equation) -> Mapping[str, Problem]:
-    return PROBLEMS.get(equation.name) or (PROBLEMS[equation.shape] if equation.in_family else {})
+    """Its own rows if it has any, and else those for any b of its shape."""
+    if equation.name in PROBLEMS:
+        return PROBLEMS[equation.name]
+    return PROBLEMS[equation.shape] if equation.in_family else {}
 
 
 def _kind_of_solitons(solitons: Solitons) -> str:
@@ -89,7 +92,8 @@ def disperser(equation: Equation, background: float) -> str:
 
 
 def require_lasting_solitons(equation: Equation, background: float) -> None:
-    if key := disperser(equation, background):
+    key = disperser(equation, background)
+    if key:
         raise InputError.at(key, "with it, u does not stay a sum of solitons")
 
 
@@ -116,9 +120,10 @@ def problem_of(data: Data, dissipation: float = 0.0) -> Problem[Data, Any]:
 
 
 def _row(equation: Equation, kind: str) -> Problem:
-    if problem := rows_of(equation).get(kind):
-        return problem
-    raise InputError.at("equation", f"{equation.title} has no solver for {KINDS[kind]}")
+    rows = rows_of(equation)
+    if kind not in rows:
+        raise InputError.at("equation", f"{equation.title} has no solver for {KINDS[kind]}")
+    return rows[kind]
 
 
 def _row_for_solitons(solitons: Solitons) -> Problem:
@@ -130,17 +135,21 @@ def _row_for_solitons(solitons: Solitons) -> Problem:
     problem = _row(equation, kind)
     if equation.alpha == 1:
         return problem
+
+    # The rows are written for peakons of the width 1.
     solvers = {method: widened_solver(solver) for method, solver in problem.solvers.items()}
     return replace(problem, solvers=solvers, laws=tuple(map(widened_law, problem.laws)))
 
 
 def grading_of(data: Solitons | Smooth) -> Grading:
-    if grading := problem_of(data).grading:
-        return grading
-    raise InputError.at("equation", f"{data.equation.title} has no solver that grades a scheme")
+    grading = problem_of(data).grading
+    if grading is None:
+        raise InputError.at("equation", f"{data.equation.title} has no solver that grades a scheme")
+    return grading
 
 
 def view_of(solitons: Solitons) -> View:
-    if view := problem_of(solitons).view:
-        return view
-    raise InputError.at("view", "a row for solitons needs one, for its pictures")
+    view = problem_of(solitons).view
+    if view is None:
+        raise InputError.at("view", "a row for solitons needs one, for its pictures")
+    return view

@@ -15,6 +15,7 @@ from dburgers.dynamics.problems.problem import (
     INVISCID_FLOW,
     NEEDS_LINE,
     PEAKON_GRADING,
+    PEAKON_ODE_REACH,
     TRAVELLING,
     Grading,
     Problem,
@@ -63,7 +64,7 @@ ROWS: dict[str, Problem] = {
         dissipates=True,
         conservative_only=("spectral",),
         spectral_seconds=signed_spectral.seconds,
-        ode_reach=4,
+        ode_reach=PEAKON_ODE_REACH,
     ),
     "periodic": Problem(
         solvers={"ode": ode.follow, "second": second(ode.follow)},
@@ -94,7 +95,7 @@ ROWS: dict[str, Problem] = {
         oldest=OLDEST_PEAKONS,
         collides=True,
         dissipates=True,
-        ode_reach=4,
+        ode_reach=PEAKON_ODE_REACH,
     ),
     "smooth": Problem(
         solvers={"characteristics": measured(stepping.camassa_holm, flow_limits.PEAKED_SCALES)},

@@ -14,6 +14,7 @@ from dburgers.dynamics.problems.problem import (
     NEEDS_LINE,
     NEEDS_POSITIVE,
     PEAKON_GRADING,
+    PEAKON_ODE_REACH,
     TRAVELLING,
     Grading,
     Problem,
@@ -64,7 +65,7 @@ ROWS: dict[str, Problem] = {
         oldest=OLDEST_PEAKONS,
         collides=True,
         makes_shocks=True,
-        ode_reach=4,
+        ode_reach=PEAKON_ODE_REACH,
     ),
     "periodic": Problem(
         solvers={"ode": ode.follow, "second": second(ode.follow)},
@@ -94,7 +95,7 @@ ROWS: dict[str, Problem] = {
         oldest=OLDEST_PEAKONS,
         collides=True,
         makes_shocks=True,
-        ode_reach=4,
+        ode_reach=PEAKON_ODE_REACH,
     ),
     "smooth": Problem(
         solvers={

@@ -4,7 +4,17 @@ No way through a collision is known, so the masses must be positive.
 """
 
 from dburgers.dynamics.linear import characteristics, laws, ode, scales, views
-from dburgers.dynamics.problems.problem import ACCURACY, NEEDS_INTEGRABLE, PIECES, Grading, Problem
+from dburgers.dynamics.problems.problem import (
+    ACCURACY,
+    MOST_LINEAR_CORNERS,
+    NEEDS_INTEGRABLE,
+    PIECES,
+    Grading,
+    Problem,
+)
+
+# The largest |Mt|. Here x_1 takes a quadrature, whose cost grows with Mt.
+_OLDEST = 1e4
 
 ROWS = {
     "positive": Problem(
@@ -17,9 +27,9 @@ ROWS = {
         quantities=("positions", "gaps", "masses", "shocks"),
         checks=("solvers", "laws"),
         figures=(*PIECES, *ACCURACY),
-        grading=Grading("characteristics", most_corners=50_000),
+        grading=Grading("characteristics", most_corners=MOST_LINEAR_CORNERS),
         require=scales.require_narrow,
-        oldest=1e4,  # x_1 takes a quadrature, whose cost grows with Mt
+        oldest=_OLDEST,
         takes_background=True,
         carried_back=characteristics.carried_back,
     ),

@@ -12,6 +12,7 @@ from dburgers.dynamics.problems.problem import (
     NEEDS_INTEGRABLE,
     NEEDS_LINE,
     PEAKON_GRADING,
+    PEAKON_ODE_REACH,
     TRAVELLING,
     Grading,
     Problem,
@@ -51,7 +52,7 @@ ROWS: dict[str, Problem] = {
         require=require_young_markers,
         oldest=OLDEST_PEAKONS,
         collides=True,
-        ode_reach=4,
+        ode_reach=PEAKON_ODE_REACH,
     ),
     "periodic": Problem(
         solvers={"ode": ode.follow, "second": second(ode.follow)},
@@ -80,7 +81,7 @@ ROWS: dict[str, Problem] = {
         require=require_young_markers,
         oldest=OLDEST_PEAKONS,
         collides=True,
-        ode_reach=4,
+        ode_reach=PEAKON_ODE_REACH,
     ),
     "smooth": Problem(
         solvers={"characteristics": measured(stepping.until_breaking, flow_limits.PEAKED_SCALES)},

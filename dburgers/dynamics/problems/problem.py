@@ -17,9 +17,11 @@ from dburgers.spectral.spectrum import Spectrum
 from dburgers.values.arrays import Array
 
 METHODS = ("ode", "spectral", "characteristics")
+# The default of `limits.shock_ode_n`. An ODE solver restarts at each collision, so its cost grows
+# like n². A higher limit keeps that witness for more solitons, and makes their runs slower.
 USUAL_ODE_LIMIT = 500
-Entry = TypeVar("Entry")
 
+Entry = TypeVar("Entry")
 
 # From the log gaps, the log masses, (x_1, x_n), the time and b, to x_1, gaps and masses at t = 0.
 CarriedBack = Callable[[Array, Array, Array, float, float], tuple[float, Array, Array]]
@@ -118,10 +120,13 @@ class Problem(Generic[Data, Solved]):
     remark: Callable[[Data], str] | None = None
 
     def __post_init__(self) -> None:
-        if unknown := set(self.solvers) - {*METHODS, "second"}:
+        unknown = set(self.solvers) - {*METHODS, "second"}
+        if unknown:
             raise InputError.at("solvers", f"{min(unknown)} is not one of {', '.join(METHODS)}")
-        trusted = {*self.references, *([self.grading.method] if self.grading else [])}
-        if not self.references or trusted - set(self.solvers):
+        trusted = set(self.references)
+        if self.grading:
+            trusted.add(self.grading.method)
+        if not self.references or not trusted.issubset(self.solvers):
             raise InputError.at("references", "these, and the method of grading, must be solvers")
         if not (self.laws and "laws" in self.checks):
             raise InputError.at(
@@ -139,26 +144,30 @@ class Problem(Generic[Data, Solved]):
         return "characteristics" in self.solvers
 
     def past_ode_limit(self, n: int, limit: int) -> str:
-        """Why the ODE solver may not take n solitons. A lowered limit holds as it is."""
-        reach = self.ode_reach if limit >= USUAL_ODE_LIMIT else 1
-        if not self.collides or n <= reach * limit:
+        """Why the ODE solver may not take n solitons, or "". A lowered limit holds as it is."""
+        factor = self.ode_reach if limit >= USUAL_ODE_LIMIT else 1
+        if not self.collides or n <= factor * limit:
             return ""
-        return f"n = {n} is above {f'{reach} × ' if reach > 1 else ''}limits.shock_ode_n = {limit}"
+        multiple = f"{factor} × " if factor > 1 else ""
+        return f"n = {n} is above {multiple}limits.shock_ode_n = {limit}"
 
     def lacking(self, dissipation: float) -> dict[str, str]:
-        reason = "the {} method gives the conservative solution only"
-        return {
-            **self.lacks,
-            **{m: reason.format(m) for m in self.conservative_only if dissipation},
-        }
+        """The methods that do not apply with this dissipation, each with its reason."""
+        reasons = dict(self.lacks)
+        if dissipation:
+            for method in self.conservative_only:
+                reasons[method] = f"the {method} method gives the conservative solution only"
+        return reasons
 
     def reference_among(self, methods: Collection[str]) -> str:
+        """The most trusted of the methods that ran."""
         return next(method for method in self.references if method in methods)
 
 
 def declared(catalogue: Mapping[str, Entry], names: Sequence[str], key: str) -> list[Entry]:
     """What the names of a row stand for."""
-    if unknown := [name for name in names if name not in catalogue]:
+    unknown = [name for name in names if name not in catalogue]
+    if unknown:
         raise InputError.at(key, f"{unknown[0]!r} is not one of {', '.join(catalogue)}")
     return [catalogue[name] for name in names]
 
@@ -170,7 +179,14 @@ ACCURACY = ("errors", "invariants", "drift", "drift map")
 FREE_STRING = ("spectrum", "eigenvalues", "residues", "Weyl function", "eigenfunctions")
 INVISCID_FLOW = ("flow profiles", "characteristics", "steepest slope", "flow errors")
 
+# What many rows give as `lacks`.
 NEEDS_POSITIVE = {"spectral": "the spectral method needs positive masses and no shocks"}
 NEEDS_INTEGRABLE = {"spectral": "the spectral method needs b = 2 or b = 3"}
 NEEDS_LINE = {"spectral": "the spectral method needs peakons with no period"}
+
+# Peakons grade a scheme by their ODEs, so more corners give a finer reference but a long wait.
 PEAKON_GRADING = Grading("second", most_corners=2000)
+# The closed form of linear solitons is quick enough for far more.
+MOST_LINEAR_CORNERS = 50_000
+# The `ode_reach` of peakons. A higher one keeps the ODE solver in larger runs, and slows them.
+PEAKON_ODE_REACH = 4
