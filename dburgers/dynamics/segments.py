@@ -42,7 +42,7 @@ class Segment(Protocol):
     def rates(self) -> Callable[[Array], Array]:
         """The right-hand side of y' = rates(y)."""
 
-    def pace(self) -> float:
+    def closing_rate(self) -> float:
         """The fastest rate at which a gap closes. solve_ivp counts time in units of its inverse.
 
         That is because it places an event only to 1e-15 of its unit of time.
@@ -78,7 +78,7 @@ def integrate_segments(
             # Ask for the pending times within this segment, and for its end. Two times may be one
             # once the start is taken off.
             end = min(times[-1], segment.t + segment.span)
-            rate = segment.pace()
+            rate = segment.closing_rate()
             wanted = np.append(pending[pending <= end], end)
             offsets = np.maximum((wanted - segment.t) * rate, _LEAST_OFFSET)
             stops, stop_of_wanted = np.unique(offsets, return_inverse=True)

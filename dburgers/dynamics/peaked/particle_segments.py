@@ -71,7 +71,7 @@ class _ParticleSegment:
             float(self.rules.b),
         )
 
-    def pace(self) -> float:
+    def closing_rate(self) -> float:
         return self.initial.speed or 1.0
 
     def _pieces(self, y: Array) -> Pieces:

@@ -115,7 +115,7 @@ class _Segment:
         half_M = self._M / 2
         return np.concatenate([A - half_M * q, half_M * A, -half_M * B, [B @ q]]) / self._units
 
-    def pace(self) -> float:
+    def closing_rate(self) -> float:
         """The fastest rate −A/q at which a piece closes, but at least 1 / span."""
         q, A, _ = self.initial
         closing_rates = -A[self._has_not_collided] / q[self._has_not_collided]

@@ -190,7 +190,7 @@ class _Segment:
             [log_L_rate, log_R_rate, log_length_rate, log_s_rate, F_rate, share_rate, [x_rate]]
         )
 
-    def pace(self) -> float:
+    def closing_rate(self) -> float:
         """The fastest rate at which an F or a share falls, but at least M and 1 / span."""
         F_and_shares = slice(self._layout.F.start, self._layout.shares.stop)
         falls = -self.rates(self.start())[F_and_shares]

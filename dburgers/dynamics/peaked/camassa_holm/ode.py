@@ -235,7 +235,7 @@ class _Segment:
     def rates(self) -> Rates:
         return rates_of(_rates, self.rules.is_compiled, self._units, len(self.initial.loads))
 
-    def pace(self) -> float:
+    def closing_rate(self) -> float:
         """A narrow gap closes at l'/l = η/v."""
         eta = self.initial.tilt
         is_closing = eta < 0
@@ -311,7 +311,7 @@ def _reopened(pieces: Pieces, closed: Mask, dissipation: float) -> Pieces:
 class _ConservativeSegment(_Segment):
     """It runs on through its collisions, and finds them afterwards."""
 
-    def pace(self) -> float:
+    def closing_rate(self) -> float:
         return self._speed
 
     def openness(self, y: Array) -> Array:

@@ -300,7 +300,7 @@ class _Segment:
     def rates(self) -> Rates:
         return rates_of(_rates, self.rules.is_compiled, self._units, self.initial.s)
 
-    def pace(self) -> float:
+    def closing_rate(self) -> float:
         rates = self._split(self.rates(self.start()))
         closing_rates = np.maximum(-rates.F, -rates.ell)
         return float(closing_rates.max(initial=self.initial.speed))
