@@ -152,10 +152,10 @@ def _by_position(arrays: list[Stored], chosen: Chosen) -> list[Roles]:
     unassigned = [column for column in columns if column not in named.values()]
     # Beside a lone matrix the file may hold a scalar t, and comments in a text may give times.
     beside = [array for array in arrays if array not in columns]
-    t = named.get("t") or _best("t", beside, unassigned[0])
+    t = named.get("t") or _best("t", beside, (unassigned or columns)[0])
     x = named.get("x")
     u = named.get("u")
-    if u is None and len(unassigned) <= 3:
+    if u is None and 1 <= len(unassigned) <= 3:
         u = unassigned.pop()  # it comes last in "u", "x u", "t x u" and "x t u"
 
     if u is not None:
@@ -255,8 +255,9 @@ def _fits_x(roles: Roles, arrays: list[Stored]) -> bool:
 def _roles_for(u: Stored, arrays: list[Stored], chosen: Chosen) -> Roles:
     """The arrays that go with this u, as far as their names tell."""
     others = [array for array in arrays if array is not u and _may_belong_to(u, array)]
-    by_role = {role: _best(role, others, u) for role in _SYNONYMS.keys() - {"u", *chosen}}
-    for role in chosen.keys() - {"u"}:
+    open_roles = sorted(_SYNONYMS.keys() - {"u", *chosen})
+    by_role = {role: _best(role, others, u) for role in open_roles}
+    for role in sorted(chosen.keys() - {"u"}):
         by_role[role] = _nearest(role, _called(chosen[role], arrays, role), u)
     roles = Roles(u, by_role["x"], by_role["t"], by_role["edges"])
 
@@ -358,9 +359,9 @@ def _looks_like_axis(vector: Stored, roles: Roles) -> bool:
     # For a table with a row for each time and place. There x starts anew at every time.
     if t is not None and t.shape == u.shape == vector.shape:
         times = t.read()
-        at_first_time = values[times == times.min()]
-        at_last_time = values[times == times.max()]
-        if np.array_equal(at_first_time, at_last_time):
+        at_first_time = values[times == np.fmin.reduce(times)]  # a missing time is refused later
+        at_last_time = values[times == np.fmax.reduce(times)]
+        if len(at_first_time) and np.array_equal(at_first_time, at_last_time):
             values = at_first_time
 
     # For finite elements, a node that two of them share may come twice, but none comes thrice.

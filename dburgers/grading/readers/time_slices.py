@@ -322,6 +322,8 @@ def _time_slice(u: Array, places: dict[str, Array], step: float) -> TimeSlice:
         raise InputError(f"x has the shape {x.shape}, but u has {n} values")
     if edges is not None and edges.shape != (n + 1,):
         raise InputError(f"edges has the shape {edges.shape}, but u has {n} values")
+    if x is None and edges is None and left is not None:
+        raise InputError(f"left and right must each have as many values as u, which has {n}")
     return TimeSlice(x, edges, u, step)
 
 

@@ -158,6 +158,8 @@ def test_a_missing_value_is_nan(write):
         (text("# x u\n# u x\n0 1\n1 2\n"), {}, "could both be the header"),
         (text("x,u\n0,1\n"), {}, "two or more"),
         (text("left,right,u\n0,1,1\n2,3,1\n"), {}, "begin where the one before it ends"),
+        (npz(left=[0, 1], right=[1, 2], u=U), {}, "as many values as u, which has 4"),
+        (text("foo u\n0 1\n1 1\n# t = 1\n0 1\n1 1\n# t = 2\n0 1\n1 1\n"), {}, "value 1 is missing"),
         (lambda file: file.write_bytes(b"\x89HDF\r\n"), {}, "damaged"),
         (lambda file: None, {}, "no such file"),
     ],
@@ -165,3 +167,12 @@ def test_a_missing_value_is_nan(write):
 def test_a_bad_file_is_refused_by_name(write, options, message):
     with pytest.raises(db.InputError, match=f"^grid.*{message}"):
         read(write, **options)
+
+
+def test_a_lone_column_may_be_named_by_its_number():
+    Path("u.txt").write_text("1\n2\n3\n4\n")
+    constant = db.Solitons.from_profile([0], [1])
+    options = {"t": 1, "grids": ["u.txt"], "x_range": (0, 1), "averages": True}
+    assert db.grade(constant, names={"u": "1"}, **options).linf == pytest.approx([3])
+    with pytest.raises(db.InputError, match="not clear what"):
+        db.grade(constant, names={"x": "1"}, **options)
