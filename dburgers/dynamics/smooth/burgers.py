@@ -7,7 +7,7 @@ import numpy as np
 from dburgers.arithmetic import legendre
 from dburgers.arithmetic.legendre import AT_ENDS, WEIGHTS
 from dburgers.dynamics.smooth.envelope import entropy_part
-from dburgers.dynamics.smooth.task import MOST_BREAKINGS, Solution, Task
+from dburgers.dynamics.smooth.solve import MOST_BREAKINGS, SAME_TIME, Solution, Task
 from dburgers.flow import Breaking
 from dburgers.runtime.progress import steps
 from dburgers.shapes.curve import Curve
@@ -15,7 +15,6 @@ from dburgers.shapes.curve_values import CurveValues
 from dburgers.shapes.wave import wrapped
 from dburgers.values.arrays import Array, Indices, sums_from_left
 
-SAME_TIME = 1e-9  # breakings that differ by this share of their time are one, but for rounding
 _FAINTEST = 1e-13  # of the largest |u|; a smaller fall within a panel is an error of its own
 _ROUNDING = 4 * float(np.finfo(float).eps)
 

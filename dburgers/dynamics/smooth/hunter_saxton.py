@@ -11,7 +11,7 @@ import numpy as np
 
 from dburgers.arithmetic import legendre
 from dburgers.dynamics.smooth.burgers import steepest_falls
-from dburgers.dynamics.smooth.task import Solution, Task
+from dburgers.dynamics.smooth.solve import Solution, Task
 from dburgers.flow import Breaking
 from dburgers.runtime.progress import steps
 from dburgers.shapes.curve import Curve

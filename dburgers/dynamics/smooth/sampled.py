@@ -11,8 +11,7 @@ from dburgers.dynamics.settings import Settings
 from dburgers.dynamics.smooth import error
 from dburgers.dynamics.smooth.limits import PEAKED_SCALES
 from dburgers.dynamics.smooth.peaked import stepping
-from dburgers.dynamics.smooth.solve import measured, within_interval
-from dburgers.dynamics.smooth.task import Task
+from dburgers.dynamics.smooth.solve import Task, measured, within_interval
 from dburgers.dynamics.widths import widened_solver
 from dburgers.equation import shape_of
 from dburgers.errors import InputError

@@ -1,5 +1,6 @@
 """From smooth data to a Flow: two solves each way in time, tightened until they agree."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,15 +9,44 @@ import numpy as np
 from dburgers.dynamics.scales import Scales
 from dburgers.dynamics.settings import FlowSolver, Settings
 from dburgers.dynamics.smooth import error
-from dburgers.dynamics.smooth.burgers import SAME_TIME
-from dburgers.dynamics.smooth.task import CurveSolver, Ended, Solution, Task
-from dburgers.equation import with_coefficients
+from dburgers.equation import Equation, with_coefficients
 from dburgers.errors import InputError
 from dburgers.flow import Breaking, Flow
 from dburgers.shapes.curve import Curve
 from dburgers.shapes.wave import wrapped
 from dburgers.smooth import Smooth
 from dburgers.values.arrays import Array, Mask
+
+MOST_BREAKINGS = 60  # later ones are not listed
+SAME_TIME = 1e-9  # breakings that differ by this share of their time are one, but for rounding
+
+
+class Task(NamedTuple):
+    """u at t = 0, increasing positive times, and the relative error that one step may make."""
+
+    initial: Curve
+    t: Array
+    equation: Equation
+    precision: float
+    dissipation: float = 0.0
+
+
+class Solution(NamedTuple):
+    """A curve for each time, and the places at which the slope has turned infinite, in order."""
+
+    curves: list[Curve]
+    breakings: list[Breaking]
+
+
+class Ended(Exception):
+    """The solution breaks, and nothing is known to continue it. `reached` is a time before that."""
+
+    def __init__(self, t: float, reached: float) -> None:
+        self.t, self.reached = t, reached
+
+
+CurveSolver = Callable[[Task], Solution]
+
 
 _FIRST_PRECISION = 3e-2  # times the tolerance; this seldom needs a second try
 _MOST_GROWTH = 10  # errors grow, so that is divided by the square of the age, up to this

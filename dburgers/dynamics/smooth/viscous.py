@@ -7,7 +7,7 @@ import numpy as np
 from dburgers.arithmetic import legendre
 from dburgers.arithmetic.legendre import AT_ENDS, NODES
 from dburgers.dynamics.smooth.cole_hopf import NEGLIGIBLE, ColeHopf
-from dburgers.dynamics.smooth.task import Solution, Task
+from dburgers.dynamics.smooth.solve import Solution, Task
 from dburgers.errors import InputError
 from dburgers.runtime.progress import steps
 from dburgers.shapes.curve import Curve

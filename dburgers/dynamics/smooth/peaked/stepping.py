@@ -13,7 +13,7 @@ from dburgers.dynamics.smooth.peaked.mesh import Mesh
 from dburgers.dynamics.smooth.peaked.shocks import ShockMesh
 from dburgers.dynamics.smooth.peaked.step import Step
 from dburgers.dynamics.smooth.peaked.variables import Densities, Roots, Slopes
-from dburgers.dynamics.smooth.task import MOST_BREAKINGS, Ended, Solution, Task
+from dburgers.dynamics.smooth.solve import MOST_BREAKINGS, Ended, Solution, Task
 from dburgers.errors import InputError, SolverError
 from dburgers.flow import Breaking
 from dburgers.runtime.progress import task as announced
