@@ -6,8 +6,7 @@ import numpy as np
 
 from dburgers.arithmetic import legendre
 from dburgers.arithmetic.legendre import ON_FINE
-from dburgers.dynamics.smooth.peaked.mesh import Mesh
-from dburgers.dynamics.smooth.peaked.step import Step
+from dburgers.dynamics.smooth.peaked.mesh import Mesh, Step
 from dburgers.flow import Breaking
 from dburgers.values.arrays import Array, Indices
 

@@ -9,9 +9,8 @@ import numpy as np
 from dburgers.arithmetic.legendre import ON_FINE
 from dburgers.dynamics.integrator import SMALLEST_RTOL
 from dburgers.dynamics.smooth.peaked.breaking import new_breakings
-from dburgers.dynamics.smooth.peaked.mesh import Mesh
+from dburgers.dynamics.smooth.peaked.mesh import Mesh, Step
 from dburgers.dynamics.smooth.peaked.shocks import ShockMesh
-from dburgers.dynamics.smooth.peaked.step import Step
 from dburgers.dynamics.smooth.peaked.variables import Densities, Roots, Slopes
 from dburgers.dynamics.smooth.solve import MOST_BREAKINGS, Ended, Solution, Task
 from dburgers.errors import InputError, SolverError
