@@ -14,8 +14,7 @@ import numpy as np
 from dburgers.arithmetic import legendre
 from dburgers.arithmetic.legendre import AT_ENDS, DERIVATIVE, FINE, ON_FINE, WEIGHTS
 from dburgers.dynamics.smooth.envelope import entropy_part
-from dburgers.dynamics.smooth.peaked.mesh import STEP_SHARE, Mesh, Step
-from dburgers.dynamics.smooth.peaked.pressure import Visible, pressure
+from dburgers.dynamics.smooth.peaked.mesh import STEP_SHARE, Mesh, Step, Visible, pressure
 from dburgers.runtime.locks import cached_property
 from dburgers.shapes.curve import Curve
 from dburgers.values.arrays import Array, Indices, Mask
