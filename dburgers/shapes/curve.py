@@ -11,11 +11,18 @@ from typing import NamedTuple
 import numpy as np
 
 from dburgers.arithmetic import legendre
-from dburgers.arithmetic.legendre import AT_ENDS, INTEGRAL, NODES, ORDER, WEIGHTS
+from dburgers.arithmetic.legendre import AT_ENDS, INTEGRAL, NODES, ORDER, WEIGHTS, Parts
 from dburgers.runtime.locks import cached_property
 from dburgers.values.arrays import Array, Indices, Mask, sums_from_left
 
-_LEAST_JUMP = 1e-7  # of the largest |u|
+# Of the largest |u|. A lower value lists weaker shocks, but also the errors between two panels.
+_LEAST_JUMP = 1e-7
+# At a cusp, q is below this share of its largest value in the panel: 0, but for the solver's error.
+_VANISHING_SPREAD = 1e-10
+# And h is above this share of its largest value on the curve, which tells it from noise.
+_LEAST_CUSP_ENERGY = 1e-8
+# Relative. Cutting panels rounds their labels, so one that is this near to a panel counts as in it.
+_LABEL_ROUNDING = 1e-13
 
 
 class Jumps(NamedTuple):
@@ -51,6 +58,7 @@ class Curve:
         return self.fields.shape[1]
 
     def __reduce__(self) -> tuple[object, ...]:
+        """A pickle holds none of the cached properties."""
         return Curve, (
             self.start,
             self.fields,
@@ -82,7 +90,8 @@ class Curve:
 
     @cached_property
     def widths(self) -> Array:
-        return self.fields[1] @ WEIGHTS
+        """∫ q dξ over each panel."""
+        return self.q @ WEIGHTS
 
     @cached_property
     def edges(self) -> Array:
@@ -92,55 +101,98 @@ class Curve:
     @cached_property
     def places(self) -> Array:
         """y at the nodes."""
-        return self.edges[:-1, None] + self.fields[1] @ INTEGRAL
+        return self.edges[:-1, None] + self.q @ INTEGRAL
 
     @cached_property
     def ends(self) -> Array:
-        """U at the two ends of each panel."""
-        return self.fields[0] @ AT_ENDS
+        """U at the left and at the right end of each panel, in the shape (panels, 2)."""
+        return self.U @ AT_ENDS
+
+    @property
+    def leftmost_u(self) -> float:
+        """U where the first panel starts."""
+        return self.ends[0, 0]
+
+    @property
+    def rightmost_u(self) -> float:
+        """U where the last panel ends."""
+        return self.ends[-1, 1]
 
     @cached_property
     def size(self) -> float:
         """The largest |u|."""
-        return float(max(np.abs(self.fields[0]).max(), np.abs(self.ends).max()))
+        return float(max(np.abs(self.U).max(), np.abs(self.ends).max()))
 
     @cached_property
     def jumps(self) -> Jumps:
         """Of a curve that does not fold. On a circle, one at the seam is given last."""
+        # A panel of no width is a part of a jump, so each wide one is compared with the next.
         wide = np.flatnonzero(np.diff(self.edges) > 0)
-        before, after = self.ends[wide, 1], np.roll(self.ends[wide, 0], -1)
+        at_left, at_right = self.ends[wide].T
         x = self.edges[wide + 1]
-        if not self.period:  # the curve may begin or end with a jump
-            x, before = np.append(self.start, x), np.append(self.ends[0, 0], before)
-            after = np.append(self.ends[wide, 0], self.ends[-1, 1])
+        if self.period:
+            before = at_right
+            after = np.roll(at_left, -1)
+        else:  # the curve may also begin or end with a jump
+            x = np.append(self.start, x)
+            before = np.append(self.leftmost_u, at_right)
+            after = np.append(at_left, self.rightmost_u)
         is_jump = np.abs(before - after) > _LEAST_JUMP * self.size
         return Jumps(x[is_jump], before[is_jump], after[is_jump])
 
     @cached_property
     def cusps(self) -> Array:
         """Where u is continuous but its slope infinite: q is 0 there, and h is not."""
-        _, q, _, h = self.fields
-        least, xi = legendre.least(q)
-        at = legendre.weights_at(xi)[0]
-        is_cusp = (least < 1e-10 * q.max(axis=1)) & ((at * h).sum(axis=1) > 1e-8 * h.max())
-        return self.place_at(np.arange(len(self)), xi)[is_cusp]
+        least_q, xi = legendre.least(self.q)
+        h_there = (legendre.weights_at(xi).value * self.h).sum(axis=1)
+        is_vertical = least_q < _VANISHING_SPREAD * self.q.max(axis=1)
+        has_energy = h_there > _LEAST_CUSP_ENERGY * self.h.max()
+        return self.place_at(np.arange(len(self)), xi)[is_vertical & has_energy]
 
     @property
     def area(self) -> float:
         """∫ u dx over all panels."""
-        return self.integral(self.fields[0] * self.fields[1])
+        return self.integral(self.U * self.q)
+
+    def integral(self, density: Array) -> float:
+        """∫ density dξ over all panels."""
+        return float((density @ WEIGHTS).sum())
+
+    def running_integral(self, density: Array) -> Array:
+        """∫ density dξ from the start of the curve to each node."""
+        to_left_edges = sums_from_left(density @ WEIGHTS)[:-1]
+        return to_left_edges[:, None] + density @ INTEGRAL
 
     def place_at(self, rows: Indices, xi: Array) -> Array:
         """y at one ξ in each of these panels."""
-        return self.edges[rows] + (legendre.weights_at(xi)[1] * self.fields[1, rows]).sum(axis=1)
+        from_left_edge = (legendre.weights_at(xi).integral * self.q[rows]).sum(axis=1)
+        return self.edges[rows] + from_left_edge
+
+    def place_of(self, labels: Array) -> Array:
+        """Where these characteristics are, or NaN for those that are gone."""
+        # Which panels hold each label, in the shape (labels, panels).
+        first, last = self.labels.T
+        sought = labels[:, None]
+        slack = _LABEL_ROUNDING * np.abs(sought)
+        holds = (first <= sought + slack) & (sought - slack <= last) & (first < last)
+
+        # Within a panel the label is linear in ξ. One that no panel holds gets any ξ, and then NaN.
+        rows = holds.argmax(axis=1)
+        with np.errstate(all="ignore"):
+            xi = np.clip(2 * (labels - first[rows]) / (last - first)[rows] - 1, -1, 1)
+        places = self.place_at(rows, np.nan_to_num(xi))
+        return np.where(holds.any(axis=1), places, np.nan)
 
     def parts(self, rows: Indices, low: Array, high: Array) -> "Curve":
         """Each of these panels from ξ = low to high, as a panel of its own. Nothing is lost."""
         fields = legendre.restricted(self.fields[:, rows], low, high)
-        fields[1:] *= (high - low)[:, None] / 2
+        densities = fields[1:]  # all but U are per unit of ξ, which is stretched
+        densities *= (high - low)[:, None] / 2
+
         start = self.edges[rows[0]]
         if low[0] != -1:
-            start += legendre.weights_at(low[:1])[1][0] @ self.fields[1, rows[0]]
+            (to_first_cut,) = legendre.weights_at(low[:1]).integral
+            start += to_first_cut @ self.q[rows[0]]
         labels = restricted_labels(self.labels[rows], low, high)
         return replace(self, start=float(start), fields=fields, labels=labels)
 
@@ -158,79 +210,81 @@ class Curve:
 
     def extended(self, left: float, right: float) -> "Curve":
         """With one more panel of each of these widths, unless it is 0, from the u outside."""
-        blocks = [
-            self._outside(self.ends[0, 0], left, -1),
-            self.fields,
-            self._outside(self.ends[-1, 1], right, 1),
-        ]
-        labels = np.pad(
-            self.labels, ((int(left > 0), int(right > 0)), (0, 0)), constant_values=np.nan
-        )
-        return replace(self, start=self.start - left, fields=np.hstack(blocks), labels=labels)
+        before = self._outside(self.leftmost_u, left, side=-1)
+        after = self._outside(self.rightmost_u, right, side=1)
+        fields = np.hstack([before, self.fields, after])
+        new_rows = (int(left > 0), int(right > 0))
+        labels = np.pad(self.labels, (new_rows, (0, 0)), constant_values=np.nan)
+        return replace(self, start=self.start - left, fields=fields, labels=labels)
 
-    def _outside(self, end: float, width: float, side: int) -> Array:
+    def _outside(self, u_at_end: float, width: float, side: int) -> Array:
+        """The fields of one panel or none, beyond the left end (side −1) or the right one (1)."""
         if not width:
             return np.empty((4, 0, ORDER))
-        excess = (end - self.background) * np.exp(-self.decay * width * (1 + side * NODES) / 2)
-        q, slope = np.full(ORDER, width / 2), -side * self.decay * excess
+        share_of_width = (1 + side * NODES) / 2  # how far each node is from the curve
+        excess = (u_at_end - self.background) * np.exp(-self.decay * width * share_of_width)
+        slope = -side * self.decay * excess
+        q = np.full(ORDER, width / 2)
         return np.array([self.background + excess, q, slope * q, slope * slope * q])[:, None]
 
     def joined(self, least: float) -> "Curve":
         """With a panel of no width for each jump that is larger than `least`."""
-        before, after = self.ends[:, 1], np.roll(self.ends[:, 0], -1)
-        at = np.flatnonzero(np.abs(after - before)[: None if self.period else -1] > least)
-        return self.with_jumps(at, before[at], after[at])
+        return self.joined_after(panels_before_jumps(self.ends, least, self.period))
+
+    def joined_after(self, rows: Indices) -> "Curve":
+        """With a panel of no width that leads from each of these panels to the next."""
+        at_left, at_right = self.ends.T
+        return self.with_jumps(rows, at_right[rows], np.roll(at_left, -1)[rows])
 
     def with_jumps(self, at: Indices, before: Array, after: Array) -> "Curve":
-        """With a panel of no width after each of the panels `at`."""
+        """With a panel of no width after each of the panels `at`. U is linear in ξ on it."""
         added = np.zeros((4, len(at), ORDER))
-        added[2] = (after - before)[:, None] / 2
-        added[0] = (after + before)[:, None] / 2 + added[2] * NODES
-        fields, labels = (
-            np.insert(self.fields, at + 1, added, 1),
-            np.insert(self.labels, at + 1, np.nan, 0),
-        )
+        U, _, w, _ = added
+        w[:] = (after - before)[:, None] / 2
+        U[:] = (after + before)[:, None] / 2 + w * NODES
+        fields = np.insert(self.fields, at + 1, added, axis=1)
+        labels = np.insert(self.labels, at + 1, np.nan, axis=0)
         return replace(self, fields=fields, labels=labels)
 
     def transformed(
         self, length: float = 1, factor: float = 1, shift: float = 0, lift: float = 0
     ) -> "Curve":
         """The curve of factor · u + lift over length · x + shift."""
-        fields = self.fields * np.array([factor, length, factor, factor / length])[:, None, None]
-        fields[3] *= factor  # in two steps, since the square of the factor may overflow
-        fields[0] += lift
+        scales = np.array([factor, length, factor, factor / length])  # of U, q, w and h
+        fields = self.fields * scales[:, None, None]
+        U, _, _, h = fields
+        h *= factor  # in two steps, since the square of the factor may overflow
+        U += lift
         return Curve(
-            length * self.start + shift,
-            fields,
-            self.labels,
-            self.period and self.period * length,
-            self.decay / length,
-            factor * self.background + lift,
+            start=length * self.start + shift,
+            fields=fields,
+            labels=self.labels,
+            period=self.period * length if self.period else self.period,
+            decay=self.decay / length,
+            background=factor * self.background + lift,
         )
 
-    def place_of(self, labels: Array) -> Array:
-        """Where these characteristics are, or NaN for those that are gone."""
-        first, last = self.labels.T
-        slack = 1e-13 * np.abs(labels)[:, None]
-        holds = (
-            (first <= labels[:, None] + slack) & (labels[:, None] - slack <= last) & (first < last)
-        )
-        rows = holds.argmax(axis=1)
-        with np.errstate(all="ignore"):
-            xi = np.clip(2 * (labels - first[rows]) / (last - first)[rows] - 1, -1, 1)
-        return np.where(holds.any(axis=1), self.place_at(rows, np.nan_to_num(xi)), np.nan)
 
-    def integral(self, density: Array) -> float:
-        """∫ density dξ over all panels."""
-        return float((density @ WEIGHTS).sum())
+def panels_before_jumps(ends: Array, least: float, period: float | None) -> Indices:
+    """The panels whose U differs from that of the next by over `least`. `ends` is a Curve's."""
+    at_left, at_right = ends.T
+    heights = np.abs(np.roll(at_left, -1) - at_right)
+    if not period:
+        heights = heights[:-1]  # the last panel has no next one
+    return np.flatnonzero(heights > least)
 
 
-def halves(which: Mask) -> tuple[Indices, Array, Array]:
-    """The rows and the ends of the parts, if each marked panel is halved."""
-    rows = np.repeat(np.arange(len(which)), 1 + which)
-    is_second = np.append(False, rows[1:] == rows[:-1])
-    return rows, is_second - 1.0, np.where(which[rows] & ~is_second, 0.0, 1.0)
+def halves(which: Mask) -> Parts:
+    """The parts of a curve, if each marked panel is halved and the others stay whole."""
+    rows = np.repeat(np.arange(len(which)), np.where(which, 2, 1))
+    is_second_half = np.append(False, rows[1:] == rows[:-1])
+    is_first_half = which[rows] & ~is_second_half
+    low = np.where(is_second_half, 0.0, -1.0)
+    high = np.where(is_first_half, 0.0, 1.0)
+    return Parts(rows, low, high)
 
 
 def restricted_labels(labels: Array, low: Array, high: Array) -> Array:
-    return labels[:, :1] + np.diff(labels) * (np.column_stack([low, high]) + 1) / 2
+    """The labels at ξ = low and high of each panel, from those at its ends. Both are (parts, 2)."""
+    xi = np.column_stack([low, high])
+    return labels[:, :1] + np.diff(labels) * (xi + 1) / 2
