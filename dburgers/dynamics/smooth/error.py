@@ -1,62 +1,93 @@
-"""The error of a solution, from its distance to one on other panels with looser steps."""
+"""The error of a solution, from its distance to one on other panels with looser steps.
+
+What the error promises is in docs/smooth.md, "The error". All results are relative to the largest
+|u| at t = 0.
+"""
 
 import numpy as np
 
-from dburgers.arithmetic.legendre import WEIGHTS
 from dburgers.shapes.curve import Curve
 from dburgers.shapes.curve_values import CurveValues
 from dburgers.shapes.wave import distances_from
 from dburgers.smooth import Smooth
+from dburgers.values.arrays import Array
 
+# The stated error is this many times the distance between two solves, whose errors may partly
+# cancel. A higher margin is safer, and makes more solves tighten their steps.
 MARGIN = 3
-_OF_A_FOLLOWED_SHOCK = (
-    1e-11  # its many restarts leave a noise, which two solves may share by chance
-)
-_NEAR_SHOCK = 1e-4  # of the interval
+_NEAR_SHOCK = 1e-4  # of the interval; closer to a shock, the error holds only in the mean
 _STEEP = 10  # times the steepest initial slope; up to this, the error holds at each point
+
+_ROUNDING_OF_U = 5e-14  # no solution claims to be better than this
+# Following a shock takes many restarts. They leave this noise, which two solves may share.
+_NOISE_OF_A_FOLLOWED_SHOCK = 1e-11
+_ROUNDING_OF_X = 1e-15  # of the largest |x|
+_MOST_MAGNIFICATION = 1e10  # of that by a steep u; it keeps the error finite at any slope
+_BETWEEN_NODES = 2  # allows for a u that is steeper between the nodes than at any of them
 
 
 def steepest_slope(smooth: Smooth) -> float:
     """At t = 0, and no less than the size of u over the interval."""
-    (_, q, w, _), (low, high) = smooth.graphs.own.fields, smooth.interval
-    return max(np.abs(w[q > 0] / q[q > 0]).max(), smooth.size / (high - low))
+    initial = smooth.graphs.own
+    has_slope = initial.q > 0  # a jump has none
+    slopes = initial.w[has_slope] / initial.q[has_slope]
+    return max(np.abs(slopes).max(), smooth.size / _length(smooth))
 
 
-def distance(smooth: Smooth, own: Curve, other: Curve) -> float:
-    """The larger of that in L¹ and that at the points, over the size of u."""
-    u, q, w, _ = other.fields
-    x = other.places
-    values = CurveValues(own)
-    length = smooth.interval[1] - smooth.interval[0]
-    shocks = np.union1d(own.jumps.x, other.jumps.x)
+def _length(smooth: Smooth) -> float:
+    low, high = smooth.interval
+    return high - low
+
+
+def distance(smooth: Smooth, curve: Curve, other: Curve) -> float:
+    """The larger of that in the mean and that at the points, which are the nodes of the other."""
+    u = CurveValues(curve)
+    length = _length(smooth)
+    shocks = np.union1d(curve.jumps.x, other.jumps.x)
     near = _NEAR_SHOCK * length
-    differences = np.abs(values(x) - u) * (distances_from(shocks, x, own.period) > near)
 
-    # A point counts less as it is steeper than the limit, and not at all where it is vertical.
-    steepest_rise = np.abs(q) * _STEEP * steepest_slope(smooth)
-    shares = np.where(q == 0, 0.0, 1.0)
-    np.divide(steepest_rise, np.abs(w), out=shares, where=np.abs(w) > steepest_rise)
-    mean = ((differences * np.abs(q)) @ WEIGHTS).sum() / length
+    # The nodes near a shock are left out. Unlike np.where, a product lets a NaN there show.
+    is_far = distances_from(shocks, other.places, curve.period) > near
+    differences = np.abs(u(other.places) - other.U) * is_far
+    at_points = (differences * _weights_of_nodes(smooth, other)).max()
+
+    in_the_mean = other.integral(differences * np.abs(other.q)) / length
     if len(shocks):  # around them, a difference of areas tells how far they have moved
         edges = np.union1d(shocks - near, shocks + near)
-        areas = (values.cell_averages(edges) - CurveValues(other).cell_averages(edges)) * np.diff(
-            edges
-        )
-        mean += np.abs(areas).sum() / length
-    return float(np.max([mean, (differences * shares).max()])) / smooth.size
+        of_averages = u.cell_averages(edges) - CurveValues(other).cell_averages(edges)
+        in_the_mean += np.abs(of_averages * np.diff(edges)).sum() / length
+    return float(np.max([in_the_mean, at_points])) / smooth.size
+
+
+def _weights_of_nodes(smooth: Smooth, curve: Curve) -> Array:
+    """A node counts less as it is steeper than the limit, and not at all where it is vertical."""
+    w_at_limit = np.abs(curve.q) * _STEEP * steepest_slope(smooth)
+    w = np.abs(curve.w)
+    weights = np.where(curve.q == 0, 0.0, 1.0)
+    np.divide(w_at_limit, w, out=weights, where=w > w_at_limit)
+    return weights
 
 
 def rounding(smooth: Smooth, curve: Curve) -> float:
     """What both solutions may share: that of u, and what that of x does to a steep u."""
-    reach = np.abs([curve.edges[0], curve.edges[-1], *smooth.interval]).max()
-    steepest = _STEEP * steepest_slope(smooth) * min(1, curve.size / smooth.size)
-    _, q, w, _ = curve.fields
-    if (q > 0).all():
-        # A steep front of the data may be gone by now, into a fan or a shock.
-        with np.errstate(over="ignore"):
-            now = np.abs(w / q).max()
-        if len(curve.jumps.x):  # beside a young shock, u is much steeper than at any node
-            now = _STEEP * max(now, smooth.size / (smooth.interval[1] - smooth.interval[0]))
-        steepest = min(steepest, 2 * now)
-    least = _OF_A_FOLLOWED_SHOCK if curve.decay and len(curve.jumps.x) else 5e-14
-    return least + 1e-15 * min(reach * steepest / smooth.size, 1e10)
+    # Only the peaked equations have a decay, and only they follow their shocks step by step.
+    has_followed_shock = curve.decay and len(curve.jumps.x)
+    of_u = _NOISE_OF_A_FOLLOWED_SHOCK if has_followed_shock else _ROUNDING_OF_U
+
+    largest_x = np.abs([curve.edges[0], curve.edges[-1], *smooth.interval]).max()
+    magnification = largest_x * _steepest_that_counts(smooth, curve) / smooth.size
+    return of_u + _ROUNDING_OF_X * min(magnification, _MOST_MAGNIFICATION)
+
+
+def _steepest_that_counts(smooth: Smooth, curve: Curve) -> float:
+    """The steepest slope of the curve among the points at which the error is promised."""
+    limit = _STEEP * steepest_slope(smooth) * min(1, curve.size / smooth.size)
+    if not (curve.q > 0).all():
+        return limit
+
+    # A steep front of the data may be gone by now, into a fan or a shock.
+    with np.errstate(over="ignore"):
+        steepest = np.abs(curve.w / curve.q).max()
+    if len(curve.jumps.x):  # beside a young shock, u is much steeper than at any node
+        steepest = _STEEP * max(steepest, smooth.size / _length(smooth))
+    return min(limit, _BETWEEN_NODES * steepest)

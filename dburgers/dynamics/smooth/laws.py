@@ -13,7 +13,9 @@ from dburgers.smooth import Smooth
 from dburgers.trajectory import Collision
 from dburgers.values.arrays import Array
 
-_TAIL_PANELS = 14  # of the width 3α; e^−42 is below rounding
+_TAIL_WIDTH = 3  # times α; 16 nodes still resolve e^−x on such a panel, and its cube
+_TAIL_PANELS = 14  # at most, at each end; u has then fallen by e^−42, which is below rounding
+_ROUNDING = 1e-15  # of the largest |u|; a tail that has fallen to this needs no more panels
 
 
 class _Total(NamedTuple):
@@ -27,11 +29,12 @@ def with_tails(curve: Curve) -> Curve:
     """With panels for all of u outside that differs from the background."""
     if curve.period or not curve.decay:
         return curve
+    width = _TAIL_WIDTH / curve.decay
     for _ in range(_TAIL_PANELS):
-        excess = np.abs([curve.ends[0, 0] - curve.background, curve.ends[-1, 1] - curve.background])
-        if excess.max() <= 1e-15 * curve.size:
+        excess = np.array([curve.leftmost_u, curve.rightmost_u]) - curve.background
+        if np.abs(excess).max() <= _ROUNDING * curve.size:
             break
-        curve = curve.extended(3 / curve.decay, 3 / curve.decay)
+        curve = curve.extended(width, width)
     return curve
 
 
@@ -43,74 +46,93 @@ def _law(label: str, total: Callable[[Smooth, Curve, float, float], _Total]) -> 
 
     def measure(smooth: Smooth, flow: Flow, _: Sequence[Collision]) -> Reading:
         start = start_of(smooth)
-        states = zip(flow.curves, flow.t, strict=True)
-        values, sizes = np.transpose([total(smooth, *state, flow.dissipation) for state in states])
-        return Reading(values, np.abs(values - start.value) / np.maximum(sizes, start.size or 1))
+        totals = [
+            total(smooth, curve, t, flow.dissipation)
+            for curve, t in zip(flow.curves, flow.t, strict=True)
+        ]
+        values, sizes = np.transpose(totals)
+        drifts = np.abs(values - start.value) / np.maximum(sizes, start.size or 1)
+        return Reading(values, drifts)
 
     name = f"{label} in the flow"
     return Law(label, name, label, label, lambda smooth: start_of(smooth).value, measure)
 
 
 def _summed(curve: Curve, *densities: Array) -> _Total:
+    """The integral over ξ of the sum of these terms."""
     value = curve.integral(np.sum(densities, axis=0))
-    return _Total(value, curve.integral(np.abs(densities).sum(axis=0)))
+    size = curve.integral(np.abs(densities).sum(axis=0))
+    return _Total(value, size)
 
 
 def _on_background(curve: Curve, degree: int, *densities: Array) -> _Total:
-    """The errors of u are relative to all of it, however faint the waves on the background."""
+    """The same for terms of this degree in u, with the background over one α added to the size.
+
+    The errors of u are relative to all of it, however faint the waves on the background.
+    """
     value, size = _summed(curve, *densities)
     return _Total(value, size + abs(curve.background) ** degree / curve.decay)
 
 
 def _excess_area(smooth: Smooth, curve: Curve, t: float, dissipation: float) -> _Total:
+    """∫ u dx, with u counted from the background."""
     curve = with_tails(curve)
-    u, q, _, _ = curve.fields
-    return _on_background(curve, 1, (u - curve.background) * q)
+    u = curve.U - curve.background
+    return _on_background(curve, 1, u * curve.q)
 
 
 def _area_less_inflow(smooth: Smooth, curve: Curve, t: float, dissipation: float) -> _Total:
-    """On the line: less the two constant ends, and less what has flowed in there."""
-    u, q, _, _ = curve.fields
-    area = _summed(curve, u * q)
+    """∫ u dx under Burgers. On the line, less the constant ends and what has flowed in there."""
+    area = _summed(curve, curve.U * curve.q)
     if curve.period:
         return area
-    left, right = curve.ends[0, 0], curve.ends[-1, 1]
-    first, last = curve.edges[[0, -1]] - smooth.interval[0]
-    terms = np.array([left * first, -right * last, -left * left * t / 2, right * right * t / 2])
+    # The ends of the curve move, so continue each constant to one fixed place. Far away, the flux
+    # u²/2 comes in on the left and goes out on the right.
+    left = curve.leftmost_u
+    right = curve.rightmost_u
+    fixed_place, _ = smooth.interval
+    to_fixed_place = [
+        left * (curve.edges[0] - fixed_place),
+        -right * (curve.edges[-1] - fixed_place),
+    ]
+    less_inflow = [-left * left * t / 2, right * right * t / 2]
+    terms = np.array(to_fixed_place + less_inflow)
     return _Total(area.value + terms.sum(), area.size + np.abs(terms).sum())
 
 
 def _energy(smooth: Smooth, curve: Curve, t: float, dissipation: float) -> _Total:
     """∫ u² + α² u_x² dx, with u counted from the background."""
     curve = with_tails(curve)
-    u, q, _, h = curve.fields
-    return _on_background(curve, 2, (u - curve.background) ** 2 * q, smooth.equation.alpha**2 * h)
+    u = curve.U - curve.background
+    return _on_background(curve, 2, u**2 * curve.q, smooth.equation.alpha**2 * curve.h)
 
 
 def _cubic(smooth: Smooth, curve: Curve, t: float, dissipation: float) -> _Total:
     """∫ u³ + α² u u_x² + 2κ u² dx. A background counts as a part of κ."""
     curve = with_tails(curve)
-    u, q, _, h = curve.fields
-    u = u - curve.background
+    u = curve.U - curve.background
     kappa = smooth.equation.kappa + curve.background
-    terms = u**3 * q, smooth.equation.alpha**2 * u * h, 2 * kappa * u * u * q
-    return _on_background(curve, 3, *terms)
+    cube_term = u**3 * curve.q
+    slope_term = smooth.equation.alpha**2 * u * curve.h
+    kappa_term = 2 * kappa * u * u * curve.q
+    return _on_background(curve, 3, cube_term, slope_term, kappa_term)
 
 
 def _slope_energy(smooth: Smooth, curve: Curve, t: float, dissipation: float) -> _Total:
-    """∫ u_x² dx, and what the initial slopes say has been lost by now."""
-    _, _, _, h = curve.fields
-    energy = _summed(curve, h)
+    """∫ u_x² dx under Hunter–Saxton, and what the initial slopes say has been lost by now."""
+    energy = _summed(curve, curve.h)
     if not (dissipation and t > 0):
         return energy
-    # A characteristic has broken if 2 + t u_x was negative on it at the start.
-    initial = smooth.graphs.own
-    _, q, w, _ = initial.fields
-    parts = initial.parts(*legendre.between_zeros(2 * q + t * w))
+    lost = dissipation * _broken_energy(smooth.graphs.own, t)
+    return _Total(energy.value + lost, energy.size + lost)
+
+
+def _broken_energy(initial: Curve, t: float) -> float:
+    """That of the characteristics which have broken by t: those with 2 + t u_x < 0 at the start."""
+    parts = initial.parts(*legendre.between_zeros(2 * initial.q + t * initial.w))
     _, q, w, _ = parts.fields
     is_broken = (2 * q + t * w).sum(axis=1, keepdims=True) < 0
-    lost = dissipation * parts.integral(w * w / q * is_broken)
-    return _Total(energy.value + lost, energy.size + lost)
+    return parts.integral(np.where(is_broken, w * w / q, 0.0))
 
 
 AREA = _law("the integral of u", _excess_area)

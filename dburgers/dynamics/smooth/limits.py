@@ -6,12 +6,17 @@ from dburgers.errors import InputError
 from dburgers.smooth import Smooth
 from dburgers.values.arrays import Array
 
-_MOST_TIMES = 20_000  # each holds all the panels
-_LEAST_VISCOSITY = 1e-11  # times the size of u and the length of the interval
+_MOST_TIMES = 20_000  # each holds all the panels, so this bounds the memory
+# Times the size of u and the length of the interval. A front is about ν / |u| wide, and a narrower
+# one would span too few floats.
+_LEAST_VISCOSITY = 1e-11
 
 
 class LinearScales:
-    """With no length in the equation, time counts in crossings of the interval."""
+    """With no length in the equation, time counts in crossings of the interval.
+
+    `dynamics.scales.Scales` says what the members mean.
+    """
 
     age_name = "|t| max |u| over the interval"
     far = 1.0
@@ -48,6 +53,7 @@ OLDEST_PEAKED = 300  # the work grows like the square of this
 
 
 def require_reachable(smooth: Smooth, t: Array, dissipation: float) -> None:
+    """What every solver for smooth data asks of the times."""
     if len(t) > _MOST_TIMES:
         raise InputError.at(
             "t", f"give from 1 to {_MOST_TIMES} times for smooth data, not {len(t)}"
@@ -57,6 +63,7 @@ def require_reachable(smooth: Smooth, t: Array, dissipation: float) -> None:
 
 
 def require_resolvable_fronts(smooth: Smooth, t: Array, dissipation: float) -> None:
+    """And what the one with a viscosity asks."""
     least = _LEAST_VISCOSITY * smooth.size * np.ptp(smooth.interval)
     if smooth.equation.viscosity < least:
         raise InputError.at(
@@ -68,6 +75,7 @@ def require_resolvable_fronts(smooth: Smooth, t: Array, dissipation: float) -> N
 
 
 def require_peakon_samples(smooth: Smooth, t: Array, dissipation: float) -> None:
+    """And what Camassa–Holm with a dissipation asks, since it goes through sampled peakons."""
     if smooth.equation.kappa or smooth.background:
         raise InputError.at(
             "dissipation", "only peakons take it, and they need κ = 0 and no background"

@@ -1,4 +1,8 @@
-"""From smooth data to a Flow: two solves each way in time, tightened until they agree."""
+"""From smooth data to a Flow: two solves in each direction of time, tightened until they agree.
+
+The solver of an equation only has to carry one curve forward: it takes a Task, and returns a
+Solution. `measured` adds the past, and the error of docs/smooth.md, "The error".
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,6 +23,13 @@ from dburgers.values.arrays import Array, Mask
 
 MOST_BREAKINGS = 60  # later ones are not listed
 SAME_TIME = 1e-9  # breakings that differ by this share of their time are one, but for rounding
+TIGHTEST = 5e-14  # below this precision, rounding grows faster than the error of the steps falls
+
+_FIRST_PRECISION = 3e-2  # times the tolerance; this seldom needs a second try
+_MOST_GROWTH = 10  # errors grow, so that is divided by the square of the age, up to this
+_LOOSEST = 1e-6  # a looser tolerance would save little time
+_LOOSER = 8  # how much less precise the second solve is, and the least gain of a new try
+_HOPELESS = 1e4  # times the tolerance; such an error does not come from the steps
 
 
 class Task(NamedTuple):
@@ -42,18 +53,11 @@ class Ended(Exception):
     """The solution breaks, and nothing is known to continue it. `reached` is a time before that."""
 
     def __init__(self, t: float, reached: float) -> None:
-        self.t, self.reached = t, reached
+        self.t = t
+        self.reached = reached
 
 
 CurveSolver = Callable[[Task], Solution]
-
-
-_FIRST_PRECISION = 3e-2  # times the tolerance; this seldom needs a second try
-_MOST_GROWTH = 10  # errors grow, so that is divided by the square of the age, up to this
-_LOOSEST = 1e-6  # a looser tolerance would save little time
-_TIGHTEST = 5e-14  # below this precision, rounding grows faster than the error of the steps falls
-_LOOSER = 8  # how much less precise the second solve is, and the least gain of a new try
-_HOPELESS = 1e4  # times the tolerance; such an error does not come from the steps
 
 
 def measured(solver: CurveSolver, scales: Scales[Smooth]) -> FlowSolver:
@@ -64,11 +68,12 @@ def measured(solver: CurveSolver, scales: Scales[Smooth]) -> FlowSolver:
         wanted = t if settings.is_measured is None else t[settings.is_measured]
         is_measured = np.isin(times, wanted)
 
-        own = smooth.graphs.own
-        curves = [own] * len(times)
+        # Each row starts with the initial curve, which those at t = 0 keep.
+        initial = smooth.graphs.own
+        curves = [initial] * len(times)
         errors = np.full(len(times), np.nan)
         if 0 in wanted:
-            errors[times == 0] = _errors(smooth, [own], [smooth.graphs.other], 0)
+            errors[times == 0] = _errors(smooth, [initial], [smooth.graphs.other], precision=0)
 
         breakings: list[Breaking] = []
         for sign in (1, -1):
@@ -77,10 +82,11 @@ def measured(solver: CurveSolver, scales: Scales[Smooth]) -> FlowSolver:
                 continue
             direction = _Direction(smooth, solver, sign, settings.dissipation)
             age = scales.age(smooth, times[rows]).max()
-            found = direction.tightened(np.abs(times[rows]), is_measured[rows], age)
-            errors[rows[is_measured[rows]]] = found.errors
-            breakings += found.breakings
-            for row, curve in zip(rows, found.curves, strict=True):
+            best = direction.tightened(np.abs(times[rows]), is_measured[rows], age)
+            measured_rows = rows[is_measured[rows]]
+            errors[measured_rows] = best.errors
+            breakings += best.breakings
+            for row, curve in zip(rows, best.curves, strict=True):
                 curves[row] = curve
         flow = Flow(times, errors, tuple(breakings), smooth, settings.dissipation, tuple(curves))
         return flow.take(given_order)
@@ -88,13 +94,13 @@ def measured(solver: CurveSolver, scales: Scales[Smooth]) -> FlowSolver:
     return follow
 
 
-def _errors(smooth: Smooth, own: list[Curve], other: list[Curve], precision: float) -> Array:
-    """What a flow states at each time (docs/smooth.md, "The error")."""
-    pairs = zip(own, other, strict=True)
-    found = [
-        error.MARGIN * error.distance(smooth, a, b) + error.rounding(smooth, a) for a, b in pairs
+def _errors(smooth: Smooth, curves: list[Curve], others: list[Curve], precision: float) -> Array:
+    """What a flow states at each time, from the curves of its two solves."""
+    errors = [
+        error.MARGIN * error.distance(smooth, curve, other) + error.rounding(smooth, curve)
+        for curve, other in zip(curves, others, strict=True)
     ]
-    return np.nan_to_num(found, nan=np.inf) + error.MARGIN * precision
+    return np.nan_to_num(errors, nan=np.inf) + error.MARGIN * precision
 
 
 class _Try(NamedTuple):
@@ -118,31 +124,35 @@ class _Direction:
         """The best of ever more precise tries, at the increasing distances t from the start."""
         tolerance = self.smooth.tolerance
         growth = np.clip(age**2, 1, _MOST_GROWTH)
-        precision = max(_FIRST_PRECISION / growth * min(tolerance, _LOOSEST), _TIGHTEST)
+        precision = max(_FIRST_PRECISION / growth * min(tolerance, _LOOSEST), TIGHTEST)
         best = None
-        while True:  # the precision falls eightfold at least, so this ends at _TIGHTEST
+        while True:  # the precision falls eightfold at least, so this ends at TIGHTEST
             latest = self._tried(t, is_measured, precision)
             worst = latest.errors.max(initial=0)
             if best is None or worst < best.errors.max():
                 best = latest
+            # No tighter steps mend a cusp of the data.
             is_futile = self.smooth.graphs.cusps or worst > _HOPELESS * tolerance
-            if worst <= tolerance or precision <= _TIGHTEST or is_futile:
+            if worst <= tolerance or precision <= TIGHTEST or is_futile:
                 return best
+            # The error is about proportional to the precision. Aim a margin below the tolerance.
             gain = min(tolerance / worst / error.MARGIN, 1 / _LOOSER)
-            precision = max(precision * gain, _TIGHTEST)
+            precision = max(precision * gain, TIGHTEST)
 
     def _tried(self, t: Array, is_measured: Mask, precision: float) -> _Try:
+        """One solve at all times, and a looser one on the other panels at the measured times."""
         graphs = self.smooth.graphs
         curves, breakings = self._solved(graphs.own, t, precision)
         if not is_measured.any():
             return _Try(curves, breakings, np.empty(0))
-        own = [curves[row] for row in np.flatnonzero(is_measured)]
-        other = self._solved(graphs.other, t[is_measured], _LOOSER * precision).curves
-        return _Try(curves, breakings, _errors(self.smooth, own, other, precision))
+        measured_curves = [curves[row] for row in np.flatnonzero(is_measured)]
+        others = self._solved(graphs.other, t[is_measured], _LOOSER * precision).curves
+        return _Try(curves, breakings, _errors(self.smooth, measured_curves, others, precision))
 
     def _solved(self, initial: Curve, t: Array, precision: float) -> Solution:
-        sign, smooth = self.sign, self.smooth
-        equation = with_coefficients(smooth.equation, kappa=sign * smooth.equation.kappa)
+        """Mirror the data if this is the past, solve forward, and mirror the solution back."""
+        sign = self.sign
+        equation = with_coefficients(self.smooth.equation, kappa=sign * self.smooth.equation.kappa)
         loss = self.dissipation if sign > 0 else 0.0  # a past that had a loss is refused below
         task = Task(initial.transformed(factor=sign), t, equation, precision, loss)
         try:
@@ -153,17 +163,25 @@ class _Direction:
                 f"the wave breaks at t = {sign * end.t:.7g}, and only b = 2 and b = 3 are "
                 f"continued through that; stay within t = {sign * end.reached:.7g}",
             ) from None
-        # At the very instant of a breaking, the past is still determined.
-        is_broken = breakings and breakings[0].t < t[-1] * (1 - SAME_TIME)
-        if sign < 0 and is_broken and (equation.has_shocks or self.dissipation):
-            raise InputError.at(
-                "t",
-                f"going back, the wave breaks at t = {-breakings[0].t:.10g}, and the past beyond "
-                "that is not determined",
-            )
-        breakings = [within_interval(Breaking(sign * t, x), smooth) for t, x in breakings]
+
+        is_irreversible = equation.has_shocks or self.dissipation
+        if sign < 0 and is_irreversible:
+            _require_unbroken_past(breakings, t[-1])
+        breakings = [
+            within_interval(Breaking(sign * point.t, point.x), self.smooth) for point in breakings
+        ]
         breakings.sort(key=_by_time_and_place)
         return Solution([curve.transformed(factor=sign) for curve in curves], breakings)
+
+
+def _require_unbroken_past(breakings: list[Breaking], duration: float) -> None:
+    """At the very instant of a breaking, the past is still determined."""
+    if breakings and breakings[0].t < duration * (1 - SAME_TIME):
+        raise InputError.at(
+            "t",
+            f"going back, the wave breaks at t = {-breakings[0].t:.10g}, and the past beyond "
+            "that is not determined",
+        )
 
 
 def _by_time_and_place(point: Breaking) -> tuple[float, float]:
@@ -173,5 +191,6 @@ def _by_time_and_place(point: Breaking) -> tuple[float, float]:
 
 def within_interval(point: Breaking, smooth: Smooth) -> Breaking:
     """On a circle, the copy of the breaking that lies in the interval of the data."""
-    x = wrapped(np.array(point.x), smooth.interval[0], smooth.period)
+    low, _ = smooth.interval
+    x = wrapped(np.array(point.x), low, smooth.period)
     return Breaking(point.t, float(x))

@@ -1,36 +1,69 @@
-"""The panels of a peaked equation as a system of ODEs, until they have to be refined."""
+"""The panels of a peaked equation as a system of ODEs, until they have to be refined.
+
+The formulas are those of docs/smooth.md, "The peaked equations". Throughout, `y` is scipy's flat
+vector of all unknowns, and not a place.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
 from dburgers.arithmetic import legendre
-from dburgers.arithmetic.legendre import AT_ENDS, INTEGRAL, WEIGHTS
-from dburgers.dynamics.smooth.peaked.variables import Variables
+from dburgers.arithmetic.legendre import AT_ENDS, INTEGRAL, ORDER, WEIGHTS
+from dburgers.dynamics.smooth.peaked.variables import HEIGHT, Variables
 from dburgers.errors import InputError, SolverError
 from dburgers.shapes.curve import Curve, halves, restricted_labels
 from dburgers.shapes.peakon_sums import scans
 from dburgers.values.arrays import Array, Indices, Mask
 
+if TYPE_CHECKING:
+    from scipy.integrate import DOP853
+
+STEP_SHARE = 0.1  # of the precision, since scipy bounds only the mean square of its errors
+_MOST_PANELS = 20_000  # a solution that needs more is refused, for its time and memory
+_MOST_ROUNDS = 100  # of halving or of adding panels; 53 take any error down to rounding
+_WIDEST = 2.5  # a panel must resolve e^x too
+ADDED_WIDTH = 2.0  # of a panel that is added at an end, a little below the widest
+# When one panel is halved, so are those within this factor of needing it. A higher one costs more
+# panels, and a lower one more restarts of the solver.
+_SOONER = 30
+# On a background, u at an end must stay this many times nearer to it than the precision, or else
+# a panel is added there. A higher margin loses less of the waves, and takes more panels.
+_LEAK_MARGIN = 10
+_LEAST_LEAK = 2e-14  # a smaller difference may be rounding, which no added panel would end
+# A panel whose densities are all below this share of the precision is dropped. What it held is
+# lost, so the share is small enough for many of them.
+_EMPTY_SHARE = 1e-3
+
+_AT_LEFT_END, _AT_RIGHT_END = AT_ENDS.T
+_TO_NODES_AND_END = np.column_stack([INTEGRAL, WEIGHTS])
+
 
 class Step:
-    """From the unknowns `before` at the time `start` to those `after`, at `end`.
+    """One step of scipy's DOP853, from the unknowns `before` at `start` to those `after` at `end`.
 
     Times count from `origin`, when the solver started, so that a tiny step keeps its digits.
     """
 
-    def __init__(self, solver: Any, before: Array, origin: float) -> None:
-        self.start, self.end = float(solver.t_old), float(solver.t)
-        self.before, self.after, self.origin = before, solver.y, origin
+    def __init__(self, solver: "DOP853", before: Array, origin: float) -> None:
+        self.origin = origin
+        self.start = float(solver.t_old)
+        self.end = float(solver.t)
+        self.before = before
+        self.after: Array = solver.y
         self._solver = solver
         self._interpolant: Callable[[float], Array] | None = None
 
     def __call__(self, t: float) -> Array:
-        if t in (self.start, self.end):
-            return self.before if t == self.start else self.after
-        self._interpolant = self._interpolant or self._solver.dense_output()
+        """The unknowns at a time within the step."""
+        if t == self.start:
+            return self.before
+        if t == self.end:
+            return self.after
+        if self._interpolant is None:  # it costs three more evaluations, and is seldom needed
+            self._interpolant = self._solver.dense_output()
         return self._interpolant(t)
 
     def zero_of(self, measure: Callable[[Array], float], end: float) -> float:
@@ -39,21 +72,19 @@ class Step:
 
         if measure(self.before) <= 0:
             return self.start
+        # To the rounding of t, however small that is.
         return brentq(
             lambda t: measure(self(t)), self.start, end, xtol=1e-300, rtol=1e-15, disp=False
         )
 
 
-MOST_PANELS = 20_000
-STEP_SHARE = 0.1  # of the precision, since scipy bounds only the mean square of its errors
-WIDEST = 2.5  # a panel must resolve e^x too
-_MOST_ROUNDS = 100  # of halving or of adding panels; 53 take any error down to rounding
-_SOONER = 30  # when one panel is halved, so are those within this factor of needing it
-
-
 @dataclass(frozen=True)
 class Mesh:
-    """The unknowns are `values`, and then `start`. The other attributes are those of a Curve."""
+    """The unknowns are `values`, of the shape (3, panels, 16), and then `start`.
+
+    `variables` says what the values mean, and `precision` is the error that one step may make. The
+    other attributes are those of a Curve.
+    """
 
     variables: Variables
     precision: float
@@ -71,95 +102,142 @@ class Mesh:
         )
 
     @property
+    def panel_count(self) -> int:
+        return len(self.labels)
+
+    @property
     def curve(self) -> Curve:
         """With any folds that it has."""
-        fields = np.array([self.values[0], *self.variables.densities(self.values)])
-        if self.period:
-            fields[1] *= self.period / (fields[1] @ WEIGHTS).sum()
-        return Curve(self.start, fields, self.labels, self.period, 1.0, self.background)
+        fields = np.array([self.values[HEIGHT], *self.variables.densities(self.values)])
+        if self.period:  # the errors of the steps must not change the length of the circle
+            _, q, _, _ = fields
+            q *= self.period / (q @ WEIGHTS).sum()
+        return Curve(
+            self.start, fields, self.labels, self.period, decay=1.0, background=self.background
+        )
 
     def solution(self) -> Curve:
+        """The graph of u, which has no folds."""
         return self.curve
+
+    # The system of ODEs.
 
     def unknowns(self) -> Array:
         return np.append(self.values, self.start)
 
     def tolerances(self) -> Array | float:
+        """The absolute error that a step may make in each unknown."""
         return self.precision * STEP_SHARE
 
     def values_in(self, y: Array) -> Array:
         return y[: self.values.size].reshape(self.values.shape)
 
+    def start_in(self, y: Array) -> float:
+        return float(y[self.values.size])
+
     def at(self, y: Array) -> Self:
-        return replace(self, start=float(y[self.values.size]), values=self.values_in(y))
+        """The mesh that has these unknowns."""
+        return replace(self, start=self.start_in(y), values=self.values_in(y))
 
     def rates(self, t: float, y: Array) -> Array:
-        values, b = self.values_in(y), self.variables.b
+        """The time derivatives of the unknowns. U' = −P_x, and the start moves with its U."""
+        b = self.variables.b
+        values = self.values_in(y)
+        U = values[HEIGHT]
         q, _, h = self.variables.densities(values)
-        square, (first, last) = b / 2 * values[0] ** 2, self.ends(values[0])
-        P, P_x = pressure(q, square * q + (3 - b) / 2 * h, self.outside(first, last))
-        return np.concatenate([-P_x, *self.variables.rates(values, square - P), first], axis=None)
+        leftmost, rightmost = outermost(U)
 
-    def ends(self, u: Array) -> tuple[float, float]:
-        return u[0] @ AT_ENDS[:, 0], u[-1] @ AT_ENDS[:, 1]
+        square_term = b / 2 * U**2
+        f = square_term * q + (3 - b) / 2 * h
+        P, P_x = pressure(q, f, self.outside(leftmost, rightmost))
+        spread_rate, rise_rate = self.variables.rates(values, F=square_term - P)
+        return np.concatenate([-P_x, spread_rate, rise_rate, leftmost], axis=None)
 
-    def outside(self, first: float, last: float) -> tuple[float, float] | None:
-        """What u = background + (its excess at the end) e^{−distance} adds to P, doubled."""
+    def outside(self, leftmost: float, rightmost: float) -> tuple[float, float] | None:
+        """∫ e^{−d} f dx over each tail, from u at that end. d is the distance from the end.
+
+        There u = c + (u_end − c) e^{−d} with the background c. Integrating f = (b/2) u² +
+        (3 − b)/2 u_x² gives (b c u_end + (u_end − c)²) / 2.
+        """
         if self.period:
             return None
-        far, b = self.background, self.variables.b
-        return (b * far * first + (first - far) ** 2) / 2, (b * far * last + (last - far) ** 2) / 2
+        b = self.variables.b
+        c = self.background
+        left = (b * c * leftmost + (leftmost - c) ** 2) / 2
+        right = (b * c * rightmost + (rightmost - c) ** 2) / 2
+        return left, right
 
     def place(self, y: Array, row: int, xi: float) -> float | None:
         """Where this characteristic is, unless a shock has swallowed it."""
         curve = self.at(y).curve
-        return float(curve.edges[row] + legendre.weights_at(np.array(xi))[1] @ curve.fields[1, row])
+        from_left_edge = legendre.weights_at(np.array(xi)).integral @ curve.q[row]
+        return float(curve.edges[row] + from_left_edge)
 
     def interruption(self, step: Step) -> float | None:
         """The time within this step from which these equations no longer hold."""
         return None
 
     def longest_step(self) -> float:
+        """A bound on the first step from this mesh."""
         return np.inf
 
-    def _excess(self, values: Array) -> Array:
-        """Above 1 for a panel that is to be halved."""
-        watched = self.variables.watched(values)
-        tails = legendre.tail(watched).max(axis=0) / self.precision
-        widths = np.abs(self.variables.densities(values)[0]) @ WEIGHTS
-        return np.maximum(tails, np.minimum(widths / WIDEST, 2) ** 16)
-
-    def _is_leaking(self, values: Array) -> Mask:
-        """On a background, waves run out of the panels at either end."""
-        excess = np.abs(np.subtract(self.ends(values[0]), self.background))
-        return excess * bool(self.background and not self.period) > max(self.precision / 10, 2e-14)
+    # Keeping the panels fine enough.
 
     def is_outgrown(self, y: Array) -> bool:
+        """Whether these unknowns need a renewed mesh."""
         values = self.values_in(y)
-        return bool(self._excess(values).max() > 1 or self._is_leaking(values).any())
+        return bool(self._coarseness(values).max() > 1 or self._is_leaking(values).any())
+
+    def _coarseness(self, values: Array) -> Array:
+        """For each panel, a number that is above 1 if it is to be halved."""
+        tails = legendre.tail(self.variables.watched(values)).max(axis=0)
+        # The tail of e^x on a panel grows like the width to about the power of the order.
+        widths = np.abs(self.variables.densities(values).q) @ WEIGHTS
+        for_width = np.minimum(widths / _WIDEST, 2) ** ORDER
+        return np.maximum(tails / self.precision, for_width)
+
+    def _is_leaking(self, values: Array) -> Mask:
+        """Whether waves run out of the panels, at the left end and at the right one.
+
+        Only on a background do they: without one, u keeps the form e^{−distance} outside.
+        """
+        if self.period or not self.background:
+            return np.zeros(2, bool)
+        excess = np.abs(np.subtract(outermost(values[HEIGHT]), self.background))
+        return excess > max(self.precision / _LEAK_MARGIN, _LEAST_LEAK)
 
     def renewed(self) -> Self:
         """The same u on panels that resolve it."""
-        mesh = self._without_empty_panels()
-        for _ in range(_MOST_ROUNDS):
-            is_leaking = mesh._is_leaking(mesh.values)
-            if not is_leaking.any():
-                break
-            mesh = mesh.extended(*2.0 * is_leaking)
-        for _ in range(_MOST_ROUNDS):
-            is_coarse = mesh._excess(mesh.values) > 1 / _SOONER
-            if not is_coarse.any():
-                return mesh
-            mesh = mesh.parts(*halves(is_coarse))
-            if len(mesh.labels) > MOST_PANELS:
-                raise InputError.at("t", f"the solution takes over {MOST_PANELS} panels by then")
-        raise SolverError("the characteristics could not be followed: no panels resolve them")
+        return self._without_empty_panels()._ahead_of_the_waves()._refined()
 
     def _without_empty_panels(self) -> Self:
         """Those that have run into a peak, and hold nothing that rounding would leave."""
         sizes = np.abs(self.variables.densities(self.values)).max(axis=(0, 2))
-        rows = np.flatnonzero(sizes > 1e-3 * self.precision * min(1, sizes.max()))
+        rows = np.flatnonzero(sizes > _EMPTY_SHARE * self.precision * min(1, sizes.max()))
         return replace(self, values=self.values[:, rows], labels=self.labels[rows])
+
+    def _ahead_of_the_waves(self) -> Self:
+        """With more panels at each end that leaks."""
+        mesh = self
+        for _ in range(_MOST_ROUNDS):
+            is_leaking = mesh._is_leaking(mesh.values)
+            if not is_leaking.any():
+                break
+            left, right = np.where(is_leaking, ADDED_WIDTH, 0.0)
+            mesh = mesh.extended(left, right)
+        return mesh
+
+    def _refined(self) -> Self:
+        """With its panels halved until none is near to needing that."""
+        mesh = self
+        for _ in range(_MOST_ROUNDS):
+            is_coarse = mesh._coarseness(mesh.values) > 1 / _SOONER
+            if not is_coarse.any():
+                return mesh
+            mesh = mesh.parts(*halves(is_coarse))
+            if mesh.panel_count > _MOST_PANELS:
+                raise InputError.at("t", f"the solution takes over {_MOST_PANELS} panels by then")
+        raise SolverError("the characteristics could not be followed: no panels resolve them")
 
     def parts(self, rows: Indices, low: Array, high: Array) -> Self:
         """As for a Curve, but `start` stays."""
@@ -168,50 +246,77 @@ class Mesh:
         return replace(self, values=values, labels=restricted_labels(self.labels[rows], low, high))
 
     def extended(self, left: float, right: float) -> Self:
+        """As for a Curve."""
         wider = self.curve.extended(left, right)
-        blocks = np.split(wider.fields, [int(left > 0), len(wider) - int(right > 0)], axis=1)
-        values = np.hstack(
-            [self.variables.of(blocks[0]), self.values, self.variables.of(blocks[2])]
-        )
+        # The old panels keep their values, since a curve does not know the sign of a = ±√q.
+        first_old = 1 if left > 0 else 0
+        before = self.variables.of(wider.fields[:, :first_old])
+        after = self.variables.of(wider.fields[:, first_old + self.panel_count :])
+        values = np.hstack([before, self.values, after])
         return replace(self, start=wider.start, values=values, labels=wider.labels)
 
 
-_TO_NODES_AND_END = np.column_stack([INTEGRAL, WEIGHTS])
+def outermost(U: Array) -> tuple[float, float]:
+    """U where the first panel starts, and where the last one ends."""
+    return U[0] @ _AT_LEFT_END, U[-1] @ _AT_RIGHT_END
 
 
 class Visible(NamedTuple):
-    """For each panel, the rows that integrate from ξ = −1 to the two ends of its visible part."""
+    """For each panel, the weights that integrate from ξ = −1 to the ends of its visible part.
+
+    That is the part which no shock has swallowed. Both have the shape (panels, 16).
+    """
 
     to_low: Array
     to_high: Array
 
 
-def _from_the_left(values: Array, visible: Visible | None) -> Array:
-    """The integrals from the visible left end to each node, and last to the visible right end."""
-    found = values @ _TO_NODES_AND_END
-    if visible:
-        found[..., -1] = (values * visible.to_high).sum(axis=-1)
-        found -= (values * visible.to_low).sum(axis=-1, keepdims=True)
-    return found
-
-
 def pressure(
     q: Array, f: Array, outside: tuple[float, float] | None, visible: Visible | None = None
 ) -> tuple[Array, Array]:
-    """`outside` is what lies beyond each end adds to the integral there; None on a circle."""
-    distances = _from_the_left(q, visible)
+    """P = ½ ∫ e^{−|x − y|} f dξ and P_x at the nodes, in a time that is linear in the panels.
+
+    A is the part of that integral from the left of x, and B that from the right. `outside` holds A
+    at the left end and B at the right end, and is None on a circle.
+    """
+    # Within each panel: the distance d from its left edge, and ∫ e^{d} f and ∫ e^{−d} f from there.
+    distances = _from_left_edge(q, visible)
     growth = np.exp(distances)
-    ahead, fading = growth[:, :-1], 1 / growth[:, -1]
-    rising, falling = _from_the_left(np.array([f * ahead, f / ahead]), visible)
-    rightward, leftward = np.zeros((2, len(q) + 1))
-    rightward[1:], leftward[:-1] = fading * rising[:, -1], falling[:, -1]
-    if outside:
-        rightward[0], leftward[-1] = outside
-    A, B = scans(fading, rightward, leftward)
-    if not outside:  # each copy adds the same again, from one period farther
-        places = np.append(0, np.cumsum(distances[:, -1]))
-        copies = -1 / np.expm1(-places[-1])
-        A, B = A + copies * A[-1] * np.exp(-places), B + copies * B[0] * np.exp(places - places[-1])
-    left = (A[:-1, None] + rising[:, :-1]) / ahead
-    right = (B[:-1, None] - falling[:, :-1]) * ahead
-    return (left + right) / 2, (right - left) / 2
+    at_nodes = growth[:, :-1]
+    fading = 1 / growth[:, -1]  # e^{−width}
+    rising, falling = _from_left_edge(np.array([f * at_nodes, f / at_nodes]), visible)
+
+    # At the edges. Each panel adds to A at its right edge and to B at its left one, and what came
+    # from farther away fades across it.
+    added_to_A = np.zeros(len(q) + 1)
+    added_to_B = np.zeros(len(q) + 1)
+    added_to_A[1:] = fading * rising[:, -1]
+    added_to_B[:-1] = falling[:, -1]
+    if outside is not None:
+        added_to_A[0], added_to_B[-1] = outside
+    A, B = scans(fading, added_to_A, added_to_B)
+
+    if outside is None:
+        # Each copy of the period adds the same again, from one period farther: a geometric series.
+        edges = np.append(0, np.cumsum(distances[:, -1]))
+        period = edges[-1]
+        copies = -1 / np.expm1(-period)
+        A = A + copies * A[-1] * np.exp(-edges)
+        B = B + copies * B[0] * np.exp(edges - period)
+
+    # At the nodes, from the left edge of their panel.
+    A = (A[:-1, None] + rising[:, :-1]) / at_nodes
+    B = (B[:-1, None] - falling[:, :-1]) * at_nodes
+    return (A + B) / 2, (B - A) / 2
+
+
+def _from_left_edge(density: Array, visible: Visible | None) -> Array:
+    """∫ density dξ from the visible left end of each panel, in the shape (..., panels, 17).
+
+    The first 16 columns reach to the nodes, and the last one to the visible right end.
+    """
+    integrals = density @ _TO_NODES_AND_END
+    if visible is not None:
+        integrals[..., -1] = (density * visible.to_high).sum(axis=-1)
+        integrals -= (density * visible.to_low).sum(axis=-1, keepdims=True)
+    return integrals

@@ -1,14 +1,31 @@
 """Three sets of unknowns for a characteristic, each of which stays regular for its equation.
 
-The first is always U. With F = (b/2) U² − P, the densities obey q' = w and w' = (3 − b) h/2 + F q.
+With F = (b/2) U² − P, the densities obey q' = w and w' = (3 − b) h/2 + F q (docs/smooth.md, "The
+peaked equations"). Each set has three members, in this order:
+
+                 HEIGHT   SPREAD    RISE
+    Roots        U        a = √q    c = w / a
+    Densities    U        q         w
+    Slopes       U        log q     σ = w / q
 """
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from dburgers.values.arrays import Array
+
+HEIGHT, SPREAD, RISE = range(3)  # along the first axis of `values`
+
+
+class CurveDensities(NamedTuple):
+    """The fields of a Curve other than U, each in the shape (panels, 16)."""
+
+    q: Array
+    w: Array
+    h: Array
 
 
 @dataclass(frozen=True)
@@ -22,8 +39,8 @@ class Variables(ABC):
         """The values for the fields of a Curve."""
 
     @abstractmethod
-    def densities(self, values: Array) -> tuple[Array, Array, Array]:
-        """q, w and h."""
+    def densities(self, values: Array) -> CurveDensities:
+        """q, w and h for these values."""
 
     @abstractmethod
     def shrunk(self, values: Array, share: Array) -> Array:
@@ -31,29 +48,35 @@ class Variables(ABC):
 
     @abstractmethod
     def rates(self, values: Array, F: Array) -> tuple[Array, Array]:
-        """Those of the second and the third."""
+        """The time derivatives of the spread and of the rise."""
 
     def watched(self, values: Array) -> Array:
         """What the panels must resolve."""
-        return np.array([values[0], *self.densities(values)])
+        return np.array([values[HEIGHT], *self.densities(values)])
 
 
 class Roots(Variables):
     """Camassa–Holm: q = a² and h = c², so that breaking is a simple zero of a."""
 
     def of(self, fields: Array) -> Array:
-        a = np.sqrt(fields[1])
-        return np.array([fields[0], a, fields[2] / a])
+        U, q, w, _ = fields
+        a = np.sqrt(q)
+        return np.array([U, a, w / a])
 
-    def densities(self, values: Array) -> tuple[Array, Array, Array]:
-        _, a, c = values
-        return a * a, a * c, c * c
+    def densities(self, values: Array) -> CurveDensities:
+        a = values[SPREAD]
+        c = values[RISE]
+        return CurveDensities(a * a, a * c, c * c)
 
     def shrunk(self, values: Array, share: Array) -> Array:
-        return np.array([values[0], *values[1:] * np.sqrt(share)])
+        U, a, c = values
+        root = np.sqrt(share)
+        return np.array([U, a * root, c * root])
 
     def rates(self, values: Array, F: Array) -> tuple[Array, Array]:
-        return values[2] / 2, F * values[1]
+        a = values[SPREAD]
+        c = values[RISE]
+        return c / 2, F * a
 
     def watched(self, values: Array) -> Array:
         return np.array([*values, *self.densities(values)])
@@ -63,30 +86,39 @@ class Densities(Variables):
     """Degasperis–Procesi: q and w themselves. h plays no part, and q may pass through 0."""
 
     def of(self, fields: Array) -> Array:
-        return fields[:3]
+        return fields[:-1]  # all but h
 
-    def densities(self, values: Array) -> tuple[Array, Array, Array]:
-        return values[1], values[2], np.zeros_like(values[0])
+    def densities(self, values: Array) -> CurveDensities:
+        q = values[SPREAD]
+        w = values[RISE]
+        return CurveDensities(q, w, np.zeros_like(q))
 
     def shrunk(self, values: Array, share: Array) -> Array:
-        return np.array([values[0], *values[1:] * share])
+        U, q, w = values
+        return np.array([U, q * share, w * share])
 
     def rates(self, values: Array, F: Array) -> tuple[Array, Array]:
-        return values[2], F * values[1]
+        q = values[SPREAD]
+        w = values[RISE]
+        return w, F * q
 
 
 class Slopes(Variables):
     """Any other b: log q and the slope, which obeys a Riccati equation."""
 
     def of(self, fields: Array) -> Array:
-        return np.array([fields[0], np.log(fields[1]), fields[2] / fields[1]])
+        U, q, w, _ = fields
+        return np.array([U, np.log(q), w / q])
 
-    def densities(self, values: Array) -> tuple[Array, Array, Array]:
-        q, slope = np.exp(values[1]), values[2]
-        return q, slope * q, slope * slope * q
+    def densities(self, values: Array) -> CurveDensities:
+        q = np.exp(values[SPREAD])
+        slope = values[RISE]
+        return CurveDensities(q, slope * q, slope * slope * q)
 
     def shrunk(self, values: Array, share: Array) -> Array:
-        return np.array([values[0], values[1] + np.log(share), values[2]])
+        U, log_q, slope = values
+        return np.array([U, log_q + np.log(share), slope])
 
     def rates(self, values: Array, F: Array) -> tuple[Array, Array]:
-        return values[2], F - (self.b - 1) / 2 * values[2] ** 2
+        slope = values[RISE]
+        return slope, F - (self.b - 1) / 2 * slope**2
