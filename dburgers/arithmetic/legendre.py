@@ -5,12 +5,14 @@ Some functions take `coefficients` instead, which are those of 1, ξ, ξ² … a
 """
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
 
+from dburgers.arithmetic import newton
 from dburgers.values.arrays import Array, Indices
 
 ORDER = 16
@@ -22,6 +24,8 @@ FINE_SPACING = FINE[1] - FINE[0]
 _MANY_POINTS = 1000
 # Each step squares the error in the place of a minimum, which starts below the fine spacing.
 _STEPS_TO_A_MINIMUM = 3
+# Of a root: the rounding of ξ near ±1. Floats near 0 are denser, but the polynomial is no better.
+_RESOLUTION = 4e-16
 
 
 def _legendre_at(points: Array, count: int = ORDER) -> Array:
@@ -170,15 +174,7 @@ def value_and_slope(coefficients: Sequence[float], point: float) -> tuple[float,
 
 def root(coefficients: Sequence[float], level: float, low: float, high: float) -> float:
     """Where a polynomial that rises from `low` to `high` takes this value, or the nearer end."""
-    point = (low + high) / 2
-    for _ in range(100):
-        value, slope = value_and_slope(coefficients, point)
-        low, high = (point, high) if value < level else (low, point)
-        step = (level - value) / slope if slope > 0 else np.inf
-        if abs(step) < 4e-16 or high - low < 4e-16:
-            break
-        point = point + step if low < point + step < high else (low + high) / 2
-    return point
+    return newton.root(partial(value_and_slope, coefficients), level, low, high, _RESOLUTION)
 
 
 def between_zeros(values: Array) -> Parts:

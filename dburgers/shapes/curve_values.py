@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dburgers.arithmetic import newton
 from dburgers.arithmetic.legendre import horner, integrated, powers, product
 from dburgers.shapes.curve import Curve
 from dburgers.shapes.wave import Interval, subdivided, wrapped
@@ -116,21 +117,14 @@ class CurveValues:
         if not self.period:  # the last panel may be a jump, of which the far end counts
             xi[x > self._edges[-1]] = 1
 
-        low, high = -np.ones(len(x)), np.ones(len(x))
-        todo = np.flatnonzero((offsets > 0) & (offsets < widths))
-        xi[todo] = 2 * offsets[todo] / widths[todo] - 1
-        for _ in range(60):
-            if not len(todo):
-                break
-            own, here = rows[todo], xi[todo]
-            miss, q = horner(self._y[own], here) - offsets[todo], horner(self._q[own], here)
-            low[todo], high[todo] = a, b = np.where(miss < 0, (here, high[todo]), (low[todo], here))
-            with np.errstate(over="ignore"):  # where q is 0; the bracket is halved then
-                step = -miss / np.maximum(q, _TINY)
-            is_inside = (a <= here + step) & (here + step <= b)
-            xi[todo] = np.where(is_inside, here + step, (a + b) / 2)
-            is_done = is_inside & (np.abs(step) < 1e-8 * q / widths[todo])
-            todo = todo[~(is_done | (np.abs(miss) < 1e-16 * widths[todo]) & is_inside)]
+        inside = np.flatnonzero((offsets > 0) & (offsets < widths))
+        panels = rows[inside]
+
+        def y_and_q(which: Indices, at: Array) -> tuple[Array, Array]:
+            their_panels = panels[which]
+            return horner(self._y[their_panels], at), horner(self._q[their_panels], at)
+
+        xi[inside] = newton.roots(y_and_q, levels=offsets[inside], rises=widths[inside])
         return xi
 
     def cell_averages(self, edges: Array) -> Array:

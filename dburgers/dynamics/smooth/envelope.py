@@ -7,13 +7,14 @@ smaller U, so their V cross once at most, and one pass with a stack finds all th
 """
 
 from bisect import bisect_right
+from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.arithmetic import legendre
-from dburgers.arithmetic.legendre import WEIGHTS, Parts, root, value_and_slope
+from dburgers.arithmetic import legendre, newton
+from dburgers.arithmetic.legendre import WEIGHTS, Parts, value_and_slope
 from dburgers.shapes.curve import Curve
 from dburgers.values.arrays import sums_from_left
 
@@ -81,7 +82,7 @@ class _FoldedCurve:
         elif x >= self.edges[panel + 1]:
             xi = 1.0
         else:
-            xi = root(self._y[panel], offset, -1, 1)
+            xi = legendre.root(self._y[panel], offset, -1, 1)
         U, _ = value_and_slope(self._U[panel], xi)
         V_in_panel, _ = value_and_slope(self._V[panel], xi)
         return _Point(panel, xi, U, self._V_at_edges[panel] + V_in_panel)
@@ -99,18 +100,7 @@ class _FoldedCurve:
 
     def crossing(self, earlier: _Branch, later: _Branch, low: float, high: float) -> float:
         """The x from `low` to `high` at which the later branch takes the lead: a shock."""
-        x = (low + high) / 2
-        for _ in range(80):
-            lead, rate = self.lead(earlier, later, x)
-            low, high = (x, high) if lead < 0 else (low, x)
-            following = x - lead / rate if rate > 0 else np.nan
-            if following == x:
-                break
-            following = following if low < following < high else (low + high) / 2
-            if following in (low, high):
-                break
-            x = following
-        return x
+        return newton.root(partial(self.lead, earlier, later), 0, low, high)
 
 
 def _push(folded: _FoldedCurve, stack: list[_Stretch], branch: _Branch) -> None:
