@@ -21,8 +21,7 @@ from dburgers.functions.formula import read_period
 from dburgers.functions.sampler import Given
 from dburgers.functions.sampling import Sampling, sample
 from dburgers.runtime.locks import cached_property
-from dburgers.shapes.corners import Corners
-from dburgers.shapes.knots import Knots, require_one_each
+from dburgers.shapes.corners import Corners, Knots, require_one_each
 from dburgers.shapes.shape import Shape
 from dburgers.shapes.wave import Wave
 from dburgers.values.arrays import Array, rounded

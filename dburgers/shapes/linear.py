@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dburgers.errors import InputError
-from dburgers.shapes.corners import Corners, Terms
-from dburgers.shapes.knots import Knots
+from dburgers.shapes.corners import Corners, Knots, Terms
 from dburgers.shapes.shape import Shape
 from dburgers.shapes.wave import Wave, subdivided, wrapped
 from dburgers.values.arrays import Array, sums_from_left, sums_from_right

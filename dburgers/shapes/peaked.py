@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dburgers.errors import InputError
-from dburgers.shapes.corners import Corners, Numbers, Terms
-from dburgers.shapes.knots import Knots
+from dburgers.shapes.corners import Corners, Knots, Numbers, Terms
 from dburgers.shapes.peakon_sums import all_gaps, masses_through, running_sums
 from dburgers.shapes.shape import Shape
 from dburgers.shapes.wave import Wave, subdivided, wrapped

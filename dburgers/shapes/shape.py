@@ -4,8 +4,7 @@ from abc import ABC, abstractmethod
 from fractions import Fraction
 from typing import ClassVar
 
-from dburgers.shapes.corners import Corners, Terms
-from dburgers.shapes.knots import Knots
+from dburgers.shapes.corners import Corners, Knots, Terms
 from dburgers.shapes.wave import Wave
 from dburgers.values.arrays import Array
 
