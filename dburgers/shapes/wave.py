@@ -1,7 +1,7 @@
 """u as a function of x at one time, from its values at the knots."""
 
 from abc import ABC, abstractmethod
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,13 +10,37 @@ from dburgers.errors import InputError
 from dburgers.values.arrays import Array, Indices
 
 Interval = tuple[float, float]
+
+# Of a periodic u that is written out period by period. Each array of so many takes 400 MB.
 _MOST_KNOTS = 50_000_000
+
+
+class KnotValues(NamedTuple):
+    """Knots, the mean of u at each, and half the fall of u at each."""
+
+    x: Array
+    values: Array
+    s: Array
+
+
+class Subdivision(NamedTuple):
+    """Cells that are cut into parts.
+
+    `cuts` are the edges of all parts, `shares` the width of each over that of its cell, and
+    `starts` the index of the first part of each cell. So np.add.reduceat(shares * means, starts)
+    turns means over the parts into means over the cells.
+    """
+
+    cuts: Array
+    shares: Array
+    starts: Indices
 
 
 class Wave(ABC):
     """The knots `x`, the mean `values` of u at each, and half the fall `s` at each.
 
-    A knot is the place of a soliton. Each shape says what u is between its knots.
+    A knot is the place of a soliton. u is values + s just left of it, and values − s just right of
+    it. Each shape says what u is between its knots.
     """
 
     x: Array
@@ -27,9 +51,15 @@ class Wave(ABC):
     @classmethod
     @abstractmethod
     def from_masses(
-        cls, x: Array, gaps: Array, m: Array, s: Array, background: float,
-        period: float | None = None, alpha: float = 1,
-    ) -> Self:  # fmt: skip
+        cls,
+        x: Array,
+        gaps: Array,
+        m: Array,
+        s: Array,
+        background: float,
+        period: float | None = None,
+        alpha: float = 1,
+    ) -> Self:
         """Sum the solitons at their knots, in O(n). `alpha` is the width of a peak."""
 
     @classmethod
@@ -78,50 +108,64 @@ class Wave(ABC):
     @property
     def extent(self) -> Interval:
         """One period, or else the range of the knots."""
-        return self.x[0], self.x[0] + self.period if self.period else self.x[-1]
+        end = self.x[0] + self.period if self.period else self.x[-1]
+        return self.x[0], end
 
-    def _knots_once(self) -> tuple[Array, Array, Array]:
-        """x, values and s of one period."""
-        return self.x, self.values, self.s
+    def _knots_once(self) -> KnotValues:
+        """The knots of one period, of which none is a copy of another."""
+        return KnotValues(self.x, self.values, self.s)
 
     def unrolled(self, window: Interval) -> Self:
         """The same u within `window`, as one without a period."""
         if not self.period:
             return self
-        x, values, s = self._knots_once()
-        origin = float(x[0]) % self.period
-        first, last = np.floor((np.array(window) - origin) / self.period + np.array([-1, 1]))
-        if (last - first) * len(x) > _MOST_KNOTS:
+        knots = self._knots_once()
+
+        # Copy number j starts at origin + j · period. Take those in the window, and one more on
+        # each side.
+        origin = float(knots.x[0]) % self.period
+        window_in_periods = (np.array(window) - origin) / self.period
+        first, last = np.floor(window_in_periods + np.array([-1, 1]))
+        if (last - first) * len(knots.x) > _MOST_KNOTS:
             raise InputError(f"the range of x spans {last - first:.3g} periods, which is too many")
         shifts = self.period * np.arange(first, last + 1)
-        x = np.maximum.accumulate(np.add.outer(shifts, origin + (x - x[0])).ravel())
-        values, s = np.tile(values, len(shifts)), np.tile(s, len(shifts))
-        kept = slice(
-            max(np.searchsorted(x, window[0]) - 1, 0), np.searchsorted(x, window[1], "right") + 1
-        )
-        return self.from_values(x[kept], np.diff(x[kept]), values[kept], s[kept], 0)
+        x = np.add.outer(shifts, origin + (knots.x - knots.x[0])).ravel()
+        x = np.maximum.accumulate(x)  # rounding may put the start of a copy before the last knot
+        values = np.tile(knots.values, len(shifts))
+        s = np.tile(knots.s, len(shifts))
+
+        # One knot beyond each end of the window fixes the piece that crosses that end.
+        low, high = window
+        start = max(np.searchsorted(x, low) - 1, 0)
+        stop = np.searchsorted(x, high, "right") + 1
+        kept = slice(start, stop)
+        return self.from_values(x[kept], np.diff(x[kept]), values[kept], s[kept], M=0)
 
 
 def wrapped(points: Array, start: float, period: float | None) -> Array:
     """The same points of a periodic u, within the period from `start`."""
     if not period:
         return points
-    inside = (points >= start) & (points < start + period)
-    return np.where(inside, points, start + (points - start) % period)
+    # Those that are there already are left alone, so that a point on a knot is not rounded off it.
+    is_inside = (points >= start) & (points < start + period)
+    return np.where(is_inside, points, start + (points - start) % period)
 
 
-def subdivided(edges: Array, knots: Array) -> tuple[Array, Array, Indices]:
-    """The edges with the knots between them, each part's share of its cell, and the first parts."""
+def subdivided(edges: Array, knots: Array) -> Subdivision:
+    """The cells between the increasing `edges`, cut at the knots that lie in them."""
     cuts = np.union1d(edges, knots[(knots > edges[0]) & (knots < edges[-1])])
-    starts = np.searchsorted(cuts, edges)
-    return cuts, np.diff(cuts) / np.repeat(np.diff(edges), np.diff(starts)), starts[:-1]
+    index_of_edge = np.searchsorted(cuts, edges)
+    parts_per_cell = np.diff(index_of_edge)
+    shares = np.diff(cuts) / np.repeat(np.diff(edges), parts_per_cell)
+    return Subdivision(cuts, shares, index_of_edge[:-1])
 
 
 def distances_from(places: Array, points: Array, period: float | None) -> Array:
-    """From each point to the nearest of the places, or of their copies."""
-    places, at = np.sort(wrapped(places, 0, period)), wrapped(points, 0, period)
+    """From each point to the nearest of the places, or of their copies; inf if there is none."""
+    places = np.sort(wrapped(places, 0, period))
+    points = wrapped(points, 0, period)
     if period:
         places = np.concatenate([places - period, places, places + period])
     places = np.concatenate([[-np.inf], places, [np.inf]])
-    following = np.searchsorted(places, at)
-    return np.minimum(places[following] - at, at - places[following - 1])
+    following = np.searchsorted(places, points)
+    return np.minimum(places[following] - points, points - places[following - 1])
