@@ -1,4 +1,7 @@
-"""The graph of a function as a curve, twice: on its own panels, and on others to check them."""
+"""The graph of a function as a curve, twice: on its own panels, and on others to check them.
+
+Every flow is solved from both, and their distance gives its error ("The error" in docs/smooth.md).
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -19,16 +22,30 @@ from dburgers.shapes.corners import Corners
 from dburgers.shapes.curve import Curve
 from dburgers.values.arrays import Array, Mask
 
+# The L¹ tolerance of the survey, over the width of the interval. It only says how much noise the
+# survey puts up with, since the panels have a precision of their own.
 _SURVEY_TOLERANCE = 1e-9
 _FIRST_PANELS = 8  # at least so many hold any function, except one that seems to be constant
 _PANELS_OF_A_CONSTANT = 2
-_PLAY = 8  # grains of x by which a kink may be misplaced; its two sides then miss each other
+
+# The two curves are cut differently, so that they do not share their errors.
+_OWN_SHARE = 0.5
+_OTHER_SHARE = 0.43  # near a half, but its cuts never fall on those of halving
+_OTHER_COARSENESS = 3  # times the precision; so the distance shows what the precision leaves
+# Of the interval. No panel resolves a cusp, so the distance must show what the narrowest one loses.
+# The own curve goes down to the rounding of x, and the other stops well before that.
+_OWN_NARROWEST = 1e-15
+_OTHER_NARROWEST = 3e-13
+
+_MISPLACEMENT = 8  # grains of x by which a kink may be off; its two sides then miss each other
 _ODD_VALUE = 1e-9  # of the largest |u|; at a break, a value farther off is that of a lone point
+_JUMPS_PER_INTERVAL = 10  # so many jumps get as many labels as all of x, to follow their fans
 
 
 class Graphs(NamedTuple):
-    """`breaks` are the kinks and jumps, and `cusps` the places at which no panel resolves u.
+    """`own` is the curve that the solution starts from, and `other` the one that checks it.
 
+    `breaks` are the kinks and jumps, and `cusps` the places at which no panel resolves u.
     `is_whole` says that u outside the curve is part of the data, as it is for solitons.
     """
 
@@ -47,85 +64,137 @@ class Graphs(NamedTuple):
         return len(self.own) < _FIRST_PANELS
 
 
+class _Meshes(NamedTuple):
+    """The two sets of panels, and the breaks at which both have edges."""
+
+    own: Panels
+    other: Panels
+    breaks: Corners
+
+
 def graphs_of(
     f: Sampler, periodic: bool, precision: float, least_jump: float, known: Corners | None = None
 ) -> Graphs:
-    """`least_jump` is relative to the size of u. `known` are the breaks, if they need no search."""
-    if known:
-        breaks = known
-        probes = np.empty(0)
-        size = float(np.abs(known[1:]).max())
-        fewest = _FIRST_PANELS
+    """The two curves of a function.
+
+    `precision` and `least_jump` are relative to the size of u. A smaller mismatch at a break than
+    `least_jump` is closed. `known` are the breaks, if they need no search.
+    """
+    if known is None:
+        surveyed = survey(f, decay=0, tolerance=_SURVEY_TOLERANCE * f.width)
+        size = surveyed.size
+        fewest = _PANELS_OF_A_CONSTANT if surveyed.seems_constant else _FIRST_PANELS
+        meshes = _meshes(f, surveyed.breaks, surveyed.probes, size, fewest, precision)
     else:
-        found = survey(f, 0, _SURVEY_TOLERANCE * f.width)
-        breaks, probes, size = found.breaks, found.probes, found.size
-        fewest = _PANELS_OF_A_CONSTANT if found.seems_constant else _FIRST_PANELS
+        size = float(np.abs([known.before, known.after]).max())
+        meshes = _meshes(f, known, np.empty(0), size, _FIRST_PANELS, precision)
+    breaks = meshes.breaks
 
-    cuttings = (
-        Cutting(fewest, share=0.5, precision=precision, narrowest=1e-15),
-        Cutting(fewest, share=0.43, precision=3 * precision, narrowest=3e-13),
-    )
-    # Both meshes look for hidden breaks, since one does not notice a kink on its own edge.
-    meshes = []
-    for cutting in cuttings:
-        meshes.append(resolved(f, breaks, probes, size, cutting))
-        breaks = with_hidden_breaks(f, breaks, meshes[-1], size)
-    if not np.isin(breaks.x, np.intersect1d(meshes[0].edges, meshes[1].edges)).all():
-        meshes = [resolved(f, breaks, probes, size, cutting) for cutting in cuttings]
-    panels, other_panels = meshes
-
+    # The start of the interval is never a jump. Its end is one only as the seam of a period.
     period = f.width if periodic else None
-    is_jump = _is_jump(panels, breaks.x, least_jump * size, f.grain)
-    is_jump[-1] &= periodic
-    own = _curve(panels, breaks.x[1:][is_jump], period)
+    is_jump = _is_jump(meshes.own, breaks.x, least_jump * size, f.grain)
+    if not periodic:
+        is_jump[-1] = False
+    jumps = breaks.x[1:][is_jump]
+    own = _curve(meshes.own, jumps, period)
+
     # Both curves close the same small gaps, so their distance would not show what that costs.
     # An error is three times a distance, and so half the change is enough to count it.
-    lift = _change_at_breaks(own, panels, breaks, is_jump) / 2
-    other_panels = other_panels._replace(values=other_panels.values + lift)
-    other = _curve(other_panels, breaks.x[1:][is_jump], period)
+    lift = _change_at_breaks(own, meshes.own, breaks, is_jump) / 2
+    lifted = meshes.other._replace(values=meshes.other.values + lift)
+    other = _curve(lifted, jumps, period)
 
-    cusps = np.unique(breaks.x[np.abs(breaks.x - panels.cusps[:, None]).argmin(axis=1)])
-    return Graphs(own, other, tuple(breaks.x[1:-1].tolist()), tuple(cusps.tolist()), bool(known))
+    # Each panel that could not be resolved stands for the break that is nearest to it.
+    nearest = np.abs(breaks.x - meshes.own.cusps[:, None]).argmin(axis=1)
+    cusps = np.unique(breaks.x[nearest])
+    return Graphs(
+        own=own,
+        other=other,
+        breaks=tuple(breaks.x[1:-1].tolist()),
+        cusps=tuple(cusps.tolist()),
+        is_whole=known is not None,
+    )
+
+
+def _meshes(
+    f: Sampler, breaks: Corners, probes: Array, size: float, fewest: int, precision: float
+) -> _Meshes:
+    """Resolve the function in both ways, and add the breaks that only the panels bring to light."""
+    own_cutting = Cutting(fewest, _OWN_SHARE, precision, _OWN_NARROWEST)
+    other_cutting = Cutting(fewest, _OTHER_SHARE, _OTHER_COARSENESS * precision, _OTHER_NARROWEST)
+
+    # Both meshes look for hidden breaks, since one does not notice a kink on its own edge.
+    own = resolved(f, breaks, probes, size, own_cutting)
+    breaks = with_hidden_breaks(f, breaks, own, size)
+    other = resolved(f, breaks, probes, size, other_cutting)
+    breaks = with_hidden_breaks(f, breaks, other, size)
+
+    shared_edges = np.intersect1d(own.edges, other.edges)
+    if not np.isin(breaks.x, shared_edges).all():
+        own = resolved(f, breaks, probes, size, own_cutting)
+        other = resolved(f, breaks, probes, size, other_cutting)
+    return _Meshes(own, other, breaks)
 
 
 def _is_jump(panels: Panels, breaks: Array, least_jump: float, grain: float) -> Mask:
     """For each break after the start, as if the interval were a period."""
+    u_left, u_right = (panels.values @ AT_ENDS).T
+    slopes = np.abs(panels.rises @ AT_ENDS) * 2 / np.diff(panels.edges)[:, None]
+    slope_left, slope_right = slopes.T
+
+    # The panels that end and start at each break.
     before = np.searchsorted(panels.edges, breaks[1:]) - 1
     after = (before + 1) % len(panels.values)
-    ends = panels.values @ AT_ENDS
-    slopes = np.abs(panels.rises @ AT_ENDS) * 2 / np.diff(panels.edges)[:, None]
-    of_rounding = _PLAY * grain * (slopes[before, 1] + slopes[after, 0])
-    return np.abs(ends[after, 0] - ends[before, 1]) > least_jump + of_rounding
+    mismatch = np.abs(u_left[after] - u_right[before])
+    of_rounding = _MISPLACEMENT * grain * (slope_right[before] + slope_left[after])
+    return mismatch > least_jump + of_rounding
 
 
 def _curve(panels: Panels, jumps: Array, period: float | None) -> Curve:
     """Each jump is a panel of no width, and the other panels meet exactly."""
-    is_jump = np.isin(panels.edges[1:], jumps)
-    is_joined = ~is_jump
-    is_joined[-1] &= bool(period)
+    ends_in_a_jump = np.isin(panels.edges[1:], jumps)
+    is_joined = ~ends_in_a_jump
+    if not period:
+        is_joined[-1] = False
     panels = made_continuous(panels, is_joined)
+
+    # At the start y is linear in ξ, so q is half the width of the panel.
+    U = panels.values
     q = np.repeat(np.diff(panels.edges)[:, None] / 2, ORDER, axis=1)
     w = panels.rises
-    fields = np.array([panels.values, q, w, w * w / q])
-    curve = Curve(float(panels.edges[0]), fields, np.zeros((len(q), 2)), period)
-    at = np.flatnonzero(is_jump)
-    curve = curve.with_jumps(at, curve.ends[at, 1], np.roll(curve.ends[:, 0], -1)[at])
-    return labelled(curve)
+    h = w * w / q
+    no_labels = np.zeros((len(q), 2))
+    curve = Curve(float(panels.edges[0]), np.array([U, q, w, h]), no_labels, period)
+
+    u_left, u_right = curve.ends.T
+    at = np.flatnonzero(ends_in_a_jump)
+    following = (at + 1) % len(curve)
+    return labelled(curve.with_jumps(at, u_right[at], u_left[following]))
 
 
 def _change_at_breaks(curve: Curve, panels: Panels, breaks: Corners, is_jump: Mask) -> float:
-    """How far the curve is from the function at its kinks and at the ends of the interval."""
-    ends = curve.ends[curve.widths > 0]
-    rows = np.searchsorted(panels.edges, breaks.x)
-    from_the_left = np.abs(ends[rows[1:] - 1, 1] - breaks.before[1:])[~is_jump]
-    from_the_right = np.abs(ends[rows[:-1], 0] - breaks.after[:-1])[~np.roll(is_jump, 1)]
-    changes = np.append(from_the_left, from_the_right)
-    closed = np.abs(ends - panels.values @ AT_ENDS).max()
-    return float(changes[changes <= closed + _ODD_VALUE * curve.size].max(initial=0))
+    """How far the curve is from the function at its kinks and at the ends of the interval.
+
+    `curve` was made from `panels`, and `is_jump` is for each break after the start.
+    """
+    ends = curve.ends[curve.widths > 0]  # without the jumps, there is a row for each of `panels`
+    u_left, u_right = ends.T
+
+    # The panel that ends at each break but the first, and that which starts at each but the last.
+    index_of_edge = np.searchsorted(panels.edges, breaks.x)
+    from_the_left = np.abs(u_right[index_of_edge[1:] - 1] - breaks.before[1:])
+    from_the_right = np.abs(u_left[index_of_edge[:-1]] - breaks.after[:-1])
+    changes = np.append(from_the_left[~is_jump], from_the_right[~np.roll(is_jump, 1)])
+
+    # A change beyond what joining the panels has done is only an odd value at a lone point.
+    by_joining = np.abs(ends - panels.values @ AT_ENDS).max()
+    is_real = changes <= by_joining + _ODD_VALUE * curve.size
+    return float(changes[is_real].max(initial=0))
 
 
 def labelled(curve: Curve) -> Curve:
     """The labels run from 0 to 1, evenly in x, and give each jump a tenth as much as all of x."""
-    shares = np.where(curve.widths > 0, curve.widths, curve.widths.sum() / 10)
-    edges = np.append(0, np.cumsum(shares)) / shares.sum()
-    return replace(curve, labels=np.column_stack([edges[:-1], edges[1:]]))
+    share_of_a_jump = curve.widths.sum() / _JUMPS_PER_INTERVAL
+    shares = np.where(curve.widths > 0, curve.widths, share_of_a_jump)
+    at_edges = np.append(0, np.cumsum(shares)) / shares.sum()
+    return replace(curve, labels=np.column_stack([at_edges[:-1], at_edges[1:]]))

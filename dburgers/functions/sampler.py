@@ -13,26 +13,48 @@ from dburgers.values.text import shown
 
 Given = Callable[..., ArrayLike]
 
-_LARGEST = 1e100
 MOST_HALVINGS = 80  # of a part of the interval; 64 cuts at 0.43 take all of it down to one grain
+
+# Bounds on |u| and on the width of the interval, so that products such as u² dx stay in the range
+# of float64. The messages below spell them out.
+_LARGEST = 1e100
+_NARROWEST = 1e-100
+# Of its distance from 0. A narrower interval would leave x fewer than ten digits within it.
+_LEAST_RELATIVE_WIDTH = 1e-6
+# Of the largest |x|, or of the width if that is more. So a grain is at least four steps of float64.
+_GRAIN = 2.0**-50
+_REAL_KINDS = "biuf"  # of a dtype: booleans, signed and unsigned integers, and floats
 
 
 class Sampler:
-    """Gives finite floats on `interval`. `grain` is the least distance that it tells apart."""
+    """Gives finite floats on `interval`. `grain` is the least distance that it tells apart.
+
+    `key` is the argument that an InputError blames.
+    """
 
     def __init__(self, function: Given, interval: tuple[float, float], key: str) -> None:
-        self.function, self.interval, self.key = function, interval, key
-        self.width = interval[1] - interval[0]
-        self.grain = 2.0**-50 * max(self.width, *map(abs, interval))
+        start, end = interval
+        self.function = function
+        self.interval = interval
+        self.key = key
+        self.width = end - start
+        self.grain = _GRAIN * max(self.width, abs(start), abs(end))
 
     def __call__(self, points: Array) -> Array:
-        """A lone point with no value, as 0 is for sin(x)/x, takes that of its neighbour."""
-        x = np.clip(points.ravel(), *self.interval)
+        """u in the shape of `points`. One outside the interval has the value of the nearer end."""
+        start, end = self.interval
+        x = np.clip(points.ravel(), start, end)
         u = self._values(x)
-        if len(bad := np.flatnonzero(~np.isfinite(u))):
-            inward = np.where(x[bad] < self.interval[0] + self.width / 2, 1, -1)
-            u[bad] = self._values(x[bad] + inward * self.grain)
-        for k in np.flatnonzero(~(np.abs(u) < _LARGEST)):
+
+        # A lone point with no value, as 0 is for sin(x)/x, takes that of its neighbour.
+        undefined = np.flatnonzero(~np.isfinite(u))
+        if len(undefined):
+            inward = np.where(x[undefined] < start + self.width / 2, 1, -1)
+            u[undefined] = self._values(x[undefined] + inward * self.grain)
+
+        is_usable = np.abs(u) < _LARGEST  # which NaN is not
+        if not is_usable.all():
+            k = np.flatnonzero(~is_usable)[0]
             raise InputError.at(
                 self.key,
                 f"it is {u[k]:g} at x = {x[k]:.10g}, but must be a number below "
@@ -41,18 +63,19 @@ class Sampler:
         return u.reshape(points.shape)
 
     def _values(self, x: Array) -> Array:
+        """By one call if the function takes arrays, and otherwise by a call for each point."""
         with np.errstate(all="ignore"):
             try:
-                found = np.asarray(self.function(x.copy()))
+                u = np.asarray(self.function(x.copy()))  # it may write into its argument
             except (TypeError, ValueError):  # it takes one number at a time
-                found = np.empty(0)
-            if found.shape != x.shape:
-                found = np.array([self._value(point) for point in x.tolist()])
-        if found.dtype.kind not in "biuf" or found.shape != x.shape:
+                u = np.empty(0)
+            if u.shape != x.shape:
+                u = np.array([self._value(point) for point in x.tolist()])
+        if u.dtype.kind not in _REAL_KINDS or u.shape != x.shape:
             raise InputError.at(
-                self.key, f"it must give one real number for each x, not {shown(found[0])}"
+                self.key, f"it must give one real number for each x, not {shown(u[0])}"
             )
-        return found.astype(float)
+        return u.astype(float)
 
     def _value(self, x: float) -> ArrayLike:
         try:
@@ -62,23 +85,29 @@ class Sampler:
 
 
 def read_interval(interval: object) -> tuple[float, float]:
+    """Two increasing numbers, which may be formulas such as "2*pi"."""
     ends = [
-        read_float(read_constant(v, "interval"), "interval")
-        for v in read_list(interval, "interval")
+        read_float(read_constant(end, "interval"), "interval")
+        for end in read_list(interval, "interval")
     ]
     if len(ends) != 2 or not ends[0] < ends[1]:
         raise InputError.at("interval", f"{shown(ends)} must be two numbers, the smaller one first")
-    if not max(1e-100, 1e-6 * max(map(abs, ends))) < ends[1] - ends[0] < 1e100:
+
+    start, end = ends
+    least_width = max(_NARROWEST, _LEAST_RELATIVE_WIDTH * max(abs(start), abs(end)))
+    if not least_width < end - start < _LARGEST:
         raise InputError.at(
             "interval",
             f"{shown(ends)} must be from 1e-100 to 1e100 wide, and at least a millionth "
             "of its distance from 0",
         )
-    return ends[0], ends[1]
+    return start, end
 
 
 def sampler_of(function: Given | str, interval: object) -> Sampler:
-    function = Formula(function) if isinstance(function, str) else function
+    """From a function or the text of a formula, and its interval, as a user gives them."""
+    if isinstance(function, str):
+        function = Formula(function)
     if not callable(function):
         raise InputError.at("function", f"{shown(function)} is neither a function nor a formula")
     key = "formula" if isinstance(function, Formula) else "function"
