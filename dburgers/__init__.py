@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from dburgers.sweeps.sweep import sweep
     from dburgers.trajectory import Collision, Trajectory
 
+# The module that defines each public name. The imports above are only for type checkers.
 _HOMES = {
     "CertifiedSolitons": "spectral.certified",
     "CertifiedSpectrum": "spectral.certified",
@@ -102,13 +103,14 @@ __all__ = [
     "solve",
     "sweep",
     "verify",
-]  # fmt: skip
+]
 
 
 def __getattr__(name: str) -> Any:
     if name in _HOMES:
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-    if name in __all__:
+        home = import_module(f"{__name__}.{_HOMES[name]}")
+        return getattr(home, name)
+    if name in __all__:  # one of the subpackages `paper` and `report`
         return import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

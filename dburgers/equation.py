@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from dburgers.errors import InputError
 from dburgers.functions.formula import read_constant
@@ -17,9 +17,16 @@ from dburgers.values.reading import Numeral, read_choice, read_float
 from dburgers.values.text import shown
 
 SHAPES: dict[str, Shape] = {shape.name: shape for shape in (Linear(), Peaked())}
-LARGEST_B = 100
+LARGEST_B = 100  # in size; the rates of the masses grow with b, and so does the cost of a solve
 COEFFICIENTS = {"alpha": 1.0, "kappa": 0.0, "viscosity": 0.0}  # with their defaults
 Length = TypeVar("Length", float, Fraction)
+
+# The size of a coefficient, so that its powers stay well within float64. A message spells them out.
+_LEAST_COEFFICIENT = 1e-50
+_LARGEST_COEFFICIENT = 1e50
+# Sampled data for plain Burgers have a quick solver of their own (docs/sampling.md), which affords
+# the 35,000 corners that a sine then takes.
+_BURGERS_SAMPLING_TOLERANCE = 1e-8
 
 
 class Words(NamedTuple):
@@ -31,6 +38,7 @@ class Words(NamedTuple):
     short: str = ""
 
 
+# The equations that have a name, by b and shape.
 _NAMED: dict[tuple[float, str], Words] = {
     (3, "linear"): Words("derivative-burgers", "derivative Burgers", "(u_t + u u_x)_xx = 0", "db"),
     (2, "linear"): Words("hunter-saxton", "Hunter–Saxton", "(u_t + u u_x)_xx = u_x u_xx", "hs"),
@@ -84,21 +92,28 @@ class Equation:
     alpha: float = field(default=1.0, repr=False)
     kappa: float = field(default=0.0, repr=False)
     viscosity: float = field(default=0.0, repr=False)
-    _own_words: Words | None = field(default=None, repr=False)
+    _own_words: Words | None = field(default=None, repr=False)  # only outside the family
 
     def __init__(self, b: Numeral, shape: str) -> None:
-        value = read_float(b, "b") + 0.0
+        value = read_float(b, "b") + 0.0  # the sum turns −0 into 0
         if abs(value) > LARGEST_B:
             raise InputError.at("b", f"{shown(b)} is not between −{LARGEST_B} and {LARGEST_B}")
-        vars(self).update(b=value, shape=read_choice(shape, "shape", list(SHAPES)))
+        _set_field(self, "b", value)
+        _set_field(self, "shape", read_choice(shape, "shape", list(SHAPES)))
 
     @property
     def _words(self) -> Words:
-        if known := self._own_words or _NAMED.get((self.b, self.shape)):
-            return known
+        if self._own_words:
+            return self._own_words
+        if (self.b, self.shape) in _NAMED:
+            return _NAMED[self.b, self.shape]
         b = repr(self.b).removesuffix(".0")
-        formula = f"m_t + m_x u + {b} m u_x = 0, m = {shape_of(self).momentum}".replace("+ -", "− ")
-        return Words(f"b = {b}, {self.shape}", f"the {self.shape} equation with b = {b}", formula)
+        formula = f"m_t + m_x u + {b} m u_x = 0, m = {shape_of(self).momentum}"
+        return Words(
+            name=f"b = {b}, {self.shape}",
+            title=f"the {self.shape} equation with b = {b}",
+            formula=_with_subtractions(formula),
+        )
 
     @property
     def name(self) -> str:
@@ -117,16 +132,20 @@ class Equation:
             return f"u_t + u u_x = ν u_xx, with ν = {self.viscosity:.12g}"
         if not self.coefficients:
             return self._words.formula
+        # m_t + u m_x + b (m + κ) u_x = 0, written out for m = u − α² u_xx.
         b = self.b
-        terms = f"{_times(b)}κ u_x + {_times(b + 1)}u u_x = α² ({_times(b)}u_x u_xx + u u_xxx)"
+        left = f"u_t − α² u_xxt + {_times(b)}κ u_x + {_times(b + 1)}u u_x"
+        right = f"α² ({_times(b)}u_x u_xx + u u_xxx)"
         values = f"α = {self.alpha:.12g} and κ = {self.kappa:.12g}"
-        return f"u_t − α² u_xxt + {terms}, with {values}".replace("+ -", "− ").replace("-", "−")
+        return _with_subtractions(f"{left} = {right}, with {values}").replace("-", "−")
 
     @property
     def coefficients(self) -> dict[str, float]:
         """Those of `alpha`, `kappa` and `viscosity` that do not have their default."""
         return {
-            k: getattr(self, k) for k, usual in COEFFICIENTS.items() if getattr(self, k) != usual
+            name: getattr(self, name)
+            for name, default in COEFFICIENTS.items()
+            if getattr(self, name) != default
         }
 
     @property
@@ -157,18 +176,25 @@ class Equation:
     @property
     def sampling_tolerance(self) -> float:
         """The default of `Solitons.from_function`."""
-        return 1e-8 if self.is_burgers else shape_of(self).sampling_tolerance
+        if self.is_burgers:
+            return _BURGERS_SAMPLING_TOLERANCE
+        return shape_of(self).sampling_tolerance
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Equation):
             return (self.name, self.coefficients) == (other.name, other.coefficients)
-        return self.name == other if isinstance(other, str) else False
+        return isinstance(other, str) and self.name == other
 
     def __hash__(self) -> int:
         return hash(self.name)
 
     def __str__(self) -> str:
         return self.name
+
+
+def _set_field(equation: Equation, name: str, value: object) -> None:
+    """For an equation that is still being made. It is frozen, so `=` would be refused."""
+    object.__setattr__(equation, name, value)
 
 
 DERIVATIVE_BURGERS = Equation(3, "linear")
@@ -179,38 +205,57 @@ OUTSIDE_FAMILY: dict[str, Equation] = {}  # by name; `problems.register` adds to
 def outside_family(words: Words, shape: str) -> Equation:
     """An equation whose solitons have one of our shapes, and that shares nothing else with ours."""
     equation = Equation(0, shape)
-    vars(equation).update(b=math.nan, _own_words=words)
+    _set_field(equation, "b", math.nan)
+    _set_field(equation, "_own_words", words)
     return equation
 
 
 def _times(factor: float) -> str:
+    """A factor as it stands before a term."""
     return "" if factor == 1 else f"{factor:g} "
+
+
+def _with_subtractions(formula: str) -> str:
+    """Where a negative number is added, its size is subtracted."""
+    return formula.replace("+ -", "− ")
 
 
 def with_coefficients(equation: Equation, **given: object) -> Equation:
     """With those of the `COEFFICIENTS` that are not None, each a number or a formula."""
-    found = copy(equation)
+    changed = copy(equation)
     for key, value in given.items():
         if value is not None:
-            vars(found)[key] = _read_coefficient(equation, key, value)
-    return found
+            _set_field(changed, key, _read_coefficient(equation, key, value))
+    return changed
 
 
 def _read_coefficient(equation: Equation, key: str, value: object) -> float:
     number = read_float(read_constant(value, key), key)
-    if number == COEFFICIENTS[key]:
+    if number == COEFFICIENTS[key]:  # every equation takes the default
         return number
-    if key == "viscosity" and not equation.is_burgers:
-        reason = "only plain Burgers takes it, since no formula solves"
-        raise InputError.at(key, f"{reason} {equation.title} with a viscosity")
-    if key != "viscosity" and not (equation.in_family and shape_of(equation).decay):
-        reason = "only the peaked equations take it, which have m = u − α² u_xx"
-        raise InputError.at(key, f"{reason}; {equation.title} does not")
+    _require_coefficient(equation, key)
     if key != "kappa" and number < 0:
         raise InputError.at(key, f"{number:g} must be positive")
-    if not 1e-50 <= abs(number) <= 1e50:
+    if not _LEAST_COEFFICIENT <= abs(number) <= _LARGEST_COEFFICIENT:
         raise InputError.at(key, f"the size of {number:g} is not between 1e-50 and 1e50")
     return number
+
+
+def _require_coefficient(equation: Equation, key: str) -> None:
+    """Raise InputError unless the equation has this coefficient."""
+    if key == "viscosity" and not equation.is_burgers:
+        raise InputError.at(
+            key,
+            "only plain Burgers takes it, since no formula solves "
+            f"{equation.title} with a viscosity",
+        )
+    is_peaked = equation.in_family and shape_of(equation).decay != 0
+    if key in ("alpha", "kappa") and not is_peaked:
+        raise InputError.at(
+            key,
+            "only the peaked equations take it, which have m = u − α² u_xx; "
+            f"{equation.title} does not",
+        )
 
 
 def plain(equation: Equation) -> Equation:
@@ -219,6 +264,7 @@ def plain(equation: Equation) -> Equation:
 
 
 def shape_of(equation: Equation) -> Shape:
+    """The shape of its solitons, with their width α."""
     return SHAPES[equation.shape].with_width(equation.alpha)
 
 
@@ -228,6 +274,7 @@ def circle_of(equation: Equation, period: Length | None) -> Length | None:
 
 
 def require_periodic_solitons(equation: Equation) -> None:
+    """Raise InputError unless its solitons stay solitons on a circle."""
     if not (shape_of(equation).wraps or equation.is_burgers):
         raise InputError.at(
             "period",
@@ -240,27 +287,47 @@ def read_equation(value: object, key: str = "equation") -> Equation:
     """An Equation, a name or abbreviation in any spelling, or a mapping with b and shape."""
     if isinstance(value, Equation):
         return value
-    if isinstance(value, str) and (general := re.fullmatch(r"\s*b\s*=(.*),(.*)", value)):
-        value = {"b": general[1], "shape": general[2]}
     if isinstance(value, Mapping):
-        if set(value) != {"b", "shape"}:
-            raise InputError.at(key, "give b and shape, as in {b: 2.5, shape: linear}")
-        try:
-            return Equation(value["b"], value["shape"])
-        except InputError as error:
-            raise InputError(f"{key}.{error}") from None
-    known = {words.name: Equation(*pair) for pair, words in _NAMED.items()} | OUTSIDE_FAMILY
-    short = {words.short: known[words.name] for words in _NAMED.values()}
-    # Derivative Burgers includes the plain equation.
-    for name, equation in (known | short | {"burgers": DERIVATIVE_BURGERS}).items():
-        if isinstance(value, str) and _letters(value) == _letters(name):
-            return equation
+        return _from_b_and_shape(value, key)
+
+    if isinstance(value, str):
+        # An equation with no name of its own is called "b = 2.5, linear".
+        general = re.fullmatch(r"\s*b\s*=(?P<b>.*),(?P<shape>.*)", value)
+        if general:
+            return _from_b_and_shape(general.groupdict(), key)
+        for name, equation in _by_any_name().items():
+            if _letters(value) == _letters(name):
+                return equation
+
+    names = ", ".join(_by_full_name())
     raise InputError.at(
-        key, f"{shown(value)} is not one of {', '.join(known)}, nor a mapping with b and shape"
+        key, f"{shown(value)} is not one of {names}, nor a mapping with b and shape"
     )
 
 
+def _from_b_and_shape(given: Mapping[str, Any], key: str) -> Equation:
+    if set(given) != {"b", "shape"}:
+        raise InputError.at(key, "give b and shape, as in {b: 2.5, shape: linear}")
+    try:
+        return Equation(given["b"], given["shape"])
+    except InputError as error:
+        raise InputError(f"{key}.{error}") from None
+
+
+def _by_full_name() -> dict[str, Equation]:
+    in_family = {words.name: Equation(b, shape) for (b, shape), words in _NAMED.items()}
+    return in_family | OUTSIDE_FAMILY
+
+
+def _by_any_name() -> dict[str, Equation]:
+    by_full_name = _by_full_name()
+    by_abbreviation = {words.short: by_full_name[words.name] for words in _NAMED.values()}
+    # Derivative Burgers includes the plain equation.
+    return by_full_name | by_abbreviation | {"burgers": DERIVATIVE_BURGERS}
+
+
 def _letters(name: str) -> str:
+    """What all spellings of a name share: its letters and digits, in lower case."""
     return re.sub(r"[\W_]", "", name.lower())
 
 
@@ -278,11 +345,18 @@ def unless_default(equation: Equation) -> dict[str, object]:
 
 def attributes_of(equation: Equation) -> dict[str, str | float]:
     """The equation as NetCDF and xarray hold it."""
-    own = {"equation_b": equation.b, "equation_shape": equation.shape}
-    return {"equation": equation.name, **own, **equation.coefficients}  # type: ignore[dict-item]
+    return {
+        "equation": equation.name,
+        "equation_b": equation.b,
+        "equation_shape": equation.shape,
+        **equation.coefficients,
+    }
 
 
 def require_plain(equation: Equation, who: str) -> None:
-    for key in equation.coefficients:
-        advice = "; divide x by α, and leave it out" if key == "alpha" else ""
-        raise InputError.at(key, f"{who} is for the equation without coefficients{advice}")
+    """Raise InputError at the first coefficient of the equation, if it has any."""
+    if not equation.coefficients:
+        return
+    key = next(iter(equation.coefficients))
+    advice = "; divide x by α, and leave it out" if key == "alpha" else ""
+    raise InputError.at(key, f"{who} is for the equation without coefficients{advice}")

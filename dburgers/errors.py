@@ -35,7 +35,8 @@ class InputError(DBurgersError, ValueError):
     def at(cls, key: str, reason: str) -> "InputError":
         """Make the error whose message is "key: reason"."""
         error = cls(f"{key}: {reason}")
-        error.key, error._reason = key, reason
+        error.key = key
+        error._reason = reason
         return error
 
     @property

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     import xarray
 
 USUAL_POINTS = 201  # of a grid for u that nobody has chosen
+_TIMES_SHOWN = 6  # in the table for a notebook; of more, the middle ones are left out
 
 
 class Breaking(NamedTuple):
@@ -96,19 +97,25 @@ class Flow(Solution):
     @property
     def notes(self) -> tuple[str, ...]:
         """What has been warned of: a tolerance that was not reached, or a function cut short."""
-        worst, smooth = self.error.max(), self.smooth
-        if worst <= smooth.tolerance:
-            return smooth.notes
-        cause = ""
-        if smooth.graphs.cusps:
-            cause = f", because of the cusp at x = {smooth.graphs.cusps[0]:.10g}"
-        elif self.dissipation and self.breakings and smooth.graphs.own.decay:
-            cause = ", because sampled peakons carry the dissipation after the breaking"
+        worst = self.error.max()
+        tolerance = self.smooth.tolerance
+        if worst <= tolerance:
+            return self.smooth.notes
         missed = (
-            f"The tolerance {smooth.tolerance:g} was not reached{cause}: the error is up to "
-            f"{worst:.1e}."
+            f"The tolerance {tolerance:g} was not reached{self._cause_of_the_error()}: the error "
+            f"is up to {worst:.1e}."
         )
-        return (*smooth.notes, missed)
+        return (*self.smooth.notes, missed)
+
+    def _cause_of_the_error(self) -> str:
+        """A clause for the note on the tolerance, or nothing if no cause is known."""
+        graphs = self.smooth.graphs
+        if graphs.cusps:
+            return f", because of the cusp at x = {graphs.cusps[0]:.10g}"
+        is_peaked = graphs.own.decay != 0
+        if is_peaked and self.dissipation and self.breakings:
+            return ", because sampled peakons carry the dissipation after the breaking"
+        return ""
 
     @property
     def size(self) -> int:
@@ -161,9 +168,11 @@ class Flow(Solution):
         """
         jumps = self.curves[row].jumps
         if not self.equation.has_shocks:  # then they are cusps that float64 cannot resolve
-            return Jumps(*(values[:0] for values in jumps))
-        x = wrapped(jumps.x, self.smooth.interval[0], self.smooth.period)
-        return Jumps(*(values[x.argsort()] for values in (x, jumps.before, jumps.after)))
+            return Jumps(x=np.empty(0), before=np.empty(0), after=np.empty(0))
+        start, _ = self.smooth.interval
+        x = wrapped(jumps.x, start, self.smooth.period)
+        order = x.argsort()
+        return Jumps(x[order], jumps.before[order], jumps.after[order])
 
     def take(self, rows: Indices | slice) -> "Flow":
         """The same solution at some of its times.
@@ -211,29 +220,27 @@ class Flow(Solution):
             "slope": Variable(("time", "point"), self.slope(at), "slope of u"),
             "error": Variable(("time",), self.error, "relative error of u"),
         }
+        attributes = self.attributes
         first = self.breaking
-        return dataset(
-            variables,
-            self.attributes | ({"breaking_time": first.t, "breaking_x": first.x} if first else {}),
-        )
+        if first:
+            attributes = attributes | {"breaking_time": first.t, "breaking_x": first.x}
+        return dataset(variables, attributes)
 
     def _repr_html_(self) -> str:
-        def cells(k: int) -> list[str]:
-            curve = self.curves[k]
+        def cells(row: int) -> list[str]:
+            curve = self.curves[row]
             return [
-                figures(self.t[k]),
+                figures(self.t[row]),
                 figures(curve.size),
                 str(len(curve)),
-                f"{self.error[k]:.1e}",
+                f"{self.error[row]:.1e}",
             ]
 
+        title = f"Smooth data under {self.equation.title} at {counted(len(self.t), 'time')}"
+        header = ["t", "largest |u|", "panels", "error"]
+        rows = (None if row is None else cells(row) for row in ends(len(self.t), _TIMES_SHOWN))
+        notes = []
         first = self.breaking
-        notes = [
-            f"It first breaks at t = {figures(first.t)}, x = {figures(first.x)}." if first else ""
-        ]
-        return html_table(
-            f"Smooth data under {self.equation.title} at {counted(len(self.t), 'time')}",
-            ["t", "largest |u|", "panels", "error"],
-            (None if k is None else cells(k) for k in ends(len(self.t), 6)),
-            [*notes, *self.notes],
-        )
+        if first:
+            notes.append(f"It first breaks at t = {figures(first.t)}, x = {figures(first.x)}.")
+        return html_table(title, header, rows, [*notes, *self.notes])

@@ -25,8 +25,27 @@ from dburgers.values.reading import Numeral, Numerals, read_flag, read_float, re
 from dburgers.values.text import call_text, figures
 from dburgers.values.vector import read_edges
 
-DEFAULT_TOLERANCE, LEAST_TOLERANCE = 1e-10, 1e-14
-_SMALL = 1e-6  # of the largest |u|
+DEFAULT_TOLERANCE = 1e-10  # late times and steep data soon miss a smaller one, by rounding alone
+LEAST_TOLERANCE = 1e-14  # a few dozen roundings of u
+
+# The panels are finer than the tolerance, since a flow magnifies the error of its data. They are
+# made once and cost little, so even a loose tolerance gets about 13 digits.
+_TOLERANCE_PER_PRECISION = 1e4
+_COARSEST_PRECISION = 1e-13
+
+# Of the largest |u|. A smaller mismatch at a kink is closed ("The error" in docs/smooth.md). An
+# equation without shocks would have to refuse the data, so it closes more.
+_LEAST_JUMP_WITH_SHOCKS = 1e-11
+_LEAST_JUMP_WITHOUT_SHOCKS = 1e-9
+
+# A pole shows as a cusp, with a largest |u| that is so many times the mean. A lower value would
+# catch weaker poles, and refuse more narrow peaks that are finite.
+_HEIGHT_OF_A_POLE = 1e4
+# The share of ∫ u_x² dx by which the two curves may differ. They follow a cusp to different depths,
+# so an infinite energy shows there. A higher value admits sharper cusps, with larger errors.
+_MOST_ENERGY_IN_CUSPS = 0.05
+# Of the largest |u|. An end of the interval that is farther from the background is warned of.
+_SMALL = 1e-6
 
 
 class Smooth:
@@ -94,11 +113,39 @@ class Smooth:
         equation = with_coefficients(
             read_equation(equation), alpha=alpha, kappa=kappa, viscosity=viscosity
         )
-        vars(self).update(
-            vars(unannounced(function, interval, equation, periodic, tolerance, background))
-        )
+        self._read(function, interval, equation, periodic, tolerance, background)
         for note in self.notes:
             warnings.warn(note, AccuracyWarning, stacklevel=2)
+
+    def _read(
+        self,
+        function: Given | str,
+        interval: Numerals,
+        equation: Equation,
+        periodic: bool,
+        tolerance: Numeral,
+        background: Numeral,
+    ) -> None:
+        """Check the arguments, put the function on panels, and refuse what cannot be solved."""
+        f = sampler_of(function, interval)
+        periodic = read_flag(periodic, "periodic")
+        allowed = read_tolerance(tolerance, "tolerance", LEAST_TOLERANCE)
+        far_value = read_float(read_constant(background, "background"), "background")
+        if far_value and (periodic or not shape_of(equation).decay):
+            raise InputError.at(
+                "background", "only a peaked equation on the line needs one; add it to u"
+            )
+
+        precision = min(allowed / _TOLERANCE_PER_PRECISION, _COARSEST_PRECISION)
+        least_jump = _LEAST_JUMP_WITH_SHOCKS if equation.has_shocks else _LEAST_JUMP_WITHOUT_SHOCKS
+        graphs = placed(graphs_of(f, periodic, precision, least_jump), equation, far_value)
+        formula = f.function.text if isinstance(f.function, Formula) else None
+        self._hold(graphs, equation, f.interval, allowed, formula)
+
+        self._require_no_pole(f.key)
+        if not equation.has_shocks:  # then the equation holds u_x², which must have an integral
+            self._require_no_jump(f.key)
+            self._require_finite_energy(f.key)
 
     def _hold(
         self,
@@ -108,32 +155,52 @@ class Smooth:
         tolerance: float,
         formula: str | None,
     ) -> None:
-        self._graphs, self._equation, self._interval = graphs, equation, interval
-        self._tolerance, self._formula = tolerance, formula
+        """Set all attributes. Pickles hold them by these names."""
+        self._graphs = graphs
+        self._equation = equation
+        self._interval = interval
+        self._tolerance = tolerance
+        self._formula = formula
 
-    def _require_usable(self, key: str) -> None:
-        own, other = self.graphs.own, self.graphs.other
-        mean = own.integral(np.abs(own.fields[0]) * own.fields[1]) / own.widths.sum()
-        if self.graphs.cusps and own.size > 1e4 * mean:
-            place = own.places.ravel()[np.abs(own.fields[0]).argmax()]
-            raise InputError.at(key, f"it is not finite near x = {round(place, 9) + 0:g}")
-        if self.equation.has_shocks:
+    def _require_no_pole(self, key: str) -> None:
+        """The samples of a function such as 1/x are all finite, but they tower over its mean."""
+        curve = self.graphs.own
+        heights = np.abs(curve.U)
+        mean_height = curve.integral(heights * curve.q) / curve.widths.sum()
+        if self.graphs.cusps and curve.size > _HEIGHT_OF_A_POLE * mean_height:
+            highest = curve.places.ravel()[heights.argmax()]
+            place = round(highest, 9) + 0  # the sum turns −0 into 0
+            raise InputError.at(key, f"it is not finite near x = {place:g}")
+
+    def _require_no_jump(self, key: str) -> None:
+        curve = self.graphs.own
+        jumps = np.flatnonzero(curve.widths == 0)  # a jump is a panel of no width
+        if not len(jumps):
             return
-        for k in np.flatnonzero(own.widths == 0):
-            place = min((*self.graphs.breaks, *self.interval), key=lambda x: abs(x - own.edges[k]))
-            advice = ", where the period ends" if k == len(own) - 1 else ""
+
+        first = jumps[0]
+        height = np.ptp(curve.ends[first])
+        # The edges are sums of widths, so the nearest break is the place as the user wrote it.
+        candidates = (*self.graphs.breaks, *self.interval)
+        place = min(candidates, key=lambda x: abs(x - curve.edges[first]))
+        remark = ", where the period ends" if first == len(curve) - 1 else ""
+        raise InputError.at(
+            key,
+            f"u jumps by {height:.2g} at x = {place:.10g}{remark}, but {self.equation.title} has "
+            "no shocks; they need b = 3",
+        )
+
+    def _require_finite_energy(self, key: str) -> None:
+        """The own curve follows a cusp much deeper than the other, which must add little."""
+        graphs = self.graphs
+        if not graphs.cusps:
+            return
+        energy = graphs.own.integral(graphs.own.h)
+        energy_in_cusps = energy - graphs.other.integral(graphs.other.h)
+        if energy_in_cusps > _MOST_ENERGY_IN_CUSPS * energy:
             raise InputError.at(
                 key,
-                f"u jumps by {abs(np.ptp(own.ends[k])):.2g} at x = "
-                f"{place:.10g}{advice}, but "
-                f"{self.equation.title} has no shocks; they need b = 3",
-            )
-        energy = own.integral(own.fields[3])
-        if self.graphs.cusps and energy - other.integral(other.fields[3]) > 0.05 * energy:
-            raise InputError.at(
-                key,
-                f"it is too rough at x = {self.graphs.cusps[0]:.10g}: "
-                f"{self.equation.title} needs a "
+                f"it is too rough at x = {graphs.cusps[0]:.10g}: {self.equation.title} needs a "
                 "finite ∫ u_x² dx",
             )
 
@@ -175,7 +242,8 @@ class Smooth:
     @property
     def size(self) -> float:
         """The largest |u|, against which errors are measured; 1 if u is 0."""
-        return max(self.graphs.own.size, abs(self.background)) or 1.0
+        largest = max(self.graphs.own.size, abs(self.background))
+        return largest or 1.0
 
     @property
     def outside(self) -> str:
@@ -194,37 +262,47 @@ class Smooth:
     @property
     def notes(self) -> tuple[str, ...]:
         """What it has warned of."""
-        return (*self._notes_on_the_ends(), *self._notes_on_the_survey())
+        notes = (self._note_on_the_ends(), self._note_on_the_survey())
+        return tuple(note for note in notes if note)
 
-    def _notes_on_the_survey(self) -> tuple[str, ...]:
-        if not self.graphs.seems_constant or (self.formula and Formula(self.formula).is_constant):
-            return ()
-        spacing = (self.interval[1] - self.interval[0]) / SEARCH_POINTS
+    def _note_on_the_ends(self) -> str | None:
+        """A peaked equation continues u by decaying tails, which leave a peak at a high end."""
+        curve = self.graphs.own
+        is_continued_by_tails = curve.decay and not curve.period and not self.graphs.is_whole
+        if not is_continued_by_tails:
+            return None
+
+        # The end that is farther from the background. If only rounding parts them, the left one.
+        u_ends = np.array([curve.ends[0, 0], curve.ends[-1, 1]])
+        heights = np.abs(u_ends - curve.background)
+        side = int(np.round(heights / self.size, 12).argmax())
+        if heights[side] <= _SMALL * self.size:
+            return None
+
+        # If u levels off at one value on both sides, that was likely meant as the background.
+        outermost_w = np.array([curve.w[0, 0], curve.w[-1, -1]])
+        unevenness = max(np.ptp(u_ends), *np.abs(outermost_w / curve.decay))
+        is_level = unevenness <= _SMALL * self.size
+        advice = f", or give the background {u_ends[0]:.6g}" if is_level else ""
+        expected = "near the background" if curve.background else "small"
+        return (
+            f"u is {u_ends[side]:.2g} at x = {self.interval[side]:g}, which is not {expected}. "
+            f"{self.outside} That may leave a peak; widen the interval, or make it periodic"
+            f"{advice}."
+        )
+
+    def _note_on_the_survey(self) -> str | None:
+        """A function that seems to be constant may have a hump between the samples."""
+        if not self.graphs.seems_constant:
+            return None
+        if self.formula and Formula(self.formula).is_constant:
+            return None
+        start, end = self.interval
+        spacing = (end - start) / SEARCH_POINTS
         return (
             f"u seems to be {self.graphs.own.ends[0, 0]:.6g} everywhere, but a hump that is "
             f"narrower than {spacing:.2g} may have gone unseen. If there is one, narrow the "
-            "interval; if not, give the constant as a formula without x.",
-        )
-
-    def _notes_on_the_ends(self) -> tuple[str, ...]:
-        curve = self.graphs.own
-        ends = np.array([curve.ends[0, 0], curve.ends[-1, 1]])
-        side = int(np.round(np.abs(ends - curve.background) / self.size, 12).argmax())
-        if (
-            curve.period
-            or not curve.decay
-            or self.graphs.is_whole
-            or abs(ends[side] - curve.background) <= _SMALL * self.size
-        ):
-            return ()
-        small = "near the background" if curve.background else "small"
-        first, last = np.abs(curve.fields[2, [0, -1], [0, -1]] / curve.decay)
-        is_level = max(np.ptp(ends), first, last) <= _SMALL * self.size
-        advice = f", or give the background {ends[0]:.6g}" if is_level else ""
-        return (
-            f"u is {ends[side]:.2g} at x = {self.interval[side]:g}, which is not {small}. "
-            f"{self.outside} That may leave a peak; widen the interval, or make it periodic"
-            f"{advice}.",
+            "interval; if not, give the constant as a formula without x."
         )
 
     def u(self, points: ArrayLike) -> Array:
@@ -266,14 +344,17 @@ class Smooth:
             **self.equation.coefficients,
             "background": self.background,
         }
+        # A function that is code is shown as three dots.
         return call_text("Smooth", {}, facts).replace("Ellipsis", "...")
 
 
 def placed(graphs: Graphs, equation: Equation, background: float) -> Graphs:
     """With what the equation makes of u outside the interval."""
     decay = shape_of(equation).decay
-    own, other = (replace(curve, decay=decay, background=background) for curve in graphs[:2])
-    return graphs._replace(own=own, other=other)
+    return graphs._replace(
+        own=replace(graphs.own, decay=decay, background=background),
+        other=replace(graphs.other, decay=decay, background=background),
+    )
 
 
 def restored(
@@ -298,18 +379,8 @@ def unannounced(
     background: Numeral,
 ) -> Smooth:
     """Smooth data, with no warning; a run shows their `notes` instead."""
-    f, periodic = sampler_of(function, interval), read_flag(periodic, "periodic")
-    allowed = read_tolerance(tolerance, "tolerance", LEAST_TOLERANCE)
-    far = read_float(read_constant(background, "background"), "background")
-    if far and (periodic or not shape_of(equation).decay):
-        raise InputError.at(
-            "background", "only a peaked equation on the line needs one; add it to u"
-        )
-    least_jump = 1e-11 if equation.has_shocks else 1e-9
-    graphs = graphs_of(f, periodic, min(allowed / 1e4, 1e-13), least_jump)
-    formula = f.function.text if isinstance(f.function, Formula) else None
-    smooth = restored(placed(graphs, equation, far), equation, f.interval, allowed, formula)
-    smooth._require_usable(f.key)
+    smooth = Smooth.__new__(Smooth)
+    smooth._read(function, interval, equation, periodic, tolerance, background)
     return smooth
 
 

@@ -1,5 +1,6 @@
 """The state at one instant: u, described by its corners and jumps."""
 
+import math
 from fractions import Fraction
 from itertools import pairwise
 
@@ -86,19 +87,25 @@ class Solitons:
             read_equation(equation), alpha=alpha, kappa=kappa, viscosity=viscosity
         )
         self._sampling: Sampling | None = None
-        self._knots, self._background = Knots.read(x, m, s), read_float(background, "background")
-        if self.s.any() and not self.equation.has_shocks:
-            raise InputError.at(
-                "s",
-                f"u jumps at x = {self.x[self.s != 0][0]:g}, but {self.equation.title} has no "
-                "shocks; they need b = 3, since for any other b the equation holds u_x², which a "
-                "jump lacks",
-            )
+        self._knots = Knots.read(x, m, s)
+        self._background = read_float(background, "background")
+        if not self.equation.has_shocks:
+            self._require_no_jump()
+
         self._period = read_period(period)
         if self._period:
             self._require_repeatable(self._period)
             self._knots, self._background = self._shape.one_period(
                 self._knots, self.background, self._period
+            )
+
+    def _require_no_jump(self) -> None:
+        if self.s.any():
+            place = self.x[self.s != 0][0]
+            raise InputError.at(
+                "s",
+                f"u jumps at x = {place:g}, but {self.equation.title} has no shocks; they need "
+                "b = 3, since for any other b the equation holds u_x², which a jump lacks",
             )
 
     def _require_repeatable(self, period: Fraction) -> None:
@@ -153,13 +160,16 @@ class Solitons:
         >>> step.s, step.background
         (array([0.5]), 0.5)
         """
-        places, values = Vector.read(x, "x"), Vector.read(u, "u")
+        places = Vector.read(x, "x")
+        values = Vector.read(u, "u")
         require_one_each(places, u=values)
-        corners, length = Corners.listed(places.exact, values.exact), read_period(period)
+        corners = Corners.listed(places.exact, values.exact)
+        exact_period = read_period(period)
         equation = with_coefficients(
             read_equation(equation), alpha=alpha, kappa=kappa, viscosity=viscosity
         )
-        return cls(*shape_of(equation).terms(corners, length), equation, length)
+        terms = shape_of(equation).terms(corners, exact_period)
+        return cls(terms.x, terms.m, terms.s, terms.background, equation, exact_period)
 
     @classmethod
     def from_function(
@@ -221,8 +231,10 @@ class Solitons:
         periodic = read_flag(periodic, "periodic")
         wanted = equation.sampling_tolerance if tolerance is None else tolerance
         terms, sampling = sample(function, interval, wanted, periodic, shape_of(equation))
-        period = Fraction(sampling.interval[1] - sampling.interval[0]) if periodic else None
-        solitons = restored(*terms, equation, period, sampling)
+        start, end = sampling.interval
+        period = Fraction(end - start) if periodic else None
+        # The terms are those of the period that the solvers follow, so it is not cut again.
+        solitons = restored(terms.x, terms.m, terms.s, terms.background, equation, period, sampling)
         if period:
             solitons._require_repeatable(period)
         return solitons
@@ -252,7 +264,8 @@ class Solitons:
         """The gaps, and for peakons on a circle also the one that leads back to the first."""
         if not (self._period and self._shape.wraps):
             return self.gaps
-        return np.append(self.gaps, rounded(self._period - self.exact_x[-1] + self.exact_x[0]))
+        across_the_seam = self._period - self.exact_x[-1] + self.exact_x[0]
+        return np.append(self.gaps, rounded(across_the_seam))
 
     @property
     def background(self) -> float:
@@ -292,10 +305,14 @@ class Solitons:
     @property
     def domain(self) -> tuple[float, float] | None:
         """The interval of their function, or else one period."""
-        if self._sampling or not self.period:
-            return self._sampling.interval if self._sampling else None
+        if self._sampling:
+            return self._sampling.interval
+        if not self.period:
+            return None
+        # The period that is centred on the solitons, unless the one from 0 holds them all.
         start = float(self.x[0] + self.x[-1] - self.period) / 2
-        start *= not (self.x[0] >= 0 and self.x[-1] <= self.period)
+        if self.x[0] >= 0 and self.x[-1] <= self.period:
+            start = math.copysign(0.0, start)  # 0 or −0, which are equal
         return start, start + self.period
 
     @property
@@ -321,7 +338,7 @@ class Solitons:
     @cached_property
     def exact_gaps(self) -> tuple[Fraction, ...]:
         """The gaps as Fractions."""
-        return tuple(b - a for a, b in pairwise(self.exact_x))
+        return tuple(right - left for left, right in pairwise(self.exact_x))
 
     @cached_property
     def exact_M(self) -> Fraction:
@@ -358,18 +375,25 @@ class Solitons:
         kept = np.flatnonzero((self.m != 0) | (self.s != 0))
         if len(kept) == len(self):
             return self
-        x, m, s = (vector.take(kept) for vector in self.vectors.values())
+        x = self._knots.x.take(kept)
+        m = self._knots.m.take(kept)
+        s = self._knots.s.take(kept)
         return Solitons(x, m, s, self.background, self.equation)
 
     def require_positive(self, who: str, key: str = "") -> None:
         """Raise InputError, at `key` if one is given, unless `is_positive`."""
-        for name, values, bad in (("m", self.m, self.m <= 0), ("s", self.s, self.s != 0)):
-            for k in np.flatnonzero(bad):
-                reason = (
-                    f"{who} needs positive masses and no shocks, "
-                    f"but {name} = {values[k]:g} at x = {self.x[k]:g}"
-                )
-                raise InputError.at(key, reason) if key else InputError(reason)
+        bad_masses = np.flatnonzero(self.m <= 0)
+        shocks = np.flatnonzero(self.s)
+        if len(bad_masses):
+            k = bad_masses[0]
+            fault = f"m = {self.m[k]:g} at x = {self.x[k]:g}"
+        elif len(shocks):
+            k = shocks[0]
+            fault = f"s = {self.s[k]:g} at x = {self.x[k]:g}"
+        else:
+            return
+        reason = f"{who} needs positive masses and no shocks, but {fault}"
+        raise InputError.at(key, reason) if key else InputError(reason)
 
     @property
     def profile(self) -> Wave:
@@ -432,6 +456,7 @@ class Solitons:
         return hash(self._identity())
 
     def _identity(self) -> tuple[object, ...]:
+        """All that equal solitons share. Where they came from is no part of it."""
         return (
             self.exact_x,
             self.exact_m,
@@ -442,18 +467,17 @@ class Solitons:
         )
 
     def __reduce__(self) -> tuple[object, ...]:
-        sampling = self._sampling and self._sampling.storable()
-        return restored, (
-            *self.vectors.values(),
-            self.background,
-            self.equation,
-            self._period,
-            sampling,
-        )
+        x, m, s = self.vectors.values()
+        sampling = self._sampling.storable() if self._sampling else None
+        return restored, (x, m, s, self.background, self.equation, self._period, sampling)
 
     @property
     def _columns(self) -> dict[str, Array]:
-        return {"x": self.x, "m": self.m} | ({"s": self.s} if self.s.any() else {})
+        """The arrays that are shown."""
+        columns = {"x": self.x, "m": self.m}
+        if self.s.any():
+            columns["s"] = self.s
+        return columns
 
     def __repr__(self) -> str:
         name = None if self.equation.is_burgers else self.equation.name
@@ -473,12 +497,18 @@ class Solitons:
 
 
 def restored(
-    x: Numerals | Vector, m: Numerals | Vector, s: Numerals | Vector, background: Numeral,
-    equation: Equation, period: Fraction | None, sampling: Sampling | None,
-) -> Solitons:  # fmt: skip
+    x: Numerals | Vector,
+    m: Numerals | Vector,
+    s: Numerals | Vector,
+    background: Numeral,
+    equation: Equation,
+    period: Fraction | None,
+    sampling: Sampling | None,
+) -> Solitons:
     """Solitons whose period is already cut."""
     solitons = Solitons(x, m, s, background, equation)
-    solitons._period, solitons._sampling = period, sampling
+    solitons._period = period
+    solitons._sampling = sampling
     return solitons
 
 

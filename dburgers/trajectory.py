@@ -19,6 +19,12 @@ from dburgers.values.vector import read_points
 if TYPE_CHECKING:
     import xarray
 
+# The fields of a Trajectory that have a row for each time.
+_BY_TIME = ("t", "x", "m", "s", "log_gaps", "log_masses", "knot_values", "energy")
+# In the table for a notebook. Of more, the middle ones are left out.
+_SOLITONS_SHOWN = 4
+_TIMES_SHOWN = 6
+
 
 @dataclass(frozen=True)
 class Collision:
@@ -124,17 +130,21 @@ class Trajectory(Solution):
     @classmethod
     def of(cls, solitons: Solitons, **fields: Any) -> "Trajectory":
         """One with the equation, the mass, the background and the period of `solitons`."""
-        shared = {
-            name: getattr(solitons, name) for name in ("M", "background", "equation", "period")
-        }
-        return cls(**shared, **fields)
+        return cls(
+            M=solitons.M,
+            background=solitons.background,
+            equation=solitons.equation,
+            period=solitons.period,
+            **fields,
+        )
 
     @classmethod
     def positive(
         cls, solitons: Solitons, t: Array, x: Array, m: Array, log_gaps: Array, log_masses: Array
     ) -> "Trajectory":
         """A trajectory of these solitons without shocks or collisions."""
-        s, origin = np.broadcast_to(0.0, x.shape), np.arange(x.shape[1])
+        s = np.broadcast_to(0.0, x.shape)  # zeros that take no memory
+        origin = np.arange(x.shape[1])
         return cls.of(
             solitons, t=t, x=x, m=m, s=s, log_gaps=log_gaps, log_masses=log_masses, origin=origin
         )
@@ -152,12 +162,9 @@ class Trajectory(Solution):
     @property
     def attributes(self) -> Attributes:
         """The equation and the constants, as NetCDF and xarray hold them."""
-        return {
-            **attributes_of(self.equation),
-            "background": self.background,
-            "dissipation": self.dissipation,
-            **({"period": self.period} if self.period else {}),
-        }
+        period = {"period": self.period} if self.period else {}
+        constants = {"background": self.background, "dissipation": self.dissipation}
+        return attributes_of(self.equation) | constants | period
 
     @property
     def is_reversible(self) -> bool:
@@ -198,18 +205,21 @@ class Trajectory(Solution):
         callable
             A function of x.
         """
-        x, log_gaps = self.x[row], self.log_gaps[row]
+        wave = shape_of(self.equation).wave
+        alpha = self.equation.alpha
+        x = self.x[row]
+        log_gaps = self.log_gaps[row]
         if self.knot_values is None:
-            return shape_of(self.equation).wave.from_logs(
-                x, log_gaps, self.log_masses[row], self.background, self.period, self.equation.alpha
-            )
+            log_masses = self.log_masses[row]
+            return wave.from_logs(x, log_gaps, log_masses, self.background, self.period, alpha)
+
+        # Solitons that have merged are one knot, for which the leftmost of them stands.
         is_open = log_gaps != -np.inf
         alive = np.insert(is_open, 0, True)
-        values = self.knot_values[row, alive] + self.background
         gaps = np.exp(log_gaps[is_open])
-        return shape_of(self.equation).wave.from_values(
-            x[alive], gaps, values, self.s[row, alive], self.M, self.period, self.equation.alpha
-        )
+        values = self.knot_values[row, alive] + self.background
+        s = self.s[row, alive]
+        return wave.from_values(x[alive], gaps, values, s, self.M, self.period, alpha)
 
     def take(self, rows: Indices | slice) -> "Trajectory":
         """The same solution at some of its times.
@@ -224,9 +234,12 @@ class Trajectory(Solution):
         Trajectory
             It keeps all the collisions.
         """
-        by_time = ("t", "x", "m", "s", "log_gaps", "log_masses", "knot_values", "energy")
-        arrays = {name: getattr(self, name) for name in by_time}
-        return replace(self, **{name: v[rows] for name, v in arrays.items() if v is not None})
+        taken = {}
+        for name in _BY_TIME:
+            values = getattr(self, name)
+            if values is not None:
+                taken[name] = values[rows]
+        return replace(self, **taken)
 
     def to_xarray(self, points: ArrayLike | None = None) -> "xarray.Dataset":
         """The arrays with named dimensions.
@@ -242,34 +255,42 @@ class Trajectory(Solution):
             Over time, soliton and gap, the last two counted from 1. It holds copies.
         """
         variables = {"time": Variable(("time",), self.t, "time")}
-        for name, (last, long_name) in STATE.items():
-            if (values := getattr(self, name)) is not None:
-                variables[name] = Variable(("time", *last), values, long_name)
+        for name, (other_dimensions, long_name) in STATE.items():
+            values = getattr(self, name)
+            if values is not None:
+                variables[name] = Variable(("time", *other_dimensions), values, long_name)
         if points is not None:
             at = read_points(points).ravel()
             variables["point"] = Variable(("point",), at, "x at which u is given")
             variables["u"] = Variable(("time", "point"), self.u(at), "u")
-        variables |= collision_variables(list(map(astuple, self.collisions)))
+        variables |= collision_variables([astuple(collision) for collision in self.collisions])
         return dataset(variables, self.attributes)
 
     def _repr_html_(self) -> str:
-        shown, n = ends(self.x.shape[1], 4), self.x.shape[1]
-        columns = [(name, k) for name in ("x", "m", "s")[: 2 + bool(self.s.any())] for k in shown]
-        header = ["t", *("…" if k is None else f"{name}{k + 1}" for name, k in columns)]
+        n = self.x.shape[1]
+        quantities = {"x": self.x, "m": self.m}
+        if self.s.any():
+            quantities["s"] = self.s
+        shown = ends(n, _SOLITONS_SHOWN)  # None stands for those that are left out
+
+        header = ["t"]
+        for name in quantities:
+            header += ["…" if k is None else f"{name}{k + 1}" for k in shown]
 
         def cells(row: int) -> list[str]:
-            values = (
-                "…" if k is None else figures(getattr(self, name)[row, k]) for name, k in columns
-            )
-            return [figures(self.t[row]), *values]
+            texts = [figures(self.t[row])]
+            for values in quantities.values():
+                texts += ["…" if k is None else figures(values[row, k]) for k in shown]
+            return texts
+
+        notes = []
+        if self.collisions:
+            collisions = counted(len(self.collisions), "collision")
+            notes.append(f"{collisions}, the first at t = {figures(self.collisions[0].t)}.")
+        if not np.isfinite(self.x).all():
+            notes.append("Some values are outside the float64 range; see log_gaps and log_masses.")
 
         times = counted(len(self.t), "time")
         title = f"{counted(n, self.equation.soliton)} of {self.equation.title} at {times}"
-        notes = [
-            f"{counted(len(self.collisions), 'collision')}, the first at t = {figures(c.t)}."
-            for c in self.collisions[:1]
-        ]
-        if not np.isfinite(self.x).all():
-            notes.append("Some values are outside the float64 range; see log_gaps and log_masses.")
-        rows = (None if row is None else cells(row) for row in ends(len(self.t), 6))
+        rows = (None if row is None else cells(row) for row in ends(len(self.t), _TIMES_SHOWN))
         return html_table(title, header, rows, notes)

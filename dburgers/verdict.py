@@ -10,6 +10,7 @@ from dburgers.values.notebook import html_table
 Summary = dict[str, Any]  # JSON
 USUAL_TOLERANCE = 1e-8  # of a check
 
+# The names of the checks that test the motion, for results that do not store that fact.
 _TESTED_MOTION_IN_FORMAT_3 = {
     "characteristics vs Hopf-Lax",
     "ode vs the weak form",
@@ -26,6 +27,7 @@ class Check:
     """A measured error against its tolerance. NaN fails.
 
     `first_exceeded` is the time nearest to the start at which the error is too large, if any.
+    `tests_motion` says that the check shares nothing with the solver that it tests.
     """
 
     name: str
@@ -40,12 +42,16 @@ class Check:
         cls, name: str, errors: Array, t: Array, tolerance: float, note: str, tests_motion: bool
     ) -> "Check":
         """The worst of the errors at the times t."""
-        late = t[~(errors <= tolerance)]
-        first = float(late[abs(late).argmin()]) if len(late) else None
+        failing_times = t[~(errors <= tolerance)]  # written so that NaN fails
+        first = None
+        if len(failing_times):
+            first = float(failing_times[abs(failing_times).argmin()])
         return cls(name, float(errors.max()), tolerance, note, first, tests_motion)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(upgraded_check(state))
+        """Fill in a Check from a pickle of any format. It is frozen, so `=` would be refused."""
+        for name, value in upgraded_check(state).items():
+            object.__setattr__(self, name, value)
 
     @property
     def passed(self) -> bool:
@@ -67,6 +73,8 @@ class Skipped:
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
+    """The checks that were run, and those that were not."""
+
     checks: tuple[Check, ...]
     skipped: tuple[Skipped, ...]
 
@@ -83,25 +91,29 @@ class Verdict:
     @property
     def skipped_by_reason(self) -> dict[str, list[str]]:
         """The names of the skipped checks, under each reason."""
-        reasons = dict.fromkeys(item.reason for item in self.skipped)
-        return {key: [item.name for item in self.skipped if item.reason == key] for key in reasons}
+        names: dict[str, list[str]] = {}
+        for item in self.skipped:
+            names.setdefault(item.reason, []).append(item.name)
+        return names
 
     @property
     def tally(self) -> str:
         """How many checks failed, or passed if none did."""
+        count = len(self.failed) if self.failed else len(self.checks)
         skipped = f", {len(self.skipped)} skipped" if self.skipped else ""
-        return f"{len(self.failed or self.checks)} of {len(self.checks)} checks{skipped}"
+        return f"{count} of {len(self.checks)} checks{skipped}"
 
     @property
     def headline(self) -> str:
         """The verdict in one line."""
-        return f"{'Passed' if self.passed else 'FAILED'}: {self.tally}"
+        outcome = "Passed" if self.passed else "FAILED"
+        return f"{outcome}: {self.tally}"
 
     def _repr_html_(self) -> str:
-        rows = [
-            [c.name, "pass" if c.passed else "FAIL", f"{c.value:.1e}", f"{c.tolerance:g}"]
-            for c in self.checks
-        ]
+        rows = []
+        for check in self.checks:
+            outcome = "pass" if check.passed else "FAIL"
+            rows.append([check.name, outcome, f"{check.value:.1e}", f"{check.tolerance:g}"])
         skipped = self.skipped_by_reason.items()
         notes = [f"Skipped: {', '.join(names)} ({reason})." for reason, names in skipped]
         return html_table(self._title(), ["check", "result", "error", "tolerance"], rows, notes)
