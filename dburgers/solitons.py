@@ -1,6 +1,5 @@
 """The state at one instant: u, described by its corners and jumps."""
 
-import math
 from fractions import Fraction
 from itertools import pairwise
 
@@ -312,7 +311,7 @@ class Solitons:
         # The period that is centred on the solitons, unless the one from 0 holds them all.
         start = float(self.x[0] + self.x[-1] - self.period) / 2
         if self.x[0] >= 0 and self.x[-1] <= self.period:
-            start = math.copysign(0.0, start)  # 0 or −0, which are equal
+            start = 0.0
         return start, start + self.period
 
     @property
