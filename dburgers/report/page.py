@@ -14,7 +14,7 @@ from PIL import Image
 
 from dburgers.grading.grades import HEADINGS, Grades
 from dburgers.report import animation, catalogue, problem_text
-from dburgers.report.plots import rendering
+from dburgers.report.plots import canvas
 from dburgers.report.plots.canvas import own_style
 from dburgers.report.plots.subjects import NothingToDraw
 from dburgers.runs.compare import Comparison
@@ -122,7 +122,7 @@ def draw(
 def _printed(entry: catalogue.Entry, subject: object, kinds: list[str]) -> dict[str, bytes]:
     with own_style():
         try:
-            return rendering.files(entry.plot(subject), kinds)
+            return canvas.files(entry.plot(subject), kinds)
         except NothingToDraw:
             return {}
 

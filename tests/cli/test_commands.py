@@ -77,7 +77,7 @@ def test_a_missing_argument_gets_the_usage(cli, command):
 
 
 def test_a_failure_in_drawing_keeps_the_data_and_a_rerun_needs_force(cli, monkeypatch):
-    monkeypatch.setattr("dburgers.report.plots.rendering.render", lambda *_: 1 / 0)
+    monkeypatch.setattr("dburgers.report.plots.canvas.render", lambda *_: 1 / 0)
     name = "[bold]\x1b[2J"
     outcome = cli("run", config({**SMALL_RUN, "name": name}), "-o", "out")
     assert outcome.code == 1 and "the data are saved" in outcome.err and db.load("out").name == name
