@@ -10,13 +10,14 @@ from dburgers.report import backend  # noqa: F401  (first, since it loads matplo
 from dburgers.report.page import write
 from dburgers.report.plots.accuracy import (
     plot_drift,
+    plot_drift_ladder,
     plot_drift_map,
     plot_energy,
     plot_errors,
     plot_invariants,
     plot_moment,
+    plot_work_precision,
 )
-from dburgers.report.plots.comparison import plot_drift_ladder, plot_work_precision
 from dburgers.report.plots.flow import (
     plot_characteristics,
     plot_flow_errors,

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from dburgers.dynamics.problems.problem import declared
 from dburgers.report import captions
-from dburgers.report.plots import accuracy, comparison, flow, grading, motion, peakons, spectral
+from dburgers.report.plots import accuracy, flow, grading, motion, peakons, spectral
 from dburgers.runs.motion import Motion
 
 
@@ -90,18 +90,18 @@ def entries(subject: Motion) -> list[Entry]:
 
 COMPARISON = (
     Entry(
-        "work_precision", comparison.plot_work_precision, "Work and precision",
+        "work_precision", accuracy.plot_work_precision, "Work and precision",
         "Lower left is better, and a steeper line means a higher order. The error is the worst "
         "over all solitons and times, against the exact solution.",
     ),
     Entry(
-        "time_precision", partial(comparison.plot_work_precision, work="seconds"),
+        "time_precision", partial(accuracy.plot_work_precision, work="seconds"),
         "Time and precision",
         "The same against one timing of each solve, which includes the linear algebra of the "
         "implicit methods.",
     ),
     Entry(
-        "drift_ladder", comparison.plot_drift_ladder, "Drift and tolerance",
+        "drift_ladder", accuracy.plot_drift_ladder, "Drift and tolerance",
         "The drift of the first ten constants of motion should fall in step with the "
         "tolerance, until rounding stops it.",
     ),
