@@ -7,7 +7,7 @@ style, and any other has our own.
 """
 
 from dburgers.report import backend  # noqa: F401  (first, since it loads matplotlib)
-from dburgers.report.page import write
+from dburgers.report.page import Slider, slider, write
 from dburgers.report.plots.accuracy import (
     plot_drift,
     plot_drift_ladder,
@@ -47,7 +47,6 @@ from dburgers.report.plots.spectral import (
     plot_spectrum,
     plot_weyl,
 )
-from dburgers.report.slider_page import Slider, slider
 
 __all__ = [
     "Slider",

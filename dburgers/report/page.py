@@ -1,10 +1,12 @@
 """The report: one HTML page that works offline, and each figure as a file."""
 
 import base64
+import html
 import io
 import math
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import cache
 
 import jinja2
@@ -12,18 +14,21 @@ from markupsafe import Markup, escape
 from matplotlib.mathtext import MathTextParser
 from PIL import Image
 
+from dburgers.flow import Flow
 from dburgers.grading.grades import HEADINGS, Grades
 from dburgers.report import animation, catalogue, problem_text
 from dburgers.report.plots import canvas
 from dburgers.report.plots.canvas import own_style
-from dburgers.report.plots.subjects import NothingToDraw
+from dburgers.report.plots.subjects import NothingToDraw, need, read_subject
 from dburgers.runs.compare import Comparison
+from dburgers.runs.motion import Motion
 from dburgers.runs.result import Result
 from dburgers.runtime.forks import shared_out
 from dburgers.storage import folder as output
 from dburgers.storage.folder import Files
 from dburgers.storage.names import PAGE, read_formats
-from dburgers.storage.paths import PathLike
+from dburgers.storage.paths import PathLike, read_path
+from dburgers.trajectory import Trajectory
 from dburgers.values.notebook import ends
 from dburgers.values.reading import require_kind
 
@@ -180,3 +185,69 @@ def _subscripts(formula: str) -> Markup:
 def _ends(rows: Sequence[object]) -> list[object]:
     """A long table's first and last rows, with None between them."""
     return [None if k is None else rows[k] for k in ends(len(rows), _MOST_ROWS)]
+
+
+@dataclass(frozen=True)
+class Slider:
+    """A page that shows u at any of its times. A notebook displays it, and `save` writes it.
+
+    Attributes
+    ----------
+    html : str
+        The whole page.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> solitons = db.Solitons(x=[-1, 0, 2], m=[1, "1/2", 2])
+    >>> db.report.slider(db.solve(solitons, t=[0, 0.1, 0.2])).html[:15].lower()
+    '<!doctype html>'
+    """
+
+    html: str = field(repr=False)
+
+    def save(self, file: PathLike) -> None:
+        """Write the page, which works offline.
+
+        Parameters
+        ----------
+        file : path
+            It is replaced if it exists.
+        """
+        read_path(file, "file").write_text(self.html, "utf-8")
+
+    def _repr_html_(self) -> str:
+        # In a frame, its script and its styles cannot meet those of the notebook.
+        return (
+            f'<iframe srcdoc="{html.escape(self.html)}" sandbox="allow-scripts" title="u in motion" '
+            'style="width: 100%; height: 470px; border: 0"></iframe>'
+        )
+
+
+def slider(result: Result | Trajectory | Flow) -> Slider:
+    """Show u in motion.
+
+    Parameters
+    ----------
+    result : Result, Trajectory or Flow
+        With two times or more.
+
+    Returns
+    -------
+    Slider
+        The page.
+
+    Raises
+    ------
+    InputError
+        If there is only one time.
+
+    Examples
+    --------
+    >>> import dburgers as db
+    >>> solitons = db.Solitons(x=[-1, 0, 2], m=[1, "1/2", 2])
+    >>> db.report.slider(db.solve(solitons, t=[0, 0.1, 0.2])).save("motion.html")
+    """
+    data = animation.slider_data(read_subject(result, Motion))
+    need(data, "more than one time")
+    return Slider(render("player.html", slider=data).decode())
