@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from flint import fmpq_mat, fmpq_poly
+from flint import fmpq, fmpq_mat, fmpq_poly
 
 from dburgers.errors import InputError
 from dburgers.paper.measure import Measure, square
@@ -67,27 +67,46 @@ def approximant(measure: Measure, kind: str, k: int) -> Approximant:
     1
     """
     require_kind(measure, Measure, "measure")
-    if kind not in tuple(INDEX_OFFSET):
+    if kind not in tuple(INDEX_OFFSET):  # a tuple, since `kind` may be unhashable
         raise InputError(f'kind: {shown(kind)} is not "I", "II" or "III"')
-    k = read_integer(k, "k", 0 if kind == "I" else 1, measure.n - 1)
-    C, B, A = measure.polynomials
+    k = read_integer(k, "k", lowest_order(kind), measure.n - 1)
     Q = _denominator(measure, kind, k)
+
+    # P and P̂ are the polynomial parts of QW and QZ (eq:PPhat).
+    C, B, A = measure.polynomials
     P = Q * B // A
-    if kind != "III":
-        P += (kind == "II") - P[0]
-    return Approximant(Q, P, Q * C // A)
+    P_hat = Q * C // A
+
+    # Types I and II ask only for QW − P = O(1), and fix the constant term of P instead.
+    if kind == "I":
+        P[0] = 0
+    elif kind == "II":
+        P[0] = 1
+    return Approximant(Q, P, P_hat)
+
+
+def lowest_order(kind: str) -> int:
+    return 0 if kind == "I" else 1
 
 
 def _denominator(measure: Measure, kind: str, k: int) -> fmpq_poly:
+    """Q = q_0 + q_1 z + …, where the type fixes q_0 and a linear system gives the rest."""
     I = measure.bimoment
-    if kind == "I":
-        matrix, right = square(k + 1, lambda i, j: I(i, j, True)), [-1] + [0] * k
-    elif kind == "II":
-        matrix, right = square(k, lambda i, j: I(i + 1, j)), list(map(measure.moment, range(k)))
-    else:
-        matrix, right = square(k, lambda i, j: I(i, j + 1)), [-I(i, 0, True) for i in range(k)]
-    q = matrix.solve(fmpq_mat(len(right), 1, right)).entries()
-    return fmpq_poly([int(kind == "III"), *q])
+    right_side: list[fmpq | int]
+    if kind == "I":  # eq:system-for-Q-explicit1
+        q_0 = 0
+        matrix = square(k + 1, lambda i, j: I(i, j, with_mass=True))
+        right_side = [-1] + [0] * k
+    elif kind == "II":  # eq:system-for-Q-explicit2
+        q_0 = 0
+        matrix = square(k, lambda i, j: I(i + 1, j))
+        right_side = [measure.moment(i) for i in range(k)]
+    else:  # eq:system-for-Q-explicit
+        q_0 = 1
+        matrix = square(k, lambda i, j: I(i, j + 1))
+        right_side = [-I(i, 0, with_mass=True) for i in range(k)]
+    q = matrix.solve(fmpq_mat(len(right_side), 1, right_side))
+    return fmpq_poly([q_0, *q.entries()])
 
 
 def approximants_by_recurrence(
@@ -122,14 +141,24 @@ def approximants_by_recurrence(
     string = CubicString(solitons)
     n = string.n
     order = n - 1 if order is None else read_integer(order, "order", 0, n - 1)
-    sequences = []
-    for start in ((0, 1, 0), (0, 0, 1), (1, 0, 0)):
-        X = dict(zip((-1, 0, 1), (fmpq_poly([value]) for value in start), strict=True))
-        for k in range(order + 1):
-            if k:
-                l = string.l[n - k - 1]
-                X[3 * k] = l * l / 2 * X[3 * k - 1] + l * X[3 * k - 2] + X[3 * k - 3]
-                X[3 * k + 1] = l * X[3 * k - 1] + X[3 * k - 2]
-            X[3 * k + 2] = -2 * INDETERMINATE * string.m[n - k - 1] * X[3 * k] + X[3 * k - 1]
-        sequences.append(X)
-    return {j: Approximant(*(X[j] for X in sequences)) for j in range(2, 3 * order + 3)}
+    Q = _recur(string, order, start=(0, 1, 0))
+    P = _recur(string, order, start=(0, 0, 1))
+    P_hat = _recur(string, order, start=(1, 0, 0))
+    return {j: Approximant(Q[j], P[j], P_hat[j]) for j in range(2, 3 * order + 3)}
+
+
+def _recur(string: CubicString, order: int, start: tuple[int, int, int]) -> dict[int, fmpq_poly]:
+    """X_j of eq:4recurrence by j, from (X_{−1}, X_0, X_1) = `start`.
+
+    Step k crosses the gap l_{n−k} and then the mass m_{n−k}, so it walks the string leftward.
+    """
+    z = INDETERMINATE
+    X = {j: fmpq_poly([value]) for j, value in enumerate(start, -1)}
+    for k in range(order + 1):
+        index = string.n - k - 1  # the paper's n − k, counted from 0
+        if k > 0:  # no gap lies right of the last mass
+            l = string.l[index]
+            X[3 * k] = l * l / 2 * X[3 * k - 1] + l * X[3 * k - 2] + X[3 * k - 3]
+            X[3 * k + 1] = l * X[3 * k - 1] + X[3 * k - 2]
+        X[3 * k + 2] = -2 * z * string.m[index] * X[3 * k] + X[3 * k - 1]
+    return X

@@ -8,7 +8,7 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 
 from dburgers.arithmetic.precision import to_fmpq
 from dburgers.paper.rational import published, rational_data
-from dburgers.paper.string import CubicString
+from dburgers.paper.string import CubicString, Polynomials
 from dburgers.solitons import Solitons
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.spectral.strings import cubic
@@ -66,13 +66,15 @@ class Measure:
         if isinstance(source, Solitons):
             self.polynomials = CubicString(source).polynomials
         else:
-            z, b = rational_data(source, digits)
-            C, B, A = cubic.polynomials(z, b, fmpq_poly)
-            first = fmpq_poly([0, -2 * to_fmpq(source.data.M)])  # the eigenvalue 0 of a free end
-            self.polynomials = C * first + A, B * first, A * first
+            self.polynomials = _polynomials_of(source, digits)
+
+        # A = 2 Σ (−z)^k M_k, up to k = n, and M_1 is the total mass (eq:Mk).
         C, B, A = self.polynomials
-        self.n, self.M = A.degree(), -A[1] / 2
-        self._W, self._Z = _Expansion(B, A), _Expansion(C, A)
+        self.n = A.degree()
+        self.M = -A[1] / 2
+
+        self._W = _Expansion(B, A)
+        self._Z = _Expansion(C, A)
         self._determinants: dict[tuple[str, int], fmpq] = {}
 
     def beta(self, j: int) -> Fraction:
@@ -106,17 +108,24 @@ class Measure:
         return published(self.bimoment(read_integer(i, "i", 0), read_integer(j, "j", 0)))
 
     def moment(self, j: int) -> fmpq:
+        """β_j, from W = Σ b_k / (z − λ_k) = Σ β_j z^(−j−1)."""
         return self._W[j]
 
     def bimoment(self, i: int, j: int, with_mass: bool = False) -> fmpq:
         """I_ij, or I_00 + 1/2M if `with_mass`.
 
-        I_0j = −Σ c_k λ_k^j is a coefficient of Z, and I_{i+1,j} + I_{i,j+1} = β_i β_j.
+        By eq:cb-relation, I_0j = −Σ c_k λ_k^j, which is minus the coefficient of z^(−j−1) in Z.
+        From there, I_{i+1,j} + I_{i,j+1} = β_i β_j leads down the antidiagonal to I_ij.
         """
-        value = -self._Z[i + j]
-        for step in range(i):
-            value = self._W[step] * self._W[i + j - 1 - step] - value
-        return value - 1 / (2 * self.M) if i == j == 0 and not with_mass else value
+        value = -self._Z[i + j]  # I_{0,i+j}
+        for row in range(i):
+            column = i + j - 1 - row
+            value = self._W[row] * self._W[column] - value  # I_{row+1,column}
+
+        # Z also has the pole −1 / (2Mz) (eq:WZparfrac), so its first coefficient includes the mass.
+        if i == 0 and j == 0 and not with_mass:
+            return value - 1 / (2 * self.M)
+        return value
 
     def A(self, k: int) -> Fraction:
         """The determinant 𝒜_k of the I_ij, with 1/2M added to I_00 (def:dets).
@@ -213,10 +222,11 @@ class Measure:
         )
 
     def _determinant(self, name: str, k: int, entry: Callable[[int, int], fmpq]) -> Fraction:
-        key = name, read_integer(k, "k", 0)
-        if key not in self._determinants:
-            self._determinants[key] = square(key[1], entry).det()
-        return published(self._determinants[key])
+        """The k × k determinant of `entry`, computed once for each name and size."""
+        size = read_integer(k, "k", 0)
+        if (name, size) not in self._determinants:
+            self._determinants[name, size] = square(size, entry).det()
+        return published(self._determinants[name, size])
 
     def heine(self, k: int) -> HeineSums:
         """u_k, v_k and t_k, from the determinants (Appendix B), since the subsets are too many.
@@ -233,12 +243,22 @@ class Measure:
         """
         if read_integer(k, "k", 0) >= self.n:
             return HeineSums(Fraction(0), Fraction(0), Fraction(0))
-        _, B, A = self.polynomials
-        u, v, t = [Fraction(1)], [Fraction(1)], [Fraction(1), published(-B[1] / A[1])]
+
+        # Each of the Heine formulas is solved for its newest term. The empty subset gives 1.
+        # 𝒟'_j = u_j u_{j−1} / 2^(j−1) (lem:super-Heine).
+        u = [Fraction(1)]
         for j in range(1, k + 2):
             u.append(2 ** (j - 1) * self.D1(j) / u[j - 1])
+
+        # 𝒞_j = (u_j v_j − v_{j−1} u_{j+1}) / 2^j (lem:super-Heine3).
+        v = [Fraction(1)]
         for j in range(1, k + 1):
             v.append((2**j * self.C(j) + u[j + 1] * v[j - 1]) / u[j])
+
+        # ℬ_j = (t_j u_j − u_{j−1} t_{j+1}) / 2^j (lem:super-Heine2), and t_1 = Σ b / λ = −W(0).
+        _, B, A = self.polynomials
+        t = [Fraction(1), published(-B[1] / A[1])]
+        for j in range(1, k + 1):
             t.append((t[j] * u[j] - 2**j * self.B(j)) / u[j - 1])
         return HeineSums(u[k], v[k], t[k])
 
@@ -276,19 +296,39 @@ class Measure:
 
 
 def square(size: int, entry: Callable[[int, int], fmpq]) -> fmpq_mat:
+    """The square matrix of entry(i, j), with i and j from 0."""
     return fmpq_mat(size, size, [entry(i, j) for i in range(size) for j in range(size)])
+
+
+def _polynomials_of(spectrum: Spectrum, digits: int) -> Polynomials:
+    """C, B and A of the string that has these spectral data (cor:laststep)."""
+    eigenvalues, residues = rational_data(spectrum, digits)
+    wall = Polynomials(*cubic.polynomials(eigenvalues, residues, fmpq_poly))
+
+    # A free end in place of the wall adds the eigenvalue 0, as the factor −2Mz. W = B / A stays as
+    # it is, and Z = C / A gains the pole −1 / (2Mz).
+    factor = fmpq_poly([0, -2 * to_fmpq(spectrum.data.M)])
+    return Polynomials(C=wall.C * factor + wall.A, B=wall.B * factor, A=wall.A * factor)
 
 
 class _Expansion:
     """top / bottom = Σ self[j] z^(−j−1) at infinity, extended on demand."""
 
     def __init__(self, top: fmpq_poly, bottom: fmpq_poly) -> None:
-        self.top, self.bottom, self.terms = top.coeffs(), bottom.coeffs()[::-1], list[fmpq]()
+        self.top = top.coeffs()  # from the constant term up
+        self.bottom = bottom.coeffs()[::-1]  # from the leading term down
+        self.terms: list[fmpq] = []
 
     def __getitem__(self, j: int) -> fmpq:
         while len(self.terms) <= j:
-            power = len(self.bottom) - 2 - len(self.terms)
-            value = self.top[power] if 0 <= power < len(self.top) else fmpq(0)
-            known = zip(self.bottom[1:], reversed(self.terms), strict=False)
-            self.terms.append((value - sum(a * term for a, term in known)) / self.bottom[0])
+            self.terms.append(self._next_term())
         return self.terms[j]
+
+    def _next_term(self) -> fmpq:
+        """A step of long division, which matches one more power of z in top = bottom · series."""
+        leading, *lower = self.bottom
+        degree = len(lower)
+        power = degree - 1 - len(self.terms)
+        target = self.top[power] if 0 <= power < len(self.top) else fmpq(0)
+        known = sum(a * term for a, term in zip(lower, reversed(self.terms), strict=False))
+        return (target - known) / leading

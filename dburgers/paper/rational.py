@@ -16,10 +16,16 @@ from dburgers.values.text import shown
 # A function of z: a polynomial, or its value at a rational point.
 InZ: TypeAlias = fmpq_poly | fmpq
 
-INDETERMINATE = fmpq_poly([0, 1])
+INDETERMINATE = fmpq_poly([0, 1])  # z itself
+
+# A residue of e^(10⁶) is a rational of 1.4 million bits, and determinants multiply many of them.
+_LARGEST_GROWTH = 10**6
+# Kept in a rounded residue beyond the digits that are asked for. More make the rationals longer.
+_GUARD_BITS = 8
 
 
-def require_own_equation(equation: Equation) -> None:
+def require_burgers(equation: Equation) -> None:
+    """Refuse any equation but that of the paper."""
     require_plain(equation, "the paper")
     if not equation.is_burgers:
         raise InputError.at(
@@ -79,13 +85,18 @@ def rational_data(spectrum: Spectrum, digits: int) -> tuple[list[fmpq], list[fmp
     """λ and b. Residues that hold an exponential are rounded a little beyond `digits` digits."""
     if not isinstance(spectrum, Spectrum):
         raise InputError(f"expected Solitons or a Spectrum, got {shown(spectrum)}")
-    require_own_equation(spectrum.equation)
-    bits = bits_for(read_integer(digits, "digits", 1, MAX_DIGITS)) + len(spectrum).bit_length() + 8
-    if any(abs(growth) > 10**6 for growth in spectrum.data.growth):
+    require_burgers(spectrum.equation)
+    digits = read_integer(digits, "digits", 1, MAX_DIGITS)
+    if any(abs(growth) > _LARGEST_GROWTH for growth in spectrum.data.growth):
         raise InputError.at(
             "spectrum", "residues beyond e^±1000000 are too long for exact arithmetic"
         )
-    return rationals(spectrum.data.eigenvalues), [-w for w in rationals(spectrum.weights(bits))]
+
+    # The roundings of n residues add up, which costs log₂ n bits.
+    bits = bits_for(digits) + len(spectrum).bit_length() + _GUARD_BITS
+    eigenvalues = rationals(spectrum.data.eigenvalues)
+    residues = [-weight for weight in rationals(spectrum.weights(bits))]  # a weight is |b|
+    return eigenvalues, residues
 
 
 def reflected(polynomial: fmpq_poly) -> fmpq_poly:

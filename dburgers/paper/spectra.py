@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from itertools import pairwise
 
 from flint import arb
 
@@ -25,6 +24,9 @@ from dburgers.spectral.spectrum import Spectrum
 from dburgers.spectral.strings import cubic
 from dburgers.values.reading import Numeral, read_exact, read_integer, read_list
 from dburgers.values.text import shown
+
+# Beyond the length of the midpoints, so that rounding adds next to nothing to the given radii.
+_GUARD_BITS = 64
 
 
 def c_residues(spectrum: Spectrum, digits: int = 50) -> list[Fraction]:
@@ -85,9 +87,12 @@ def second_spectrum(source: Solitons | Spectrum, digits: int = 50) -> list[arb]:
     [1.5]
     """
     digits = read_integer(digits, "digits", 1, MAX_DIGITS)
-    B = Measure(source, digits).polynomials[1].right_shift(1)
+    B = Measure(source, digits).polynomials.B
+    B_over_z = B.right_shift(1)
+    if B_over_z.degree() <= 0:
+        return []
     with working_precision(bits_for(digits)):
-        return [root.real for root, _ in B.complex_roots()] if B.degree() > 0 else []
+        return [root.real for root, _multiplicity in B_over_z.complex_roots()]
 
 
 def from_two_spectra(
@@ -133,43 +138,63 @@ def from_two_spectra(
     >>> db.paper.from_two_spectra([1, 2], ["3/2"], M=1, beta_0=-2).residues
     array([-1., -1.])
     """
-    given = read_list(eigenvalues, "eigenvalues"), read_list(second, "second")
-    z = [_midpoint(value, f"eigenvalues[{k}]") for k, value in enumerate(given[0])]
-    nu = [_midpoint(value, f"second[{k}]") for k, value in enumerate(given[1])]
-    scale = _midpoint(beta_0, "beta_0")
+    given_z = read_list(eigenvalues, "eigenvalues")
+    given_nu = read_list(second, "second")
+    z = [_midpoint(value, f"eigenvalues[{k}]") for k, value in enumerate(given_z)]
+    nu = [_midpoint(value, f"second[{k}]") for k, value in enumerate(given_nu)]
+    residue_sum = _midpoint(beta_0, "beta_0")
+
     if len(nu) != len(z) - 1:
         raise InputError.at("second", f"{len(nu)} values for {len(z)} eigenvalues; give one fewer")
-    if scale >= 0:
-        raise InputError.at("beta_0", f"{shown(scale)} must be negative")
-    _require_narrow(*given, [*z, *nu])
-    for k, (value, (lower, upper)) in enumerate(zip(nu, pairwise(z), strict=True)):
-        if not lower < value < upper:
-            raise InputError.at(
-                f"second[{k}]", f"{shown(value)} is not between eigenvalues {k} and {k + 1}"
-            )
-    return Spectrum(z, [scale * share for share in _shares(z, nu)], M, M_plus)
+    if residue_sum >= 0:
+        raise InputError.at("beta_0", f"{shown(residue_sum)} must be negative")
+    _require_narrow([*given_z, *given_nu], z, nu)
+    _require_interlacing(z, nu)
+
+    residues = [residue_sum * share for share in _shares(z, nu)]
+    return Spectrum(z, residues, M, M_plus)
 
 
 def _shares(z: list[Fraction | arb], nu: list[Fraction | arb]) -> list[Fraction | arb]:
-    """b_k / β_0."""
-    others = (z[:k] + z[k + 1 :] for k in range(len(z)))
-    return [
-        math.prod((pole - a) / (pole - b) for a, b in zip(nu, rest, strict=True))
-        for pole, rest in zip(z, others, strict=True)
-    ]
+    """b_k / β_0 = Π_j (λ_k − ν_j) / Π_{j≠k} (λ_k − λ_j), the residues of W / β_0."""
+    shares: list[Fraction | arb] = []
+    for k, pole in enumerate(z):
+        other_poles = z[:k] + z[k + 1 :]
+        pairs = zip(nu, other_poles, strict=True)
+        shares.append(math.prod((pole - zero) / (pole - other) for zero, other in pairs))
+    return shares
 
 
 def _midpoint(value: object, key: str) -> Fraction:
-    return to_fraction(Dyadic.of(value)) if isinstance(value, arb) else read_exact(value, key)
+    """The midpoint of a ball, or any other number exactly."""
+    if isinstance(value, arb):
+        return to_fraction(Dyadic.of(value))
+    return read_exact(value, key)
 
 
-def _require_narrow(z: Sequence[object], nu: Sequence[object], midpoints: list[Fraction]) -> None:
-    if not nu or not any(isinstance(value, arb) for value in [*z, *nu]):
+def _require_narrow(given: Sequence[object], z: list[Fraction], nu: list[Fraction]) -> None:
+    """Refuse balls too wide to fix the residues. The midpoints of `given` are z and then nu."""
+    has_balls = any(isinstance(value, arb) for value in given)
+    if not nu or not has_balls:
         return
-    with working_precision(64 + max(value.numerator.bit_length() for value in midpoints)):
-        pairs = zip([*z, *nu], midpoints, strict=True)
-        balls = [value if isinstance(value, arb) else to_arb(exact) for value, exact in pairs]
-        if not accurate(_shares(balls[: len(z)], balls[len(z) :]), FLOAT_BITS):
+
+    midpoints = [*z, *nu]
+    longest = max(value.numerator.bit_length() for value in midpoints)
+    with working_precision(longest + _GUARD_BITS):
+        balls = [
+            value if isinstance(value, arb) else to_arb(midpoint)
+            for value, midpoint in zip(given, midpoints, strict=True)
+        ]
+        shares = _shares(balls[: len(z)], balls[len(z) :])
+        if not accurate(shares, FLOAT_BITS):
             raise PrecisionError(
                 "the two spectra lie too close for these balls; ask for more digits"
+            )
+
+
+def _require_interlacing(z: list[Fraction], nu: list[Fraction]) -> None:
+    for k, zero in enumerate(nu):
+        if not z[k] < zero < z[k + 1]:
+            raise InputError.at(
+                f"second[{k}]", f"{shown(zero)} is not between eigenvalues {k} and {k + 1}"
             )

@@ -39,7 +39,7 @@ def wrong_polynomials(e):
 
 
 def wrong_transition(e):
-    e.transitions[0][2][0] += BIT
+    e.transitions.at_z[2][0] += BIT
 
 
 def wrong_spectrum(e):
@@ -65,12 +65,12 @@ def wrong_approximant(e):
 
 
 def wrong_velocity(e):
-    e.rates[0][1] += BIT
+    e.rates.x[1] += BIT
 
 
 def wrong_mass_rates(e):
-    e.rates[1][1] += BIT
-    e.rates[1][2] -= BIT
+    e.rates.m[1] += BIT
+    e.rates.m[2] -= BIT
 
 
 CORRUPTIONS = {

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from dburgers.paper.rational import INDETERMINATE
 from dburgers.paper.verification import inverse_side, motion, spectral_side
 from dburgers.paper.verification.evidence import BALL_TOLERANCE, HIGHEST_ORDER, Evidence
 from dburgers.runtime.progress import steps
@@ -12,14 +11,15 @@ from dburgers.verdict import Check, Skipped, Verdict
 
 
 class Statement(NamedTuple):
-    """`residual` is 0 where an exact identity holds, or counts the violations of an inequality."""
+    """A row of the table under "Verification" in docs/paper.md."""
 
     name: str
+    # 0 where an exact identity holds, a count of violations, or a bound from balls.
     residual: Callable[[Evidence], float]
-    largest_n: int
+    largest_n: int  # for a longer string it would take too long, and is skipped
     tolerance: float = 0.0
-    by_order: bool = False
-    in_z: bool = False
+    by_order: bool = False  # whether it is tested order by order, up to HIGHEST_ORDER
+    in_z: bool = False  # whether it is an identity in z, which a long string tests at one point
 
 
 STATEMENTS = (
@@ -72,15 +72,20 @@ def verify(solitons: Solitons) -> Verdict:
     'Passed: 20 of 20 checks'
     """
     evidence = Evidence(solitons)
-    checks, skipped = [], []
+    checks = []
+    skipped = []
     for index in steps("Statements of the paper", len(STATEMENTS)):
-        name, residual, largest_n, tolerance, by_order, in_z = STATEMENTS[index]
-        if evidence.n > largest_n:
-            skipped.append(Skipped(name, f"it stops at n = {largest_n}"))
+        statement = STATEMENTS[index]
+        if evidence.n > statement.largest_n:
+            skipped.append(Skipped(statement.name, f"it stops at n = {statement.largest_n}"))
             continue
-        note = f"at z = {evidence.z} only" if in_z and evidence.z is not INDETERMINATE else ""
-        checks.append(Check(name, residual(evidence), tolerance, note))
-        if by_order and evidence.n - 1 > HIGHEST_ORDER:
+
+        is_at_one_point = statement.in_z and not evidence.is_symbolic
+        note = f"at z = {evidence.z} only" if is_at_one_point else ""
+        residual = statement.residual(evidence)
+        checks.append(Check(statement.name, residual, statement.tolerance, note))
+
+        if statement.by_order and evidence.n - 1 > HIGHEST_ORDER:
             reason = "exact determinants of that size take too long"
-            skipped.append(Skipped(f"{name}, orders above {HIGHEST_ORDER}", reason))
+            skipped.append(Skipped(f"{statement.name}, orders above {HIGHEST_ORDER}", reason))
     return Verdict(tuple(checks), tuple(skipped))

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 from itertools import accumulate
+from typing import NamedTuple, TypeAlias
 
 from flint import arb, fmpq, fmpq_poly
 
-from dburgers.paper.approximants import INDEX_OFFSET, Approximant, approximant
+from dburgers.paper.approximants import INDEX_OFFSET, Approximant, approximant, lowest_order
 from dburgers.paper.measure import Measure
 from dburgers.paper.rational import INDETERMINATE, InZ
 from dburgers.paper.string import CubicString, factor_product
@@ -17,26 +18,62 @@ from dburgers.spectral.certified import CertifiedSpectrum
 from dburgers.spectral.forward import forward
 from dburgers.values.arrays import SMALLEST
 
+Exact: TypeAlias = InZ | Fraction | int
+
+# Of the approximants and determinants. Their rationals, and so their cost, grow fast with it.
 HIGHEST_ORDER = 10
-BALL_TOLERANCE = 1e-30
+# The certain digits of the eigenvalues and residues.
 BALL_DIGITS = 50
+# So a formula may lose 20 of those digits to cancellation, and still pass.
+BALL_TOLERANCE = 1e-30
+# A ball without a radius claims an unbounded accuracy, which is no precision to work at.
+MOST_BITS = 2**20
+# Beyond the bits that the balls hold, so that rounding adds next to nothing to their radii.
+GUARD_BITS = 64
+# Where balls are too wide, the digits are multiplied by this. More means fewer but dearer rounds.
+DIGIT_GROWTH = 3
+
+# Up to this n, identities in z are tested as polynomials: a proof, but some n times the work.
 _LARGEST_SYMBOLIC = 40
+# Beyond it they are tested here. Any point will do that is short and has nothing special about it.
+_TEST_POINT = fmpq(1009, 1024)
+
+
+class Transitions(NamedTuple):
+    """S(z) and S(−z), by rows."""
+
+    at_z: list[list[InZ]]
+    at_minus_z: list[list[InZ]]
+
+
+class Rates(NamedTuple):
+    """dx_k/dt and dm_k/dt, for each soliton."""
+
+    x: list[fmpq]
+    m: list[fmpq]
 
 
 class Evidence:
-    def __init__(self, solitons: Solitons) -> None:
-        self.solitons, self.string, self.n = solitons, CubicString(solitons), len(solitons)
-        self.order = min(self.n - 1, HIGHEST_ORDER)
+    """One string, and the objects of the paper that several statements need of it."""
 
-    @cached_property
+    def __init__(self, solitons: Solitons) -> None:
+        self.solitons = solitons
+        self.string = CubicString(solitons)
+        self.n = len(solitons)
+        self.order = min(self.n - 1, HIGHEST_ORDER)  # the highest that is tested
+        self.is_symbolic = self.n <= _LARGEST_SYMBOLIC
+
+    @property
     def z(self) -> InZ:
         """The indeterminate. For a long string, one rational point stands in for it."""
-        return INDETERMINATE if self.n <= _LARGEST_SYMBOLIC else fmpq(1009, 1024)
+        return INDETERMINATE if self.is_symbolic else _TEST_POINT
 
     @cached_property
-    def transitions(self) -> list[list[list[InZ]]]:
-        """S(z) and S(−z)."""
-        return [factor_product(self.string.l, self.string.m, z) for z in (self.z, -self.z)]
+    def transitions(self) -> Transitions:
+        return Transitions(
+            at_z=factor_product(self.string.l, self.string.m, self.z),
+            at_minus_z=factor_product(self.string.l, self.string.m, -self.z),
+        )
 
     @cached_property
     def spectrum(self) -> CertifiedSpectrum:
@@ -52,39 +89,61 @@ class Evidence:
         return {
             (kind, k): approximant(self.measure, kind, k)
             for kind in INDEX_OFFSET
-            for k in range(0 if kind == "I" else 1, self.order + 1)
+            for k in range(lowest_order(kind), self.order + 1)
         }
 
     @cached_property
-    def rates(self) -> tuple[list[fmpq], list[fmpq]]:
-        """dx_k/dt = Σ m_i |x_k − x_i| and dm_k/dt = 2 Σ m_k m_i sgn(x_i − x_k) (eq:ODEs)."""
-        x, m = self.string.x, self.string.m
-        sides, moments = left_minus_right(m), left_minus_right(list(map(fmpq.__mul__, m, x)))
-        velocities = [sides[k] * x[k] - moments[k] for k in range(self.n)]
-        return velocities, [-m[k] * (sides[k] + sides[k + 1]) for k in range(self.n)]
+    def rates(self) -> Rates:
+        """dx_k/dt = Σ m_i |x_k − x_i| and dm_k/dt = 2 Σ m_k m_i sgn(x_i − x_k) (eq:ODEs).
+
+        In terms of u, these are u(x_k) and −m_k times the sum of the slopes on both sides of x_k.
+        """
+        x = self.string.x
+        m = self.string.m
+        slopes, intercepts = linear_pieces(m, x)
+        return Rates(
+            x=[slopes[k] * x[k] + intercepts[k] for k in range(self.n)],
+            m=[-m[k] * (slopes[k] + slopes[k + 1]) for k in range(self.n)],
+        )
 
 
 def left_minus_right(terms: list[fmpq]) -> list[fmpq]:
-    """Σ terms_i sgn(x − x_i) on each of the n + 1 pieces."""
-    partial = list(accumulate(terms, initial=fmpq(0)))
-    return [2 * value - partial[-1] for value in partial]
+    """Σ terms_i sgn(x − x_i) on each of the n + 1 pieces into which the x_i cut the line."""
+    sums_on_left = list(accumulate(terms, initial=fmpq(0)))
+    total = sums_on_left[-1]
+    return [2 * on_left - total for on_left in sums_on_left]
 
 
-def exact_residual(pairs: Iterable[tuple[InZ | Fraction | int, InZ | Fraction | int]]) -> float:
+def linear_pieces(weights: list[fmpq], x: list[fmpq]) -> tuple[list[fmpq], list[fmpq]]:
+    """The slope and the intercept of Σ weights_i |x − x_i| on each of the n + 1 pieces."""
+    slopes = left_minus_right(weights)
+    intercepts = left_minus_right([-w * place for w, place in zip(weights, x, strict=True)])
+    return slopes, intercepts
+
+
+def exact_residual(pairs: Iterable[tuple[Exact, Exact]]) -> float:
     """The largest relative difference within a pair; 0 only if all are exactly equal."""
     worst = 0.0
     for left, right in pairs:
         if left != right:
             ratio = _size(left - right) / max(_size(left), _size(right))
-            worst = max(worst, float(ratio), SMALLEST)
+            worst = max(worst, float(ratio), SMALLEST)  # the ratio may underflow to 0
     return worst
 
 
-def _size(value: InZ | Fraction | int) -> fmpq | Fraction | int:
-    return max(map(abs, value.coeffs()), default=0) if isinstance(value, fmpq_poly) else abs(value)
+def _size(value: Exact) -> fmpq | Fraction | int:
+    """The absolute value, or for a polynomial the largest among its coefficients."""
+    if isinstance(value, fmpq_poly):
+        return max(map(abs, value.coeffs()), default=0)
+    return abs(value)
 
 
 def ball_residual(pairs: Iterable[tuple[arb, arb]]) -> float:
     """An upper bound on the largest relative difference within a pair."""
-    bounds = [abs(left / right - 1).upper() for left, right in pairs if not left == right]  # noqa: SIM201
-    return max((float(b) if b.is_finite() else math.inf for b in bounds), default=0.0)
+    worst = 0.0
+    for left, right in pairs:
+        if left == right:  # true only of equal balls without a radius, which may both be 0
+            continue
+        bound = abs(left / right - 1).upper()
+        worst = max(worst, float(bound) if bound.is_finite() else math.inf)
+    return worst
