@@ -80,7 +80,7 @@ class CubicString:
         """
         k = read_integer(k, "k", 1, self.n - 1)
         l = self.solitons.exact_gaps[k - 1]
-        rows = [
+        rows: list[list[Fraction | int]] = [
             [1, l, l * l / 2],
             [0, 1, l],
             [0, 0, 1],
