@@ -7,14 +7,14 @@ import numpy as np
 from PIL import Image
 
 from dburgers.report.plots import style
-from dburgers.report.plots.motion import draw_profile
+from dburgers.report.plots.motion import draw_profile, knots_inside
 from dburgers.runs.motion import Motion
 from dburgers.runtime.progress import steps
 from dburgers.shapes.linear import LinearWave
 from dburgers.shapes.wave import Interval, Wave
 from dburgers.values.arrays import spread
 
-_GIF_FRAMES = 61
+_GIF_FRAMES = 61  # more move more smoothly, but each is a figure to draw
 _GIF_MILLISECONDS = 70  # for each frame
 _MARGIN = 0.06  # of the range of u, above and below it
 _DECIMALS = 5  # of the window, which is finer than any screen
@@ -28,15 +28,34 @@ def _waves(motion: Motion) -> list[Wave]:
 
 def _value_range(motion: Motion, waves: list[Wave]) -> Interval:
     """The range of u within the window, over the whole scene, with a margin."""
-    left, right = motion.window
+    window = motion.window
     view = motion.problem.view
     parts = [np.zeros(1)] if view and view.shows_zero else []
     for u in waves:
-        inside = (u.x > left) & (u.x < right)
-        parts += [u([left, right]), (u.values + u.s)[inside], (u.values - u.s)[inside]]
+        # u is at its extremes on either side of a knot, or at an end of the window.
+        _, mean, s = knots_inside(u, window)
+        parts += [u(list(window)), mean + s, mean - s]
     values = np.concatenate(parts)
-    margin = _MARGIN * np.ptp(values) or abs(values.max()) or 1.0
+
+    margin = _MARGIN * float(np.ptp(values))
+    if margin == 0:  # u is constant
+        margin = abs(values.max()) or 1.0
     return float(values.min() - margin), float(values.max() + margin)
+
+
+def _frame(u: Wave, window: Interval, value_range: Interval) -> list[list[float]]:
+    """The knots of u as `slider_data` describes them."""
+    left, right = window
+    low, high = value_range
+    sides = [u.values + u.s, u.values - u.s] if u.s.any() else [u.values]
+    places = (u.x - left) / (right - left)
+    heights = (np.transpose(sides) - low) / (high - low)
+    knots = np.column_stack([places, heights])
+    if not isinstance(u, LinearWave):
+        # A train may be long, and one peakon beyond each end fixes u within the window.
+        first, last = np.searchsorted(u.x, [left, right])
+        knots = knots[max(first - 1, 0) : last + 1]
+    return knots.round(_DECIMALS).tolist()
 
 
 def slider_data(motion: Motion) -> dict[str, Any] | None:
@@ -50,50 +69,47 @@ def slider_data(motion: Motion) -> dict[str, Any] | None:
     waves = _waves(motion)
     left, right = motion.window
     low, high = _value_range(motion, waves)
-    frames = []
-    for u in waves:
-        sides = [u.values + u.s, u.values - u.s] if u.s.any() else [u.values]
-        heights = (np.transpose(sides) - low) / (high - low)
-        knots = np.column_stack([(u.x - left) / (right - left), heights])
-        if not isinstance(u, LinearWave):  # only what shapes u in the window: a train may be long
-            first, last = np.searchsorted(u.x, [left, right])
-            knots = knots[max(first - 1, 0) : last + 1]
-        frames.append(knots.round(_DECIMALS).tolist())
 
-    start = waves[0]
-    outer_slope = start.slopes[-1] if isinstance(start, LinearWave) else 0.0
+    first = waves[0]
+    outer_slope = first.slopes[-1] if isinstance(first, LinearWave) else 0.0
     leaves_window = any(u.x[0] < left or u.x[-1] > right for u in waves)
     return {
         "t": t.tolist(),
-        "start": int(np.abs(t - motion.t0).argmin()),
-        "x": [left, right - left],
+        "start": int(np.abs(t - motion.t0).argmin()),  # the frame of the initial data
+        "x": [left, right - left],  # the origin and the unit of each axis
         "u": [low, high - low],
-        "slope": float(outer_slope) * (right - left) / (high - low),
-        "peaked": not isinstance(start, LinearWave),
-        "width": motion.data.equation.alpha,
-        "dots": bool(motion.noun),
-        "follows": motion.may_leave_window and leaves_window,
-        "frames": frames,
+        "slope": float(outer_slope) * (right - left) / (high - low),  # right of the last knot
+        "peaked": not isinstance(first, LinearWave),
+        "width": motion.data.equation.alpha,  # of a peakon
+        "dots": bool(motion.noun),  # whether the knots are marked
+        "follows": motion.may_leave_window and leaves_window,  # whether the view may follow them
+        "frames": [_frame(u, (left, right), (low, high)) for u in waves],
     }
 
 
 def gif(motion: Motion) -> bytes:
-    t, waves, window = motion.scene.t, _waves(motion), motion.window
+    """An endless loop of u at the times of the scene, on fixed axes."""
+    t = motion.scene.t
+    waves = _waves(motion)
+    window = motion.window
     ax = style.axes(None, "$x$", "$u$")
     ax.set(xlim=window, ylim=_value_range(motion, waves))
     figure: Any = ax.figure
+
     rows = spread(len(t), _GIF_FRAMES)
     images = []
     for k in steps("Animation", len(rows)):
-        for artist in [*ax.lines, *ax.collections]:
+        row = rows[k]
+        for artist in [*ax.lines, *ax.collections]:  # those of the frame before
             artist.remove()
-        draw_profile(ax, waves[rows[k]], window, color=style.COLOURS[0])
-        ax.set_title(f"t = {t[rows[k]]:.4g}", loc="right")
+        draw_profile(ax, waves[row], window, color=style.BLUE)
+        ax.set_title(f"t = {t[row]:.4g}", loc="right")
         figure.canvas.draw()
         figure.set_layout_engine("none")  # or the axes would jitter with the title
-        images.append(Image.fromarray(np.array(figure.canvas.buffer_rgba())).convert("RGB"))
+        pixels = np.array(figure.canvas.buffer_rgba())
+        images.append(Image.fromarray(pixels).convert("RGB"))
+
     memory = io.BytesIO()
-    images[0].save(
-        memory, "GIF", save_all=True, append_images=images[1:], duration=_GIF_MILLISECONDS, loop=0
-    )
+    first, *rest = images
+    first.save(memory, "GIF", save_all=True, append_images=rest, duration=_GIF_MILLISECONDS, loop=0)
     return memory.getvalue()

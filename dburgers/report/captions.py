@@ -1,9 +1,14 @@
-"""What each figure shows of the run at hand, and what to look for in it."""
+"""What each figure shows of the run at hand, and what to look for in it.
+
+Each public function gives the caption of one figure of `catalogue`.
+"""
 
 import numpy as np
 
 from dburgers.grading.grades import Grades
 from dburgers.report.plots import motion, peakons, spectral
+from dburgers.report.plots.style import with_minus
+from dburgers.report.plots.subjects import under_test
 from dburgers.runs.motion import CheckedSolitons, FlowMotion
 from dburgers.values.text import counted, figures, from_log
 
@@ -15,14 +20,17 @@ _METHODS = {
     "second": "a second ODE solve",
 }
 
+_MANY_DECADES = 20  # residues that span more than this look like a fault, and get a word on why
 
-def _sentences(*parts: object) -> str:
-    """Those that apply; the others are given as something false."""
-    return " ".join(part for part in parts if part and isinstance(part, str))
+
+def _paragraph(*sentences: str) -> str:
+    """The sentences in a row. One that does not apply may be given as ""."""
+    return " ".join(sentence for sentence in sentences if sentence)
 
 
 def _tested(result: CheckedSolitons) -> str:
-    return _METHODS[next(iter(result.paths))]
+    """The solver under test, in words."""
+    return _METHODS[under_test(result).method]
 
 
 def _time(t: float) -> str:
@@ -30,53 +38,69 @@ def _time(t: float) -> str:
 
 
 def _choice(shown: int, count: int, noun: str) -> str:
-    nouns = f"{noun}es" if noun.endswith("s") else f"{noun}s"
+    """Such as "30 of the 100 gaps", "the 3 masses" or "the one gap"."""
+    plural = f"{noun}es" if noun.endswith("s") else f"{noun}s"
     if shown < count:
-        return f"{shown} of the {count:,} {nouns}"
-    return f"the {count} {nouns}" if count > 1 else f"the one {noun}"
+        return f"{shown} of the {count:,} {plural}"
+    if count > 1:
+        return f"the {count} {plural}"
+    return f"the one {noun}"
 
 
-def _front(result: CheckedSolitons) -> object:
-    return (
-        result.view.keeps_to_front
-        and result.scene.x.min() < result.window[0]
-        and "The picture keeps to the front of the train."
-    )
-
-
-def _collisions(result: CheckedSolitons) -> object:
-    if len(found := result.collisions) == 1:
-        return f"The orange dot marks the collision at {_time(found[0].t)}."
-    return found and f"The orange dots mark collisions, of which there are {len(found):,}."
+def _front(result: CheckedSolitons) -> str:
+    """A sentence if the window leaves out the back of the train, and otherwise ""."""
+    if not result.view.keeps_to_front:
+        return ""
+    left, _ = result.window
+    return "The picture keeps to the front of the train." if result.scene.x.min() < left else ""
 
 
 def profiles(result: CheckedSolitons) -> str:
-    rows, scene, n = result.profile_rows(), result.scene, len(result.solitons)
+    scene = result.scene
+    rows = result.profile_rows()
     t = scene.t[rows]
-    when = f"{len(t)} times from {_time(t[0])} to {_time(t[-1])}" if len(t) > 1 else _time(t[0])
-    is_thinned = scene.x.shape[1] < n and not _front(result)
-    return _sentences(
-        f"This is u at {when}.",
-        is_thinned and f"It is drawn through {_choice(scene.x.shape[1], n, result.noun)}.",
-        not (is_thinned or result.solitons.sampling) and f"Each corner is a {result.noun}.",
-        (scene.s[rows] > 0).any() and "A dotted vertical line is a shock, where u falls.",
-        (scene.s[rows] < 0).any() and "The upward jump at the start opens into a fan.",
-        _front(result),
-    )
+    if len(t) > 1:
+        sentences = [f"This is u at {len(t)} times from {_time(t[0])} to {_time(t[-1])}."]
+    else:
+        sentences = [f"This is u at {_time(t[0])}."]
+
+    drawn = scene.x.shape[1]
+    count = len(result.solitons)
+    front = _front(result)
+    if drawn < count and not front:
+        sentences.append(f"It is drawn through {_choice(drawn, count, result.noun)}.")
+    elif not result.solitons.sampling:
+        sentences.append(f"Each corner is a {result.noun}.")
+
+    if (scene.s[rows] > 0).any():
+        sentences.append("A dotted vertical line is a shock, where u falls.")
+    if (scene.s[rows] < 0).any():
+        sentences.append("The upward jump at the start opens into a fan.")
+    return _paragraph(*sentences, front)
 
 
 def _lines(result: CheckedSolitons) -> str:
-    shown, count = len(motion.shown_columns(result)), result.solution.x.shape[1]
-    follow = "lines follow" if shown > 1 else "line follows"
-    return _sentences(
-        shown and f"The black {follow} {_choice(shown, count, result.noun)}.",
-        (result.scene.s > 0).any() and "A line is thick where it is a shock.",
-        _collisions(result),
-    )
+    """On what `motion.draw_world_lines` draws."""
+    sentences = []
+    shown = len(motion.shown_columns(result))
+    if shown:
+        follow = "lines follow" if shown > 1 else "line follows"
+        which = _choice(shown, result.solution.x.shape[1], result.noun)
+        sentences.append(f"The black {follow} {which}.")
+    if (result.scene.s > 0).any():
+        sentences.append("A line is thick where it is a shock.")
+
+    collisions = result.collisions
+    if len(collisions) == 1:
+        sentences.append(f"The orange dot marks the collision at {_time(collisions[0].t)}.")
+    elif collisions:
+        count = len(collisions)
+        sentences.append(f"The orange dots mark collisions, of which there are {count:,}.")
+    return _paragraph(*sentences)
 
 
 def slopes(result: CheckedSolitons) -> str:
-    return _sentences(
+    return _paragraph(
         "Time runs upward. The colour is the slope of u: blue where u falls, and red where it "
         "rises.",
         _lines(result),
@@ -84,185 +108,201 @@ def slopes(result: CheckedSolitons) -> str:
 
 
 def wave_map(result: CheckedSolitons) -> str:
-    return _sentences(
+    return _paragraph(
         "Time runs upward, and the colour is u. A streak that leans more is a faster peak.",
-        peakons.has_lines_on_map(result) and _lines(result),
+        _lines(result) if peakons.has_lines_on_map(result) else "",
         _front(result),
     )
 
 
 def waterfall(result: CheckedSolitons) -> str:
-    return _sentences(
+    has_troughs = (result.solitons.m < 0).any()
+    troughs = ", so a trough moves to the left" if has_troughs else ""
+    return _paragraph(
         "Each curve is u at one time, and stands on the line of that time.",
-        "A peak moves at the speed of its height"
-        + (", so a trough moves to the left." if (result.solitons.m < 0).any() else "."),
+        f"A peak moves at the speed of its height{troughs}.",
         _front(result),
     )
 
 
 def world_lines(result: CheckedSolitons) -> str:
-    is_compared = next(iter(result.paths)) != result.reference
-    return _sentences(
-        _lines(result),
-        is_compared
-        and f"The blue dots come from {_tested(result)}, and should lie on what "
-        f"{_METHODS[result.reference]} gives.",
-    )
+    sentences = [_lines(result)]
+    if under_test(result).method != result.reference:
+        sentences.append(
+            f"The blue dots come from {_tested(result)}, and should lie on what "
+            f"{_METHODS[result.reference]} gives."
+        )
+    return _paragraph(*sentences)
 
 
 def asymptotes(result: CheckedSolitons) -> str:
-    return _sentences(
-        world_lines(result),
-        peakons.has_asymptotes(result)
-        and "Each speed has a dotted asymptote for the past and a dashed one for the future. The "
-        "distance between the two is its phase shift.",
-    )
+    sentences = [world_lines(result)]
+    if peakons.has_asymptotes(result):
+        sentences.append(
+            "Each speed has a dotted asymptote for the past and a dashed one for the future. The "
+            "distance between the two is its phase shift."
+        )
+    return _paragraph(*sentences)
 
 
 def heights(result: CheckedSolitons) -> str:
     count = result.solution.x.shape[1]
     which = _choice(min(count, peakons.MOST_HEIGHTS), count, "peakon")
-    return _sentences(
-        f"This is u at {which}{', those in front' if count > peakons.MOST_HEIGHTS else ''}.",
-        "The height of a peakon is also its speed.",
-        peakons.has_speeds(result)
-        and "Long before and after they meet, the heights settle at the dashed speeds 1/λ.",
-    )
+    if count > peakons.MOST_HEIGHTS:
+        which += ", those in front"
+    sentences = [f"This is u at {which}.", "The height of a peakon is also its speed."]
+    if peakons.has_speeds(result):
+        sentences.append(
+            "Long before and after they meet, the heights settle at the dashed speeds 1/λ."
+        )
+    return _paragraph(*sentences)
 
 
-def _curves(result: CheckedSolitons, field: str, noun: str) -> str:
-    count = getattr(result.solution, field).shape[1]
+def _curves(result: CheckedSolitons, count: int, noun: str) -> str:
     which = _choice(min(count, motion.MOST_LINES), count, noun)
     return f"This shows {which} from {_tested(result)}, on a logarithmic scale."
 
 
-def _guide(result: CheckedSolitons, field: str, text: str) -> object:
-    is_far = abs(result.solitons.M) * np.abs(result.t - result.t0).max() >= 1
-    return (
-        is_far and len(result.t) > 1 and field in result.view.late_rates(result.solitons) and text
-    )
+def _has_guide(result: CheckedSolitons, field: str) -> bool:
+    """Whether the plot of "log_gaps" or "log_masses" has a dashed line for the final rate."""
+    is_late = abs(result.solitons.M) * np.abs(result.t - result.t0).max() >= motion.LATE
+    return is_late and len(result.t) > 1 and field in result.view.late_rates(result.solitons)
 
 
 def gaps(result: CheckedSolitons) -> str:
     exact = result.solution
+    sentences = [_curves(result, exact.log_gaps.shape[1], "gap")]
     if result.collisions:
-        story = f"A curve dives where two {result.noun}s collide"
-        story += ", and ends as they merge." if exact.merges else ", and rises as they part again."
+        outcome = "ends as they merge" if exact.merges else "rises as they part again"
+        sentences.append(f"A curve dives where two {result.noun}s collide, and {outcome}.")
     else:
-        row = np.abs(exact.t - result.t0).argmax()
-        widest = from_log(exact.log_gaps[row].max(), 3)
-        story = f"No gap closes in this run, and at {_time(exact.t[row])} the widest is {widest}."
-    return _sentences(
-        _curves(result, "log_gaps", "gap"),
-        story,
-        _guide(result, "log_gaps", "In the end all grow like exp(M|t|), which is the dashed line."),
-    )
+        farthest = np.abs(exact.t - result.t0).argmax()
+        when = _time(exact.t[farthest])
+        widest = from_log(exact.log_gaps[farthest].max(), 3)
+        sentences.append(f"No gap closes in this run, and at {when} the widest is {widest}.")
+    if _has_guide(result, "log_gaps"):
+        sentences.append("In the end all grow like exp(M|t|), which is the dashed line.")
+    return _paragraph(*sentences)
 
 
 def masses(result: CheckedSolitons) -> str:
-    fading = -result.view.late_rates(result.solitons).get("log_masses", 0)
-    rate = "" if fading == 1 else f"{fading:g}"
-    return _sentences(
-        _curves(result, "log_masses", "mass"),
-        (result.solitons.m < 0).any() and "A negative mass is drawn by its size.",
-        result.collisions
-        and "Masses of opposite sign may blow up as they meet, while u stays bounded.",
-        _guide(
-            result,
-            "log_masses",
-            f"The soliton at one end takes all of M = {figures(result.solitons.M)}, and the others "
-            f"fade like exp(−{rate}M|t|), which is the dashed line.",
-        ),
-    )
+    solitons = result.solitons
+    sentences = [_curves(result, result.solution.log_masses.shape[1], "mass")]
+    if (solitons.m < 0).any():
+        sentences.append("A negative mass is drawn by its size.")
+    if result.collisions:
+        sentences.append("Masses of opposite sign may blow up as they meet, while u stays bounded.")
+    if _has_guide(result, "log_masses"):
+        fading_rate = -result.view.late_rates(solitons)["log_masses"]
+        factor = "" if fading_rate == 1 else f"{fading_rate:g}"
+        sentences.append(
+            f"The soliton at one end takes all of M = {figures(solitons.M)}, and the others "
+            f"fade like exp(−{factor}M|t|), which is the dashed line."
+        )
+    return _paragraph(*sentences)
 
 
 def energy(result: CheckedSolitons) -> str:
     if not result.collisions:
         return "Nothing collides in this run, so the energy stays constant."
-    lost = sum(collision.loss for collision in result.collisions)
-    return _sentences(
-        "A collision gathers a part of the energy in one point.",
-        f"With dissipation {result.dissipation:g}, that share of it is lost, which is "
-        f"{figures(lost, 4)} in all."
-        if result.dissipation
-        else "There is no dissipation, so all of it comes back and the energy stays constant.",
-    )
+    if result.dissipation:
+        lost = sum(collision.loss for collision in result.collisions)
+        outcome = (
+            f"With dissipation {result.dissipation:g}, that share of it is lost, which is "
+            f"{figures(lost, 4)} in all."
+        )
+    else:
+        outcome = "There is no dissipation, so all of it comes back and the energy stays constant."
+    return _paragraph("A collision gathers a part of the energy in one point.", outcome)
 
 
 def falling_energy(result: CheckedSolitons) -> str:
-    has_shocks = (result.solution.s > 0).any()
-    return _sentences(
-        "The energy is ∫ u v dx, with v = (1 − ∂²)(4 − ∂²)⁻¹ u.",
-        "It falls while there is a shock, at the rate 4s³/3 for the strength s."
-        if has_shocks
-        else "No shock forms in this run, so it stays constant.",
-    )
+    if (result.solution.s > 0).any():
+        course = "It falls while there is a shock, at the rate 4s³/3 for the strength s."
+    else:
+        course = "No shock forms in this run, so it stays constant."
+    return _paragraph("The energy is ∫ u v dx, with v = (1 − ∂²)(4 − ∂²)⁻¹ u.", course)
 
 
 def moment(result: CheckedSolitons) -> str:
-    return _sentences(
-        "M₊ = Σ m x changes at the rate M₂, which is the straight line.",
-        "The dots leave it once a collision has lost energy, since M₂ is minus a quarter of that."
-        if any(collision.loss for collision in result.collisions)
-        else f"The dots, from {_tested(result)}, should stay on it.",
-    )
+    if any(collision.loss for collision in result.collisions):
+        dots = (
+            "The dots leave it once a collision has lost energy, since M₂ is minus a quarter of "
+            "that."
+        )
+    else:
+        dots = f"The dots, from {_tested(result)}, should stay on it."
+    return _paragraph("M₊ = Σ m x changes at the rate M₂, which is the straight line.", dots)
 
 
-def _worst(result: CheckedSolitons, what: str, values: list[np.ndarray]) -> str:
-    worst = np.fmax.reduce(np.concatenate([v.ravel() for v in values]), initial=0)
-    size = f"{worst:.1e}".replace("-", "−") if worst else "0"
+def _worst(what: str, arrays: list[np.ndarray]) -> str:
+    values = np.concatenate([array.ravel() for array in arrays])
+    worst = np.fmax.reduce(values, initial=0)  # which passes over NaN
+    size = with_minus(f"{worst:.1e}") if worst else "0"
     return f"The largest {what} here is {size}, and the dashed line is the tolerance."
 
 
 def errors(result: CheckedSolitons) -> str:
-    return _sentences(
+    differences = list(result.errors.values())
+    sentences = [
         "Each curve is the relative difference between two ways of solving the same problem.",
-        _worst(result, "difference", list(result.errors.values())),
-        any(np.isnan(values).any() for values in result.errors.values())
-        and "At some times the difference is not a number, which fails the check.",
-    )
+        _worst("difference", differences),
+    ]
+    if any(np.isnan(values).any() for values in differences):
+        sentences.append("At some times the difference is not a number, which fails the check.")
+    return _paragraph(*sentences)
 
 
 def invariants(result: CheckedSolitons) -> str:
+    sentences = [
+        f"These are measured along the solution from {_tested(result)}, and each should stay flat."
+    ]
     logs = result.invariants.log_M_k
-    is_broken = np.isnan(logs).any() and np.isfinite(logs).any() and result.collisions
-    return _sentences(
-        f"These are measured along the solution from {_tested(result)}, and each should stay flat.",
-        is_broken and "M₂, M₃, … are left out where a collision has changed or hidden them.",
-    )
+    is_partly_known = np.isnan(logs).any() and np.isfinite(logs).any()
+    if is_partly_known and result.collisions:
+        sentences.append("M₂, M₃, … are left out where a collision has changed or hidden them.")
+    return _paragraph(*sentences)
 
 
 def drift(result: CheckedSolitons) -> str:
-    drifts = [result.invariants.reading(law).drift for law in result.problem.laws]
-    return _sentences(
+    history = result.invariants
+    drifts = [history.reading(law).drift for law in result.problem.laws]
+    drifts.append(history.per_degree_of(result.solitons))
+    return _paragraph(
         "The exact solution keeps these laws, so any drift from them is error.",
-        _worst(result, "drift", [*drifts, result.invariants.per_degree_of(result.solitons)]),
+        _worst("drift", drifts),
     )
 
 
 def drift_map(result: CheckedSolitons) -> str:
+    count = result.invariants.drift_M_k.shape[1]
     return (
-        f"Each row is one of the {result.invariants.drift_M_k.shape[1]:,} constants M₁, M₂, … that "
-        "were followed. A higher one is a product of more masses and gaps, so it drifts more. The "
-        "check divides by the number of those factors."
+        f"Each row is one of the {count:,} constants M₁, M₂, … that were followed. A higher one is "
+        "a product of more masses and gaps, so it drifts more. The check divides by the number of "
+        "those factors."
     )
 
 
 def spectrum(result: CheckedSolitons) -> str:
     assert result.spectrum is not None
+    count = counted(len(result.spectrum), "eigenvalue")
+    sentences = [
+        f"The string has {count} besides 0, each with a residue. Together with M and M₊ they "
+        "determine the solitons."
+    ]
     decades = np.ptp(result.spectrum.log_residues) / np.log(10)
-    return _sentences(
-        f"The string has {counted(len(result.spectrum), 'eigenvalue')} besides 0, each with a "
-        "residue. Together with M and M₊ they determine the solitons.",
-        decades > 20
-        and f"The residues span {decades:.0f} decades, because most modes hardly reach the right "
-        "end of the string.",
-    )
+    if decades > _MANY_DECADES:
+        sentences.append(
+            f"The residues span {decades:.0f} decades, because most modes hardly reach the right "
+            "end of the string."
+        )
+    return _paragraph(*sentences)
 
 
 def eigenvalues(result: CheckedSolitons) -> str:
     assert result.spectrum is not None
-    which = _choice(len(spectral.shown_modes(result.spectrum)), len(result.spectrum), "eigenvalue")
+    shown = len(spectral.shown_modes(result.spectrum))
+    which = _choice(shown, len(result.spectrum), "eigenvalue")
     return (
         f"The flat lines show {which} of the initial data. The dots are found anew at later times "
         f"from {_tested(result)}, and should stay on the lines."
@@ -271,19 +311,21 @@ def eigenvalues(result: CheckedSolitons) -> str:
 
 def residues(result: CheckedSolitons) -> str:
     assert result.spectrum is not None and result.tracks is not None
-    slope = (
-        f"the slope M = {figures(result.solitons.M)}"
-        if result.spectrum.constants
-        else "its speed 1/λ as its slope"
-    )
-    shown = result.tracks.log_residues[:, : spectral.MOST_RESIDUES]
-    return _sentences(
+    if result.spectrum.constants:  # only the data of linear solitons have any
+        slope = f"the slope M = {figures(result.solitons.M)}"
+    else:
+        slope = "its speed 1/λ as its slope"
+    sentences = [
         f"The logarithm of each residue follows a straight line, with {slope}.",
         f"The dots come from {_tested(result)}.",
-        len(result.spectrum) > shown.shape[1]
-        and f"These are the first {shown.shape[1]} of {len(result.spectrum):,}.",
-        np.isnan(shown).any() and "Dots are missing where float64 cannot part two eigenvalues.",
-    )
+    ]
+    dots = result.tracks.log_residues[:, : spectral.MOST_RESIDUES]
+    shown = dots.shape[1]
+    if shown < len(result.spectrum):
+        sentences.append(f"These are the first {shown} of {len(result.spectrum):,}.")
+    if np.isnan(dots).any():
+        sentences.append("Dots are missing where float64 cannot part two eigenvalues.")
+    return _paragraph(*sentences)
 
 
 def weyl(result: CheckedSolitons) -> str:
@@ -295,7 +337,8 @@ def weyl(result: CheckedSolitons) -> str:
 
 def eigenfunctions(result: CheckedSolitons) -> str:
     assert result.spectrum is not None
-    piece = "parabola" if result.spectrum.end.kind.power == 2 else "straight line"
+    degree = result.spectrum.end.kind.power  # of a mode between two solitons
+    piece = "parabola" if degree == 2 else "straight line"
     return (
         f"These are the lowest modes of the string. Each is constant on the left, and a {piece} "
         "between two solitons. Mode k changes its sign k times, though perhaps where it is too "
@@ -304,17 +347,14 @@ def eigenfunctions(result: CheckedSolitons) -> str:
 
 
 def characteristics(result: FlowMotion) -> str:
-    breaks = result.flow.breaking
-    return _sentences(
-        "Each thin line moves with the speed u, and u is steep where they crowd.",
-        breaks and "A dot marks where the slope turns infinite.",
-        breaks
-        and result.flow.equation.has_shocks
-        and "There a shock is born, and swallows the lines.",
-        breaks
-        and not result.flow.equation.has_shocks
-        and "Neighbouring lines touch there, but never cross.",
-    )
+    sentences = ["Each thin line moves with the speed u, and u is steep where they crowd."]
+    if result.flow.breaking:
+        sentences.append("A dot marks where the slope turns infinite.")
+        if result.flow.equation.has_shocks:
+            sentences.append("There a shock is born, and swallows the lines.")
+        else:
+            sentences.append("Neighbouring lines touch there, but never cross.")
+    return _paragraph(*sentences)
 
 
 def flow_errors(result: FlowMotion) -> str:
@@ -330,20 +370,23 @@ def flow_errors(result: FlowMotion) -> str:
 
 
 def convergence(grades: Grades) -> str:
-    has_hollow = any(np.isnan(graded.whole.resolved).any() for graded in grades.marks)
-    return _sentences(
-        "A line that is parallel to a dashed one has that order.",
-        has_hollow
-        and "A hollow point is too near the error of the reference, or the rounding of "
-        "its file, to give an order.",
-        grades.has_shock
-        and "The solution has a shock, so expect at most order 1 in L¹, 1/2 in L², and 0 in L∞.",
-    )
+    sentences = ["A line that is parallel to a dashed one has that order."]
+    if any(np.isnan(graded.whole.resolved).any() for graded in grades.marks):
+        sentences.append(
+            "A hollow point is too near the error of the reference, or the rounding of its file, "
+            "to give an order."
+        )
+    if grades.has_shock:
+        sentences.append(
+            "The solution has a shock, so expect at most order 1 in L¹, 1/2 in L², and 0 in L∞."
+        )
+    return _paragraph(*sentences)
 
 
 def error_places(grades: Grades) -> str:
-    return _sentences(
-        "Each curve is the error on one grid. Evenly spaced curves converge at one order.",
-        len(grades.singular_points) and "The grey zones lie around shocks or corners, and are left "
-        "out of the smooth part.",
-    )  # fmt: skip
+    sentences = ["Each curve is the error on one grid. Evenly spaced curves converge at one order."]
+    if len(grades.singular_points):
+        sentences.append(
+            "The grey zones lie around shocks or corners, and are left out of the smooth part."
+        )
+    return _paragraph(*sentences)

@@ -21,7 +21,9 @@ class Entry(NamedTuple):
     caption: str | Callable[[Any], str]
 
     def caption_for(self, subject: object) -> str:
-        return self.caption if isinstance(self.caption, str) else self.caption(subject)
+        if isinstance(self.caption, str):
+            return self.caption
+        return self.caption(subject)
 
 
 FIGURES = {
@@ -85,40 +87,42 @@ FIGURES = {
 
 
 def entries(subject: Motion) -> list[Entry]:
+    """The figures that the row of its problem declares, in the order of the page."""
     return declared(FIGURES, subject.problem.figures, "figures")
 
 
 COMPARISON = (
     Entry(
-        "work_precision", accuracy.plot_work_precision, "Work and precision",
+        "work_precision",
+        accuracy.plot_work_precision,
+        "Work and precision",
         "Lower left is better, and a steeper line means a higher order. The error is the worst "
         "over all solitons and times, against the exact solution.",
     ),
     Entry(
-        "time_precision", partial(accuracy.plot_work_precision, work="seconds"),
+        "time_precision",
+        partial(accuracy.plot_work_precision, work="seconds"),
         "Time and precision",
         "The same against one timing of each solve, which includes the linear algebra of the "
         "implicit methods.",
     ),
     Entry(
-        "drift_ladder", accuracy.plot_drift_ladder, "Drift and tolerance",
+        "drift_ladder",
+        accuracy.plot_drift_ladder,
+        "Drift and tolerance",
         "The drift of the first ten constants of motion should fall in step with the "
         "tolerance, until rounding stops it.",
     ),
-)  # fmt: skip
+)
 
 GRADES = (
+    Entry("convergence", grading.plot_convergence, "Convergence", captions.convergence),
     Entry(
-        "convergence", grading.plot_convergence, "Convergence",
-        captions.convergence,
-    ),
-    Entry(
-        "scheme", grading.plot_scheme, "The scheme and the exact solution",
+        "scheme",
+        grading.plot_scheme,
+        "The scheme and the exact solution",
         "The dots are the coarsest and the finest grid. Look for smeared or misplaced shocks, "
         "clipped peaks and wiggles.",
     ),
-    Entry(
-        "error_places", grading.plot_error_places, "Where the error sits",
-        captions.error_places,
-    ),
-)  # fmt: skip
+    Entry("error_places", grading.plot_error_places, "Where the error sits", captions.error_places),
+)

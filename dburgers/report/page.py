@@ -1,4 +1,7 @@
-"""The report: one HTML page that works offline, and each figure as a file."""
+"""The report: one HTML page that works offline, and each figure as a file.
+
+Its slider can also be had as a page of its own, for a notebook or a file.
+"""
 
 import base64
 import html
@@ -19,6 +22,7 @@ from dburgers.grading.grades import HEADINGS, Grades
 from dburgers.report import animation, catalogue, problem_text
 from dburgers.report.plots import canvas
 from dburgers.report.plots.canvas import own_style
+from dburgers.report.plots.style import with_minus
 from dburgers.report.plots.subjects import NothingToDraw, need, read_subject
 from dburgers.runs.compare import Comparison
 from dburgers.runs.motion import Motion
@@ -32,8 +36,12 @@ from dburgers.trajectory import Trajectory
 from dburgers.values.notebook import ends
 from dburgers.values.reading import require_kind
 
-_MOST_ROWS = 40
-_LONGEST_CONFIG = 20_000
+_MOST_ROWS = 40  # of a table; a longer one shows its two ends
+_LONGEST_CONFIG = 20_000  # characters; a config may list any number of solitons
+_LARGEST_FULL_COLOUR_PNG = 150_000  # bytes; a larger figure goes into the page with a palette
+_PALETTE_COLOURS = 128  # fewer make the page smaller, and put bands into the colour maps
+
+# The figures and the template of each subject that is not a run.
 _OTHER_PAGES: dict[type, tuple[Sequence[catalogue.Entry], str]] = {
     Comparison: (catalogue.COMPARISON, "comparison.html"),
     Grades: (catalogue.GRADES, "grades.html"),
@@ -74,7 +82,9 @@ def write(
 
 
 def shortened(config: str) -> str:
-    return config[:_LONGEST_CONFIG] + ("\n… (shortened)" if len(config) > _LONGEST_CONFIG else "")
+    if len(config) <= _LONGEST_CONFIG:
+        return config
+    return config[:_LONGEST_CONFIG] + "\n… (shortened)"
 
 
 def files(
@@ -83,22 +93,28 @@ def files(
     gif: bool = False,
     processes: int = 1,
 ) -> Files:
-    """More than one process is for a program that knows that it may fork."""
+    """The page and its figures, by their paths within the folder.
+
+    More than one process is for a program that knows that it may fork.
+    """
+    context: dict[str, object]
     if type(result) in _OTHER_PAGES:
         entries, template = _OTHER_PAGES[type(result)]
-        made, figures = draw(entries, result, formats, processes)
-        context: dict[str, object] = {"headings": HEADINGS}
+        figure_files, figures = draw(entries, result, formats, processes)
+        context = {"headings": HEADINGS}
     else:
         result = require_kind(result, Result, "result")
-        subject, template = result.subject, "run.html"
-        entries = catalogue.entries(subject)
-        made, figures = draw(entries, subject, formats, processes)
+        template = "run.html"
+        subject = result.subject
+        figure_files, figures = draw(catalogue.entries(subject), subject, formats, processes)
         context = {"slider": animation.slider_data(subject), **problem_text.context(result)}
         if gif:
             with own_style():
-                made["figures/animation.gif"] = animation.gif(subject)
+                figure_files["figures/animation.gif"] = animation.gif(subject)
+
     config = shortened(result.config)
-    return made | {PAGE: render(template, result=result, figures=figures, config=config, **context)}
+    page = render(template, result=result, figures=figures, config=config, **context)
+    return figure_files | {PAGE: page}
 
 
 def draw(
@@ -108,23 +124,33 @@ def draw(
     processes: int = 1,
 ) -> tuple[Files, list[dict[str, str]]]:
     """The files of each figure that has something to show, and what the page needs of them."""
-    kinds, made, figures = sorted(read_formats(formats)), Files(), []
-    drawn = shared_out(
-        lambda k: _printed(entries[k], subject, kinds), len(entries), processes, "Figures"
-    )
-    for entry, found in zip(entries, drawn, strict=True):
-        if found:
-            made |= {f"figures/{entry.name}.{kind}": content for kind, content in found.items()}
-            texts = {
+    kinds = sorted(read_formats(formats))
+
+    def draw_one(index: int) -> dict[str, bytes]:
+        return _figure_by_kind(entries[index], subject, kinds)
+
+    drawn = shared_out(draw_one, len(entries), processes, "Figures")
+
+    figure_files = Files()
+    figures = []
+    for entry, by_kind in zip(entries, drawn, strict=True):
+        if not by_kind:
+            continue
+        for kind, content in by_kind.items():
+            figure_files[f"figures/{entry.name}.{kind}"] = content
+        figures.append(
+            {
                 "name": entry.name,
                 "title": entry.title,
                 "caption": entry.caption_for(subject),
+                "png": _embedded(by_kind["png"]),
             }
-            figures.append({**texts, "png": _embedded(found["png"])})
-    return made, figures
+        )
+    return figure_files, figures
 
 
-def _printed(entry: catalogue.Entry, subject: object, kinds: list[str]) -> dict[str, bytes]:
+def _figure_by_kind(entry: catalogue.Entry, subject: object, kinds: list[str]) -> dict[str, bytes]:
+    """The figure as a file of each kind, or none if it has nothing to show."""
     with own_style():
         try:
             return canvas.files(entry.plot(subject), kinds)
@@ -134,15 +160,18 @@ def _printed(entry: catalogue.Entry, subject: object, kinds: list[str]) -> dict[
 
 def _embedded(png: bytes) -> str:
     """A busy figure goes into the page with a palette, which bounds the size of the page."""
-    if len(png) > 150_000:
+    if len(png) > _LARGEST_FULL_COLOUR_PNG:
         memory = io.BytesIO()
-        Image.open(io.BytesIO(png)).convert("RGB").quantize(128).save(memory, "PNG")
+        image = Image.open(io.BytesIO(png)).convert("RGB")
+        image.quantize(_PALETTE_COLOURS).save(memory, "PNG")
         png = memory.getvalue()
     return base64.b64encode(png).decode()
 
 
 def render(template: str, **context: object) -> bytes:
-    return _templates().get_template(template).render(**context).encode(errors="replace")
+    """One of the files in templates/, filled in."""
+    text = _templates().get_template(template).render(**context)
+    return text.encode(errors="replace")
 
 
 def warm_up() -> None:
@@ -162,19 +191,17 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}  # no spaces in the data
     environment.filters |= {"number": _number, "ends": _ends, "subscripts": _subscripts}
     return environment
 
 
 def _number(value: float, spec: str = ".1e") -> str:
-    return (
-        "not a number"
-        if math.isnan(value)
-        else format(value, spec).replace("-", "−")
-        if value
-        else "0"
-    )
+    if math.isnan(value):
+        return "not a number"
+    if value == 0:
+        return "0"
+    return with_minus(format(value, spec))
 
 
 def _subscripts(formula: str) -> Markup:
@@ -218,8 +245,9 @@ class Slider:
 
     def _repr_html_(self) -> str:
         # In a frame, its script and its styles cannot meet those of the notebook.
+        source = html.escape(self.html)
         return (
-            f'<iframe srcdoc="{html.escape(self.html)}" sandbox="allow-scripts" title="u in motion" '
+            f'<iframe srcdoc="{source}" sandbox="allow-scripts" title="u in motion" '
             'style="width: 100%; height: 470px; border: 0"></iframe>'
         )
 

@@ -11,18 +11,21 @@ from dburgers.values.arrays import Array
 from dburgers.values.notebook import ends
 from dburgers.values.text import counted, figures
 
-_MOST_SOLITONS, _MOST_MODES = 6, 40
+_MOST_SOLITONS = 6  # each is a column of a table, and so many fit across the page
+_SOLITONS_AT_ENDS = 4  # of a longer list, the table shows so many: half from each end
+_MOST_MODES = 40  # each is a row of a table; a longer one shows its two ends
 
 
 def context(result: Result) -> dict[str, object]:
     """What run.html says of the subject of the run."""
     subject = result.subject
-    data, problem = subject.data, subject.problem
+    data = subject.data
+    problem = subject.problem
     allowance = problem.scales.allowance(data, subject.t - subject.t0)
     shared = {
         "remark": problem.remark(data) if problem.remark else "",
         "noun": subject.noun,
-        "is_late": allowance.max() > 1,
+        "is_late": allowance.max() > 1,  # whether the checks had to allow for the time
         **_initial_data(result.solitons, data),
     }
     if isinstance(subject, SolitonMotion):
@@ -33,24 +36,39 @@ def context(result: Result) -> dict[str, object]:
 
 def _initial_data(solitons: Solitons | None, data: Solitons | Smooth) -> dict[str, object]:
     """A formula on its interval, or else the sum of the listed solitons and their table."""
-    function = data if isinstance(data, Smooth) else data.sampling
     repeats = ", repeated with the period" if data.period else ""
     if solitons is None or solitons.sampling:
+        function = data if isinstance(data, Smooth) else data.sampling
         assert function
         return {"formula": _on_interval(function.formula, function.interval) + repeats, "rows": {}}
-    formula = shape_of(solitons.equation).formula(bool(solitons.s.any()), solitons.background)
-    repeats = ", summed over all periods" if solitons.circle else repeats
-    return {"formula": formula + repeats, "rows": _solitons(solitons)}
+
+    if solitons.circle:
+        repeats = ", summed over all periods"
+    has_shocks = bool(solitons.s.any())
+    formula = shape_of(solitons.equation).formula(has_shocks, solitons.background)
+    return {"formula": formula + repeats, "rows": _soliton_table(solitons)}
 
 
 def _of_solitons(motion: SolitonMotion) -> dict[str, object]:
-    solitons, scene = motion.solitons, motion.scene
-    count = counted(len(solitons), motion.noun)
+    solitons = motion.solitons
     constants = {law.label: law.initial(solitons) for law in motion.problem.laws}
-    optional = {"dissipation": motion.dissipation, "period": solitons.period}
-    constants |= {name: value for name, value in optional.items() if value}
+    if motion.dissipation:
+        constants["dissipation"] = motion.dissipation
+    if solitons.period:
+        constants["period"] = solitons.period
+    count = counted(len(solitons), motion.noun)
     values = "".join(f", {name} = {figures(value, 10)}" for name, value in constants.items())
+    return {
+        "facts": [f"{count}{values}.", *motion.notes],
+        "omissions": _omissions(motion),
+        "modes": _mode_table(motion),
+        "collisions": motion.collisions,
+    }
 
+
+def _omissions(motion: SolitonMotion) -> list[str]:
+    """Sentences on the times and the solitons that the pictures of u leave out."""
+    scene = motion.scene
     omissions = []
     if scene.t[0] > motion.t.min() or scene.t[-1] < motion.t.max():
         omissions.append(
@@ -58,53 +76,64 @@ def _of_solitons(motion: SolitonMotion) -> dict[str, object]:
             f"{figures(scene.t[-1], 4)}, where the action is; "
             "the other figures cover the whole run."
         )
-    if len(solitons) > scene.x.shape[1]:
-        omissions.append(f"The pictures of u are drawn from {scene.x.shape[1]} of the {count}.")
-    return {
-        "facts": [f"{count}{values}.", *motion.notes],
-        "omissions": omissions,
-        "modes": _modes(motion),
-        "collisions": motion.collisions,
-    }
+    drawn = scene.x.shape[1]
+    if drawn < len(motion.solitons):
+        count = counted(len(motion.solitons), motion.noun)
+        omissions.append(f"The pictures of u are drawn from {drawn} of the {count}.")
+    return omissions
 
 
 def _of_flow(motion: FlowMotion) -> dict[str, object]:
     smooth = motion.data
-    facts = [] if smooth.graphs.is_whole and not smooth.period else [smooth.outside]
+    facts = []
+    if smooth.period or not smooth.graphs.is_whole:
+        facts.append(smooth.outside)  # what u is beyond the interval
     if motion.dissipation:
         facts.append(f"The dissipation is {figures(motion.dissipation)}.")
     return {"facts": [*facts, *motion.notes], "breakings": motion.flow.breakings}
 
 
 def _on_interval(formula: str | None, interval: tuple[float, float]) -> str:
-    return (
-        f"{formula or 'your function'} for x from {figures(interval[0])} to {figures(interval[1])}"
-    )
+    start, end = interval
+    name = formula or "your function"
+    return f"{name} for x from {figures(start)} to {figures(end)}"
 
 
-def _solitons(solitons: Solitons) -> dict[str, list[str]]:
+def _soliton_table(solitons: Solitons) -> dict[str, list[str]]:
     """A row for each quantity, and a column for each soliton."""
     n = len(solitons)
-    shown = ends(n, n if n <= _MOST_SOLITONS else 4)
-    rows = {"k": np.arange(1, len(solitons) + 1), "x_k": solitons.x, "m_k": solitons.m}
-    with np.errstate(over="ignore"):
-        rows |= {"s_k": solitons.s} if solitons.s.any() else {"u(x_k)": solitons.profile.values}
-    return {
-        name: ["…" if k is None else figures(values[k], 8 if name == "k" else 6) for k in shown]
-        for name, values in rows.items()
+    shown = ends(n, n if n <= _MOST_SOLITONS else _SOLITONS_AT_ENDS)
+
+    def cells(values: np.ndarray, digits: int = 6) -> list[str]:
+        return ["…" if k is None else figures(values[k], digits) for k in shown]
+
+    table = {
+        "k": cells(np.arange(1, n + 1), digits=8),
+        "x_k": cells(solitons.x),
+        "m_k": cells(solitons.m),
     }
+    if solitons.s.any():
+        table["s_k"] = cells(solitons.s)
+    else:
+        with np.errstate(over="ignore"):
+            heights = solitons.profile.values
+        table["u(x_k)"] = cells(heights)
+    return table
 
 
-def _modes(motion: SolitonMotion) -> list[list[str] | None]:
+def _mode_table(motion: SolitonMotion) -> list[list[str] | None]:
     """Rows of k, λ and b, and for peakons the speed and the phases; None for those left out."""
     spectrum = motion.spectrum
     if not spectrum:
         return []
-    more: tuple[Array, ...] = ()
-    if not spectrum.constants:
-        places = (*spectrum.phases, spectrum.phase_shifts)
-        more = (spectrum.speeds, *(motion.solitons.equation.alpha * row for row in places))
-    return [
-        None if k is None else [*spectrum.row(k, 10), *(figures(row[k], 8) for row in more)]
-        for k in ends(len(spectrum), _MOST_MODES)
-    ]
+
+    peakon_columns: list[Array] = []
+    if not spectrum.constants:  # only the data of linear solitons have any
+        alpha = motion.solitons.equation.alpha  # the unit in which the spectrum measures x
+        past, future = alpha * spectrum.phases
+        peakon_columns = [spectrum.speeds, past, future, alpha * spectrum.phase_shifts]
+
+    def row(k: int) -> list[str]:
+        return [*spectrum.row(k, 10), *(figures(column[k], 8) for column in peakon_columns)]
+
+    return [None if k is None else row(k) for k in ends(len(spectrum), _MOST_MODES)]

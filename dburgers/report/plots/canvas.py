@@ -1,4 +1,7 @@
-"""Figures of our own, which look the same whatever the user's matplotlib settings are."""
+"""Figures of our own, which look the same whatever the user's matplotlib settings are.
+
+A finished one is rendered here too, as PNG, PDF or SVG.
+"""
 
 import io
 from collections.abc import Collection, Iterator
@@ -8,6 +11,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -16,25 +20,34 @@ from matplotlib.ticker import NullLocator
 
 from dburgers.runtime import locks
 
-_NOT_STYLE = ("backend", "backend_fallback", "interactive")
-_is_on = ContextVar("own style", default=False)
+DPI = 150  # of the files; more is sharper, but slower, and makes the page larger
+_NOTEBOOK_DPI = 100  # the size at which a notebook shows a figure
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "png": {"pil_kwargs": {"compress_level": 3}},  # up to 9 gives smaller files, more slowly
+    # With no date in it, a figure is the same bytes each time.
+    "pdf": {"metadata": {"CreationDate": None}},
+    "svg": {"metadata": {"Date": None}},
+}
+
+_NOT_STYLE = ("backend", "backend_fallback", "interactive")  # these settings stay the user's
+_is_in_own_style = ContextVar("own style", default=False)
 
 
 @contextmanager
 def own_style() -> Iterator[None]:
     """matplotlib's defaults. Threads take turns, as they share rcParams and the formula parser."""
     with locks.drawing:
-        if _is_on.get():
+        if _is_in_own_style.get():
             yield
             return
-        defaults, token = matplotlib.rcParamsDefault, _is_on.set(True)
+        defaults = matplotlib.rcParamsDefault
+        token = _is_in_own_style.set(True)
         try:
-            with matplotlib.rc_context(
-                {key: defaults[key] for key in defaults if key not in _NOT_STYLE}
-            ):
+            settings = {key: defaults[key] for key in defaults if key not in _NOT_STYLE}
+            with matplotlib.rc_context(settings):
                 yield
         finally:
-            _is_on.reset(token)
+            _is_in_own_style.reset(token)
 
 
 class OwnFigure(Figure):
@@ -50,28 +63,19 @@ class OwnFigure(Figure):
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         """At twice the size at which it is shown, which suits any screen."""
-        self.savefig(memory := io.BytesIO(), format="png", dpi=200, facecolor="white")
-        return memory.getvalue(), {"width": round(100 * self.get_figwidth())}
-
-
-DPI = 150
-_MINOR_TICKS: dict[str, Any] = {
-    "linestyle": "", "color": "black", "markersize": 2, "markeredgewidth": 0.6,
-    "clip_on": False, "in_layout": False,
-}  # fmt: skip
-_OPTIONS: dict[str, dict[str, Any]] = {
-    "png": {"pil_kwargs": {"compress_level": 3}},
-    "pdf": {"metadata": {"CreationDate": None}},
-    "svg": {"metadata": {"Date": None}},
-}
+        memory = io.BytesIO()
+        self.savefig(memory, format="png", dpi=2 * _NOTEBOOK_DPI, facecolor="white")
+        return memory.getvalue(), {"width": round(_NOTEBOOK_DPI * self.get_figwidth())}
 
 
 def files(ax: Axes, kinds: Collection[str]) -> dict[str, bytes]:
     """The figure by kind: "png", "pdf" or "svg". Call it within `own_style`."""
     figure: Any = ax.get_figure(root=True)
     figure.set_dpi(DPI)
-    _join_minor_ticks(ax)
-    # savefig would lay it out again for each file, by drawing it twice.
+    _join_minor_ticks(ax, ax.xaxis)
+    _join_minor_ticks(ax, ax.yaxis)
+
+    # Lay it out once. savefig would do that again for each file, by drawing it twice.
     figure.get_layout_engine().execute(figure)
     figure.set_layout_engine(None)
     return {kind: render(ax, kind) for kind in kinds}
@@ -79,20 +83,41 @@ def files(ax: Axes, kinds: Collection[str]) -> dict[str, bytes]:
 
 def render(ax: Axes, kind: str) -> bytes:
     """The figure as a PNG, PDF or SVG file, with no date in it."""
-    figure, memory = ax.get_figure(root=True), io.BytesIO()
+    figure = ax.get_figure(root=True)
     assert figure is not None
+    memory = io.BytesIO()
     figure.savefig(memory, format=kind, dpi=DPI, facecolor="white", **_OPTIONS[kind])
     return memory.getvalue()
 
 
-def _join_minor_ticks(ax: Axes) -> None:
-    """As the marks of one line for each axis, since a tick is five artists and slow to draw."""
-    for axis, marker, along in ((ax.xaxis, TICKDOWN, 1), (ax.yaxis, TICKLEFT, -1)):
-        low, high = sorted(axis.get_view_interval())
-        if places := [place for place in axis.get_minorticklocs() if low <= place <= high]:
-            axis.set_minor_locator(NullLocator())
-            transform = ax.get_xaxis_transform() if axis is ax.xaxis else ax.get_yaxis_transform()
-            x, y = (places, [0] * len(places))[::along]
-            ax.add_artist(
-                Line2D(x, y, marker=MarkerStyle(marker), transform=transform, **_MINOR_TICKS)
-            )
+def _join_minor_ticks(ax: Axes, axis: Axis) -> None:
+    """Replace them by the marks of one line, since a tick is five artists and slow to draw."""
+    low, high = sorted(axis.get_view_interval())
+    places = [place for place in axis.get_minorticklocs() if low <= place <= high]
+    if not places:
+        return
+    axis.set_minor_locator(NullLocator())
+
+    # These transforms take data along the axis, and 0 across it to the edge of the axes.
+    edge = [0] * len(places)
+    if axis is ax.xaxis:
+        x, y = places, edge
+        marker = TICKDOWN
+        transform = ax.get_xaxis_transform()
+    else:
+        x, y = edge, places
+        marker = TICKLEFT
+        transform = ax.get_yaxis_transform()
+    ticks = Line2D(
+        x,
+        y,
+        marker=MarkerStyle(marker),
+        transform=transform,
+        linestyle="",
+        color="black",
+        markersize=2,
+        markeredgewidth=0.6,
+        clip_on=False,
+        in_layout=False,
+    )
+    ax.add_artist(ticks)

@@ -1,9 +1,12 @@
-"""What a plot takes as its first argument, and how it says that there is nothing to draw."""
+"""What a plot takes as its first argument, and how it says that there is nothing to draw.
+
+`plot_of` makes a function a public plot, and completes its docstring.
+"""
 
 import inspect
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
+from typing import Any, Concatenate, NamedTuple, ParamSpec, Protocol
 
 from matplotlib.axes import Axes
 
@@ -17,7 +20,6 @@ from dburgers.trajectory import Trajectory
 from dburgers.values.reading import require_kind
 from dburgers.values.text import shown
 
-Subject = TypeVar("Subject")
 Options = ParamSpec("Options")
 # What a user may pass for each kind of motion.
 _TAKES: dict[type, str] = {
@@ -29,6 +31,8 @@ _TAKES: dict[type, str] = {
 
 
 class Plot(Protocol[Options]):
+    """A public plot, which takes whatever `read_subject` does."""
+
     def __call__(
         self, result: Any, *arguments: Options.args, **options: Options.kwargs
     ) -> Axes: ...
@@ -39,8 +43,21 @@ class NothingToDraw(InputError):
 
 
 def need(condition: object, what: str) -> None:
+    """Give up the plot unless the condition holds. `what` completes the message."""
     if not condition:
         raise NothingToDraw(f"this plot needs {what}")
+
+
+class SolvedPath(NamedTuple):
+    """A trajectory, and the name of the method that gave it."""
+
+    method: str
+    path: Trajectory
+
+
+def under_test(motion: SolitonMotion) -> SolvedPath:
+    """The solver under test, whose path comes first. It may be the reference too."""
+    return SolvedPath(*next(iter(motion.paths.items())))
 
 
 def read_subject(value: object, kind: type) -> Any:
@@ -56,34 +73,10 @@ def read_subject(value: object, kind: type) -> Any:
             raise InputError.at(
                 "result", "this plot shows the checks of a run; give it what run() returns"
             )
-        if isinstance(motion := motion_of(value), kind):
+        motion = motion_of(value)
+        if isinstance(motion, kind):
             return motion
     raise InputError.at("result", f"expected a {_TAKES[kind]} object, got {shown(value)}")
-
-
-def plot_of(
-    kind: type, example: str = "solitons", options: str = ""
-) -> Callable[[Callable[Concatenate[Any, Options], Axes]], Plot[Options]]:
-    """Makes a public plot read its first argument as a `kind`.
-
-    The plot has our own style, unless it is given an `ax`. Its docstring gains the sections that
-    all plots share, with one of `EXAMPLES`.
-    """
-
-    def decorate(plot: Callable[Concatenate[Any, Options], Axes]) -> Plot[Options]:
-        signature = inspect.signature(plot)
-
-        @wraps(plot)
-        def checked(result: object, *arguments: Options.args, **options: Options.kwargs) -> Axes:
-            subject: object = read_subject(result, kind)
-            ax = signature.bind(result, *arguments, **options).arguments.get("ax")
-            with own_style() if ax is None else locks.drawing:
-                return plot(subject, *arguments, **options)
-
-        checked.__doc__ = docstring(plot, _TAKES.get(kind, kind.__name__), example, options)
-        return checked
-
-    return decorate
 
 
 _SOLITONS = "x=[-1, 0, 2], m=[1, 0.5, 2]"
@@ -91,6 +84,7 @@ _PAIR = "x=[-1, 1], m=[1, -1]"
 
 
 def _run(equation: str, solitons: str = _SOLITONS) -> list[str]:
+    """The lines of an example that runs these solitons."""
     return [
         f'solitons = db.Solitons({solitons}, equation="{equation}")',
         'result = db.run({"solitons": solitons, "time": {"end": 3, "samples": 11}})',
@@ -145,9 +139,36 @@ Examples
 """
 
 
-def docstring(plot: Callable[..., object], kind: str, example: str, options: str) -> str:
+def _docstring(plot: Callable[..., object], kind: str, example: str, options: str) -> str:
     """`options` describes any parameters after `ax`."""
     lines = "\n".join(f">>> {line}" for line in EXAMPLES[example])
     return _SECTIONS.format(
         summary=inspect.getdoc(plot), kind=kind, options=options, example=lines, name=plot.__name__
     )
+
+
+def plot_of(
+    kind: type, example: str = "solitons", options: str = ""
+) -> Callable[[Callable[Concatenate[Any, Options], Axes]], Plot[Options]]:
+    """Makes a public plot read its first argument as a `kind`.
+
+    The plot has our own style, unless it is given an `ax`. Its docstring gains the sections that
+    all plots share, with one of `EXAMPLES`.
+    """
+
+    def decorate(plot: Callable[Concatenate[Any, Options], Axes]) -> Plot[Options]:
+        signature = inspect.signature(plot)
+
+        @wraps(plot)
+        def checked(result: object, *arguments: Options.args, **options: Options.kwargs) -> Axes:
+            subject: object = read_subject(result, kind)
+            given = signature.bind(result, *arguments, **options).arguments
+            is_on_users_axes = given.get("ax") is not None
+            with locks.drawing if is_on_users_axes else own_style():
+                return plot(subject, *arguments, **options)
+
+        accepted = _TAKES.get(kind, kind.__name__)
+        checked.__doc__ = _docstring(plot, accepted, example, options)
+        return checked
+
+    return decorate
