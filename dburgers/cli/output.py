@@ -71,7 +71,7 @@ class ReportOptions:
     opens: bool = False
 
     def kinds(self) -> list[str]:
-        from dburgers.storage.names import read_formats
+        from dburgers.storage.paths import read_formats
 
         if not self.is_wanted and (self.formats or self.gif or self.opens):
             raise InputError("--no-report draws nothing, so it takes no --format, --gif or --open")
@@ -88,7 +88,7 @@ def produce(
 ) -> None:
     """Refuse early, save the data, and only then draw."""
     from dburgers.cli.drawing import drawer
-    from dburgers.storage.names import PAGE
+    from dburgers.storage.paths import PAGE
 
     kinds = report.kinds()
     needed = [*names, PAGE] if report.is_wanted else list(names)
@@ -141,7 +141,7 @@ def add_report(draw: Callable[[], "Files"], folder: Path, basis: "Files", opens:
 
 
 def point_to_report(folder: Path, opens: bool) -> None:
-    from dburgers.storage.names import PAGE
+    from dburgers.storage.paths import PAGE
 
     say(f"Report: {folder / PAGE}")
     if opens:

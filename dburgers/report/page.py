@@ -30,8 +30,7 @@ from dburgers.runs.result import Result
 from dburgers.runtime.forks import shared_out
 from dburgers.storage import folder as output
 from dburgers.storage.folder import Files
-from dburgers.storage.names import PAGE, read_formats
-from dburgers.storage.paths import PathLike, read_path
+from dburgers.storage.paths import PAGE, PathLike, read_formats, read_path
 from dburgers.trajectory import Trajectory
 from dburgers.values.notebook import ends
 from dburgers.values.reading import require_kind

@@ -11,8 +11,7 @@ from dburgers.inputs.document import Document
 from dburgers.runs.result import FILE_NAMES
 from dburgers.runtime.progress import task
 from dburgers.storage import folder as output
-from dburgers.storage.names import PAGE
-from dburgers.storage.paths import PathLike, read_path
+from dburgers.storage.paths import PAGE, PathLike, read_path
 from dburgers.sweeps import workers
 from dburgers.sweeps.cases import CASES_FOLDER, HASH_DIGITS, Case, as_text, expand, read_axes
 from dburgers.sweeps.outcome import CaseOutcome, SweepResult

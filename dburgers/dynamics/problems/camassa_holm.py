@@ -7,8 +7,7 @@ the dissipation 1 they merge.
 from dburgers.dynamics.peaked import laws, ode, spectral, views
 from dburgers.dynamics.peaked.camassa_holm import ode as signed_ode
 from dburgers.dynamics.peaked.camassa_holm import spectral as signed_spectral
-from dburgers.dynamics.peaked.limits import OLDEST_PEAKONS, require_young_markers
-from dburgers.dynamics.peaked.scales import SCALES
+from dburgers.dynamics.peaked.scales import OLDEST_PEAKONS, SCALES, require_young_markers
 from dburgers.dynamics.peaked.trace import trace_law
 from dburgers.dynamics.problems.problem import (
     ACCURACY,

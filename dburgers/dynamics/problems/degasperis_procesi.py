@@ -5,8 +5,7 @@ Its solitons are the peakons u = Σ m_k exp(−|x − x_k|), and a collision lea
 
 from dburgers.dynamics.peaked import laws, ode, spectral, views
 from dburgers.dynamics.peaked.degasperis_procesi import ode as shock_ode
-from dburgers.dynamics.peaked.limits import OLDEST_PEAKONS, require_young_markers
-from dburgers.dynamics.peaked.scales import SCALES
+from dburgers.dynamics.peaked.scales import OLDEST_PEAKONS, SCALES, require_young_markers
 from dburgers.dynamics.peaked.trace import trace_law
 from dburgers.dynamics.problems.problem import (
     ACCURACY,

@@ -4,8 +4,7 @@ Peakons of both signs are followed up to their first collision.
 """
 
 from dburgers.dynamics.peaked import laws, ode, signed, views
-from dburgers.dynamics.peaked.limits import OLDEST_PEAKONS, require_young_markers
-from dburgers.dynamics.peaked.scales import SCALES
+from dburgers.dynamics.peaked.scales import OLDEST_PEAKONS, SCALES, require_young_markers
 from dburgers.dynamics.problems.problem import (
     ACCURACY,
     INVISCID_FLOW,
