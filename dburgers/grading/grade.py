@@ -139,7 +139,7 @@ def grade(
     # Read the grids, and give those of each time one interval.
     least_order = None if order is None else read_float(order, "order")
     asked = _read_range(x_range)
-    setting = Setting(
+    for_reading = Setting(
         t=None if t is None else read_float(t, "t"),
         usual_t=float(max(settings.times, key=abs)) if settings.settings.time else None,
         averages=None if averages is None else read_flag(averages, "averages"),
@@ -150,7 +150,7 @@ def grade(
     )
     groups = [
         on_one_interval(group, posed.domain, posed.period, asked)
-        for group in _by_time(read_grids(grids, setting))
+        for group in _by_time(read_grids(grids, for_reading))
     ]
 
     # Solve for the reference at all their times, and measure them against it.
@@ -327,14 +327,16 @@ def _measured(
     obstacle = _why_unaffordable(settings, solitons, len(times))
     if obstacle:
         raise InputError(obstacle)
-    for _ in range(_MOST_REFINEMENTS + 1):
-        reference = SolitonReference(posed, solitons, times)
-        measured = against(reference)
+    reference = SolitonReference(posed, solitons, times)
+    measured = against(reference)
+    for _ in range(_MOST_REFINEMENTS):
         factor = _needed_refinement(solitons, list(chain(*measured)))
         finer = None if factor is None else _finer(settings, solitons, factor, len(times))
         if finer is None:
             break
         solitons = finer
+        reference = SolitonReference(posed, solitons, times)
+        measured = against(reference)
     return reference, measured
 
 

@@ -174,7 +174,7 @@ class _Forward:
     def __init__(self, solitons: Solitons, t: Fraction, common: Fraction = Fraction(0)) -> None:
         self.solitons = solitons
         self.t = t
-        self.end = end_of(solitons.equation)
+        self.end = end_of(solitons.equation)  # free for linear solitons, and a wall for peakons
         self.growth = self.end.initial_growth(solitons) - common
         self.c: list[arb] = []
         self.roots = None
@@ -291,8 +291,9 @@ def _wall_string(
 
 
 def _peel(kind: Kind, C: arb_poly, B: arb_poly, A: arb_poly) -> tuple[list[arb], list[arb]]:
-    """Undo the masses and gaps from the right. Each is the one that lowers a degree (lem:a-deg).
+    """Undo the masses and gaps from the right. Each is the one that lowers a degree.
 
+    The paper's lemma on the degrees, lem:a-deg, says that exactly one value does.
     A coefficient that must cancel is only a ball around 0, so it is cut off.
     """
     n = A.degree()

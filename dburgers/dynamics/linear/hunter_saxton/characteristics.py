@@ -9,6 +9,9 @@ So the distance that it has travelled is a sum of integrals of the same terms, h
     ∫ L(t) l(t) dt = l L t (1 + L t φ(Mt))        ∫ R(t) l(t) dt = l R t (1 − R t φ(−Mt))
 
 Here φ(v) = (e^v − 1 − v) / v², and l, L and R with no argument are those at t = 0.
+
+The `Frame` mirrors the data, so that here t > 0 and M ≥ 0. A time within the factor `SLACK` of a
+collision, which is a few roundings, counts as its instant.
 """
 
 import math
@@ -88,6 +91,7 @@ class _Solution:
         self.l = to_floats(pieces.length[1:-1])
         self.L = self.all_L[1:-1]
         self.R = to_floats(pieces.M - L for L in pieces.L[1:-1])
+        # ∫ (u_x² − M²) dx over each piece, whose slope is L − R.
         self.energies = -4 * self.L * self.R * self.l
 
         # F = 0 where e^{Mt} = 1 − M/L. Since M ≥ 0, that takes a negative L.
@@ -143,6 +147,8 @@ class _Solution:
         with_outer_pieces = np.pad(is_open, ((0, 0), (1, 1)), constant_values=True)
         rows, i, k = neighbours(with_outer_pieces)
 
+        # Each soliton lies between the open pieces i and k. Its mass is L_k(t) − L_i(t), which
+        # comes to (L_k − L_i) / (F_i F_k).
         initial_m = np.where(k == i + 1, self.m[i], self.all_L[k] - self.all_L[i])
         m = initial_m / F[rows, i] / F[rows, k]
         return Snapshots(

@@ -7,6 +7,9 @@ each front that do not depend on the time.
 The formulas run in float64 with a bound on the rounding error. Whatever that bound does not vouch
 for is computed again in ball arithmetic, with as many bits as it takes. Nothing is carried from
 one time or collision to the next, so an answer does not depend on the other times asked for.
+
+The `Frame` mirrors the data, so that here t > 0 and M ≥ 0. A time within the factor `SLACK` of a
+collision, which is a few roundings, counts as its instant.
 """
 
 from collections.abc import Callable, Iterator, Sequence
