@@ -293,7 +293,7 @@ def _wall_string(
 def _peel(kind: Kind, C: arb_poly, B: arb_poly, A: arb_poly) -> tuple[list[arb], list[arb]]:
     """Undo the masses and gaps from the right. Each is the one that lowers a degree.
 
-    The paper's lemma on the degrees, lem:a-deg, says that exactly one value does.
+    The paper's lemma with the label lem:a-deg gives the degrees that they must have at each step.
     A coefficient that must cancel is only a ball around 0, so it is cut off.
     """
     n = A.degree()
