@@ -343,3 +343,13 @@ def test_a_sweep_of_flows_resumes(name):
     result = db.sweep(folder.with_suffix(".yaml"), folder, jobs=1)
     assert result.passed and result.computed == 1
     assert sorted((folder / "cases").iterdir()) == [done, missing]
+
+
+def test_a_sweep_of_a_smooth_section_resumes_and_its_results_open():
+    unpack("smooth", source=FORMAT_4)
+    done, missing = sorted(Path("smooth/out/cases").iterdir())
+    shutil.rmtree(missing)
+    result = db.sweep("smooth/sweep.yaml", "smooth/out", jobs=1)
+    assert result.passed and result.computed == 1 and missing.is_dir()
+    flow = db.solve(db.load(done).solution.smooth, [0.5])
+    assert flow.u([-0.25, 0.75])[0] == pytest.approx([0.5, 0.5], abs=1e-12)
