@@ -7,7 +7,7 @@ the witness of its flow.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -90,7 +90,7 @@ def plan(
 ) -> Plan:
     """Decide what is solved. `flow_tolerance` is for solitons that do not stay solitons."""
 
-    def to(build: Callable[[], Data]) -> Callable[[], Route]:
+    def to(build: Callable[[], Solitons | Smooth]) -> Callable[[], Route]:
         """The route to some data, which are built only when it is first taken."""
         return cache(lambda: route_of(build(), t, dissipation))
 
@@ -98,12 +98,23 @@ def plan(
         if disperser(data.equation, data.background):
             return Plan((to(data.smooth),))
         row = rows_of(data.equation).get(kind_of_smooth(data.equation, dissipation))
-        if row is None or (is_for_grading and row.grading is None):
+        if row is None:
             return Plan((to(data.samples),))
-        return Plan((to(data.smooth), to(data.samples)))
+        subject = partial(_reference, data, row, t) if is_for_grading else data.smooth
+        return Plan((to(subject), to(data.samples)))
     if isinstance(data, Solitons) and disperser(data.equation, data.background):
         return Plan((to(lambda: as_smooth(data, flow_tolerance)),))
     return Plan((to(lambda: data),))
+
+
+def _reference(function: Function, row: Problem, t: Array) -> Smooth | Solitons:
+    """What grades a scheme at these times: the smooth data if their row says so, else samples."""
+    if row.grading is None:
+        return function.samples()
+    smooth = function.smooth()
+    if row.grading.serves and not row.grading.serves(smooth, t):
+        return function.samples()
+    return smooth
 
 
 def route_of(data: Data, t: Array, dissipation: float, reach: float = 1) -> Route[Data]:

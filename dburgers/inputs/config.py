@@ -226,7 +226,7 @@ class Config:
         spectrum = self.spectrum  # it blames its own section
         with self.blame("spectrum" if spectrum else self.source):
             if self.settings.smooth:
-                raise InputError("this needs solitons; under profile, a formula is sampled by some")
+                raise InputError("this works on solitons, and smooth data have none")
             return self._solitons
 
     @property

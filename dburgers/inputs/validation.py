@@ -62,6 +62,8 @@ def suggestion(keys: Keys) -> str:
         return "write decimals with a point, not a comma"
     if key.lower() in _SYMBOLS and key not in Schema.model_fields:
         return f"did you mean {_SYMBOLS[key.lower()]}, at the top level?"
+    if key.count(")") > key.count("("):  # and {formula: max(0, x)} as two keys
+        return "put the formula in quotes"
     if ":" in key:  # and {end:1} as one key
         return "put a space after the colon"
 

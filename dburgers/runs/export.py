@@ -27,7 +27,7 @@ def tables(
         solutions["flow"] = result.flow
     chosen = read_choice(method, "method", list(solutions)) if method else ""
     solution = solutions.get(chosen, result.solution)
-    ends = Vector.read(result.window if span is None else span, "range").floats
+    ends = Vector.read(_usual_range(result) if span is None else span, "range").floats
     if len(ends) != 2:
         raise InputError.at("range", f"give two numbers, not {len(ends)}")
     count = read_integer(points, "points", 1, _MOST_VALUES // len(result.t))
@@ -42,6 +42,15 @@ def tables(
         cells = {"x": (edges[1:] + edges[:-1]) / 2, "left": edges[:-1], "right": edges[1:]}
         files["averages.csv"] = _long_form(result.t, cells | {"u": solution.cell_averages(edges)})
     return files
+
+
+def _usual_range(result: ResultData) -> tuple[float, float]:
+    """That of the pictures. They leave out the faint parts of a formula, which a table may not."""
+    low, high = result.window
+    if result.flow and not result.solitons:
+        start, end = result.flow.smooth.interval
+        return min(low, start), max(high, end)
+    return low, high
 
 
 def _of_solitons(result: CheckedSolitons, path: Trajectory) -> Files:

@@ -124,7 +124,7 @@ class Result(ResultData):
         points : int, default 201
             The size of the grid for u.
         span : (2,) numbers, optional
-            The ends of that grid. The default is the range of the pictures.
+            The ends of that grid. The default shows the action, and all of a formula.
         averages : bool, default False
             Whether to write the means of u over as many cells too.
 

@@ -106,7 +106,7 @@ class ResultData(Verdict):
     @property
     def window(self) -> tuple[float, float]:
         """A range of x that shows the action."""
-        return self.subject.window
+        return self.parts[-1].window  # that of any samples, which also holds their faint parts
 
     @property
     def collisions(self) -> tuple[Collision, ...]:
@@ -155,7 +155,8 @@ class ResultData(Verdict):
         if len(self.parts) < 2:
             return ""
         note = f"Sampled solitons are the witness of the flow. {self.sampling_note}"
-        if len(self._solitons.solitons) >= _MANY_SAMPLES:
+        # A rough flow is itself made of as many samples.
+        if len(self._solitons.solitons) >= _MANY_SAMPLES and not self.subject.problem.is_rough:
             note += (
                 " They were most of the work; with smooth in place of profile, a run takes none."
             )

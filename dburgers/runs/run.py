@@ -54,7 +54,13 @@ def run(config: ConfigLike) -> Result:
     """
     config = Config.read(config)
     config.require_runnable()
-    subject, *witnesses = config.plan.each(partial(_checked, config))
+    try:
+        subject, *witnesses = config.plan.each(partial(_checked, config))
+    except InputError as error:
+        if error.key != "t" or config.listed:
+            raise
+        # Only its solver can tell how far the flow of a formula reaches.
+        raise InputError(f"{config.document.where(('time',))}time: {error.reason}") from None
     if witnesses:
         return _joined(subject, *witnesses)
     assert isinstance(subject, Result)  # or the plan would have raised

@@ -81,13 +81,16 @@ def test_kinks_and_cusps_are_left_out_of_the_smooth_part():
     assert not len(early) and late == pytest.approx(np.pi, abs=0.01) and len(late)
 
 
-def test_dissipation_for_camassa_holm_is_graded_against_samples():
-    x, hump = (
-        np.linspace(-5, 5, 20),
-        {"formula": "exp(-x^2)", "from": -6, "to": 6, "tolerance": 1e-2},
-    )
-    grades = db.grade({"equation": "CH", "profile": hump}, 0.1, [(x, 0 * x)], dissipation=1)
-    assert grades.flow is None and "sampling error" in grades.notes[0]
+@pytest.mark.parametrize("section", ["smooth", "profile"])
+def test_a_dissipation_of_camassa_holm_is_graded_against_samples_only_after_the_breaking(section):
+    """The Gaussian breaks at t = 2.226."""
+    hump = {"formula": "exp(-x^2)", "from": -6, "to": 6}
+    config = {"equation": "CH", "dissipation": 1, section: hump}
+    x, u = oracles.fourier(GAUSSIAN, (-30, 30), 0.1, 1024)
+    early = db.grade(config, 0.1, [(x, u + 1e-8)])
+    assert early.flow and early.linf == pytest.approx([1e-8], rel=0.01)
+    late = db.grade(config, 2.3, [(x, db.solve(early.flow.smooth, [2.2]).u(x)[0])])
+    assert late.flow is None and "sampling error" in late.notes[0]
 
 
 def test_a_scheme_that_loses_the_energy_is_told_so():

@@ -54,7 +54,14 @@ def test_the_solution_of_any_run_is_its_best_and_offers_the_same(section):
     assert last.t.tolist() == [3] and solution.take(slice(2)).t.tolist() == [0, 0.5]
     assert (last.u(X)[0] == solution.profile(2)(X)).all()
     assert last.cell_averages(X).shape == (1, 8) and last.to_xarray().time.size == 1
-    assert result.window == (result.flow_scene.window if result.flow else result.of_solitons.window)
+
+
+@pytest.mark.parametrize("section", ["smooth", "profile"])
+def test_an_export_holds_a_bump_that_is_too_faint_for_the_pictures(section):
+    data = {"formula": "exp(-x^2) + 0.005*exp(-(x-10)^2)", "from": -6, "to": 16, "tolerance": 1e-4}
+    db.run({section: data, "time": {"at": [0]}}).export("out", averages=True)
+    _, _, left, right, u = np.loadtxt("out/averages.csv", delimiter=",", skiprows=1).T
+    assert u @ (right - left) == pytest.approx(1.005 * np.sqrt(np.pi), rel=1e-6)
 
 
 def test_a_smooth_object_keeps_its_tolerance_and_its_coefficients():
@@ -87,6 +94,8 @@ def test_the_checks_follow_a_loose_flow_unless_they_are_given():
         ("smooth: {formula: y, from: 0, to: 1}", "line 2: smooth.formula: 'y' holds"),
         ("smooth: {formula: x, from: 0, to: 1, tolerance: 0}", "line 2: smooth.tolerance"),
         ("smooth: {formula: x, from: 0, to: 1, kappa: 1}", "belongs at the top level"),
+        ("smooth: {formula: max(0, x), from: 0, to: 1}", "put the formula in quotes"),
+        ("smooth: {formula: 4*x, from: 0, to: 1}", "line 1: time: going back, .* t = -0.25,"),
         ("smooth: {formula: x < 1, from: 0, to: 2}", "line 1: time: u has a jump"),
         ("profile: {formula: x, from: 0, to: 1, tolerance: 0}", "line 2: profile.tolerance"),
         ("profile: {formula: x, from: 0, to: 1, u: [1]}", "line 2: profile.u: give x and u"),
@@ -239,7 +248,7 @@ def test_a_flow_is_solved_once_for_the_times_the_checks_and_the_pictures(monkeyp
     assert scene.u[30, ::40] == pytest.approx(expected, abs=1e-10)
 
 
-@pytest.mark.parametrize("section", ["smooth", "profile"])
+@pytest.mark.parametrize("section", ["smooth", pytest.param("profile", marks=pytest.mark.slow)])
 def test_a_flow_with_few_digits_says_so_in_its_verdict(cli, section):
     data = HUMP if section == "smooth" else COARSE
     config = {"equation": "CH", "dissipation": 1, section: data, "time": {"at": [1, 2.5]}}

@@ -110,8 +110,8 @@ ROWS: dict[str, Problem] = {
         takes_background=True,
         takes_period=True,
     ),
-    # No equations on panels are known to take a dissipation, so sampled peakons carry it. They
-    # grade a scheme better by themselves, since they can then be refined.
+    # No equations on panels are known to take a dissipation, so sampled peakons carry it after the
+    # breaking. There they grade a scheme better by themselves, since they can then be refined.
     "dissipating": Problem(
         solvers={"characteristics": sampled.dissipating},
         references=("characteristics",),
@@ -120,6 +120,7 @@ ROWS: dict[str, Problem] = {
         scales=flow_limits.PEAKED_SCALES,
         checks=("other panels", "laws", "flow weak form"),
         figures=("flow profiles", "flow map", "flow errors"),
+        grading=Grading("characteristics", serves=sampled.stays_on_panels),
         require=flow_limits.require_peakon_samples,
         oldest=flow_limits.OLDEST_PEAKED,
         takes_background=True,

@@ -12,6 +12,7 @@ from dburgers.dynamics.settings import Settings
 from dburgers.dynamics.smooth.weak_forms import WeakForm
 from dburgers.dynamics.views import View
 from dburgers.errors import InputError
+from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.values.arrays import Array
@@ -31,12 +32,14 @@ class Grading(NamedTuple):
     """How a problem serves as the reference for other people's schemes.
 
     `method` is the solver that is trusted. Refining a sampled function stops at `most_corners`.
-    `has_frames` is for an equation that papers also write in an accelerated frame.
+    `has_frames` is for an equation that papers also write in an accelerated frame. If
+    `serves(smooth, t)` is given and says no, the samples of the function grade those times instead.
     """
 
     method: str
     most_corners: float = np.inf
     has_frames: bool = False
+    serves: Callable[[Smooth, Array], bool] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

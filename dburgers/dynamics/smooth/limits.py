@@ -78,6 +78,6 @@ def require_peakon_samples(smooth: Smooth, t: Array, dissipation: float) -> None
     """And what Camassa–Holm with a dissipation asks, since it goes through sampled peakons."""
     if smooth.equation.kappa or smooth.background:
         raise InputError.at(
-            "dissipation", "only peakons take it, and they need κ = 0 and no background"
+            "dissipation", "sampled peakons have to carry it, and they need κ = 0 and no background"
         )
     require_reachable(smooth, t, dissipation)

@@ -20,7 +20,7 @@ from dburgers.dynamics.smooth.solve import Task, measured, within_interval
 from dburgers.dynamics.widths import widened_solver
 from dburgers.equation import shape_of
 from dburgers.errors import InputError
-from dburgers.flow import Flow
+from dburgers.flow import Breaking, Flow
 from dburgers.functions.graphs import graphs_of
 from dburgers.functions.sampler import Sampler
 from dburgers.shapes.corners import Corners
@@ -99,14 +99,24 @@ def _breaks_of(u: Wave, low: float, high: float) -> Corners:
     return Corners(x, u(x - beside), u(x + beside))
 
 
+def _first_breaking(smooth: Smooth, t: Array) -> Breaking | None:
+    """Between the start and the latest of the times."""
+    if t.max() <= 0:
+        return None
+    end = t.max(keepdims=True)
+    task = Task(smooth.graphs.own, end, smooth.equation, _BREAKING_PRECISION)
+    return stepping.first_breaking(task)
+
+
+def stays_on_panels(smooth: Smooth, t: Array) -> bool:
+    """Whether `dissipating` needs no peakons for these times, and so has all its digits."""
+    return _first_breaking(smooth, t) is None
+
+
 def dissipating(smooth: Smooth, t: Array, settings: Settings) -> Flow:
     """Camassa–Holm: on panels until the wave breaks, and from then on through sampled peakons."""
     is_measured = np.full(len(t), True) if settings.is_measured is None else settings.is_measured
-    first = None
-    if t.max() > 0:
-        end = t.max(keepdims=True)
-        task = Task(smooth.graphs.own, end, smooth.equation, _BREAKING_PRECISION)
-        first = stepping.first_breaking(task)
+    first = _first_breaking(smooth, t)
     on_panels = measured(stepping.camassa_holm, PEAKED_SCALES)
     if first is None:
         return on_panels(smooth, t, settings)
