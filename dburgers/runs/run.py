@@ -107,7 +107,8 @@ def result_of_solitons(checker: SolitonChecker) -> Result:
         frames = checker.frames or quickly_solved(solitons, times, exact.dissipation)
     history = checker.history
     if history is None:  # the problem has no M_k
-        history = track_invariants(solitons, exact, checker.readings, 0, np.zeros(len(t), bool))
+        never = np.zeros(len(t), dtype=bool)
+        history = track_invariants(solitons, exact, checker.readings, count=0, is_wanted=never)
     tracks = checker.tracks
     if tracks:
         tracks = replace(tracks, t=tracks.t * solitons.equation.alpha)
@@ -131,7 +132,7 @@ def _checked_flow(config: Config, route: Route[Smooth]) -> Result:
     checker.solve_reference(further=np.append(approach_times(route.data, route.t), frames))
     flow = checker.exact
     if route.problem.is_rough:  # its checks then test the error that it states
-        stated = float(f"{flow.error.max():.1e}")
+        stated = float(f"{flow.error.max():.1e}")  # to the two digits that the verdict prints
         checker.tolerance = max(config.tolerance, min(stated, ONE_DIGIT))
     verdict = _verdict(checker)
     drifts = {key: reading.drift for key, reading in checker.readings.items()}

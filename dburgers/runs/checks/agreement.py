@@ -74,8 +74,10 @@ def compare_with_samples(flow: Flow, samples: CheckedSolitons) -> Check | Skippe
         high = low + length
 
     # The areas of the cells differ by no more than the L¹ distance, even beside a shock.
-    cuts = np.unique(np.clip(np.append(u.x, np.linspace(low, high, _LEAST_CELLS)), low, high))
-    apart = np.abs(u.cell_averages(cuts) - flow.profile(row).cell_averages(cuts)) @ np.diff(cuts)
+    even_cuts = np.linspace(low, high, _LEAST_CELLS)
+    cuts = np.union1d(np.clip(u.x, low, high), even_cuts)
+    differences = u.cell_averages(cuts) - flow.profile(row).cell_averages(cuts)
+    apart = np.abs(differences) @ np.diff(cuts)
     allowed = samples.later_error * (1 if is_bounded(samples.solitons) else _ESTIMATE_MARGIN)
     excess = (apart - allowed) / (flow.smooth.size * length) - flow.error[row]
     note = f"{apart:.1e} apart in L¹, of which their own error excuses {allowed:.1e}"

@@ -119,7 +119,8 @@ class Checker(Generic[Data, Solved]):
         further = self._further.get(method)
         if further is not None and np.isin(t, further.t).all():
             order = np.argsort(further.t)
-            return further.take(order[np.searchsorted(further.t[order], t)])
+            rows = np.searchsorted(further.t, t, sorter=order)
+            return further.take(order[rows])
         if frames is None:
             return self._solved(method, t, self.config.solving)
         solution = self._solved(method, np.append(t, frames), self.config.solving)

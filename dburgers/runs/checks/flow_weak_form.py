@@ -19,21 +19,27 @@ from dburgers.smooth import Smooth
 from dburgers.values.arrays import Array, Indices, Mask, spread
 
 _MOST_TIMES = 4  # each adds nine times to the solve
-_NODES, _WEIGHTS = legendre.leggauss(8)  # in time
-_TO_LEGENDRE = np.linalg.inv(legendre.legvander(_NODES, 7))
-_TO_ENDS = legendre.legvander([-1, 1], 7) @ _TO_LEGENDRE
+_DEGREE = 7  # of the polynomial in time through the fluxes at the Gauss nodes
+_NODES, _WEIGHTS = legendre.leggauss(_DEGREE + 1)
+# From the values at the nodes to that polynomial's coefficients, and to its values at the two ends.
+_TO_LEGENDRE = np.linalg.inv(legendre.legvander(_NODES, _DEGREE))
+_TO_ENDS = legendre.legvander([-1, 1], _DEGREE) @ _TO_LEGENDRE
 _UNSEEN = 1 - _NODES[-1]  # twice the share of a stretch that lies beyond its last node
 _SHARE = 0.02  # a stretch lasts this share of the time in which the steepest slope could break
+_LONGEST_SHARE = 0.25  # and at most this share of the time since the start
 _FADED = 0.01  # a u that has faded is judged against this share of what it was
 _TESTS = 9  # Gaussians of each width
+_OFF_CENTRE = 0.37  # of their spacing; 0.5 would put them on the points of symmetry of u
 _REACH = 9  # widths; beyond it a Gaussian is below rounding
 _NARROWEST = 1e-5  # of the largest |x|; a narrower Gaussian would see the rounding of x
 _MOST_HALVINGS = 60  # by then a panel is narrower than that rounding
 
 
 def _tested_rows(t: Array) -> Indices:
-    times, rows = np.unique(t, return_index=True)
-    return rows[times != 0][spread(int((times != 0).sum()), _MOST_TIMES)]
+    """A few rows, spread over the distinct times other than the start."""
+    times, first_rows = np.unique(t, return_index=True)
+    rows = first_rows[times != 0]
+    return rows[spread(len(rows), _MOST_TIMES)]
 
 
 def approach_times(smooth: Smooth, t: Array) -> Array:
@@ -45,8 +51,10 @@ def approach_times(smooth: Smooth, t: Array) -> Array:
     rate = steepest_slope(smooth) + speed * (smooth.graphs.own.decay + wave_number)
     rate += equation.viscosity * wave_number**2
     ends = t[_tested_rows(t)]
-    spans = np.sign(ends) * np.minimum(_SHARE * 2 * np.pi / rate, np.abs(ends) / 4)
-    return ends[:, None] + spans[:, None] * np.append(-1, (_NODES - 1) / 2)
+    durations = np.minimum(_SHARE * 2 * np.pi / rate, _LONGEST_SHARE * np.abs(ends))
+    spans = np.sign(ends) * durations
+    offsets = np.append(-1, (_NODES - 1) / 2)  # in spans: the start of a stretch, then its nodes
+    return ends[:, None] + spans[:, None] * offsets
 
 
 def check_flow_weak_form(checker: FlowChecker) -> None:
@@ -77,14 +85,16 @@ class _Gaussians(NamedTuple):
         offsets = x - self.centres[:, None, None]
         z = wrapped(offsets, -(self.period or 0) / 2, self.period) / self.width
         k = 1 / self.width
-        return np.exp(-z * z / 2) * [z**0, -k * z, k * k * (z * z - 1), k**3 * z * (3 - z * z)]
+        # The n-th derivative is the Gaussian times (−k)ⁿ Heₙ(z), with Hermite's polynomial Heₙ.
+        factors = [np.ones_like(z), -k * z, k * k * (z * z - 1), k**3 * z * (3 - z * z)]
+        return np.exp(-z * z / 2) * factors
 
 
 def _test_families(smooth: Smooth, curve: Curve) -> list[_Gaussians]:
     """Wide ones across the whole curve. If u has finer features, narrow ones on those too."""
     low, high = curve.edges[[0, -1]]
     extent = max(high - low, np.ptp(smooth.interval))  # a curve may shrink to a point
-    shares = (np.arange(_TESTS) + 0.37) / _TESTS  # off the points of symmetry
+    shares = (np.arange(_TESTS) + _OFF_CENTRE) / _TESTS
     centres = (low + high) / 2 + extent * (shares - 0.5)
     wide = _Gaussians(centres, extent / (2 * _REACH), curve.period)
 
@@ -101,11 +111,15 @@ def _residual(checker: FlowChecker, curves: list[Curve], span: float, tests: _Ga
     """The curves are at the start of the stretch, at its Gauss nodes, and at its end."""
     integrals = [_integrals(checker, curve, tests) for curve in curves]
     densities, sizes, fluxes = np.stack(integrals, axis=1)  # each is (curves, forms × tests)
-    residuals = np.abs(densities[-1] - densities[0] - span / 2 * _WEIGHTS @ fluxes[1:-1])
+    at_nodes = fluxes[1:-1]
+    at_ends = fluxes[[0, -1]]
+    change = densities[-1] - densities[0]
+    flux_integral = span / 2 * _WEIGHTS @ at_nodes
+    residuals = np.abs(change - flux_integral)
     # Where a shock is born or merges, or energy is lost, the flux has a kink, and Gauss's rule is
     # not exact. That shows in the highest coefficients, or beyond the last node at an end.
-    roughness = np.abs(_TO_LEGENDRE[-2:] @ fluxes[1:-1]).max(axis=0)
-    end_misses = np.abs(_TO_ENDS @ fluxes[1:-1] - fluxes[[0, -1]]).sum(axis=0)
+    roughness = np.abs(_TO_LEGENDRE[-2:] @ at_nodes).max(axis=0)
+    end_misses = np.abs(_TO_ENDS @ at_nodes - at_ends).sum(axis=0)
     doubt = abs(span) * (2 * roughness + _UNSEEN * end_misses)
     return float((np.maximum(residuals - doubt, 0) / sizes[-1]).max())
 
