@@ -18,13 +18,12 @@ from dburgers.dynamics.smooth.peaked.mesh import (
     STEP_SHARE,
     Mesh,
     Step,
-    Visible,
     outermost,
-    pressure,
 )
 from dburgers.dynamics.smooth.peaked.variables import HEIGHT, SPREAD
 from dburgers.runtime.locks import cached_property
 from dburgers.shapes.curve import Curve, panels_before_jumps
+from dburgers.shapes.pressure import Visible, pressure
 from dburgers.values.arrays import Array, Indices, Mask
 
 _LEAST_JUMP = 10  # times the precision; a smaller one between two panels may be their error
