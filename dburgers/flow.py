@@ -58,7 +58,8 @@ class Flow(Solution):
         A bound on the error of u, over the largest |u| at t = 0, from a solve on other panels. It
         holds for the mean over the interval, and at each point that is away from shocks and cusps:
         farther than 1e-4 of the interval from a shock, and where u is at most ten times as steep
-        as at t = 0. At a steeper point it grows with the slope.
+        as at t = 0. At a steeper point it grows with the slope. For a linear equation with M ≠ 0,
+        it is over |u| itself wherever that is larger.
     breakings : tuple of Breaking
         Where waves break between t = 0 and the times: up to 60 each way, the future first.
     smooth : Smooth
@@ -195,7 +196,8 @@ class Flow(Solution):
         """The equation and the constants, as NetCDF and xarray hold them."""
         period = {"period": self.smooth.period} if self.smooth.period else {}
         constants = {"background": self.smooth.background, "dissipation": self.dissipation}
-        return attributes_of(self.equation) | constants | period
+        mass = {"M": self.smooth.M} if self.smooth.has_momentum else {}
+        return attributes_of(self.equation) | constants | period | mass
 
     def to_xarray(self, points: ArrayLike | None = None) -> "xarray.Dataset":
         """u, its slope and its error with named dimensions.

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dburgers.arithmetic.legendre import AT_ENDS
 from dburgers.equation import (
     DERIVATIVE_BURGERS,
     Equation,
@@ -17,7 +18,8 @@ from dburgers.equation import (
 from dburgers.errors import AccuracyWarning, InputError
 from dburgers.functions.formula import Formula, read_constant
 from dburgers.functions.graphs import Graphs, graphs_of
-from dburgers.functions.sampler import Given, sampler_of
+from dburgers.functions.momentum import graphs_of_momentum
+from dburgers.functions.sampler import Given, Sampler, sampler_of
 from dburgers.functions.survey import SEARCH_POINTS
 from dburgers.shapes.curve_values import CurveValues
 from dburgers.values.arrays import Array
@@ -46,6 +48,11 @@ _HEIGHT_OF_A_POLE = 1e4
 _MOST_ENERGY_IN_CUSPS = 0.05
 # Of the largest |u|. An end of the interval that is farther from the background is warned of.
 _SMALL = 1e-6
+# Of the range of u over the interval. A linear equation notes an end that is steeper. A lower
+# value would also note a front such as tanh(x) on (−5, 5), which has all but levelled off.
+_LEVEL = 1e-2
+# Two end slopes whose sum is below this share of either are −M and M, and are warned of too.
+_OPPOSITE = 0.1
 
 
 class Smooth:
@@ -53,6 +60,7 @@ class Smooth:
 
     Outside the interval, u repeats if it is periodic. Otherwise it stays constant for Burgers and
     Hunter–Saxton, and for a peaked equation it falls to the background like exp(−distance / α).
+    `from_momentum` takes the paper's m in place of u, and a linear u may then end with slopes.
 
     The function is known only from samples, so a spike that is narrower than 1/16,000 of the
     interval may go unseen. Where u is level, the search is closer near 0 and at the numbers in a
@@ -86,8 +94,9 @@ class Smooth:
     Warns
     -----
     AccuracyWarning
-        If for a peaked equation u is not near the background at the ends of the interval, or if
-        u seems to be constant and is not a formula without x.
+        If for a peaked equation u is not near the background at the ends of the interval, if for a
+        linear one it ends with opposite slopes, as that of a momentum does, or if u seems to be
+        constant and is not a formula without x.
 
     Examples
     --------
@@ -96,6 +105,8 @@ class Smooth:
     >>> db.solve(hump, t=[10]).u([0, 9]).round(8)
     array([[0.00957998, 0.1802348 ]])
     """
+
+    _ends_with_a_slope = False  # data that were stored without this keep the notes that they had
 
     def __init__(
         self,
@@ -114,8 +125,87 @@ class Smooth:
             read_equation(equation), alpha=alpha, kappa=kappa, viscosity=viscosity
         )
         self._read(function, interval, equation, periodic, tolerance, background)
-        for note in self.notes:
+        doubts = [self._note_on_the_ends(), self._note_on_the_survey()]
+        if self._looks_like_a_momentum():
+            doubts.append(self._note_on_the_slopes())
+        for note in filter(None, doubts):
             warnings.warn(note, AccuracyWarning, stacklevel=2)
+
+    @classmethod
+    def from_momentum(
+        cls,
+        function: Given | str,
+        interval: Numerals,
+        equation: EquationLike = DERIVATIVE_BURGERS,
+        periodic: bool = False,
+        tolerance: Numeral = DEFAULT_TOLERANCE,
+        *,
+        alpha: Numeral | None = None,
+        kappa: Numeral | None = None,
+        viscosity: Numeral | None = None,
+        background: Numeral = 0,
+    ) -> "Smooth":
+        """The state whose momentum m is this function on the interval, and 0 outside.
+
+        m is u_xx for a linear equation and u − α² u_xx for a peaked one. So u is the limit of
+        solitons with the masses m dx / 2, and M = ½ ∫ m dx. With M ≠ 0, a linear u has the slopes
+        −M and M outside, and is solved up to |Mt| = 30.
+
+        Parameters
+        ----------
+        function : callable or str
+            m as a function of x or a formula. It may have kinks, jumps, and either sign.
+        interval : (2,) numbers
+            Its ends, at which m may jump to 0.
+        equation : str or Equation, default "derivative-burgers"
+            One of the four equations, or any other peaked one.
+        periodic : bool, default False
+            For a peaked equation, whether m repeats with the interval as its period.
+        tolerance : number, default 1e-10
+            The error that `solve` aims at, relative to the largest |u| on the interval at t = 0.
+        alpha, kappa : number, default 1 and 0
+            As for `Smooth`.
+        viscosity : number, default 0
+            ν, for Burgers with M = 0.
+        background : number, default 0
+            For a peaked equation on the line, a constant that is added to u.
+
+        Returns
+        -------
+        Smooth
+            Its `u` is that of the momentum.
+
+        Raises
+        ------
+        InputError
+            If the function has no integral or is 0, or if the equation takes no such period,
+            background or coefficient.
+
+        Examples
+        --------
+        >>> import dburgers as db
+        >>> string = db.Smooth.from_momentum("sech(x)^2", (-20, 20))
+        >>> round(string.M, 12), db.solve(string, t=[1]).u([0.81458739]).round(7)
+        (1.0, array([[1.069582]]))
+        """
+        equation = with_coefficients(
+            read_equation(equation), alpha=alpha, kappa=kappa, viscosity=viscosity
+        )
+        m = _sampler_of_momentum(function, interval)
+        periodic = read_flag(periodic, "periodic")
+        allowed = read_tolerance(tolerance, "tolerance", LEAST_TOLERANCE)
+        far_value = read_float(read_constant(background, "background"), "background")
+        decay = shape_of(equation).decay
+        if periodic and not decay:
+            raise InputError.at(
+                "periodic", "on a circle, m = u_xx leaves the mean of u open; give a formula for u"
+            )
+        if far_value and (periodic or not decay):
+            raise InputError.at("background", "only a peaked equation on the line takes one")
+
+        graphs = graphs_of_momentum(m, _precision_for(allowed), decay, periodic, far_value)
+        formula = m.function.text if isinstance(m.function, Formula) else None
+        return restored(graphs, equation, m.interval, allowed, formula)
 
     def _read(
         self,
@@ -136,11 +226,12 @@ class Smooth:
                 "background", "only a peaked equation on the line needs one; add it to u"
             )
 
-        precision = min(allowed / _TOLERANCE_PER_PRECISION, _COARSEST_PRECISION)
+        precision = _precision_for(allowed)
         least_jump = _LEAST_JUMP_WITH_SHOCKS if equation.has_shocks else _LEAST_JUMP_WITHOUT_SHOCKS
         graphs = placed(graphs_of(f, periodic, precision, least_jump), equation, far_value)
         formula = f.function.text if isinstance(f.function, Formula) else None
         self._hold(graphs, equation, f.interval, allowed, formula)
+        self._ends_with_a_slope = bool(self._steepness_at_the_ends().max() > _LEVEL)
 
         self._require_no_pole(f.key)
         if not equation.has_shocks:  # then the equation holds u_x², which must have an integral
@@ -236,8 +327,25 @@ class Smooth:
 
     @property
     def formula(self) -> str | None:
-        """The text of the function, unless that was code."""
+        """The text of the function, unless that was code. It gives m if `has_momentum`."""
         return self._formula
+
+    @property
+    def has_momentum(self) -> bool:
+        """Whether the function is the momentum m, and not u."""
+        return self.graphs.own.momentum is not None
+
+    @property
+    def M(self) -> float:
+        """The total mass ½ ∫ m dx / α, on the line or over a period, without any background."""
+        curve = self.graphs.own
+        if not curve.decay:
+            return curve.M
+        # ∫ m dx = ∫ u dx, and each tail holds α times the u at its end.
+        area = curve.integral((curve.U - curve.background) * curve.q)
+        if not curve.period:
+            area += (curve.leftmost_u + curve.rightmost_u - 2 * curve.background) / curve.decay
+        return float(curve.decay * area / 2)
 
     @property
     def size(self) -> float:
@@ -251,18 +359,24 @@ class Smooth:
         curve = self.graphs.own
         if curve.period:
             return f"u repeats with the period {figures(curve.period)}."
+        if curve.M:
+            slopes = f"{figures(-curve.M)} and {figures(curve.M)}"
+            return f"Outside the interval, m is 0, so u has the slopes {slopes}."
+        reason = "m is 0, so " if self.has_momentum else ""
         if not curve.decay:
-            return "Outside the interval, u is constant."
+            return f"Outside the interval, {reason}u is constant."
         rate = "" if curve.decay == 1 else " / α"
         return (
-            f"Outside the interval, u falls to {figures(curve.background)} like "
+            f"Outside the interval, {reason}u falls to {figures(curve.background)} like "
             f"exp(−distance{rate})."
         )
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What it has warned of."""
-        notes = (self._note_on_the_ends(), self._note_on_the_survey())
+        """What it has warned of, and whether it has continued a slope by a constant."""
+        if self.has_momentum:
+            return ()
+        notes = (self._note_on_the_ends(), self._note_on_the_slopes(), self._note_on_the_survey())
         return tuple(note for note in notes if note)
 
     def _note_on_the_ends(self) -> str | None:
@@ -280,8 +394,7 @@ class Smooth:
             return None
 
         # If u levels off at one value on both sides, that was likely meant as the background.
-        outermost_w = np.array([curve.w[0, 0], curve.w[-1, -1]])
-        unevenness = max(np.ptp(u_ends), *np.abs(outermost_w / curve.decay))
+        unevenness = max(np.ptp(u_ends), *np.abs(self._slopes_at_the_ends() / curve.decay))
         is_level = unevenness <= _SMALL * self.size
         advice = f", or give the background {u_ends[0]:.6g}" if is_level else ""
         expected = "near the background" if curve.background else "small"
@@ -289,6 +402,46 @@ class Smooth:
             f"u is {u_ends[side]:.2g} at x = {self.interval[side]:g}, which is not {expected}. "
             f"{self.outside} That may leave a peak; widen the interval, or make it periodic"
             f"{advice}."
+        )
+
+    def _slopes_at_the_ends(self) -> Array:
+        """u_x just inside the left end of the interval, and just inside the right one."""
+        curve = self.graphs.own
+        at_left, at_right = (curve.w @ AT_ENDS).T
+        return np.array([at_left[0] / curve.q[0, 0], at_right[-1] / curve.q[-1, 0]])
+
+    def _steepness_at_the_ends(self) -> Array:
+        """Their |u_x| over the range of u per interval, or 0 unless u is continued by constants."""
+        curve = self.graphs.own
+        if curve.decay or curve.period or self.graphs.seems_constant:
+            return np.zeros(2)
+        return np.abs(self._slopes_at_the_ends()) * np.ptp(self.interval) / np.ptp(curve.U)
+
+    @property
+    def ends_with_a_slope(self) -> bool:
+        """Whether u has a slope at an end of the interval, and is taken to be constant beyond."""
+        return self._ends_with_a_slope
+
+    def _looks_like_a_momentum(self) -> bool:
+        """A linear u of a momentum ends with the slopes −M and M. Others are likely to be ramps."""
+        if not self.ends_with_a_slope or self.equation.viscosity:
+            return False
+        left, right = self._slopes_at_the_ends()
+        return bool(abs(left + right) < _OPPOSITE * abs(right))
+
+    def _note_on_the_slopes(self) -> str | None:
+        """A linear equation continues u by constants. Going on straight is another problem."""
+        if not self.ends_with_a_slope:
+            return None
+        # The steeper end. If only rounding parts them, the left one.
+        slopes = self._slopes_at_the_ends()
+        side = int(np.round(self._steepness_at_the_ends(), 9).argmax())
+        advice = "; widen the interval if that is not meant"
+        if not self.equation.viscosity:
+            advice = "; if u should go on with its slopes, give u_xx as a momentum instead"
+        return (
+            f"u has the slope {slopes[side]:.2g} at x = {self.interval[side]:g}, but is taken to "
+            f"be constant outside the interval. That leaves a kink there, and M = 0{advice}."
         )
 
     def _note_on_the_survey(self) -> str | None:
@@ -345,7 +498,25 @@ class Smooth:
             "background": self.background,
         }
         # A function that is code is shown as three dots.
-        return call_text("Smooth", {}, facts).replace("Ellipsis", "...")
+        name = "Smooth.from_momentum" if self.has_momentum else "Smooth"
+        return call_text(name, {}, facts).replace("Ellipsis", "...")
+
+
+def _sampler_of_momentum(function: Given | str, interval: Numerals) -> Sampler:
+    """Its errors name the momentum, and not a formula for u."""
+    try:
+        m = sampler_of(function, interval)
+    except InputError as error:
+        if error.key != "formula":
+            raise
+        raise InputError.at("momentum", error.reason) from None
+    m.key = "momentum"
+    return m
+
+
+def _precision_for(tolerance: float) -> float:
+    """That of the first panels."""
+    return min(tolerance / _TOLERANCE_PER_PRECISION, _COARSEST_PRECISION)
 
 
 def placed(graphs: Graphs, equation: Equation, background: float) -> Graphs:
@@ -363,10 +534,12 @@ def restored(
     interval: tuple[float, float],
     tolerance: float,
     formula: str | None,
+    ends_with_a_slope: bool = False,
 ) -> Smooth:
     """Smooth data whose panels are known."""
     smooth = Smooth.__new__(Smooth)
     smooth._hold(graphs, equation, interval, tolerance, formula)
+    smooth._ends_with_a_slope = ends_with_a_slope
     return smooth
 
 

@@ -46,7 +46,7 @@ class Graphs(NamedTuple):
     """`own` is the curve that the solution starts from, and `other` the one that checks it.
 
     `breaks` are the kinks and jumps, and `cusps` the places at which no panel resolves u.
-    `is_whole` says that u outside the curve is part of the data, as it is for solitons.
+    `is_whole` says that u outside the curve is part of the data, as for solitons or a momentum.
     """
 
     own: Curve
@@ -64,12 +64,13 @@ class Graphs(NamedTuple):
         return len(self.own) < _FIRST_PANELS
 
 
-class _Meshes(NamedTuple):
-    """The two sets of panels, and the breaks at which both have edges."""
+class Meshes(NamedTuple):
+    """The two sets of panels, the breaks at which both have edges, and the largest |f|."""
 
     own: Panels
     other: Panels
     breaks: Corners
+    size: float
 
 
 def graphs_of(
@@ -80,14 +81,8 @@ def graphs_of(
     `precision` and `least_jump` are relative to the size of u. A smaller mismatch at a break than
     `least_jump` is closed. `known` are the breaks, if they need no search.
     """
-    if known is None:
-        surveyed = survey(f, decay=0, tolerance=_SURVEY_TOLERANCE * f.width)
-        size = surveyed.size
-        fewest = _PANELS_OF_A_CONSTANT if surveyed.seems_constant else _FIRST_PANELS
-        meshes = _meshes(f, surveyed.breaks, surveyed.probes, size, fewest, precision)
-    else:
-        size = float(np.abs([known.before, known.after]).max())
-        meshes = _meshes(f, known, np.empty(0), size, _FIRST_PANELS, precision)
+    meshes = meshes_of(f, precision, known)
+    size = meshes.size
     breaks = meshes.breaks
 
     # The start of the interval is never a jump. Its end is one only as the seam of a period.
@@ -116,12 +111,27 @@ def graphs_of(
     )
 
 
-def _meshes(
-    f: Sampler, breaks: Corners, probes: Array, size: float, fewest: int, precision: float
-) -> _Meshes:
-    """Resolve the function in both ways, and add the breaks that only the panels bring to light."""
-    own_cutting = Cutting(fewest, _OWN_SHARE, precision, _OWN_NARROWEST)
-    other_cutting = Cutting(fewest, _OTHER_SHARE, _OTHER_COARSENESS * precision, _OTHER_NARROWEST)
+def meshes_of(
+    f: Sampler, precision: float, known: Corners | None = None, faintest: float = 1.0
+) -> Meshes:
+    """Resolve the function in both ways, and add the breaks that only the panels bring to light.
+
+    `faintest` is that of a Cutting.
+    """
+    if known is None:
+        surveyed = survey(f, decay=0, tolerance=_SURVEY_TOLERANCE * f.width)
+        breaks = surveyed.breaks
+        probes = surveyed.probes
+        size = surveyed.size
+        fewest = _PANELS_OF_A_CONSTANT if surveyed.seems_constant else _FIRST_PANELS
+    else:
+        breaks = known
+        probes = np.empty(0)
+        size = float(np.abs([known.before, known.after]).max())
+        fewest = _FIRST_PANELS
+    other_precision = _OTHER_COARSENESS * precision
+    own_cutting = Cutting(fewest, _OWN_SHARE, precision, _OWN_NARROWEST, faintest)
+    other_cutting = Cutting(fewest, _OTHER_SHARE, other_precision, _OTHER_NARROWEST, faintest)
 
     # Both meshes look for hidden breaks, since one does not notice a kink on its own edge.
     own = resolved(f, breaks, probes, size, own_cutting)
@@ -133,7 +143,7 @@ def _meshes(
     if not np.isin(breaks.x, shared_edges).all():
         own = resolved(f, breaks, probes, size, own_cutting)
         other = resolved(f, breaks, probes, size, other_cutting)
-    return _Meshes(own, other, breaks)
+    return Meshes(own, other, breaks, size)
 
 
 def _is_jump(panels: Panels, breaks: Array, least_jump: float, grain: float) -> Mask:

@@ -53,13 +53,15 @@ class Cutting(NamedTuple):
 
     There are at least `fewest` panels. One is cut at the `share` of its width, is resolved when its
     last coefficients are below `precision` times the size of u, and is never cut below the width
-    `narrowest` times the interval.
+    `narrowest` times the interval. With a `faintest` below 1, each panel is measured against its
+    own values, down to that share of the size.
     """
 
     fewest: int
     share: float
     precision: float
     narrowest: float
+    faintest: float = 1.0
 
 
 class Panels(NamedTuple):
@@ -105,8 +107,9 @@ def resolved(f: Sampler, breaks: Corners, probes: Array, size: float, cutting: C
 
         # No panel can do better than the rounding of u, and that of x times the slope.
         largest_x = np.maximum(np.abs(left), np.abs(right))
-        noise = _ROUNDING * (size + largest_x * np.ptp(values, axis=1) / width)
-        is_resolved = errors <= cutting.precision * size + noise
+        sizes = np.clip(np.abs(values).max(axis=1), cutting.faintest * size, size)
+        noise = _ROUNDING * (sizes + largest_x * np.ptp(values, axis=1) / width)
+        is_resolved = errors <= cutting.precision * sizes + noise
         is_resolved |= _is_noise(errors, errors_of_parents, size)
 
         # One that is too narrow to cut and still unresolved is at a cusp. It is made straight.

@@ -13,7 +13,7 @@ import numpy as np
 from dburgers.arithmetic import legendre
 from dburgers.arithmetic.legendre import AT_ENDS, INTEGRAL, NODES, ORDER, WEIGHTS, Parts
 from dburgers.runtime.locks import cached_property
-from dburgers.values.arrays import Array, Indices, Mask, sums_from_left
+from dburgers.values.arrays import Array, Indices, Mask, sums_from_left, sums_from_right
 
 # Of the largest |u|. A lower value lists weaker shocks, but also the errors between two panels.
 _LEAST_JUMP = 1e-7
@@ -21,6 +21,7 @@ _LEAST_JUMP = 1e-7
 _VANISHING_SPREAD = 1e-10
 # And h is above this share of its largest value on the curve, which tells it from noise.
 _LEAST_CUSP_ENERGY = 1e-8
+_FAINTEST_SIGN = 1e-13  # of ∫ |m| dx; a smaller part of the other sign is rounding
 # Relative. Cutting panels rounds their labels, so one that is this near to a panel counts as in it.
 _LABEL_ROUNDING = 1e-13
 
@@ -45,6 +46,14 @@ class Curve:
         A number that each characteristic keeps, at the two ends of each panel, or NaN.
     period
         u repeats with it. Without one, u − background falls like e^{−decay · distance} outside.
+    M, least_size
+        For a linear equation, u goes on with the slope −M on the left and M on the right. It then
+        has no largest value, so each value is its own scale, down to `least_size`.
+    end
+        Where the last panel ends, if the places are to be summed from there. That keeps their
+        digits when the left end has run far away.
+    momentum : (panels, 16) or None
+        m q, where it is known. u holds far fewer digits of m.
     """
 
     start: float
@@ -53,6 +62,10 @@ class Curve:
     period: float | None = None
     decay: float = 0.0
     background: float = 0.0
+    M: float = 0.0
+    least_size: float = 0.0
+    end: float | None = None
+    momentum: Array | None = field(default=None, repr=False)
 
     def __len__(self) -> int:
         return self.fields.shape[1]
@@ -66,6 +79,10 @@ class Curve:
             self.period,
             self.decay,
             self.background,
+            self.M,
+            self.least_size,
+            self.end,
+            self.momentum,
         )
 
     @property
@@ -96,6 +113,8 @@ class Curve:
     @cached_property
     def edges(self) -> Array:
         """The place at which each panel starts, and that at which the last one ends."""
+        if self.end is not None:
+            return self.end - sums_from_right(self.widths)
         return self.start + sums_from_left(self.widths)
 
     @cached_property
@@ -118,6 +137,13 @@ class Curve:
         """U where the last panel ends."""
         return self.ends[-1, 1]
 
+    @property
+    def outer_slopes(self) -> tuple[float, float]:
+        """u_x just left of the first panel and just right of the last, on the line."""
+        left = self.decay * (self.leftmost_u - self.background) - self.M
+        right = self.M - self.decay * (self.rightmost_u - self.background)
+        return left, right
+
     @cached_property
     def size(self) -> float:
         """The largest |u|."""
@@ -137,8 +163,21 @@ class Curve:
             x = np.append(self.start, x)
             before = np.append(self.leftmost_u, at_right)
             after = np.append(at_left, self.rightmost_u)
-        is_jump = np.abs(before - after) > _LEAST_JUMP * self.size
+        sizes = (self.least_size or self.size) * self.growth(before)
+        is_jump = np.abs(before - after) > _LEAST_JUMP * sizes
         return Jumps(x[is_jump], before[is_jump], after[is_jump])
+
+    @property
+    def has_one_sign(self) -> bool:
+        """Whether it has a momentum, and that has one sign."""
+        if self.momentum is None:
+            return False
+        total = self.integral(np.abs(self.momentum))
+        return total - abs(self.integral(self.momentum)) <= _FAINTEST_SIGN * total
+
+    def growth(self, u: Array) -> Array | float:
+        """How many times as large the scale of these values of u is as `least_size`."""
+        return np.maximum(np.abs(u) / self.least_size, 1) if self.M else 1.0
 
     @cached_property
     def cusps(self) -> Array:
@@ -187,14 +226,25 @@ class Curve:
         """Each of these panels from ξ = low to high, as a panel of its own. Nothing is lost."""
         fields = legendre.restricted(self.fields[:, rows], low, high)
         densities = fields[1:]  # all but U are per unit of ξ, which is stretched
-        densities *= (high - low)[:, None] / 2
+        shares = (high - low)[:, None] / 2
+        densities *= shares
+        momentum = self.momentum
+        if momentum is not None:
+            momentum = shares * legendre.restricted(momentum[rows], low, high)
 
         start = self.edges[rows[0]]
         if low[0] != -1:
             (to_first_cut,) = legendre.weights_at(low[:1]).integral
             start += to_first_cut @ self.q[rows[0]]
+        end = self.end
+        if end is not None:
+            end = float(self.edges[rows[-1] + 1])
+            if high[-1] != 1:
+                end = float(self.place_at(rows[-1:], high[-1:])[0])
         labels = restricted_labels(self.labels[rows], low, high)
-        return replace(self, start=float(start), fields=fields, labels=labels)
+        return replace(
+            self, start=float(start), fields=fields, labels=labels, end=end, momentum=momentum
+        )
 
     def take(self, rows: Indices) -> "Curve":
         """These panels, whole."""
@@ -208,24 +258,31 @@ class Curve:
         """The period that starts with this panel."""
         return self.take(np.roll(np.arange(len(self)), -first))
 
-    def extended(self, left: float, right: float) -> "Curve":
-        """With one more panel of each of these widths, unless it is 0, from the u outside."""
-        before = self._outside(self.leftmost_u, left, side=-1)
-        after = self._outside(self.rightmost_u, right, side=1)
+    def extended(self, left: float, right: float, count: int = 1) -> "Curve":
+        """With `count` more panels of each of these widths, unless it is 0, from the u outside."""
+        before = self._outside(self.leftmost_u, left, count, side=-1)
+        after = self._outside(self.rightmost_u, right, count, side=1)
         fields = np.hstack([before, self.fields, after])
-        new_rows = (int(left > 0), int(right > 0))
+        new_rows = (before.shape[1], after.shape[1])
         labels = np.pad(self.labels, (new_rows, (0, 0)), constant_values=np.nan)
-        return replace(self, start=self.start - left, fields=fields, labels=labels)
+        start = self.start - count * left
+        end = None if self.end is None else self.end + count * right
+        momentum = None if self.momentum is None else np.pad(self.momentum, (new_rows, (0, 0)))
+        return replace(self, start=start, fields=fields, labels=labels, end=end, momentum=momentum)
 
-    def _outside(self, u_at_end: float, width: float, side: int) -> Array:
-        """The fields of one panel or none, beyond the left end (side −1) or the right one (1)."""
+    def _outside(self, u_at_end: float, width: float, count: int, side: int) -> Array:
+        """The fields of those panels, beyond the left end (side −1) or the right one (1)."""
         if not width:
             return np.empty((4, 0, ORDER))
-        share_of_width = (1 + side * NODES) / 2  # how far each node is from the curve
-        excess = (u_at_end - self.background) * np.exp(-self.decay * width * share_of_width)
+        # How far each node is from the curve, in panels.
+        distances = np.arange(count)[::side, None] + (1 + side * NODES) / 2
+        excess = (u_at_end - self.background) * np.exp(-self.decay * width * distances)
         slope = -side * self.decay * excess
-        q = np.full(ORDER, width / 2)
-        return np.array([self.background + excess, q, slope * q, slope * slope * q])[:, None]
+        if self.M:
+            excess = excess + self.M * width * distances
+            slope = np.full_like(distances, side * self.M)
+        q = np.full_like(distances, width / 2)
+        return np.array([self.background + excess, q, slope * q, slope * slope * q])
 
     def joined(self, least: float) -> "Curve":
         """With a panel of no width for each jump that is larger than `least`."""
@@ -244,7 +301,7 @@ class Curve:
         U[:] = (after + before)[:, None] / 2 + w * NODES
         fields = np.insert(self.fields, at + 1, added, axis=1)
         labels = np.insert(self.labels, at + 1, np.nan, axis=0)
-        return replace(self, fields=fields, labels=labels)
+        return replace(self, fields=fields, labels=labels, momentum=None)
 
     def transformed(
         self, length: float = 1, factor: float = 1, shift: float = 0, lift: float = 0
@@ -255,6 +312,13 @@ class Curve:
         U, _, _, h = fields
         h *= factor  # in two steps, since the square of the factor may overflow
         U += lift
+
+        # m is u − α² u_xx if u decays like e^{−distance / α}, and otherwise u_xx.
+        momentum = None
+        if self.momentum is not None and self.decay:
+            momentum = length * (factor * self.momentum + lift * self.q)
+        elif self.momentum is not None:
+            momentum = factor / length * self.momentum
         return Curve(
             start=length * self.start + shift,
             fields=fields,
@@ -262,6 +326,24 @@ class Curve:
             period=self.period * length if self.period else self.period,
             decay=self.decay / length,
             background=factor * self.background + lift,
+            M=factor / length * self.M,
+            least_size=abs(factor) * self.least_size,
+            end=None if self.end is None else length * self.end + shift,
+            momentum=momentum,
+        )
+
+    def mirrored(self) -> "Curve":
+        """The curve of −u(−x), which obeys the same equation. The labels change their signs."""
+        U, q, w, h = self.fields[:, ::-1, ::-1]
+        return replace(
+            self,
+            start=-float(self.edges[-1]),
+            fields=np.array([-U, q, w, h]),
+            labels=-self.labels[::-1, ::-1],
+            background=-self.background,
+            M=-self.M,
+            end=-self.start if self.end is None else None,
+            momentum=None if self.momentum is None else -self.momentum[::-1, ::-1],
         )
 
 

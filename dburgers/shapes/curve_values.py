@@ -65,7 +65,7 @@ class CurveValues:
     def _values(self, x: Array) -> Array:
         rows = self._rows(x)
         U = horner(self._u[rows], self._xi(x, rows))
-        return self._faded(U, np.abs(self._beyond(x)))
+        return self._continued(U, np.abs(self._beyond(x)))
 
     def _with_means_on_jumps(self, x: Array, u: Array) -> Array:
         places, before, after = self.curve.jumps
@@ -76,6 +76,8 @@ class CurveValues:
         means = np.tile((before + after) / 2, 2)
 
         slack = _ON_A_JUMP * np.abs(self._edges).max()
+        if self.curve.M:  # they are summed from the near end, so the far one does not count
+            slack = _ON_A_JUMP * (np.abs(x) + np.abs(self._edges[[0, -1]]).min())
         nearest = np.minimum(np.searchsorted(places, x - slack), len(places) - 1)
         is_on_a_jump = np.abs(places[nearest] - x) <= slack
         return np.where(is_on_a_jump, means[nearest], u)
@@ -92,7 +94,8 @@ class CurveValues:
             sides[x == self._edges[-1]] = 1
         if sides.any():
             excess = self._values(x) - self.curve.background
-            slopes = np.where(sides != 0, -sides * self.curve.decay * excess, slopes)
+            outward_slopes = self.curve.M - self.curve.decay * excess
+            slopes = np.where(sides != 0, sides * outward_slopes, slopes)
         return slopes
 
     def _beyond(self, x: Array) -> Array:
@@ -101,8 +104,10 @@ class CurveValues:
             return 0 * x
         return x - np.clip(x, self._edges[0], self._edges[-1])
 
-    def _faded(self, u: Array, distance: Array) -> Array:
+    def _continued(self, u: Array, distance: Array) -> Array:
         """What u at an end has become at this distance outside. At 0 it is not even rounded."""
+        if self.curve.M:
+            return u + self.curve.M * distance
         return u + (u - self.curve.background) * np.expm1(-self.curve.decay * distance)
 
     def _rows(self, x: Array) -> Indices:
@@ -179,11 +184,14 @@ class CurveValues:
         means = horner(self._u[rows], (a + b) / 2)
         np.divide(mean_Uq, mean_q, out=means, where=is_spread & (b - a > _NARROW_PART))
 
-        # Outside, that is u at the end of the curve. The mean of e^−x over a span is its value at
-        # the near end, times (1 − e^−span) / span.
+        # Outside, that is u at the end of the curve, from where it goes on straight or fades.
         near, far = np.sort(np.abs([self._beyond(low), self._beyond(high)]), axis=0)
+        if self.curve.M:
+            return self._continued(means, (near + far) / 2)
+
+        # The mean of e^−x over a span is its value at the near end, times (1 − e^−span) / span.
         span = np.maximum(self.curve.decay * (far - near), _TINY)
-        excess = self._faded(means, near) - self.curve.background
+        excess = self._continued(means, near) - self.curve.background
         means_outside = self.curve.background - excess * np.expm1(-span) / span
         return np.where(far > 0, means_outside, means)
 

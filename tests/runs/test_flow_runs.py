@@ -81,7 +81,7 @@ def test_a_cusp_is_reported_with_its_error():
     result = db.run({"equation": "HS", "profile": profile, "time": TIME})
     assert result.passed and "cusp" in result.skipped[0].reason
     assert result.headline.startswith("Passed, but the flow has only ")
-    assert "not reached" in result.summary()["flow"]["notes"][0]
+    assert "not reached" in result.summary()["flow"]["notes"][-1]
 
 
 def test_the_coefficients_can_be_swept():

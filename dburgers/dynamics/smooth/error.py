@@ -1,7 +1,7 @@
 """The error of a solution, from its distance to one on other panels with looser steps.
 
 What the error promises is in docs/smooth.md, "The error". All results are relative to the largest
-|u| at t = 0.
+|u| at t = 0. With M ≠ 0, u grows without bound, and they are relative to |u| where that is larger.
 """
 
 import numpy as np
@@ -45,17 +45,22 @@ def distance(smooth: Smooth, curve: Curve, other: Curve) -> float:
     length = _length(smooth)
     shocks = np.union1d(curve.jumps.x, other.jumps.x)
     near = _NEAR_SHOCK * length
+    # The mean is over the interval, or over a curve that runs off like e^{Mt}.
+    span = max(length, other.widths.sum()) if other.M else length
 
     # The nodes near a shock are left out. Unlike np.where, a product lets a NaN there show.
-    is_far = distances_from(shocks, other.places, curve.period) > near
-    differences = np.abs(u(other.places) - other.U) * is_far
+    growth = other.growth(other.U)
+    is_far = distances_from(shocks, other.places, curve.period) > near * growth
+    differences = np.abs(u(other.places) - other.U) * is_far / growth
     at_points = (differences * _weights_of_nodes(smooth, other)).max()
 
-    in_the_mean = other.integral(differences * np.abs(other.q)) / length
+    in_the_mean = other.integral(differences * np.abs(other.q)) / span
     if len(shocks):  # around them, a difference of areas tells how far they have moved
-        edges = np.union1d(shocks - near, shocks + near)
-        of_averages = u.cell_averages(edges) - CurveValues(other).cell_averages(edges)
-        in_the_mean += np.abs(of_averages * np.diff(edges)).sum() / length
+        beside = near * other.growth(u(shocks))
+        edges = np.union1d(shocks - beside, shocks + beside)
+        averages = u.cell_averages(edges)
+        of_averages = (averages - CurveValues(other).cell_averages(edges)) / other.growth(averages)
+        in_the_mean += np.abs(of_averages * np.diff(edges)).sum() / span
     return float(np.max([in_the_mean, at_points])) / smooth.size
 
 
@@ -74,7 +79,9 @@ def rounding(smooth: Smooth, curve: Curve) -> float:
     has_followed_shock = curve.decay and len(curve.jumps.x)
     of_u = _NOISE_OF_A_FOLLOWED_SHOCK if has_followed_shock else _ROUNDING_OF_U
 
-    largest_x = np.abs([curve.edges[0], curve.edges[-1], *smooth.interval]).max()
+    # With M ≠ 0, u grows along with x, so that the far end of the curve does not count.
+    ends = np.abs(curve.edges[[0, -1]])
+    largest_x = max(ends.min() if curve.M else ends.max(), *np.abs(smooth.interval))
     magnification = largest_x * _steepest_that_counts(smooth, curve) / smooth.size
     return of_u + _ROUNDING_OF_X * min(magnification, _MOST_MAGNIFICATION)
 

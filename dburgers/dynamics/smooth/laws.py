@@ -18,30 +18,31 @@ _TAIL_PANELS = 14  # at most, at each end; u has then fallen by e^−42, which i
 _ROUNDING = 1e-15  # of the largest |u|; a tail that has fallen to this needs no more panels
 
 
-class _Total(NamedTuple):
-    """A constant of motion, and the sum of the sizes of its terms."""
+class Total(NamedTuple):
+    """A quantity, the sum of the sizes of its terms, and by how much its law has changed it."""
 
     value: float
     size: float
+    change: float = 0.0
 
 
 def with_tails(curve: Curve) -> Curve:
     """With panels for all of u outside that differs from the background."""
     if curve.period or not curve.decay:
         return curve
+    excess = np.abs(np.array([curve.leftmost_u, curve.rightmost_u]) - curve.background).max()
+    remainders = excess * np.exp(-_TAIL_WIDTH * np.arange(_TAIL_PANELS))
+    count = int((remainders > _ROUNDING * curve.size).sum())
     width = _TAIL_WIDTH / curve.decay
-    for _ in range(_TAIL_PANELS):
-        excess = np.array([curve.leftmost_u, curve.rightmost_u]) - curve.background
-        if np.abs(excess).max() <= _ROUNDING * curve.size:
-            break
-        curve = curve.extended(width, width)
-    return curve
+    return curve.extended(width, width, count) if count else curve
 
 
-def _law(label: str, total: Callable[[Smooth, Curve, float, float], _Total]) -> Law[Smooth, Flow]:
-    """`total(smooth, curve, t, dissipation)` is the constant, from the curve at the time t."""
+def flow_law(
+    key: str, total: Callable[[Smooth, Curve, float, float], Total], symbol: str = ""
+) -> Law[Smooth, Flow]:
+    """`total(smooth, curve, t, dissipation)` gives the quantity from the curve at the time t."""
 
-    def start_of(smooth: Smooth) -> _Total:
+    def start_of(smooth: Smooth) -> Total:
         return total(smooth, smooth.graphs.own, 0.0, 0.0)
 
     def measure(smooth: Smooth, flow: Flow, _: Sequence[Collision]) -> Reading:
@@ -50,40 +51,47 @@ def _law(label: str, total: Callable[[Smooth, Curve, float, float], _Total]) -> 
             total(smooth, curve, t, flow.dissipation)
             for curve, t in zip(flow.curves, flow.t, strict=True)
         ]
-        values, sizes = np.transpose(totals)
-        drifts = np.abs(values - start.value) / np.maximum(sizes, start.size or 1)
+        values, sizes, changes = np.transpose(totals)
+        drifts = np.abs(values - changes - start.value) / np.maximum(sizes, start.size or 1)
         return Reading(values, drifts)
 
-    name = f"{label} in the flow"
-    return Law(label, name, label, label, lambda smooth: start_of(smooth).value, measure)
+    return Law(
+        key=key,
+        name=f"{key} in the flow",
+        label=key,
+        symbol=symbol or key,
+        initial=lambda smooth: start_of(smooth).value,
+        measure=measure,
+        terms=lambda smooth: start_of(smooth).size,
+    )
 
 
-def _summed(curve: Curve, *densities: Array) -> _Total:
+def summed(curve: Curve, *densities: Array) -> Total:
     """The integral over ξ of the sum of these terms."""
     value = curve.integral(np.sum(densities, axis=0))
     size = curve.integral(np.abs(densities).sum(axis=0))
-    return _Total(value, size)
+    return Total(value, size)
 
 
-def _on_background(curve: Curve, degree: int, *densities: Array) -> _Total:
+def _on_background(curve: Curve, degree: int, *densities: Array) -> Total:
     """The same for terms of this degree in u, with the background over one α added to the size.
 
     The errors of u are relative to all of it, however faint the waves on the background.
     """
-    value, size = _summed(curve, *densities)
-    return _Total(value, size + abs(curve.background) ** degree / curve.decay)
+    total = summed(curve, *densities)
+    return Total(total.value, total.size + abs(curve.background) ** degree / curve.decay)
 
 
-def _excess_area(smooth: Smooth, curve: Curve, t: float, dissipation: float) -> _Total:
+def _excess_area(smooth: Smooth, curve: Curve, t: float, dissipation: float) -> Total:
     """∫ u dx, with u counted from the background."""
     curve = with_tails(curve)
     u = curve.U - curve.background
     return _on_background(curve, 1, u * curve.q)
 
 
-def _area_less_inflow(smooth: Smooth, curve: Curve, t: float, dissipation: float) -> _Total:
+def _area_less_inflow(smooth: Smooth, curve: Curve, t: float, dissipation: float) -> Total:
     """∫ u dx under Burgers. On the line, less the constant ends and what has flowed in there."""
-    area = _summed(curve, curve.U * curve.q)
+    area = summed(curve, curve.U * curve.q)
     if curve.period:
         return area
     # The ends of the curve move, so continue each constant to one fixed place. Far away, the flux
@@ -97,17 +105,17 @@ def _area_less_inflow(smooth: Smooth, curve: Curve, t: float, dissipation: float
     ]
     less_inflow = [-left * left * t / 2, right * right * t / 2]
     terms = np.array(to_fixed_place + less_inflow)
-    return _Total(area.value + terms.sum(), area.size + np.abs(terms).sum())
+    return Total(area.value + terms.sum(), area.size + np.abs(terms).sum())
 
 
-def _energy(smooth: Smooth, curve: Curve, t: float, dissipation: float) -> _Total:
+def _energy(smooth: Smooth, curve: Curve, t: float, dissipation: float) -> Total:
     """∫ u² + α² u_x² dx, with u counted from the background."""
     curve = with_tails(curve)
     u = curve.U - curve.background
     return _on_background(curve, 2, u**2 * curve.q, smooth.equation.alpha**2 * curve.h)
 
 
-def _cubic(smooth: Smooth, curve: Curve, t: float, dissipation: float) -> _Total:
+def _cubic(smooth: Smooth, curve: Curve, t: float, dissipation: float) -> Total:
     """∫ u³ + α² u u_x² + 2κ u² dx. A background counts as a part of κ."""
     curve = with_tails(curve)
     u = curve.U - curve.background
@@ -118,13 +126,13 @@ def _cubic(smooth: Smooth, curve: Curve, t: float, dissipation: float) -> _Total
     return _on_background(curve, 3, cube_term, slope_term, kappa_term)
 
 
-def _slope_energy(smooth: Smooth, curve: Curve, t: float, dissipation: float) -> _Total:
+def _slope_energy(smooth: Smooth, curve: Curve, t: float, dissipation: float) -> Total:
     """∫ u_x² dx under Hunter–Saxton, and what the initial slopes say has been lost by now."""
-    energy = _summed(curve, curve.h)
+    energy = summed(curve, curve.h)
     if not (dissipation and t > 0):
         return energy
     lost = dissipation * _broken_energy(smooth.graphs.own, t)
-    return _Total(energy.value + lost, energy.size + lost)
+    return Total(energy.value + lost, energy.size + lost)
 
 
 def _broken_energy(initial: Curve, t: float) -> float:
@@ -135,8 +143,8 @@ def _broken_energy(initial: Curve, t: float) -> float:
     return parts.integral(np.where(is_broken, w * w / q, 0.0))
 
 
-AREA = _law("the integral of u", _excess_area)
-BURGERS_AREA = _law("the integral of u", _area_less_inflow)
-ENERGY = _law("the energy", _energy)
-CUBIC = _law("the cubic invariant", _cubic)
-SLOPE_ENERGY = _law("the energy", _slope_energy)
+AREA = flow_law("the integral of u", _excess_area, symbol=r"\int u")
+BURGERS_AREA = flow_law("the integral of u", _area_less_inflow, symbol=r"\int u")
+ENERGY = flow_law("the energy", _energy, symbol="E")
+CUBIC = flow_law("the cubic invariant", _cubic, symbol="H_3")
+SLOPE_ENERGY = flow_law("the energy", _slope_energy, symbol="E")

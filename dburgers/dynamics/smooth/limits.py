@@ -10,6 +10,10 @@ _MOST_TIMES = 20_000  # each holds all the panels, so this bounds the memory
 # Times the size of u and the length of the interval. A front is about ν / |u| wide, and a narrower
 # one would span too few floats.
 _LEAST_VISCOSITY = 1e-11
+# The largest |Mt|. The part of the string that still shapes u is then e^−30 of its length, which is
+# near the rounding of a label.
+LARGEST_MT = 30
+_MT_ROUNDING = 1e-12  # an |Mt| that is meant to be the limit may round to this much more
 
 
 class LinearScales:
@@ -62,8 +66,25 @@ def require_reachable(smooth: Smooth, t: Array, dissipation: float) -> None:
         raise InputError.at("t", "u has a jump, before which the past is not determined")
 
 
+def require_moderate_growth(smooth: Smooth, t: Array, dissipation: float) -> None:
+    """And what those for the momentum of a linear equation ask."""
+    Mt = abs(smooth.M) * np.abs(t).max()
+    if Mt > LARGEST_MT * (1 + _MT_ROUNDING):
+        raise InputError.at(
+            "t",
+            f"|Mt| = {Mt:g}, but for a momentum the limit is {LARGEST_MT}, which it reaches at "
+            f"|t| = {LARGEST_MT / abs(smooth.M):g}",
+        )
+    require_reachable(smooth, t, dissipation)
+
+
 def require_resolvable_fronts(smooth: Smooth, t: Array, dissipation: float) -> None:
     """And what the one with a viscosity asks."""
+    if smooth.M:
+        raise InputError.at(
+            "viscosity",
+            f"it needs a u that is constant far away, with M = 0 and not {smooth.M:g}",
+        )
     least = _LEAST_VISCOSITY * smooth.size * np.ptp(smooth.interval)
     if smooth.equation.viscosity < least:
         raise InputError.at(

@@ -78,7 +78,7 @@ class _Panels(NamedTuple):
 
 
 def follow(task: Task) -> Solution:
-    initial = task.initial
+    initial = replace(task.initial, momentum=None)  # a viscosity does not carry it along
     nu = task.equation.viscosity
 
     # Work in the frame that moves with the mean of u, or with that of its two ends.

@@ -26,6 +26,11 @@ def burgers(equation: Equation, u: Array, phi: Array) -> Terms:
     return Terms(density=u * phi[0], flux=flux, steep=0 * u)
 
 
+def derivative_burgers(equation: Equation, u: Array, phi: Array) -> Terms:
+    """Two more derivatives remove the force M² x − M M₊."""
+    return Terms(density=u * phi[2], flux=u * u / 2 * phi[3], steep=0 * u)
+
+
 def viscous_energy(equation: Equation, u: Array, phi: Array) -> Terms:
     """Only this one sees the shape of a thin front, in which the energy is lost."""
     nu = equation.viscosity
@@ -35,6 +40,11 @@ def viscous_energy(equation: Equation, u: Array, phi: Array) -> Terms:
 
 def hunter_saxton(equation: Equation, u: Array, phi: Array) -> Terms:
     return Terms(density=u * phi[1], flux=u * u / 2 * phi[2], steep=-phi[0] / 2)
+
+
+def derivative_hunter_saxton(equation: Equation, u: Array, phi: Array) -> Terms:
+    """One more derivative removes the constant M² / 2."""
+    return Terms(density=u * phi[2], flux=u * u / 2 * phi[3], steep=-phi[1] / 2)
 
 
 def peaked(equation: Equation, u: Array, phi: Array) -> Terms:

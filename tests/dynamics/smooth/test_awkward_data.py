@@ -78,6 +78,7 @@ def test_corners_keep_their_slopes_as_smooth_data(shift):
         ("exp(-x^2) * (abs(x) < 5.3)", (-9, 9), np.sqrt(2 / np.e)),  # jumps of 6e-13
     ],
 )
+@pytest.mark.filterwarnings("ignore:u has the slope")
 def test_no_sliver_is_steeper_than_the_function(formula, interval, steepest):
     assert np.abs(slopes_of(db.Smooth(formula, interval))).max() < steepest * (1 + 1e-9)
 

@@ -56,8 +56,10 @@ def test_hunter_saxton_through_breaking(dissipation):
 
 def test_a_cusp_is_named_with_an_error_that_holds():
     """For |x|^(2/3) on [−1, 1], the energy left of ξ is (4/3) (1 + ∛ξ)."""
+    with pytest.warns(db.AccuracyWarning, match="constant outside"):
+        cusp = db.Smooth("abs(x)^(2/3)", (-1, 1), "HS")
     with pytest.warns(db.AccuracyWarning, match="not reached, because of the cusp at x = 0"):
-        flow = db.solve(db.Smooth("abs(x)^(2/3)", (-1, 1), "HS"), [2])
+        flow = db.solve(cusp, [2])
     feet = np.linspace(-1, 1, 40)
     push, start = 2 / 3 * np.cbrt(feet), np.cbrt(feet) ** 2
     x, u = feet + 2 * start + 2 * push, start + 2 * push

@@ -6,7 +6,7 @@ vector of all unknowns, and not a place.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -185,15 +185,14 @@ class Mesh:
     def is_outgrown(self, y: Array) -> bool:
         """Whether these unknowns need a renewed mesh."""
         values = self.values_in(y)
-        return bool(self._coarseness(values).max() > 1 or self._is_leaking(values).any())
+        return bool(
+            replace(self, values=values).coarseness().max() > 1 or self._is_leaking(values).any()
+        )
 
-    def _coarseness(self, values: Array) -> Array:
+    def coarseness(self) -> Array:
         """For each panel, a number that is above 1 if it is to be halved."""
-        tails = legendre.tail(self.variables.watched(values)).max(axis=0)
-        # The tail of e^x on a panel grows like the width to about the power of the order.
-        widths = np.abs(self.variables.densities(values).q) @ WEIGHTS
-        for_width = np.minimum(widths / _WIDEST, 2) ** ORDER
-        return np.maximum(tails / self.precision, for_width)
+        tails = legendre.tail(self.variables.watched(self.values)).max(axis=0)
+        return np.maximum(tails / self.precision, too_wide(self.variables.densities(self.values).q))
 
     def _is_leaking(self, values: Array) -> Mask:
         """Whether waves run out of the panels, at the left end and at the right one.
@@ -207,7 +206,7 @@ class Mesh:
 
     def renewed(self) -> Self:
         """The same u on panels that resolve it."""
-        return self._without_empty_panels()._ahead_of_the_waves()._refined()
+        return refined(self._without_empty_panels()._ahead_of_the_waves())
 
     def _without_empty_panels(self) -> Self:
         """Those that have run into a peak, and hold nothing that rounding would leave."""
@@ -226,18 +225,6 @@ class Mesh:
             mesh = mesh.extended(left, right)
         return mesh
 
-    def _refined(self) -> Self:
-        """With its panels halved until none is near to needing that."""
-        mesh = self
-        for _ in range(_MOST_ROUNDS):
-            is_coarse = mesh._coarseness(mesh.values) > 1 / _SOONER
-            if not is_coarse.any():
-                return mesh
-            mesh = mesh.parts(*halves(is_coarse))
-            if mesh.panel_count > _MOST_PANELS:
-                raise InputError.at("t", f"the solution takes over {_MOST_PANELS} panels by then")
-        raise SolverError("the characteristics could not be followed: no panels resolve them")
-
     def parts(self, rows: Indices, low: Array, high: Array) -> Self:
         """As for a Curve, but `start` stays."""
         values = legendre.restricted(self.values[:, rows], low, high)
@@ -253,6 +240,37 @@ class Mesh:
         after = self.variables.of(wider.fields[:, first_old + self.panel_count :])
         values = np.hstack([before, self.values, after])
         return replace(self, start=wider.start, values=values, labels=wider.labels)
+
+
+class Refinable(Protocol):
+    """Panels that can tell which of them are too coarse, and can be cut."""
+
+    @property
+    def panel_count(self) -> int: ...
+
+    def coarseness(self) -> Array: ...
+
+    def parts(self, rows: Indices, low: Array, high: Array) -> Self: ...
+
+
+Panels = TypeVar("Panels", bound=Refinable)
+
+
+def refined(mesh: Panels) -> Panels:
+    """With its panels halved until none is near to needing that."""
+    for _ in range(_MOST_ROUNDS):
+        is_coarse = mesh.coarseness() > 1 / _SOONER
+        if not is_coarse.any():
+            return mesh
+        mesh = mesh.parts(*halves(is_coarse))
+        if mesh.panel_count > _MOST_PANELS:
+            raise InputError.at("t", f"the solution takes over {_MOST_PANELS} panels by then")
+    raise SolverError("the characteristics could not be followed: no panels resolve them")
+
+
+def too_wide(q: Array) -> Array:
+    """A coarseness from the widths alone. The tail of e^x grows like the width to the order."""
+    return np.minimum(np.abs(q) @ WEIGHTS / _WIDEST, 2) ** ORDER
 
 
 def outermost(U: Array) -> tuple[float, float]:

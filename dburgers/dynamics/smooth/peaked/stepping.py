@@ -6,7 +6,8 @@ Each scales its task to α = 1, κ = 0 and |u| near 1, and watches the steps for
 import gc
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import wraps
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -14,9 +15,17 @@ from dburgers.arithmetic import legendre
 from dburgers.arithmetic.legendre import ON_FINE
 from dburgers.dynamics.integrator import SMALLEST_RTOL
 from dburgers.dynamics.smooth.peaked.mesh import ADDED_WIDTH, Mesh, Step
+from dburgers.dynamics.smooth.peaked.momentum_mesh import MomentumMesh, never_breaks
 from dburgers.dynamics.smooth.peaked.shocks import ShockMesh
 from dburgers.dynamics.smooth.peaked.variables import RISE, SPREAD, Densities, Roots, Slopes
-from dburgers.dynamics.smooth.solve import MOST_BREAKINGS, TIGHTEST, Ended, Solution, Task
+from dburgers.dynamics.smooth.solve import (
+    MOST_BREAKINGS,
+    TIGHTEST,
+    CurveSolver,
+    Ended,
+    Solution,
+    Task,
+)
 from dburgers.errors import InputError, SolverError
 from dburgers.flow import Breaking
 from dburgers.runtime.progress import task as announced
@@ -49,10 +58,28 @@ _NEARLY_BROKEN = 1e-2
 # breaking with a smaller rise than this is not listed.
 _FAINTEST = 3e-5
 
+AnyMesh = TypeVar("AnyMesh", Mesh, MomentumMesh)
 # It sees each step and the time up to which that holds, and ends the steps by returning True.
-Watch = Callable[[Mesh, Step, float], bool]
+Watch = Callable[[AnyMesh, Step, float], bool]
 
 
+def _unless_it_never_breaks(solver: CurveSolver) -> CurveSolver:
+    """A momentum that never breaks has unknowns of its own, whatever b is."""
+
+    @wraps(solver)
+    def follow(task: Task) -> Solution:
+        units = _Units.of(task)
+        initial = units.scaled(task.initial)
+        if not never_breaks(initial):
+            return solver(task)
+        mesh = MomentumMesh.of(initial, task.equation.b, units.precision)
+        curves = _marched(mesh, task.t / units.time, watch=lambda *_: False)
+        return Solution(list(map(units.restored, curves, task.t)), [])
+
+    return follow
+
+
+@_unless_it_never_breaks
 def camassa_holm(task: Task) -> Solution:
     """The conservative solution, through all breakings."""
     units = _Units.of(task)
@@ -63,11 +90,15 @@ def camassa_holm(task: Task) -> Solution:
 def first_breaking(task: Task) -> Breaking | None:
     """Under Camassa–Holm, within the times of the task. The steps end there."""
     units = _Units.of(task)
-    mesh = Mesh.of(units.scaled(task.initial), Roots(b=2), units.precision)
+    initial = units.scaled(task.initial)
+    if never_breaks(initial):
+        return None
+    mesh = Mesh.of(initial, Roots(b=2), units.precision)
     breakings = _solved(mesh, units, task.t, stops_at_breaking=True).breakings
     return breakings[0] if breakings else None
 
 
+@_unless_it_never_breaks
 def degasperis_procesi(task: Task) -> Solution:
     """The entropy solution. A downward jump of the data is listed as a breaking at t = 0."""
     units = _Units.of(task)
@@ -79,6 +110,7 @@ def degasperis_procesi(task: Task) -> Solution:
     return Solution(curves, initial_shocks + later_breakings)
 
 
+@_unless_it_never_breaks
 def until_breaking(task: Task) -> Solution:
     """For any other b. Raises Ended if a slope blows up."""
     b = task.equation.b
@@ -167,7 +199,7 @@ def _solved(mesh: Mesh, units: _Units, times: Array, stops_at_breaking: bool = F
     )
 
 
-def _marched(mesh: Mesh, times: Array, watch: Watch) -> list[Curve]:
+def _marched(mesh: AnyMesh, times: Array, watch: Watch[AnyMesh]) -> list[Curve]:
     """The solution at each of the increasing times, or at those before `watch` ends the steps.
 
     scipy's solver needs a fixed set of unknowns. So each pass of the outer loop renews the mesh and
@@ -214,7 +246,7 @@ def _marched(mesh: Mesh, times: Array, watch: Watch) -> list[Curve]:
             costs.count_spent_solver(len(step.before))
 
 
-def _solver_for(mesh: Mesh, duration: float, first_step: float) -> "DOP853":
+def _solver_for(mesh: Mesh | MomentumMesh, duration: float, first_step: float) -> "DOP853":
     """All unknowns are scaled to about 1, so only the absolute tolerance is meant to count."""
     from scipy.integrate import DOP853
 
@@ -244,7 +276,7 @@ class _Costs:
     work: int = 0
     spent_unknowns: int = 0
 
-    def count_step(self, mesh: Mesh, is_interrupted: bool) -> None:
+    def count_step(self, mesh: Mesh | MomentumMesh, is_interrupted: bool) -> None:
         """An interruption has to be located and ends the mesh, so that step counts twice."""
         passes = 2 if is_interrupted else 1
         self.work += passes * mesh.panel_count + _WORK_OF_A_STEP
@@ -287,8 +319,11 @@ def _new_breakings(mesh: Mesh, step: Step, end: float) -> Iterator[Breaking]:
     is_broken[suspects] = legendre.least(after[suspects]).value <= 0
 
     for rows in _groups_of_neighbours(mesh, np.flatnonzero(is_broken | ~was_whole)):
+        # A faint panel must not speak for its neighbours. It may be a sliver beside a kink of m.
+        rises = np.abs(mesh.values_in(step(end))[RISE, rows]).max(axis=1)
+        rows = rows[rises >= _FAINTEST]
         # Beside an older zero, it is that one which has moved on.
-        if was_whole[rows].all():
+        if len(rows) and was_whole[rows].all():
             breaking = _first_zero(mesh, step, end, rows, signs[rows])
             if breaking is not None:
                 yield breaking
@@ -307,8 +342,6 @@ def _groups_of_neighbours(mesh: Mesh, rows: Indices) -> list[Indices]:
 
 def _first_zero(mesh: Mesh, step: Step, end: float, rows: Indices, signs: Array) -> Breaking | None:
     """When and where the spread first reaches 0 in these panels, unless it is faint or hidden."""
-    if np.abs(mesh.values_in(step(end))[RISE, rows]).max() < _FAINTEST:
-        return None
 
     def least_spreads(y: Array) -> legendre.Minima:
         return legendre.least(signs * mesh.values_in(y)[SPREAD, rows])
