@@ -16,7 +16,7 @@ from dburgers.errors import (
 )
 from dburgers.storage import former_names
 
-__version__ = "1.5.0"
+__version__ = "1.6.0"
 
 former_names.install()
 
@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from dburgers.spectral.forward import forward
     from dburgers.spectral.invariants import Invariants, invariants
     from dburgers.spectral.inverse import inverse
+    from dburgers.spectral.smooth.spectrum import SmoothSpectrum
     from dburgers.spectral.spectrum import Spectrum
     from dburgers.sweeps.sweep import sweep
     from dburgers.trajectory import Collision, Trajectory
@@ -54,6 +55,7 @@ _HOMES = {
     "Grades": "grading.grades",
     "Invariants": "spectral.invariants",
     "Result": "runs.result",
+    "SmoothSpectrum": "spectral.smooth.spectrum",
     "Solitons": "solitons",
     "Spectrum": "spectral.spectrum",
     "Trajectory": "trajectory",
@@ -85,6 +87,7 @@ __all__ = [
     "PrecisionError",
     "Result",
     "Smooth",
+    "SmoothSpectrum",
     "Solitons",
     "SolverError",
     "Spectrum",

@@ -8,5 +8,6 @@ The mathematics is in docs/spectral.md, and the choice of arithmetic in docs/pre
     string, roots        eigenvalues in 53 or 106 bits, and in any number of bits
     inversion            one run of the inverse recurrence
     sturm, strings/      the recurrences, for any kind of number; `kernels` compiles them
+    smooth/              the same problem for a smooth load, on panels
     ends/                how linear solitons and peakons become a string
 """

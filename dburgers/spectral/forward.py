@@ -4,6 +4,7 @@ docs/precision.md gives the order in which they are tried, and explains the tilt
 """
 
 import math
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import overload
@@ -23,8 +24,9 @@ from dburgers.arithmetic.precision import (
     working_precision,
 )
 from dburgers.arithmetic.wide import Wide
-from dburgers.errors import PrecisionError
+from dburgers.errors import AccuracyWarning, InputError, PrecisionError
 from dburgers.runtime.progress import steps
+from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.spectral import certified, sturm
 from dburgers.spectral.certified import CertifiedSpectrum
@@ -39,10 +41,12 @@ from dburgers.spectral.inverse import (
     safe_bits,
 )
 from dburgers.spectral.roots import Roots
+from dburgers.spectral.smooth.forward import MOST_MODES, USUAL_MODES, smooth_spectrum
+from dburgers.spectral.smooth.spectrum import SmoothSpectrum
 from dburgers.spectral.spectrum import Spectrum, relative_gaps
 from dburgers.spectral.string import DoubleString, FloatString
 from dburgers.values.arrays import Array
-from dburgers.values.reading import Numeral, read_tolerance
+from dburgers.values.reading import Numeral, read_integer, read_tolerance
 
 # The round trip has to beat rtol by this factor, since a mass at a later time combines the errors
 # of three numbers at t = 0.
@@ -65,44 +69,56 @@ _SECONDS_BEFORE_TILT = 3  # of arbitrary precision; a longer wait would tilt few
 
 
 @overload
+def forward(solitons: Smooth, *, modes: int | None = None) -> SmoothSpectrum: ...
+@overload
 def forward(
     solitons: Solitons, rtol: Numeral = ..., *, digits: None = None, max_seconds: float = ...
 ) -> Spectrum: ...
 @overload
 def forward(solitons: Solitons, *, digits: int) -> CertifiedSpectrum: ...
 def forward(
-    solitons: Solitons,
+    solitons: Solitons | Smooth,
     rtol: Numeral = DEFAULT_RTOL,
     *,
     digits: int | None = None,
     max_seconds: float = math.inf,
+    modes: int | None = None,
 ) -> Spectrum | CertifiedSpectrum:
-    """The spectral data of solitons, in O(n²).
+    """The spectral data of solitons in O(n²), or the first modes of smooth data.
 
-    The round trip is measured, and the precision rises until it is good enough.
+    For solitons the round trip is measured, and the precision rises until it is good enough. Smooth
+    data are solved on two sets of panels, which gives each mode an error.
 
     Parameters
     ----------
-    solitons : Solitons
-        With b = 2 or 3, positive masses and no period. Camassa–Holm takes both signs.
+    solitons : Solitons or Smooth
+        With b = 2 or 3 and no period. Solitons need positive masses, but Camassa–Holm takes both
+        signs. Smooth data take `modes` and no other option, and aim at their own `tolerance`.
     rtol : number, default 1e-9
         The relative error allowed in each gap and mass of `inverse(forward(solitons))`.
     digits : int, optional
         Return rigorous enclosures of this many digits instead.
     max_seconds : float, default inf
         Raise PrecisionError rather than start arbitrary precision that is estimated to take longer.
+    modes : int, default 10
+        For smooth data, how many eigenvalues of least |λ| to give, up to 500.
 
     Returns
     -------
-    Spectrum or CertifiedSpectrum
-        The second if `digits` is given.
+    Spectrum, CertifiedSpectrum or SmoothSpectrum
+        The second if `digits` is given, and the third for smooth data.
 
     Raises
     ------
     InputError
-        If these solitons have no spectral data.
+        If these data have no real, discrete spectrum.
     PrecisionError
         If the accuracy would take more than `max_seconds`.
+
+    Warns
+    -----
+    AccuracyWarning
+        If smooth data have fewer modes, or some do not reach the tolerance.
 
     Examples
     --------
@@ -111,12 +127,29 @@ def forward(
     >>> db.forward(solitons).eigenvalues
     array([0.1601131, 5.4648869])
     """
+    if isinstance(solitons, Smooth):
+        return _of_smooth_data(solitons, modes, digits)
     require_solitons(solitons)
+    if modes is not None:
+        raise InputError.at("modes", "it is for smooth data; solitons give all of theirs")
     end_of(solitons.equation).require_solitons(solitons, "the spectral problem")
     if digits is not None:
         return certified.forward(solitons, digits)
     search = _Search(solitons, rtol)
     return search.compiled() or search.precise(max_seconds)
+
+
+def read_modes(modes: object) -> int:
+    return USUAL_MODES if modes is None else read_integer(modes, "modes", 1, MOST_MODES)
+
+
+def _of_smooth_data(smooth: Smooth, modes: int | None, digits: int | None) -> SmoothSpectrum:
+    if digits is not None:
+        raise InputError.at("digits", "smooth data are held in float64, and cannot be certified")
+    spectrum = smooth_spectrum(smooth, read_modes(modes))
+    for note in spectrum.notes:
+        warnings.warn(note, AccuracyWarning, stacklevel=3)
+    return spectrum
 
 
 def spectrum_for_motion(

@@ -10,19 +10,25 @@ from dburgers.arithmetic.layouts import WIDE, Packed, unpack
 from dburgers.arithmetic.wide import Wide
 from dburgers.equation import DERIVATIVE_BURGERS, Equation, require_plain
 from dburgers.errors import InputError
+from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons, require_solitons
 from dburgers.spectral.ends import end_of
+from dburgers.spectral.smooth import conserved
+from dburgers.spectral.smooth.forward import obstacle
+from dburgers.spectral.smooth.string import PanelString
 from dburgers.spectral.strings.transfer import Crossing
 from dburgers.values.arrays import Array, rounded
 from dburgers.values.reading import read_integer
 
 # Up to about so many steps of the recurrence, numpy is done sooner than numba has loaded.
 _MOST_UNCOMPILED_TERMS = 4_000_000
+USUAL_SMOOTH_COUNT = 5  # of the M_k of smooth data, which has infinitely many
+_MOST_SMOOTH_COUNT = 50  # they are found together, and with more their range would leave float64
 
 
 @dataclass(frozen=True, eq=False)
 class Invariants:
-    """The constants of motion of some solitons.
+    """The constants of motion of some solitons, or of smooth data with the masses m dx / 2.
 
     Attributes
     ----------
@@ -50,16 +56,16 @@ class Invariants:
     log_M_k: Array
 
 
-def invariants(solitons: Solitons, count: int | None = None) -> Invariants:
+def invariants(solitons: Solitons | Smooth, count: int | None = None) -> Invariants:
     """The constants of motion, in O(n · count).
 
     Parameters
     ----------
-    solitons : Solitons
+    solitons : Solitons or Smooth
         Of any equation.
     count : int, optional
         How many M_k to give. The default is all n for b = 2 and b = 3 with no period, and otherwise
-        M_1 alone.
+        M_1 alone. Smooth data give five by default, and up to 50.
 
     Returns
     -------
@@ -77,15 +83,19 @@ def invariants(solitons: Solitons, count: int | None = None) -> Invariants:
     >>> solitons = db.Solitons(x=[-1, 0, 2], m=[1, "1/2", 2])
     >>> db.invariants(solitons).M_k
     array([ 3.5, 22.5,  4. ])
+    >>> db.invariants(db.Smooth.from_momentum("2", (0, 1)), count=2).M_k.round(10)
+    array([1.        , 0.08333333])
     """
+    if isinstance(solitons, Smooth):
+        return _of_smooth_data(solitons, count)
     n = len(require_solitons(solitons))
     require_plain(solitons.equation, "this list of constants")
     if not solitons.equation.in_family:
         raise InputError.at("solitons", f"these are no constants of {solitons.equation.title}")
     has_all = solitons.equation.is_integrable and not solitons.period
-    conserved = n if has_all else 1
-    count = conserved if count is None else min(n, read_integer(count, "count", 1))
-    if count > conserved:
+    most = n if has_all else 1
+    count = most if count is None else min(n, read_integer(count, "count", 1))
+    if count > most:
         raise InputError.at(
             "count", "the M_k beyond M_1 are conserved for b = 2 and b = 3 only, with no period"
         )
@@ -94,6 +104,30 @@ def invariants(solitons: Solitons, count: int | None = None) -> Invariants:
     M_plus = rounded(solitons.exact_M_plus)
     P = M_plus + float(solitons.s.sum())
     return Invariants(M=solitons.M, M_plus=M_plus, P=P, M_k=M_k.floats(), log_M_k=M_k.log())
+
+
+def _of_smooth_data(smooth: Smooth, count: int | None) -> Invariants:
+    """What has no spectrum has M_1 alone, unless a coefficient or a background leaves none."""
+    reason = obstacle(smooth)
+    if reason and reason.key in ("viscosity", "kappa", "background"):
+        raise reason
+    if count is None:
+        count = 1 if reason else USUAL_SMOOTH_COUNT
+    count = read_integer(count, "count", 1, _MOST_SMOOTH_COUNT)
+    if reason and count > 1:
+        raise InputError.at("count", f"these data have M_1 alone, since {reason.reason}")
+
+    curve = smooth.graphs.own
+    M_k = Wide.of([smooth.M])
+    if count > 1:
+        string = PanelString.of(curve, smooth.equation)
+        unit = conserved.unit_for(string, count)
+        scaled = Wide.of(conserved.scaled_invariants(string, count, unit))
+        M_k = Wide.joined(M_k, (scaled * Wide.exp(-np.log(unit) * np.arange(1, count + 1)))[1:])
+
+    P = conserved.moment(curve)
+    M_plus = P - float((curve.jumps.before - curve.jumps.after).sum() / 2)
+    return Invariants(M=smooth.M, M_plus=M_plus, P=P, M_k=M_k.floats(), log_M_k=M_k.log())
 
 
 def initial_invariants(solitons: Solitons, count: int) -> Wide:

@@ -31,6 +31,7 @@ from dburgers.spectral.cost import require_affordable
 from dburgers.spectral.data import DOUBLE_BITS, FLOAT_BITS, GUARD_BITS
 from dburgers.spectral.ends.end import Anchor
 from dburgers.spectral.inversion import Inversion, is_compiled, positions
+from dburgers.spectral.smooth.spectrum import SmoothSpectrum
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.values.reading import Numeral, Numerals, read_tolerance
 from dburgers.values.text import shown
@@ -85,7 +86,8 @@ def inverse(
     Parameters
     ----------
     spectrum : Spectrum or CertifiedSpectrum
-        From `forward`, or made by hand.
+        From `forward`, or made by hand. That of smooth data gives the solitons that have its modes
+        alone. For a peaked equation, those are the peakons that will emerge.
     rtol : number, optional
         The relative error allowed in each gap and mass. The default is what `forward` was asked
         for, or 1e-9 for data from elsewhere.
@@ -121,6 +123,10 @@ def inverse(
         digits = spectrum.digits
     if sum([rtol is not None, exact, digits is not None]) > 1:
         raise InputError("give only one of rtol, exact and digits (or a certified spectrum)")
+    if isinstance(spectrum, SmoothSpectrum):
+        if exact or digits is not None:
+            raise InputError("the spectrum of smooth data is not exact; leave out exact and digits")
+        return spectrum.solitons(lambda modes: inverse(modes, rtol, max_seconds=max_seconds))
     if digits is not None:
         return certified.inverse(spectrum, digits)
     assert isinstance(spectrum, Spectrum)

@@ -41,7 +41,7 @@ _BITS_BEFORE_ROUNDING = FLOAT_BITS + 16  # so that a residue is as good as round
 _MOST_IN_REPR = 10  # longer arrays are shown by their ends
 
 
-class _Offsets(NamedTuple):
+class Offsets(NamedTuple):
     """The phases of peakons less log b_k, as t → −∞ and as t → +∞."""
 
     past: Array
@@ -187,9 +187,9 @@ class Spectrum:
         return frozen(self._offsets.future - self._offsets.past)
 
     @cached_property
-    def _offsets(self) -> _Offsets:
+    def _offsets(self) -> Offsets:
         self._require_peakons("phases")
-        return _phase_offsets(self.data.eigenvalues, self.end.kind.power)
+        return phase_offsets(self.data.eigenvalues, self.end.kind.power)
 
     def _require_peakons(self, key: str) -> None:
         if not self.end.is_wall:
@@ -354,7 +354,7 @@ def relative_gaps(eigenvalues: Wide) -> Array:
     return ((eigenvalues[1:] - eigenvalues[:-1]) / abs(eigenvalues[1:])).floats()
 
 
-def _phase_offsets(eigenvalues: Sequence[Real], power: int) -> _Offsets:
+def phase_offsets(eigenvalues: Sequence[Real], power: int) -> Offsets:
     """The sums of "Speeds and phase shifts" in docs/peakons.md, for sorted eigenvalues, in O(n²).
 
     Each faster peakon adds 2 log |1 − λ_k/λ_i| to the future phase of peakon k, and each slower one
@@ -379,7 +379,7 @@ def _phase_offsets(eigenvalues: Sequence[Real], power: int) -> _Offsets:
         is_faster = np.where(signs == signs[k], index < k, signs > 0)
         past[k] = terms[~is_faster & is_other].sum()
         future[k] = terms[is_faster].sum()
-    return _Offsets(past, future)
+    return Offsets(past, future)
 
 
 def _log_residues_of_a_meeting(eigenvalues: Sequence[Fraction], power: int) -> Array:
@@ -388,4 +388,4 @@ def _log_residues_of_a_meeting(eigenvalues: Sequence[Fraction], power: int) -> A
         raise InputError.at(
             "residues", "give them, since antipeakons that meet at t = 0 have infinite masses"
         )
-    return -np.mean(_phase_offsets(eigenvalues, power), axis=0)
+    return -np.mean(phase_offsets(eigenvalues, power), axis=0)
