@@ -10,7 +10,7 @@ from tests.oracles import THREE
 from tests.stress import periodic
 
 ALL = [row for rows in PROBLEMS.values() for row in rows.values()]
-OF_FLOWS = ("smooth", "viscous", "dissipating")  # kinds
+OF_FLOWS = ("smooth", "momentum", "viscous", "dissipating")  # kinds
 OF_SOLITONS = [row for row in ALL if row.view]
 SIGNED = {"x": [-1, 0, 2], "m": [1, -1.5, 0.25]}
 PEAKONS = {"x": [-1, 0, 2], "m": [2, 0.5, 1]}

@@ -353,3 +353,24 @@ def test_a_sweep_of_a_smooth_section_resumes_and_its_results_open():
     assert result.passed and result.computed == 1 and missing.is_dir()
     flow = db.solve(db.load(done).solution.smooth, [0.5])
     assert flow.u([-0.25, 0.75])[0] == pytest.approx([0.5, 0.5], abs=1e-12)
+
+
+FORMAT_5 = FORMAT_1.with_name("format-5")
+
+
+@pytest.mark.parametrize("name", ["string", "hump"])
+def test_format_5_opens_whole_with_its_momentum_and_its_modes(name):
+    unpack("strings", source=FORMAT_5)
+    folder = Path("strings", name)
+    stored = db.load(folder)
+    pickled = pickle.loads(Path("strings/objects.pickle").read_bytes())[name]
+    assert stored.summary() == json.loads((folder / "summary.json").read_bytes())
+    for result in (stored, pickled, db.run(folder / "config.yaml")):
+        assert result.passed and result.invariants.M == pytest.approx([1, 1])
+        if name == "hump":
+            assert result.spectrum.speeds[:2] == pytest.approx([2 / 3, 2 / 15], rel=1e-9)
+        else:  # m = 2 on (0, 1) under Hunter–Saxton, at t = −1
+            assert result.spectrum.eigenvalues[:2] == pytest.approx([np.pi**2, 4 * np.pi**2])
+            assert result.flow.u([-100, 100])[0] == pytest.approx([100 + 1 / 3, 100 - 1 / 3])
+        again = db.solve(result.flow.smooth, result.t)
+        assert again.u(POINTS) == pytest.approx(result.flow.u(POINTS), abs=1e-10)

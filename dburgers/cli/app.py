@@ -354,13 +354,19 @@ def export(
 
 @app.command()
 def spectrum(
-    config: ConfigFile, digits: Digits = None, as_json: Json = False, settings: Settings = None
+    config: ConfigFile,
+    digits: Digits = None,
+    as_json: Json = False,
+    settings: Settings = None,
+    modes: Annotated[
+        int | None, Option(metavar="K", help="For a formula, how many modes. Default: 10.")
+    ] = None,
 ) -> None:
     """Print the eigenvalues, the residues, and the constants that go with them."""
     from dburgers.runs.spectral_tables import list_spectrum
 
     with showing_progress("Forward problem"):
-        table = list_spectrum(read_config(config, settings), digits)
+        table = list_spectrum(read_config(config, settings), digits, modes)
     _print_table(table, as_json)
 
 
@@ -381,6 +387,8 @@ def invert(
 
 
 def _print_table(table: "SpectralTable", as_json: bool) -> None:
+    if as_json and table.refusal:
+        raise InputError(table.refusal)
     if as_json:
         print(json.dumps(table.config, indent=2))
         return

@@ -134,7 +134,7 @@ class PosedSmooth(Posed):
         self.domain = None if is_on_whole_line else smooth.interval
         self.dissipation = dissipation
         self.frame = frame
-        self.has_frames = grading_of(smooth).has_frames
+        self.has_frames = grading_of(smooth).has_frames and not smooth.graphs.own.M
 
     def roughly(self, t: Array, frame: str, equation: Equation | None = None) -> list[Profile]:
         smooth = under(self.smooth, equation or self.equation, _ROUGH_TOLERANCE)
@@ -161,7 +161,8 @@ class FlowReference(Reference):
 
     def doubt(self, grid: Grid, exact: Array) -> Array:
         relative_error = self.flow.error[self.row(grid.t)]
-        return np.full_like(exact, relative_error * self.flow.smooth.size)
+        growth = self.flow.smooth.graphs.own.growth(exact)
+        return np.full_like(exact, relative_error * self.flow.smooth.size) * growth
 
     def has_shock(self, t: float) -> bool:
         return len(self.flow.shocks(self.row(t)).x) > 0
@@ -209,13 +210,12 @@ def _labels_of_kinks(smooth: Smooth) -> Array:
     with np.errstate(divide="ignore", invalid="ignore"):
         at_starts, at_ends = ((curve.w @ AT_ENDS) / (curve.q @ AT_ENDS)).T
 
-    # The slopes just outside: those of the next period, or of the tails e^{−decay · distance}.
+    # The slopes just outside: those of the next period, or those with which u goes on.
     if curve.period:
         before_first = at_ends[-1]
         after_last = at_starts[0]
     else:
-        before_first = curve.decay * (curve.ends[0, 0] - curve.background)
-        after_last = -curve.decay * (curve.ends[-1, 1] - curve.background)
+        before_first, after_last = curve.outer_slopes
 
     # Compare the two sides of each of the panels + 1 edges. NaN counts as a kink.
     from_left = np.append(before_first, at_ends)

@@ -19,6 +19,7 @@ from dburgers.equation import (
     COEFFICIENTS,
     DERIVATIVE_BURGERS,
     read_equation,
+    shape_of,
     unless_default,
     with_coefficients,
 )
@@ -171,6 +172,8 @@ class Config:
     def _of_smooth(cls, source: Mapping[str, object], key: str, smooth: Smooth) -> "Config":
         """`key` is the section that the object stands for."""
         defaults = {"equation": smooth.equation, **smooth.equation.coefficients}
+        if smooth.has_momentum and key != "smooth":
+            raise InputError.at(key, "a momentum has no samples; give it as smooth")
         section = formula_section_of(smooth)
         if key == "smooth":  # the tolerance of a profile is that of its samples
             section["tolerance"] = smooth.tolerance
@@ -217,8 +220,20 @@ class Config:
     @property
     def _formula(self) -> FormulaSection | None:
         """The section that gives a formula, if one does."""
-        section = self.settings.smooth or self.settings.profile
-        return section if section and section.formula is not None else None
+        profile = self.settings.profile
+        return self.settings.smooth or (
+            profile if profile and profile.formula is not None else None
+        )
+
+    @property
+    def _has_momentum(self) -> bool:
+        return bool(self.settings.smooth and self.settings.smooth.momentum is not None)
+
+    @property
+    def smooth(self) -> Smooth | None:
+        """The smooth data, if the config gives a formula."""
+        with self.blame(self.source):
+            return self._smooth if self._formula else None
 
     @property
     def solitons(self) -> Solitons:
@@ -241,7 +256,8 @@ class Config:
         section = self._formula
         if section:
             require_lasting_solitons(self.equation, float(section.background or 0))
-            return sampled_formula(section, settings, self._sampling_tolerance, self._function)
+            u = self._smooth.u if self._has_momentum else self._function
+            return sampled_formula(section, settings, self._sampling_tolerance, u)
         if settings.solitons:
             return listed_solitons(settings.solitons, settings, folder)
         if settings.profile:
@@ -290,9 +306,11 @@ class Config:
         """A run of a `smooth` section takes no samples. A grade may need them as its reference."""
         data: Solitons | Smooth | Function
         section = self._formula
+        # Samples go on as constants, where the u of a linear momentum goes on with slopes.
+        has_samples = not self._has_momentum or shape_of(self.equation).decay
         if not section:
             data = self.solitons
-        elif self.settings.profile or is_for_grading:
+        elif self.settings.profile or (is_for_grading and has_samples):
             background = float(section.background or 0)
             data = Function(self.equation, background, lambda: self._smooth, lambda: self._solitons)
         else:

@@ -51,7 +51,7 @@ def formula_section_of(smooth: Smooth) -> dict[str, Any]:
     """What `smooth` and `profile` both take. A function that is code cannot be written down."""
     start, end = smooth.interval
     section: dict[str, Any] = {
-        "formula": smooth.formula or "your function",
+        "momentum" if smooth.has_momentum else "formula": smooth.formula or "your function",
         "from": start,
         "to": end,
     }

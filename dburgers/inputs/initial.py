@@ -70,6 +70,15 @@ def sampled_formula(
 def smooth_formula(section: FormulaSection, settings: Schema, tolerance: float) -> Smooth:
     interval, periodic = _interval(section, settings)
     background = section.background or 0
+    if isinstance(section, SmoothSection) and section.momentum is not None:
+        return Smooth.from_momentum(
+            section.momentum,
+            interval,
+            settings.equation,
+            periodic,
+            tolerance,
+            background=background,
+        )
     return unannounced(
         str(section.formula), interval, settings.equation, periodic, tolerance, background
     )
@@ -79,7 +88,12 @@ def _require_one_kind(section: FormulaSection, settings: Schema) -> None:
     """Refuse the keys that do not go with this kind of section."""
     given = section.given()
     allowed: tuple[str, ...]
-    if "formula" in given:
+    if isinstance(section, SmoothSection):
+        if ("formula" in given) == ("momentum" in given):
+            key = "momentum" if "momentum" in given else "formula"
+            raise InputError.at(key, "give either formula, for u, or momentum")
+        allowed = tuple(given)
+    elif "formula" in given:
         allowed = ("formula", "from", "to", "tolerance", "background", "periodic")
     elif "file" in given:
         allowed = ("file", "periodic")
@@ -105,7 +119,8 @@ def _interval(section: FormulaSection, settings: Schema) -> tuple[list[Fraction]
         if end is None:
             end = start + period
     if start is None or end is None:
-        raise InputError.at("formula", "give its interval too, as in 'from: 0, to: 2*pi'")
+        key = "momentum" if "momentum" in section.given() else "formula"
+        raise InputError.at(key, "give its interval too, as in 'from: 0, to: 2*pi'")
     if end <= start:
         raise InputError.at("to", f"{shown(end)} must be larger than from, which is {shown(start)}")
     if period and abs(end - start - period) > _PERIOD_TOLERANCE * period:

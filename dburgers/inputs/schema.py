@@ -214,7 +214,8 @@ class ProfileSection(Section):
 
 
 class SmoothSection(Section):
-    formula: Text = _key("u as a formula in x, such as '0.5 + sin(x)'.", ...)
+    formula: Text | None = _key("u as a formula in x, such as '0.5 + sin(x)'.")
+    momentum: Text | None = _key("In place of u, its m as a formula in x. Outside, m is 0.")
     start: Constant = _key("Where the formula starts.", alias="from")
     to: Constant = _key("Where the formula ends.")
     periodic: Flag = _key("Whether the interval is a period.")
@@ -283,7 +284,7 @@ class Schema(Section):
     solitons: SolitonsSection | None = _key("Initial data as positions and masses.")
     spectrum: SpectrumSection | None = _key("Initial data as eigenvalues and residues.")
     random: RandomSection | None = _key("Initial data with random masses and gaps.")
-    smooth: SmoothSection | None = _key("Initial data as a formula for u.")
+    smooth: SmoothSection | None = _key("Initial data as a formula for u, or for its momentum.")
     profile: ProfileSection | None = _key("Initial data as solitons on the graph of u.")
     time: TimeSection | None = _key("The times at which the solution is wanted.")
     solver: SolverSection = _key("The settings of the ODE solver.", SolverSection())

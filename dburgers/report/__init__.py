@@ -40,6 +40,7 @@ from dburgers.report.plots.peakons import (
     plot_waterfall,
     plot_wave_map,
 )
+from dburgers.report.plots.smooth_string import plot_emerging_peakons
 from dburgers.report.plots.spectral import (
     plot_eigenfunctions,
     plot_eigenvalues,
@@ -59,6 +60,7 @@ __all__ = [
     "plot_drift_map",
     "plot_eigenfunctions",
     "plot_eigenvalues",
+    "plot_emerging_peakons",
     "plot_energy",
     "plot_error_places",
     "plot_errors",

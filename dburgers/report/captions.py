@@ -6,10 +6,10 @@ Each public function gives the caption of one figure of `catalogue`.
 import numpy as np
 
 from dburgers.grading.grades import Grades
-from dburgers.report.plots import motion, peakons, spectral
+from dburgers.report.plots import motion, peakons, smooth_string, spectral
 from dburgers.report.plots.style import with_minus
 from dburgers.report.plots.subjects import under_test
-from dburgers.runs.motion import CheckedSolitons, FlowMotion
+from dburgers.runs.motion import CheckedSolitons, FlowMotion, TrackedFlow
 from dburgers.values.text import counted, figures, from_log
 
 _METHODS = {
@@ -28,8 +28,10 @@ def _paragraph(*sentences: str) -> str:
     return " ".join(sentence for sentence in sentences if sentence)
 
 
-def _tested(result: CheckedSolitons) -> str:
+def _tested(result: CheckedSolitons | TrackedFlow) -> str:
     """The solver under test, in words."""
+    if isinstance(result, TrackedFlow):
+        return "the flow"
     return _METHODS[under_test(result).method]
 
 
@@ -253,7 +255,9 @@ def errors(result: CheckedSolitons) -> str:
     return _paragraph(*sentences)
 
 
-def invariants(result: CheckedSolitons) -> str:
+def invariants(result: CheckedSolitons | TrackedFlow) -> str:
+    if isinstance(result, TrackedFlow):
+        return _invariants_of_a_flow(result)
     sentences = [
         f"These are measured along the solution from {_tested(result)}, and each should stay flat."
     ]
@@ -261,6 +265,21 @@ def invariants(result: CheckedSolitons) -> str:
     is_partly_known = np.isnan(logs).any() and np.isfinite(logs).any()
     if is_partly_known and result.collisions:
         sentences.append("M₂, M₃, … are left out where a collision has changed or hidden them.")
+    return _paragraph(*sentences)
+
+
+def _invariants_of_a_flow(result: TrackedFlow) -> str:
+    sentences = [
+        "M = M₁ is half the integral of m, and M₂, M₃, … are the next coefficients of A(z).",
+        "They are measured along the flow, and each should stay flat.",
+    ]
+    if result.kept_laws:
+        rises = "" if result.data.equation.has_shocks else ", and changes at the rate M₂"
+        sentences.append(
+            f"M₊ is half the integral of x m{rises}. It is left out if it starts as 0."
+        )
+    if np.isnan(result.invariants.log_M_k).any():
+        sentences.append("The M_k are left out where a breaking has changed or hidden them.")
     return _paragraph(*sentences)
 
 
@@ -283,9 +302,13 @@ def drift_map(result: CheckedSolitons) -> str:
     )
 
 
-def spectrum(result: CheckedSolitons) -> str:
+def spectrum(result: CheckedSolitons | TrackedFlow) -> str:
     assert result.spectrum is not None
     count = counted(len(result.spectrum), "eigenvalue")
+    if isinstance(result, TrackedFlow):
+        return (
+            f"This is the string of the initial data: the {count} of least |λ|, and the residues."
+        )
     sentences = [
         f"The string has {count} besides 0, each with a residue. Together with M and M₊ they "
         "determine the solitons."
@@ -299,7 +322,7 @@ def spectrum(result: CheckedSolitons) -> str:
     return _paragraph(*sentences)
 
 
-def eigenvalues(result: CheckedSolitons) -> str:
+def eigenvalues(result: CheckedSolitons | TrackedFlow) -> str:
     assert result.spectrum is not None
     shown = len(spectral.shown_modes(result.spectrum))
     which = _choice(shown, len(result.spectrum), "eigenvalue")
@@ -309,10 +332,10 @@ def eigenvalues(result: CheckedSolitons) -> str:
     )
 
 
-def residues(result: CheckedSolitons) -> str:
+def residues(result: CheckedSolitons | TrackedFlow) -> str:
     assert result.spectrum is not None and result.tracks is not None
     if result.spectrum.constants:  # only the data of linear solitons have any
-        slope = f"the slope M = {figures(result.solitons.M)}"
+        slope = f"the slope M = {figures(result.data.M)}"
     else:
         slope = "its speed 1/λ as its slope"
     sentences = [
@@ -335,14 +358,30 @@ def weyl(result: CheckedSolitons) -> str:
     )
 
 
-def eigenfunctions(result: CheckedSolitons) -> str:
+def eigenfunctions(result: CheckedSolitons | TrackedFlow) -> str:
     assert result.spectrum is not None
+    if isinstance(result, TrackedFlow):
+        shaded = ", over its momentum m" if result.data.has_momentum else ""
+        return (
+            f"These are the lowest modes of the initial string{shaded}. Each is scaled to the "
+            "largest size 1, and turns only where m is not 0."
+        )
     degree = result.spectrum.end.kind.power  # of a mode between two solitons
     piece = "parabola" if degree == 2 else "straight line"
     return (
         f"These are the lowest modes of the string. Each is constant on the left, and a {piece} "
         "between two solitons. Mode k changes its sign k times, though perhaps where it is too "
         "small to see."
+    )
+
+
+def emerging_peakons(result: TrackedFlow) -> str:
+    t = result.t[smooth_string.late_row(result)]
+    return (
+        "Each eigenvalue λ of the initial data foretells a peakon with the height and the speed "
+        f"1/λ, and its residue says where that will be. The dots are those places at {_time(t)}. "
+        "The fastest emerge first, and lie on the flow once they have left the others behind. "
+        "Those that have not yet done so are left out."
     )
 
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from dburgers.dynamics.problems.problem import declared
 from dburgers.report import captions
-from dburgers.report.plots import accuracy, flow, grading, motion, peakons, spectral
+from dburgers.report.plots import accuracy, flow, grading, motion, peakons, smooth_string, spectral
 from dburgers.runs.motion import Motion
 
 
@@ -81,6 +81,12 @@ FIGURES = {
         "Steepest slope",
         "The steepest fall and rise of u, leaving out any shocks. A wave breaks when its "
         "fall turns infinite, and a viscosity holds that back.",
+    ),
+    "emerging peakons": Entry(
+        "emerging_peakons",
+        smooth_string.plot_emerging_peakons,
+        "The peakons that emerge",
+        captions.emerging_peakons,
     ),
     "flow errors": Entry("flow_errors", flow.plot_flow_errors, "Errors", captions.flow_errors),
 }

@@ -3,10 +3,11 @@
 import numpy as np
 
 from dburgers.equation import shape_of
-from dburgers.runs.motion import FlowMotion, SolitonMotion
+from dburgers.runs.motion import FlowMotion, SolitonMotion, TrackedFlow
 from dburgers.runs.result import Result
 from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
+from dburgers.spectral.smooth.spectrum import SmoothSpectrum
 from dburgers.values.arrays import Array
 from dburgers.values.notebook import ends
 from dburgers.values.text import counted, figures
@@ -14,6 +15,7 @@ from dburgers.values.text import counted, figures
 _MOST_SOLITONS = 6  # each is a column of a table, and so many fit across the page
 _SOLITONS_AT_ENDS = 4  # of a longer list, the table shows so many: half from each end
 _MOST_MODES = 40  # each is a row of a table; a longer one shows its two ends
+_PEAKON_HEADINGS = ("speed", "phase before", "phase after", "shift")
 
 
 def context(result: Result) -> dict[str, object]:
@@ -25,6 +27,7 @@ def context(result: Result) -> dict[str, object]:
     shared = {
         "remark": problem.remark(data) if problem.remark else "",
         "noun": subject.noun,
+        "given": "m" if isinstance(data, Smooth) and data.has_momentum else "u",
         "is_late": allowance.max() > 1,  # whether the checks had to allow for the time
         **_initial_data(result.solitons, data),
     }
@@ -62,6 +65,8 @@ def _of_solitons(motion: SolitonMotion) -> dict[str, object]:
         "facts": [f"{count}{values}.", *motion.notes],
         "omissions": _omissions(motion),
         "modes": _mode_table(motion),
+        "mode_headings": _PEAKON_HEADINGS if solitons.equation.shape == "peaked" else (),
+        "mode_note": "result.nc holds all of them, with every digit.",
         "collisions": motion.collisions,
     }
 
@@ -90,7 +95,45 @@ def _of_flow(motion: FlowMotion) -> dict[str, object]:
         facts.append(smooth.outside)  # what u is beyond the interval
     if motion.dissipation:
         facts.append(f"The dissipation is {figures(motion.dissipation)}.")
-    return {"facts": [*facts, *motion.notes], "breakings": motion.flow.breakings}
+    if smooth.has_momentum:
+        facts.insert(0, _meaning_of_momentum(smooth))
+    context: dict[str, object] = {
+        "facts": [*facts, *motion.notes],
+        "breakings": motion.flow.breakings,
+    }
+    if isinstance(motion, TrackedFlow) and motion.spectrum:
+        context |= _smooth_modes(motion.spectrum)
+    return context
+
+
+def _meaning_of_momentum(smooth: Smooth) -> str:
+    if not smooth.graphs.own.decay:
+        meaning = "u″"
+    else:
+        meaning = "u − u″" if smooth.equation.alpha == 1 else "u − α² u″"
+    lifted = f" The background {figures(smooth.background)} is added." if smooth.background else ""
+    return (
+        f"This is the momentum {meaning}, with the total mass M = {figures(smooth.M, 10)}.{lifted}"
+    )
+
+
+def _smooth_modes(spectrum: SmoothSpectrum) -> dict[str, object]:
+    """The table of its modes by |λ|, with the error of each."""
+    peakon_columns: list[Array] = []
+    if spectrum.has_peakons:
+        peakon_columns = [spectrum.speeds, *spectrum.phases, spectrum.phase_shifts]
+
+    def row(k: int) -> list[str]:
+        values = [column[k] for column in peakon_columns]
+        cells = ["unknown" if np.isnan(value) else figures(value, 8) for value in values]
+        error = spectrum.error[k]
+        return [*spectrum.row(k, 10), *cells, f"{error:.0e}" if error < np.inf else "unknown"]
+
+    return {
+        "modes": [row(k) for k in spectrum.least_first],
+        "mode_headings": [*(_PEAKON_HEADINGS if peakon_columns else ()), "error"],
+        "mode_note": " ".join(["These are the modes of least |λ|.", *spectrum.notes]),
+    }
 
 
 def _on_interval(formula: str | None, interval: tuple[float, float]) -> str:

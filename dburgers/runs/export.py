@@ -5,6 +5,7 @@ import numpy as np
 from dburgers.dynamics.problems.problem import Problem
 from dburgers.errors import InputError
 from dburgers.inputs.trajectory_file import equation_columns
+from dburgers.runs.history import History
 from dburgers.runs.motion import CheckedSolitons
 from dburgers.runs.result_data import ResultData
 from dburgers.solution import Solution
@@ -35,6 +36,8 @@ def tables(
     files = Files()
     if solitons := result.of_solitons:
         files = _of_solitons(solitons, solitons.paths.get(chosen, solitons.solution))
+    elif result.flow_string:
+        files["invariants.csv"] = _of_smooth_string(result.t, result.flow_string.invariants)
     grid = np.linspace(ends[0], ends[1], count)
     files["u.csv"] = _long_form(result.t, {"x": grid, "u": solution.u(grid)})
     if averages:
@@ -64,6 +67,14 @@ def _of_solitons(result: CheckedSolitons, path: Trajectory) -> Files:
         "logarithms.csv": _by_time(path.t, {"log_gap": path.log_gaps, "log_m": path.log_masses}),
         "invariants.csv": _by_time(path.t, scalars | higher),
     }
+
+
+def _of_smooth_string(t: Array, history: History) -> bytes:
+    """A peaked equation keeps no M₊, which is then left out."""
+    keys = ["M"] if np.isnan(history.M_plus).all() else ["M", "M_plus"]
+    keys += [f"drift_{key}" for key in keys]
+    scalars = {key: getattr(history, key) for key in keys}
+    return _by_time(t, scalars | {"log_M": history.log_M_k, "drift_M_": history.drift_M_k})
 
 
 def _long_form(t: Array, columns: dict[str, Array]) -> bytes:

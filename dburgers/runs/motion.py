@@ -7,6 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from dburgers.dynamics.laws import Law
 from dburgers.dynamics.problems import problem_of, view_of
 from dburgers.dynamics.problems.problem import Problem
 from dburgers.dynamics.views import View
@@ -22,6 +23,7 @@ from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
 from dburgers.solution import Profile
 from dburgers.spectral.forward import forward
+from dburgers.spectral.smooth.spectrum import SmoothSpectrum
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.trajectory import Collision, Trajectory
 from dburgers.values.arrays import Array, spread
@@ -85,6 +87,22 @@ class Motion(ABC):
         return ()
 
 
+class Tracked(Motion):
+    """A motion along which a run has followed the constants and the spectral data of a string."""
+
+    needs = "solitons or a smooth string, and this flow has no discrete spectrum"
+    invariants: History
+    spectrum: Spectrum | None
+    tracks: SpectralHistory | None
+    tolerance: float
+
+    @property
+    def kept_laws(self) -> list[Law]:
+        """The laws whose readings `invariants` holds."""
+        kept = self.invariants.arrays()
+        return [law for law in self.problem.laws if law.key in kept]
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SolitonMotion(Motion):
     """The paths by method, of which that of `reference` is the solution."""
@@ -146,7 +164,7 @@ class SolitonMotion(Motion):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class CheckedSolitons(SolitonMotion):
+class CheckedSolitons(SolitonMotion, Tracked):
     """With what a run has measured on them. `Result` describes these fields."""
 
     tolerance: float
@@ -185,7 +203,8 @@ class FlowMotion(Motion):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        found = [f"The flow has a relative error of up to {self.flow.error.max():.1e}."]
+        found = [self.data.outside] if self.data.has_momentum and not self.data.period else []
+        found.append(f"The flow has a relative error of up to {self.flow.error.max():.1e}.")
         if first := self.flow.breaking:
             place = f"t = {figures(first.t, 10)}, x = {figures(first.x, 10)}"
             found.append(f"It first breaks at {place}.")
@@ -196,6 +215,25 @@ class FlowMotion(Motion):
         curves.setdefault(0.0, self.data.graphs.own)
         times = sorted(curves)
         return {times[k]: CurveValues(curves[times[k]]) for k in spread(len(times), _PROFILES)}
+
+
+@dataclass(frozen=True, eq=False)
+class FlowString:
+    """What a run has measured of the string of a flow. `Result` describes these fields."""
+
+    invariants: History
+    spectrum: SmoothSpectrum | None
+    tracks: SpectralHistory | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TrackedFlow(FlowMotion, Tracked):
+    """The flow of a smooth string."""
+
+    needs = "the run of a smooth string"
+    invariants: History
+    spectrum: SmoothSpectrum | None
+    tracks: SpectralHistory | None
 
 
 def motion_of(solution: Trajectory | Flow) -> Motion:

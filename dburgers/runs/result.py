@@ -38,12 +38,14 @@ class Result(ResultData):
     solitons : Solitons or None
         The state at `t0`, or the samples of a formula under `profile`.
     flow : Flow or None
-        The solution from smooth data. Unless it has samples, `paths` and `errors` are empty, and
-        the other attributes of solitons are None.
+        The solution from smooth data. Unless it has samples, `paths` and `errors` are empty.
     flow_errors : dict of (times,) ndarray, or None
         The error of the flow, and the drift of each of its laws.
     flow_scene : FlowScene or None
         What the pictures show of the flow.
+    flow_string : FlowString or None
+        The `invariants`, `spectrum` and `tracks` of a smooth string. Unless the flow has samples,
+        they are also those of the result.
     t0 : float
         It is 0, except for a diagnosed file.
     paths : dict of Trajectory
@@ -54,7 +56,7 @@ class Result(ResultData):
     invariants : History or None
         `M`, `M_plus` and `log_M_k` at each time, with `drift_M`, `drift_M_plus` and `drift_M_k`.
     spectrum : Spectrum or None
-        That of the initial data.
+        That of the initial data. For a smooth string it is a SmoothSpectrum of up to ten modes.
     tracks : SpectralHistory or None
         The spectral data of the solution under test, found anew at a few times.
     scene : Trajectory or None

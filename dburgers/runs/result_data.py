@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 from dburgers.dynamics.problems import problem_of
 from dburgers.dynamics.problems.problem import Problem
@@ -9,7 +10,7 @@ from dburgers.equation import Equation
 from dburgers.errors import InputError
 from dburgers.flow import Flow
 from dburgers.runs.history import History
-from dburgers.runs.motion import CheckedSolitons, FlowMotion, Motion
+from dburgers.runs.motion import CheckedSolitons, FlowMotion, FlowString, Motion, TrackedFlow
 from dburgers.runs.scene import FlowScene
 from dburgers.runs.spectral_history import SpectralHistory
 from dburgers.solitons import Solitons
@@ -46,15 +47,21 @@ class ResultData(Verdict):
     flow: Flow | None = field(default=None, repr=False)
     flow_errors: dict[str, Array] | None = field(default=None, repr=False)
     flow_scene: FlowScene | None = field(default=None, repr=False)
+    flow_string: FlowString | None = field(default=None, repr=False)
 
     @property
     def of_flow(self) -> FlowMotion | None:
         if not (self.flow and self.flow_scene):
             return None
-        errors = self.flow_errors or {}
-        return FlowMotion(
-            flow=self.flow, scene=self.flow_scene, errors=errors, tolerance=self.tolerance
-        )
+        fields: dict[str, Any] = {
+            "flow": self.flow,
+            "scene": self.flow_scene,
+            "errors": self.flow_errors or {},
+            "tolerance": self.tolerance,
+        }
+        if self.flow_string:
+            return TrackedFlow(**fields, **vars(self.flow_string))
+        return FlowMotion(**fields)
 
     @property
     def of_solitons(self) -> CheckedSolitons | None:

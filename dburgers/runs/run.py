@@ -16,12 +16,14 @@ from dburgers.runs.checks.catalogue import run_checks
 from dburgers.runs.checks.checker import Checker, FlowChecker, SolitonChecker, apply_limits
 from dburgers.runs.checks.flow_weak_form import approach_times
 from dburgers.runs.history import track_invariants
+from dburgers.runs.motion import FlowString
 from dburgers.runs.resampling import later_error, quickly_solved
 from dburgers.runs.result import Result, versions
 from dburgers.runs.scene import flow_frame_times, flow_scene, frame_times, soliton_scene
 from dburgers.runtime import progress
 from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
+from dburgers.spectral.smooth.spectrum import SmoothSpectrum
 from dburgers.verdict import Check, Skipped
 
 
@@ -136,6 +138,10 @@ def _checked_flow(config: Config, route: Route[Smooth]) -> Result:
         checker.tolerance = max(config.tolerance, min(stated, ONE_DIGIT))
     verdict = _verdict(checker)
     drifts = {key: reading.drift for key, reading in checker.readings.items()}
+    if checker.history:
+        spectrum = checker.spectrum if isinstance(checker.spectrum, SmoothSpectrum) else None
+        string = FlowString(checker.history, spectrum, checker.tracks)
+        verdict = replace(verdict, flow_string=string, **vars(string))
     return replace(
         verdict,
         solitons=config.listed,
@@ -181,6 +187,7 @@ def _joined(subject: Result | Setback, samples: Result | Setback) -> Result:
         flow=subject.flow,
         flow_errors=subject.flow_errors,
         flow_scene=subject.flow_scene,
+        flow_string=subject.flow_string,
     )
 
 

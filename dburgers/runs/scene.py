@@ -29,6 +29,7 @@ _MOST_FLOW_FRAMES = 3 * _FLOW_FRAMES  # for a flow that is drawn at its own time
 _POINTS = 200  # on an even grid, and as many again where u bends
 _LINES = 61  # characteristics
 _FAINT = 1e-2  # of the range of u; the window ends where u comes this near to its far value
+_LATEST_IN_VIEW = 1  # the |Mt| up to which a string stays in the window; it grows like e^{|Mt|}
 _WINDOW_MARGIN = 0.08  # of the window, on each side
 _BESIDE_JUMP = 1e-7  # of the window; a line between points so near looks vertical
 _SQUEEZED = 1e-9  # of the largest q; below it, w / q is a quotient of rounding errors
@@ -155,6 +156,8 @@ def _window(flow: Flow) -> tuple[float, float]:
     """One period, or all of x at which u differs from what it is far away."""
     if flow.smooth.period:
         return flow.smooth.interval
+    if flow.smooth.graphs.own.M:
+        return _window_between_slopes(flow)
     outermost = []
     for curve in map(with_tails, (flow.smooth.graphs.own, *flow.curves)):
         u = curve.U.ravel()
@@ -165,6 +168,26 @@ def _window(flow: Flow) -> tuple[float, float]:
         outermost += x[np.abs(u - far_right) > faint][-1:].tolist()
     if not outermost:  # u is constant
         return flow.smooth.interval
+    return padded(np.array(outermost), share=_WINDOW_MARGIN)
+
+
+def _window_between_slopes(flow: Flow) -> tuple[float, float]:
+    """With M ≠ 0: where u differs from both of the lines that it follows outside, early on."""
+    initial = flow.smooth.graphs.own
+    is_early = abs(initial.M) * np.abs(flow.t) <= _LATEST_IN_VIEW
+
+    def distances(curve: Curve) -> Array:
+        """From the left line and from the right one, in the shape (2, nodes)."""
+        left_line = curve.leftmost_u - curve.M * (curve.places - curve.edges[0])
+        right_line = curve.rightmost_u + curve.M * (curve.places - curve.edges[-1])
+        return np.abs([curve.U - left_line, curve.U - right_line]).reshape(2, -1)
+
+    faint = _FAINT * distances(initial).min(axis=0).max()
+    outermost = []
+    for curve in (initial, *flow.take(np.flatnonzero(is_early)).curves):
+        from_left, from_right = distances(curve)
+        x = curve.places.ravel()
+        outermost += [*x[from_left > faint][:1], *x[from_right > faint][-1:]]
     return padded(np.array(outermost), share=_WINDOW_MARGIN)
 
 
@@ -185,6 +208,9 @@ def _steepest_slopes(curve: Curve) -> Array:
         return np.full(2, np.inf)
     q = curve.q @ ON_FINE
     w = curve.w @ ON_FINE
-    is_wide = q > _SQUEEZED * q.max()
+    # With M ≠ 0 the panels differ in width like e^{2Mt}, and each keeps its own digits.
+    is_wide = q > _SQUEEZED * (q.max(axis=1, keepdims=True) if curve.M else q.max())
     slopes = w[is_wide] / q[is_wide]
+    if not curve.period:  # one flank of a peak may lie wholly outside the panels
+        slopes = np.append(slopes, curve.outer_slopes)
     return np.array([-slopes.min(initial=0), slopes.max(initial=0)])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from itertools import pairwise
@@ -26,9 +26,12 @@ from dburgers.arithmetic.precision import (
 from dburgers.equation import unless_default
 from dburgers.errors import InputError
 from dburgers.inputs.config import Config
+from dburgers.smooth import Smooth
 from dburgers.spectral.ends import end_of
-from dburgers.spectral.forward import forward
+from dburgers.spectral.forward import forward, read_modes
 from dburgers.spectral.inverse import exact_string, inverse
+from dburgers.spectral.smooth.forward import smooth_spectrum
+from dburgers.spectral.smooth.spectrum import SmoothSpectrum
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.spectral.string import FloatString
 from dburgers.spectral.strings.cubic import c_residues
@@ -42,6 +45,7 @@ _GUARD_BITS = 64  # for the rounding of the few operations that follow
 _GUARD_DIGITS = 20  # likewise, for a power of two as a decimal
 _DIGITS_BEFORE_POINT = 16  # the most that the logarithm of a residue can have
 _PLAIN_EXPONENTS = range(-5, 16)  # numbers of other sizes are written with an exponent
+_MOST_SMOOTH_DIGITS = 13  # of smooth data, whose panels hold so many
 _ROUGH_DIGITS = 3  # enough to tell the decade of a number
 
 Shown: TypeAlias = Real | arb
@@ -50,12 +54,16 @@ Item = TypeVar("Item")
 
 @dataclass(frozen=True)
 class SpectralTable:
-    """Columns and single numbers to show, how good they are, and the same as a config."""
+    """Columns and single numbers to show, how good they are, and the same as a config.
+
+    If no config can hold them, `refusal` says why.
+    """
 
     columns: dict[str, list[str]]
     scalars: dict[str, str]
     accuracy: str
     config: dict[str, Any]
+    refusal: str = ""
 
 
 class _Modes(NamedTuple):
@@ -74,7 +82,99 @@ class _String(NamedTuple, Generic[Item]):
     gaps: Sequence[Item]
 
 
-def list_spectrum(config: Config, digits: int | None) -> SpectralTable:
+def list_spectrum(config: Config, digits: int | None, modes: int | None = None) -> SpectralTable:
+    """That of a formula is that of its smooth data. Only its samples can give certified digits."""
+    wants_samples = digits is not None and modes is None and config.is_sampled
+    smooth = None if wants_samples else config.smooth
+    if smooth:
+        if digits is not None:
+            raise InputError("--digits: smooth data are held in float64, and cannot be certified")
+        count = read_modes(modes)
+        with config.blame(config.source):
+            return _smooth_table(smooth, smooth_spectrum(smooth, count))
+    if modes is not None:
+        raise InputError("--modes: it is for a formula; solitons give all of theirs")
+
+    table = _of_solitons(config, digits)
+    if not wants_samples:
+        return table
+    warning = (
+        f"This is the spectrum of {len(config.solitons)} solitons that sample the formula. Only "
+        "its first few digits are those of the formula itself; leave out --digits for that."
+    )
+    return replace(table, accuracy=f"{table.accuracy}\n{warning}")
+
+
+def _smooth_table(smooth: Smooth, spectrum: SmoothSpectrum) -> SpectralTable:
+    """By |λ|, so the fastest peakon comes first. Each number has the digits that are known."""
+    order = spectrum.least_first
+    eigenvalue_digits = _known_digits(spectrum.eigenvalue_error[order])
+    residue_digits = _known_digits(spectrum.residue_error[order])
+
+    def rounded_to(values: np.ndarray, digits: list[int]) -> list[str]:
+        pairs = zip(values[order].tolist(), digits, strict=True)
+        return [f"{value:.{count}g}" if count else "unknown" for value, count in pairs]
+
+    with working_precision(_GUARD_BITS):  # a residue may lie outside the float64 range
+        logs = spectrum.log_residues[order].tolist()
+        signs = spectrum.measured.residue_signs[order].tolist()
+        residues = [
+            _text(sign * arb(log).exp(), count) if count else "unknown"
+            for sign, log, count in zip(signs, logs, residue_digits, strict=True)
+        ]
+    columns = {"lambda_k": rounded_to(spectrum.eigenvalues, eigenvalue_digits), "b_k": residues}
+    if spectrum.has_peakons:
+        before, after = spectrum.phases
+        columns["speed"] = rounded_to(spectrum.speeds, eigenvalue_digits)
+        phases = {"phase before": before, "phase after": after, "shift": spectrum.phase_shifts}
+        for name, values in phases.items():
+            pairs = zip(values[order].tolist(), residue_digits, strict=True)
+            columns[name] = [
+                f"{value:z.{count}f}" if count else "unknown" for value, count in pairs
+            ]
+    errors = {"error of lambda": spectrum.eigenvalue_error, "error of b": spectrum.residue_error}
+    columns |= {name: [f"{e:.0e}" for e in values[order]] for name, values in errors.items()}
+
+    scalars = {"M": f"{spectrum.M:.{_MOST_SMOOTH_DIGITS}g}"}
+    if not spectrum.end.is_wall:
+        scalars["M_plus"] = f"{spectrum.M_plus:.{_MOST_SMOOTH_DIGITS}g}"
+    table = SpectralTable(columns, scalars, _smooth_accuracy(smooth, spectrum), config={})
+    try:
+        return replace(table, config=_config_of(spectrum.of_solitons()))
+    except InputError as error:
+        return replace(table, refusal=f"--json: no config holds these modes, since {error.reason}")
+
+
+def _known_digits(errors: np.ndarray) -> list[int]:
+    digits = np.floor(-np.log10(np.minimum(errors, 1)))
+    at_least_one = np.where(errors < 1, np.maximum(digits, 1), 0)
+    return np.minimum(at_least_one, _MOST_SMOOTH_DIGITS).astype(int).tolist()
+
+
+def _smooth_accuracy(smooth: Smooth, spectrum: SmoothSpectrum) -> str:
+    lines = [
+        f"These are the {len(spectrum)} modes of least |lambda|, with measured relative errors; "
+        "--modes gives more.",
+        smooth.outside,
+    ]
+    if spectrum.has_peakons:
+        lines.append("Each is a peakon that will emerge, at x = speed * t + phase after.")
+    if smooth.equation.alpha != 1:
+        lines.append("The eigenvalues, the residues and --json are for x / alpha.")
+    return "\n".join([*lines, *smooth.notes, *spectrum.notes])
+
+
+def _config_of(spectrum: Spectrum) -> dict[str, Any]:
+    """For data that are float64 numbers."""
+    section = {
+        "eigenvalues": spectrum.eigenvalues.tolist(),
+        "log_residues": spectrum.log_residues.tolist(),
+        **{key: float(value) for key, value in spectrum.constants.items()},
+    }
+    return unless_default(spectrum.equation) | {"spectrum": section}
+
+
+def _of_solitons(config: Config, digits: int | None) -> SpectralTable:
     """Certified, unless the string is long and no digits were asked for."""
     if config.spectrum is not None:
         return _given_spectrum(config.spectrum, _read_digits(digits))

@@ -31,7 +31,7 @@ def test_a_smooth_section_runs_the_flow_and_takes_no_samples(monkeypatch):
     monkeypatch.setattr(db.Solitons, "from_function", None)
     db.run({"smooth": HUMP, "time": TIME}).save("out")
     for result in (db.load("out"), db.run("out/config.yaml")):
-        assert result.headline == "Passed: 4 of 4 checks"
+        assert result.headline == "Passed: 5 of 5 checks"
         assert result.solution is result.flow and result.solitons is None and not result.paths
         assert result.solution.u(X)[-1] == pytest.approx(
             oracles.hopf_lax(GAUSSIAN, 3, X)[0], abs=1e-11
@@ -89,7 +89,7 @@ def test_the_checks_follow_a_loose_flow_unless_they_are_given():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("smooth: {from: 0, to: 1}", "line 2: smooth.formula is missing"),
+        ("smooth: {from: 0, to: 1}", "line 2: smooth.formula: give either formula"),
         ("smooth: {formula: x}", "line 2: smooth.formula: give its interval"),
         ("smooth: {formula: y, from: 0, to: 1}", "line 2: smooth.formula: 'y' holds"),
         ("smooth: {formula: x, from: 0, to: 1, tolerance: 0}", "line 2: smooth.tolerance"),
@@ -118,7 +118,7 @@ def test_a_wrong_section_is_refused_with_its_line(text, message):
 def test_the_flow_of_a_profile_leads_the_table_and_the_page():
     result = db.run({"equation": "DP", "profile": COARSE, "time": TIME})
     is_of_flow = ["flow" in name for name in names(result.checks)]
-    assert result.passed and is_of_flow == [True] * 5 + [False] * 6
+    assert result.passed and is_of_flow == [True] * 9 + [False] * 6
     assert names(result.skipped) == ["ode vs spectral"]
     assert result.collisions and "smooth in place of profile" not in result.notes[-1]
     db.report.write(result, "out")
@@ -136,7 +136,7 @@ def test_samples_past_the_limits_are_skipped_with_the_reason():
     config = {"profile": WAVE | {"formula": "sin(10*x)"}, "time": {"end": 1}}
     result = db.run(config)
     (skipped,) = result.skipped
-    assert result.headline == "Passed: 4 of 4 checks, 1 skipped" and not result.paths
+    assert result.headline == "Passed: 5 of 5 checks, 1 skipped" and not result.paths
     assert skipped.name == "flow vs sampled solitons" and "limits.values" in skipped.reason
     expected = oracles.hopf_lax(Data(waves=((1, 10, 0),)), 1, X + 0.1)[0]
     assert result.solution.u(X + 0.1)[-1] == pytest.approx(expected, abs=1e-11)

@@ -19,6 +19,7 @@ from tests.stress import (
     peakons,
     periodic,
     smooth,
+    strings,
     written,
 )
 
@@ -59,6 +60,14 @@ CAMPAIGNS = {
     "written": Campaign(written.draw, written.judge, written.run),
     **{
         f"smooth-{name}": Campaign(smooth.drawer(name), smooth.judge, smooth.run)
+        for name in ("burgers", "HS", "CH", "DP")
+    },
+    **{
+        f"string-{name}": Campaign(strings.spectra(name), strings.judge_modes, strings.run_modes)
+        for name in ("burgers", "HS", "CH", "DP")
+    },
+    **{
+        f"momentum-{name}": Campaign(strings.flows(name), strings.judge_flow, strings.run_flow)
         for name in ("burgers", "HS", "CH", "DP")
     },
     **{

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 import dburgers as db
+from dburgers.runs.checks.flow_string import drift_of_A
 from tests import smooth_oracles as oracles
 from tests.smooth_oracles import Data
 from tests.stress.burgers import WRONG
@@ -142,7 +143,20 @@ def _truths(case, points, tolerance):
 
 def judge(outcome):
     """Where two solves disagree, a third says which is wrong."""
-    return list(_faults(outcome, 1e-12)) and list(_faults(outcome, 3e-11))
+    faults = list(_faults(outcome, 1e-12)) and list(_faults(outcome, 3e-11))
+    return [*faults, *_faults_of_A(outcome)]
+
+
+def _faults_of_A(outcome):
+    """After Camassa–Holm has broken, this witness alone shares nothing with the solver."""
+    case, flow = outcome[:2]
+    if case.equation != "CH":
+        return
+    for t, drift, error in zip(
+        flow.t, drift_of_A(flow.smooth, flow.curves), flow.error, strict=True
+    ):
+        if not drift <= error:
+            yield WRONG, f"A(z) has drifted by {drift:.1e} at t = {t}, and the error is {error:.1e}"
 
 
 def _faults(outcome, tolerance):

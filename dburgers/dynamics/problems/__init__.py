@@ -31,6 +31,7 @@ KINDS = {
     "periodic signed": "a period and masses that are not all positive",
     "sampled": "a sampled function",
     "smooth": "smooth data",
+    "momentum": "smooth data that are given by their momentum",
     "viscous": "smooth data with a viscosity",
     "dissipating": "smooth data with a dissipation",
 }
@@ -72,10 +73,12 @@ def _kind_of_solitons(solitons: Solitons) -> str:
     return "positive" if solitons.is_positive else "signed"
 
 
-def kind_of_smooth(equation: Equation, dissipation: float) -> str:
-    """A dissipation with no row of its own is left to the usual one."""
+def kind_of_smooth(equation: Equation, dissipation: float, has_momentum: bool = False) -> str:
+    """A dissipation or a momentum with no row of its own is left to the usual one."""
     if equation.viscosity:
         return "viscous"
+    if has_momentum and "momentum" in rows_of(equation):
+        return "momentum"
     if dissipation and "dissipating" in rows_of(equation):
         return "dissipating"
     return "smooth"
@@ -101,7 +104,7 @@ def problem_of(data: Data, dissipation: float = 0.0) -> Problem[Data, Any]:
     """The row that solves these data. Raises InputError if there is none."""
     equation = data.equation
     if isinstance(data, Smooth):
-        problem = _row(equation, kind_of_smooth(equation, dissipation))
+        problem = _row(equation, kind_of_smooth(equation, dissipation, data.has_momentum))
         if data.period and not problem.takes_period:
             raise InputError.at(
                 "periodic", f"{equation.title} has no solver for smooth data on a circle"

@@ -13,18 +13,22 @@ from dburgers.dynamics.problems.problem import (
     INVISCID_FLOW,
     NEEDS_POSITIVE,
     PIECES,
+    SMOOTH_STRING,
     Grading,
     Problem,
 )
 from dburgers.dynamics.smooth import burgers, viscous, weak_forms
 from dburgers.dynamics.smooth import laws as flow_laws
 from dburgers.dynamics.smooth import limits as flow_limits
+from dburgers.dynamics.smooth.momentum import burgers as from_momentum
+from dburgers.dynamics.smooth.momentum import laws as momentum_laws
 from dburgers.dynamics.smooth.solve import measured
+from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
 
 
-def _plain_burgers(solitons: Solitons) -> str:
-    if solitons.M:
+def _plain_burgers(data: Solitons | Smooth) -> str:
+    if data.M:
         return ""
     return "The masses add up to 0, so this is the inviscid Burgers equation u_t + u u_x = 0."
 
@@ -98,13 +102,26 @@ ROWS: dict[str, Problem] = {
         laws=(flow_laws.BURGERS_AREA,),
         weak_forms=(weak_forms.burgers,),
         scales=flow_limits.LINEAR_SCALES,
-        checks=("other panels", "laws", "flow weak form", "flow entropy"),
+        checks=("other panels", "laws", "flow weak form", "flow entropy", "A(z)"),
         figures=INVISCID_FLOW,
         grading=Grading("characteristics"),
         require=flow_limits.require_reachable,
         oldest=flow_limits.OLDEST_LINEAR,
         takes_period=True,
         remark=lambda _: "These data obey the inviscid Burgers equation u_t + u u_x = 0.",
+    ),
+    "momentum": Problem(
+        solvers={"characteristics": measured(from_momentum.follow, flow_limits.LINEAR_SCALES)},
+        references=("characteristics",),
+        laws=(momentum_laws.TOTAL_MASS, momentum_laws.MOMENT),
+        weak_forms=(weak_forms.derivative_burgers,),
+        scales=flow_limits.LINEAR_SCALES,
+        checks=("other panels", "laws", "flow weak form", "flow entropy", "A(z)", "smooth string"),
+        figures=(*INVISCID_FLOW, *SMOOTH_STRING),
+        grading=Grading("characteristics"),
+        require=flow_limits.require_moderate_growth,
+        oldest=flow_limits.OLDEST_LINEAR,
+        remark=_plain_burgers,
     ),
     "viscous": Problem(
         solvers={"characteristics": measured(viscous.follow, flow_limits.LINEAR_SCALES)},

@@ -13,12 +13,15 @@ from dburgers.dynamics.problems.problem import (
     INVISCID_FLOW,
     MOST_LINEAR_CORNERS,
     PIECES,
+    SMOOTH_STRING,
     Grading,
     Problem,
 )
 from dburgers.dynamics.smooth import hunter_saxton, weak_forms
 from dburgers.dynamics.smooth import laws as flow_laws
 from dburgers.dynamics.smooth import limits as flow_limits
+from dburgers.dynamics.smooth.momentum import hunter_saxton as from_momentum
+from dburgers.dynamics.smooth.momentum import laws as momentum_laws
 from dburgers.dynamics.smooth.solve import measured
 
 ROWS: dict[str, Problem] = {
@@ -66,10 +69,23 @@ ROWS: dict[str, Problem] = {
         laws=(flow_laws.SLOPE_ENERGY,),
         weak_forms=(weak_forms.hunter_saxton,),
         scales=flow_limits.LINEAR_SCALES,
-        checks=("other panels", "laws", "flow weak form"),
+        checks=("other panels", "laws", "flow weak form", "A(z)"),
         figures=INVISCID_FLOW,
         grading=Grading("characteristics", has_frames=True),
         require=flow_limits.require_reachable,
+        oldest=flow_limits.OLDEST_LINEAR,
+        dissipates=True,
+    ),
+    "momentum": Problem(
+        solvers={"characteristics": measured(from_momentum.follow, flow_limits.LINEAR_SCALES)},
+        references=("characteristics",),
+        laws=(momentum_laws.TOTAL_MASS, momentum_laws.RISING_MOMENT, momentum_laws.ENERGY),
+        weak_forms=(weak_forms.derivative_hunter_saxton,),
+        scales=flow_limits.LINEAR_SCALES,
+        checks=("other panels", "laws", "flow weak form", "A(z)", "smooth string"),
+        figures=(*INVISCID_FLOW, *SMOOTH_STRING),
+        grading=Grading("characteristics", has_frames=True),
+        require=flow_limits.require_moderate_growth,
         oldest=flow_limits.OLDEST_LINEAR,
         dissipates=True,
     ),

@@ -181,6 +181,7 @@ TRAVELLING = ("profiles", "waterfall", "wave map")
 ACCURACY = ("errors", "invariants", "drift", "drift map")
 FREE_STRING = ("spectrum", "eigenvalues", "residues", "Weyl function", "eigenfunctions")
 INVISCID_FLOW = ("flow profiles", "characteristics", "steepest slope", "flow errors")
+SMOOTH_STRING = ("invariants", "spectrum", "eigenvalues", "residues", "eigenfunctions")
 
 # What many rows give as `lacks`.
 NEEDS_POSITIVE = {"spectral": "the spectral method needs positive masses and no shocks"}

@@ -16,7 +16,7 @@ from dburgers.report.plots import style
 from dburgers.report.plots.style import BLUE, COLOURS, FLOOR, LN10, MARKERS
 from dburgers.report.plots.subjects import need, plot_of, under_test
 from dburgers.runs.compare import Comparison, Rung
-from dburgers.runs.motion import CheckedSolitons, FlowMotion, SolitonMotion
+from dburgers.runs.motion import CheckedSolitons, FlowMotion, SolitonMotion, Tracked, TrackedFlow
 from dburgers.values.arrays import Array, Indices, spread
 from dburgers.values.reading import read_choice
 
@@ -30,10 +30,12 @@ _ENERGY_MARGIN = 0.08  # of the range of the energy, above and below it
 _DECADES_OVER_TOLERANCE = 0.5  # in view, so that its line is clear of the frame
 _MOST_MAP_CELLS = 250  # along each side of the heat map; more are slow, and too small to see
 _FEWEST_MAP_DECADES = 2  # that its colours span, so that mere rounding does not fill them
+# The errors of a flow are stored by plain names.
+_AS_FORMULA = {"M": "$M$", "M_plus": "$M_+$", "the worst M_k": "the worst $M_k$"}
 
 
-@plot_of(CheckedSolitons)
-def plot_invariants(result: CheckedSolitons, ax: Axes | None = None) -> Axes:
+@plot_of(Tracked)
+def plot_invariants(result: Tracked, ax: Axes | None = None) -> Axes:
     """The size of the first constants of motion against time. Those that are zero are left out."""
     rows = style.in_order(result.t)
     curves = _invariant_logs(result, rows)
@@ -49,25 +51,26 @@ def plot_invariants(result: CheckedSolitons, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _invariant_logs(result: CheckedSolitons, rows: Indices) -> dict[str, Array]:
+def _invariant_logs(result: Tracked, rows: Indices) -> dict[str, Array]:
     """log10 of the size of each constant at these rows, by label, unless it starts as a zero."""
     history = result.invariants
     natural_logs = {}
     zero_levels = {}  # at or below which a logarithm is that of a rounded zero
     with np.errstate(divide="ignore", over="ignore"):
-        for law in result.problem.laws:
+        for law in result.kept_laws:
             name = f"${law.symbol}$"
             values = history.reading(law).values[rows]
             if law.terms:
                 natural_logs[name] = np.log(np.abs(values))
-                zero_levels[name] = np.log(law.terms(result.solitons)) - _LOG_CANCELLATION
+                zero_levels[name] = np.log(law.terms(result.data)) - _LOG_CANCELLATION
             elif law.is_logarithm:
                 natural_logs[name] = values
                 zero_levels[name] = -np.inf
 
-    # M_1 is the total mass, which is among the laws.
+    # M_1 is the total mass, which may be among the laws.
+    first = 2 if result.kept_laws else 1
     log_M_k = history.log_M_k[rows].T
-    for k, logs in enumerate(log_M_k[1:_FEW_INVARIANTS], start=2):
+    for k, logs in enumerate(log_M_k[first - 1 : _FEW_INVARIANTS], start=first):
         natural_logs[f"$M_{k}$"] = logs
         zero_levels[f"$M_{k}$"] = -np.inf
 
@@ -137,9 +140,12 @@ def plot_moment(result: CheckedSolitons, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(CheckedSolitons)
-def plot_drift(result: CheckedSolitons, ax: Axes | None = None) -> Axes:
+@plot_of(Tracked)
+def plot_drift(result: Tracked, ax: Axes | None = None) -> Axes:
     """The relative drift from each law, and that of the worst M_k, against the tolerance."""
+    if isinstance(result, TrackedFlow):
+        drifts = {name: errors for name, errors in result.errors.items() if name != "other panels"}
+        return against_tolerance(result, drifts, "relative drift", legend_columns=3, ax=ax)
     history = result.invariants
     curves = {}
     for law in result.problem.laws:
@@ -147,7 +153,7 @@ def plot_drift(result: CheckedSolitons, ax: Axes | None = None) -> Axes:
         if np.isfinite(drift).any():
             curves[f"${law.symbol}$"] = drift
     if np.isfinite(history.drift_M_k).any():
-        curves["worst $M_k$, per degree"] = history.per_degree_of(result.solitons).max(axis=1)
+        curves["worst $M_k$, per degree"] = history.per_degree(result.data.equation.b).max(axis=1)
     legend_columns = 5 if len(curves) < 4 else 3  # more labels need two rows
     return against_tolerance(result, curves, "relative drift", legend_columns, ax)
 
@@ -164,7 +170,7 @@ def plot_errors(result: CheckedSolitons, ax: Axes | None = None) -> Axes:
 
 
 def against_tolerance(
-    result: CheckedSolitons | FlowMotion,
+    result: Tracked | FlowMotion,
     curves: dict[str, Array],
     label: str,
     legend_columns: int,
@@ -186,7 +192,13 @@ def against_tolerance(
         look: dict[str, Any] = {"color": COLOURS[k], "linewidth": 1.1}
         if k == 0 and len(curves) > 1:  # a halo, since another curve often lies right on it
             look |= {"linewidth": 4, "alpha": 0.45}
-        ax.plot(t, curve, label=name, **look, **style.dots_if_few(len(np.unique(t)), MARKERS[k]))
+        ax.plot(
+            t,
+            curve,
+            label=_AS_FORMULA.get(name, name),
+            **look,
+            **style.dots_if_few(len(np.unique(t)), MARKERS[k]),
+        )
 
     # The checks allow more at late times, so the tolerance is a curve too.
     allowance = result.problem.scales.allowance(result.data, t - result.t0)

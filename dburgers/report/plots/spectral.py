@@ -12,9 +12,10 @@ from matplotlib.axes import Axes
 from dburgers.arithmetic.precision import Dyadic, to_wide
 from dburgers.errors import PrecisionError
 from dburgers.report.plots import style
+from dburgers.report.plots.smooth_string import draw_smooth_modes
 from dburgers.report.plots.style import BLUE, COLOURS, GREY, LN10, MARKERS, VERMILION
 from dburgers.report.plots.subjects import need, plot_of
-from dburgers.runs.motion import CheckedSolitons
+from dburgers.runs.motion import CheckedSolitons, Tracked, TrackedFlow
 from dburgers.runs.spectral_history import SpectralHistory
 from dburgers.solitons import Solitons
 from dburgers.spectral.eigenfunctions import enclose_eigenfunction
@@ -45,16 +46,23 @@ _MODE_DIGITS = 16  # all that a float64 holds
 _MOST_BIT_STEPS = 30_000_000  # n × bits for an eigenfunction; a few seconds
 
 
-def _spectrum(result: CheckedSolitons) -> Spectrum:
+def _spectrum(result: Tracked) -> Spectrum:
     need(result.spectrum, "spectral data with a nonzero eigenvalue")
     assert result.spectrum is not None
     return result.spectrum
 
 
-def _tracks(result: CheckedSolitons) -> SpectralHistory:
+def _tracks(result: Tracked) -> SpectralHistory:
     need(result.tracks, "the spectral checks")
     assert result.tracks is not None
     return result.tracks
+
+
+def _numbering(result: Tracked) -> Indices:
+    """The modes in the order of their numbers, which for a smooth string is that of |λ|."""
+    if isinstance(result, TrackedFlow) and result.spectrum:
+        return result.spectrum.least_first
+    return np.arange(len(_spectrum(result)))
 
 
 def shown_modes(spectrum: Spectrum) -> Indices:
@@ -63,61 +71,72 @@ def shown_modes(spectrum: Spectrum) -> Indices:
     return np.unique(numbers) - 1
 
 
-@plot_of(CheckedSolitons)
-def plot_spectrum(result: CheckedSolitons, ax: Axes | None = None) -> Axes:
+@plot_of(Tracked)
+def plot_spectrum(result: Tracked, ax: Axes | None = None) -> Axes:
     """The residues |b_k| against the eigenvalues λ_k, for the initial data."""
     spectrum = _spectrum(result)
-    ax = style.axes(ax, r"eigenvalue $\lambda_k$", "residue $|b_k|$")
+    is_negative = spectrum.wide_eigenvalues.mantissa < 0
+    symbol = r"|\lambda_k|" if is_negative.any() else r"\lambda_k"
+    ax = style.axes(ax, f"eigenvalue ${symbol}$", "residue $|b_k|$")
     log_eigenvalues = spectrum.wide_eigenvalues.log() / LN10
     log_residues = spectrum.log_residues / LN10
-    ax.plot(
-        log_eigenvalues,
-        log_residues,
-        "o",
-        color=BLUE,
-        markersize=6 if len(spectrum) < _CROWD_OF_DOTS else 2,
-        rasterized=len(spectrum) > _MOST_VECTOR_DOTS,
-    )
+    groups = [(~is_negative, "o", BLUE, "positive")]
+    if is_negative.any():
+        groups.append((is_negative, "s", VERMILION, "negative"))
+    for which, marker, colour, label in groups:
+        ax.plot(
+            log_eigenvalues[which],
+            log_residues[which],
+            marker,
+            color=colour,
+            label=rf"{label} $\lambda_k$" if len(groups) > 1 else None,
+            markersize=6 if len(spectrum) < _CROWD_OF_DOTS else 2,
+            rasterized=len(spectrum) > _MOST_VECTOR_DOTS,
+        )
+    style.legend(ax)
     style.decades(ax.xaxis, log_eigenvalues)
     style.decades(ax.yaxis, log_residues)
     return ax
 
 
-@plot_of(CheckedSolitons)
-def plot_eigenvalues(result: CheckedSolitons, ax: Axes | None = None) -> Axes:
+@plot_of(Tracked)
+def plot_eigenvalues(result: Tracked, ax: Axes | None = None) -> Axes:
     """λ_k of the numerical state (dots) against the initial ones (lines)."""
     spectrum = _spectrum(result)
     tracks = _tracks(result)
-    ax = style.axes(ax, "$t$", r"eigenvalue $\lambda_k$")
+    symbol = r"|\lambda_k|" if spectrum.is_signed else r"\lambda_k"
+    ax = style.axes(ax, "$t$", f"eigenvalue ${symbol}$")
     modes = shown_modes(spectrum)
-    initial = spectrum.wide_eigenvalues.log()[modes] / LN10
-    measured = tracks.log_eigenvalues[:, modes] / LN10
+    columns = _numbering(result)[modes]
+    initial = spectrum.wide_eigenvalues.log()[columns] / LN10
+    measured = tracks.log_eigenvalues[:, columns] / LN10
     _lines_and_dots(ax, result, modes, r"\lambda", initial, np.zeros_like(initial), measured)
     style.decades(ax.yaxis, np.append(initial, measured))
     return ax
 
 
-@plot_of(CheckedSolitons)
-def plot_residues(result: CheckedSolitons, ax: Axes | None = None) -> Axes:
+@plot_of(Tracked)
+def plot_residues(result: Tracked, ax: Axes | None = None) -> Axes:
     """log |b_k| of the numerical state (dots) against lines of slope M, or 1/λ_k."""
     spectrum = _spectrum(result)
     tracks = _tracks(result)
     modes = np.arange(min(len(spectrum), MOST_RESIDUES))
+    columns = _numbering(result)[modes]
 
     # Only the data of linear solitons have constants, M among them. Peakons count time in α.
-    rates = np.full(len(modes), spectrum.M) if spectrum.constants else spectrum.speeds[modes]
-    slopes = rates / result.solitons.equation.alpha
+    rates = np.full(len(modes), spectrum.M) if spectrum.constants else spectrum.speeds[columns]
+    slopes = rates / result.data.equation.alpha
 
     ax = style.axes(ax, "$t$", r"$\log\,|b_k|$")
-    initial = spectrum.log_residues[modes]
-    measured = tracks.log_residues[:, modes]
+    initial = spectrum.log_residues[columns]
+    measured = tracks.log_residues[:, columns]
     _lines_and_dots(ax, result, modes, "b", initial, slopes, measured)
     return ax
 
 
 def _lines_and_dots(
     ax: Axes,
-    result: CheckedSolitons,
+    result: Tracked,
     modes: Indices,
     symbol: str,
     initial: Array,
@@ -178,10 +197,13 @@ def _weyl_grid(poles: Array, start: float, end: float) -> Array:
     return np.unique(np.concatenate([even, poles, beside.ravel()]))
 
 
-@plot_of(CheckedSolitons)
-def plot_eigenfunctions(result: CheckedSolitons, ax: Axes | None = None) -> Axes:
+@plot_of(Tracked)
+def plot_eigenfunctions(result: Tracked, ax: Axes | None = None) -> Axes:
     """The first eigenfunctions of the initial string, each scaled to a peak of 1."""
     spectrum = _spectrum(result)
+    if isinstance(result, TrackedFlow):
+        return draw_smooth_modes(result, ax)
+    assert isinstance(result, CheckedSolitons)
     solitons = result.solitons
     need("eigenfunctions" in result.problem.figures, "linear solitons")
 

@@ -13,7 +13,15 @@ from matplotlib.axes import Axes
 from dburgers.errors import InputError
 from dburgers.flow import Flow
 from dburgers.report.plots.canvas import own_style
-from dburgers.runs.motion import CheckedSolitons, FlowMotion, Motion, SolitonMotion, motion_of
+from dburgers.runs.motion import (
+    CheckedSolitons,
+    FlowMotion,
+    Motion,
+    SolitonMotion,
+    Tracked,
+    TrackedFlow,
+    motion_of,
+)
 from dburgers.runs.result import Result
 from dburgers.runtime import locks
 from dburgers.trajectory import Trajectory
@@ -26,6 +34,8 @@ _TAKES: dict[type, str] = {
     Motion: "Result, Trajectory or Flow",
     SolitonMotion: "Result or Trajectory",
     CheckedSolitons: "Result",
+    Tracked: "Result",
+    TrackedFlow: "Result",
     FlowMotion: "Result or Flow",
 }
 
@@ -64,12 +74,13 @@ def read_subject(value: object, kind: type) -> Any:
     """`value` as the `kind` that a picture needs. A result gives its best part of that kind."""
     if isinstance(value, kind) or not issubclass(kind, Motion):
         return require_kind(value, kind, "result")
-    if isinstance(value, Result):
-        parts = [part for part in value.parts if isinstance(part, kind)]
+    if isinstance(value, Result | Motion):
+        all_parts = value.parts if isinstance(value, Result) else [value]
+        parts = [part for part in all_parts if isinstance(part, kind)]
         need(parts, kind.needs)
         return parts[0]
     if isinstance(value, Trajectory | Flow):
-        if kind is CheckedSolitons:
+        if issubclass(kind, Tracked):
             raise InputError.at(
                 "result", "this plot shows the checks of a run; give it what run() returns"
             )
@@ -101,6 +112,10 @@ EXAMPLES = {
     "flow": [
         'wave = db.Smooth("sin(x)", (0, "2*pi"), periodic=True)',
         "result = db.solve(wave, t=[0, 0.5, 1, 1.5, 2])",
+    ],
+    "hump": [
+        'hump = db.Smooth.from_momentum("sech(x)^2", (-20, 20), equation="CH")',
+        'result = db.run({"smooth": hump, "time": {"end": 5, "samples": 3}})',
     ],
     "grades": [
         "step = db.Solitons.from_profile(x=[0, 0], u=[1, 0])",

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from dburgers.arithmetic.precision import Dyadic, Real, to_fraction
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 # The long names of the arrays of a SpectralHistory and of a Spectrum.
 SPECTRAL_HISTORY = {
     "t": "time of the spectral checks",
@@ -19,6 +19,15 @@ SPECTRUM = {
     "residues": "residue",
     "log_residues": "logarithm of the size of the residue",
 }
+# The arrays that a SmoothSpectrum has besides.
+MEASURED = {
+    "residue_signs": "sign of the residue",
+    "eigenvalue_error": "bound on the relative error of the eigenvalue",
+    "residue_error": "bound on the relative error of the residue",
+    "interactions": "sum of the phase shifts against all other peakons",
+}
+# A smooth string has the names of that of solitons, with this before them if a result has both.
+FLOW_PREFIX = "flow_"
 # The dimensions of the arrays of a FlowScene.
 FLOW_SCENE = {
     "t": ("frame",),

@@ -1,6 +1,6 @@
 """From result.nc of any released format to a result."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,12 +16,14 @@ from dburgers.functions.sampling import Sampling
 from dburgers.runs.archive.format import (
     FLOW_SCENE,
     FORMAT_VERSION,
+    MEASURED,
     PLAIN_FIELDS,
     SPECTRAL_HISTORY,
     as_fractions,
     from_text,
 )
 from dburgers.runs.history import History
+from dburgers.runs.motion import FlowString
 from dburgers.runs.result_data import ResultData
 from dburgers.runs.scene import FlowScene
 from dburgers.runs.spectral_history import SpectralHistory
@@ -29,6 +31,7 @@ from dburgers.shapes.curve import Curve
 from dburgers.smooth import restored as restored_smooth
 from dburgers.solitons import Solitons, restored
 from dburgers.spectral.data import SpectralData
+from dburgers.spectral.smooth.spectrum import Measured, SmoothSpectrum
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.storage import netcdf
 from dburgers.storage.netcdf import Record
@@ -104,11 +107,6 @@ def _solitons(record: Record, arrays: dict[str, Array], equation: Equation) -> S
 def _motion(solitons: Solitons, record: Record, arrays: dict[str, Array]) -> dict[str, Any]:
     """The fields of a result that hold its paths, and what was measured on them."""
     paths = {method: _path(solitons, record, arrays, method) for method in record["evaluations"]}
-    usual = {field.name: arrays[field.name] for field in fields(History) if field.name != "further"}
-    further = {key: arrays[key] for key in record["further_invariants"]}
-    tracks = None
-    if "track_t" in arrays:
-        tracks = SpectralHistory(**{name: arrays[f"track_{name}"] for name in SPECTRAL_HISTORY})
     scene = _trajectory(
         solitons,
         record,
@@ -116,14 +114,29 @@ def _motion(solitons: Solitons, record: Record, arrays: dict[str, Array]) -> dic
         origin=np.array(record["scene_origin"]),
         **{name: arrays.get(f"scene_{name}") for name in STATE},
     )
+    spectrum = None
+    if record["spectrum"]:
+        spectrum = Spectrum.from_data(_spectral_data(record["spectrum"], solitons.equation))
     return {
         "paths": paths,
         "errors": dict(zip(record["comparisons"], arrays["error"], strict=True)),
-        "invariants": History(**usual, further=further or None),
-        "spectrum": _spectrum(record["spectrum"], solitons) if record["spectrum"] else None,
-        "tracks": tracks,
+        "invariants": _history(arrays, record["further_invariants"]),
+        "spectrum": spectrum,
+        "tracks": _tracks(arrays),
         "scene": scene,
     }
+
+
+def _history(arrays: dict[str, Array], further_keys: list[str]) -> History:
+    usual = {field.name: arrays[field.name] for field in fields(History) if field.name != "further"}
+    further = {key: arrays[key] for key in further_keys}
+    return History(**usual, further=further or None)
+
+
+def _tracks(arrays: dict[str, Array]) -> SpectralHistory | None:
+    if "track_t" not in arrays:
+        return None
+    return SpectralHistory(**{name: arrays[f"track_{name}"] for name in SPECTRAL_HISTORY})
 
 
 def _sampling(stored: Record) -> Sampling:
@@ -161,15 +174,14 @@ def _path(solitons: Solitons, record: Record, arrays: dict[str, Array], method: 
     )
 
 
-def _spectrum(stored: Record, solitons: Solitons) -> Spectrum:
+def _spectral_data(stored: Record, equation: Equation) -> SpectralData:
     eigenvalues = tuple(map(from_text, stored["eigenvalues"]))
     weights = tuple(map(from_text, stored["weights"]))
     growth = as_fractions(stored["growth"])
     M, M_plus = as_fractions(stored["M_and_M_plus"])
-    equation = plain(solitons.equation)
     tilt = stored.get("tilt", 0.0)  # formats 1 and 2 had none
-    data = SpectralData(eigenvalues, weights, growth, M, M_plus, stored["bits"], equation, tilt)
-    return Spectrum.from_data(data)
+    bits = stored["bits"]
+    return SpectralData(eigenvalues, weights, growth, M, M_plus, bits, plain(equation), tilt)
 
 
 def _flow(record: Record, arrays: dict[str, Array], equation: Equation) -> dict[str, Any]:
@@ -178,25 +190,63 @@ def _flow(record: Record, arrays: dict[str, Array], equation: Equation) -> dict[
     own, other, *curves = _curves(arrays)
     graphs = Graphs(own, other, tuple(stored["breaks"]), tuple(stored["cusps"]), stored["is_whole"])
     low, high = stored["interval"]
-    smooth = restored_smooth(graphs, equation, (low, high), stored["tolerance"], stored["formula"])
+    has_slope = stored.get("ends_with_a_slope", False)  # format 4 had no such note
+    smooth = restored_smooth(
+        graphs, equation, (low, high), stored["tolerance"], stored["formula"], has_slope
+    )
     breakings = tuple(Breaking(*pair) for pair in stored["breakings"])
     t = arrays["time"]
     error = arrays["flow_error"]
-    return {
+    parts = {
         "flow": Flow(t, error, breakings, smooth, record["dissipation"], tuple(curves)),
         "flow_errors": dict(zip(stored["measures"], arrays["flow_errors"], strict=True)),
         "flow_scene": FlowScene(**{name: arrays[f"flow_scene_{name}"] for name in FLOW_SCENE}),
     }
+    if "string" not in stored:
+        return parts
+    string = _flow_string(stored["string"], arrays, equation)
+    has_samples = bool(stored["string"]["prefix"])
+    return parts | {"flow_string": string} | ({} if has_samples else vars(string))
+
+
+def _flow_string(stored: Record, all_arrays: dict[str, Array], equation: Equation) -> FlowString:
+    prefix = stored["prefix"]
+    arrays = {
+        name.removeprefix(prefix): values
+        for name, values in all_arrays.items()
+        if name.startswith(prefix)
+    }
+    spectrum = None
+    if stored["spectrum"]:
+        values = stored["spectrum"]["measured"] | {name: arrays[name] for name in MEASURED}
+        measured = Measured(**values | {"notes": tuple(values["notes"])})
+        spectrum = SmoothSpectrum(_spectral_data(stored["spectrum"], equation), measured)
+    return FlowString(_history(arrays, further_keys=[]), spectrum, _tracks(arrays))
 
 
 def _curves(arrays: dict[str, Array]) -> list[Curve]:
     """Their panels follow each other, and a row of the table says how many each has."""
     curves = []
     first = 0
-    for count, start, period, decay, background in arrays["flow_curves"].tolist():
+    for k, (count, start, period, decay, background) in enumerate(arrays["flow_curves"].tolist()):
         panels = slice(first, first + int(count))
         values = arrays["flow_fields"][:, panels].copy()
         labels = arrays["flow_labels"][panels]
-        curves.append(Curve(start, values, labels, period or None, decay, background))
+        curve = Curve(start, values, labels, period or None, decay, background)
+        if "flow_growth" in arrays:
+            curve = _with_momentum(curve, arrays["flow_growth"][k], arrays["flow_momenta"][panels])
+        curves.append(curve)
         first = panels.stop
     return curves
+
+
+def _with_momentum(curve: Curve, growth: Array, momentum: Array) -> Curve:
+    """NaN stands for what the curve lacks."""
+    M, least_size, end = growth.tolist()
+    return replace(
+        curve,
+        M=M,
+        least_size=least_size,
+        end=None if np.isnan(end) else end,
+        momentum=None if np.isnan(momentum).all() else momentum,
+    )

@@ -8,16 +8,19 @@ import numpy as np
 from dburgers.equation import as_setting
 from dburgers.flow import USUAL_POINTS
 from dburgers.runs.archive.format import (
+    FLOW_PREFIX,
     FLOW_SCENE,
     FORMAT_VERSION,
+    MEASURED,
     PLAIN_FIELDS,
     SPECTRAL_HISTORY,
     SPECTRAL_LISTS,
     SPECTRUM,
     as_texts,
 )
-from dburgers.runs.motion import CheckedSolitons, FlowMotion
+from dburgers.runs.motion import CheckedSolitons, FlowMotion, Tracked, TrackedFlow
 from dburgers.runs.result_data import ResultData
+from dburgers.shapes.curve import Curve
 from dburgers.solitons import Solitons
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.storage import netcdf
@@ -89,6 +92,10 @@ def _content(result: ResultData) -> _Content:
         data |= _flow_on_grid(flow)
         for_loading |= _panels_and_scene(flow)
         record["flow"] = _flow_record(flow)
+    if isinstance(flow, TrackedFlow):
+        prefix = FLOW_PREFIX if result.of_solitons else ""
+        data |= _smooth_string(flow, prefix)
+        record["flow"]["string"] = {"prefix": prefix, "spectrum": _smooth_spectrum_record(flow)}
     return _Content(data, for_loading, record)
 
 
@@ -158,7 +165,7 @@ def _collisions_and_scene(result: CheckedSolitons) -> dict[str, Variable]:
     return variables
 
 
-def _history(result: CheckedSolitons) -> dict[str, Variable]:
+def _history(result: Tracked) -> dict[str, Variable]:
     names = {"M": "total mass", "M_plus": "first moment of the masses, plus the shock strengths"}
     names = {law.key: law.label for law in result.problem.laws} | names
     names |= {f"drift_{key}": f"relative drift of {name}" for key, name in names.items()}
@@ -169,7 +176,7 @@ def _history(result: CheckedSolitons) -> dict[str, Variable]:
     }
 
 
-def _spectral(result: CheckedSolitons) -> dict[str, Variable]:
+def _spectral(result: Tracked) -> dict[str, Variable]:
     variables = {}
     if result.tracks:
         for name, long_name in SPECTRAL_HISTORY.items():
@@ -180,6 +187,29 @@ def _spectral(result: CheckedSolitons) -> dict[str, Variable]:
         for name, long_name in SPECTRUM.items():
             variables[name] = Variable(("mode",), getattr(result.spectrum, name), long_name)
     return variables
+
+
+def _smooth_string(motion: TrackedFlow, prefix: str) -> dict[str, Variable]:
+    """The prefix also goes before each dimension but the time."""
+    variables = _history(motion) | _spectral(motion)
+    if motion.spectrum:
+        for name, long_name in MEASURED.items():
+            variables[name] = Variable(
+                ("mode",), getattr(motion.spectrum.measured, name), long_name
+            )
+    prefixed = {}
+    for name, variable in variables.items():
+        dimensions = tuple(d if d == "time" else prefix + d for d in variable.dimensions)
+        prefixed[prefix + name] = variable._replace(dimensions=dimensions)
+    return prefixed
+
+
+def _smooth_spectrum_record(motion: TrackedFlow) -> Record | None:
+    if motion.spectrum is None:
+        return None
+    measured = motion.spectrum.measured._asdict()
+    plain_values = {name: value for name, value in measured.items() if name not in MEASURED}
+    return _spectrum_record(motion.spectrum) | {"measured": plain_values}
 
 
 def _solitons_record(solitons: Solitons) -> Record:
@@ -237,10 +267,22 @@ def _panels_and_scene(motion: FlowMotion) -> dict[str, Variable]:
         "flow_labels": Variable(("panel", "panel_end"), labels, "labels of the characteristics"),
         "flow_errors": Variable(("flow_measure", "time"), errors, "relative error or drift"),
     }
+    if motion.data.has_momentum:
+        variables |= _momenta(curves)
     for name, dimensions in FLOW_SCENE.items():
         values = getattr(motion.scene, name)
         variables[f"flow_scene_{name}"] = Variable(dimensions, values, "for pictures")
     return variables
+
+
+def _momenta(curves: list[Curve]) -> dict[str, Variable]:
+    """What the curves of a momentum have besides. NaN stands for what one lacks."""
+    table = np.array([(c.M, c.least_size, np.nan if c.end is None else c.end) for c in curves])
+    momenta = np.vstack([c.q * np.nan if c.momentum is None else c.momentum for c in curves])
+    return {
+        "flow_growth": Variable(("curve", "M_least_size_end"), table, "slopes outside the curves"),
+        "flow_momenta": Variable(("panel", "node"), momenta, "momentum times q"),
+    }
 
 
 def _flow_record(motion: FlowMotion) -> Record:
@@ -248,6 +290,7 @@ def _flow_record(motion: FlowMotion) -> Record:
     return {
         **{key: getattr(smooth, key) for key in ("interval", "tolerance", "formula")},
         **{key: getattr(smooth.graphs, key) for key in ("breaks", "cusps", "is_whole")},
+        "ends_with_a_slope": smooth.ends_with_a_slope,
         "breakings": motion.flow.breakings,
         "measures": list(motion.errors),
     }

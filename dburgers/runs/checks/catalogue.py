@@ -6,6 +6,7 @@ from dburgers.dynamics.problems.problem import declared
 from dburgers.runs.checks import (
     agreement,
     conservation,
+    flow_string,
     flow_weak_form,
     hopf_lax,
     isospectral,
@@ -27,6 +28,8 @@ CHECKS: dict[str, Callable[[Checker], None]] = {
     "other panels": agreement.check_other_panels,
     "flow weak form": flow_weak_form.check_flow_weak_form,
     "flow entropy": conservation.check_flow_entropy,
+    "A(z)": flow_string.check_A,
+    "smooth string": flow_string.check_string,
 }
 
 

@@ -52,7 +52,7 @@ class Checker(Generic[Data, Solved]):
         self.errors: dict[str, Array] = {}
         self.readings: dict[str, Reading] = {}  # by the key of each law
 
-        # Only solitons have these.
+        # Only solitons and smooth strings have these.
         self.spectrum: Spectrum | None = None
         self.history: History | None = None
         self.tracks: SpectralHistory | None = None

@@ -129,5 +129,5 @@ def check_flow_entropy(checker: FlowChecker) -> None:
 def _highest_rise(curve: Curve) -> float:
     """From the end of a panel to the start of the next, which on a circle includes the seam."""
     starts, ends = curve.ends[curve.widths != 0].T
-    rises = np.roll(starts, -1) - ends
+    rises = (np.roll(starts, -1) - ends) / curve.growth(ends)
     return (rises if curve.period else rises[:-1]).max(initial=0)

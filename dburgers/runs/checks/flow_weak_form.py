@@ -97,6 +97,8 @@ def _test_families(smooth: Smooth, curve: Curve) -> list[_Gaussians]:
     shares = (np.arange(_TESTS) + _OFF_CENTRE) / _TESTS
     centres = (low + high) / 2 + extent * (shares - 0.5)
     wide = _Gaussians(centres, extent / (2 * _REACH), curve.period)
+    if curve.M:
+        return [wide, _on_the_bends(smooth, curve, shares)]
 
     width = max(smooth.size / steepest_slope(smooth), _NARROWEST * max(-low, high))
     if width > wide.width / 2:
@@ -105,6 +107,16 @@ def _test_families(smooth: Smooth, curve: Curve) -> list[_Gaussians]:
     variation = np.cumsum(np.abs(curve.w) * WEIGHTS)
     centres = np.interp(shares * variation[-1], variation, curve.places.ravel())
     return [wide, _Gaussians(centres, width, curve.period)]
+
+
+def _on_the_bends(smooth: Smooth, curve: Curve, shares: Array) -> _Gaussians:
+    """With M ≠ 0, most of the curve is straight and says little. These lie where u turns."""
+    angles = np.arctan2(curve.w, steepest_slope(smooth) * np.abs(curve.q)).ravel()
+    turning = np.cumsum(np.abs(np.diff(angles, prepend=angles[0])))
+    centres = np.interp(shares * turning[-1], turning, curve.places.ravel())
+    least_width = max(np.ptp(smooth.interval) / (2 * _REACH), _NARROWEST * np.abs(centres).max())
+    width = max(np.ptp(centres) / 2, least_width)
+    return _Gaussians(centres, width, period=None)
 
 
 def _residual(checker: FlowChecker, curves: list[Curve], span: float, tests: _Gaussians) -> float:

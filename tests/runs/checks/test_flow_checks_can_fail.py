@@ -21,6 +21,7 @@ from tests import rows
 HUMP = {"formula": "exp(-x^2)", "from": -6, "to": 6}
 WAVE = {"formula": "0.3 + sin(x)", "from": 0, "to": "2*pi", "periodic": True}
 PAIR = {"formula": "exp(-abs(x+1)) - exp(-abs(x-1))/2", "from": -20, "to": 20}
+STRING = {"momentum": "(2 + x)/4", "from": 0, "to": 1}
 TIME = {"time": {"at": [0, 1, 3]}}
 CONFIGS = {
     "derivative-burgers": {"smooth": HUMP},
@@ -30,6 +31,8 @@ CONFIGS = {
     "dissipating": {"equation": "CH", "smooth": PAIR, "dissipation": 0.5},
     "degasperis-procesi": {"equation": "DP", "smooth": WAVE, "kappa": 0.2, "alpha": 0.8},
     "peaked": {"equation": {"b": 1.5, "shape": "peaked"}, "smooth": HUMP},
+    "momentum": {"smooth": STRING},
+    "HS momentum": {"equation": "HS", "smooth": STRING},
     "many waves": {"smooth": WAVE | {"formula": "sin(40*x)/40"}},
 }
 METHOD = "characteristics"
@@ -89,7 +92,7 @@ DAMAGES = {
 @pytest.mark.parametrize("name", CONFIGS)
 def test_each_check_fails_at_thirty_tolerances_and_with_nan_and_passes_at_a_tenth(name):
     checker = right(name)
-    for entry in checker.problem.checks:
+    for entry in set(checker.problem.checks) - {"A(z)", "smooth string"}:  # test_flow_string.py
         # A rough flow may state any error that leaves it one digit.
         too_much = 0.11 if (name, entry) == ("dissipating", "other panels") else 3e-7
         for size, passes in (

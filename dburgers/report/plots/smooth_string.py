@@ -1,0 +1,93 @@
+"""Pictures of a smooth string: its eigenfunctions, and the peakons that it foretells."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from dburgers.report.plots import style
+from dburgers.report.plots.style import BLUE, COLOURS, SHADE, VERMILION
+from dburgers.report.plots.subjects import need, plot_of
+from dburgers.runs.motion import TrackedFlow
+from dburgers.spectral.smooth.shapes import mode_shapes
+from dburgers.values.arrays import Array
+
+_MOST_MODES = 4  # eigenfunctions that can be told apart
+_CLEARANCE = 1  # times α; a peakon that leads the next one by less has not yet emerged
+_EVEN_POINTS = 800  # of the line through the peakons, which is about one for each pixel
+
+
+def draw_smooth_modes(result: TrackedFlow, ax: Axes | None) -> Axes:
+    """The eigenfunctions of least |λ|, over the momentum if that was given."""
+    spectrum = result.spectrum
+    assert spectrum is not None
+    smooth = result.data
+    x, shapes = mode_shapes(smooth, spectrum.eigenvalues[spectrum.least_first[:_MOST_MODES]])
+    ax = style.axes(ax, "$x$", r"eigenfunction $\varphi$")
+    for k, (shape, colour) in enumerate(zip(shapes.T, COLOURS, strict=False), start=1):
+        ax.plot(x, shape, color=colour, label=rf"$\varphi_{k}$")
+
+    curve = smooth.graphs.own
+    if curve.momentum is not None:
+        m = (curve.momentum / curve.q).ravel()
+        ax.fill_between(
+            curve.places.ravel(), m / np.abs(m).max(), color=SHADE, linewidth=0, label="$m$"
+        )
+    ax.set_xlim(x[0], x[-1])
+    style.legend(ax, columns=5)
+    return ax
+
+
+def late_row(result: TrackedFlow) -> int:
+    """That of the time which is farthest from the start, the future first."""
+    t = result.t
+    return int(np.lexsort((t, np.abs(t)))[-1])
+
+
+def _foretold(result: TrackedFlow, t: float) -> tuple[Array, Array]:
+    """The places and the heights of the peakons that have come near their asymptotes by now.
+
+    Of each sign, those are the fastest, and each next one as long as its asymptote is clear of that
+    of the one behind it.
+    """
+    spectrum = result.spectrum
+    assert spectrum is not None
+    past, future = spectrum.phases
+    order = spectrum.least_first
+    speeds = spectrum.speeds[order]
+    places = speeds * t + (future if t > 0 else past)[order]
+
+    has_emerged = np.zeros(len(order), bool)
+    for sign in (1, -1):
+        train = np.flatnonzero(sign * speeds > 0)
+        leads = -sign * np.sign(t) * np.diff(places[train], append=np.nan)
+        is_clear = leads > _CLEARANCE * result.data.equation.alpha
+        is_clear[:1] = True
+        has_emerged[train] = np.logical_and.accumulate(is_clear)
+    has_emerged &= np.isfinite(places)
+    return places[has_emerged], speeds[has_emerged]
+
+
+@plot_of(TrackedFlow, "hump")
+def plot_emerging_peakons(result: TrackedFlow, ax: Axes | None = None) -> Axes:
+    """u at the last time, under the peakons that the spectrum of the initial data foretells."""
+    spectrum = result.spectrum
+    need(spectrum and spectrum.has_peakons, "a spectrum of peakons")
+    need(not (result.dissipation and result.flow.breakings), "a flow that loses nothing")
+    row = late_row(result)
+    t = float(result.t[row])
+    need(t, "a time other than the start")
+    places, heights = _foretold(result, t)
+    need(len(places), "a residue that is known")
+
+    ax = style.axes(ax, "$x$", "$u$")
+    window = result.window
+    label = style.with_minus(f"the flow at $t$ = {t:.4g}")
+    outline = result.flow.profile(row).outline(window)
+    ax.plot(*outline, color=BLUE, linewidth=3, alpha=0.5, label=label)
+
+    ax.plot(places, heights, "o", color=VERMILION, markersize=5, zorder=3, label="foretold peakons")
+    x = np.union1d(np.linspace(*window, _EVEN_POINTS), places)
+    peaks = np.exp(-np.abs(x[:, None] - places) / result.data.equation.alpha)
+    ax.plot(x, peaks @ heights, "--", color=style.ink(ax), linewidth=1, label="their sum")
+    ax.set_xlim(window)
+    style.legend(ax)
+    return ax
