@@ -1,10 +1,11 @@
 """What is timed. Each function sets up for size n, and returns the work and how to score it."""
 
+import math
 import tempfile
 from collections.abc import Callable
 from contextlib import chdir
 from functools import cache, partial
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -372,3 +373,50 @@ def viscous(count: int) -> Contender:
         return db.solve(wave, t).u(x)
 
     return work, lambda u: np.abs(u[-1] - truth.viscous_sine(x, t[-1])).max()
+
+
+# Two strings whose eigenvalues have closed forms: the formula of m, its interval, and m as code.
+_STRINGS = {
+    "burgers": ("1", (0, 1), lambda x: 1.0),
+    "CH": ("sech(x)^2", (-20, 20), lambda x: 1 / math.cosh(x) ** 2),
+}
+
+
+def modes(count: int, equation: str) -> Contender:
+    """From the formula to the eigenvalues, with the residues and both errors."""
+    formula, interval, _ = _STRINGS[equation]
+    expected = truth.eigenvalues(equation, count)
+
+    def work() -> np.ndarray:
+        return db.forward(
+            db.Smooth.from_momentum(formula, interval, equation), modes=count
+        ).eigenvalues
+
+    return work, lambda found: np.abs(found / expected - 1).max()
+
+
+def shooting(count: int, equation: str) -> Contender:
+    """The eigenvalues alone. Each is given a bracket, which spares it all search."""
+    from scipy.integrate import solve_ivp
+    from scipy.optimize import brentq
+
+    _, interval, m = _STRINGS[equation]
+    expected = truth.eigenvalues(equation, count + 1)
+    edges = np.append(expected[0] / 2, (expected[1:] + expected[:-1]) / 2)
+    tolerances = {"method": "DOP853", "rtol": 1e-10, "atol": 1e-10}  # looser ones miss 1e-10
+
+    def A(z: float) -> float:
+        if equation == "burgers":
+            cubic = solve_ivp(
+                lambda x, y: [y[1], y[2], -z * m(x) * y[0]], interval, [1, 0, 0], **tolerances
+            )
+            return cubic.y[2, -1]
+        ordinary = solve_ivp(
+            lambda x, y: [y[1], (1 / 4 - z * m(x) / 2) * y[0]], interval, [1, 1 / 2], **tolerances
+        )
+        return ordinary.y[0, -1] / 2 + ordinary.y[1, -1]
+
+    def work() -> np.ndarray:
+        return np.array([brentq(A, low, high, rtol=1e-11) for low, high in pairwise(edges)])
+
+    return work, lambda found: np.abs(found / expected[:-1] - 1).max()

@@ -112,6 +112,12 @@ ROWS = (
           f"ours to t = {t // 5}", ("late_gaussian", t // 5, name), "25× the time, error 1e-9",
           lambda a, b: a.seconds <= 25 * b.seconds and a.error <= 1e-9)
       for name, t in (("CH", 100), ("DP", 30))),
+    *(Row(f"string: 20 modes, {name}", ("modes", 20, name), "solve_ivp and brentq",
+          ("shooting", 20, name), *quicker(10, 1e-10)) for name in ("burgers", "CH")),
+    *(Row(f"string: 200 modes, {name}", ("modes", 200, name), "ours for 20", ("modes", 20, name),
+          "100× the time, error 1e-10",
+          lambda a, b: a.seconds <= 100 * b.seconds and a.error <= 1e-10)
+      for name in ("burgers", "CH")),
 )  # fmt: skip
 
 SEEDS = list(range(1000))
@@ -155,6 +161,8 @@ RUNS = (
     ("the same with b = 0.5", circle(0.5), "b = 2", circle(2), 1),
     *((f"smooth: {equation}, {name}", smooth(equation, name == "sine"), "`three_solitons.yaml`",
        SMALL, 1.5) for equation in ("burgers", "HS", "CH", "DP") for name in ("Gaussian", "sine")),
+    *((f"string: `{name}`", (CONFIGS / name).read_text("utf-8"), "`three_solitons.yaml`", SMALL, 2)
+      for name in ("smooth_string.yaml", "smooth_train.yaml")),
 )  # fmt: skip
 COMMANDS = (
     ("`random_1000.yaml`, compiling", "run", CONFIGS / "random_1000.yaml", "30 s, 1 GB"),

@@ -97,3 +97,19 @@ def viscous_sine(x: np.ndarray, t: float, nu: float = 0.01 / np.pi) -> np.ndarra
     G = np.cos(np.pi * y) / np.pi + way * way / (2 * t)
     weights = np.exp((G.min(axis=1, keepdims=True) - G) / (2 * nu))
     return -(weights * np.sin(np.pi * y)).sum(axis=1) / weights.sum(axis=1)
+
+
+def eigenvalues(equation: str, count: int) -> np.ndarray:
+    """Of m = sech² x under Camassa–Holm, or of the cubic string with m = 1 on (0, 1)."""
+    from scipy.optimize import brentq
+
+    n = np.arange(count)
+    if equation == "CH":
+        return (2 * n + 1) * (2 * n + 3) / 2
+
+    # φ'' at x = 1 is a multiple of this, for z = k³. Its roots lie next to those of the cosine.
+    def curvature(k: float) -> float:
+        return np.exp(-1.5 * k) + 2 * np.cos(np.sqrt(3) / 2 * k + 2 * np.pi / 3)
+
+    guesses = (n + 5 / 6) * 2 * np.pi / np.sqrt(3)
+    return np.array([brentq(curvature, k - 1, k + 1, xtol=1e-15) for k in guesses]) ** 3

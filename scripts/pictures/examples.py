@@ -18,6 +18,7 @@ SECTIONS = {
         "long_run": report.plot_gaps,
         "bell": report.plot_spectrum,
         "random_1000": report.plot_spectrum,
+        "smooth_string": report.plot_eigenfunctions,
         "soliton_antisoliton": report.plot_spacetime,
     },
     "Plain Burgers": {
@@ -43,6 +44,7 @@ SECTIONS = {
         "periodic_pair": report.plot_wave_map,
         "peakon_gas": report.plot_wave_map,
         "gaussian_ch": report.plot_flow_profiles,
+        "smooth_train": report.plot_emerging_peakons,
         "sine_ch": report.plot_characteristics,
     },
     "Degasperis–Procesi": {

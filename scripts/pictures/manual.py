@@ -125,6 +125,8 @@ def main() -> None:
     draw("shock", [(report.plot_profiles, hat), (report.plot_spacetime, hat)])
     cusps, shock = example("sine_ch"), example("gaussian_dp")
     draw("flows", [(report.plot_flow_profiles, cusps), (report.plot_characteristics, shock)])
+    string, hump = example("smooth_string"), example("smooth_train")
+    draw("strings", [(report.plot_eigenfunctions, string), (report.plot_emerging_peakons, hump)])
     draw("checks", [(report.plot_errors, many), (report.plot_spectrum, many)])
     draw("methods", [(report.plot_work_precision, ladder), (report.plot_drift_ladder, ladder)])
 
