@@ -337,7 +337,8 @@ def residues(result: CheckedSolitons | TrackedFlow) -> str:
     if result.spectrum.constants:  # only the data of linear solitons have any
         slope = f"the slope M = {figures(result.data.M)}"
     else:
-        slope = "its speed 1/λ as its slope"
+        over_width = "" if result.data.equation.alpha == 1 else ", over α,"
+        slope = f"its speed 1/λ{over_width} as its slope"
     sentences = [
         f"The logarithm of each residue follows a straight line, with {slope}.",
         f"The dots come from {_tested(result)}.",
@@ -379,9 +380,10 @@ def emerging_peakons(result: TrackedFlow) -> str:
     t = result.t[smooth_string.late_row(result)]
     return (
         "Each eigenvalue λ of the initial data foretells a peakon with the height and the speed "
-        f"1/λ, and its residue says where that will be. The dots are those places at {_time(t)}. "
-        "The fastest emerge first, and lie on the flow once they have left the others behind. "
-        "Those that have not yet done so are left out."
+        f"1/λ, and its residue says where that will be. "
+        f"The dots are those of the fastest at {_time(t)}. "
+        "They hold once a peakon has left the others behind, which the fastest do first. A dot is "
+        "filled if the flow has come within a tenth of its height, and hollow if not yet."
     )
 
 

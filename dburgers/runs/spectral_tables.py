@@ -56,7 +56,8 @@ Item = TypeVar("Item")
 class SpectralTable:
     """Columns and single numbers to show, how good they are, and the same as a config.
 
-    If no config can hold them, `refusal` says why.
+    If no config can hold them, `refusal` says why. If the config `is_partial`, it is not all of the
+    data, and needs the words on the accuracy.
     """
 
     columns: dict[str, list[str]]
@@ -64,6 +65,7 @@ class SpectralTable:
     accuracy: str
     config: dict[str, Any]
     refusal: str = ""
+    is_partial: bool = False
 
 
 class _Modes(NamedTuple):
@@ -91,7 +93,7 @@ def list_spectrum(config: Config, digits: int | None, modes: int | None = None) 
             raise InputError("--digits: smooth data are held in float64, and cannot be certified")
         count = read_modes(modes)
         with config.blame(config.source):
-            return _smooth_table(smooth, smooth_spectrum(smooth, count))
+            return _smooth_table(smooth, smooth_spectrum(smooth, count), config.dissipation)
     if modes is not None:
         raise InputError("--modes: it is for a formula; solitons give all of theirs")
 
@@ -102,10 +104,10 @@ def list_spectrum(config: Config, digits: int | None, modes: int | None = None) 
         f"This is the spectrum of {len(config.solitons)} solitons that sample the formula. Only "
         "its first few digits are those of the formula itself; leave out --digits for that."
     )
-    return replace(table, accuracy=f"{table.accuracy}\n{warning}")
+    return replace(table, accuracy=f"{table.accuracy}\n{warning}", is_partial=True)
 
 
-def _smooth_table(smooth: Smooth, spectrum: SmoothSpectrum) -> SpectralTable:
+def _smooth_table(smooth: Smooth, spectrum: SmoothSpectrum, dissipation: float) -> SpectralTable:
     """By |λ|, so the fastest peakon comes first. Each number has the digits that are known."""
     order = spectrum.least_first
     eigenvalue_digits = _known_digits(spectrum.eigenvalue_error[order])
@@ -123,9 +125,10 @@ def _smooth_table(smooth: Smooth, spectrum: SmoothSpectrum) -> SpectralTable:
             for sign, log, count in zip(signs, logs, residue_digits, strict=True)
         ]
     columns = {"lambda_k": rounded_to(spectrum.eigenvalues, eigenvalue_digits), "b_k": residues}
+    if spectrum.end.is_wall:
+        columns["speed"] = rounded_to(spectrum.speeds, eigenvalue_digits)
     if spectrum.has_peakons:
         before, after = spectrum.phases
-        columns["speed"] = rounded_to(spectrum.speeds, eigenvalue_digits)
         phases = {"phase before": before, "phase after": after, "shift": spectrum.phase_shifts}
         for name, values in phases.items():
             pairs = zip(values[order].tolist(), residue_digits, strict=True)
@@ -138,7 +141,8 @@ def _smooth_table(smooth: Smooth, spectrum: SmoothSpectrum) -> SpectralTable:
     scalars = {"M": f"{spectrum.M:.{_MOST_SMOOTH_DIGITS}g}"}
     if not spectrum.end.is_wall:
         scalars["M_plus"] = f"{spectrum.M_plus:.{_MOST_SMOOTH_DIGITS}g}"
-    table = SpectralTable(columns, scalars, _smooth_accuracy(smooth, spectrum), config={})
+    accuracy = _smooth_accuracy(smooth, spectrum, dissipation)
+    table = SpectralTable(columns, scalars, accuracy, config={}, is_partial=True)
     try:
         return replace(table, config=_config_of(spectrum.of_solitons()))
     except InputError as error:
@@ -151,14 +155,18 @@ def _known_digits(errors: np.ndarray) -> list[int]:
     return np.minimum(at_least_one, _MOST_SMOOTH_DIGITS).astype(int).tolist()
 
 
-def _smooth_accuracy(smooth: Smooth, spectrum: SmoothSpectrum) -> str:
+def _smooth_accuracy(smooth: Smooth, spectrum: SmoothSpectrum, dissipation: float) -> str:
     lines = [
         f"These are the {len(spectrum)} modes of least |lambda|, with measured relative errors; "
         "--modes gives more.",
         smooth.outside,
     ]
-    if spectrum.has_peakons:
+    if dissipation and not spectrum.measured.sign:
+        lines.append("If the wave breaks, the dissipation changes them, and other peakons emerge.")
+    elif spectrum.has_peakons:
         lines.append("Each is a peakon that will emerge, at x = speed * t + phase after.")
+    elif spectrum.end.is_wall:
+        lines.append("Peakons emerge with these speeds only if no shock forms.")
     if smooth.equation.alpha != 1:
         lines.append("The eigenvalues, the residues and --json are for x / alpha.")
     return "\n".join([*lines, *smooth.notes, *spectrum.notes])

@@ -186,6 +186,8 @@ class Curve:
         h_there = (legendre.weights_at(xi).value * self.h).sum(axis=1)
         is_vertical = least_q < _VANISHING_SPREAD * self.q.max(axis=1)
         has_energy = h_there > _LEAST_CUSP_ENERGY * self.h.max()
+        if self.M:  # then h at a cusp falls behind the rest like e^{−2Mt}, and is lost in rounding
+            has_energy = self.h.max(axis=1) > 0
         return self.place_at(np.arange(len(self)), xi)[is_vertical & has_energy]
 
     @property

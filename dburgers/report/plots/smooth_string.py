@@ -1,5 +1,7 @@
 """Pictures of a smooth string: its eigenfunctions, and the peakons that it foretells."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -11,7 +13,8 @@ from dburgers.spectral.smooth.shapes import mode_shapes
 from dburgers.values.arrays import Array
 
 _MOST_MODES = 4  # eigenfunctions that can be told apart
-_CLEARANCE = 1  # times α; a peakon that leads the next one by less has not yet emerged
+_ARRIVED = 0.1  # of its height; a peakon has emerged once the flow is so near to it
+_LINEAR_WIDTH = 0.02  # of the arsinh scale for modes that grow exponentially
 _EVEN_POINTS = 800  # of the line through the peakons, which is about one for each pixel
 
 
@@ -31,6 +34,10 @@ def draw_smooth_modes(result: TrackedFlow, ax: Axes | None) -> Axes:
         ax.fill_between(
             curve.places.ravel(), m / np.abs(m).max(), color=SHADE, linewidth=0, label="$m$"
         )
+    if smooth.equation.is_burgers:  # its modes grow so fast to the right that they hide their zeros
+        ax.set_yscale("asinh", linear_width=_LINEAR_WIDTH)
+        ax.set_yticks([-1, -0.1, 0, 0.1, 1], labels=["−1", "−0.1", "0", "0.1", "1"])
+        ax.set_yticks([], minor=True)
     ax.set_xlim(x[0], x[-1])
     style.legend(ax, columns=5)
     return ax
@@ -43,27 +50,14 @@ def late_row(result: TrackedFlow) -> int:
 
 
 def _foretold(result: TrackedFlow, t: float) -> tuple[Array, Array]:
-    """The places and the heights of the peakons that have come near their asymptotes by now.
-
-    Of each sign, those are the fastest, and each next one as long as its asymptote is clear of that
-    of the one behind it.
-    """
+    """The places and the heights of the fastest peakons on their asymptotes, where known."""
     spectrum = result.spectrum
     assert spectrum is not None
     past, future = spectrum.phases
-    order = spectrum.least_first
-    speeds = spectrum.speeds[order]
-    places = speeds * t + (future if t > 0 else past)[order]
-
-    has_emerged = np.zeros(len(order), bool)
-    for sign in (1, -1):
-        train = np.flatnonzero(sign * speeds > 0)
-        leads = -sign * np.sign(t) * np.diff(places[train], append=np.nan)
-        is_clear = leads > _CLEARANCE * result.data.equation.alpha
-        is_clear[:1] = True
-        has_emerged[train] = np.logical_and.accumulate(is_clear)
-    has_emerged &= np.isfinite(places)
-    return places[has_emerged], speeds[has_emerged]
+    fastest = spectrum.least_first[:_MOST_MODES]
+    places = (spectrum.speeds * t + (future if t > 0 else past))[fastest]
+    is_known = np.isfinite(places)
+    return places[is_known], spectrum.speeds[fastest][is_known]
 
 
 @plot_of(TrackedFlow, "hump")
@@ -84,10 +78,25 @@ def plot_emerging_peakons(result: TrackedFlow, ax: Axes | None = None) -> Axes:
     outline = result.flow.profile(row).outline(window)
     ax.plot(*outline, color=BLUE, linewidth=3, alpha=0.5, label=label)
 
-    ax.plot(places, heights, "o", color=VERMILION, markersize=5, zorder=3, label="foretold peakons")
-    x = np.union1d(np.linspace(*window, _EVEN_POINTS), places)
-    peaks = np.exp(-np.abs(x[:, None] - places) / result.data.equation.alpha)
-    ax.plot(x, peaks @ heights, "--", color=style.ink(ax), linewidth=1, label="their sum")
+    has_emerged = np.abs(result.flow.profile(row)(places) / heights - 1) < _ARRIVED
+    for train in (heights > 0, heights < 0):  # a slower one can only meet the flow by chance
+        has_emerged[train] = np.logical_and.accumulate(has_emerged[train])
+    dots: dict[str, Any] = {
+        "marker": "o",
+        "linestyle": "",
+        "color": VERMILION,
+        "markersize": 5,
+        "zorder": 3,
+    }
+    if has_emerged.any():
+        ax.plot(places[has_emerged], heights[has_emerged], label="foretold peakon", **dots)
+        x = np.union1d(np.linspace(*window, _EVEN_POINTS), places)
+        peaks = np.exp(-np.abs(x[:, None] - places) / result.data.equation.alpha)
+        u = peaks @ np.where(has_emerged, heights, 0)
+        ax.plot(x, u, "--", color=style.ink(ax), linewidth=1, label="their sum")
+    if not has_emerged.all():
+        waiting = places[~has_emerged], heights[~has_emerged]
+        ax.plot(*waiting, markerfacecolor="none", label="not yet emerged", **dots)
     ax.set_xlim(window)
     style.legend(ax)
     return ax

@@ -271,7 +271,7 @@ def _check_modes(checker: FlowChecker, spectrum: SmoothSpectrum, residues: str) 
     if known:
         checker.judge(residues, residue_errors, t, f"{known} of them, {note}", tests_motion=True)
     else:
-        checker.skip(residues, "the eigenvalues lie in pairs that float64 cannot part")
+        checker.skip(residues, "float64 leaves no digit of any of them")
 
 
 class _Finding(NamedTuple):

@@ -3,6 +3,7 @@
 Both sets of panels of the data are solved, and their distance is measured.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -22,8 +23,8 @@ from dburgers.values.text import counted
 USUAL_MODES = 10
 MOST_MODES = 500  # the cost grows like the square, and is some seconds there
 
-# Of ∫ |m| dx. A smaller part of the other sign is the noise of u, differentiated twice.
-_NOISE_OF_A_DERIVATIVE = 1e-7
+# Of the total mass. A smaller part of the other sign is the noise of u_x on a narrow panel.
+_NOISE_OF_A_SLOPE = 1e-5
 
 # The stated error is this many times the distance between the two solves, and then what both may
 # share, or may have met in by chance. These numbers come from the campaigns.
@@ -32,8 +33,13 @@ _ROUNDING_OF_M = 1e-14  # relative, with that of the sweeps
 _ROUNDING_OF_X = 2e-15  # relative; it moves m sideways, and a jump is placed to that much
 _ROUNDING_OF_U = 4e-15  # of the largest |u|; it changes each 1/λ by about as much
 _PAIR_FACTOR = 2  # b_k holds 1/(λ_k − λ_i) of a close neighbour twice
+_TILT = 1e-11  # relative; well above the rounding of the load, but seldom above its M
 
 _SAME_SIZE = 9  # digits in which ±λ agree if m is odd; the positive one then counts as the lesser
+
+_SENSITIVE_RESIDUES = (
+    "A residue loses digits if its eigenvalue has a close neighbour, or if it nearly vanishes."
+)
 
 
 def obstacle(smooth: Smooth) -> InputError | None:
@@ -66,9 +72,16 @@ def _sign_of_m(smooth: Smooth) -> int:
     curve = smooth.graphs.own
     if smooth.has_momentum:
         return int(np.sign(smooth.M)) if curve.has_one_sign else 0
-    density = PanelString.of(curve, smooth.equation).density()
+
+    # The mass left of x is ∫ μ dξ − v / q, which must only rise, or only fall.
+    string = PanelString.of(curve, smooth.equation)
+    q, mu, v, _ = string.fields
+    before, after = string.outer_slopes or (0, 0)
+    masses = np.concatenate([[-before], (curve.running_integral(mu) - v / q).ravel()])
+    masses = np.append(masses, curve.integral(mu) - after)
     for sign in (1, -1):
-        if density.positive_part(-sign) <= _NOISE_OF_A_DERIVATIVE * density.total_size:
+        deepest_fall = (np.maximum.accumulate(sign * masses) - sign * masses).max()
+        if deepest_fall <= _NOISE_OF_A_SLOPE * np.ptp(masses):
             return sign
     return 0
 
@@ -93,7 +106,7 @@ def smooth_spectrum(smooth: Smooth, count: int) -> SmoothSpectrum:
     if others is None:
         raise PrecisionError("two sets of panels disagree on the eigenvalues; ask for fewer modes")
 
-    eigenvalue_error, residue_error = _errors(smooth, modes, others)
+    eigenvalue_error, residue_error = _errors(smooth, problem, modes, others)
     kept = _least(modes, count)
     eigenvalues = _parted(modes.eigenvalues[kept])
     logs = np.where(residue_error < NO_DIGIT, modes.log_residues, 0.0)[kept]
@@ -153,7 +166,7 @@ def _gaps(eigenvalues: Array, radius: float) -> Array:
     return np.minimum(np.minimum(distances[:-1], distances[1:]) / np.abs(eigenvalues), 1)
 
 
-def _errors(smooth: Smooth, modes: Modes, others: Modes) -> tuple[Array, Array]:
+def _errors(smooth: Smooth, problem: Problem, modes: Modes, others: Modes) -> tuple[Array, Array]:
     """Bounds on the relative errors of the eigenvalues and of the residues."""
     z = modes.eigenvalues
     curve = smooth.graphs.own
@@ -167,7 +180,6 @@ def _errors(smooth: Smooth, modes: Modes, others: Modes) -> tuple[Array, Array]:
     eigenvalue_error = _MARGIN * np.abs(others.eigenvalues / z - 1) + shared
 
     # Of two close eigenvalues, the error of either changes the residues of both.
-    gaps = np.minimum(gaps, modes.mirror_gaps)
     shifts = np.pad(eigenvalue_error * np.abs(z), 1)
     spacings = np.pad(np.diff(z), 1, constant_values=np.inf)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -175,10 +187,30 @@ def _errors(smooth: Smooth, modes: Modes, others: Modes) -> tuple[Array, Array]:
         by_neighbours = np.max([shifts[:-2] / spacings[:-1], shifts[2:] / spacings[1:]], axis=0)
         by_rounding = _PAIR_FACTOR * (by_itself + np.maximum(by_itself, by_neighbours))
         residue_error = _MARGIN * np.abs(others.log_residues - modes.log_residues) + by_rounding
+    if not problem.is_counted:
+        residue_error += _MARGIN * eigenvalue_error * _sensitivity_to_a_tilt(problem, modes)
     if curve.decay:  # the residues of peakons hold a factor e^x
         residue_error += _ROUNDING_OF_X * curve.decay * np.abs(smooth.interval).max()
     is_known = (residue_error < NO_DIGIT) & (modes.residue_signs == others.residue_signs)
     return eigenvalue_error, np.where(is_known, residue_error, np.inf)
+
+
+def _sensitivity_to_a_tilt(problem: Problem, modes: Modes) -> Array:
+    """How many times as much each residue changes as the load, if that is tilted a little.
+
+    On a cubic string B(λ) B(−λ) = 0 if both are eigenvalues, as for any odd m. The residue that
+    vanishes is then all rounding, and only a change of the load shows which one that is.
+    """
+    string = problem.string
+    shares = np.cumsum(np.abs(string.mu).sum(axis=1))
+    fields = string.fields.copy()
+    _, mu, _, _ = fields
+    mu *= 1 + _TILT * (shares / shares[-1] - 1 / 2)[:, None]
+    tilted = same_modes(replace(problem, string=replace(string, fields=fields)), modes.eigenvalues)
+    if tilted is None:
+        return np.full(len(modes.numbers), np.inf)
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.expm1(np.abs(tilted.log_residues - modes.log_residues)) / _TILT
 
 
 def _sensitivity_to_x(curve: Curve) -> float:
@@ -233,8 +265,9 @@ def _notes(
     if missed:
         worst = residue_error.max()
         outcome = f"their error is up to {worst:.1e}" if worst < NO_DIGIT else "some have no digit"
+        cause = "" if eigenvalue_error.max() > tolerance else f" {_SENSITIVE_RESIDUES}"
         notes.append(
             f"The tolerance {tolerance:g} was not reached for {counted(missed, 'residue')}: "
-            f"{outcome}. A residue loses as many digits as its eigenvalue shares with the next."
+            f"{outcome}.{cause}"
         )
     return tuple(notes)

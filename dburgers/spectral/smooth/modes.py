@@ -47,9 +47,8 @@ class Modes(NamedTuple):
     """Eigenvalues in increasing order, and for each of them the rest.
 
     `numbers` count them outward from 0, with their sign. `log_slopes` are log |λ A'(λ)|, and
-    `conditions` say how many times a relative change of the load may change each eigenvalue.
-    `mirror_gaps` are about the relative distances of −λ from an eigenvalue, where the cubic string
-    has the residue 0. No other eigenvalue has |λ| below `radius`.
+    `conditions` say how many times a relative change of the load may change each eigenvalue. No
+    other eigenvalue has |λ| below `radius`.
     """
 
     numbers: Indices
@@ -58,7 +57,6 @@ class Modes(NamedTuple):
     residue_signs: Array
     log_slopes: Array
     conditions: Array
-    mirror_gaps: Array
     radius: float
 
 
@@ -269,11 +267,7 @@ def _brackets(numbers: Indices, radii: Array, counts: Indices) -> _Brackets:
 
 def _solved(problem: Problem, transfer: Transfer, brackets: _Brackets, radius: float) -> Modes:
     eigenvalues = np.sort(_roots(problem, transfer, brackets))
-    mirror_gaps = np.ones(len(eigenvalues))
-    if not problem.is_counted:  # then there are eigenvalues of both signs on a cubic string
-        mirror_gaps = np.abs(problem.at(transfer, -eigenvalues).steps / eigenvalues)
-    residues = _residues(transfer, eigenvalues)
-    return Modes(brackets.numbers, eigenvalues, *residues, mirror_gaps, radius)
+    return Modes(brackets.numbers, eigenvalues, *_residues(transfer, eigenvalues), radius)
 
 
 def _roots(problem: Problem, transfer: Transfer, brackets: _Brackets) -> Array:

@@ -120,7 +120,9 @@ class SmoothSpectrum(Spectrum):
         """The modes of the same sign and a lesser |λ| are all listed. The others are the rest."""
         self._require_peakons("phases")
         if not self.has_peakons:
-            raise InputError.at("phases", "m has both signs, so shocks form in place of peakons")
+            raise InputError.at(
+                "phases", "m has both signs, so shocks may form in place of peakons"
+            )
         listed = phase_offsets(self.data.eigenvalues, self.end.kind.power)
         is_positive = self.eigenvalues > 0
         nearer = np.where(is_positive, listed.future, listed.past)
@@ -161,13 +163,11 @@ class SmoothSpectrum(Spectrum):
         positive m, those are the residues as they are.
         """
         if np.isnan(self.log_residues).any():
+            first = np.isnan(self.log_residues[self.least_first]).argmax() + 1
+            raise InputError.at("spectrum", f"no digit of the residue of mode {first} is known")
+        if not (self._takes_both_signs or self.measured.sign > 0):
             raise InputError.at(
-                "spectrum", "two eigenvalues are too close for their residues; ask for fewer modes"
-            )
-        takes_both_signs = self.end.is_wall and not self.end.kind.is_cubic
-        if not (takes_both_signs or self.measured.sign > 0):
-            raise InputError.at(
-                "spectrum", f"under {self.equation.title}, only that of a positive m has solitons"
+                "spectrum", f"solitons under {self.equation.title} have such data for one sign only"
             )
         if not self.end.is_wall:
             return Spectrum(
@@ -183,12 +183,37 @@ class SmoothSpectrum(Spectrum):
 
     def solitons(self, inverse: Callable[[Spectrum], Solitons]) -> Solitons:
         """Those of `of_solitons`, with their own width."""
+        if self.measured.sign < 0 and not self._takes_both_signs:
+            positive = self._negated().solitons(inverse)
+            masses = [-mass for mass in positive.exact_m]
+            return Solitons(positive.exact_x, masses, equation=positive.equation)
         found = inverse(self.of_solitons())
         alpha = self.measured.alpha
         if alpha == 1:
             return found
         x = [Fraction(alpha) * place for place in found.exact_x]
         return Solitons(x, found.exact_m, equation=with_coefficients(self.equation, alpha=alpha))
+
+    @property
+    def _takes_both_signs(self) -> bool:
+        """Only Camassa–Holm has spectral data for solitons of both signs."""
+        return self.end.is_wall and not self.end.kind.is_cubic
+
+    def _negated(self) -> "SmoothSpectrum":
+        """That of −m, which has the eigenvalues −λ and the same |b|."""
+        data = self.data
+        negated = data._replace(
+            eigenvalues=tuple(map(Fraction, (-self.eigenvalues[::-1]).tolist())),
+            growth=data.growth[::-1],
+            M=-data.M,
+            M_plus=-data.M_plus,
+        )
+        measured = self.measured._replace(
+            residue_error=self.measured.residue_error[::-1],
+            interactions=self.measured.interactions[::-1],
+            sign=1,
+        )
+        return SmoothSpectrum(negated, measured)
 
     def __reduce__(self) -> tuple[object, ...]:
         return SmoothSpectrum, (self.data, self.measured)

@@ -238,3 +238,9 @@ def test_a_formula_that_ends_with_a_slope_says_what_was_assumed(equation):
     result = db.run({"smooth": ramp, "time": {"at": [1]}})
     result.save("out")
     assert "momentum" in result.notes[-1] and db.load("out").notes == result.notes
+
+
+def test_the_cusps_of_hunter_saxton_are_still_seen_late():
+    """L is negative on a stretch, so F has two zeros from the breaking on."""
+    flow = db.solve(db.Smooth.from_momentum("x + 0.3", (-1, 1), "HS"), [10, 30, 60])
+    assert all(len(curve.cusps) for curve in flow.curves)

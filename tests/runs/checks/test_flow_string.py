@@ -208,8 +208,9 @@ def test_the_pictures_show_the_true_modes_and_the_peakons_that_have_emerged():
     result = db.run({"equation": "CH", "smooth": hump, "time": {"at": [0, 30]}})
     x, first = db.report.plot_eigenfunctions(result).lines[0].get_data()
     assert first == pytest.approx(np.cosh(x) ** -0.5, abs=1e-3)
-    _, dots, _ = db.report.plot_emerging_peakons(result).lines
+    _, dots, _, waiting = db.report.plot_emerging_peakons(result).lines
     (place,), (height,) = dots.get_data()
+    assert waiting.get_ydata() == pytest.approx([2 / 15, 2 / 35, 2 / 63])
     assert height == pytest.approx(2 / 3) and result.flow.u([place])[1] == pytest.approx(
         height, 1e-3
     )

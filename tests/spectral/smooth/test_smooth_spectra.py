@@ -154,6 +154,32 @@ def test_a_negative_momentum_has_the_negative_spectrum(equation):
     eigenvalues, residues = np.array(TABLE[equation])[:, ::-1]
     assert spectrum.eigenvalues == pytest.approx(-eigenvalues, abs=1e-11)
     assert spectrum.residues == pytest.approx(np.abs(residues), abs=1e-11)
+    if equation != "CH":  # whose antipeakons are moved to where they will emerge
+        negative = db.inverse(spectrum)
+        positive = db.inverse(db.forward(ramp(equation), modes=3))
+        assert negative.x == pytest.approx(positive.x) and negative.m == pytest.approx(-positive.m)
+
+
+def test_an_odd_momentum_on_a_cubic_string_keeps_the_residue_that_does_not_vanish():
+    humps = [Hump("odd", 0.0, 2.0, 3.0)]
+    with pytest.warns(db.AccuracyWarning, match="1 residue: .*nearly vanishes"):
+        spectrum = db.forward(db.Smooth.from_momentum(formula_of(humps), (-2, 2), "DP"), modes=2)
+    vanishing, kept = map(
+        float, strings.oracles.true_modes(humps, "DP", spectrum.eigenvalues).residues
+    )
+    assert abs(vanishing) < 1e-15 and np.isnan(spectrum.residues[0])
+    assert abs(spectrum.residues[1] / kept - 1) < spectrum.residue_error[1] < 1e-10
+
+
+def test_the_command_does_not_foretell_what_a_dissipation_will_destroy(cli, tmp_path):
+    config = tmp_path / "pair.yaml"
+    config.write_text(
+        "{equation: CH, dissipation: 1, smooth: {momentum: -sign(x), from: -1, to: 1}}"
+    )
+    _, out, _ = cli("spectrum", config, "--modes", 2)
+    assert "the dissipation changes them" in out and "will emerge" not in out
+    _, _, err = cli("spectrum", config, "--modes", 2, "--json", "--set", "alpha=2")
+    assert "for x / alpha" in err
 
 
 def test_kinks_alone_have_few_modes_and_say_so():
@@ -173,7 +199,7 @@ def test_twins_that_float64_cannot_part_are_both_listed_and_have_no_residues(equ
         spectrum = db.forward(db.Smooth.from_momentum(twins, (-1, 101), equation), modes=4)
     assert spectrum.eigenvalues == pytest.approx(np.repeat(alone.eigenvalues, 2), rel=1e-12)
     assert np.isnan(spectrum.residues).all() and "unknown" in spectrum._repr_html_()
-    with pytest.raises(db.InputError, match="too close"):
+    with pytest.raises(db.InputError, match="no digit of the residue of mode 1"):
         db.inverse(spectrum)
 
 
@@ -189,7 +215,7 @@ def test_a_cubic_string_of_both_signs_gives_its_real_modes_and_refuses_complex_o
     speeds = np.roots([1, *(M_k * (-1) ** np.arange(1, 13))])
     first, second, *_ = speeds[np.argsort(-np.abs(speeds))]
     assert spectrum.speeds == pytest.approx([first.real], rel=1e-3) and abs(second.imag) > 1e-3
-    with pytest.raises(db.InputError, match="shocks form"):
+    with pytest.raises(db.InputError, match="shocks may form"):
         _ = spectrum.phases
 
 
@@ -219,7 +245,7 @@ def test_what_has_no_real_discrete_spectrum_is_refused(data, reason):
         (lambda: db.forward(hump(), digits=20), "certified"),
         (lambda: db.forward(db.Solitons([0, 1], [1, 1]), modes=1), "for smooth data"),
         (lambda: db.inverse(db.forward(hump(), modes=2), exact=True), "not exact"),
-        (lambda: db.inverse(db.forward(gaussian("HS"), modes=1)), "only that of a positive m"),
+        (lambda: db.inverse(db.forward(gaussian("HS"), modes=1)), "for one sign only"),
         (lambda: db.invariants(hump(kappa=1)), "kappa"),
         (lambda: db.invariants(ramp("CH", periodic=True), 2), "M_1 alone"),
     ],
