@@ -8,9 +8,11 @@ hold their results when the kernel runs.
 """
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
-from llvmlite import ir
+from llvmlite import binding, ir
+from numba import config
 
 from dburgers.arithmetic.layouts import Layout
 from dburgers.arithmetic.wide import ZERO_EXPONENT
@@ -30,6 +32,17 @@ _LEAST_SCALE = -700
 _LOOSE_BITS = 100
 # On the way to a plain float64, exponents are cut off here, a little inside its range.
 _LARGEST_NARROW_EXPONENT = 1000
+
+
+@cache
+def _has_avx512() -> bool:
+    """Whether the processor that numba compiles for has it. The kernel cache tells those apart."""
+    if config.CPU_FEATURES is not None:
+        return "+avx512f" in config.CPU_FEATURES
+    try:
+        return bool(binding.get_host_cpu_features().get("avx512f"))
+    except RuntimeError:  # LLVM cannot tell on every system
+        return False
 
 
 class Parts(NamedTuple):
@@ -225,9 +238,26 @@ class WideFloats(Floats):
         return Parts(self._scaled(a.high, shift), self._scaled(a.low, shift))
 
     def add(self, a: Parts, b: Parts) -> Parts:
+        if a.low is None and self.lanes > 1 and not _has_avx512():
+            return self._add_in_order(a, b)
         exponent = self._max(a.exponent, b.exponent)
         mantissa = super().add(self._aligned(a, exponent), self._aligned(b, exponent))
         return self.normalised(mantissa._replace(exponent=exponent))
+
+    def _add_in_order(self, a: Parts, b: Parts) -> Parts:
+        """The same sum to the bit, with only the lesser term aligned.
+
+        Without AVX-512, each maximum of 64-bit integers is a comparison and a blend. This has one.
+        """
+        code = self.code
+        lead = code.sub(a.exponent, b.exponent)
+        is_b_greater = code.icmp_signed("<", lead, self.constant(0))
+        greater = self.select(is_b_greater, b, a)
+        lesser = code.select(is_b_greater, a.high, b.high)
+        shift = code.select(is_b_greater, lead, code.sub(b.exponent, a.exponent))
+        scale = self._power_of_two(self._max(shift, self.constant(_LEAST_SCALE)))
+        total = self.fused(lesser, scale, greater.high, "fmuladd")
+        return self.normalised(greater._replace(high=total))
 
     def multiply(self, a: Parts, b: Parts) -> Parts:
         mantissa = super().multiply(a, b)

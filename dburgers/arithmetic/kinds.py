@@ -6,7 +6,7 @@ operators and functions here.
 """
 
 from collections.abc import Iterator
-from typing import Protocol, Self, TypeVar
+from typing import Any, Protocol, Self, TypeVar
 
 
 class Arithmetic(Protocol):
@@ -44,3 +44,13 @@ def nonzero(value: Number, replacement: Number) -> Number:
 def choose(condition: bool, first: Number, second: Number) -> Number:
     """An `if` that compiled code can take lane by lane."""
     return first if condition else second
+
+
+def narrowed(value: Any) -> Any:
+    """A wide float as a float64, in as many lanes as it has. It is for compiled code."""
+    return float(value)
+
+
+def is_all_below(value: Any, limit: float) -> bool:
+    """Whether value < limit, in every lane if it has lanes. A NaN is not."""
+    return bool(value < limit)

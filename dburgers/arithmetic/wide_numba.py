@@ -14,7 +14,7 @@ from itertools import product
 
 from llvmlite import ir
 from numba import types
-from numba.extending import lower_builtin, lower_cast, models, register_model
+from numba.extending import lower_builtin, lower_cast, models, overload, register_model
 
 from dburgers.arithmetic.instructions import (
     MOST_FACTORS,
@@ -23,7 +23,7 @@ from dburgers.arithmetic.instructions import (
     instructions,
     part_types,
 )
-from dburgers.arithmetic.kinds import choose, nonzero
+from dburgers.arithmetic.kinds import choose, is_all_below, narrowed, nonzero
 from dburgers.arithmetic.layouts import Layout
 from dburgers.arithmetic.numba_internals import (
     AbstractTemplate,
@@ -97,7 +97,7 @@ def _kept_factors(a: types.Type, b: types.Type) -> tuple[int, int]:
 
 
 def _flags_type(lanes: int) -> NumberType:
-    """Lanes of 1 and 0."""
+    """Lanes of float64, which hold the 1 and 0 of a comparison too."""
     return NumberType(_PLAIN_LAYOUT._replace(lanes=lanes))
 
 
@@ -107,6 +107,11 @@ def _normalised_type(*kinds: types.Type) -> types.Type:
 
 def _product_type(a: types.Type, b: types.Type) -> types.Type:
     return NumberType(_richest(a, b), sum(_kept_factors(a, b)))
+
+
+def _narrow_type(kind: types.Type) -> types.Type:
+    lanes = _layout(kind).lanes
+    return types.float64 if lanes == 1 else _flags_type(lanes)
 
 
 def _truth_type(*kinds: types.Type) -> types.Type:
@@ -221,9 +226,17 @@ class _Operation:
     def absolute(self) -> Parts:
         return self.emit.absolute(self._operand(0))
 
-    def narrowed(self) -> ir.Value:
+    def narrowed(self) -> Parts | ir.Value:
         assert isinstance(self.emit, WideFloats)
-        return self.emit.narrowed(self._operand(0))
+        value = self.emit.narrowed(self._operand(0))
+        return value if self.layout.lanes == 1 else Parts(value)
+
+    def is_all_below(self) -> ir.Value:
+        holds = self.emit.compare("<", self._operand(0), self._operand(1))
+        if self.layout.lanes == 1:
+            return holds
+        bits = self.code.bitcast(holds, ir.IntType(self.layout.lanes))
+        return self.code.icmp_unsigned("==", bits, bits.type(-1))
 
     def nonzero(self) -> Parts:
         value = self._operand(0, factors=1)
@@ -282,6 +295,12 @@ _define([operator.truediv, operator.itruediv], 2, _product_type, _Operation.divi
 _define([operator.lt], 2, _truth_type, _Operation.less)
 _define([operator.eq], 2, _truth_type, _Operation.equal)
 _define([abs], 1, lambda kind: kind, _Operation.absolute)
-_define([float], 1, lambda kind: types.float64, _Operation.narrowed)
+_define([float, narrowed], 1, _narrow_type, _Operation.narrowed)
+_define([is_all_below], 2, lambda *_: types.boolean, _Operation.is_all_below)
 _define([nonzero], 2, _normalised_type, _Operation.nonzero)
 _define([choose], 3, _normalised_type, _Operation.choose)
+
+
+@overload(is_all_below, strict=False)
+def _plain_is_all_below(value: types.Type, limit: types.Type) -> Callable[..., bool] | None:
+    return None if isinstance(value, NumberType) else lambda value, limit: value < limit

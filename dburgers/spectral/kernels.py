@@ -25,6 +25,7 @@ from dburgers.runtime.progress import steps
 from dburgers.spectral import sturm
 from dburgers.spectral.data import FLOAT_BITS, Beads
 from dburgers.spectral.strings import Kind
+from dburgers.spectral.strings.cubic_local import scratch_for
 from dburgers.values.arrays import Array, Indices
 
 _BITS_BELOW_ROUNDING = 7  # of what stands in for a zero pivot, so that it adds no error of its own
@@ -135,25 +136,33 @@ def invert(kind: Kind, eigenvalues: Wide | Double, weights: Wide | Double) -> tu
     w = layout.pack(weights)
     mu = z.copy()
     ell = z.copy()
+    _grow_compiled(kind, z, w, mu, ell)
+    return mu, ell
+
+
+def _grow_compiled(kind: Kind, z: Packed, w: Packed, mu: Packed, ell: Packed) -> None:
+    """Fill μ and ℓ. The quick recurrence goes as far as it can, and the general one goes on."""
+    layout = Layout.of(z)
+    add_locally = kind.add_locally if layout.words == 1 else None
+    floats = np.dtype(float) if layout.lanes == 1 else layout._replace(is_wide=False).dtype
+    scratch = scratch_for(len(z), floats) if add_locally else ()
 
     def add(start: int, stop: int) -> None:
-        # The quick recurrence goes as far as it can, and the general one does the rest.
-        if kind.add_locally and layout is LOOSE:
+        if add_locally:
             reached = np.zeros(1, np.intp)
             inputs = _as_wide(z), _as_wide(w)
             outputs = _as_wide(mu), _as_wide(ell)
-            compiled.call(kind.add_locally, *inputs, start, stop, *outputs, reached)
+            compiled.call(add_locally, *inputs, start, stop, *outputs, *scratch, reached)
             start = int(reached[0])
         if start < stop:
             compiled.call(kind.add_eigenvalues, z, w, start, stop, mu, ell)
 
     grow(add, len(z))
-    return mu, ell
 
 
 def _as_wide(loose: Packed) -> Packed:
     """The same memory. Only loose sums drift; inputs and products are normalised as WIDE is."""
-    return loose.view(WIDE.dtype)
+    return loose.view(Layout.of(loose)._replace(is_loose=False).dtype)
 
 
 def invert_each(
@@ -176,11 +185,7 @@ def invert_each(
     mu = z.copy()
     ell = z.copy()
     results = [mu, ell, *(z.copy() for _ in range(outputs))]
-
-    def add(start: int, stop: int) -> None:
-        compiled.call(kind.add_eigenvalues, z, w, start, stop, mu, ell)
-
-    grow(add, len(z))
+    _grow_compiled(kind, z, w, mu, ell)
     if then:
         compiled.call(then, *results)
     return [unpack(result[:, None], len(weights)).transposed() for result in results]

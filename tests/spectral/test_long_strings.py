@@ -13,6 +13,7 @@ from dburgers.arithmetic.wide import Wide
 from dburgers.spectral import kernels
 from dburgers.spectral.forward import spectrum_for_motion
 from dburgers.spectral.strings import CUBIC, ORDINARY
+from dburgers.spectral.strings.cubic_local import scratch_for
 from tests import linear_oracles, oracles
 from tests.oracles import worst
 
@@ -40,7 +41,8 @@ def test_local_units_give_the_string_of_the_first_copy():
         z, w = spectral_data(seed)
         poles, weights, reached = WIDE.pack(z), WIDE.pack(w), np.zeros(1, np.intp)
         mu, ell = poles.copy(), poles.copy()
-        compiled.call(CUBIC.add_locally, poles, weights, 0, len(z), mu, ell, reached)
+        scratch = scratch_for(len(z), np.dtype(float))
+        compiled.call(CUBIC.add_locally, poles, weights, 0, len(z), mu, ell, *scratch, reached)
         assert reached[0] == len(z)
         assert difference(map(unpack, (mu, ell)), by_the_first_copy(z, w)) < 1e-11
 

@@ -2,7 +2,7 @@
 
 Read that one first: the passes and the letters are the same. Its waves leave the float64 range,
 but their ratios from site to site do not. So here the sequential work runs in bare float64, and
-wide floats are left to loops that vectorise.
+wide floats are left to loops that vectorise. It also runs on lanes, with a string in each.
 
 Site k is the mass μ_k with its gap ℓ_k. Its units are ℓ_k, γ_k, and the second derivative a_k that
 the solution at −z has on that gap. So at site k,
@@ -21,6 +21,7 @@ u_k = ω γ_k² a_k / (2z ℓ_k) is wide.
 
 import numpy as np
 
+from dburgers.arithmetic.kinds import is_all_below, narrowed
 from dburgers.arithmetic.layouts import Packed
 from dburgers.values.arrays import Array, Indices
 
@@ -48,17 +49,31 @@ _GAIN = 3  # u_k = W_k · gain_k / ℓ_k, where W_k is wide
 _SUM_ROWS = 4
 
 
+def scratch_for(count: int, dtype: np.dtype) -> tuple[Array, Array, Array]:
+    """What `add_eigenvalues` works in, for so many masses. `dtype` is float64, or lanes of it."""
+    shapes = (2, count), (count, _WAVE_COLUMNS), (_SUM_ROWS, count)
+    string, waves, sums = (np.empty(shape, dtype) for shape in shapes)
+    return string, waves, sums
+
+
 def add_eigenvalues(
-    z: Packed, w: Packed, start: int, stop: int, mu: Packed, ell: Packed, reached: Indices
+    z: Packed,
+    w: Packed,
+    start: int,
+    stop: int,
+    mu: Packed,
+    ell: Packed,
+    string: Array,
+    waves: Array,
+    sums: Array,
+    reached: Indices,
 ) -> None:
     """Grow the string from `start` towards `stop` masses, and put its new size in `reached[0]`.
 
-    This stops before an eigenvalue at which float64 would not do.
+    This stops before an eigenvalue at which float64 would not do, in any lane.
     """
-    n = np.empty(stop)
-    rho = np.empty(stop)
-    waves = np.empty((stop, _WAVE_COLUMNS))
-    sums = np.empty((_SUM_ROWS, stop))
+    n = string[0]
+    rho = string[1]
     W = z.copy()
     U = z.copy()
     G = z.copy()
@@ -69,9 +84,9 @@ def add_eigenvalues(
         # The string so far, without dimensions. Beyond its last gap is the wall.
         twice_z = 2 * z[N]
         for k in range(N):
-            n[k] = float(twice_z * mu[k] * ell[k] * ell[k])
+            n[k] = narrowed(twice_z * mu[k] * ell[k] * ell[k])
         for k in range(N - 1):
-            rho[k] = float(ell[k + 1] / ell[k])
+            rho[k] = narrowed(ell[k + 1] / ell[k])
         rho[N - 1] = 0.0
         W[0] = w[N] / twice_z
 
@@ -79,7 +94,7 @@ def add_eigenvalues(
         bound = _waves(N, n, rho, waves)
         bound += _sums_from_the_wall(N, n, rho, waves, sums)
         bound += _sums_to_the_wall(N, n, rho, waves, sums, W)
-        if not bound < _LARGEST:
+        if not is_all_below(bound, _LARGEST):
             return
 
         # Rescale the string, and append a mass and a gap at the wall.
@@ -167,7 +182,7 @@ def _sums_to_the_wall(N: int, n: Array, rho: Array, waves: Array, sums: Array, W
     f = 1.0
     over_f = gap_ratio = 0.0
     for k in range(N):
-        if gain < 1 / _LARGEST:
+        if not is_all_below(1 / _LARGEST - gain, 0.0):
             W_k = W_k * gain
             gain = 1.0
         gain *= f * f * waves[k, _OVER_A_RATIO]
