@@ -7,6 +7,7 @@ from functools import partial
 from multiprocessing.connection import Connection
 
 from dburgers.arithmetic.compiled import usable_cores
+from dburgers.cli.process import loading
 from dburgers.grading.grades import Grades
 from dburgers.runs.compare import Comparison
 from dburgers.runs.result import Result
@@ -43,9 +44,10 @@ def drawer(kinds: list[str], gif: bool) -> Iterator[Callable[[Subject], Files]]:
         return
 
     def serve(connection: Connection) -> None:
-        from dburgers.report import page
+        with loading():
+            from dburgers.report import page
 
-        page.warm_up()
+            page.warm_up()
         connection.send(draw_here(connection.recv()))
 
     def draw(result: Subject) -> Files:

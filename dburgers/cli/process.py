@@ -1,6 +1,7 @@
 """The process around a command: signals that always stop it, and streams that never do."""
 
 import errno
+import gc
 import io
 import os
 import signal
@@ -79,6 +80,19 @@ def stoppable() -> Iterator[None]:
         if stop.number:  # whatever error a library has made of the interruption
             sys.exit(128 + stop.number)
         sys.unraisablehook = stop.other_hook
+
+
+@contextmanager
+def loading() -> Iterator[None]:
+    """Around large imports. Their objects live to the end, so no collection need look at them."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        if was_enabled:
+            gc.enable()
 
 
 # A reader such as `head` may leave early, which is no failure.
