@@ -6,3 +6,6 @@ equation: camassa-holm
 random: {n: 1000, seed: 7}
 
 time: {start: 0, end: 100}
+
+# For positive masses, this is quicker than the default DOP853, and accurate to rounding.
+solver: {method: Taylor}

@@ -5,3 +5,6 @@ name: 1000 random solitons
 random: {n: 1000, seed: 7}
 
 time: {start: 0, end: 5, samples: 201}
+
+# For positive masses, this is quicker than the default DOP853, and accurate to rounding.
+solver: {method: Taylor}

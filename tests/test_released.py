@@ -366,7 +366,7 @@ def test_format_5_opens_whole_with_its_momentum_and_its_modes(name):
     pickled = pickle.loads(Path("strings/objects.pickle").read_bytes())[name]
     assert stored.summary() == json.loads((folder / "summary.json").read_bytes())
     for result in (stored, pickled, db.run(folder / "config.yaml")):
-        assert result.passed and result.invariants.M == pytest.approx([1, 1])
+        assert result.passed and pytest.approx([1, 1]) == result.invariants.M
         if name == "hump":
             assert result.spectrum.speeds[:2] == pytest.approx([2 / 3, 2 / 15], rel=1e-9)
         else:  # m = 2 on (0, 1) under Hunter–Saxton, at t = −1

@@ -6,10 +6,10 @@ import sys
 from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, wraps
 from itertools import pairwise
 from types import FunctionType, ModuleType
-from typing import cast
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -30,6 +30,9 @@ _NO_JIT = "NUMBA_DISABLE_JIT"
 # What a kernel must know of an argument: the items and the dimension of an array, or the type of a
 # scalar. It needs no numba to tell.
 _Kind = tuple[str | Layout, int] | type
+
+Function = TypeVar("Function", bound=Callable[..., None])
+_LOOPS: dict[Callable[..., None], Callable[..., None]] = {}  # see `as_loops`
 
 
 def call(function: Callable[..., None], *arguments: object) -> None:
@@ -56,6 +59,16 @@ def kernel_for(
     kinds = tuple(map(_kind_of, examples))
     with locks.compiling:
         return _kernel(function, cast(Hashable, kinds), callee)
+
+
+def as_loops(loops: Function) -> Callable[[Function], Function]:
+    """Marks a function of whole arrays. Compiled code that calls it runs `loops` in its place."""
+
+    def mark(function: Function) -> Function:
+        _LOOPS[function] = loops
+        return function
+
+    return mark
 
 
 def _kind_of(value: object) -> _Kind:
@@ -161,10 +174,14 @@ def _jit_enabled() -> Iterator[None]:
 @cache
 def _register_helpers(function: FunctionType) -> frozenset[ModuleType]:
     """Let compiled code call `function` and all that it calls. Returns their modules."""
-    from numba.extending import register_jitable
+    from numba.extending import overload, register_jitable
 
     if function.__module__ == number_kinds.__name__:  # the number types define these
         return frozenset()
+    if function in _LOOPS:
+        loops = _LOOPS[function]
+        overload(function, {"error_model": "numpy"})(wraps(loops)(lambda *_: loops))
+        return frozenset({sys.modules[loops.__module__]})
     register_jitable(error_model="numpy", forceinline=True)(function)
 
     # Its helpers are the functions among the global names that its code mentions.

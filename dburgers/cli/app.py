@@ -224,7 +224,7 @@ def compare(
     config: ConfigFile,
     output: Output = None,
     methods: Annotated[
-        list[str] | None, Option("--method", help="Repeat it. Default: all six.")
+        list[str] | None, Option("--method", help="Repeat it. Default: all that apply.")
     ] = None,
     tolerances: Annotated[
         list[str] | None, Option("--tolerance", help="Repeat it. Default: 1e-3, 1e-5 … 1e-13.")
@@ -391,6 +391,8 @@ def _print_table(table: "SpectralTable", as_json: bool) -> None:
         raise InputError(table.refusal)
     if as_json:
         print(json.dumps(table.config, indent=2))
+        if table.is_partial:
+            say(table.accuracy, stderr=True)
         return
     rows = zip_longest(*table.columns.values(), fillvalue="")  # there is one gap fewer than masses
     numbered = ([str(k), *row] for k, row in enumerate(rows, 1))
@@ -400,10 +402,23 @@ def _print_table(table: "SpectralTable", as_json: bool) -> None:
 
 
 @app.command()
-def verify(config: ConfigFile, settings: Settings = None) -> None:
-    """Test the paper's statements on the config's string, for derivative Burgers."""
+def verify(
+    config: ConfigFile,
+    settings: Settings = None,
+    digits: Annotated[
+        int | None,
+        Option(metavar="D", help="Compare the ODEs with the spectral solution to D digits."),
+    ] = None,
+) -> None:
+    """Test the paper's statements on the config's string, or its motion to many digits."""
+    read = read_config(config, settings)
     with showing_progress("Verifying"):
-        verdict = db.verify(read_config(config, settings).solitons)
+        if digits is None:
+            verdict = db.verify(read.solitons)
+        else:
+            times = read.times if read.settings.time else None
+            seconds = read.limits.precision_seconds
+            verdict = db.verify(read.solitons, digits=digits, t=times, max_seconds=seconds)
     show_verdict(verdict, "residual")
     raise typer.Exit(0 if verdict.passed else 1)
 

@@ -6,12 +6,14 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from dburgers.dynamics.taylor.series import System
 from dburgers.errors import InputError, SolverError
 from dburgers.runtime.progress import Update
 from dburgers.values.arrays import Array
 from dburgers.values.reading import read_choice, read_integer, read_tolerance
 
-INTEGRATORS = ("RK23", "RK45", "DOP853", "Radau", "BDF", "LSODA")
+INTEGRATORS = ("RK23", "RK45", "DOP853", "Radau", "BDF", "LSODA", "Taylor")
+TAYLOR = "Taylor"  # our own solver class; the others are scipy's
 IMPLICIT = ("Radau", "BDF", "LSODA")
 SMALLEST_RTOL = 100 * float(np.finfo(float).eps)  # scipy silently raises anything lower to this
 # Unknowns start at 0, where solve_ivp divides by atol and squares. That has to stay in range.
@@ -21,6 +23,10 @@ LARGEST_DENSE = 4000
 
 # Reporting progress at every call would slow a small problem down.
 _EVALUATIONS_BETWEEN_UPDATES = 16
+# Of the tolerances, for a step of the Taylor method. Three more digits cost it a third more, and
+# this takes the default tolerances down to rounding.
+_TAYLOR_SHARE = 1e-3
+_TIGHTEST_TAYLOR = 1e-18  # float64 would round away any further gain
 
 
 @dataclass(frozen=True)
@@ -57,8 +63,20 @@ class OdeOptions:
         atol = max(self.atol / 2, SMALLEST_ATOL)
         return replace(self, rtol=rtol, atol=atol)
 
+    def obstacle_to_taylor(self, collides: bool) -> str:
+        """Why that method cannot be used, or ""."""
+        if collides:
+            return "Taylor needs positive masses and no shocks"
+        return (
+            "Taylor has variables of its own, and takes no others"
+            if self.variables != "log"
+            else ""
+        )
+
     def require_suitable(self, n: int, collides: bool) -> None:
         """Refuse, before any work, what would exhaust the memory or cannot work."""
+        if self.method == TAYLOR and (reason := self.obstacle_to_taylor(collides)):
+            raise InputError.at("method", f"{reason}; use DOP853")
         if self.method in IMPLICIT and n > LARGEST_DENSE:
             gigabytes = 8 * (2 * n) ** 2 / 2**30  # 8 bytes for each pair of the 2n unknowns
             raise InputError.at(
@@ -107,33 +125,54 @@ class Integrator:
         is_dense: bool = False,
     ) -> Solution:
         """solve_ivp's solution of y' = rhs(y) from time 0, at the increasing positive `times`."""
-        from scipy.integrate import solve_ivp
-
         options = self.options
         end = float(times[-1])
 
         def counted(t: float, y: Array) -> Array:
-            self.evaluations += 1
-            if self.evaluations > options.max_evaluations:
-                raise self.failure(f"it used up max_evaluations = {options.max_evaluations}")
+            self._count(1)
             if self.evaluations % _EVALUATIONS_BETWEEN_UPDATES == 0:
                 update(t / end)
             return rhs(y)
 
+        return self._solved(
+            counted,
+            start,
+            times,
+            events=event,
+            dense_output=is_dense,
+            method=options.method,
+            rtol=options.rtol,
+            atol=options.atol,
+        )
+
+    def along_series(self, system: System, times: Array, update: Update) -> Solution:
+        """The same from 0, by the Taylor method. Each order of a series counts as an evaluation."""
+        from dburgers.dynamics.taylor.solver import Taylor
+
+        def count(t: float, order: int) -> None:
+            self._count(order)
+            update(t / times[-1])
+
+        tolerance = max(_TAYLOR_SHARE * min(self.options.rtol, self.options.atol), _TIGHTEST_TAYLOR)
+        start = np.zeros(system.size)
+        return self._solved(
+            None, start, times, method=Taylor, system=system, tolerance=tolerance, count=count
+        )
+
+    def _count(self, evaluations: int) -> None:
+        self.evaluations += evaluations
+        if self.evaluations > self.options.max_evaluations:
+            raise self.failure(f"it used up max_evaluations = {self.options.max_evaluations}")
+
+    def _solved(
+        self, rates: Callable[..., Array] | None, start: Array, times: Array, **options: object
+    ) -> Solution:
+        from scipy.integrate import solve_ivp
+
         # A trial step may overflow; the step control then rejects it.
         with np.errstate(all="ignore"):
             try:
-                solution = solve_ivp(
-                    counted,
-                    (0, end),
-                    start,
-                    t_eval=times,
-                    events=event,
-                    dense_output=is_dense,
-                    method=options.method,
-                    rtol=options.rtol,
-                    atol=options.atol,
-                )
+                solution = solve_ivp(rates, (0, float(times[-1])), start, t_eval=times, **options)
             except (ValueError, UserWarning) as error:  # NaN in a Jacobian, or LSODA giving up
                 raise self.failure(str(error)) from error
         if not solution.success:

@@ -12,6 +12,7 @@ import numpy as np
 
 from dburgers.dynamics.growth import Growth
 from dburgers.dynamics.integrator import Integrator, OdeOptions
+from dburgers.dynamics.taylor.series import System
 from dburgers.runtime.progress import task
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
@@ -73,6 +74,12 @@ def from_rest(
     """The solution of y' = rates(y) that starts at zero, of the shape (size, times)."""
     with task("Particle ODEs") as update:
         return integrate(rates, np.zeros(size), times, update).y
+
+
+def along_series(system: System, times: Array, integrate: Integrator) -> Array:
+    """The same by the Taylor method."""
+    with task("Particle ODEs") as update:
+        return integrate.along_series(system, times, update).y
 
 
 def _advance_directly(

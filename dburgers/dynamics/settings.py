@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from dburgers.dynamics.integrator import SMALLEST_RTOL, OdeOptions
+from dburgers.dynamics.integrator import SMALLEST_RTOL, TAYLOR, OdeOptions
 from dburgers.flow import Flow
 from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
@@ -60,10 +60,15 @@ FlowSolver = Callable[[Smooth, Array, Settings], Flow]
 
 
 def second(ode: Solver) -> Solver:
-    """The same solver with other steps: DOP853 at its tightest, unless that is what ran first."""
+    """The same solver with other steps: Taylor for positive masses, and else the tightest DOP853.
+
+    It never repeats what ran first.
+    """
 
     def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
         first = settings.ode
+        if solitons.is_positive and first.method != TAYLOR:
+            return ode(solitons, t, replace(settings, ode=OdeOptions(TAYLOR)))
         is_tightest = first.method == "DOP853" and first.rtol < _NEARLY_TIGHTEST
         tolerance = _LOOSER if is_tightest else SMALLEST_RTOL
         options = OdeOptions(rtol=tolerance, atol=tolerance)

@@ -68,7 +68,8 @@ def solve(  # type: ignore[misc]
     dissipation : number, default 0
         The share of its energy that a collision loses, from 0 to 1, where b = 2.
     integrator : str, default "DOP853"
-        For "ode", any method of solve_ivp.
+        For "ode", any method of solve_ivp, or "Taylor". That one needs positive masses, and is
+        quicker and accurate to rounding.
     rtol, atol : number, default 1e-13
         For "ode", the tolerances of solve_ivp. "spectral" takes `rtol` as `forward` does, but may
         tilt the masses of a long symmetric string by 2e-13, if `rtol` allows that.

@@ -236,7 +236,7 @@ class SolverSection(Section):
     """OdeOptions checks these values."""
 
     method: Annotated[object, WithJsonSchema({"anyOf": _json_words(*INTEGRATORS)})] = _key(
-        "The method of scipy's solve_ivp.", OdeOptions.method
+        "The method of scipy's solve_ivp, or Taylor.", OdeOptions.method
     )
     rtol: Annotated[object, _json_tolerance(SMALLEST_RTOL)] = _key(
         "Its relative tolerance.", OdeOptions.rtol

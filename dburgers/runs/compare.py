@@ -7,7 +7,7 @@ from dataclasses import astuple, dataclass, fields, replace
 
 import numpy as np
 
-from dburgers.dynamics.integrator import IMPLICIT, INTEGRATORS, OdeOptions
+from dburgers.dynamics.integrator import IMPLICIT, INTEGRATORS, TAYLOR, OdeOptions
 from dburgers.dynamics.plan import Route, route_of
 from dburgers.errors import InputError, SolverError
 from dburgers.inputs.config import Config, ConfigLike
@@ -75,7 +75,8 @@ def compare(
     config : path or mapping
         A YAML file, or a mapping with the same keys, whose `solitons` may be a Solitons object.
     methods : list of str, optional
-        The default is all six, but for the implicit ones above 200 solitons.
+        The default is scipy's six and Taylor, but for the implicit ones above 200 solitons, and
+        Taylor unless the masses are positive.
     tolerances : list of numbers, optional
         Each serves as rtol and atol. The default is 1e-3, 1e-5 … 1e-13.
 
@@ -151,7 +152,10 @@ def _ladder(
         too_slow = IMPLICIT if n > _LARGEST_IMPLICIT else ()
         reason = f"it is slow above n = {_LARGEST_IMPLICIT}; name it to run it anyway"
         skipped = [Skipped(method, reason) for method in too_slow]
-        methods = [method for method in INTEGRATORS if method not in too_slow]
+        if obstacle := config.solver.obstacle_to_taylor(route.problem.collides):
+            skipped.append(Skipped(TAYLOR, obstacle))
+        left_out = [item.name for item in skipped]
+        methods = [method for method in INTEGRATORS if method not in left_out]
     base = config.solver
     if "max_evaluations" not in config.settings.solver.model_fields_set:
         base = replace(base, max_evaluations=_MOST_EVALUATIONS)

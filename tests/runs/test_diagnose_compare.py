@@ -78,9 +78,10 @@ def test_compare(cli):
         == 0
     )
     rows = list(csv.DictReader(Path("out/compare.csv").read_text("utf-8").splitlines()))
-    assert len({row["method"] for row in rows}) == 6
+    assert len({row["method"] for row in rows}) == 7
     for loose, tight in zip(rows[::2], rows[1::2], strict=True):
-        assert float(tight["error"]) < 1e-7 < float(loose["error"]) < 1e-2
+        share = 1e-3 if loose["method"] == "Taylor" else 1  # of the tolerance that it aims at
+        assert float(tight["error"]) < 1e-7 * share < float(loose["error"]) < 1e-2 * share
         assert int(loose["evaluations"]) < int(tight["evaluations"])
     assert {path.stem for path in Path("out/figures").iterdir()} >= {
         "work_precision",

@@ -62,6 +62,7 @@ def test_the_trace_catches_wrong_sums(monkeypatch, equation):
     monkeypatch.setattr(ode, "log_rates", lambda l, *others: true(1.0001 * l, *others))
     failed = db.run({"solitons": solitons, "time": {"end": 5}}).failed
     assert [check.name for check in failed] == [
+        "ode vs second",
         "drift of the trace of the transfer matrix",
         "ode vs the weak form",
     ]

@@ -20,6 +20,7 @@ from tests.stress import (
     periodic,
     smooth,
     strings,
+    taylor,
     written,
 )
 
@@ -75,6 +76,12 @@ CAMPAIGNS = {
         for name in ("burgers", "CH", "DP")
     },
 }
+# The campaigns of positive masses again, with the Taylor method.
+CAMPAIGNS |= {
+    f"taylor-{name}": CAMPAIGNS[name]._replace(draw=taylor.with_taylor(CAMPAIGNS[name].draw))
+    for name in taylor.OF_POSITIVE_MASSES
+}
+CAMPAIGNS["waking"] = Campaign(taylor.waking, taylor.judge, taylor.run)
 
 
 def config_of(name, seed):

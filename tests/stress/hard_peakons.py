@@ -132,6 +132,10 @@ def judge(result):
     solitons, t, b = result.solitons, float(result.t[0]), result.solitons.equation.b
     if solitons.width >= 20 and solitons.m[-1] == solitons.m[-2]:
         return _judge_wide(result)
+    if not solitons.period and b == 3 and solitons.is_positive:
+        (x,), (m,), _ = peakons.peakon_oracles.by_subsets(solitons, [t])
+        u = peakons.peakon_oracles.summed(x, m, peakons.beside(x))
+        return peakons.compared(result, 0, x, u)
     if not solitons.period and b in (2, 3):
         return (peakons.camassa_holm if b == 2 else peakons.degasperis_procesi)(result)
     if result.collisions and (b == 3 or result.dissipation):

@@ -13,8 +13,9 @@ import numpy as np
 
 from dburgers.arithmetic import compiled
 from dburgers.dynamics import particles
-from dburgers.dynamics.integrator import Integrator
+from dburgers.dynamics.integrator import TAYLOR, Integrator
 from dburgers.dynamics.settings import Settings
+from dburgers.dynamics.taylor.linear import LinearSystem
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array
@@ -32,8 +33,11 @@ def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
     b = solitons.equation.b
 
     def in_logs(l: Array, m: Array, times: Array, integrate: Integrator) -> Array:
-        rates = log_rates(np.log(l), np.log(m), b)
-        y = particles.from_rest(rates, 2 * len(m), times, integrate)
+        if settings.ode.method == TAYLOR:
+            y = particles.along_series(LinearSystem(l, m, float(b)), times, integrate)
+        else:
+            rates = log_rates(np.log(l), np.log(m), b)
+            y = particles.from_rest(rates, 2 * len(m), times, integrate)
         if _runs_away(b):
             with np.errstate(over="ignore"):
                 y[-1] = np.expm1(y[-1])

@@ -11,9 +11,10 @@ import numpy as np
 
 from dburgers.dynamics import particles
 from dburgers.dynamics.colliding import power_of_two
-from dburgers.dynamics.integrator import Integrator
+from dburgers.dynamics.integrator import TAYLOR, Integrator
 from dburgers.dynamics.peaked.rates import is_long, log_rates
 from dburgers.dynamics.settings import Settings
+from dburgers.dynamics.taylor.peaked import PeakedSystem
 from dburgers.solitons import Solitons
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array
@@ -41,8 +42,14 @@ def follow(solitons: Solitons, t: Array, settings: Settings) -> Trajectory:
     def in_logs(l: Array, m: Array, times: Array, integrate: Integrator) -> Array:
         """The gap across the seam is an unknown too, which keeps it positive."""
         is_compiled = is_long(settings.after or solitons, t)
-        rates = log_rates(np.append(l, seam), m, b, is_compiled)
-        y = particles.from_rest(rates, 2 * n + len(seam), times, integrate)
+        gaps = np.append(l, seam)
+        if settings.ode.method == TAYLOR:
+            system = PeakedSystem(gaps, m, float(b), is_compiled)
+            y = particles.along_series(system, times, integrate)
+            y[: len(gaps)] = system.changes_of_log_gaps(y[: len(gaps)].T).T
+        else:
+            rates = log_rates(gaps, m, b, is_compiled)
+            y = particles.from_rest(rates, 2 * n + len(seam), times, integrate)
         return np.delete(y, n - 1, axis=0) if len(seam) else y
 
     length_unit = 1.0  # the width of a peak

@@ -1,12 +1,18 @@
 """Test the paper's statements on one string."""
 
+import math
 from collections.abc import Callable
+from fractions import Fraction
 from typing import NamedTuple
 
+from dburgers.errors import InputError
 from dburgers.paper.verification import inverse_side, motion, spectral_side
+from dburgers.paper.verification.cross_check import cross_check
 from dburgers.paper.verification.evidence import BALL_TOLERANCE, HIGHEST_ORDER, Evidence
 from dburgers.runtime.progress import steps
-from dburgers.solitons import Solitons
+from dburgers.solitons import Solitons, require_solitons
+from dburgers.spectral.ends import end_of
+from dburgers.values.reading import Numerals, read_exact_list, read_integer
 from dburgers.verdict import Check, Skipped, Verdict
 
 
@@ -46,13 +52,29 @@ STATEMENTS = (
 )
 
 
-def verify(solitons: Solitons) -> Verdict:
+_MOST_DIGITS = 10_000  # the cost of the ODEs grows like the cube of the digits and more
+
+
+def verify(
+    solitons: Solitons,
+    *,
+    digits: int | None = None,
+    t: Numerals | None = None,
+    max_seconds: float = math.inf,
+) -> Verdict:
     """Test each statement of the paper on one string, in exact or ball arithmetic.
 
     Parameters
     ----------
     solitons : Solitons
-        Of derivative Burgers, with positive masses.
+        Of derivative Burgers, with positive masses. With `digits`, of any of the four equations.
+    digits : int, optional
+        In place of the statements, integrate the particle ODEs to so many digits, and compare them
+        with the certified spectral solution.
+    t : numbers, optional
+        For `digits`, times of which the earliest and the latest are tested. The default is 1 / M.
+    max_seconds : float, default inf
+        For `digits`, raise PrecisionError once the ODEs are estimated to have taken so long.
 
     Returns
     -------
@@ -63,6 +85,8 @@ def verify(solitons: Solitons) -> Verdict:
     ------
     InputError
         For other solitons.
+    PrecisionError
+        If the digits would take more than `max_seconds`.
 
     Examples
     --------
@@ -70,7 +94,15 @@ def verify(solitons: Solitons) -> Verdict:
     >>> solitons = db.Solitons(x=[-1, 0, 2], m=[1, "1/2", 2])
     >>> db.verify(solitons).headline
     'Passed: 20 of 20 checks'
+    >>> db.verify(solitons, digits=50, t=[1]).passed
+    True
     """
+    if digits is not None:
+        return _verify_motion(
+            solitons, read_integer(digits, "digits", 1, _MOST_DIGITS), t, max_seconds
+        )
+    if t is not None:
+        raise InputError.at("t", "the statements hold at any time; give digits too")
     evidence = Evidence(solitons)
     checks = []
     skipped = []
@@ -89,3 +121,16 @@ def verify(solitons: Solitons) -> Verdict:
             reason = "exact determinants of that size take too long"
             skipped.append(Skipped(f"{statement.name}, orders above {HIGHEST_ORDER}", reason))
     return Verdict(tuple(checks), tuple(skipped))
+
+
+def _verify_motion(
+    solitons: Solitons, digits: int, t: Numerals | None, max_seconds: float
+) -> Verdict:
+    require_solitons(solitons).require_positive("the Taylor method")
+    end_of(solitons.equation).require_solitons(solitons, "the spectral solution")
+    times = [1 / solitons.exact_M] if t is None else read_exact_list(t, "t")
+    ends = {min(times, default=Fraction()), max(times, default=Fraction())} - {0}
+    if not ends:
+        raise InputError.at("t", "give a time other than 0")
+    checks = [cross_check(solitons, end, digits, max_seconds) for end in sorted(ends)]
+    return Verdict(tuple(checks), ())

@@ -286,11 +286,13 @@ def _by_method(
     x, y = style.error_logs([point(rung) for rung in rungs]).T
 
     # A method has the same colour in every comparison.
-    for method, colour, marker in zip(INTEGRATORS, COLOURS, MARKERS, strict=True):
+    colours = (*COLOURS, style.ink(ax))
+    markers = (*MARKERS, "X")
+    for method, colour, marker in zip(INTEGRATORS, colours, markers, strict=True):
         chosen = np.array([rung.method == method for rung in rungs])
         if chosen.any():
             ax.plot(x[chosen], y[chosen], color=colour, marker=marker, markersize=5, label=method)
     style.decades(ax.xaxis, x)
     style.decades(ax.yaxis, y, FLOOR)
-    style.legend(ax, columns=6)
+    style.legend(ax, columns=4)
     return ax

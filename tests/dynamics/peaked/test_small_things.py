@@ -49,7 +49,7 @@ def test_a_gap_and_a_mass_may_underflow():
 
 
 @pytest.mark.parametrize("b", [2, 3, 2.5])
-def test_a_fault_that_both_solves_share_is_caught(monkeypatch, b):
+def test_a_fault_in_the_rates_is_caught_by_the_series_and_by_the_weak_form(monkeypatch, b):
     """Time runs a little fast, which no invariant can tell."""
     true = ode.log_rates
 
@@ -60,7 +60,7 @@ def test_a_fault_that_both_solves_share_is_caught(monkeypatch, b):
     monkeypatch.setattr(ode, "log_rates", fast)
     config = {"solitons": db.Solitons([0, 1], [2, 1], equation=peaked(b)), "time": {"end": 3}}
     result = db.run(config | {"limits": {"spectral_n": 0}})
-    assert [check.name for check in result.failed] == ["ode vs the weak form"]
+    assert [check.name for check in result.failed] == ["ode vs second", "ode vs the weak form"]
 
 
 def test_the_weak_form_takes_two_collisions_at_one_instant():
