@@ -17,10 +17,12 @@ import dburgers as db
 Contender = tuple[Callable[[], Any], Callable[[Any], float]]
 
 
-def _solve(n: int, method: str, samples: int, b: int = 3) -> Contender:
+def _solve(n: int, method: str, samples: int, b: int = 3, **options: str) -> Contender:
     (x, m), t = truth.random_string(n), np.linspace(0, END, samples)
     return (
-        lambda: db.solve(db.Solitons(x, m, equation=db.Equation(b, "linear")), t, method),
+        lambda: db.solve(
+            db.Solitons(x, m, equation=db.Equation(b, "linear")), t, method, **options
+        ),
         lambda path: truth.motion_error(x, m, t, map(np.exp, path.log_gaps), path.m, b),
     )
 
@@ -37,6 +39,10 @@ def ode(n: int) -> Contender:
 
 def ode_at_11_times(n: int) -> Contender:
     return _solve(n, "ode", 11)
+
+
+def taylor(n: int, samples: int = SAMPLES) -> Contender:
+    return _solve(n, "ode", samples, integrator="Taylor")
 
 
 def characteristics(n: int) -> Contender:
@@ -232,12 +238,12 @@ def many_strings(n: int, kind: str) -> list[Contender]:
     return found
 
 
-def _peakons(n: int, equation: str, method: str, times: np.ndarray) -> Contender:
+def _peakons(n: int, equation: str, method: str, times: np.ndarray, **options: str) -> Contender:
     """Heights and gaps about 1. The score is the drift of two invariants."""
     x, m = truth.random_string(n)
     solitons = db.Solitons(x, m * n, equation=equation)
     return (
-        lambda: db.solve(solitons, times, method),
+        lambda: db.solve(solitons, times, method, **options),
         lambda path: truth.peakon_drift(np.diff(x), m * n, path.gaps, path.m, solitons.equation.b),
     )
 
@@ -288,11 +294,14 @@ def _peakon_heyoka(n: int, b: int, times: np.ndarray) -> Contender:
 
 
 def gas(n: int, b: int, method: str, end: float, samples: int) -> Contender:
-    """Random peakons, by one of our methods, by "heyoka", or by solve_ivp on "arrays"."""
+    """Random peakons, by a method of ours, "Taylor", "heyoka", or solve_ivp on "arrays"."""
     times = np.linspace(end, 0, samples)[::-1]
     if peer := {"heyoka": _peakon_heyoka, "arrays": _peakon_rates}.get(method):
         return peer(n, b, times)
-    return _peakons(n, "CH" if b == 2 else "DP", method, times)
+    equation = "CH" if b == 2 else "DP"
+    if method == "Taylor":
+        return _peakons(n, equation, "ode", times, integrator=method)
+    return _peakons(n, equation, method, times)
 
 
 def _sine_score(cells: int) -> Callable[[np.ndarray], float]:

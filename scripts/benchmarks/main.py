@@ -215,6 +215,7 @@ def main() -> None:
         "only", nargs="?", default="", help="only the rows whose name has this text"
     )
     parser.add_argument("--slow", action="store_true", help="also run the peers that take minutes")
+    parser.add_argument("--avx2", action="store_true", help="compile our kernels without AVX-512")
     for hidden in ("--time", "--spread"):
         parser.add_argument(hidden, type=json.loads, help=argparse.SUPPRESS)
     options = parser.parse_args()
@@ -224,6 +225,8 @@ def main() -> None:
         )
     for name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):  # they would hold numpy back
         os.environ.pop(name, None)
+    if options.avx2:
+        os.environ.update(rows.AVX2)
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}.")
     print("A cell gives the time, the worst relative error and the peak memory.\n")
     beside_peers(options.only, options.slow)

@@ -8,6 +8,11 @@ from typing import NamedTuple
 
 CONFIGS = Path(__file__).parents[2] / "configs"
 GB = 1024
+# With these, numba compiles for a processor of 2013, which has AVX2 and no AVX-512.
+AVX2 = {
+    "NUMBA_CPU_NAME": "haswell",
+    "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2,+sse4.2,+sse4.1,+ssse3,+sse3,+popcnt,+lzcnt",
+}
 FIRST_RELEASE = "8543029"  # a contender whose name starts with "released:" runs on this commit
 Job = tuple  # a function of contenders.py, its n, and any further arguments
 
@@ -71,6 +76,23 @@ ROWS = (
     Row("ODE, n = 10⁶, 11 times", ("ode_at_11_times", 10**6), "ours at n = 10⁵",
         ("ode_at_11_times", 10**5), "15× the time, 3 GB",
         lambda a, b: a.seconds <= 15 * b.seconds and a.megabytes < 3 * GB, (10**5, 10**6)),
+    Row("Taylor, n = 1000", ("taylor", 1000), "our DOP853", ("ode", 1000), *quicker(4, 1e-13),
+        rounds=5),
+    Row("Taylor, n = 1000", ("taylor", 1000), "heyoka", ("heyoka", 1000), *quicker(1.5, 1e-13),
+        rounds=5),
+    Row("Taylor, n = 3", ("taylor", 3), "our DOP853", ("ode", 3), *quicker(3, 2e-14), rounds=5),
+    Row("Taylor, n = 10⁶, 11 times", ("taylor", 10**6, 11), "our DOP853",
+        ("ode_at_11_times", 10**6), "no slower, 2 GB",
+        lambda a, b: a.seconds <= b.seconds and a.megabytes < 2 * GB),
+    *(Row(f"Taylor, 1000 {name} peakons, 201 times to t = 100",
+          ("gas", 1000, b, "Taylor", 100, 201), "our DOP853", ("gas", 1000, b, "ode", 100, 201),
+          *quicker(2, 1e-14), rounds=3)
+      for name, b in (("CH", 2), ("DP", 3))),
+    Row("lanes: 1000 DP peakons, spectral, 201 times to t = 100",
+        ("gas", 1000, 3, "spectral", 100, 201), "our DOP853", ("gas", 1000, 3, "ode", 100, 201),
+        *quicker(1.5, 1e-9)),
+    Row("lanes: forward + inverse, n = 1000", ("round_trip", 1000), "numpy eigvals",
+        ("pencil_eigvals", 1000), *quicker(10, 1e-9), rounds=5),
     Row("forward + inverse, n = 1000", ("round_trip", 1000), "numpy eigvals",
         ("pencil_eigvals", 1000), *quicker(12, 1e-9), (1000, 10_000), rounds=5),
     Row("forward + inverse, n = 10⁴", ("round_trip", 10_000), "ours at n = 1000",
@@ -182,7 +204,7 @@ ALONE = (
     ("smooth: viscous Burgers, 256 × 100 values", ("viscous", 100), "1 s"),
 )
 SPREADS = [(n, kind) for n in (1000, 2000) for kind in ("random", "1, 2, 3", "grid")]
-SLOWEST_OVER_MEDIAN, SMALL_RUN_OVER_BARE = 20, 2
+SLOWEST_OVER_MEDIAN, SMALL_RUN_OVER_BARE = 20, 1.8
 BARE_SCRIPT = """
 import sys
 import matplotlib.pyplot as plt
