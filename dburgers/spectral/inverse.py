@@ -126,7 +126,7 @@ def inverse(
     if isinstance(spectrum, SmoothSpectrum):
         if exact or digits is not None:
             raise InputError("the spectrum of smooth data is not exact; leave out exact and digits")
-        return spectrum.solitons(lambda modes: inverse(modes, rtol, max_seconds=max_seconds))
+        return spectrum.inverted_by(lambda modes: inverse(modes, rtol, max_seconds=max_seconds))
     if digits is not None:
         return certified.inverse(spectrum, digits)
     assert isinstance(spectrum, Spectrum)

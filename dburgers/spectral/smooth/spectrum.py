@@ -46,6 +46,11 @@ class SmoothSpectrum(Spectrum):
     `phases` count every peakon that will emerge, listed or not. With α ≠ 1, the eigenvalues and
     residues are those for x / α.
 
+    Parameters
+    ----------
+    data, measured : records
+        The modes and their errors, as `forward` and `load` give them. They are for those two alone.
+
     Examples
     --------
     >>> import dburgers as db
@@ -61,6 +66,7 @@ class SmoothSpectrum(Spectrum):
 
     @property
     def measured(self) -> Measured:
+        """What the tables and the archive need beyond the data of solitons."""
         return self._measured
 
     @property
@@ -181,10 +187,10 @@ class SmoothSpectrum(Spectrum):
         logs = self.log_residues + (self._offsets.future - listed.future)
         return Spectrum(self.eigenvalues, log_residues=logs, equation=self.equation)
 
-    def solitons(self, inverse: Callable[[Spectrum], Solitons]) -> Solitons:
-        """Those of `of_solitons`, with their own width."""
+    def inverted_by(self, inverse: Callable[[Spectrum], Solitons]) -> Solitons:
+        """The solitons of `of_solitons`, with their own width."""
         if self.measured.sign < 0 and not self._takes_both_signs:
-            positive = self._negated().solitons(inverse)
+            positive = self._negated().inverted_by(inverse)
             masses = [-mass for mass in positive.exact_m]
             return Solitons(positive.exact_x, masses, equation=positive.equation)
         found = inverse(self.of_solitons())
