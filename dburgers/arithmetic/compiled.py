@@ -180,7 +180,9 @@ def _register_helpers(function: FunctionType) -> frozenset[ModuleType]:
         return frozenset()
     if function in _LOOPS:
         loops = _LOOPS[function]
-        overload(function, {"error_model": "numpy"})(wraps(loops)(lambda *_: loops))
+        # numba asks this for the code to compile, and wants it to have the same parameters.
+        give_loops = wraps(loops)(lambda *_: loops)
+        overload(function, {"error_model": "numpy"})(give_loops)
         return frozenset({sys.modules[loops.__module__]})
     register_jitable(error_model="numpy", forceinline=True)(function)
 

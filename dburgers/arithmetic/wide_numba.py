@@ -235,6 +235,7 @@ class _Operation:
         holds = self.emit.compare("<", self._operand(0), self._operand(1))
         if self.layout.lanes == 1:
             return holds
+        # An integer with a bit for each lane is −1 if all are set.
         bits = self.code.bitcast(holds, ir.IntType(self.layout.lanes))
         return self.code.icmp_unsigned("==", bits, bits.type(-1))
 

@@ -12,8 +12,8 @@ from dburgers.runtime.progress import Update
 from dburgers.values.arrays import Array
 from dburgers.values.reading import read_choice, read_integer, read_tolerance
 
-INTEGRATORS = ("RK23", "RK45", "DOP853", "Radau", "BDF", "LSODA", "Taylor")
 TAYLOR = "Taylor"  # our own solver class; the others are scipy's
+INTEGRATORS = ("RK23", "RK45", "DOP853", "Radau", "BDF", "LSODA", TAYLOR)
 IMPLICIT = ("Radau", "BDF", "LSODA")
 SMALLEST_RTOL = 100 * float(np.finfo(float).eps)  # scipy silently raises anything lower to this
 # Unknowns start at 0, where solve_ivp divides by atol and squares. That has to stay in range.
@@ -67,11 +67,9 @@ class OdeOptions:
         """Why that method cannot be used, or ""."""
         if collides:
             return "Taylor needs positive masses and no shocks"
-        return (
-            "Taylor has variables of its own, and takes no others"
-            if self.variables != "log"
-            else ""
-        )
+        if self.variables != "log":
+            return "Taylor has variables of its own, and takes no others"
+        return ""
 
     def require_suitable(self, n: int, collides: bool) -> None:
         """Refuse, before any work, what would exhaust the memory or cannot work."""
@@ -153,7 +151,8 @@ class Integrator:
             self._count(order)
             update(t / times[-1])
 
-        tolerance = max(_TAYLOR_SHARE * min(self.options.rtol, self.options.atol), _TIGHTEST_TAYLOR)
+        asked = min(self.options.rtol, self.options.atol)
+        tolerance = max(_TAYLOR_SHARE * asked, _TIGHTEST_TAYLOR)
         start = np.zeros(system.size)
         return self._solved(
             None, start, times, method=Taylor, system=system, tolerance=tolerance, count=count

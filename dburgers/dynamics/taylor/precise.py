@@ -21,6 +21,7 @@ from dburgers.solitons import Solitons
 # What one term of a product takes: a part for Python, and one that grows with the bits.
 _SECONDS_PER_TERM = 3e-7
 _BITS_THAT_DOUBLE_IT = 1500
+_POWER_OF_THE_BITS = 1.6  # as in Karatsuba's multiplication
 _PRODUCTS_PER_SOLITON = {"linear": 2, "peaked": 5}
 
 
@@ -67,7 +68,7 @@ def _seconds_per_step(solitons: Solitons, bits: int) -> float:
     terms = _PRODUCTS_PER_SOLITON[solitons.equation.shape] * n * order**2 / 2
     if solitons.equation.shape == "linear":
         terms += 3 * n * n * order  # its rates come from a full matrix
-    return terms * _SECONDS_PER_TERM * (1 + (bits / _BITS_THAT_DOUBLE_IT) ** 1.6)
+    return terms * _SECONDS_PER_TERM * (1 + (bits / _BITS_THAT_DOUBLE_IT) ** _POWER_OF_THE_BITS)
 
 
 def _integrated(system: System, end: Fraction, bits: int, most_steps: float) -> Numbers:

@@ -132,11 +132,10 @@ def _before_anything_wakes(series: Series, log_tolerance: float, step: float) ->
     step = min(step, 1 / max((signs * first_rates / allowed).max(), 1 / step))
 
     # The rates themselves change within the step.
+    most_growth = 2 * visible_growth + np.maximum(allowed - visible_growth, 0)
     while True:
         (growth,) = integrals(series.rates, _as_kind_of(series.rates, step)).astype(float)
-        if not (
-            signs * growth > 2 * visible_growth + np.maximum(allowed - visible_growth, 0)
-        ).any():
+        if not (signs * growth > most_growth).any():
             return step
         step /= 2
 

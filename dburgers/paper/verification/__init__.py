@@ -5,6 +5,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
+from dburgers.arithmetic.precision import MAX_DIGITS
 from dburgers.errors import InputError
 from dburgers.paper.verification import inverse_side, motion, spectral_side
 from dburgers.paper.verification.cross_check import cross_check
@@ -52,9 +53,6 @@ STATEMENTS = (
 )
 
 
-_MOST_DIGITS = 10_000  # the cost of the ODEs grows like the cube of the digits and more
-
-
 def verify(
     solitons: Solitons,
     *,
@@ -98,9 +96,8 @@ def verify(
     True
     """
     if digits is not None:
-        return _verify_motion(
-            solitons, read_integer(digits, "digits", 1, _MOST_DIGITS), t, max_seconds
-        )
+        digits = read_integer(digits, "digits", 1, MAX_DIGITS)
+        return _verify_motion(solitons, digits, t, max_seconds)
     if t is not None:
         raise InputError.at("t", "the statements hold at any time; give digits too")
     evidence = Evidence(solitons)

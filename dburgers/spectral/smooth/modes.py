@@ -187,7 +187,7 @@ def _reaching(problem: Problem, count: int) -> Transfer:
     string = problem.string
     b = string.b
     reach = string.least_eigenvalue()
-    has_noise = string.fields[2].any()
+    has_noise = string.v.any()  # as for a string made from u
     farthest = reach * (_FARTHEST_FROM_U if has_noise else _FARTHEST)
     most_panels = _most_panels(string, count)
 

@@ -114,6 +114,10 @@ class PanelString:
     def mu(self) -> Array:
         return self.fields[1]
 
+    @property
+    def v(self) -> Array:
+        return self.fields[2]
+
     @cached_property
     def widths(self) -> Array:
         return self.q @ WEIGHTS
