@@ -22,10 +22,6 @@ from dburgers.grading.grid_errors import (
     with_orders,
 )
 from dburgers.grading.hints import hints
-from dburgers.grading.readers.extent import SAME_LENGTH, on_one_interval
-from dburgers.grading.readers.grid import Grid, Interval
-from dburgers.grading.readers.reading import Setting, read_grids
-from dburgers.grading.readers.roles import read_chosen
 from dburgers.grading.reference import (
     FRAMES,
     FlowReference,
@@ -37,6 +33,10 @@ from dburgers.grading.reference import (
 )
 from dburgers.inputs.config import Config, ConfigLike
 from dburgers.inputs.config_text import as_yaml
+from dburgers.inputs.readers.extent import SAME_LENGTH, on_one_interval
+from dburgers.inputs.readers.grid import Grid, Interval
+from dburgers.inputs.readers.reading import Setting, read_grids
+from dburgers.inputs.readers.roles import read_chosen
 from dburgers.runs.resampling import resampled
 from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons

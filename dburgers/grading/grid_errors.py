@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.grading.readers.grid import Grid
 from dburgers.grading.reference import Reference, on_grid
+from dburgers.inputs.readers.grid import Grid
 from dburgers.solution import Profile
 from dburgers.values.arrays import Array, Mask
 

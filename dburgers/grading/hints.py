@@ -16,8 +16,8 @@ import numpy as np
 from dburgers.equation import Equation, with_coefficients
 from dburgers.errors import DBurgersError
 from dburgers.grading.grid_errors import GridErrors
-from dburgers.grading.readers.grid import Grid
 from dburgers.grading.reference import FRAMES, STALLED, Reference, on_grid
+from dburgers.inputs.readers.grid import Grid
 from dburgers.solution import Profile
 from dburgers.values.arrays import Array
 

@@ -17,7 +17,7 @@ from dburgers.dynamics.settings import Settings
 from dburgers.dynamics.smooth.error import steepest_slope
 from dburgers.equation import Equation
 from dburgers.flow import Flow
-from dburgers.grading.readers.grid import Grid, Interval
+from dburgers.inputs.readers.grid import Grid, Interval
 from dburgers.runs.resampling import quickly_solved, remainder, rougher_solutions
 from dburgers.shapes.curve_values import CurveValues
 from dburgers.shapes.wave import Wave, distances_from, wrapped

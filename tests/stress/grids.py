@@ -11,7 +11,7 @@ import xarray
 from numpy.polynomial.legendre import leggauss
 
 import dburgers as db
-from tests.grading.readers import writers
+from tests.inputs.readers import writers
 from tests.stress.burgers import WRONG
 
 END = 0.5

@@ -5,7 +5,7 @@ import pytest
 import xarray
 
 import dburgers as db
-from dburgers.grading.readers.reading import Setting, read_grids
+from dburgers.inputs.readers.reading import Setting, read_grids
 
 X, U = np.array([0.5, 1.5, 2.5, 3.5]), np.array([1.0, -2.0, 0.25, 4.0])
 EDGES, BOTH = np.arange(5.0), np.array([U, 2 * U])

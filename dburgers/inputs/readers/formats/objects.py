@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.grading.readers.formats.netcdf import packing_step, stated_time, with_conventions
-from dburgers.grading.readers.stored import Contents, Index, Stored
+from dburgers.inputs.readers.formats.netcdf import packing_step, stated_time, with_conventions
+from dburgers.inputs.readers.stored import Contents, Index, Stored
 from dburgers.values.text import shown
 
 

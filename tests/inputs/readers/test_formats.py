@@ -11,10 +11,10 @@ import pytest
 import xarray
 
 import dburgers as db
-from dburgers.grading.readers import stored
-from tests.grading.readers import writers
-from tests.grading.readers.test_layouts import PEAKON, peakon, said
-from tests.grading.readers.writers import netCDF4
+from dburgers.inputs.readers import stored
+from tests.inputs.readers import writers
+from tests.inputs.readers.test_layouts import PEAKON, peakon, said
+from tests.inputs.readers.writers import netCDF4
 
 X, T = np.linspace(-3, 4, 15), np.array([0, 0.25, 0.5])
 ALL = peakon(X, T[:, None]) + 0.01

@@ -14,8 +14,8 @@ from pathlib import Path
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.grading.readers.roles import Chosen, role_of
-from dburgers.grading.readers.stored import Contents, Stored
+from dburgers.inputs.readers.roles import Chosen, role_of
+from dburgers.inputs.readers.stored import Contents, Stored
 from dburgers.inputs.tables.cells import is_missing, is_number
 from dburgers.inputs.tables.header import Header, find_header
 from dburgers.inputs.tables.lines import (

@@ -5,9 +5,9 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from dburgers.errors import InputError
-from dburgers.grading.readers.formats import matlab, netcdf, numpy_files, tables, tecplot
-from dburgers.grading.readers.roles import Chosen
-from dburgers.grading.readers.stored import Contents, library_errors
+from dburgers.inputs.readers.formats import matlab, netcdf, numpy_files, tables, tecplot
+from dburgers.inputs.readers.roles import Chosen
+from dburgers.inputs.readers.stored import Contents, library_errors
 from dburgers.inputs.tables.table import LARGEST_MB
 from dburgers.inputs.text import read_text
 
@@ -22,7 +22,7 @@ _KEYWORDS_WITHIN = 10_000
 
 def _from_hdf5(path: Path, files: ExitStack) -> Contents:
     """h5py is loaded only for a file that needs it."""
-    from dburgers.grading.readers.formats.hdf5 import from_hdf5
+    from dburgers.inputs.readers.formats.hdf5 import from_hdf5
 
     return from_hdf5(path, files)
 

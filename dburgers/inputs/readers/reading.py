@@ -18,14 +18,14 @@ from typing import NamedTuple
 import numpy as np
 
 from dburgers.errors import DBurgersError, InputError
-from dburgers.grading.readers.cells import grid_of
-from dburgers.grading.readers.digits import Digits
-from dburgers.grading.readers.files import blaming, open_file
-from dburgers.grading.readers.formats.objects import from_object, is_labelled
-from dburgers.grading.readers.grid import Grid, Interval
-from dburgers.grading.readers.roles import Chosen, assignments, stated_u
-from dburgers.grading.readers.stored import Contents, require_small
-from dburgers.grading.readers.time_slices import Reading, Series, TimeSlice, readings_of
+from dburgers.inputs.readers.cells import grid_of
+from dburgers.inputs.readers.digits import Digits
+from dburgers.inputs.readers.files import blaming, open_file
+from dburgers.inputs.readers.formats.objects import from_object, is_labelled
+from dburgers.inputs.readers.grid import Grid, Interval
+from dburgers.inputs.readers.roles import Chosen, assignments, stated_u
+from dburgers.inputs.readers.stored import Contents, require_small
+from dburgers.inputs.readers.time_slices import Reading, Series, TimeSlice, readings_of
 from dburgers.storage.paths import read_path
 from dburgers.values.arrays import Array, spread
 

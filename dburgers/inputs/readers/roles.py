@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.grading.readers.stored import Contents, Stored
+from dburgers.inputs.readers.stored import Contents, Stored
 from dburgers.inputs.tables.names import short_name
 from dburgers.values.text import shown
 

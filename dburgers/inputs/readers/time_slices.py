@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.grading.readers.roles import Roles
-from dburgers.grading.readers.stored import Stored, require_small
+from dburgers.inputs.readers.roles import Roles
+from dburgers.inputs.readers.stored import Stored, require_small
 from dburgers.values.arrays import Array, Indices
 
 # Neighbouring cells may miss each other by this share of a width, since their ends are rounded.

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.grading.readers.digits import Digits, rounding_of
-from dburgers.grading.readers.grid import Grid, Interval
-from dburgers.grading.readers.time_slices import TimeSlice
+from dburgers.inputs.readers.digits import Digits, rounding_of
+from dburgers.inputs.readers.grid import Grid, Interval
+from dburgers.inputs.readers.time_slices import TimeSlice
 from dburgers.values.arrays import Array, Indices, Mask
 
 # The norms of a larger u would overflow.

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from dburgers.grading.readers.stored import Contents, Index, Stored
+from dburgers.inputs.readers.stored import Contents, Index, Stored
 
 Attributes = Mapping[str, Any]
 

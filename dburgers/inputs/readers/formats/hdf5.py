@@ -10,14 +10,14 @@ import h5py
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.grading.readers.formats.matlab import from_range
-from dburgers.grading.readers.formats.netcdf import (
+from dburgers.inputs.readers.formats.matlab import from_range
+from dburgers.inputs.readers.formats.netcdf import (
     from_netcdf4,
     stated_time,
     text_or_number,
     with_conventions,
 )
-from dburgers.grading.readers.stored import Contents, Index, Stored
+from dburgers.inputs.readers.stored import Contents, Index, Stored
 
 Place = tuple[str, ...]  # the parts of a path within the file
 

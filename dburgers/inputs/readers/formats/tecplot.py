@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.grading.readers.formats.tables import TIME, with_e_exponents
-from dburgers.grading.readers.stored import Contents, Stored
+from dburgers.inputs.readers.formats.tables import TIME, with_e_exponents
+from dburgers.inputs.readers.stored import Contents, Stored
 from dburgers.values.arrays import Array
 
 _FLAGS = re.IGNORECASE | re.MULTILINE

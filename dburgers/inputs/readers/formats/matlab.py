@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dburgers.grading.readers.stored import Contents, Index, Stored
+from dburgers.inputs.readers.stored import Contents, Index, Stored
 
 _NUMERIC_CLASS = re.compile(r"double|single|u?int\d+")
 

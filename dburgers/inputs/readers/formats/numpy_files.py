@@ -13,7 +13,7 @@ import numpy as np
 from numpy.lib import format as npy
 
 from dburgers.errors import InputError
-from dburgers.grading.readers.stored import Contents, Index, Stored
+from dburgers.inputs.readers.stored import Contents, Index, Stored
 
 # So many bytes are held beside the part that is wanted. Fewer would mean more, and smaller, reads.
 _BYTES_AT_ONCE = 2**24

@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.grading.readers.grid import Grid, Interval
+from dburgers.inputs.readers.grid import Grid, Interval
 from dburgers.values.arrays import Array
 
 # Lengths that differ by less than this share are the same, and no grid is cut to match another.
