@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 from dburgers.arithmetic.compiled import usable_cores
@@ -9,16 +10,16 @@ from dburgers.errors import InputError
 from dburgers.inputs.config import read_source
 from dburgers.inputs.document import Document
 from dburgers.runs.result import FILE_NAMES
+from dburgers.runtime import workers
 from dburgers.runtime.progress import task
 from dburgers.storage import folder as output
 from dburgers.storage.paths import PAGE, PathLike, read_path
-from dburgers.sweeps import workers
 from dburgers.sweeps.cases import CASES_FOLDER, HASH_DIGITS, Case, as_text, expand, read_axes
 from dburgers.sweeps.outcome import CaseOutcome, SweepResult
+from dburgers.sweeps.worker import compute
 from dburgers.values.reading import read_integer
 
 TABLE = "sweep.csv"
-_MOST_JOBS = 1024  # more local processes are surely a slip
 
 
 def sweep(
@@ -67,7 +68,7 @@ def sweep(
     """
     if jobs is not None and scheduler is not None:
         raise InputError("give either jobs or scheduler")
-    jobs = usable_cores() if jobs is None else read_integer(jobs, "jobs", 1, _MOST_JOBS)
+    jobs = usable_cores() if jobs is None else read_integer(jobs, "jobs", 1, workers.MOST_JOBS)
     document = read_source(config)
     root = read_path(folder, "folder")
     axes = read_axes(document)
@@ -77,10 +78,11 @@ def sweep(
     # Cases with the same resolved config share a folder, and only one of them is run.
     by_folder = {case.folder: case for case in cases if not _is_done(case, root, figures)}
     missing = list(by_folder.values())
+    work = partial(compute, figures=figures)
     if scheduler:
-        arrivals = workers.on_dask(missing, figures, scheduler)
+        arrivals = workers.on_dask(work, missing, scheduler)
     else:
-        arrivals = workers.on_processes(missing, figures, jobs)
+        arrivals = workers.on_processes(work, missing, jobs)
     reasons = _store(arrivals, root, len(missing))
 
     result = SweepResult(
@@ -120,7 +122,9 @@ def _is_done(case: Case, root: Path, figures: bool) -> bool:
     return has_files and CaseOutcome.stored(case, root) is not None
 
 
-def _store(arrivals: workers.Outcomes, root: Path, count: int) -> dict[str, str]:
+def _store(
+    arrivals: workers.Outcomes[Case, output.Files | str], root: Path, count: int
+) -> dict[str, str]:
     """Save each case as it arrives. Returns the reason for each folder that has no result."""
     reasons = {}
     with task(f"Running {count} cases") as update, closing(arrivals):

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from dburgers.sweeps import workers
+from dburgers.runtime import workers
 from tests.processes import posix_only, python
 
 pytestmark = posix_only("the limit on open descriptors")

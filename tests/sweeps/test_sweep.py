@@ -124,7 +124,7 @@ def test_a_dead_worker_stops_nothing():
 
 
 def test_a_case_that_always_kills_its_worker_is_an_error_of_its_own(monkeypatch):
-    from dburgers.sweeps import workers
+    from dburgers.runtime import workers
 
     give = workers._Worker.give
 

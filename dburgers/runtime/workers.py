@@ -1,25 +1,32 @@
-"""Run cases on local processes or on Dask. Files travel as bytes, so no disk is shared."""
+"""Share work among local processes or on Dask. All travels as bytes, so no disk is shared.
+
+This module imports little, so that a new process is soon deaf to Ctrl-C.
+"""
 
 import multiprocessing
 import os
+import shutil
 import signal
 import sys
 import tempfile
-from collections.abc import Generator, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+import threading
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from itertools import islice
-from multiprocessing.connection import wait
-from typing import Any, NamedTuple
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
+from types import ModuleType
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from dburgers.errors import InputError, SolverError
 from dburgers.runtime import signals
-from dburgers.storage.folder import Files
-from dburgers.sweeps.cases import Case
-from dburgers.sweeps.worker import compute, serve
 
-# A case with its files, or with the reason why there are none.
-Outcomes = Generator[tuple[Case, Files | str], None, None]
+Case = TypeVar("Case")
+Answer = TypeVar("Answer")
+# Each case with its answer, or with the reason why there is none.
+Outcomes = Generator[tuple[Case, Answer | str], None, None]
 
+MOST_JOBS = 1024  # more local processes are surely a slip
 _TRIES = 2  # a worker may die through no fault of its case
 _CASES_IN_FLIGHT = 500  # on Dask; more would keep more workers busy, and hold more results there
 _CONNECT_SECONDS = 10  # to wait for a scheduler, before its address is taken to be wrong
@@ -28,12 +35,17 @@ _SPARE_DESCRIPTORS = 10  # to start a worker, and to save a case
 _SPAWN = multiprocessing.get_context("spawn")
 
 
-def on_processes(cases: Sequence[Case], figures: bool, jobs: int) -> Outcomes:
-    """With as many of the `jobs` as there are descriptors for; with none, in this process."""
+def on_processes(
+    work: Callable[[Case], Answer], cases: Iterable[Case], jobs: int, needs_main: bool = True
+) -> Outcomes[Case, Answer]:
+    """With as many of the `jobs` as there are descriptors for; with none, in this process.
+
+    Cases are taken only as workers come free. If `needs_main`, each imports the main module first.
+    """
     jobs = _affordable(jobs)
     if jobs:
-        return _on_workers(cases, figures, jobs)
-    return ((case, compute(case.files, figures)) for case in cases)
+        return _on_workers(work, iter(cases), jobs, needs_main)
+    return ((case, work(case)) for case in cases)
 
 
 def _affordable(jobs: int) -> int:
@@ -60,12 +72,35 @@ def _is_free(descriptor: int) -> bool:
     return False
 
 
+def _serve(pipe: Connection, scratch: str) -> None:
+    """Take the work and then each case. Ctrl-C is left to the parent, which this does not outlive."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    tempfile.tempdir = scratch
+
+    def exit_after(parent: BaseProcess) -> None:
+        parent.join()
+        shutil.rmtree(scratch, ignore_errors=True)  # a parent that was killed could not
+        os._exit(1)  # at once, even in the middle of a case
+
+    parent = multiprocessing.parent_process()
+    watcher = threading.Thread(target=exit_after, args=[parent], daemon=True)
+    watcher.start()
+    with suppress(EOFError, OSError):
+        pipe.send("ready")
+        work = pipe.recv()
+        while True:
+            pipe.send(work(pipe.recv()))
+    # The pipe has closed, so the parent is gone or going. Let the watcher tidy up.
+    watcher.join()
+
+
 class _Worker:
     """A process that takes one case at a time. Its death harms no other, as it would in a pool."""
 
-    def __init__(self, figures: bool, scratch: str) -> None:
+    def __init__(self, work: Callable[..., object], scratch: str) -> None:
+        self._work = work
         self._pipe, far_end = _SPAWN.Pipe()
-        self._process = _SPAWN.Process(target=serve, args=(far_end, figures, scratch))
+        self._process = _SPAWN.Process(target=_serve, args=(far_end, scratch))
         with far_end, _without_ctrl_c():
             self._process.start()
         # One of these is ready when it has answered or died. The pipe alone would not do: on
@@ -73,15 +108,16 @@ class _Worker:
         self.handles: list[Any] = [self._pipe, self._process.sentinel]
         self._has_greeted = False
 
-    def give(self, case: Case) -> None:
+    def give(self, case: object) -> None:
         """Send a case, once it has said that it is ready. If it has died, `answer` will say so."""
-        if not self._has_greeted:
-            self._has_greeted = self.answer() is not None
-        if self._has_greeted:
-            with suppress(OSError):
-                self._pipe.send(case.files)
+        with suppress(OSError):
+            if not self._has_greeted and self.answer() is not None:
+                self._has_greeted = True
+                self._pipe.send(self._work)
+            if self._has_greeted:
+                self._pipe.send(case)
 
-    def answer(self) -> Files | str | None:
+    def answer(self) -> Any:
         """What it says next, or None if it has died."""
         with suppress(EOFError, OSError):
             if self._pipe in wait(self.handles):
@@ -107,17 +143,30 @@ def _without_ctrl_c() -> Iterator[None]:
         yield
 
 
-class _Attempt(NamedTuple):
+@contextmanager
+def _without_main() -> Iterator[None]:
+    """A process that starts in here does not run the user's script, which so needs no guard."""
+    main = sys.modules["__main__"]
+    sys.modules["__main__"] = ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
+
+
+class _Attempt(NamedTuple, Generic[Case]):
     """A case, and which try at it this is, from 1."""
 
     case: Case
     number: int
 
 
-def _on_workers(cases: Sequence[Case], figures: bool, jobs: int) -> Outcomes:
+def _on_workers(
+    work: Callable[[Case], Answer], cases: Iterator[Case], jobs: int, needs_main: bool
+) -> Outcomes[Case, Answer]:
     """Keep every worker busy, and replace any that dies. Closing this stops them all."""
-    waiting = [_Attempt(case, 1) for case in reversed(cases)]  # taken from the end
-    running: dict[_Worker, _Attempt] = {}
+    waiting = [_Attempt(case, 1) for case in islice(cases, jobs)]
+    running: dict[_Worker, _Attempt[Case]] = {}
     # Signals wait while something is made, until the stack knows how to remove it.
     with ExitStack() as stack:
         with signals.deferred():
@@ -126,16 +175,16 @@ def _on_workers(cases: Sequence[Case], figures: bool, jobs: int) -> Outcomes:
             )
 
         def start_worker() -> _Worker:
-            with signals.deferred():
-                worker = _Worker(figures, scratch)
+            with signals.deferred(), nullcontext() if needs_main else _without_main():
+                worker = _Worker(work, scratch)
                 stack.callback(worker.stop)
             return worker
 
-        idle = [start_worker() for _ in range(min(jobs, len(cases)))]
+        idle = [start_worker() for _ in waiting]
         while waiting or running:
             while waiting and idle:
                 worker = idle.pop()
-                running[worker] = waiting.pop()
+                running[worker] = waiting.pop(0)
                 worker.give(running[worker].case)
 
             for worker in _wait_for_any(list(running)):
@@ -152,6 +201,7 @@ def _on_workers(cases: Sequence[Case], figures: bool, jobs: int) -> Outcomes:
                     waiting.append(_Attempt(attempt.case, attempt.number + 1))
                 else:
                     yield attempt.case, "its worker died twice, maybe out of memory"
+            waiting += [_Attempt(case, 1) for case in islice(cases, len(idle) - len(waiting))]
 
 
 def _wait_for_any(workers: list[_Worker]) -> list[_Worker]:
@@ -160,7 +210,12 @@ def _wait_for_any(workers: list[_Worker]) -> list[_Worker]:
     return [worker for worker in workers if not ready.isdisjoint(worker.handles)]
 
 
-def on_dask(cases: Sequence[Case], figures: bool, address: str) -> Outcomes:
+def on_dask(
+    work: Callable[[Case], Answer],
+    cases: Iterable[Case],
+    address: str,
+    in_flight: int = _CASES_IN_FLIGHT,
+) -> Outcomes[Case, Answer]:
     """The scheduler hands the cases of a dead worker to the others."""
     try:
         from distributed import Client, KilledWorker, as_completed
@@ -179,11 +234,11 @@ def on_dask(cases: Sequence[Case], figures: bool, address: str) -> Outcomes:
 
         def submit(count: int) -> None:
             for case in islice(waiting, count):
-                future = client.submit(compute, case.files, figures, pure=False)
+                future = client.submit(work, case, pure=False)
                 running[future] = case
                 finished.add(future)
 
-        submit(_CASES_IN_FLIGHT)
+        submit(in_flight)
         for future in finished:
             if future.cancelled():
                 raise SolverError("the scheduler went away; run the command again to do the rest")
