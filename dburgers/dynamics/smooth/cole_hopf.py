@@ -34,7 +34,8 @@ _ROUNDING_BOUND = 1e-14  # relative; G in the middle of a cell is surely no fart
 _TYPICAL_ROUNDING = 4e-16  # relative; about this much of it reaches the weights
 _LARGEST_EXPONENT = 300  # rounding over a tiny ν must not overflow the weights or their sums
 
-_POINTS_AT_ONCE = 2000  # bounds the memory that the cells take
+_POINTS_AT_ONCE = 2000  # these two bound the memory that the cells take
+_FIRST_CELLS_AT_ONCE = 1_000_000
 _CELLS_IN_CACHE = 1000  # the values at the nodes of this many stay in the processor's cache
 
 _POWERS_OF_ETA = np.vander(NODES, 3, increasing=True).T.copy()  # 1, η and η², each at the nodes
@@ -116,8 +117,10 @@ class ColeHopf:
     def __call__(self, x: Array, t: Array, low: Array, high: Array) -> Values:
         """Only the z from `low` to `high` count for each point. All four have the same length."""
         batches = []
-        for start in range(0, len(x), _POINTS_AT_ONCE):
-            batch = slice(start, start + _POINTS_AT_ONCE)
+        panels_in_reach = np.searchsorted(self._edges, high) - np.searchsorted(self._edges, low) + 1
+        at_once = int(np.clip(_FIRST_CELLS_AT_ONCE // panels_in_reach.max(), 1, _POINTS_AT_ONCE))
+        for start in range(0, len(x), at_once):
+            batch = slice(start, start + at_once)
             cells = self._cells(x[batch], t[batch], low[batch], high[batch])
             batches.append(self._means(x[batch], t[batch], cells))
         return Values(*np.hstack(batches))

@@ -1,20 +1,26 @@
 """Burgers with a viscosity ν: the Cole–Hopf formula, on panels that resolve it.
 
 The formula gives u at any point (docs/smooth.md, "Viscosity"). So these panels do not move with
-characteristics. Each time gets its own, which are halved until they resolve its fronts.
+characteristics. Each time gets its own, which are halved until they resolve its fronts. Smooth
+periodic data take the quick ways of `periodic_viscous`, and all others the cells of `cole_hopf`.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.arithmetic import legendre
+from dburgers.arithmetic import fourier, legendre
+from dburgers.arithmetic.fourier import Series
 from dburgers.arithmetic.legendre import AT_ENDS, NODES
+from dburgers.dynamics.smooth import periodic_viscous
 from dburgers.dynamics.smooth.cole_hopf import NEGLIGIBLE, ColeHopf, Values
+from dburgers.dynamics.smooth.periodic_viscous import Heat, Trapezoids
 from dburgers.dynamics.smooth.solve import Solution, Task
 from dburgers.errors import InputError
+from dburgers.runtime.locks import cached_property
 from dburgers.runtime.progress import steps
 from dburgers.shapes.curve import Curve
 from dburgers.values.arrays import Array, Indices, Mask
@@ -29,6 +35,10 @@ _MOST_PANELS = 20_000  # for one time, on average; a solution that needs more is
 _MOST_HALVINGS = 50  # a panel is then as narrow as the rounding of x
 _NARROWEST = 1e-14  # of |x| and the interval; the nodes of a narrower panel would run together
 _LEAST_GAP = 1e-9  # of the whole width; first edges that are closer would only make slivers
+# Times √(νt), within which a viscosity has smoothed everything. One first edge in each such stretch
+# is enough, and a higher value would leave more of the work to the halving.
+_SMOOTHED = 4
+_FIRST_EVEN_PANELS = 8
 
 _LEAST_REACH = 1e-13  # of the interval; a narrower weight is lost in the rounding of x
 _BETWEEN_NODES = 1.1  # allows for a |u| that is larger between the nodes than at any of them
@@ -92,15 +102,102 @@ def follow(task: Task) -> Solution:
     is_too_soon = _reach(at_rest, nu, task.t) < _LEAST_REACH * initial.widths.sum()
     curves = [at_rest] * np.count_nonzero(is_too_soon)
     later = task.t[~is_too_soon]
+    if initial.period:
+        # The slowest mode fades like e^{−νk²t} with k = 2π / period. After that, u is its mean.
+        later = np.minimum(later, NEGLIGIBLE / nu * (initial.period / (2 * np.pi)) ** 2)
+    way = _quickest_way(at_rest, nu, task.precision * initial.size)
     for k in steps("Cole–Hopf formula", math.ceil(len(later) / _TIMES_AT_ONCE)):
-        times = later[k * _TIMES_AT_ONCE : (k + 1) * _TIMES_AT_ONCE]
-        curves += _resolved(at_rest, nu, times, task.precision * initial.size)
+        curves += way(later[k * _TIMES_AT_ONCE : (k + 1) * _TIMES_AT_ONCE])
 
     moving = [
         curve.transformed(shift=drift * t, lift=drift)
         for curve, t in zip(curves, task.t, strict=True)
     ]
     return Solution(moving, [])
+
+
+def _quickest_way(initial: Curve, nu: float, precision: float) -> Callable[[Array], list[Curve]]:
+    """What gives a curve for each of some times, within the absolute `precision`."""
+    series = periodic_viscous.series_of(initial, precision) if initial.period else None
+    if initial.period and series is not None:
+        relative = precision / (initial.size or 1)
+        heat = periodic_viscous.heat_of(series, nu / initial.period, relative)
+        if heat:
+            return lambda t: [_from_heat(initial, heat, nu, time, precision) for time in t]
+    return lambda t: _resolved(_Formula(initial, series, nu, t, precision))
+
+
+def _from_heat(initial: Curve, heat: Heat, nu: float, t: float, precision: float) -> Curve:
+    """On equal panels, which the FFT fills. Their number is doubled until they resolve u."""
+    period = initial.period
+    assert period
+    # The two curves of a flow differ in their second edge, so they get different panels here too.
+    start = float(initial.edges[1])
+    later = np.array(heat.after(nu / period, t / period))
+    theta, weighted_u = fourier.shifted(later, (start - initial.start) / period)
+    least_theta = fourier.on_grid(theta, periodic_viscous.first_grid(theta)).min()
+    noise = _NOISE_MARGIN * _ROUNDING * initial.size / least_theta  # θ₀ is at most 1
+
+    count = max(fourier.panels_for(theta, _ROUNDING), _FIRST_EVEN_PANELS)
+    while True:
+        at_nodes = fourier.on_panels(theta, count)
+        U = fourier.on_panels(weighted_u, count) / at_nodes
+        if legendre.tail(U).max() <= precision + noise or count > periodic_viscous.MOST_POINTS:
+            break
+        count *= 2
+
+    # The rule of the quotient, with dx = dξ / (2 count) in shares of the period.
+    rise_of_theta = fourier.on_panels(fourier.derivative(theta), count)
+    rise_of_weighted_u = fourier.on_panels(fourier.derivative(weighted_u), count)
+    w = (rise_of_weighted_u - U * rise_of_theta) / at_nodes / (2 * count)
+    q = np.full_like(U, period / (2 * count))
+    no_labels = np.full((count, 2), np.nan)
+    return Curve(start, np.array([U, q, w, w * w / q]), no_labels, period)
+
+
+class _Formula:
+    """u at any points of these times: by the trapezoidal rule where that is quick, or by cells."""
+
+    def __init__(
+        self, initial: Curve, series: Series | None, nu: float, t: Array, precision: float
+    ) -> None:
+        self.initial = initial
+        self.nu = nu
+        self.t = t
+        self.precision = precision
+        self.reach = _reach(initial, nu, t)
+        self._trapezoids = None
+        if initial.period and series is not None:
+            self._trapezoids = Trapezoids(series, nu / initial.period, precision)
+
+    @cached_property
+    def _cells(self) -> ColeHopf:
+        return ColeHopf(_unrolled(self.initial, self.reach.max()), self.nu, self.initial.start)
+
+    def __call__(self, panels: _Panels) -> Values:
+        """At the points of each panel, in the shape (panels, 18)."""
+        x = panels.points.ravel()
+        row = np.repeat(panels.row, len(_POINTS))
+        values = np.empty((len(Values._fields), len(x)))
+        is_left = np.ones(len(x), bool)
+        for k in np.unique(panels.row) if self._trapezoids else ():
+            is_now = row == k
+            found = self._by_trapezoids(x[is_now], k)
+            if found is not None:
+                values[:, is_now] = found
+                is_left[is_now] = False
+        if is_left.any():
+            x = x[is_left]
+            reach = self.reach[row[is_left]]
+            values[:, is_left] = self._cells(x, self.t[row[is_left]], x - reach, x + reach)
+        return Values(*values.reshape(len(values), -1, len(_POINTS)))
+
+    def _by_trapezoids(self, x: Array, row: int) -> Values | None:
+        period = self.initial.period
+        assert period and self._trapezoids
+        shares = (x - self.initial.start) / period
+        found = self._trapezoids(shares, self.t[row] / period, self.reach[row] / period)
+        return found and found._replace(slope=found.slope / period)
 
 
 def _reach(initial: Curve, nu: float, t: Array) -> Array:
@@ -117,21 +214,18 @@ def _reach(initial: Curve, nu: float, t: Array) -> Array:
     return np.minimum(reach, np.sqrt(initial.period**2 / 4 + squared_distance))
 
 
-def _resolved(initial: Curve, nu: float, t: Array, precision: float) -> list[Curve]:
-    """A curve for each time, within the absolute `precision`. All times are refined together."""
-    if initial.period:
-        # The slowest mode fades like e^{−νk²t} with k = 2π / period. After that, u is its mean.
-        t = np.minimum(t, NEGLIGIBLE / nu * (initial.period / (2 * np.pi)) ** 2)
-    reach = _reach(initial, nu, t)
-    formula = ColeHopf(_unrolled(initial, reach.max()), nu, initial.start)
-
-    panels = _first_panels(initial, t, reach)
+def _resolved(formula: _Formula) -> list[Curve]:
+    """A curve for each of its times, within its precision. All times are refined together."""
+    initial = formula.initial
+    t = formula.t
+    precision = formula.precision
+    panels = _first_panels(formula)
     finished: list[_Panels] = []
     their_fields: list[Array] = []
     for halvings in range(_MOST_HALVINGS + 1):
         if len(panels.row) > _MOST_PANELS * len(t):
             raise InputError.at("viscosity", f"the solution takes over {_MOST_PANELS} panels")
-        values = _evaluated(formula, panels, t, reach)
+        values = formula(panels)
         is_done = _is_resolved(initial, panels, values, precision) | (halvings == _MOST_HALVINGS)
         finished.append(panels.take(is_done))
         their_fields.append(_fields(panels, values)[:, is_done])
@@ -162,8 +256,12 @@ def _unrolled(initial: Curve, reach: float) -> Curve:
     return initial.extended(width, width)
 
 
-def _first_panels(initial: Curve, t: Array, reach: Array) -> _Panels:
-    edges = [_first_edges(initial, time, distance) for time, distance in zip(t, reach, strict=True)]
+def _first_panels(formula: _Formula) -> _Panels:
+    t = formula.t
+    edges = [
+        _first_edges(formula.initial, formula.nu, time, distance)
+        for time, distance in zip(t, formula.reach, strict=True)
+    ]
     return _Panels(
         row=np.repeat(np.arange(len(t)), [len(of_one_time) - 1 for of_one_time in edges]),
         left=np.concatenate([of_one_time[:-1] for of_one_time in edges]),
@@ -171,7 +269,7 @@ def _first_panels(initial: Curve, t: Array, reach: Array) -> _Panels:
     )
 
 
-def _first_edges(initial: Curve, t: float, reach: float) -> Array:
+def _first_edges(initial: Curve, nu: float, t: float, reach: float) -> Array:
     """The initial panels, carried along, hold whatever has not yet spread out."""
     at_left, _ = initial.ends.T
     carried = initial.edges + t * np.append(at_left, initial.rightmost_u)
@@ -184,17 +282,12 @@ def _first_edges(initial: Curve, t: float, reach: float) -> Array:
         high = initial.edges[-1] + reach
 
     edges = np.unique(np.clip(carried, low, high))
+    stretch = min(_SMOOTHED * math.sqrt(nu * t), (high - low) / _FIRST_EVEN_PANELS)
+    _, first_in_stretch = np.unique(np.floor((edges - low) / stretch), return_index=True)
+    edges = edges[first_in_stretch]
     least_gap = _LEAST_GAP * (high - low)
     is_apart = (np.diff(edges, prepend=low) > least_gap) & (high - edges > least_gap)
     return np.concatenate([[low], edges[is_apart], [high]])
-
-
-def _evaluated(formula: ColeHopf, panels: _Panels, t: Array, reach: Array) -> Values:
-    """The formula at the points of each panel, in the shape (panels, 18)."""
-    x = panels.points.ravel()
-    row = np.repeat(panels.row, len(_POINTS))
-    values = formula(x, t[row], low=x - reach[row], high=x + reach[row])
-    return Values(*(flat.reshape(-1, len(_POINTS)) for flat in values))
 
 
 def _is_resolved(initial: Curve, panels: _Panels, values: Values, precision: float) -> Mask:
