@@ -16,7 +16,6 @@ from dburgers.dynamics.smooth.solve import MOST_BREAKINGS, SAME_TIME, Solution, 
 from dburgers.flow import Breaking
 from dburgers.runtime.progress import steps
 from dburgers.shapes.curve import Curve
-from dburgers.shapes.curve_values import CurveValues
 from dburgers.shapes.wave import wrapped
 from dburgers.values.arrays import Array, Mask
 
@@ -31,18 +30,20 @@ _SAME_AREA = 1e-14
 # The same for two actions. A higher share lists breakings that a shock has only just swallowed,
 # and a lower one drops some for the error of the data, since the action is flat at a breaking.
 _SAME_ACTION = 1e-8
-_HEAD_START = 1e-9  # of the interval; an area starts this far before the curve, to have a width
 
 
 class Fall(NamedTuple):
     """A characteristic on which u₀ falls more steeply than on its neighbours.
 
-    It breaks at the time `t`, and at its initial speed it has come to `x` by then.
+    It breaks at the time `t`, and at its initial speed it has come to `x` by then. It starts at
+    `xi` in the `panel` of that number.
     """
 
     t: float
     x: float
     label: float
+    panel: int
+    xi: float
 
 
 def follow(task: Task) -> Solution:
@@ -100,25 +101,27 @@ def _is_visible(initial: Curve, fall: Fall) -> bool:
     """
     t = fall.t
     period = initial.period
+    panel = fall.panel
     if not period:  # a constant end may hold the least action
         margin = 2 * t * initial.size
         initial = initial.extended(margin, margin)
+        panel += 1
     length = initial.widths.sum()
-    u0 = CurveValues(initial)
 
     # On a circle, move with the mean of u. Then ∫ u₀ is periodic, and of all copies of a node the
     # nearest has the least action.
     drift = initial.area / period if period else 0
-    z = float(initial.place_of(np.array([fall.label]))[0])
-    speed = float(u0(z)) - drift
+    excess = (initial.U - drift) * initial.q
+    (at_xi,), (up_to_xi,) = legendre.weights_at(np.array([fall.xi]))
+    z = initial.edges[panel] + up_to_xi @ initial.q[panel]
+    speed = at_xi @ initial.U[panel] - drift
 
     # Its own action, in which x − z = t · speed.
-    before_start = initial.start - _HEAD_START * length
-    (mean_up_to_z,) = u0.cell_averages(np.array([before_start, z]))
-    action = (mean_up_to_z - drift) * (z - before_start) + t * speed * speed / 2
+    area_up_to_z = (excess[:panel] @ WEIGHTS).sum() + up_to_xi @ excess[panel]
+    action = area_up_to_z + t * speed * speed / 2
 
     # Those of the nodes.
-    areas = initial.running_integral((initial.U - drift) * initial.q)
+    areas = initial.running_integral(excess)
     distances = z + t * speed - initial.places
     if period:
         distances = wrapped(distances, -period / 2, period)
@@ -143,7 +146,7 @@ def steepest_falls(curve: Curve, factor: float, end: float) -> list[Fall]:
     x = curve.place_at(rows, xi) + t * speeds
     first, last = curve.labels[rows].T
     labels = first + (last - first) * (1 + xi) / 2
-    return list(map(Fall, t.tolist(), x.tolist(), labels.tolist()))
+    return list(map(Fall, t.tolist(), x.tolist(), labels.tolist(), rows.tolist(), xi.tolist()))
 
 
 def _breaking_times(curve: Curve, least_w: Array, factor: float) -> Array:
