@@ -16,7 +16,7 @@ from dburgers.errors import (
 )
 from dburgers.storage import former_names
 
-__version__ = "1.6.0"
+__version__ = "1.7.0"
 
 former_names.install()
 
@@ -25,9 +25,11 @@ if TYPE_CHECKING:
     from dburgers.dynamics.solve import solve
     from dburgers.equation import Equation
     from dburgers.flow import Breaking, Flow
+    from dburgers.grading.batch_grades import BatchGrades
     from dburgers.grading.grade import grade
     from dburgers.grading.grades import Grades
     from dburgers.paper.verification import verify
+    from dburgers.runs.batches.solve import solve_batch
     from dburgers.runs.compare import compare
     from dburgers.runs.diagnose import diagnose
     from dburgers.runs.result import Result, load
@@ -45,6 +47,7 @@ if TYPE_CHECKING:
 
 # The module that defines each public name. The imports above are only for type checkers.
 _HOMES = {
+    "BatchGrades": "grading.batch_grades",
     "CertifiedSolitons": "spectral.certified",
     "CertifiedSpectrum": "spectral.certified",
     "Collision": "trajectory",
@@ -68,12 +71,14 @@ _HOMES = {
     "load": "runs.result",
     "run": "runs.run",
     "solve": "dynamics.solve",
+    "solve_batch": "runs.batches.solve",
     "sweep": "sweeps.sweep",
     "verify": "paper.verification",
 }
 
 __all__ = [
     "AccuracyWarning",
+    "BatchGrades",
     "Breaking",
     "CertifiedSolitons",
     "CertifiedSpectrum",
@@ -104,6 +109,7 @@ __all__ = [
     "report",
     "run",
     "solve",
+    "solve_batch",
     "sweep",
     "verify",
 ]

@@ -10,7 +10,6 @@ from dburgers.arithmetic.legendre import ORDER
 from dburgers.equation import Equation, attributes_of
 from dburgers.shapes.curve import Curve, Jumps
 from dburgers.shapes.curve_values import CurveValues
-from dburgers.shapes.wave import wrapped
 from dburgers.smooth import Smooth
 from dburgers.solution import Solution
 from dburgers.values.arrays import Array, Indices
@@ -55,15 +54,17 @@ class Flow(Solution):
     t : (times,) ndarray
         The times.
     error : (times,) ndarray
-        A bound on the error of u, over the largest |u| at t = 0, from a solve on other panels. It
-        holds for the mean over the interval, and at each point that is away from shocks and cusps:
-        farther than 1e-4 of the interval from a shock, and where u is at most ten times as steep
-        as at t = 0. At a steeper point it grows with the slope. For a linear equation with M ≠ 0,
-        it is over |u| itself wherever that is larger.
+        An estimate of the error of u, over the largest initial |u|, from a solve on other panels.
+        It holds for the mean over the interval, and at each point that is away from shocks and
+        cusps: farther than 1e-4 of the interval from a shock, and where u is at most ten times as
+        steep as at the start. At a steeper point it grows with the slope. For a linear equation
+        with M ≠ 0, it is over |u| itself wherever that is larger.
     breakings : tuple of Breaking
-        Where waves break between t = 0 and the times: up to 60 each way, the future first.
+        Where waves break between t0 and the times: up to 60 each way, the future first.
     smooth : Smooth
-        The state at t = 0.
+        The initial data.
+    t0 : float
+        The time at which they hold.
     dissipation : float
         The share of its energy that a breaking loses.
     curves : tuple of Curve
@@ -84,6 +85,7 @@ class Flow(Solution):
     smooth: Smooth
     dissipation: float = field(repr=False)
     curves: tuple[Curve, ...] = field(repr=False)
+    t0: float = field(default=0.0, repr=False)
 
     @property
     def equation(self) -> Equation:
@@ -136,7 +138,7 @@ class Flow(Solution):
         callable
             A function of x.
         """
-        return CurveValues(self.curves[row])
+        return self.smooth.values_of(self.curves[row])
 
     def slope(self, points: ArrayLike) -> Array:
         """Evaluate u_x at each time. It has about two digits fewer than u.
@@ -170,9 +172,9 @@ class Flow(Solution):
         jumps = self.curves[row].jumps
         if not self.equation.has_shocks:  # then they are cusps that float64 cannot resolve
             return Jumps(x=np.empty(0), before=np.empty(0), after=np.empty(0))
-        start, _ = self.smooth.interval
-        x = wrapped(jumps.x, start, self.smooth.period)
+        x, is_image = self.smooth.within_interval(jumps.x)
         order = x.argsort()
+        order = order[~is_image[order]]
         return Jumps(x[order], jumps.before[order], jumps.after[order])
 
     def take(self, rows: Indices | slice) -> "Flow":
@@ -191,11 +193,19 @@ class Flow(Solution):
         curves = tuple(self.curves[row] for row in np.arange(len(self.t))[rows])
         return replace(self, t=self.t[rows], error=self.error[rows], curves=curves)
 
+    def delayed(self, t0: float, t: Array) -> "Flow":
+        breakings = tuple(Breaking(point.t + t0, point.x) for point in self.breakings)
+        return replace(self, t=t, t0=t0, breakings=breakings)
+
     @property
     def attributes(self) -> Attributes:
         """The equation and the constants, as NetCDF and xarray hold them."""
-        period = {"period": self.smooth.period} if self.smooth.period else {}
+        smooth = self.smooth
+        period: Attributes = {"period": smooth.period} if smooth.period else {}
+        if smooth.boundary:
+            period = {"boundary": smooth.boundary}
         constants = {"background": self.smooth.background, "dissipation": self.dissipation}
+        constants |= {"initial_time": self.t0} if self.t0 else {}
         mass = {"M": self.smooth.M} if self.smooth.has_momentum else {}
         return attributes_of(self.equation) | constants | period | mass
 

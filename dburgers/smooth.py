@@ -1,7 +1,11 @@
-"""Initial data that are given by a function, and are held to about 13 digits."""
+"""Initial data that are given by a function or by samples, and are held to about 13 digits."""
 
+import os
 import warnings
+from copy import copy
 from dataclasses import replace
+from importlib import import_module
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,14 +20,28 @@ from dburgers.equation import (
     with_coefficients,
 )
 from dburgers.errors import AccuracyWarning, InputError
+from dburgers.functions.ends import (
+    MOST_MISMATCH,
+    Ends,
+    closed,
+    closed_otherwise,
+    excess_at_ends,
+    folded,
+    odd_continuation,
+    read_ends,
+)
 from dburgers.functions.formula import Formula, read_constant
-from dburgers.functions.graphs import Graphs, graphs_of
+from dburgers.functions.graphs import Graphs, Meshes, graphs_on, meshes_of
+from dburgers.functions.interpolation import POORLY_DETERMINED, Samples, interpolated
 from dburgers.functions.momentum import graphs_of_momentum
 from dburgers.functions.sampler import Given, Sampler, sampler_of
+from dburgers.functions.samples import Layout, layout_of, read_values, require_finite
 from dburgers.functions.survey import SEARCH_POINTS
+from dburgers.shapes.curve import Curve
 from dburgers.shapes.curve_values import CurveValues
-from dburgers.values.arrays import Array
-from dburgers.values.reading import Numeral, Numerals, read_flag, read_float, read_tolerance
+from dburgers.shapes.wave import wrapped
+from dburgers.values.arrays import Array, Mask
+from dburgers.values.reading import Numeral, Numerals, read_float, read_tolerance
 from dburgers.values.text import call_text, figures
 from dburgers.values.vector import read_edges
 
@@ -55,12 +73,64 @@ _LEVEL = 1e-2
 _OPPOSITE = 0.1
 
 
+class Conditions(NamedTuple):
+    """All that smooth data take besides their function and its interval, checked."""
+
+    equation: Equation
+    ends: Ends
+    tolerance: float
+    background: float
+
+    @classmethod
+    def read(
+        cls,
+        equation: EquationLike,
+        periodic: object,
+        boundary: object,
+        tolerance: Numeral,
+        background: Numeral,
+        **coefficients: Numeral | None,
+    ) -> "Conditions":
+        equation = with_coefficients(read_equation(equation), **coefficients)
+        ends = read_ends(periodic, boundary)
+        if ends is Ends.ZERO:
+            _require_symmetry(equation)
+        allowed = read_tolerance(tolerance, "tolerance", LEAST_TOLERANCE)
+        far_value = read_float(read_constant(background, "background"), "background")
+        if far_value and (ends is not Ends.OPEN or not shape_of(equation).decay):
+            raise InputError.at(
+                "background", "only a peaked equation on the line needs one; add it to u"
+            )
+        return cls(equation, ends, allowed, far_value)
+
+    @property
+    def precision(self) -> float:
+        """That of the first panels."""
+        return min(self.tolerance / _TOLERANCE_PER_PRECISION, _COARSEST_PRECISION)
+
+
+def _require_symmetry(equation: Equation) -> None:
+    """Zero ends need −u(−x) to be a solution too, on a circle."""
+    if equation.kappa:
+        raise InputError.at(
+            "boundary",
+            "with κ, waves run one way, and u does not stay 0 at the ends; give a period",
+        )
+    if not (equation.is_burgers or shape_of(equation).decay):
+        raise InputError.at(
+            "boundary",
+            f"under {equation.title} the two ends speed apart, so u cannot stay 0 at both; "
+            "leave it out, and u is level outside the interval",
+        )
+
+
 class Smooth:
     """The state at t = 0 as a function of x, which may have kinks, and jumps if b = 3. Immutable.
 
     Outside the interval, u repeats if it is periodic. Otherwise it stays constant for Burgers and
     Hunter–Saxton, and for a peaked equation it falls to the background like exp(−distance / α).
-    `from_momentum` takes the paper's m in place of u, and a linear u may then end with slopes.
+    `from_samples` takes u on a grid. `from_momentum` takes the paper's m in place of u, and a
+    linear u may then end with slopes.
 
     The function is known only from samples, so a spike that is narrower than 1/16,000 of the
     interval may go unseen. Where u is level, the search is closer near 0 and at the numbers in a
@@ -75,7 +145,8 @@ class Smooth:
     equation : str or Equation, default "derivative-burgers"
         Under the default, such data obey the plain Burgers equation u_t + u u_x = ν u_xx.
     periodic : bool, default False
-        Whether the interval is a period.
+        Whether the interval is a period. An equation without shocks closes a mismatch at its ends
+        of up to 1 % of the largest |u|.
     tolerance : number, default 1e-10
         The error that `solve` aims at, relative to the largest |u| at t = 0.
     alpha, kappa : number, default 1 and 0
@@ -84,6 +155,8 @@ class Smooth:
         ν, for Burgers.
     background : number, default 0
         For a peaked equation on the line, the value of u far away.
+    boundary : {"zero"}, optional
+        Keeps u = 0 at both ends, for Burgers or a peaked equation without κ.
 
     Raises
     ------
@@ -95,8 +168,8 @@ class Smooth:
     -----
     AccuracyWarning
         If for a peaked equation u is not near the background at the ends of the interval, if for a
-        linear one it ends with opposite slopes, as that of a momentum does, or if u seems to be
-        constant and is not a formula without x.
+        linear one it ends with opposite slopes, as that of a momentum does, if u seems to be
+        constant and is not a formula without x, or if a mismatch at the ends was closed.
 
     Examples
     --------
@@ -106,7 +179,11 @@ class Smooth:
     array([[0.00957998, 0.1802348 ]])
     """
 
-    _ends_with_a_slope = False  # data that were stored without this keep the notes that they had
+    # Data that were stored without these have none of them, and keep the notes that they had.
+    _ends_with_a_slope = False
+    _has_zero_ends = False
+    _samples: Samples | None = None
+    _mismatch = 0.0
 
     def __init__(
         self,
@@ -120,16 +197,108 @@ class Smooth:
         kappa: Numeral | None = None,
         viscosity: Numeral | None = None,
         background: Numeral = 0,
+        boundary: str | None = None,
     ) -> None:
-        equation = with_coefficients(
-            read_equation(equation), alpha=alpha, kappa=kappa, viscosity=viscosity
+        coefficients = {"alpha": alpha, "kappa": kappa, "viscosity": viscosity}
+        conditions = Conditions.read(
+            equation, periodic, boundary, tolerance, background, **coefficients
         )
-        self._read(function, interval, equation, periodic, tolerance, background)
-        doubts = [self._note_on_the_ends(), self._note_on_the_survey()]
-        if self._looks_like_a_momentum():
-            doubts.append(self._note_on_the_slopes())
-        for note in filter(None, doubts):
-            warnings.warn(note, AccuracyWarning, stacklevel=2)
+        self._read(function, interval, conditions)
+        self._warn()
+
+    @classmethod
+    def from_samples(
+        cls,
+        u: ArrayLike | os.PathLike[str],
+        interval: Numerals | None = None,
+        equation: EquationLike = DERIVATIVE_BURGERS,
+        periodic: bool = False,
+        tolerance: Numeral = DEFAULT_TOLERANCE,
+        *,
+        x: ArrayLike | None = None,
+        interpolation: str | None = None,
+        alpha: Numeral | None = None,
+        kappa: Numeral | None = None,
+        viscosity: Numeral | None = None,
+        background: Numeral = 0,
+        boundary: str | None = None,
+    ) -> "Smooth":
+        """The state that takes these values on a grid.
+
+        A flow is accurate for the function that joins the samples. `assumptions` says how far that
+        may be from the function behind them.
+
+        Parameters
+        ----------
+        u : (n,) array_like, or path
+            Up to 131,073 values, or any file that `grade` reads. Of several times, the first
+            counts.
+        interval : (2,) numbers, optional
+            Its ends. By default they are told from x.
+        equation : str or Equation, default "derivative-burgers"
+            As for `Smooth`.
+        periodic : bool, default False
+            Whether the interval is a period.
+        tolerance : number, default 1e-10
+            The error that `solve` aims at, relative to the largest |u| at t = 0.
+        x : (n,) or (n + 1,) array_like, optional
+            The points, or the edges of cells whose means u holds. By default the points are even.
+            They include both ends of the interval, but only the left end of a period, unless the
+            last value plainly repeats the first.
+        interpolation : {"trigonometric", "spline", "linear", "constant"}, optional
+            The default is the first for an even grid over a period, and otherwise a cubic spline.
+            The last is for the cell averages of rough data.
+        alpha, kappa, viscosity, background : number, optional
+            As for `Smooth`.
+        boundary : {"zero"}, optional
+            Keeps u = 0 at both ends.
+
+        Returns
+        -------
+        Smooth
+            Its `samples` holds the values, and their `doubt`.
+
+        Raises
+        ------
+        InputError
+            If a value is not finite, the points do not fill the interval, or the equation takes no
+            such data.
+
+        Warns
+        -----
+        AccuracyWarning
+            As for `Smooth`, and if the samples leave more than 2 % of u open.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import dburgers as db
+        >>> u = np.sin(2 * np.pi * np.arange(32) / 32)
+        >>> wave = db.Smooth.from_samples(u, (0, 1), periodic=True, viscosity=0.01)
+        >>> wave.u([1 / 12]).round(12)
+        array([0.5])
+        """
+        coefficients = {"alpha": alpha, "kappa": kappa, "viscosity": viscosity}
+        conditions = Conditions.read(
+            equation, periodic, boundary, tolerance, background, **coefficients
+        )
+        notes: tuple[str, ...] = ()
+        if isinstance(u, str | os.PathLike):
+            # The readers of files lie above this layer, so they are looked up only now.
+            first = import_module("dburgers.inputs.sample_file").first_values(u)
+            u, notes = first.u, first.notes
+            x = first.x if x is None else x
+
+        values = read_values(u, "u").squeeze()
+        if values.ndim != 1:
+            raise InputError.at(
+                "u", f"it has the shape {values.shape}; give one row, or many to solve_batch"
+            )
+        require_finite(values, "u")
+        layout = layout_of(values, x, interval, conditions.ends, interpolation)
+        smooth = sampled(values, layout.noting(*notes), conditions)
+        smooth._warn()
+        return smooth
 
     @classmethod
     def from_momentum(
@@ -144,6 +313,7 @@ class Smooth:
         kappa: Numeral | None = None,
         viscosity: Numeral | None = None,
         background: Numeral = 0,
+        boundary: str | None = None,
     ) -> "Smooth":
         """The state whose momentum m is this function on the interval, and 0 outside.
 
@@ -169,6 +339,8 @@ class Smooth:
             ν, for Burgers with M = 0.
         background : number, default 0
             For a peaked equation on the line, a constant that is added to u.
+        boundary : {"zero"}, optional
+            For a peaked equation without κ, keeps u = 0 at both ends.
 
         Returns
         -------
@@ -188,55 +360,71 @@ class Smooth:
         >>> round(string.M, 12), db.solve(string, t=[1]).u([0.81458739]).round(7)
         (1.0, array([[1.069582]]))
         """
-        equation = with_coefficients(
-            read_equation(equation), alpha=alpha, kappa=kappa, viscosity=viscosity
+        coefficients = {"alpha": alpha, "kappa": kappa, "viscosity": viscosity}
+        conditions = Conditions.read(
+            equation, periodic, boundary, tolerance, background, **coefficients
         )
         m = _sampler_of_momentum(function, interval)
-        periodic = read_flag(periodic, "periodic")
-        allowed = read_tolerance(tolerance, "tolerance", LEAST_TOLERANCE)
-        far_value = read_float(read_constant(background, "background"), "background")
-        decay = shape_of(equation).decay
-        if periodic and not decay:
+        ends = conditions.ends
+        decay = shape_of(conditions.equation).decay
+        if ends is Ends.PERIODIC and not decay:
             raise InputError.at(
                 "periodic", "on a circle, m = u_xx leaves the mean of u open; give a formula for u"
             )
-        if far_value and (periodic or not decay):
-            raise InputError.at("background", "only a peaked equation on the line takes one")
+        if ends is Ends.ZERO and not decay:
+            raise InputError.at("boundary", "a linear equation takes it with a formula for u")
 
-        graphs = graphs_of_momentum(m, _precision_for(allowed), decay, periodic, far_value)
+        graphs = graphs_of_momentum(m, conditions.precision, decay, ends, conditions.background)
         formula = m.function.text if isinstance(m.function, Formula) else None
-        return restored(graphs, equation, m.interval, allowed, formula)
+        smooth = restored(graphs, conditions.equation, m.interval, conditions.tolerance, formula)
+        smooth._has_zero_ends = ends is Ends.ZERO
+        return smooth
 
-    def _read(
-        self,
-        function: Given | str,
-        interval: Numerals,
-        equation: Equation,
-        periodic: bool,
-        tolerance: Numeral,
-        background: Numeral,
-    ) -> None:
-        """Check the arguments, put the function on panels, and refuse what cannot be solved."""
+    def _read(self, function: Given | str, interval: Numerals, conditions: Conditions) -> None:
         f = sampler_of(function, interval)
-        periodic = read_flag(periodic, "periodic")
-        allowed = read_tolerance(tolerance, "tolerance", LEAST_TOLERANCE)
-        far_value = read_float(read_constant(background, "background"), "background")
-        if far_value and (periodic or not shape_of(equation).decay):
-            raise InputError.at(
-                "background", "only a peaked equation on the line needs one; add it to u"
-            )
-
-        precision = _precision_for(allowed)
-        least_jump = _LEAST_JUMP_WITH_SHOCKS if equation.has_shocks else _LEAST_JUMP_WITHOUT_SHOCKS
-        graphs = placed(graphs_of(f, periodic, precision, least_jump), equation, far_value)
         formula = f.function.text if isinstance(f.function, Formula) else None
-        self._hold(graphs, equation, f.interval, allowed, formula)
-        self._ends_with_a_slope = bool(self._steepness_at_the_ends().max() > _LEVEL)
+        self._settle(meshes_of(f, conditions.precision), conditions, formula, f.key)
 
-        self._require_no_pole(f.key)
+    def _settle(
+        self, meshes: Meshes, conditions: Conditions, formula: str | None, key: str
+    ) -> None:
+        """Join the ends of a function that is on panels, and refuse what cannot be solved."""
+        equation, ends, tolerance, background = conditions
+        start, end = meshes.breaks.x[[0, -1]].tolist()
+        least_jump = _LEAST_JUMP_WITH_SHOCKS if equation.has_shocks else _LEAST_JUMP_WITHOUT_SHOCKS
+
+        # The two ends of a period miss each other by twice what each must change.
+        excess = excess_at_ends(meshes, ends)
+        change = np.abs(excess).max() / (meshes.size or 1)
+        mismatch = 2 * change if ends is Ends.PERIODIC else change
+        if not equation.has_shocks and least_jump < 2 * change and mismatch <= MOST_MISMATCH:
+            meshes = closed(meshes, excess)
+            self._mismatch = float(mismatch)
+        self._has_zero_ends = ends is Ends.ZERO
+        if self._has_zero_ends:
+            meshes = odd_continuation(meshes)
+
+        graphs = graphs_on(meshes, ends is not Ends.OPEN, least_jump)
+        self._hold(placed(graphs, equation, background), equation, (start, end), tolerance, formula)
+        self._ends_with_a_slope = bool(self._steepness_at_the_ends().max() > _LEVEL)
+        self._require_no_pole(key)
         if not equation.has_shocks:  # then the equation holds u_x², which must have an integral
-            self._require_no_jump(f.key)
-            self._require_finite_energy(f.key)
+            self._require_no_jump(key)
+            self._require_finite_energy(key)
+
+    def _warn(self) -> None:
+        """Of what is likely not meant. The warning names the caller of the public method."""
+        doubts = [
+            self._note_on_the_ends(),
+            self._note_on_the_survey(),
+            self._note_on_the_mismatch(),
+        ]
+        if self._looks_like_a_momentum():
+            doubts.append(self._note_on_the_slopes())
+        if self.samples and self.samples.doubt > POORLY_DETERMINED:
+            doubts.append(self.samples.summary)
+        for note in filter(None, doubts):
+            warnings.warn(note, AccuracyWarning, stacklevel=3)
 
     def _hold(
         self,
@@ -269,17 +457,37 @@ class Smooth:
         if not len(jumps):
             return
 
+        if self.boundary:
+            self._require_zero_ends(key)
         first = jumps[0]
         height = np.ptp(curve.ends[first])
         # The edges are sums of widths, so the nearest break is the place as the user wrote it.
         candidates = (*self.graphs.breaks, *self.interval)
         place = min(candidates, key=lambda x: abs(x - curve.edges[first]))
-        remark = ", where the period ends" if first == len(curve) - 1 else ""
+        is_at_seam = first == len(curve) - 1
+        remark = ", where the period ends" if is_at_seam else ""
+        advice = f", and only up to {MOST_MISMATCH:.0%} of u is closed there" if is_at_seam else ""
         raise InputError.at(
             key,
             f"u jumps by {height:.2g} at x = {place:.10g}{remark}, but {self.equation.title} has "
-            "no shocks; they need b = 3",
+            f"no shocks; they need b = 3{advice}",
         )
+
+    def _require_zero_ends(self, key: str) -> None:
+        for x, u in zip(self.interval, self._u_at_the_ends(), strict=True):
+            if abs(u) > MOST_MISMATCH * self.size:
+                raise InputError.at(
+                    key,
+                    f"u is {u:.2g} at x = {x:.10g}, where the boundary holds it at 0, but "
+                    f"{self.equation.title} has no shocks; they need b = 3",
+                )
+
+    def _u_at_the_ends(self) -> Array:
+        """Just inside the interval, for data with zero ends, whose curve is twice as long."""
+        curve = self.graphs.own
+        ends_of_panels = curve.ends[curve.widths > 0]
+        last = len(ends_of_panels) // 2 - 1
+        return np.array([ends_of_panels[0, 0], ends_of_panels[last, 1]])
 
     def _require_finite_energy(self, key: str) -> None:
         """The own curve follows a cusp much deeper than the other, which must add little."""
@@ -312,8 +520,30 @@ class Smooth:
 
     @property
     def period(self) -> float | None:
-        """The length after which u repeats, or None."""
+        """The length after which u repeats, or None. Between zero ends it is twice the interval."""
         return self.graphs.own.period
+
+    @property
+    def boundary(self) -> str | None:
+        """The word "zero" if u stays 0 at both ends, and otherwise None."""
+        return Ends.ZERO.value if self._has_zero_ends else None
+
+    @property
+    def ends(self) -> Ends:
+        """What lies beyond the interval."""
+        if self._has_zero_ends:
+            return Ends.ZERO
+        return Ends.PERIODIC if self.period else Ends.OPEN
+
+    @property
+    def samples(self) -> Samples | None:
+        """The `x`, `u`, `interpolation` and `doubt` of data from samples, and otherwise None."""
+        return self._samples
+
+    @property
+    def mismatch(self) -> float:
+        """What was closed at the ends, over the largest |u|; 0 if they met up to rounding."""
+        return self._mismatch
 
     @property
     def background(self) -> float:
@@ -337,10 +567,16 @@ class Smooth:
 
     @property
     def M(self) -> float:
-        """The total mass ½ ∫ m dx / α, on the line or over a period, without any background."""
+        """The total mass ½ ∫ m dx / α, on the line or over the interval, without any background."""
         curve = self.graphs.own
         if not curve.decay:
             return curve.M
+        if self.boundary:  # ∫ m dx = ∫ u dx − α² times the change of u_x
+            start, end = self.interval
+            (mean,) = self.cell_averages(self.interval)
+            at_start, at_end = CurveValues(curve).slope(self.interval)
+            area = mean * (end - start) - (at_end - at_start) / curve.decay**2
+            return float(curve.decay * area / 2)
         # ∫ m dx = ∫ u dx, and each tail holds α times the u at its end.
         area = curve.integral((curve.U - curve.background) * curve.q)
         if not curve.period:
@@ -357,6 +593,8 @@ class Smooth:
     def outside(self) -> str:
         """What u is outside the interval, in a sentence."""
         curve = self.graphs.own
+        if self.boundary:
+            return "u stays 0 at both ends, as if it went on as an odd function beyond each."
         if curve.period:
             return f"u repeats with the period {figures(curve.period)}."
         if curve.M:
@@ -372,12 +610,33 @@ class Smooth:
         )
 
     @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What was filled in: u outside the interval, and u between any samples."""
+        if self.samples:
+            return (self.outside, *self.samples.notes, self.samples.summary)
+        return (self.outside,)
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """What it has warned of, and whether it has continued a slope by a constant."""
         if self.has_momentum:
             return ()
-        notes = (self._note_on_the_ends(), self._note_on_the_slopes(), self._note_on_the_survey())
+        notes = (
+            self._note_on_the_ends(),
+            self._note_on_the_slopes(),
+            self._note_on_the_survey(),
+            self._note_on_the_mismatch(),
+        )
         return tuple(note for note in notes if note)
+
+    def _note_on_the_mismatch(self) -> str | None:
+        if not self.mismatch:
+            return None
+        missed = "0" if self.boundary else "each other"
+        return (
+            f"The two ends of u miss {missed} by {self.mismatch * self.size:.1e}, and "
+            f"{self.equation.title} has no shocks. So u was changed near the ends, by at most that."
+        )
 
     def _note_on_the_ends(self) -> str | None:
         """A peaked equation continues u by decaying tails, which leave a peak at a high end."""
@@ -471,7 +730,18 @@ class Smooth:
         ndarray
             In the shape of `points`.
         """
-        return CurveValues(self.graphs.own)(points)
+        return self.values_of(self.graphs.own)(points)
+
+    def within_interval(self, x: Array) -> tuple[Array, Mask]:
+        """For places on its flow: their copies in the interval, and which are mirror images."""
+        if self.boundary:
+            return folded(x, self.interval)
+        start, _ = self.interval
+        return wrapped(x, start, self.period), np.zeros(len(x), bool)
+
+    def values_of(self, curve: Curve) -> CurveValues:
+        """A curve of its flow as a function of x."""
+        return CurveValues(curve, zeros=self.interval if self.boundary else ())
 
     def cell_averages(self, edges: ArrayLike) -> Array:
         """The mean of u over each cell.
@@ -493,12 +763,16 @@ class Smooth:
             "function": self.formula or ...,
             "interval": self.interval,
             "equation": self.equation.name,
-            "periodic": bool(self.period),
+            "periodic": self.ends is Ends.PERIODIC,
+            "boundary": self.boundary,
             **self.equation.coefficients,
             "background": self.background,
         }
         # A function that is code is shown as three dots.
         name = "Smooth.from_momentum" if self.has_momentum else "Smooth"
+        if self.samples:
+            del facts["function"]
+            return call_text("Smooth.from_samples", {"u": self.samples.u}, facts)
         return call_text(name, {}, facts).replace("Ellipsis", "...")
 
 
@@ -512,11 +786,6 @@ def _sampler_of_momentum(function: Given | str, interval: Numerals) -> Sampler:
         raise InputError.at("momentum", error.reason) from None
     m.key = "momentum"
     return m
-
-
-def _precision_for(tolerance: float) -> float:
-    """That of the first panels."""
-    return min(tolerance / _TOLERANCE_PER_PRECISION, _COARSEST_PRECISION)
 
 
 def placed(graphs: Graphs, equation: Equation, background: float) -> Graphs:
@@ -535,29 +804,46 @@ def restored(
     tolerance: float,
     formula: str | None,
     ends_with_a_slope: bool = False,
+    has_zero_ends: bool = False,
+    samples: Samples | None = None,
+    mismatch: float = 0.0,
 ) -> Smooth:
     """Smooth data whose panels are known."""
     smooth = Smooth.__new__(Smooth)
     smooth._hold(graphs, equation, interval, tolerance, formula)
     smooth._ends_with_a_slope = ends_with_a_slope
+    smooth._has_zero_ends = has_zero_ends
+    smooth._samples = samples
+    smooth._mismatch = mismatch
     return smooth
 
 
-def unannounced(
-    function: Given | str,
-    interval: Numerals,
-    equation: Equation,
-    periodic: bool,
-    tolerance: Numeral,
-    background: Numeral,
-) -> Smooth:
+def unannounced(function: Given | str, interval: Numerals, conditions: Conditions) -> Smooth:
     """Smooth data, with no warning; a run shows their `notes` instead."""
     smooth = Smooth.__new__(Smooth)
-    smooth._read(function, interval, equation, periodic, tolerance, background)
+    smooth._read(function, interval, conditions)
+    return smooth
+
+
+def sampled(u: Array, layout: Layout, conditions: Conditions) -> Smooth:
+    """The same from finite values on a grid."""
+    smooth = Smooth.__new__(Smooth)
+    meshes, smooth._samples = interpolated(layout, u, conditions.precision)
+    smooth._settle(meshes, conditions, formula=None, key="u")
     return smooth
 
 
 def under(smooth: Smooth, equation: Equation, tolerance: float) -> Smooth:
     """The same function, for other coefficients or another tolerance."""
     graphs = placed(smooth.graphs, equation, smooth.background)
-    return restored(graphs, equation, smooth.interval, tolerance, smooth.formula)
+    changed = copy(smooth)
+    changed._hold(graphs, equation, smooth.interval, tolerance, smooth.formula)
+    return changed
+
+
+def closed_another_way(smooth: Smooth) -> Smooth:
+    """For data whose mismatch was closed: others that are as near to the function."""
+    height = smooth.mismatch * smooth.size
+    changed = copy(smooth)
+    changed._graphs = closed_otherwise(smooth.graphs, smooth.interval, smooth.ends, height)
+    return changed

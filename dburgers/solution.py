@@ -22,6 +22,7 @@ class Solution(ABC):
     """u at each of the times `t`, in the order in which they were given."""
 
     t: Array
+    t0: float
     dissipation: float
 
     @property
@@ -41,6 +42,10 @@ class Solution(ABC):
     @abstractmethod
     def take(self, rows: Indices | slice) -> Self:
         """The same solution at some of its times."""
+
+    @abstractmethod
+    def delayed(self, t0: float, t: Array) -> Self:
+        """For initial data that hold at t0 in place of 0. `t` are its times plus t0, unrounded."""
 
     @abstractmethod
     def to_xarray(self, points: ArrayLike | None = None) -> "xarray.Dataset":

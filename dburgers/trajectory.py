@@ -84,7 +84,7 @@ class Trajectory(Solution):
     origin : (n,) ndarray
         The index in the initial Solitons from which each column comes.
     collisions : tuple of Collision
-        All between t = 0 and the times, in order.
+        All between t0 and the times, in order.
     energy : (times,) ndarray or None
         Where `dissipation` can take some of it. At the instant of a collision, it includes the
         share that is gathered in one point.
@@ -97,7 +97,9 @@ class Trajectory(Solution):
     period : float or None
         u repeats with it. The columns are one period, and x is never reduced by it.
     solitons : Solitons or None
-        The state at t = 0, if this came from `solve`.
+        The initial data, if this came from `solve`.
+    t0 : float
+        The time at which they hold.
 
     Examples
     --------
@@ -126,6 +128,7 @@ class Trajectory(Solution):
     energy: Array | None = field(default=None, repr=False)
     period: float | None = field(default=None, repr=False)
     solitons: Solitons | None = field(default=None, repr=False)
+    t0: float = field(default=0.0, repr=False)
 
     @classmethod
     def of(cls, solitons: Solitons, **fields: Any) -> "Trajectory":
@@ -164,6 +167,7 @@ class Trajectory(Solution):
         """The equation and the constants, as NetCDF and xarray hold them."""
         period = {"period": self.period} if self.period else {}
         constants = {"background": self.background, "dissipation": self.dissipation}
+        constants |= {"initial_time": self.t0} if self.t0 else {}
         return attributes_of(self.equation) | constants | period
 
     @property
@@ -240,6 +244,10 @@ class Trajectory(Solution):
             if values is not None:
                 taken[name] = values[rows]
         return replace(self, **taken)
+
+    def delayed(self, t0: float, t: Array) -> "Trajectory":
+        collisions = tuple(replace(event, t=event.t + t0) for event in self.collisions)
+        return replace(self, t=t, t0=t0, collisions=collisions)
 
     def to_xarray(self, points: ArrayLike | None = None) -> "xarray.Dataset":
         """The arrays with named dimensions.

@@ -57,6 +57,12 @@ Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Override a key, as in time.end=5. Repeat it."),
 ]
+Jobs = Annotated[int | None, Option("--jobs", "-j", help="Default: one for each core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use this Dask scheduler.")]
+Resumable = Annotated[
+    Path | None,
+    Option("--output", "-o", metavar="DIR", help="Default: results/ and the config's name."),
+]
 Digits = Annotated[int | None, Option(metavar="D", help="Certify this many digits.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, which is itself a config.")]
 
@@ -285,6 +291,17 @@ def grade(
         str,
         Option(metavar="symmetric|left", help="For Hunter-Saxton; left keeps u constant far left."),
     ] = "symmetric",
+    sample: Annotated[
+        int | None, Option(metavar="K", help="Grade this sample of a batch alone, from 0.")
+    ] = None,
+    initial: Annotated[
+        str | None, Option(metavar="NAME", help="The array of the initial values of a batch.")
+    ] = None,
+    every: Annotated[
+        str | None, Option(metavar="DT", help="The time between the rows of a batch without times.")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
     output: Output = None,
     force: Force = False,
     formats: Formats = None,
@@ -296,10 +313,21 @@ def grade(
     from dburgers.grading.grades import FILE_NAMES
 
     read = read_config(config, settings)
-    names = {"u": u, "x": x, "t": t}
+    names = {"u": u, "x": x, "t": t, "initial": initial}
     produce(
         lambda: db.grade(
-            read, time, files, averages, order=order, names=names, x_range=span, frame=frame
+            read,
+            time,
+            files,
+            averages,
+            order=order,
+            names=names,
+            x_range=span,
+            frame=frame,
+            sample=sample,
+            every=every,
+            jobs=jobs,
+            scheduler=scheduler,
         ),
         FILE_NAMES,
         Destination.of(output, config, force, "-grade"),
@@ -416,7 +444,7 @@ def verify(
         if digits is None:
             verdict = db.verify(read.solitons)
         else:
-            times = read.times if read.settings.time else None
+            times = read.times if read.has_times else None
             seconds = read.limits.precision_seconds
             verdict = db.verify(read.solitons, digits=digits, t=times, max_seconds=seconds)
     show_verdict(verdict, "residual")
@@ -426,14 +454,9 @@ def verify(
 @app.command()
 def sweep(
     config: ConfigFile,
-    output: Annotated[
-        Path | None,
-        Option("--output", "-o", metavar="DIR", help="Default: results/ and the config's name."),
-    ] = None,
-    jobs: Annotated[int | None, Option("--jobs", "-j", help="Default: one for each core.")] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Use this Dask scheduler.")
-    ] = None,
+    output: Resumable = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
     figures: Annotated[bool, Option("--figures", help="Draw the report of each case too.")] = False,
     force: Annotated[bool, Option("--force", help="Remove cases of an earlier config.")] = False,
     settings: Settings = None,
@@ -454,3 +477,36 @@ def sweep(
     say(f"{result.headline}; {result.computed} computed now", style)
     point_to_report(folder, opens)
     raise typer.Exit(0 if result.passed else 1)
+
+
+@app.command()
+def batch(
+    config: ConfigFile,
+    file: Annotated[
+        Path | None, Argument(metavar="[FILE]", help="The samples. Default: smooth.file.")
+    ] = None,
+    output: Resumable = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    force: Annotated[bool, Option("--force", help="Start afresh.")] = False,
+    settings: Settings = None,
+) -> None:
+    """Solve every sample of a file of initial data; run it again to resume."""
+    from dburgers.runs.batches.parts import Workforce
+    from dburgers.runs.batches.solve import solve_config
+    from dburgers.runs.batches.store import BATCH_FILE
+
+    named = [f"smooth.file={file}", "smooth.formula="] if file else []
+    read = read_config(config, [*(settings or ()), *named])
+    folder = Destination.of(output, config, force, "-batch").folder
+    with showing_progress("Batch"):
+        outcome = solve_config(read, folder, force, Workforce.read(jobs, scheduler))
+    outcome.data.close()
+    for note in outcome.assumptions:
+        say(note)
+    for shortfall in outcome.named_shortfalls():
+        say(shortfall, "red")
+    style = "bold red" if outcome.shortfalls else "bold"
+    say(f"{outcome.headline}; {outcome.computed:,} computed now", style)
+    say(f"Data: {folder / BATCH_FILE}")
+    raise typer.Exit(1 if outcome.shortfalls else 0)

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 from dburgers.runtime import progress
 
 if TYPE_CHECKING:
+    from dburgers.grading.batch_grades import BatchGrades
     from dburgers.grading.grades import Grades
     from dburgers.verdict import Verdict
 
@@ -64,12 +65,10 @@ def show_verdict(verdict: "Verdict", measure: str = "error") -> None:
     say(verdict.headline + names, "bold" if verdict.passed else "bold red")
 
 
-def show_grades(grades: "Grades") -> None:
-    from dburgers.grading.grades import HEADINGS
-
+def show_grades(grades: "Grades | BatchGrades") -> None:
     for title, rows in grades.tables().items():
         say(title, "bold")
-        say("\n".join(aligned(HEADINGS, rows[:_MOST_ROWS])))
+        say("\n".join(aligned(grades.headings, rows[:_MOST_ROWS])))
         say("… grades.csv has the rest\n" if len(rows) > _MOST_ROWS else "")
     for note in grades.notes:
         say(note)

@@ -8,13 +8,14 @@ from multiprocessing.connection import Connection
 
 from dburgers.arithmetic.compiled import usable_cores
 from dburgers.cli.process import loading
+from dburgers.grading.batch_grades import BatchGrades
 from dburgers.grading.grades import Grades
 from dburgers.runs.compare import Comparison
 from dburgers.runs.result import Result
 from dburgers.runtime import forks
 from dburgers.storage.folder import Files
 
-Subject = Result | Comparison | Grades
+Subject = Result | Comparison | Grades | BatchGrades
 
 _MOST_PROCESSES = 4  # a report has about ten figures, so more would gain little
 _MOST_VALUES_SENT = 500_000  # n × times; beside a larger run, the wait for matplotlib is nothing

@@ -13,12 +13,13 @@ from dburgers.cli.display import say, show_verdict, showing_progress
 from dburgers.errors import InputError
 
 if TYPE_CHECKING:
+    from dburgers.grading.batch_grades import BatchGrades
     from dburgers.grading.grades import Grades
     from dburgers.runs.compare import Comparison
     from dburgers.runs.result import Result
     from dburgers.storage.folder import Files
 
-Product = TypeVar("Product", bound="Result | Comparison | Grades")
+Product = TypeVar("Product", bound="Result | Comparison | Grades | BatchGrades")
 
 IDENTIFYING = ("config.yaml", "summary.json")  # a report goes only beside its own result
 

@@ -37,7 +37,7 @@ class Law(NamedTuple, Generic[Data, Solved]):
 
     `needs_energy` marks a law that reads the energy which a solver has followed, and
     `needs_no_loss` one that a dissipation breaks. With `is_logarithm`, the values are the
-    logarithms of the quantity.
+    logarithms of the quantity. One that `is_odd` in u is not kept between zero ends.
     """
 
     key: str
@@ -50,6 +50,7 @@ class Law(NamedTuple, Generic[Data, Solved]):
     needs_energy: bool = False
     is_logarithm: bool = False
     needs_no_loss: bool = False
+    is_odd: bool = False
 
 
 def mass_unit(solitons: Solitons) -> float:

@@ -6,7 +6,9 @@ the witness of its flow.
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache, partial
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -23,6 +25,7 @@ from dburgers.smooth import DEFAULT_TOLERANCE, Smooth
 from dburgers.solitons import Solitons
 from dburgers.values.arrays import Array
 from dburgers.values.reading import read_float
+from dburgers.values.vector import Vector
 
 Outcome = TypeVar("Outcome")
 Setback = InputError | SolverError  # why a solution cannot be had
@@ -139,6 +142,25 @@ def route_of(data: Data, t: Array, dissipation: float, reach: float = 1) -> Rout
     if problem.require:
         problem.require(data, t, dissipation)
     return Route(data, problem, t, dissipation)
+
+
+def elapsed_since(t0: Fraction, t: Vector) -> Array:
+    """The solvers count from the initial data. Each difference is rounded once."""
+    if not t0:
+        return t.floats
+    return Vector.read([time - t0 for time in t.exact], "t").floats
+
+
+@contextmanager
+def counting_from(t0: float | Fraction) -> Iterator[None]:
+    """The refusals of a solver give times as it counts them, so say from when."""
+    try:
+        yield
+    except InputError as error:
+        if error.key != "t" or not t0:
+            raise
+        reason = f"{error.reason} (here t counts from the initial time {float(t0):g})"
+        raise InputError.at("t", reason) from None
 
 
 def read_dissipation(value: object) -> float:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import overload
 
 from dburgers.dynamics.integrator import OdeOptions
-from dburgers.dynamics.plan import Route, plan, read_dissipation
+from dburgers.dynamics.plan import Route, counting_from, elapsed_since, plan, read_dissipation
 from dburgers.dynamics.problems.problem import METHODS
 from dburgers.dynamics.settings import Settings
 from dburgers.errors import AccuracyWarning, InputError
@@ -28,7 +28,12 @@ _OPTIONS = {
 
 @overload
 def solve(
-    solitons: Smooth, t: Numerals, method: str | None = ..., *, dissipation: Numeral = ...
+    solitons: Smooth,
+    t: Numerals,
+    method: str | None = ...,
+    *,
+    dissipation: Numeral = ...,
+    t0: Numeral = ...,
 ) -> Flow: ...
 @overload
 def solve(
@@ -45,19 +50,20 @@ def solve(  # type: ignore[misc]
     method: str | None = None,
     *,
     dissipation: Numeral = 0,
+    t0: Numeral = 0,
     integrator: str | None = None,
     rtol: Numeral | None = None,
     atol: Numeral | None = None,
     variables: str | None = None,
     max_evaluations: int | None = None,
 ) -> Trajectory | Flow:
-    """Evolve solitons or smooth data from t = 0.
+    """Evolve solitons or smooth data.
 
     Parameters
     ----------
     solitons : Solitons or Smooth
-        The state at t = 0. Smooth data take `dissipation` and no other option. So do solitons that
-        count as data with kinks: those with a `kappa` or a `viscosity`, and peakons on a
+        The initial data. Smooth data take `dissipation`, `t0` and no other option. So do solitons
+        that count as data with kinks: those with a `kappa` or a `viscosity`, and peakons on a
         background.
     t : (times,) numbers
         Finite, in any order, of either sign.
@@ -67,6 +73,8 @@ def solve(  # type: ignore[misc]
         to rounding.
     dissipation : number, default 0
         The share of its energy that a collision loses, from 0 to 1, where b = 2.
+    t0 : number, default 0
+        The time at which the initial data hold.
     integrator : str, default "DOP853"
         For "ode", any method of solve_ivp, or "Taylor". That one needs positive masses, and is
         quicker and accurate to rounding.
@@ -121,8 +129,13 @@ def solve(  # type: ignore[misc]
             return _flow(route, method, given)
         return _trajectory(route, method or "ode", given)
 
-    times = Vector.read(t, "t").floats
-    solution = plan(data, times, read_dissipation(dissipation)).best(follow)
+    times = Vector.read(t, "t")
+    start = Vector.read([t0], "t0")
+    with counting_from(start.floats[0]):
+        elapsed = elapsed_since(start.exact[0], times)
+        solution = plan(data, elapsed, read_dissipation(dissipation)).best(follow)
+    if start.floats[0]:
+        solution = solution.delayed(float(start.floats[0]), times.floats)
     if isinstance(solution, Flow):
         # The data have warned of their own notes already.
         for note in solution.notes[len(solution.smooth.notes) :]:

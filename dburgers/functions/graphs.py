@@ -16,7 +16,7 @@ from dburgers.functions.panels import (
     resolved,
     with_hidden_breaks,
 )
-from dburgers.functions.sampler import Sampler
+from dburgers.functions.sampler import Sampler, grain_of
 from dburgers.functions.survey import survey
 from dburgers.shapes.corners import Corners
 from dburgers.shapes.curve import Curve
@@ -25,13 +25,13 @@ from dburgers.values.arrays import Array, Mask
 # The L¹ tolerance of the survey, over the width of the interval. It only says how much noise the
 # survey puts up with, since the panels have a precision of their own.
 _SURVEY_TOLERANCE = 1e-9
-_FIRST_PANELS = 8  # at least so many hold any function, except one that seems to be constant
+FIRST_PANELS = 8  # at least so many hold any function, except one that seems to be constant
 _PANELS_OF_A_CONSTANT = 2
 
 # The two curves are cut differently, so that they do not share their errors.
 _OWN_SHARE = 0.5
-_OTHER_SHARE = 0.43  # near a half, but its cuts never fall on those of halving
-_OTHER_COARSENESS = 3  # times the precision; so the distance shows what the precision leaves
+OTHER_SHARE = 0.43  # near a half, but its cuts never fall on those of halving
+OTHER_COARSENESS = 3  # times the precision; so the distance shows what the precision leaves
 # Of the interval. No panel resolves a cusp, so the distance must show what the narrowest one loses.
 # The own curve goes down to the rounding of x, and the other stops well before that.
 _OWN_NARROWEST = 1e-15
@@ -61,7 +61,7 @@ class Graphs(NamedTuple):
 
         The few panels of such a function are the mark of that, which is stored along with them.
         """
-        return len(self.own) < _FIRST_PANELS
+        return len(self.own) < FIRST_PANELS
 
 
 class Meshes(NamedTuple):
@@ -81,13 +81,19 @@ def graphs_of(
     `precision` and `least_jump` are relative to the size of u. A smaller mismatch at a break than
     `least_jump` is closed. `known` are the breaks, if they need no search.
     """
-    meshes = meshes_of(f, precision, known)
+    graphs = graphs_on(meshes_of(f, precision, known), periodic, least_jump)
+    return graphs._replace(is_whole=known is not None)
+
+
+def graphs_on(meshes: Meshes, periodic: bool, least_jump: float) -> Graphs:
+    """The same, once the function is on panels."""
     size = meshes.size
     breaks = meshes.breaks
+    start, end = breaks.x[[0, -1]].tolist()
 
     # The start of the interval is never a jump. Its end is one only as the seam of a period.
-    period = f.width if periodic else None
-    is_jump = _is_jump(meshes.own, breaks.x, least_jump * size, f.grain)
+    period = end - start if periodic else None
+    is_jump = _is_jump(meshes.own, breaks.x, least_jump * size, grain_of(start, end))
     if not periodic:
         is_jump[-1] = False
     jumps = breaks.x[1:][is_jump]
@@ -107,7 +113,6 @@ def graphs_of(
         other=other,
         breaks=tuple(breaks.x[1:-1].tolist()),
         cusps=tuple(cusps.tolist()),
-        is_whole=known is not None,
     )
 
 
@@ -123,15 +128,15 @@ def meshes_of(
         breaks = surveyed.breaks
         probes = surveyed.probes
         size = surveyed.size
-        fewest = _PANELS_OF_A_CONSTANT if surveyed.seems_constant else _FIRST_PANELS
+        fewest = _PANELS_OF_A_CONSTANT if surveyed.seems_constant else FIRST_PANELS
     else:
         breaks = known
         probes = np.empty(0)
         size = float(np.abs([known.before, known.after]).max())
-        fewest = _FIRST_PANELS
-    other_precision = _OTHER_COARSENESS * precision
+        fewest = FIRST_PANELS
+    other_precision = OTHER_COARSENESS * precision
     own_cutting = Cutting(fewest, _OWN_SHARE, precision, _OWN_NARROWEST, faintest)
-    other_cutting = Cutting(fewest, _OTHER_SHARE, other_precision, _OTHER_NARROWEST, faintest)
+    other_cutting = Cutting(fewest, OTHER_SHARE, other_precision, _OTHER_NARROWEST, faintest)
 
     # Both meshes look for hidden breaks, since one does not notice a kink on its own edge.
     own = resolved(f, breaks, probes, size, own_cutting)

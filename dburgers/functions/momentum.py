@@ -12,6 +12,7 @@ import numpy as np
 from dburgers.arithmetic import legendre
 from dburgers.arithmetic.legendre import INTEGRAL, ORDER, WEIGHTS
 from dburgers.errors import InputError
+from dburgers.functions.ends import Ends, odd_continuation
 from dburgers.functions.graphs import Graphs, labelled, meshes_of
 from dburgers.functions.panels import MOST_PANELS, Panels
 from dburgers.functions.sampler import Sampler
@@ -66,7 +67,7 @@ def moments_beside(masses: Sides, q: Array) -> Sides:
 
 
 def graphs_of_momentum(
-    m: Sampler, precision: float, decay: float, periodic: bool, background: float
+    m: Sampler, precision: float, decay: float, ends: Ends, background: float
 ) -> Graphs:
     """The two curves of u. `decay` is 1/α, or 0 for a linear equation."""
     meshes = meshes_of(m, precision, faintest=_FAINTEST)
@@ -74,12 +75,14 @@ def graphs_of_momentum(
         raise InputError.at(
             m.key, "it is 0 at every point that was tried; if it has a hump, narrow the interval"
         )
+    cusps = _harmful_cusps(m, _bare_curve(meshes.own), _bare_curve(meshes.other), meshes.own)
+    if ends is Ends.ZERO:
+        meshes = odd_continuation(meshes)
     own = _bare_curve(meshes.own)
     other = _bare_curve(meshes.other)
-    cusps = _harmful_cusps(m, own, other, meshes.own)
 
     if decay:
-        period = m.width if periodic else None
+        period = None if ends is Ends.OPEN else float(np.ptp(meshes.breaks.x))
         own, other = (_with_peaked_u(curve, decay, period, background) for curve in (own, other))
     else:
         is_balanced = abs(own.area) <= _LEAST_TOTAL * _total_size(own)

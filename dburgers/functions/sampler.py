@@ -26,6 +26,11 @@ _GRAIN = 2.0**-50
 _REAL_KINDS = "biuf"  # of a dtype: booleans, signed and unsigned integers, and floats
 
 
+def grain_of(start: float, end: float) -> float:
+    """The least distance that is told apart within this interval."""
+    return _GRAIN * max(end - start, abs(start), abs(end))
+
+
 class Sampler:
     """Gives finite floats on `interval`. `grain` is the least distance that it tells apart.
 
@@ -38,7 +43,7 @@ class Sampler:
         self.interval = interval
         self.key = key
         self.width = end - start
-        self.grain = _GRAIN * max(self.width, abs(start), abs(end))
+        self.grain = grain_of(start, end)
 
     def __call__(self, points: Array) -> Array:
         """u in the shape of `points`. One outside the interval has the value of the nearer end."""

@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache, partial
 from itertools import chain, groupby
+from typing import NamedTuple
 
 import numpy as np
 
-from dburgers.dynamics.plan import Route, read_dissipation
+from dburgers.dynamics.plan import Route, counting_from, read_dissipation
 from dburgers.dynamics.problems import grading_of, problem_of
-from dburgers.errors import InputError
+from dburgers.errors import DBurgersError, InputError
 from dburgers.functions.formula import read_constant
+from dburgers.grading.batch import PosedBatch, Request, grade_batch, posed_batch
+from dburgers.grading.batch_grades import BatchGrades
 from dburgers.grading.grades import Grades
 from dburgers.grading.grid_errors import (
     NEAR,
@@ -33,16 +36,28 @@ from dburgers.grading.reference import (
 )
 from dburgers.inputs.config import Config, ConfigLike
 from dburgers.inputs.config_text import as_yaml
+from dburgers.inputs.readers.batches import Batch, batch_in, batch_of_one
 from dburgers.inputs.readers.extent import SAME_LENGTH, on_one_interval
+from dburgers.inputs.readers.files import blaming
+from dburgers.inputs.readers.formats.objects import from_object
 from dburgers.inputs.readers.grid import Grid, Interval
-from dburgers.inputs.readers.reading import Setting, read_grids
-from dburgers.inputs.readers.roles import read_chosen
+from dburgers.inputs.readers.reading import Setting, Source, has_a_reading, open_sources, read_grids
+from dburgers.inputs.readers.roles import Chosen, read_chosen
+from dburgers.runs.batches.parts import Workforce
 from dburgers.runs.resampling import resampled
 from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
 from dburgers.solution import Profile
 from dburgers.values.arrays import Array
-from dburgers.values.reading import Numeral, Numerals, read_choice, read_flag, read_float, read_list
+from dburgers.values.reading import (
+    Numeral,
+    Numerals,
+    read_choice,
+    read_flag,
+    read_float,
+    read_integer,
+    read_list,
+)
 from dburgers.values.text import shown
 from dburgers.verdict import Check, Skipped
 
@@ -82,7 +97,12 @@ def grade(
     names: Mapping[str, str | None] | None = None,
     x_range: Numerals | None = None,
     frame: str = "symmetric",
-) -> Grades:
+    t0: Numeral | None = None,
+    sample: int | None = None,
+    every: Numeral | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Grades | BatchGrades:
     """Measure the grids of a PDE scheme against the exact solution.
 
     Parameters
@@ -104,15 +124,25 @@ def grade(
         In place of the config's.
     names : mapping, optional
         The arrays that hold "u", "x" and "t", as in {"u": "usol"}. "usol[x,t]" also gives its axes.
+        For a batch, "initial" names the array of its initial values.
     x_range : (2,) numbers, optional
         Only this part of x is graded. A u that comes without x fills it.
     frame : {"symmetric", "left"}, default "symmetric"
         For Hunter–Saxton: whether u changes alike at both ends, or stays constant at −∞.
+    t0 : number, optional
+        The time at which the initial data hold, in place of the config's.
+    sample : int, optional
+        Grades this sample of a batch alone. They count from 0.
+    every : number, optional
+        The time between two rows of a batch that has no times.
+    jobs, scheduler : int or str, optional
+        For a batch, as for `solve_batch`.
 
     Returns
     -------
-    Grades
-        The errors of each grid, the orders between them, and hints.
+    Grades or BatchGrades
+        The errors of each grid, the orders between them, and hints. A batch u[sample, t, x] gives
+        the error of each sample against its own initial data.
 
     Raises
     ------
@@ -127,37 +157,128 @@ def grade(
     array([0.25])
     """
     settings = _read_config(config)
-    dissipation = settings.dissipation if dissipation is None else read_dissipation(dissipation)
-    frame = read_choice(frame, "frame", FRAMES)
+    if t0 is not None:
+        settings = settings.starting_at(t0)
+    options = _Options(
+        t=None if t is None else read_float(t, "t"),
+        averages=None if averages is None else read_flag(averages, "averages"),
+        order=None if order is None else read_float(order, "order"),
+        dissipation=settings.dissipation if dissipation is None else read_dissipation(dissipation),
+        chosen=read_chosen(names),
+        asked=_read_range(x_range),
+        frame=read_choice(frame, "frame", FRAMES),
+    )
+    number = None if sample is None else read_integer(sample, "sample", 0)
+    step = None if every is None else read_float(read_constant(every, "every"), "every")
+    workforce = Workforce.read(jobs, scheduler)
 
-    # Reading the grids takes the problem, and only they tell the times. So it is posed at t = 0.
+    with ExitStack() as files:
+        sources = open_sources(grids, options.chosen, files)
+        needs_own_data = settings.lacks_data or step is not None
+        batch = _batch_among(sources, options.chosen, needs_own_data, settings.names_a_file)
+        if batch is None:
+            if number:
+                raise InputError.at("sample", f"{sources[0].name} holds one sample, and no batch")
+            return _graded(settings, sources, options)
+        request = Request(options.t, step, options.averages, options.asked, options.dissipation)
+        posed = posed_batch(sources[0].name, batch, settings, request, files)
+        if number is not None or len(batch) == 1:
+            return _graded_sample(posed, number or 0, options)
+        if options.order is not None or options.frame != "symmetric":
+            key = "frame" if options.order is None else "order"
+            raise InputError.at(key, "a batch has none, since it is graded in L² on one grid")
+        return grade_batch(posed, workforce, partial(_example, posed, options))
+
+
+class _Options(NamedTuple):
+    """The arguments of `grade`, checked."""
+
+    t: float | None
+    averages: bool | None
+    order: float | None
+    dissipation: float
+    chosen: Chosen
+    asked: Interval | None
+    frame: str
+
+
+# A batch
+
+
+def _batch_among(
+    sources: list[Source], chosen: Chosen, needs_own_data: bool, has_file: bool
+) -> Batch | None:
+    """None for ordinary grids. One u over x and t that needs its own data is a batch of one."""
+    batches = []
+    for name, contents in sources:
+        is_one = "initial" not in chosen and has_a_reading(contents, chosen)
+        with blaming(name):
+            batch = None if is_one else batch_in(contents, chosen)
+            if batch is None and needs_own_data:
+                batch = batch_of_one(contents, chosen)
+        # A bare matrix is more likely one u that lacks its times, and is refused as that.
+        if batch and (len(batch.u.shape) == 3 or batch.initial or needs_own_data or has_file):
+            batches.append(batch)
+    if batches and len(sources) > 1:
+        raise InputError.at("grids", "a file with its own initial data is graded alone; give one")
+    return batches[0] if batches else None
+
+
+def _graded_sample(
+    posed: PosedBatch, number: int, options: _Options, rows: slice = slice(None)
+) -> Grades:
+    settings, grid = posed.one(number, rows)
+    source = Source(f"sample {number}", from_object(grid))
+    plain = options._replace(t=None, averages=None, chosen={"u": "u[t,x]"})
+    return _graded(settings, [source], plain)
+
+
+def _example(posed: PosedBatch, options: _Options, number: int) -> Grades | None:
+    """One sample at the last time. The grades of a batch can do without it."""
+    with suppress(DBurgersError):
+        return _graded_sample(posed, number, options, rows=slice(-1, None))
+    return None
+
+
+# The grids of one problem
+
+
+def _graded(settings: Config, sources: list[Source], options: _Options) -> Grades:
+    # Reading the grids takes the problem, and only they tell the times. So it is posed at its
+    # start.
+    dissipation = options.dissipation
+    t0 = settings.t0
     plan_at_start = settings.plan_for(np.zeros(1), dissipation, is_for_grading=True)
     with settings.blame(settings.source):
         route_at_start = plan_at_start.best(lambda route: route)
-    posed = _posed(route_at_start, frame)
+    posed = _posed(route_at_start, options.frame, t0)
 
     # Read the grids, and give those of each time one interval.
-    least_order = None if order is None else read_float(order, "order")
-    asked = _read_range(x_range)
     for_reading = Setting(
-        t=None if t is None else read_float(t, "t"),
-        usual_t=float(max(settings.times, key=abs)) if settings.settings.time else None,
-        averages=None if averages is None else read_flag(averages, "averages"),
+        t=options.t,
+        usual_t=float(settings.clock[np.abs(settings.times).argmax()])
+        if settings.has_times
+        else None,
+        t0=t0,
+        averages=options.averages,
         domain=posed.domain,
-        asked=asked,
-        chosen=read_chosen(names),
+        asked=options.asked,
+        chosen=options.chosen,
         exact=_rough_solution(posed),
     )
     groups = [
-        on_one_interval(group, posed.domain, posed.period, asked)
-        for group in _by_time(read_grids(grids, for_reading))
+        on_one_interval(group, posed.domain, posed.repeat, options.asked)
+        for group in _by_time(read_grids(sources, for_reading), t0)
     ]
 
     # Solve for the reference at all their times, and measure them against it.
     clearance = _clearance(groups)
     times = np.unique([grid.t for grid in chain(*groups)])
-    plan = settings.plan_for(times, dissipation, is_for_grading=True)
-    reference, measured = plan.best(partial(_measured, settings, frame, groups, clearance))
+    plan = settings.plan_for(times - t0, dissipation, is_for_grading=True)
+    with counting_from(t0):
+        reference, measured = plan.best(
+            partial(_measured, settings, options.frame, groups, clearance)
+        )
 
     # The grade itself is that of the last time.
     *earlier, last = [_ranked(group) for group in measured]
@@ -165,14 +286,14 @@ def grade(
     observed, cells = observed_order(last, reference.has_shock(last_time))
     checks = [_finiteness_check(list(chain(*measured)))]
     skipped = []
-    if least_order is None:
+    if options.order is None:
         skipped.append(Skipped("order", "none was asked for"))
     else:
-        checks.append(_order_check(least_order, observed, cells))
+        checks.append(_order_check(options.order, observed, cells))
 
     config_text = _config_text(settings, last_time, posed.dissipation)
     given = _given_solitons(settings)
-    all_hints = list(hints(last, reference, observed))
+    all_hints = hints(last, list(chain(*earlier)), reference, observed)
     why_no_orders = _why_incomparable(groups[-1])
     if why_no_orders:
         all_hints.insert(0, why_no_orders)
@@ -192,6 +313,7 @@ def grade(
         singular_points=reference.singular_points(last_time),
         frame=posed.frame,
         flow=reference.flow if isinstance(reference, FlowReference) else None,
+        assumptions=settings.assumptions(route_at_start.data),
     )
 
 
@@ -217,12 +339,12 @@ def _read_range(value: object) -> Interval | None:
     return low, high
 
 
-def _posed(route: Route, frame: str) -> Posed:
+def _posed(route: Route, frame: str, t0: float) -> Posed:
     posed: Posed
     if isinstance(route.data, Smooth):
-        posed = PosedSmooth(route.data, route.dissipation, frame)
+        posed = PosedSmooth(route.data, route.dissipation, frame, t0)
     else:
-        posed = PosedSolitons(route.data, route.dissipation, frame)
+        posed = PosedSolitons(route.data, route.dissipation, frame, t0)
     if frame == "left" and not posed.has_frames:
         # If the equation has frames, then it is the total mass that rules this one out.
         mass = f" with M = {route.data.M:g}" if grading_of(route.data).has_frames else ""
@@ -263,10 +385,10 @@ def _given_solitons(settings: Config) -> Solitons | None:
 # The grids, in groups of one time
 
 
-def _by_time(grids: list[Grid]) -> list[list[Grid]]:
+def _by_time(grids: list[Grid], t0: float) -> list[list[Grid]]:
     """Those of each earlier time, and then the last one of each source."""
     last_of_source = {}
-    for grid in sorted(grids, key=lambda grid: abs(grid.t)):
+    for grid in sorted(grids, key=lambda grid: abs(grid.t - t0)):
         last_of_source[grid.number] = grid
     earlier = [grid for grid in grids if grid is not last_of_source[grid.number]]
     earlier.sort(key=lambda grid: grid.t)
@@ -313,24 +435,24 @@ def _measured(
     settings: Config, frame: str, groups: list[list[Grid]], clearance: float, route: Route
 ) -> tuple[Reference, list[list[GridErrors]]]:
     """Against a flow, or solitons. Samples are refined while some error is too near their own."""
-    posed = _posed(route, frame)
+    posed = _posed(route, frame, settings.t0)
+    times = np.unique([grid.t for grid in chain(*groups)])
 
     def against(reference: Reference) -> list[list[GridErrors]]:
         return [[measure(grid, reference, clearance) for grid in group] for group in groups]
 
     if isinstance(route.data, Smooth):
-        flow = FlowReference(posed, route)
+        flow = FlowReference(posed, route, times)
         return flow, against(flow)
 
     solitons = route.data
-    times = route.t
     obstacle = _why_unaffordable(settings, solitons, len(times))
     if obstacle:
         raise InputError(obstacle)
     reference = SolitonReference(posed, solitons, times)
     measured = against(reference)
     for _ in range(_MOST_REFINEMENTS):
-        factor = _needed_refinement(solitons, list(chain(*measured)))
+        factor = _needed_refinement(solitons, list(chain(*measured)), posed.t0)
         finer = None if factor is None else _finer(settings, solitons, factor, len(times))
         if finer is None:
             break
@@ -340,15 +462,15 @@ def _measured(
     return reference, measured
 
 
-def _needed_refinement(solitons: Solitons, measured: list[GridErrors]) -> float | None:
+def _needed_refinement(solitons: Solitons, measured: list[GridErrors], t0: float) -> float | None:
     """The factor by which the error of the samples should shrink, or None if it need not."""
     sampling = solitons.sampling
     if not sampling or sampling.error < sampling.tolerance / _EXACTLY_SAMPLED:
         return None
 
     # A scheme is often exact at the start, and far from its shocks. So only the errors of whole
-    # grids count, and those at t = 0 only if there is no other time.
-    later = [graded for graded in measured if graded.grid.t != 0] or measured
+    # grids count, and those at t0 only if there is no other time.
+    later = [graded for graded in measured if graded.grid.t != t0] or measured
     hidden = [graded.whole for graded in later if graded.whole.is_near_floor]
     # Finer samples do not help where the rounding of the file hides more.
     hidden_by_samples = [errors for errors in hidden if errors.floor.l1 > errors.rounding.l1]

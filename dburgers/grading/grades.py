@@ -52,6 +52,8 @@ class Grades(Verdict):
         The reference u at the last time.
     singular_points : ndarray
         Its shocks and corners.
+    assumptions : tuple of str
+        What the config left open and was filled in, such as u outside its interval.
     clearance : float
         How far the smooth part keeps from those.
     frame : str
@@ -78,6 +80,9 @@ class Grades(Verdict):
     singular_points: Array = field(repr=False)
     frame: str = field(default="symmetric", repr=False)
     flow: Flow | None = field(default=None, repr=False)
+    assumptions: tuple[str, ...] = field(default=(), repr=False)
+
+    headings = HEADINGS
 
     @property
     def _initial(self) -> Solitons | Smooth:
@@ -194,6 +199,7 @@ class Grades(Verdict):
         if self.equation.coefficients:
             notes.append(f"The equation is {self.equation.formula}.")
         notes += self._notes_on_reference()
+        notes += self.assumptions
         if self._shows_near_mark:
             notes.append(self._note_on_near_mark())
         return notes
@@ -219,8 +225,11 @@ class Grades(Verdict):
 
     def _notes_on_reference(self) -> list[str]:
         if self.flow:
-            error = self.flow.error.max()
-            return [f"The reference has a relative error of up to {error:.1e}.", *self.flow.notes]
+            cause = (
+                ", with what the closing of its ends may do" if self.flow.smooth.mismatch else ""
+            )
+            note = f"The reference has a relative error of up to {self._flow_error:.1e}{cause}."
+            return [note, *self.flow.notes]
         solitons = self.solitons
         if not (solitons and solitons.sampling):
             return []
@@ -230,6 +239,14 @@ class Grades(Verdict):
             f"With n = {len(solitons)}, the reference has a sampling error of "
             f"{solitons.sampling_error:.1e} in L¹; its later error {later}."
         ]
+
+    @property
+    def _flow_error(self) -> float:
+        assert self.flow
+        smooth = self.flow.smooth
+        if not smooth.mismatch:
+            return float(self.flow.error.max())
+        return max(graded.whole.floor.linf for graded in self._at_all_times) / smooth.size
 
     @property
     def _shows_near_mark(self) -> bool:
@@ -253,7 +270,7 @@ class Grades(Verdict):
             **self.equation.coefficients,
             **super().summary(),
             **self._errors_of_reference(),
-            "relative_l2": list(map(_finite, self.relative_l2)),
+            "relative_l2": list(map(finite, self.relative_l2)),
             "order": None if math.isnan(self.order) else self.order,
             "grids": list(map(_entry, self.marks)),
             "earlier": list(map(_entry, self.earlier)),
@@ -265,7 +282,7 @@ class Grades(Verdict):
 
     def _errors_of_reference(self) -> Summary:
         if self.flow:
-            return {"sampling_error": 0.0, "flow_error": _finite(self.flow.error.max())}
+            return {"sampling_error": 0.0, "flow_error": finite(self._flow_error)}
         return {"sampling_error": self.solitons.sampling_error if self.solitons else 0.0}
 
     def files(self) -> Files:
@@ -276,7 +293,9 @@ class Grades(Verdict):
             "grades.csv": csv_bytes(headings, rows),
             "summary.json": json_bytes(self.summary()),
         }
-        return config_files(self.config, self.given) | files
+        return (
+            config_files(self.config, self.given, self.flow.smooth if self.flow else None) | files
+        )
 
     def save(self, folder: PathLike, force: bool = False) -> None:
         """Write grades.csv, summary.json and config.yaml.
@@ -325,9 +344,9 @@ def _entry(graded: GridErrors) -> Summary:
         "t": graded.grid.t,
         "cells": graded.cells,
         "averages": graded.grid.is_average,
-        "h": _finite(graded.h),
-        "integral": _finite(graded.integral),
-        "reference_l1": _finite(graded.whole.floor.l1),
+        "h": finite(graded.h),
+        "integral": finite(graded.integral),
+        "reference_l1": finite(graded.whole.floor.l1),
         **_norms_and_orders(graded.whole, prefix=""),
         **_norms_and_orders(graded.smooth, prefix="smooth_"),
         "near_reference": graded.whole.is_near_floor,
@@ -344,9 +363,9 @@ def _norms_and_orders(errors: Errors, prefix: str) -> Summary:
         "order_l2": errors.order.l2,
         "order_linf": errors.order.linf,
     }
-    return {prefix + key: _finite(value) for key, value in numbers.items()}
+    return {prefix + key: finite(value) for key, value in numbers.items()}
 
 
-def _finite(value: float) -> float | None:
+def finite(value: float) -> float | None:
     """JSON has neither NaN nor infinity."""
     return float(value) if math.isfinite(value) else None

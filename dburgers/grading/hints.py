@@ -1,10 +1,11 @@
 """Likely causes, for a grid that is far from the solution or does not come nearer.
 
-Each hint is a guess at what the user did: another domain, time, kind of value, frame or convention.
-The grid is measured again under that guess, and the hint is given if the error falls by far
-(docs/grading.md, "What is measured").
+Each hint is a guess at what the user did: other ends, another domain, time, kind of value, frame or
+convention. The grid is measured again under each guess. A hint is given if the error falls by far,
+and no other guess does clearly better (docs/grading.md, "Hints").
 """
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -15,14 +16,17 @@ import numpy as np
 
 from dburgers.equation import Equation, with_coefficients
 from dburgers.errors import DBurgersError
+from dburgers.functions.ends import Ends
 from dburgers.grading.grid_errors import GridErrors
 from dburgers.grading.reference import FRAMES, STALLED, Reference, on_grid
-from dburgers.inputs.readers.grid import Grid
+from dburgers.inputs.readers.grid import Grid, Interval
 from dburgers.solution import Profile
 from dburgers.values.arrays import Array
 
 # A guess must cut the error this many times. A lower factor gives more hints, and more false ones.
 _BETTER = 3
+# Of two that do, the worse is dropped if it leaves this many times the error of the other.
+_CLEARLY_WORSE = 1.5
 # A grid is an outlier if its error is this many times that of the coarsest one.
 _OUTLIER = 3
 # An error above this share of the variation of u is far off. Lowering it spends more solves on
@@ -30,6 +34,8 @@ _OUTLIER = 3
 _FAR = 0.03
 # No wrong convention comes within this share, so a grid that does is spared the solves for them.
 _CLOSE = 1e-6
+# An error that wrong ends make three times as large leaves no order above this to a usual scheme.
+_UNSPOILT_ORDER = 1
 # ∫ u dx is wrong if its error is above this share of that in L¹. Conservation would keep it near 0.
 _WRONG_INTEGRAL = 0.2
 # Guesses that need new solutions are tried on at most about this many points, to keep them quick.
@@ -39,7 +45,7 @@ _MOST_PROBED = 20_000
 _PERIOD_SLACK = 0.02
 _SLACK_CELLS = 2
 
-# Other times are sought from 0 up to this multiple of the grid's own.
+# Other times are sought from the start up to this multiple of the time that has passed.
 _LATEST_TRIED = 4
 # Each round but the first tries so many times, and narrows the search tenfold. The first, whose
 # range is the widest, tries twice as many steps.
@@ -48,38 +54,75 @@ _TRIED_TIMES = 21
 _ROUNDS = 3
 
 
+class _Guess(NamedTuple):
+    """The L¹ error that the grid would have, and the hint to give."""
+
+    error: float
+    text: str
+
+
 class _Coefficients(NamedTuple):
     alpha: float
     kappa: float
 
 
-def hints(measured: list[GridErrors], reference: Reference, order: float) -> Iterator[str]:
-    """For the grids of one time, from coarse to fine, which show this order."""
+def hints(
+    measured: list[GridErrors], earlier: list[GridErrors], reference: Reference, order: float
+) -> list[str]:
+    """For the grids of the last time, from coarse to fine, which show this order."""
     coarsest, finest = measured[0], measured[-1]
     is_stalled = order < STALLED
-    yield from reference.remarks(order)
 
-    # A single file may come from another run.
+    # Another problem was solved. That explains all else, so nothing else is said.
+    if _is_worth_solves(finest) and not order > _UNSPOILT_ORDER:
+        other_problems = [
+            *_other_start(finest, earlier, reference),
+            *_other_ends(finest, reference),
+        ]
+        fitting = _singled_out(finest, reference, other_problems)
+    else:
+        fitting = []
+
+    found: list[str] = []
     for graded in measured:
         error = graded.whole.resolved_l1
         is_outlier = error > _OUTLIER * coarsest.whole.size.l1
         is_poor_finest = graded is finest and (is_stalled or error > _FAR * _variation(graded))
-        if is_outlier or is_poor_finest:
-            yield from _other_domain(graded.grid, reference)
-            yield from _other_time(graded.grid, reference)
+        guesses: list[_Guess] = []
+        if is_outlier or is_poor_finest:  # a single file may come from another run
+            found += _other_domain(graded.grid, reference)
+            guesses += _other_time(graded.grid, reference)
+        if graded is finest:  # a misunderstanding affects all the grids, and shows best on this
+            guesses += _other_kind(finest, reference)
+            guesses += _other_frame(finest, reference)
+            guesses += _other_convention(finest, reference)
+            guesses += _other_viscosity(finest, reference)
+            if fitting and fitting[0] in _singled_out(graded, reference, [*fitting, *guesses]):
+                return [fitting[0].text]
+        found += [guess.text for guess in _singled_out(graded, reference, guesses)]
 
-    # A misunderstanding affects all the grids, and shows best on the finest.
-    yield from _other_kind(finest, reference)
-    yield from _other_frame(finest, reference)
-    yield from _other_convention(finest, reference)
-
-    if is_stalled and abs(finest.integral) > _WRONG_INTEGRAL * finest.whole.size.l1:
-        yield (
+    found = [*reference.remarks(order), *found]
+    is_integral_wrong = abs(finest.integral) > _WRONG_INTEGRAL * finest.whole.size.l1
+    if is_stalled and is_integral_wrong and reference.has_shock(finest.grid.t) and not found:
+        found.append(
             "The error does not fall, and ∫ u dx is wrong too. A scheme that is not in "
             "conservation form moves shocks at the wrong speed."
         )
     elif is_stalled:
-        yield "The error does not fall as the grid is refined."
+        found.append("The error does not fall as the grid is refined.")
+    return found
+
+
+def _singled_out(graded: GridErrors, reference: Reference, guesses: list[_Guess]) -> list[_Guess]:
+    """Those that fit far better than the reference, and than which no other fits clearly better."""
+    if not guesses or math.isnan(graded.whole.resolved_l1):
+        return []
+    error = _l1(reference.wave(graded.grid.t), _thinned(graded.grid))
+    better = [guess for guess in guesses if _BETTER * guess.error < error]
+    least = min((guess.error for guess in better), default=0)
+    # The guesses are solved roughly, so below some error none is better than another.
+    allowed = _CLEARLY_WORSE * least + _CLOSE * _variation(graded)
+    return [guess for guess in better if guess.error <= allowed]
 
 
 def _l1(u: Profile, grid: Grid) -> float:
@@ -92,6 +135,10 @@ def _variation(graded: GridErrors) -> float:
     return float(np.abs(graded.exact - np.median(graded.exact)) @ graded.grid.widths)
 
 
+def _is_worth_solves(graded: GridErrors) -> bool:
+    return graded.whole.resolved_l1 > _CLOSE * _variation(graded)  # not if it is NaN
+
+
 def _thinned(grid: Grid) -> Grid:
     """Every so many of its values, as point values. A small grid stays as it is."""
     step = 1 + len(grid.u) // _MOST_PROBED
@@ -99,6 +146,63 @@ def _thinned(grid: Grid) -> Grid:
         return grid
     edges = np.append(grid.edges[:-1:step], grid.edges[-1])
     return replace(grid, is_average=False, x=grid.x[::step], edges=edges, u=grid.u[::step])
+
+
+def _interval_of(grid: Grid, reference: Reference) -> Interval:
+    """That of the initial data if the grid is on it, and else its own."""
+    domain = reference.posed.domain
+    is_on_domain = domain and np.abs(np.subtract(domain, grid.ends)).max() <= grid.h
+    return domain if domain and is_on_domain else grid.ends
+
+
+def _other_ends(graded: GridErrors, reference: Reference) -> Iterator[_Guess]:
+    """For a scheme with another boundary than the config's. The likeliest comes first."""
+    posed = reference.posed
+    grid = _thinned(graded.grid)
+    low, high = interval = _interval_of(graded.grid, reference)
+    span = f"{low:.6g} to {high:.6g}"
+    is_on_domain = interval == posed.domain
+    and_interval = "" if is_on_domain else ", on that interval"
+    tries = [
+        (Ends.PERIODIC, interval, f"a period, from {span}; give periodic: true{and_interval}"),
+        (Ends.ZERO, interval, f"u = 0 at both ends of {span}; give boundary: zero{and_interval}"),
+        (Ends.OPEN, interval, f"no boundary, with u level beyond {span}; leave the boundary out"),
+    ]
+    if posed.formula and posed.domain:
+        start, end = min(low, posed.domain[0]), max(high, posed.domain[1])
+        wider = (start - (end - start), end + (end - start))
+        advice = f"the formula on a wider interval, such as {wider[0]:.6g} to {wider[1]:.6g}"
+        tries.append(
+            (Ends.OPEN, wider, advice + ("" if posed.ends is Ends.OPEN else ", with no boundary"))
+        )
+
+    for ends, its_interval, advice in tries:
+        is_as_posed = ends is posed.ends and (its_interval == posed.domain or not posed.domain)
+        if is_as_posed or (
+            ends is Ends.OPEN and posed.ends is Ends.OPEN and its_interval == interval
+        ):
+            continue
+        with suppress(DBurgersError):  # the equation or the data do not allow these ends
+            error = _l1(posed.roughly_within(its_interval, ends, grid.t), grid)
+            yield _Guess(error, f"{grid.name} fits far better with {advice}.")
+
+
+def _other_start(
+    graded: GridErrors, earlier: list[GridErrors], reference: Reference
+) -> Iterator[_Guess]:
+    """For a file whose first time holds the initial data, though the config has them at another."""
+    posed = reference.posed
+    grid = _thinned(graded.grid)
+    times = [other.grid.t for other in earlier if other.grid.number == grid.number]
+    if not times or min(times) == posed.t0:
+        return
+    with suppress(DBurgersError):
+        error = _l1(posed.roughly_at(posed.t0 + grid.t - min(times), posed.frame), grid)
+        yield _Guess(
+            error,
+            f"{grid.name} fits far better if the initial data hold at its first time; give "
+            f"time.initial: {min(times):.10g}.",
+        )
 
 
 def _other_domain(grid: Grid, reference: Reference) -> Iterator[str]:
@@ -131,12 +235,12 @@ def _other_domain(grid: Grid, reference: Reference) -> Iterator[str]:
         )
 
 
-def _other_time(grid: Grid, reference: Reference) -> Iterator[str]:
+def _other_time(grid: Grid, reference: Reference) -> Iterator[_Guess]:
     """Scan the times for the least error, and scan again between the neighbours of the best."""
     posed = reference.posed
     grid = _thinned(grid)
-    latest = _LATEST_TRIED * (grid.t or 1)
-    times = np.linspace(0, latest, 2 * _TRIED_TIMES - 1)
+    latest = posed.t0 + _LATEST_TRIED * (grid.t - posed.t0 or 1)
+    times = np.linspace(posed.t0, latest, 2 * _TRIED_TIMES - 1)
     try:
         for _ in range(_ROUNDS):
             errors = np.array([_l1(u, grid) for u in posed.roughly(times, posed.frame)])
@@ -147,45 +251,60 @@ def _other_time(grid: Grid, reference: Reference) -> Iterator[str]:
             times = np.linspace(before, after, _TRIED_TIMES)
     except DBurgersError:  # the solution does not reach so far
         return
-    if _BETTER * errors.min() < _l1(reference.wave(grid.t), grid):
-        yield (
-            f"{grid.name} fits the time {best_time:.3g} far better than {grid.t:g}; is it from "
-            "another time?"
-        )
+    yield _Guess(
+        errors.min(),
+        f"{grid.name} fits the time {best_time:.3g} far better than {grid.t:g}; is it from "
+        "another time?",
+    )
 
 
-def _other_kind(graded: GridErrors, reference: Reference) -> Iterator[str]:
+def _other_kind(graded: GridErrors, reference: Reference) -> Iterator[_Guess]:
     """For averages that were read as point values, or the reverse."""
     grid = graded.grid
     u = reference.wave(grid.t)
-    error = graded.whole.resolved_l1
     exchanged = replace(grid, is_average=not grid.is_average)
-    if _BETTER * _l1(u, exchanged) < error:
-        yield f"{grid.name} was read as {grid.kind}, but fits far better as {exchanged.kind}."
+    text = f"{grid.name} was read as {grid.kind}, but fits far better as {exchanged.kind}."
+    yield _Guess(_l1(u, exchanged), text)
 
     # For a periodic scheme that saves n + 1 nodes but only n values, so that x looks like edges.
     if grid.is_average:
         at_left_edges = replace(grid, is_average=False, x=grid.edges[:-1])
-        if _BETTER * _l1(u, at_left_edges) < error:
-            yield f"{grid.name} fits far better as values at the left edges; leave out the last x."
+        text = f"{grid.name} fits far better as values at the left edges; leave out the last x."
+        yield _Guess(_l1(u, at_left_edges), text)
 
 
-def _other_frame(graded: GridErrors, reference: Reference) -> Iterator[str]:
+def _other_frame(graded: GridErrors, reference: Reference) -> Iterator[_Guess]:
     """For a scheme for Hunter–Saxton in the frame that was not asked for."""
     posed = reference.posed
     if not posed.has_frames:
         return
     grid = graded.grid
     (other,) = set(FRAMES) - {posed.frame}
-    if _BETTER * _l1(posed.roughly_at(grid.t, other), grid) < graded.whole.resolved_l1:
-        form = "stays constant at −∞" if other == "left" else "changes alike at both ends"
-        yield f"{grid.name} fits far better in the frame where u {form}; try --frame {other}."
+    form = "stays constant at −∞" if other == "left" else "changes alike at both ends"
+    text = f"{grid.name} fits far better in the frame where u {form}; try --frame {other}."
+    yield _Guess(_l1(posed.roughly_at(grid.t, other), grid), text)
 
 
-def _other_convention(graded: GridErrors, reference: Reference) -> Iterator[str]:
+def _other_viscosity(graded: GridErrors, reference: Reference) -> Iterator[_Guess]:
+    """For a scheme whose ν is ours with a factor of π, which several data sets leave unsaid."""
+    posed = reference.posed
+    nu = posed.equation.viscosity
+    if not (nu and _is_worth_solves(graded)):
+        return
+    grid = _thinned(graded.grid)
+    for other, relation in ((nu / np.pi, "over"), (nu * np.pi, "times")):
+        with suppress(DBurgersError):
+            equation = with_coefficients(posed.equation, viscosity=other)
+            yield _Guess(
+                _l1(posed.roughly_at(grid.t, posed.frame, equation), grid),
+                f"{grid.name} fits far better with viscosity: {other:.12g}, which is the config's "
+                f"{relation} π.",
+            )
+
+
+def _other_convention(graded: GridErrors, reference: Reference) -> Iterator[_Guess]:
     """For a scheme from a paper that means something else by α or κ."""
-    is_worth_trying = graded.whole.resolved_l1 > _CLOSE * _variation(graded)  # not if it is NaN
-    if not is_worth_trying:
+    if not _is_worth_solves(graded):
         return
     posed = reference.posed
     equation = posed.equation
@@ -200,16 +319,16 @@ def _other_convention(graded: GridErrors, reference: Reference) -> Iterator[str]
         return
 
     best = min(errors, key=lambda guess: errors[guess])
-    if _BETTER * errors[best] < _l1(reference.wave(grid.t), grid):
-        changes = []
-        if best.alpha != equation.alpha:
-            changes.append(f"alpha: {best.alpha:.12g}")
-        if best.kappa != equation.kappa:
-            changes.append(f"kappa: {best.kappa:.12g}")
-        yield (
-            f"{grid.name} fits far better with {' and '.join(changes)}. Papers differ on κ against "
-            f"2κ and on α against α²; this was {equation.formula}."
-        )
+    changes = []
+    if best.alpha != equation.alpha:
+        changes.append(f"alpha: {best.alpha:.12g}")
+    if best.kappa != equation.kappa:
+        changes.append(f"kappa: {best.kappa:.12g}")
+    yield _Guess(
+        errors[best],
+        f"{grid.name} fits far better with {' and '.join(changes)}. Papers differ on κ against "
+        f"2κ and on α against α²; this was {equation.formula}.",
+    )
 
 
 def _other_coefficients(equation: Equation) -> list[_Coefficients]:

@@ -15,13 +15,16 @@ from dburgers.dynamics.plan import Route, route_of
 from dburgers.dynamics.problems import grading_of, problem_of
 from dburgers.dynamics.settings import Settings
 from dburgers.dynamics.smooth.error import steepest_slope
-from dburgers.equation import Equation
+from dburgers.equation import Equation, shape_of
+from dburgers.errors import InputError
 from dburgers.flow import Flow
+from dburgers.functions.ends import Ends
+from dburgers.functions.sampler import Given
 from dburgers.inputs.readers.grid import Grid, Interval
 from dburgers.runs.resampling import quickly_solved, remainder, rougher_solutions
 from dburgers.shapes.curve_values import CurveValues
 from dburgers.shapes.wave import Wave, distances_from, wrapped
-from dburgers.smooth import Smooth, under
+from dburgers.smooth import Conditions, Smooth, closed_another_way, unannounced, under
 from dburgers.solitons import Solitons, restored
 from dburgers.solution import Profile
 from dburgers.trajectory import Trajectory
@@ -36,6 +39,10 @@ STALLED = 0.35
 
 # The tolerance of the flows that try a guess. A tighter one makes every hint slower.
 _ROUGH_TOLERANCE = 1e-6
+# Other ends are not tried for a peaked equation past this age, nor for data of more panels or
+# corners than this, since a guess should take seconds at most.
+_OLDEST_GUESS = 20
+_MOST_IN_A_GUESS = 500
 # A slope that jumps by this share of the steepest one has a kink. Far below it, the small mismatch
 # of neighbouring panels would count.
 _LEAST_KINK = 1e-5
@@ -51,7 +58,7 @@ _LOW_ORDER = 1.5
 
 
 class Posed(ABC):
-    """Initial data with a dissipation, in one of the `FRAMES`."""
+    """Initial data at the time t0, with a dissipation, in one of the `FRAMES`."""
 
     equation: Equation
     period: float | None
@@ -59,6 +66,10 @@ class Posed(ABC):
     dissipation: float
     frame: str
     has_frames: bool  # whether it can be had in the left frame too
+    t0: float
+    ends: Ends
+    formula: str | None
+    initial_u: Given | None  # None if it is no function that could be given other ends
 
     @abstractmethod
     def roughly(self, t: Array, frame: str, equation: Equation | None = None) -> list[Profile]:
@@ -67,6 +78,28 @@ class Posed(ABC):
     def roughly_at(self, t: float, frame: str, equation: Equation | None = None) -> Profile:
         """The same at one time."""
         return self.roughly(np.array([t]), frame, equation)[0]
+
+    def roughly_within(self, interval: Interval, ends: Ends, t: float) -> Profile:
+        """The same for its function on another interval, or with other ends."""
+        function = self.formula or self.initial_u
+        if function is None:
+            raise InputError("these data have no ends")
+        boundary = ends.value if ends is Ends.ZERO else None
+        conditions = Conditions.read(
+            self.equation, ends is Ends.PERIODIC, boundary, _ROUGH_TOLERANCE, background=0
+        )
+        other = PosedSmooth(
+            unannounced(function, interval, conditions), self.dissipation, self.frame, self.t0
+        )
+        age = problem_of(other.smooth).scales.age(other.smooth, np.array([t - self.t0]))
+        if other.smooth.graphs.own.decay and age.max() > _OLDEST_GUESS:
+            raise InputError("that would take too long for a guess")
+        return other.roughly_at(t, self.frame)
+
+    @property
+    def repeat(self) -> float | None:
+        """The period that a scheme has. Between zero ends it has none, though the solution does."""
+        return self.period if self.ends is Ends.PERIODIC else None
 
 
 class Reference(ABC):
@@ -108,9 +141,9 @@ class Reference(ABC):
 
     def is_whole_periods(self, length: float, slack: float) -> bool:
         """Whether this is a whole number of periods, if there is a period."""
-        if not self.posed.period:
+        if not self.posed.repeat:
             return True
-        periods = length / self.posed.period
+        periods = length / self.posed.repeat
         return abs(periods - round(periods)) <= slack
 
     def distance_from_singular(self, t: float, points: Array) -> Array:
@@ -126,7 +159,14 @@ def on_grid(u: Profile, grid: Grid) -> Array:
 
 
 class PosedSmooth(Posed):
-    def __init__(self, smooth: Smooth, dissipation: float, frame: str) -> None:
+    def __init__(self, smooth: Smooth, dissipation: float, frame: str, t0: float) -> None:
+        self.t0 = t0
+        self.ends = smooth.ends
+        self.formula = None if smooth.has_momentum else smooth.formula
+        is_plain = not (smooth.graphs.own.M or smooth.background)
+        self.initial_u = (
+            smooth.u if is_plain and len(smooth.graphs.own) <= _MOST_IN_A_GUESS else None
+        )
         self.smooth = smooth
         self.equation = smooth.equation
         self.period = smooth.period
@@ -138,23 +178,32 @@ class PosedSmooth(Posed):
 
     def roughly(self, t: Array, frame: str, equation: Equation | None = None) -> list[Profile]:
         smooth = under(self.smooth, equation or self.equation, _ROUGH_TOLERANCE)
+        t = t - self.t0
         solve = route_of(smooth, t, self.dissipation).problem.quickest
         # A guess needs no estimate of its error, at any time.
         settings = Settings(dissipation=self.dissipation, is_measured=np.zeros(len(t), bool))
         flow = _flow_in_frame(solve(smooth, t, settings), frame)
-        return [CurveValues(curve) for curve in flow.curves]
+        return [flow.profile(row) for row in range(len(t))]
 
 
 class FlowReference(Reference):
     """A flow, which measures its own error."""
 
-    def __init__(self, posed: Posed, route: Route[Smooth]) -> None:
+    def __init__(self, posed: Posed, route: Route[Smooth], t: Array) -> None:
+        """The route has the same times, counted from the initial data."""
         self.posed = posed
-        self.t = route.t
+        self.t = t
         solve = route.problem.solvers[grading_of(route.data).method]
         flow = solve(route.data, route.t, Settings(dissipation=route.dissipation))
-        self.flow = _flow_in_frame(flow, posed.frame)
+        self.flow = _flow_in_frame(flow, posed.frame).delayed(posed.t0, t)
         self._kink_labels = _labels_of_kinks(self.flow.smooth)
+
+        # If a mismatch was closed, the flow from other data that are as near shows what that does.
+        self._rivals: list[Profile] = []
+        if route.data.mismatch:
+            rival = under(closed_another_way(route.data), posed.equation, route.data.tolerance)
+            unmeasured = Settings(dissipation=route.dissipation, is_measured=np.zeros(len(t), bool))
+            self._rivals = list(map(solve(rival, route.t, unmeasured).profile, range(len(t))))
 
     def wave(self, t: float) -> CurveValues:
         return self.flow.profile(self.row(t))
@@ -162,7 +211,12 @@ class FlowReference(Reference):
     def doubt(self, grid: Grid, exact: Array) -> Array:
         relative_error = self.flow.error[self.row(grid.t)]
         growth = self.flow.smooth.graphs.own.growth(exact)
-        return np.full_like(exact, relative_error * self.flow.smooth.size) * growth
+        smooth = self.flow.smooth
+        doubt = np.full_like(exact, relative_error * smooth.size) * growth
+        if self._rivals:
+            change = np.abs(exact - on_grid(self._rivals[self.row(grid.t)], grid))
+            doubt += np.maximum(change, smooth.mismatch * smooth.size / 2)
+        return doubt
 
     def has_shock(self, t: float) -> bool:
         return len(self.flow.shocks(self.row(t)).x) > 0
@@ -231,7 +285,13 @@ def _labels_of_kinks(smooth: Smooth) -> Array:
 
 
 class PosedSolitons(Posed):
-    def __init__(self, solitons: Solitons, dissipation: float, frame: str) -> None:
+    def __init__(self, solitons: Solitons, dissipation: float, frame: str, t0: float) -> None:
+        self.t0 = t0
+        self.ends = Ends.PERIODIC if solitons.period else Ends.OPEN
+        self.formula = solitons.sampling.formula if solitons.sampling else None
+        is_level_outside = not solitons.M or shape_of(solitons.equation).decay
+        is_plain = is_level_outside and len(solitons) <= _MOST_IN_A_GUESS
+        self.initial_u = solitons.u if is_plain else None
         self.solitons = solitons
         self.equation = solitons.equation
         self.period = solitons.period
@@ -243,7 +303,7 @@ class PosedSolitons(Posed):
 
     def roughly(self, t: Array, frame: str, equation: Equation | None = None) -> list[Profile]:
         solitons = _under_equation(self.solitons, equation) if equation else self.solitons
-        route = route_of(solitons, t, self.dissipation)  # it refuses times that are out of reach
+        route = route_of(solitons, t - self.t0, self.dissipation)  # it refuses what is out of reach
         path = quickly_solved(solitons, route.t, self.dissipation)
         path = _path_in_frame(path, solitons, frame)
         return [path.profile(row) for row in range(len(t))]
@@ -259,6 +319,7 @@ class SolitonReference(Reference):
         self.posed = posed
         self.solitons = solitons
         self.t = t
+        t = t - posed.t0
         problem = problem_of(solitons)
         solve = problem.solvers[grading_of(solitons).method]
         path = solve(solitons, t, Settings(dissipation=posed.dissipation))

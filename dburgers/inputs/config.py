@@ -5,14 +5,24 @@ itself. `Config` then checks that they fit together, and builds what they descri
 """
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from copy import copy
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from dburgers.dynamics.integrator import OdeOptions
-from dburgers.dynamics.plan import Function, Plan, Route, plan, read_dissipation
+from dburgers.dynamics.plan import (
+    Function,
+    Plan,
+    Route,
+    counting_from,
+    elapsed_since,
+    plan,
+    read_dissipation,
+)
 from dburgers.dynamics.problems import disperser, require_lasting_solitons
 from dburgers.dynamics.settings import Settings
 from dburgers.equation import (
@@ -24,6 +34,7 @@ from dburgers.equation import (
     with_coefficients,
 )
 from dburgers.errors import InputError, PrecisionError
+from dburgers.functions.ends import MOST_MISMATCH, Ends
 from dburgers.functions.sampler import Given
 from dburgers.inputs.config_text import (
     LONGEST_INLINE,
@@ -34,13 +45,19 @@ from dburgers.inputs.config_text import (
 from dburgers.inputs.document import Document, read_document
 from dburgers.inputs.initial import (
     FormulaSection,
+    FromCorners,
+    blaming_the_file,
     corner_solitons,
     listed_solitons,
+    outside_the_corners,
     random_solitons,
+    sample_file,
     sampled_formula,
     smooth_formula,
+    smooth_samples,
 )
-from dburgers.inputs.schema import CheckSection, Section
+from dburgers.inputs.sample_file import FirstValues, first_values
+from dburgers.inputs.schema import CheckSection, Section, SmoothSection, TimeSection
 from dburgers.inputs.validation import validate
 from dburgers.runtime.locks import cached_property
 from dburgers.smooth import LEAST_TOLERANCE, Smooth
@@ -49,7 +66,8 @@ from dburgers.spectral.inverse import inverse
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.storage.paths import PathLike, read_path
 from dburgers.values.arrays import Array
-from dburgers.values.reading import read_tolerance
+from dburgers.values.reading import Numeral, read_exact, read_float, read_tolerance
+from dburgers.values.text import figures
 from dburgers.values.vector import Vector
 from dburgers.verdict import USUAL_TOLERANCE
 
@@ -114,6 +132,7 @@ class Config:
         self.tolerance = self.settings.check.tolerance
         self.equation = self.settings.equation
         self._function: Given | None = None  # in place of the formula
+        self._is_of_an_object = False
         with self.blame("solver"):
             self.solver = OdeOptions.read(dict(self.settings.solver))
 
@@ -174,6 +193,8 @@ class Config:
         defaults = {"equation": smooth.equation, **smooth.equation.coefficients}
         if smooth.has_momentum and key != "smooth":
             raise InputError.at(key, "a momentum has no samples; give it as smooth")
+        if (smooth.samples or smooth.boundary) and key != "smooth":
+            raise InputError.at(key, "samples and zero ends have no solitons; give them as smooth")
         section = formula_section_of(smooth)
         if key == "smooth":  # the tolerance of a profile is that of its samples
             section["tolerance"] = smooth.tolerance
@@ -181,9 +202,27 @@ class Config:
         if config.equation != smooth.equation:
             raise InputError.at(key, "smooth data keep their own equation and coefficients")
         config._smooth = smooth  # this fills the cache
+        config._is_of_an_object = True
         if smooth.formula is None:
             config._function = smooth.u
         return config
+
+    def with_data(self, smooth: Smooth, t0: float) -> "Config":
+        """The same settings, for other initial data that hold at t0."""
+        replaced = (*SOURCES, "period", "time")
+        kept = {key: value for key, value in self.document.data.items() if key not in replaced}
+        return Config.read(kept | {"smooth": smooth, "time": {"initial": t0}})
+
+    def starting_at(self, t0: Numeral) -> "Config":
+        """The same, but the initial data hold at t0."""
+        changed = copy(self)
+        time = (self.settings.time or TimeSection()).model_copy(
+            update={"initial": read_exact(t0, "t0")}
+        )
+        changed.settings = self.settings.model_copy(update={"time": time})
+        for name in ("_exact_t0", "_stated_times", "times", "plan"):  # all that is cached of time
+            vars(changed).pop(name, None)
+        return changed
 
     @contextmanager
     def blame(self, section: str) -> Iterator[None]:
@@ -252,20 +291,39 @@ class Config:
     @cached_property
     def _solitons(self) -> Solitons:
         settings = self.settings
-        folder = self.document.path.parent if self.document.path else Path()  # for tables
+        folder = self.folder
         section = self._formula
         if section:
             require_lasting_solitons(self.equation, float(section.background or 0))
-            u = self._smooth.u if self._has_momentum else self._function
-            return sampled_formula(section, settings, self._sampling_tolerance, u)
+            return sampled_formula(section, settings, self._sampling_tolerance, self._sampled_u)
         if settings.solitons:
             return listed_solitons(settings.solitons, settings, folder)
         if settings.profile:
-            return corner_solitons(settings.profile, settings, folder)
+            return self._corners.solitons
         if settings.random:
             random = settings.random
             return random_solitons(random.n, random.seed, self.equation, settings.period)
         return self._inverted_spectrum()
+
+    @property
+    def folder(self) -> Path:
+        """Where the paths of its files start."""
+        return self.document.path.parent if self.document.path else Path()
+
+    @cached_property
+    def _corners(self) -> FromCorners:
+        assert self.settings.profile
+        return corner_solitons(self.settings.profile, self.settings, self.folder)
+
+    @property
+    def _sampled_u(self) -> Given | None:
+        """The function that solitons sample, unless that is the formula as it stands."""
+        if self._has_momentum:
+            return self._smooth.u
+        with suppress(InputError):  # solitons may stand in for smooth data that are refused
+            if self._smooth.mismatch:
+                return self._smooth.u
+        return self._function
 
     def _inverted_spectrum(self) -> Solitons:
         if self.settings.period:
@@ -280,10 +338,46 @@ class Config:
     @cached_property
     def _smooth(self) -> Smooth:
         assert self._formula
-        return smooth_formula(self._formula, self.settings, self._flow_tolerance)
+        section = self.settings.smooth
+        if section and self._first_values:
+            return smooth_samples(self._first_values, section, self.settings, self.flow_tolerance)
+        return smooth_formula(self._formula, self.settings, self.flow_tolerance)
+
+    @cached_property
+    def _first_values(self) -> FirstValues | None:
+        """What `smooth.file` holds at the initial time."""
+        section = self.settings.smooth
+        if not (section and self.names_a_file):
+            return None
+        path = sample_file(section, self.settings, self.folder)
+        with blaming_the_file():
+            return first_values(path, section.array, section.sample, self.stated_t0)
+
+    def assumptions(self, data: Solitons | Smooth) -> tuple[str, ...]:
+        """What the config has left open about these data of its own, and what was taken for it."""
+        found: list[str] = []
+        if isinstance(data, Smooth) and self._formula:
+            found += data.assumptions
+            is_zero_at_ends = np.abs(data.u(data.interval)).max() <= MOST_MISMATCH * data.size
+            if (
+                data.ends is not Ends.ZERO
+                and data.equation.is_burgers
+                and is_zero_at_ends
+                and data.ends_with_a_slope
+            ):
+                found.append(
+                    "To hold u at 0 at both ends instead, give boundary: zero under smooth."
+                )
+        elif self._formula or self.settings.profile or (self.listed and self.listed.sampling):
+            found.append(outside_the_corners(self.solitons))
+            if not self._formula and self.settings.profile and self._corners.warning:
+                found.append(self._corners.warning)
+        if self.t0:
+            found.append(f"The initial data hold at t = {figures(self.t0, 10)}.")
+        return tuple(found)
 
     @property
-    def _flow_tolerance(self) -> float:
+    def flow_tolerance(self) -> float:
         if self.settings.smooth and self.settings.smooth.tolerance:
             return self.settings.smooth.tolerance
         return max(self.tolerance * _FLOW_SHARE, _TIGHTEST_FLOW)
@@ -308,6 +402,8 @@ class Config:
         section = self._formula
         # Samples go on as constants, where the u of a linear momentum goes on with slopes.
         has_samples = not self._has_momentum or shape_of(self.equation).decay
+        if isinstance(section, SmoothSection) and (section.file or section.boundary is not None):
+            has_samples = False
         if not section:
             data = self.solitons
         elif self.settings.profile or (is_for_grading and has_samples):
@@ -316,7 +412,7 @@ class Config:
         else:
             with self.blame("smooth"):
                 data = self._smooth
-        return plan(data, t, dissipation, self._flow_tolerance, is_for_grading)
+        return plan(data, t, dissipation, self.flow_tolerance, is_for_grading)
 
     @cached_property
     def plan(self) -> Plan:
@@ -330,21 +426,81 @@ class Config:
         return Settings(self.solver, self.dissipation, self.tolerance, sampling_tolerance=sampling)
 
     @cached_property
-    def times(self) -> Array:
-        """Those that are listed, or evenly spaced ones. One sample means the end."""
+    def _exact_t0(self) -> Fraction:
+        if self.settings.time and self.settings.time.initial is not None:
+            return self.settings.time.initial
+        with self.blame(self.source):
+            first = self._first_values
+        return Fraction(repr(first.t)) if first and first.t else Fraction()
+
+    @property
+    def t0(self) -> float:
+        """When the initial data hold: as the config says, or else their file, or else at 0."""
+        exact = self._exact_t0
         with self.blame("time"):
-            section = self._time_section()
+            return read_float(exact, "initial")
+
+    @property
+    def stated_t0(self) -> float | None:
+        """The same if the config says it. That needs no file."""
+        is_stated = self.settings.time and self.settings.time.initial is not None
+        return self.t0 if is_stated else None
+
+    @property
+    def lacks_data(self) -> bool:
+        """Whether its section `smooth` has no u, which a file that is graded must then bring."""
+        section = self.settings.smooth
+        return bool(section and not section.given().keys() & {"formula", "momentum", "file"})
+
+    @property
+    def names_a_file(self) -> bool:
+        """Whether its initial data are samples in a file."""
+        section = self.settings.smooth
+        return bool(section and section.file is not None and not self._is_of_an_object)
+
+    def as_given(self) -> dict[str, Any]:
+        """The settings that say what a batch is solved under, with no data read."""
+        section = getattr(self.settings, self.source).given()
+        time = self.settings.time.given() if self.settings.time else {}
+        optional = {**self._resolved_equation(self.settings.period), "time": time}
+        return {name: value for name, value in optional.items() if value} | {self.source: section}
+
+    @property
+    def has_times(self) -> bool:
+        """Whether it asks for any. A grade needs none."""
+        return bool(self.settings.time and self.settings.time.given().keys() - {"initial"})
+
+    @cached_property
+    def _stated_times(self) -> Vector:
+        t0 = self.t0  # it blames its own sections
+        with self.blame("time"):
+            section = self._time_section(t0)
             if "at" in section:
-                return Vector.read(section["at"], "at").floats
+                return Vector.read(section["at"], "at")
             start, end = section["start"], section["end"]
             samples = section["samples"]
             if not np.isfinite(end - start):
                 raise InputError.at("end", "the span of times is outside the float64 range")
-            return np.linspace(start, end, samples) if samples > 1 else np.array([end])
+            return Vector(np.linspace(start, end, samples) if samples > 1 else np.array([end]))
 
-    def _time_section(self) -> dict[str, Any]:
+    @property
+    def clock(self) -> Array:
+        """The times that are listed, or evenly spaced ones. One sample means the end."""
+        return self._stated_times.floats
+
+    @cached_property
+    def times(self) -> Array:
+        """The same, counted from the initial data, as the solvers take them."""
+        stated = self._stated_times
+        # Evenly spaced times are floats, and their start must give exactly 0.
+        t0 = self._exact_t0 if stated.given else Fraction(self.t0)
+        with self.blame("time"):
+            return elapsed_since(t0, stated)
+
+    def _time_section(self, t0: float) -> dict[str, Any]:
         """Either `at` alone, or all of `start`, `end` and `samples`."""
         given = self.settings.time.given() if self.settings.time else {}
+        given.pop("initial", None)
         if "at" in given:
             if len(given) > 1:
                 raise InputError.at("at", "give either at, or start, end and samples")
@@ -352,7 +508,7 @@ class Config:
         if "end" not in given:
             raise InputError("give end, or a list at, as in 'time: {end: 3}'")
         return {
-            "start": given.get("start", 0.0),
+            "start": given.get("start", t0),
             "end": given["end"],
             "samples": given.get("samples", _DEFAULT_SAMPLES),
         }
@@ -374,7 +530,8 @@ class Config:
             if self.is_sampled:  # a wrong key is refused, though samples may be skipped
                 _ = self._sampling_tolerance
         planned = self.plan  # it blames its own sections
-        with self.blame(self.source):
+        t0 = self.t0
+        with self.blame(self.source), counting_from(t0):
             planned.best(self.require_affordable)
 
     def require_affordable(self, route: Route) -> None:
@@ -400,14 +557,10 @@ class Config:
         """
         key, initial_data = self._resolved_source()
         period = self.solitons.exact_period if key == "solitons" else self.settings.period
-        optional = {
-            "name": self.name,
-            **unless_default(self.equation),
-            **self.equation.coefficients,
-            "dissipation": self.dissipation,
-            "period": period,
-        }
-        time = self._time_section() if self.settings.time or end is None else {"at": [end]}
+        optional = self._resolved_equation(period)
+        time = self._time_section(self.t0) if self.has_times or end is None else {"at": [end]}
+        if self.t0:
+            time = {"initial": self._exact_t0, **time}
         return {
             **{name: value for name, value in optional.items() if value},
             key: initial_data,
@@ -417,14 +570,26 @@ class Config:
             "limits": dict(self.limits),
         }
 
+    def _resolved_equation(self, period: Fraction | None) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            **unless_default(self.equation),
+            **self.equation.coefficients,
+            "dissipation": self.dissipation,
+            "period": period,
+        }
+
     def _resolved_source(self) -> tuple[str, dict[str, Any]]:
         """The name and the keys of a section that gives the initial data, with its defaults."""
         section = getattr(self.settings, self.source).given()
-        if self.source == "solitons" or "file" in section:  # so that it needs no file of the user's
+        # What is stored needs no file of the user's.
+        if self.source == "smooth" and "file" in section:
+            section = formula_section_of(self._smooth)
+        elif self.source == "solitons" or "file" in section:
             is_short = len(self.solitons) <= LONGEST_INLINE
             return "solitons", section_of(self.solitons, inline=is_short)
         if self.source == "smooth":
-            section["tolerance"] = self._flow_tolerance
+            section["tolerance"] = self.flow_tolerance
         elif self.is_sampled:
             section["tolerance"] = self._sampling_tolerance
         elif self.spectrum is not None:

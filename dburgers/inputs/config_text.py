@@ -7,6 +7,7 @@ from typing import Any
 
 import yaml
 
+from dburgers.functions.interpolation import Samples
 from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
 from dburgers.storage.folder import Files
@@ -14,6 +15,7 @@ from dburgers.storage.tables import NumberText, csv_bytes
 from dburgers.values.text import number_text
 
 SOLITONS_FILE = "solitons.csv"
+SAMPLES_FILE = "samples.csv"
 # More solitons than this go into that file, since YAML is slow to read. The text of a config
 # depends on it, and so do the names of the folders of sweeps.
 LONGEST_INLINE = 2000
@@ -21,9 +23,11 @@ LONGEST_INLINE = 2000
 _MANTISSA_WITHOUT_POINT = re.compile(r"^(-?\d+)e")
 
 
-def config_files(config: str, solitons: Solitons | None) -> Files:
-    """config.yaml, and the table of solitons if it refers to one."""
+def config_files(config: str, solitons: Solitons | None, smooth: Smooth | None = None) -> Files:
+    """config.yaml, and the table of solitons or of samples if it refers to one."""
     files = {"config.yaml": config.encode()}
+    if smooth and smooth.samples:
+        files[SAMPLES_FILE] = _table_of_samples(smooth.samples)
     if not solitons or len(solitons) <= LONGEST_INLINE:
         return files
     sections = yaml.load(config, yaml.BaseLoader)
@@ -39,6 +43,12 @@ def _table_of(solitons: Solitons) -> bytes:
     return csv_bytes(list(columns), rows)
 
 
+def _table_of_samples(samples: Samples) -> bytes:
+    x, u = samples.x.tolist(), samples.u.tolist()
+    columns = {"x": x, "u": u} if len(x) == len(u) else {"left": x[:-1], "right": x[1:], "u": u}
+    return csv_bytes(list(columns), zip(*columns.values(), strict=True))
+
+
 def section_of(solitons: Solitons, inline: bool = True) -> dict[str, Any]:
     """The `solitons` section that gives exactly these."""
     section: dict[str, Any] = exact_columns(solitons) if inline else {"file": SOLITONS_FILE}
@@ -50,12 +60,17 @@ def section_of(solitons: Solitons, inline: bool = True) -> dict[str, Any]:
 def formula_section_of(smooth: Smooth) -> dict[str, Any]:
     """What `smooth` and `profile` both take. A function that is code cannot be written down."""
     start, end = smooth.interval
-    section: dict[str, Any] = {
-        "momentum" if smooth.has_momentum else "formula": smooth.formula or "your function",
-        "from": start,
-        "to": end,
-    }
-    if smooth.period:
+    section: dict[str, Any]
+    if smooth.samples:
+        section = {"file": SAMPLES_FILE, "interpolation": smooth.samples.interpolation}
+    else:
+        section = {
+            "momentum" if smooth.has_momentum else "formula": smooth.formula or "your function"
+        }
+    section |= {"from": start, "to": end}
+    if smooth.boundary:
+        section["boundary"] = smooth.boundary
+    elif smooth.period:
         section["periodic"] = True
     if smooth.background:
         section["background"] = smooth.background

@@ -13,8 +13,8 @@ from dburgers.inputs.validation import suggestion, valid_keys
 
 _EVEN_TIMES = ("start", "end", "samples")
 # Their values are taken as typed, and not as YAML.
-_TEXT_KEYS = ("name", "smooth.formula", "profile.formula")
-_PATH_KEYS = ("solitons.file", "profile.file")
+_TEXT_KEYS = ("name", "smooth.formula", "smooth.array", "profile.formula")
+_PATH_KEYS = ("solitons.file", "profile.file", "smooth.file")
 
 
 def with_values(

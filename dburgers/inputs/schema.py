@@ -22,6 +22,7 @@ from dburgers.dynamics.problems.problem import USUAL_ODE_LIMIT
 from dburgers.equation import DERIVATIVE_BURGERS, LARGEST_B, NAMES, SHAPES, Equation, read_equation
 from dburgers.errors import InputError
 from dburgers.functions.formula import read_constant
+from dburgers.functions.samples import INTERPOLATIONS
 from dburgers.values.reading import (
     read_exact,
     read_flag,
@@ -114,6 +115,7 @@ def _whole_number(least: int, most: int) -> tuple[PlainValidator, WithJsonSchema
 
 _JSON_LIST = _json_number() | {"type": ["array", "number", "string"], "items": _json_number()}
 _JSON_FLAG = {"anyOf": [{"type": "boolean"}, _json_spellings("true", "false", "yes", "no")]}
+_JSON_BOUNDARY = {"anyOf": [*_json_words("zero"), {"const": 0}]}
 _JSON_FAMILY = {
     "type": "object",
     "properties": {
@@ -216,15 +218,25 @@ class ProfileSection(Section):
 class SmoothSection(Section):
     formula: Text | None = _key("u as a formula in x, such as '0.5 + sin(x)'.")
     momentum: Text | None = _key("In place of u, its m as a formula in x. Outside, m is 0.")
-    start: Constant = _key("Where the formula starts.", alias="from")
-    to: Constant = _key("Where the formula ends.")
+    file: Text | None = _key("In place of a formula, u on a grid, in any file that grade reads.")
+    array: Text | None = _key("The name of u in that file, if several arrays could be it.")
+    sample: Count | None = _key("Which one of a batch in that file, counted from 0.")
+    interpolation: Annotated[object, WithJsonSchema({"anyOf": _json_words(*INTERPOLATIONS)})] = (
+        _key("How its values are joined. By default by a series if they allow it, else a spline.")
+    )
+    start: Constant = _key("Where the interval starts.", alias="from")
+    to: Constant = _key("Where the interval ends.")
     periodic: Flag = _key("Whether the interval is a period.")
+    boundary: Annotated[object, WithJsonSchema(_JSON_BOUNDARY)] = _key(
+        "With zero, u stays 0 at both ends of the interval."
+    )
     tolerance: Float | None = _key("The relative error that the flow aims at. By default 1e-10.")
     background: Constant = _key("For a peaked equation, the value of the formula far away.")
 
 
 class TimeSection(Section):
-    start: Float | None = _key("The first of the evenly spaced times. By default 0.")
+    initial: Number = _key("The time at which the initial data hold. By default 0.")
+    start: Float | None = _key("The first of the evenly spaced times. By default the initial one.")
     end: Float | None = _key("The last of the evenly spaced times.")
     samples: Annotated[int, *_whole_number(1, MOST_SAMPLES)] | None = _key(
         "How many times. By default 201."
@@ -284,7 +296,7 @@ class Schema(Section):
     solitons: SolitonsSection | None = _key("Initial data as positions and masses.")
     spectrum: SpectrumSection | None = _key("Initial data as eigenvalues and residues.")
     random: RandomSection | None = _key("Initial data with random masses and gaps.")
-    smooth: SmoothSection | None = _key("Initial data as a formula for u, or for its momentum.")
+    smooth: SmoothSection | None = _key("Initial data as a formula, a momentum or samples.")
     profile: ProfileSection | None = _key("Initial data as solitons on the graph of u.")
     time: TimeSection | None = _key("The times at which the solution is wanted.")
     solver: SolverSection = _key("The settings of the ODE solver.", SolverSection())

@@ -25,7 +25,13 @@ from dburgers.report.plots.flow import (
     plot_flow_profiles,
     plot_steepest_slope,
 )
-from dburgers.report.plots.grading import plot_convergence, plot_error_places, plot_scheme
+from dburgers.report.plots.grading import (
+    plot_batch_over_time,
+    plot_convergence,
+    plot_error_places,
+    plot_sample_errors,
+    plot_scheme,
+)
 from dburgers.report.plots.motion import (
     plot_gaps,
     plot_masses,
@@ -52,6 +58,7 @@ from dburgers.report.plots.spectral import (
 __all__ = [
     "Slider",
     "plot_asymptotes",
+    "plot_batch_over_time",
     "plot_characteristics",
     "plot_convergence",
     "plot_dissipated_energy",
@@ -74,6 +81,7 @@ __all__ = [
     "plot_moment",
     "plot_profiles",
     "plot_residues",
+    "plot_sample_errors",
     "plot_scheme",
     "plot_spacetime",
     "plot_spectrum",

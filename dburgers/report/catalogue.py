@@ -132,3 +132,24 @@ GRADES = (
     ),
     Entry("error_places", grading.plot_error_places, "Where the error sits", captions.error_places),
 )
+
+BATCH = (
+    Entry(
+        "sample_errors",
+        grading.plot_sample_errors,
+        "The errors of the samples",
+        "The curve gives the share of the samples whose relative L² error is below each value.",
+    ),
+    Entry(
+        "batch_over_time",
+        grading.plot_batch_over_time,
+        "The errors over time",
+        "The relative L² error at each time. Half of the samples lie in the band.",
+    ),
+    Entry(
+        "scheme",
+        grading.plot_example,
+        "A typical sample",
+        "The dots are the sample with the median error, at the last time.",
+    ),
+)

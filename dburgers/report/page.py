@@ -18,7 +18,8 @@ from matplotlib.mathtext import MathTextParser
 from PIL import Image
 
 from dburgers.flow import Flow
-from dburgers.grading.grades import HEADINGS, Grades
+from dburgers.grading.batch_grades import BatchGrades
+from dburgers.grading.grades import Grades
 from dburgers.report import animation, catalogue, problem_text
 from dburgers.report.plots import canvas
 from dburgers.report.plots.canvas import own_style
@@ -44,11 +45,12 @@ _PALETTE_COLOURS = 128  # fewer make the page smaller, and put bands into the co
 _OTHER_PAGES: dict[type, tuple[Sequence[catalogue.Entry], str]] = {
     Comparison: (catalogue.COMPARISON, "comparison.html"),
     Grades: (catalogue.GRADES, "grades.html"),
+    BatchGrades: (catalogue.BATCH, "batch.html"),
 }
 
 
 def write(
-    result: Result | Comparison | Grades,
+    result: Result | Comparison | Grades | BatchGrades,
     folder: PathLike,
     formats: str | Iterable[str] = "png",
     gif: bool = False,
@@ -57,7 +59,7 @@ def write(
 
     Parameters
     ----------
-    result : Result, Grades or Comparison
+    result : Result, Grades, BatchGrades or Comparison
         What to report on.
     folder : path
         It is made if need be.
@@ -87,7 +89,7 @@ def shortened(config: str) -> str:
 
 
 def files(
-    result: Result | Comparison | Grades,
+    result: Result | Comparison | Grades | BatchGrades,
     formats: str | Iterable[str] = "png",
     gif: bool = False,
     processes: int = 1,
@@ -100,7 +102,7 @@ def files(
     if type(result) in _OTHER_PAGES:
         entries, template = _OTHER_PAGES[type(result)]
         figure_files, figures = draw(entries, result, formats, processes)
-        context = {"headings": HEADINGS}
+        context = {}
     else:
         result = require_kind(result, Result, "result")
         template = "run.html"

@@ -31,15 +31,21 @@ def context(result: Result) -> dict[str, object]:
         "is_late": allowance.max() > 1,  # whether the checks had to allow for the time
         **_initial_data(result.solitons, data),
     }
+    notes = list(dict.fromkeys([*result.assumptions, *subject.notes]))
     if isinstance(subject, SolitonMotion):
-        return shared | _of_solitons(subject)
+        return shared | _of_solitons(subject, notes)
     assert isinstance(subject, FlowMotion)
-    return shared | _of_flow(subject)
+    return shared | _of_flow(subject, notes)
 
 
 def _initial_data(solitons: Solitons | None, data: Solitons | Smooth) -> dict[str, object]:
     """A formula on its interval, or else the sum of the listed solitons and their table."""
     repeats = ", repeated with the period" if data.period else ""
+    if isinstance(data, Smooth) and data.boundary:
+        repeats = ", with u = 0 at both ends"
+    if isinstance(data, Smooth) and data.samples:
+        name = counted(len(data.samples.u), "sample")
+        return {"formula": _on_interval(name, data.interval) + repeats, "rows": {}}
     if solitons is None or solitons.sampling:
         function = data if isinstance(data, Smooth) else data.sampling
         assert function
@@ -52,7 +58,7 @@ def _initial_data(solitons: Solitons | None, data: Solitons | Smooth) -> dict[st
     return {"formula": formula + repeats, "rows": _soliton_table(solitons)}
 
 
-def _of_solitons(motion: SolitonMotion) -> dict[str, object]:
+def _of_solitons(motion: SolitonMotion, notes: list[str]) -> dict[str, object]:
     solitons = motion.solitons
     constants = {law.label: law.initial(solitons) for law in motion.problem.laws}
     if motion.dissipation:
@@ -62,7 +68,7 @@ def _of_solitons(motion: SolitonMotion) -> dict[str, object]:
     count = counted(len(solitons), motion.noun)
     values = "".join(f", {name} = {figures(value, 10)}" for name, value in constants.items())
     return {
-        "facts": [f"{count}{values}.", *motion.notes],
+        "facts": [f"{count}{values}.", *notes],
         "omissions": _omissions(motion),
         "modes": _mode_table(motion),
         "mode_headings": _PEAKON_HEADINGS if solitons.equation.shape == "peaked" else (),
@@ -88,17 +94,15 @@ def _omissions(motion: SolitonMotion) -> list[str]:
     return omissions
 
 
-def _of_flow(motion: FlowMotion) -> dict[str, object]:
+def _of_flow(motion: FlowMotion, notes: list[str]) -> dict[str, object]:
     smooth = motion.data
     facts = []
-    if smooth.period or not smooth.graphs.is_whole:
-        facts.append(smooth.outside)  # what u is beyond the interval
     if motion.dissipation:
         facts.append(f"The dissipation is {figures(motion.dissipation)}.")
     if smooth.has_momentum:
         facts.insert(0, _meaning_of_momentum(smooth))
     context: dict[str, object] = {
-        "facts": [*facts, *motion.notes],
+        "facts": [*facts, *notes],
         "breakings": motion.flow.breakings,
     }
     if isinstance(motion, TrackedFlow) and motion.spectrum:

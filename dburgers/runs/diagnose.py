@@ -15,7 +15,7 @@ from dburgers.inputs.trajectory_file import TrajectoryFile, read_trajectory_file
 from dburgers.runs.checks.checker import Checker, SolitonChecker, apply_limits
 from dburgers.runs.file_start import Start, start_of
 from dburgers.runs.result import Result
-from dburgers.runs.run import result_of_solitons
+from dburgers.runs.run import on_clock, result_of_solitons
 from dburgers.storage.paths import PathLike, read_path
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array, rounded
@@ -93,7 +93,7 @@ def diagnose(
     if route.problem.collides:
         checker.blurred = np.any(table.blur > _MOST_BLUR * tolerance, axis=1)
     times = np.array(list(map(rounded, table.times)))
-    return _on_clock(result_of_solitons(checker), times, rounded(start.time))
+    return on_clock(result_of_solitons(checker), times, rounded(start.time))
 
 
 def _completed(
@@ -151,25 +151,3 @@ def _on_leaders(values: Array, log_gaps: Array) -> Array:
     sums = np.zeros(values.size)
     sums[leaders] = np.add.reduceat(values.ravel(), leaders)
     return sums.reshape(values.shape)
-
-
-def _on_clock(result: Result, times: Array, start: float) -> Result:
-    """Give every time as the file does, and not as counted from the initial data."""
-    elapsed = result.t
-    assert result.scene
-
-    def moved(path: Trajectory, t: Array) -> Trajectory:
-        collisions = tuple(replace(event, t=event.t + start) for event in path.collisions)
-        return replace(path, t=t, collisions=collisions)
-
-    def in_file(t: float | None) -> float | None:
-        return None if t is None else float(times[elapsed == t][0])
-
-    return replace(
-        result,
-        t0=start,
-        checks=tuple(replace(c, first_exceeded=in_file(c.first_exceeded)) for c in result.checks),
-        paths={method: moved(path, times) for method, path in result.paths.items()},
-        scene=moved(result.scene, result.scene.t + start),
-        tracks=result.tracks and replace(result.tracks, t=result.tracks.t + start),
-    )

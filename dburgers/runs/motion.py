@@ -17,7 +17,6 @@ from dburgers.runs.history import History
 from dburgers.runs.resampling import sampling_note
 from dburgers.runs.scene import MOST_FRAMES, FlowScene, Scene, flow_scene, soliton_scene
 from dburgers.runs.spectral_history import SpectralHistory
-from dburgers.shapes.curve_values import CurveValues
 from dburgers.shapes.wave import Interval, wrapped
 from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
@@ -187,7 +186,7 @@ class FlowMotion(Motion):
     scene: FlowScene
     errors: dict[str, Array]
     tolerance: float
-    t0: float = 0.0
+    t0: float
 
     @property
     def data(self) -> Smooth:
@@ -208,13 +207,15 @@ class FlowMotion(Motion):
         if first := self.flow.breaking:
             place = f"t = {figures(first.t, 10)}, x = {figures(first.x, 10)}"
             found.append(f"It first breaks at {place}.")
-        return (*found, *self.flow.notes)
+        return tuple(dict.fromkeys([*found, *self.flow.notes, *self.data.assumptions]))
 
     def profiles(self) -> dict[float, Profile]:
         curves = dict(zip(self.t.tolist(), self.flow.curves, strict=True))
-        curves.setdefault(0.0, self.data.graphs.own)
+        curves.setdefault(self.t0, self.data.graphs.own)
         times = sorted(curves)
-        return {times[k]: CurveValues(curves[times[k]]) for k in spread(len(times), _PROFILES)}
+        return {
+            times[k]: self.data.values_of(curves[times[k]]) for k in spread(len(times), _PROFILES)
+        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -242,9 +243,13 @@ def motion_of(solution: Trajectory | Flow) -> Motion:
         errors = {"other panels": solution.error}
         tolerance = solution.smooth.tolerance
         scene = flow_scene(solution)
-        return FlowMotion(flow=solution, scene=scene, errors=errors, tolerance=tolerance)
+        return FlowMotion(
+            flow=solution, scene=scene, errors=errors, tolerance=tolerance, t0=solution.t0
+        )
 
-    solitons, t0 = _stand_in(solution) if solution.solitons is None else (solution.solitons, 0.0)
+    solitons, t0 = (
+        _stand_in(solution) if solution.solitons is None else (solution.solitons, solution.t0)
+    )
     times, rows = np.unique(solution.t, return_index=True)
     horizon = view_of(solitons).horizon(solitons, solution.collisions)
     is_finite = np.abs(solution.x[rows]).max(axis=1) < _NEAR_OVERFLOW
@@ -265,8 +270,8 @@ def motion_of(solution: Trajectory | Flow) -> Motion:
 
 
 def _stand_in(path: Trajectory) -> tuple[Solitons, float]:
-    """The state nearest to t = 0, for a trajectory that did not come from `solve`."""
-    for row in np.argsort(np.abs(path.t), kind="stable")[:MOST_FRAMES]:
+    """The state nearest to the start, for a trajectory that did not come from `solve`."""
+    for row in np.argsort(np.abs(path.t - path.t0), kind="stable")[:MOST_FRAMES]:
         x, m, s = (values[row, path.alive[row]] for values in (path.x, path.m, path.s))
         with suppress(InputError):
             solitons = Solitons(x, m, s, path.background, path.equation, path.circle)

@@ -47,7 +47,9 @@ class Result(ResultData):
         The `invariants`, `spectrum` and `tracks` of a smooth string. Unless the flow has samples,
         they are also those of the result.
     t0 : float
-        It is 0, except for a diagnosed file.
+        The time at which the initial data hold.
+    assumptions : tuple of str
+        What the config left open and was filled in, such as u outside its interval.
     paths : dict of Trajectory
         One for each method that ran. The first is the one under test, and `reference` names the one
         that it was measured against.
@@ -80,7 +82,9 @@ class Result(ResultData):
         from dburgers.runs.archive.writing import encode
 
         data = {DATA_FILE: encode(self), "summary.json": json_bytes(self.summary())}
-        return config_files(self.config, self.solitons) | data
+        return (
+            config_files(self.config, self.solitons, self.flow.smooth if self.flow else None) | data
+        )
 
     def save(self, folder: PathLike, force: bool = False) -> None:
         """Write result.nc, summary.json and config.yaml.

@@ -48,6 +48,7 @@ class ResultData(Verdict):
     flow_errors: dict[str, Array] | None = field(default=None, repr=False)
     flow_scene: FlowScene | None = field(default=None, repr=False)
     flow_string: FlowString | None = field(default=None, repr=False)
+    assumptions: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def of_flow(self) -> FlowMotion | None:
@@ -58,6 +59,7 @@ class ResultData(Verdict):
             "scene": self.flow_scene,
             "errors": self.flow_errors or {},
             "tolerance": self.tolerance,
+            "t0": self.t0,
         }
         if self.flow_string:
             return TrackedFlow(**fields, **vars(self.flow_string))
@@ -171,8 +173,9 @@ class ResultData(Verdict):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What is known of the errors of the flow and of sampled solitons, in sentences."""
-        return tuple(filter(None, [*self.subject.notes, self.witness_note]))
+        """What was filled in, and what is known of the errors of the flow and of any samples."""
+        sentences = [*self.subject.notes, self.witness_note, *self.assumptions]
+        return tuple(dict.fromkeys(filter(None, sentences)))
 
     @property
     def motion_tested(self) -> bool:
@@ -209,6 +212,8 @@ class ResultData(Verdict):
             "first_exceeded": self.first_exceeded,
             "motion_tested": self.motion_tested,
         }
+        if self.assumptions:
+            summary["assumptions"] = list(self.assumptions)
         if self.sampling_note:
             summary["sampling_error"] = self._solitons.solitons.sampling_error
             summary["later_error"] = self.later_error

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from dburgers.dynamics.plan import Route, Setback
+from dburgers.dynamics.plan import Route, Setback, counting_from
 from dburgers.dynamics.widths import rescaled
 from dburgers.errors import InputError, SolverError
 from dburgers.inputs.config import Config, ConfigLike
@@ -20,10 +20,12 @@ from dburgers.runs.motion import FlowString
 from dburgers.runs.resampling import later_error, quickly_solved
 from dburgers.runs.result import Result, versions
 from dburgers.runs.scene import flow_frame_times, flow_scene, frame_times, soliton_scene
+from dburgers.runs.spectral_history import SpectralHistory
 from dburgers.runtime import progress
 from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
 from dburgers.spectral.smooth.spectrum import SmoothSpectrum
+from dburgers.values.arrays import Array
 from dburgers.verdict import Check, Skipped
 
 
@@ -57,16 +59,45 @@ def run(config: ConfigLike) -> Result:
     config = Config.read(config)
     config.require_runnable()
     try:
-        subject, *witnesses = config.plan.each(partial(_checked, config))
+        with counting_from(config.t0):
+            subject, *witnesses = config.plan.each(partial(_checked, config))
     except InputError as error:
         if error.key != "t" or config.listed:
             raise
         # Only its solver can tell how far the flow of a formula reaches.
         raise InputError(f"{config.document.where(('time',))}time: {error.reason}") from None
-    if witnesses:
-        return _joined(subject, *witnesses)
-    assert isinstance(subject, Result)  # or the plan would have raised
-    return subject
+    result = _joined(subject, *witnesses) if witnesses else subject
+    assert isinstance(result, Result)  # or the plan would have raised
+    result = replace(result, assumptions=config.assumptions(result.subject.data))
+    return on_clock(result, config.clock, config.t0) if config.t0 else result
+
+
+def on_clock(result: Result, times: Array, t0: float) -> Result:
+    """With these times in place of those that count from the initial data, which hold at t0."""
+    elapsed = result.t
+
+    def stated(t: float | None) -> float | None:
+        """One of the `times` keeps its very digits."""
+        if t is None:
+            return None
+        listed = times[elapsed == t]
+        return float(listed[0]) if len(listed) else t + t0
+
+    def delayed(tracks: SpectralHistory | None) -> SpectralHistory | None:
+        return tracks and replace(tracks, t=tracks.t + t0)
+
+    string = result.flow_string
+    return replace(
+        result,
+        t0=t0,
+        checks=tuple(replace(c, first_exceeded=stated(c.first_exceeded)) for c in result.checks),
+        paths={method: path.delayed(t0, times) for method, path in result.paths.items()},
+        scene=result.scene and result.scene.delayed(t0, result.scene.t + t0),
+        tracks=delayed(result.tracks),
+        flow=result.flow and result.flow.delayed(t0, times),
+        flow_scene=result.flow_scene and result.flow_scene.delayed(t0),
+        flow_string=string and replace(string, tracks=delayed(string.tracks)),
+    )
 
 
 def _checked(config: Config, route: Route) -> Result:

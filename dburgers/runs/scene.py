@@ -120,6 +120,9 @@ class FlowScene:
     def window(self) -> tuple[float, float]:
         return float(self.x[0, 0]), float(self.x[0, -1])
 
+    def delayed(self, t0: float) -> "FlowScene":
+        return replace(self, t=self.t + t0, shocks=self.shocks + np.array([t0, 0, 0]))
+
     def profile(self, row: int) -> Wave:
         """The straight lines between the points."""
         x = self.x[row]
@@ -136,6 +139,8 @@ def flow_scene(flow: Flow) -> FlowScene:
     window = _window(flow)
     x = np.array([_points(curve, window) for curve in flow.curves])
     labels = (np.arange(_LINES) + 0.5) / _LINES
+    if flow.smooth.boundary:  # the other labels are those of the mirror image
+        labels *= flow.smooth.graphs.own.labels[len(flow.smooth.graphs.own) // 2 - 1].max()
     shocks = [
         (t, place, (before + after) / 2)  # a shock moves with the mean of its two sides
         for row, t in enumerate(flow.t)
@@ -174,7 +179,7 @@ def _window(flow: Flow) -> tuple[float, float]:
 def _window_between_slopes(flow: Flow) -> tuple[float, float]:
     """With M ≠ 0: where u differs from both of the lines that it follows outside, early on."""
     initial = flow.smooth.graphs.own
-    is_early = abs(initial.M) * np.abs(flow.t) <= _LATEST_IN_VIEW
+    is_early = abs(initial.M) * np.abs(flow.t - flow.t0) <= _LATEST_IN_VIEW
 
     def distances(curve: Curve) -> Array:
         """From the left line and from the right one, in the shape (2, nodes)."""
@@ -197,6 +202,8 @@ def _points(curve: Curve, window: tuple[float, float]) -> Array:
     beside = _BESIDE_JUMP * np.ptp(window)
     sides = np.add.outer(curve.jumps.x[: _POINTS // 4], [-beside, beside]).ravel()
     nodes = curve.places.ravel()
+    if curve.period:  # which between zero ends is wider than the window
+        nodes = nodes[wrapped(nodes, low, curve.period) <= high]
     chosen = np.linspace(0, len(nodes) - 1, _POINTS - len(sides)).astype(int)
     features = wrapped(np.append(sides, nodes[chosen]), low, curve.period)
     return np.sort(np.append(np.linspace(low, high, _POINTS), np.clip(features, low, high)))

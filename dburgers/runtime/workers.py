@@ -73,7 +73,7 @@ def _is_free(descriptor: int) -> bool:
 
 
 def _serve(pipe: Connection, scratch: str) -> None:
-    """Take the work and then each case. Ctrl-C is left to the parent, which this does not outlive."""
+    """Take the work, and then each case. It leaves Ctrl-C to the parent, and ends with that."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     tempfile.tempdir = scratch
 

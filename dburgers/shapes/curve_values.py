@@ -35,10 +35,14 @@ _BESIDE_A_JUMP = 1e-9  # of the window: far below a pixel, and far above the rou
 
 
 class CurveValues:
-    """A curve as a function of x. On a jump it gives the mean of the two sides."""
+    """A curve as a function of x. On a jump it gives the mean of the two sides.
 
-    def __init__(self, curve: Curve) -> None:
+    `zeros` are places at which a boundary holds u at 0, also if a shock stands there.
+    """
+
+    def __init__(self, curve: Curve, zeros: tuple[float, ...] = ()) -> None:
         self.curve = curve
+        self.zeros = zeros
         self.period = curve.period
         # For each panel, the coefficients of 1, ξ, ξ² … Here y counts from its left edge.
         self._u = powers(curve.U)
@@ -49,13 +53,16 @@ class CurveValues:
         self._edges = np.maximum.accumulate(curve.edges)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return CurveValues, (self.curve,)
+        return CurveValues, (self.curve, self.zeros)
 
     def __call__(self, points: ArrayLike) -> Array:
         at = read_points(points)
         x = wrapped(at.ravel(), self.curve.start, self.period)
         u = _in_batches(self._values, x)
-        return self._with_means_on_jumps(x, u).reshape(at.shape)
+        u = self._with_means_on_jumps(x, u).reshape(at.shape)
+        for place in self.zeros:
+            u[np.abs(at - place) <= _ON_A_JUMP * np.abs(self.zeros).max()] = 0
+        return u
 
     def slope(self, points: ArrayLike) -> Array:
         at = read_points(points)

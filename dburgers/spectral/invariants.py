@@ -111,6 +111,10 @@ def _of_smooth_data(smooth: Smooth, count: int | None) -> Invariants:
     reason = obstacle(smooth)
     if reason and reason.key in ("viscosity", "kappa", "background"):
         raise reason
+    if smooth.boundary:
+        raise InputError.at(
+            "boundary", "between zero ends, neither M nor any other M_k is constant"
+        )
     if count is None:
         count = 1 if reason else USUAL_SMOOTH_COUNT
     count = read_integer(count, "count", 1, _MOST_SMOOTH_COUNT)

@@ -87,7 +87,8 @@ def _checked_case(document: Document, number: int, settings: dict[str, object]) 
     except InputError as error:
         quoted = ", ".join(f"{key} = {text[:_LONGEST_VALUE]}" for key, text in texts.items())
         raise InputError(f"{error} (in case {number}: {quoted})") from None
-    files = config_files(as_yaml(config.resolved()), config.listed)
+    smooth = config.smooth if config.settings.smooth else None
+    files = config_files(as_yaml(config.resolved()), config.listed, smooth)
     return Case(number, tuple(texts.values()), files)
 
 

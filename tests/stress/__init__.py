@@ -18,6 +18,7 @@ from tests.stress import (
     long_strings,
     peakons,
     periodic,
+    samples,
     smooth,
     strings,
     taylor,
@@ -58,6 +59,7 @@ CAMPAIGNS = {
     "long": Campaign(long_strings.draw, long_strings.judge),
     "exports": Campaign(inputs.any_input, exports.diagnosed),
     "grids": Campaign(grids.draw, grids.judge, grids.run),
+    "samples": Campaign(samples.draw, samples.judge, samples.run),
     "written": Campaign(written.draw, written.judge, written.run),
     **{
         f"smooth-{name}": Campaign(smooth.drawer(name), smooth.judge, smooth.run)

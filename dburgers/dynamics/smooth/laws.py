@@ -38,17 +38,25 @@ def with_tails(curve: Curve) -> Curve:
 
 
 def flow_law(
-    key: str, total: Callable[[Smooth, Curve, float, float], Total], symbol: str = ""
+    key: str,
+    total: Callable[[Smooth, Curve, float, float], Total],
+    symbol: str = "",
+    is_odd: bool = False,
 ) -> Law[Smooth, Flow]:
     """`total(smooth, curve, t, dissipation)` gives the quantity from the curve at the time t."""
 
+    def on_interval(smooth: Smooth, curve: Curve, t: float, dissipation: float) -> Total:
+        """Between zero ends the curve has a mirror image, which holds half of an even quantity."""
+        found = total(smooth, curve, t, dissipation)
+        return Total(*(part / 2 for part in found)) if smooth.boundary else found
+
     def start_of(smooth: Smooth) -> Total:
-        return total(smooth, smooth.graphs.own, 0.0, 0.0)
+        return on_interval(smooth, smooth.graphs.own, 0.0, 0.0)
 
     def measure(smooth: Smooth, flow: Flow, _: Sequence[Collision]) -> Reading:
         start = start_of(smooth)
         totals = [
-            total(smooth, curve, t, flow.dissipation)
+            on_interval(smooth, curve, t, flow.dissipation)
             for curve, t in zip(flow.curves, flow.t, strict=True)
         ]
         values, sizes, changes = np.transpose(totals)
@@ -63,6 +71,7 @@ def flow_law(
         initial=lambda smooth: start_of(smooth).value,
         measure=measure,
         terms=lambda smooth: start_of(smooth).size,
+        is_odd=is_odd,
     )
 
 
@@ -143,8 +152,8 @@ def _broken_energy(initial: Curve, t: float) -> float:
     return parts.integral(np.where(is_broken, w * w / q, 0.0))
 
 
-AREA = flow_law("the integral of u", _excess_area, symbol=r"\int u")
-BURGERS_AREA = flow_law("the integral of u", _area_less_inflow, symbol=r"\int u")
+AREA = flow_law("the integral of u", _excess_area, symbol=r"\int u", is_odd=True)
+BURGERS_AREA = flow_law("the integral of u", _area_less_inflow, symbol=r"\int u", is_odd=True)
 ENERGY = flow_law("the energy", _energy, symbol="E")
-CUBIC = flow_law("the cubic invariant", _cubic, symbol="H_3")
+CUBIC = flow_law("the cubic invariant", _cubic, symbol="H_3", is_odd=True)
 SLOPE_ENERGY = flow_law("the energy", _slope_energy, symbol="E")

@@ -7,6 +7,7 @@ from dburgers.smooth import Smooth
 from dburgers.values.arrays import Array
 
 _MOST_TIMES = 20_000  # each holds all the panels, so this bounds the memory
+_MOST_PANELS_AT_ALL_TIMES = 10_000_000  # they take 5 GB; only many rough samples come near that
 # Times the size of u and the length of the interval. A front is about ν / |u| wide, and a narrower
 # one would span too few floats.
 _LEAST_VISCOSITY = 1e-11
@@ -61,6 +62,13 @@ def require_reachable(smooth: Smooth, t: Array, dissipation: float) -> None:
     if len(t) > _MOST_TIMES:
         raise InputError.at(
             "t", f"give from 1 to {_MOST_TIMES} times for smooth data, not {len(t)}"
+        )
+    panels = len(smooth.graphs.own)
+    if panels * len(t) > _MOST_PANELS_AT_ALL_TIMES and not smooth.equation.viscosity:
+        raise InputError.at(
+            "t",
+            f"these data take {panels} panels at each time, so give at most "
+            f"{_MOST_PANELS_AT_ALL_TIMES // panels} times; smoother samples would take fewer",
         )
     if t.min() < 0 and len(smooth.graphs.own.jumps.x):
         raise InputError.at("t", "u has a jump, before which the past is not determined")

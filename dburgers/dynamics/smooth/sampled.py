@@ -16,7 +16,7 @@ from dburgers.dynamics.settings import Settings
 from dburgers.dynamics.smooth import error
 from dburgers.dynamics.smooth.limits import PEAKED_SCALES
 from dburgers.dynamics.smooth.peaked import stepping
-from dburgers.dynamics.smooth.solve import Task, measured, within_interval
+from dburgers.dynamics.smooth.solve import Task, measured
 from dburgers.dynamics.widths import widened_solver
 from dburgers.equation import shape_of
 from dburgers.errors import InputError
@@ -130,7 +130,8 @@ def dissipating(smooth: Smooth, t: Array, settings: Settings) -> Flow:
         curves[row] = curve
     errors = flow.error.copy()
     errors[is_late] = late_errors
-    breakings = (within_interval(first, smooth),)
+    (place,), _ = smooth.within_interval(np.array([first.x]))
+    breakings = (Breaking(first.t, float(place)),)
     return replace(flow, t=t, error=errors, breakings=breakings, curves=tuple(curves))
 
 
@@ -140,12 +141,15 @@ def _through_peakons(
     """The curves, and their errors as two coarser samplings estimate them."""
     # The peakons sample u over its size, which moves more slowly by that factor.
     size = smooth.size
+    start, end = smooth.interval
+    if smooth.boundary:  # the period holds its mirror image too
+        end += end - start
     solve = widened_solver(peakon_ode.follow)
 
     def sampled(tolerance: float) -> Solitons:
         return Solitons.from_function(
             lambda x: smooth.u(x) / size,
-            smooth.interval,
+            (start, end),
             min(tolerance, _LOOSEST_WITNESS),
             bool(smooth.period),
             smooth.equation,

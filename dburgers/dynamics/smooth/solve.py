@@ -17,7 +17,6 @@ from dburgers.equation import Equation, with_coefficients
 from dburgers.errors import InputError
 from dburgers.flow import Breaking, Flow
 from dburgers.shapes.curve import Curve
-from dburgers.shapes.wave import wrapped
 from dburgers.smooth import Smooth
 from dburgers.values.arrays import Array, Mask
 
@@ -167,8 +166,9 @@ class _Direction:
         is_irreversible = equation.has_shocks or self.dissipation
         if sign < 0 and is_irreversible:
             _require_unbroken_past(breakings, t[-1])
+        places, is_image = self.smooth.within_interval(np.array([point.x for point in breakings]))
         breakings = [
-            within_interval(Breaking(sign * point.t, point.x), self.smooth) for point in breakings
+            Breaking(sign * breakings[k].t, float(places[k])) for k in np.flatnonzero(~is_image)
         ]
         breakings.sort(key=_by_time_and_place)
         return Solution([curve.transformed(factor=sign) for curve in curves], breakings)
@@ -187,10 +187,3 @@ def _require_unbroken_past(breakings: list[Breaking], duration: float) -> None:
 def _by_time_and_place(point: Breaking) -> tuple[float, float]:
     """Times that agree to nine digits count as one, so that rounding does not order them."""
     return float(f"{abs(point.t):.8e}"), point.x
-
-
-def within_interval(point: Breaking, smooth: Smooth) -> Breaking:
-    """On a circle, the copy of the breaking that lies in the interval of the data."""
-    low, _ = smooth.interval
-    x = wrapped(np.array(point.x), low, smooth.period)
-    return Breaking(point.t, float(x))

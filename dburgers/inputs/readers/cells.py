@@ -133,6 +133,13 @@ def grid_of(
     )
 
 
+def evened(x: Array) -> Array:
+    """As float64, and exactly even if it rises and is an even grid with rounded digits."""
+    if not (np.isfinite(x).all() and (np.diff(x) > 0).all()):
+        return x.astype(float)
+    return _checked_places(x, "x", domain=None).values
+
+
 def _cells_from_edges(edges: Array, points: Array | None, domain: Interval | None) -> _Cells:
     """The edges may rise or fall. Without `points`, u stands at the middles of the cells."""
     order = np.arange(len(edges) - 1)

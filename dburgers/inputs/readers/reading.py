@@ -30,7 +30,7 @@ from dburgers.storage.paths import read_path
 from dburgers.values.arrays import Array, spread
 
 # Times this near, relatively, are the same. A file may give six digits.
-_SAME_TIME = 1e-6
+SAME_TIME = 1e-6
 # A column ends at the expected time if it comes this near, relatively. It is only a clue.
 _SIMILAR_END = 1e-5
 # A time in a comment is the config's, rounded, only if the rounding is less than this. Otherwise
@@ -74,6 +74,10 @@ class Setting:
         The names that the user gives for u, x and t.
     exact
         u at a time and at some points.
+    needs_x
+        Whether a u without x is to be given even points.
+    t0
+        The time of the initial data.
     """
 
     t: float | None = None
@@ -83,10 +87,19 @@ class Setting:
     asked: Interval | None = None
     chosen: Chosen = field(default_factory=dict)
     exact: Callable[[float, Array], Array] | None = None
+    needs_x: bool = True
+    t0: float = 0.0
 
 
-class _Source(NamedTuple):
-    """A file or an object that the user gave, with all the ways to understand it."""
+class Source(NamedTuple):
+    """A file or an object that the user gave: what messages call it, and its arrays."""
+
+    name: str
+    contents: Contents
+
+
+class _Understood(NamedTuple):
+    """A source with all the ways to understand it."""
 
     name: str
     readings: list[Reading]
@@ -108,19 +121,53 @@ class _Decision(NamedTuple):
     selections: list[_Selection]
 
 
-def read_grids(sources: object, setting: Setting) -> list[Grid]:
-    """A grid for each source at each of its times that is to be graded."""
-    listed = _as_list(sources)
+def open_sources(given: object, chosen: Chosen, files: ExitStack) -> list[Source]:
+    """Their arrays can be read for as long as `files` is open."""
+    listed = _as_list(given)
     if not listed:
         raise InputError.at("grids", "give at least one")
+    return [_open(source, number, chosen, files) for number, source in enumerate(listed)]
+
+
+def read_grids(sources: object, setting: Setting) -> list[Grid]:
+    """A grid for each source at each of its times that is to be graded."""
     with ExitStack() as files:
-        opened = [_open(source, number, setting, files) for number, source in enumerate(listed)]
-        decisions = _decide_all(opened, setting)
+        understood = []
+        for name, contents in open_sources(sources, setting.chosen, files):
+            with blaming(name):
+                understood.append(_Understood(name, list(_readings(contents, setting))))
         grids: list[Grid] = []
-        for number, decision in enumerate(decisions):
+        for number, decision in enumerate(_decide_all(understood, setting)):
             with blaming(decision.name):
                 grids += _load(decision, number, setting)
     return grids
+
+
+class Earliest(NamedTuple):
+    """u at one time of a file, with its x or its edges if it has any, and that time."""
+
+    u: Array
+    x: Array | None
+    t: float | None
+    notes: tuple[str, ...]
+
+
+def read_earliest(contents: Contents, chosen: Chosen, t: float | None) -> Earliest:
+    """For initial data: at the first time of the file, or at t if it has several."""
+    setting = Setting(chosen=chosen, needs_x=False)
+    reading = _best_reading(list(_readings(contents, setting)), set(), setting)
+    timed = [series for series in reading.series if series.times is not None]
+    if not timed:
+        series, rows, times = reading.series[0], slice(1), [None]
+    else:
+        all_times = np.concatenate([_times_of(series, setting) for series in timed])
+        wanted = float(all_times.min()) if t is None or len(all_times) == 1 else t
+        series, rows, times = _select_one_time(reading, wanted, setting)  # type: ignore[assignment]
+    (time_slice,) = series.load(rows)
+    if time_slice.x is None and time_slice.edges is None:
+        return Earliest(time_slice.u.astype(float), None, times[0], reading.notes)
+    grid = grid_of("", 0, 0.0, time_slice, averages=None, domain=None)
+    return Earliest(grid.u, grid.edges if grid.is_average else grid.x, times[0], reading.notes)
 
 
 def _as_list(sources: object) -> list[object]:
@@ -131,20 +178,26 @@ def _as_list(sources: object) -> list[object]:
     return list(sources)
 
 
-def _open(source: object, number: int, setting: Setting, files: ExitStack) -> _Source:
+def _open(source: object, number: int, chosen: Chosen, files: ExitStack) -> Source:
+    if isinstance(source, Source):  # it is open already
+        return source
     if isinstance(source, str | os.PathLike):
         path = read_path(source, "grids")
-        name = str(path)
-        contents = open_file(path, setting.chosen, files)
-    else:
-        name = f"grid {number + 1}"
-        with blaming(name):
-            contents = from_object(source)
+        return Source(str(path), open_file(path, chosen, files))
+    name = f"grid {number + 1}"
     with blaming(name):
-        return _Source(name, list(_readings(contents, setting)))
+        return Source(name, from_object(source))
 
 
-def _decide_all(sources: list[_Source], setting: Setting) -> list[_Decision]:
+def has_a_reading(contents: Contents, chosen: Chosen) -> bool:
+    """Whether the arrays can be taken as one u over x and t."""
+    try:
+        return any(_readings(contents, Setting(chosen=chosen, needs_x=False)))
+    except InputError:
+        return False
+
+
+def _decide_all(sources: list[_Understood], setting: Setting) -> list[_Decision]:
     """Choose the readings and the times. Too much in all is refused before it is loaded."""
     certain = [source.readings[0] for source in sources if len(source.readings) == 1]
     known_time_axes = {reading.time_axis for reading in certain if reading.time_axis is not None}
@@ -193,7 +246,7 @@ def _readings(contents: Contents, setting: Setting) -> Iterator[Reading]:
             if len(possible) > 1 and roles.x and roles.t:
                 reading = _as_one_of_two(reading, roles.x.path, roles.t.path, setting)
             for timed in _with_remarked_time(reading, contents.remarked_time, setting):
-                if roles.places:
+                if roles.places or not setting.needs_x:
                     yield timed
                 else:
                     yield from _with_even_points(timed, setting)
@@ -307,12 +360,12 @@ def _well_fitting(readings: list[Reading], setting: Setting) -> list[Reading]:
 
 
 def _misfit(reading: Reading, pick_row: Callable[[Array], np.intp], setting: Setting) -> float:
-    """The mean error at one time, over the mean variation of u. `pick_row` chooses it from |t|."""
+    """The mean error at one time, over the mean variation of u. `pick_row` chooses by age."""
     assert setting.exact is not None
     series = reading.series[0]
     try:
         times = _times_of(series, setting)
-        row = int(pick_row(np.abs(times)))
+        row = int(pick_row(np.abs(times - setting.t0)))
         (time_slice,) = series.load(slice(row, row + 1))
         grid = grid_of("", 0, float(times[row]), time_slice, averages=False, domain=setting.domain)
         probed = spread(len(grid.x), _MOST_PROBED)
@@ -361,7 +414,7 @@ def _select_one_time(reading: Reading, t: float, setting: Setting) -> _Selection
     series = min(reading.series, key=lambda series: distances(series).min())
     row = int(distances(series).argmin())
     nearest = _times_of(series, setting)[row]
-    if abs(nearest - t) > _SAME_TIME * abs(t):
+    if abs(nearest - t) > SAME_TIME * abs(t):
         raise InputError(f"it holds no time {t:g}; the nearest is {nearest:.10g}")
     return _Selection(series, slice(row, row + 1), [_unrounded(nearest, t)])
 
@@ -374,7 +427,7 @@ def _unrounded(written: np.floating, known: float | None) -> float:
     time = float(written)
     if known is None:
         return time
-    is_near = abs(time - known) <= _SAME_TIME * abs(known)
+    is_near = abs(time - known) <= SAME_TIME * abs(known)
     has_few_digits = float(f"{time:.9g}") == time  # nine digits write any float32
     fits_float32 = float(np.float32(np.clip(time, -_LARGEST_FLOAT32, _LARGEST_FLOAT32))) == time
     is_rounded = has_few_digits or fits_float32

@@ -89,8 +89,10 @@ def read_chosen(names: object) -> Chosen:
     """The argument `names` of `grade`."""
     if names is None:
         return {}
-    if not (isinstance(names, Mapping) and set(names) <= {"u", "x", "t"}):
-        raise InputError.at("names", f"{shown(names)} is not a mapping with the keys u, x or t")
+    if not (isinstance(names, Mapping) and set(names) <= {"u", "x", "t", "initial"}):
+        raise InputError.at(
+            "names", f"{shown(names)} is not a mapping with the keys u, x, t or initial"
+        )
     return {role: str(name) for role, name in names.items() if name is not None}
 
 
@@ -124,7 +126,7 @@ def assignments(contents: Contents, chosen: Chosen) -> list[list[Roles]]:
     # solution if each has a single time, and no two have the same.
     times = {roles.t.read().item() for roles in candidates if roles.t and roles.t.size == 1}
     if len(times) < len(candidates):
-        raise _ask("u", "several arrays could be u", [roles.u for roles in candidates])
+        raise ask("u", "several arrays could be u", [roles.u for roles in candidates])
     return [candidates]
 
 
@@ -148,11 +150,11 @@ def _lone_table(arrays: list[Stored], chosen: Chosen) -> Stored | None:
 def _by_position(arrays: list[Stored], chosen: Chosen) -> list[Roles]:
     """The ways to read bare columns: u alone, x and u, or those and a third one."""
     columns = [array for array in arrays if array.name.isdigit()]
-    named = {role: _called(name, arrays, role)[0] for role, name in chosen.items()}
+    named = {role: called(name, arrays, role)[0] for role, name in chosen.items()}
     unassigned = [column for column in columns if column not in named.values()]
     # Beside a lone matrix the file may hold a scalar t, and comments in a text may give times.
     beside = [array for array in arrays if array not in columns]
-    t = named.get("t") or _best("t", beside, (unassigned or columns)[0])
+    t = named.get("t") or best("t", beside, (unassigned or columns)[0])
     x = named.get("x")
     u = named.get("u")
     if u is None and 1 <= len(unassigned) <= 3:
@@ -209,7 +211,7 @@ def _is_constant(array: Stored) -> bool:
 def _candidates_for_u(arrays: list[Stored], chosen: Chosen) -> list[Stored]:
     """The arrays that are named u, or else the only one that fits x."""
     if chosen["u"]:
-        return _called(chosen["u"], arrays, "u")
+        return called(chosen["u"], arrays, "u")
     named_u = _with_best_claim("u", arrays)
     if named_u:
         return named_u
@@ -224,8 +226,8 @@ def _candidates_for_u(arrays: list[Stored], chosen: Chosen) -> list[Stored]:
     if len({u.name for u in fitting}) == 1:  # one name, perhaps in a group for each time
         return fitting
     if fitting:
-        raise _ask("u", "no array is named u, and several fit x", fitting)
-    raise _ask("u", "no array is named u", arrays)
+        raise ask("u", "no array is named u, and several fit x", fitting)
+    raise ask("u", "no array is named u", arrays)
 
 
 def _without_a_role(arrays: list[Stored], chosen: Chosen) -> list[Stored]:
@@ -233,7 +235,7 @@ def _without_a_role(arrays: list[Stored], chosen: Chosen) -> list[Stored]:
     chosen_axes = []
     for role in ("x", "t"):
         if role in chosen:
-            chosen_axes += _called(chosen[role], arrays, role)
+            chosen_axes += called(chosen[role], arrays, role)
     names_of_bounds = {array.bounds for array in arrays}
 
     def has_role(array: Stored) -> bool:
@@ -256,9 +258,9 @@ def _roles_for(u: Stored, arrays: list[Stored], chosen: Chosen) -> Roles:
     """The arrays that go with this u, as far as their names tell."""
     others = [array for array in arrays if array is not u and _may_belong_to(u, array)]
     open_roles = sorted(_SYNONYMS.keys() - {"u", *chosen})
-    by_role = {role: _best(role, others, u) for role in open_roles}
+    by_role = {role: best(role, others, u) for role in open_roles}
     for role in sorted(chosen.keys() - {"u"}):
-        by_role[role] = _nearest(role, _called(chosen[role], arrays, role), u)
+        by_role[role] = _nearest(role, called(chosen[role], arrays, role), u)
     roles = Roles(u, by_role["x"], by_role["t"], by_role["edges"])
 
     # A lone "left" or "right" gives no cells, so it must mean something else.
@@ -270,7 +272,7 @@ def _roles_for(u: Stored, arrays: list[Stored], chosen: Chosen) -> Roles:
         roles = roles.noting(f"{u.name} was read as u")
 
     if "t" not in chosen and _is_temperature(roles):
-        next_best = _best("t", [array for array in others if array is not roles.t], u)
+        next_best = best("t", [array for array in others if array is not roles.t], u)
         roles = replace(roles, t=next_best)
         roles = roles.noting("T has a value for each x, and was not read as time")
     return roles
@@ -318,7 +320,7 @@ def _with_lacking_axes(roles: Roles, arrays: list[Stored]) -> list[Roles]:
 
     axes = _possible_axes(roles, arrays) if lacking else []
     if len(axes) > len(lacking):
-        raise _ask(lacking[0], f"no array is named {lacking[0]}, and several could be", axes)
+        raise ask(lacking[0], f"no array is named {lacking[0]}, and several could be", axes)
 
     orders = [axes, axes[::-1]] if len(axes) == 2 else [axes]
     completed = []
@@ -373,14 +375,14 @@ def _looks_like_axis(vector: Stored, roles: Roles) -> bool:
 # Finding an array by a name or for a role
 
 
-def _called(name: str, arrays: list[Stored], role: str) -> list[Stored]:
+def called(name: str, arrays: list[Stored], role: str) -> list[Stored]:
     """By its path, its name, or its name in another letter case."""
     by_path = [array for array in arrays if array.path == name.strip("/")]
     by_name = [array for array in arrays if array.name == name]
     in_any_case = [array for array in arrays if array.name.lower() == name.lower()]
     matches = by_path or by_name or in_any_case
     if not matches:
-        raise _ask(role, f"there is no array named {shown(name)}", arrays)
+        raise ask(role, f"there is no array named {shown(name)}", arrays)
     return matches
 
 
@@ -417,7 +419,7 @@ def _with_best_claim(role: str, arrays: list[Stored]) -> list[Stored]:
     return [array for array, rank in ranks.items() if rank == strongest]
 
 
-def _best(role: str, arrays: list[Stored], u: Stored) -> Stored | None:
+def best(role: str, arrays: list[Stored], u: Stored) -> Stored | None:
     """In the group of u if it is there, and else in the nearest group around it, or anywhere.
 
     This is for HDF5, where each time may have a group, and the x of all lies above them.
@@ -439,11 +441,11 @@ def _nearest(role: str, claimants: list[Stored], u: Stored) -> Stored | None:
     are_attributes = all(array.is_attribute for array in nearest)
     if len(nearest) > 1 and not are_attributes:
         option = "t" if role == "t" else "x"  # --x also takes edges
-        raise _ask(option, f"several arrays could be {role}", nearest)
+        raise ask(option, f"several arrays could be {role}", nearest)
     return nearest[0]
 
 
-def _ask(role: str, cause: str, arrays: list[Stored]) -> InputError:
+def ask(role: str, cause: str, arrays: list[Stored]) -> InputError:
     """The refusal that lists the arrays, and shows how to choose one for this role."""
     if not arrays:
         return InputError("it holds no arrays of numbers")

@@ -2,7 +2,7 @@
 
 import errno
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
@@ -104,14 +104,19 @@ class Stored:
 
         The values are floats, with NaN where one is missing. A scalar comes as a vector of one.
         """
-        require_small(self.cost(axis, rows))
+        parts = [rows if k == axis else slice(None) for k in range(len(self.shape))]
+        values = self.read_block(parts)
+        return values if axis is None else np.moveaxis(values, axis, 0)
+
+    def read_block(self, parts: Sequence[slice]) -> Array:
+        """The same for a slice along each axis of `shape`."""
+        shape = [len(range(length)[part]) for length, part in zip(self.shape, parts, strict=True)]
+        require_small(self.size if self.is_whole else math.prod(shape))
         if not self.size:
             raise InputError(f"{self.path}: the array is empty")
         index = [slice(None)] * len(self.full_shape)
-        shape = list(self.shape) or [1]
-        if axis is not None:
-            index[self._axes[axis]] = rows
-            shape[axis] = -1
+        for axis, part in zip(self._axes, parts, strict=True):
+            index[axis] = part
         with library_errors():
             values = np.asanyarray(self.load(tuple(index)))
             if values.dtype.kind not in "iuf":
@@ -119,8 +124,7 @@ class Stored:
             # float32 stays so, since its type tells how far it is rounded.
             is_short = values.dtype.kind == "f" and values.dtype.itemsize < 8
             float_type = values.dtype.char if is_short else float
-            floats = np.ma.filled(values.astype(float_type), np.nan).reshape(shape)
-            return floats if axis is None else np.moveaxis(floats, axis, 0)
+            return np.ma.filled(values.astype(float_type), np.nan).reshape(shape or [1])
 
     def columns(self) -> list["Stored"]:
         """A table's columns, named by their numbers from 1.

@@ -74,8 +74,8 @@ def readings_of(roles: Roles, stated_axis: int | None, is_time_given: bool) -> l
     u = roles.u
     if len(u.shape) > 2:
         raise InputError(
-            f"{u.path} has the shape {u.full_shape}, but may run over x and time only; "
-            "save one sample or component of it"
+            f"{u.path} has the shape {u.full_shape}, but may run over x, time and the samples of "
+            "one batch only; save one component of it"
         )
     require_small(_least_cost(roles))
     if len(u.shape) == 2:

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
 
+from dburgers.grading.batch_grades import BatchGrades
 from dburgers.grading.grades import Grades
 from dburgers.grading.grid_errors import Errors, GridErrors, Norms
 from dburgers.report.plots import style
@@ -188,3 +189,47 @@ def plot_error_places(result: Grades, ax: Axes | None = None) -> Axes:
     ax.set_xlim(left, right)
     style.legend(ax, columns=5 if len(chosen) < 5 else 3)
     return ax
+
+
+@plot_of(BatchGrades, "batch")
+def plot_sample_errors(result: BatchGrades, ax: Axes | None = None) -> Axes:
+    """The distribution of the relative L² errors of a batch, with their mean and their median."""
+    errors = np.sort(result.relative_l2[~np.isnan(result.relative_l2)])
+    need(len(errors), "a sample that could be graded")
+    ax = style.axes(ax, "relative $L^2$ error", "share of the samples")
+    logs = style.error_logs(errors)
+    shares = np.arange(1, len(logs) + 1) / len(logs)
+    ax.step(np.append(logs[0], logs), np.append(0, shares), where="post", color=BLUE)
+    for name, dashes in (("median", "--"), ("mean", ":")):
+        value = getattr(result, name)
+        label = style.with_minus(f"{name} {value:.2e}")
+        ax.axvline(float(style.error_logs(value)), color=GREY, linestyle=dashes, label=label)
+    style.decades(ax.xaxis, logs, FLOOR)
+    style.legend(ax)
+    return ax
+
+
+@plot_of(BatchGrades, "batch")
+def plot_batch_over_time(result: BatchGrades, ax: Axes | None = None) -> Axes:
+    """The median and the worst relative L² error of a batch at each time, and its quartiles."""
+    errors = result.by_time[~np.isnan(result.by_time).any(axis=1)]
+    need(len(errors) and len(result.t) > 1, "graded samples at more than one time")
+    ax = style.axes(ax, "$t$", "relative $L^2$ error")
+    rows = style.in_order(result.t)
+    t = result.t[rows]
+    low, median, high, worst = np.percentile(
+        style.error_logs(errors[:, rows]), [25, 50, 75, 100], 0
+    )
+    dots = style.dots_if_few(len(t))
+    ax.fill_between(t, low, high, color=SHADE, linewidth=0, label="quartiles")
+    ax.plot(t, median, color=BLUE, label="median", **dots)
+    ax.plot(t, worst, "--", color=VERMILION, label="worst", **dots)
+    style.decades(ax.yaxis, np.append(low, worst), FLOOR)
+    style.legend(ax)
+    return ax
+
+
+def plot_example(result: BatchGrades) -> Axes:
+    """For the report of a batch."""
+    need(result.example, "a sample that could be graded")
+    return plot_scheme(result.example)

@@ -45,7 +45,7 @@ def draw_smooth_modes(result: TrackedFlow, ax: Axes | None) -> Axes:
 
 def late_row(result: TrackedFlow) -> int:
     """That of the time which is farthest from the start, the future first."""
-    t = result.t
+    t = result.t - result.t0
     return int(np.lexsort((t, np.abs(t)))[-1])
 
 
@@ -68,8 +68,8 @@ def plot_emerging_peakons(result: TrackedFlow, ax: Axes | None = None) -> Axes:
     need(not (result.dissipation and result.flow.breakings), "a flow that loses nothing")
     row = late_row(result)
     t = float(result.t[row])
-    need(t, "a time other than the start")
-    places, heights = _foretold(result, t)
+    need(t != result.t0, "a time other than the start")
+    places, heights = _foretold(result, t - result.t0)
     need(len(places), "a residue that is known")
 
     ax = style.axes(ax, "$x$", "$u$")

@@ -121,6 +121,11 @@ EXAMPLES = {
         "step = db.Solitons.from_profile(x=[0, 0], u=[1, 0])",
         "result = db.grade(step, t=1, grids=[([0, 1, 2], [0.75, 0])])",
     ],
+    "batch": [
+        'config = {"smooth": {"from": 0, "to": 1, "periodic": True}}',
+        "u = [[[1] * 4, [1.1] * 4, [1.2] * 4], [[2] * 4, [2.1] * 4, [2.2] * 4]]",
+        'result = db.grade(config, grids={"t": [0, 1, 2], "u": u})',
+    ],
     "comparison": [
         'config = {"random": {"n": 3}, "time": {"end": 1}}',
         'result = db.compare(config, ["RK45"], [1e-3, 1e-6])',

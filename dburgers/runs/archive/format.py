@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from dburgers.arithmetic.precision import Dyadic, Real, to_fraction
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 # The long names of the arrays of a SpectralHistory and of a Spectrum.
 SPECTRAL_HISTORY = {
     "t": "time of the spectral checks",
@@ -39,6 +39,7 @@ FLOW_SCENE = {
 }
 # What the JSON record holds with every digit, and what it holds just as the result does.
 SPECTRAL_LISTS = ("eigenvalues", "weights", "growth")
+SAMPLES = ("interpolation", "doubt", "notes")
 PLAIN_FIELDS = ("name", "config", "tolerance", "t0", "versions", "later_error")
 
 

@@ -12,6 +12,7 @@ from dburgers.errors import InputError
 from dburgers.flow import Breaking, Flow
 from dburgers.functions.formula import Formula
 from dburgers.functions.graphs import Graphs
+from dburgers.functions.interpolation import Samples
 from dburgers.functions.sampling import Sampling
 from dburgers.runs.archive.format import (
     FLOW_SCENE,
@@ -77,6 +78,7 @@ def _upgraded(record: Record, arrays: dict[str, Array]) -> Record:
         "later_error": None,
         "coefficients": {},
         "flow": None,
+        "assumptions": [],
     }
     return added | record
 
@@ -84,6 +86,7 @@ def _upgraded(record: Record, arrays: dict[str, Array]) -> Record:
 def _result(kind: type[Loaded], record: Record, arrays: dict[str, Array]) -> Loaded:
     equation = with_coefficients(read_equation(record["equation"]), **record["coefficients"])
     parts = {key: record[key] for key in PLAIN_FIELDS}
+    parts["assumptions"] = tuple(record["assumptions"])
     if "exact" in record:
         parts["solitons"] = _solitons(record, arrays, equation)
     if "evaluations" in record:
@@ -147,7 +150,7 @@ def _sampling(stored: Record) -> Sampling:
 
 
 def _trajectory(solitons: Solitons, record: Record, **state: Any) -> Trajectory:
-    return Trajectory.of(solitons, **state, dissipation=record["dissipation"])
+    return Trajectory.of(solitons, **state, dissipation=record["dissipation"], t0=record["t0"])
 
 
 def _path(solitons: Solitons, record: Record, arrays: dict[str, Array], method: str) -> Trajectory:
@@ -190,15 +193,25 @@ def _flow(record: Record, arrays: dict[str, Array], equation: Equation) -> dict[
     own, other, *curves = _curves(arrays)
     graphs = Graphs(own, other, tuple(stored["breaks"]), tuple(stored["cusps"]), stored["is_whole"])
     low, high = stored["interval"]
-    has_slope = stored.get("ends_with_a_slope", False)  # format 4 had no such note
+    # Formats 4 and 5 lack some of these.
+    details = {
+        key: stored[key]
+        for key in ("ends_with_a_slope", "has_zero_ends", "mismatch")
+        if key in stored
+    }
+    if stored.get("samples"):
+        described = stored["samples"] | {"notes": tuple(stored["samples"]["notes"])}
+        details["samples"] = Samples(arrays["sample_x"], arrays["sample_u"], **described)
     smooth = restored_smooth(
-        graphs, equation, (low, high), stored["tolerance"], stored["formula"], has_slope
+        graphs, equation, (low, high), stored["tolerance"], stored["formula"], **details
     )
     breakings = tuple(Breaking(*pair) for pair in stored["breakings"])
     t = arrays["time"]
     error = arrays["flow_error"]
     parts = {
-        "flow": Flow(t, error, breakings, smooth, record["dissipation"], tuple(curves)),
+        "flow": Flow(
+            t, error, breakings, smooth, record["dissipation"], tuple(curves), record["t0"]
+        ),
         "flow_errors": dict(zip(stored["measures"], arrays["flow_errors"], strict=True)),
         "flow_scene": FlowScene(**{name: arrays[f"flow_scene_{name}"] for name in FLOW_SCENE}),
     }

@@ -13,6 +13,7 @@ from dburgers.runs.archive.format import (
     FORMAT_VERSION,
     MEASURED,
     PLAIN_FIELDS,
+    SAMPLES,
     SPECTRAL_HISTORY,
     SPECTRAL_LISTS,
     SPECTRUM,
@@ -76,6 +77,7 @@ def _content(result: ResultData) -> _Content:
         "equation": as_setting(result.equation),
         "coefficients": result.equation.coefficients,
         "dissipation": result.dissipation,
+        "assumptions": result.assumptions,
         "flow": None,
     }
     if solitons := result.solitons:
@@ -269,6 +271,9 @@ def _panels_and_scene(motion: FlowMotion) -> dict[str, Variable]:
     }
     if motion.data.has_momentum:
         variables |= _momenta(curves)
+    if samples := motion.data.samples:
+        variables["sample_x"] = Variable(("sample_place",), samples.x, "points or edges of cells")
+        variables["sample_u"] = Variable(("sample",), samples.u, "initial u on that grid")
     for name, dimensions in FLOW_SCENE.items():
         values = getattr(motion.scene, name)
         variables[f"flow_scene_{name}"] = Variable(dimensions, values, "for pictures")
@@ -287,10 +292,14 @@ def _momenta(curves: list[Curve]) -> dict[str, Variable]:
 
 def _flow_record(motion: FlowMotion) -> Record:
     smooth = motion.data
+    samples = smooth.samples
     return {
         **{key: getattr(smooth, key) for key in ("interval", "tolerance", "formula")},
         **{key: getattr(smooth.graphs, key) for key in ("breaks", "cusps", "is_whole")},
         "ends_with_a_slope": smooth.ends_with_a_slope,
+        "has_zero_ends": bool(smooth.boundary),
+        "mismatch": smooth.mismatch,
+        "samples": samples and {key: getattr(samples, key) for key in SAMPLES},
         "breakings": motion.flow.breakings,
         "measures": list(motion.errors),
     }

@@ -27,6 +27,7 @@ CHECKS: dict[str, Callable[[Checker], None]] = {
     "peakon spectrum": isospectral.check_peakons,
     "other panels": agreement.check_other_panels,
     "flow weak form": flow_weak_form.check_flow_weak_form,
+    "zero ends": conservation.check_zero_ends,
     "flow entropy": conservation.check_flow_entropy,
     "A(z)": flow_string.check_A,
     "smooth string": flow_string.check_string,

@@ -11,6 +11,7 @@ from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array
 
 _MOST_STORED_M_K = 10_000_000  # values; with their drifts they take 160 MB
+_ODD_CELLS = 64  # on each side of an end; means over cells hold also across a shock
 _ENTROPY = "entropy condition"
 _ONLY_FORWARD = "it applies to t > 0 only"
 
@@ -27,6 +28,9 @@ def check_laws(checker: Checker) -> None:
             checker.skip(name, "a file does not give it")
         elif law.needs_no_loss and checker.config.dissipation and checker.collisions:
             checker.skip(name, "dissipation changes it")
+        elif law.is_odd and checker.data.boundary:
+            checker.skip(name, "the ends change it, where u stays 0")
+            del checker.readings[law.key]
         else:
             checker.judge(name, checker.readings[law.key].drift, path.t, note)
     if checker.problem.has_M_k:
@@ -68,6 +72,19 @@ def _check_M_k(checker: SolitonChecker, path: Trajectory, note: str) -> None:
         cause = "limits.invariant_terms allows" if count == affordable else "a result stores"
         reason = f"all M_k take n² × times = {n * n * len(path.t):.2g} terms, more than {cause}"
         checker.skip(f"drift of M_k for k > {count}", reason)
+
+
+def check_zero_ends(checker: FlowChecker) -> None:
+    """The solvers know nothing of the ends, so they keep u = 0 there only if they keep u odd."""
+    smooth = checker.data
+    if not smooth.boundary:
+        return
+    flow = checker.exact
+    start, end = smooth.interval
+    averages = flow.cell_averages(np.linspace(start, end + (end - start), 2 * _ODD_CELLS + 1))
+    errors = np.abs(averages + averages[:, ::-1]).mean(axis=1) / (2 * smooth.size)
+    checker.errors["zero ends"] = errors
+    checker.judge("zero ends in the flow", errors, flow.t, "u is odd about them")
 
 
 def check_entropy(checker: SolitonChecker) -> None:

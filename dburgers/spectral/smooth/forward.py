@@ -58,6 +58,10 @@ def obstacle(smooth: Smooth) -> InputError | None:
             "background",
             "with it, the string has a load all along the line, and a continuous spectrum",
         )
+    if smooth.boundary:
+        return InputError.at(
+            "boundary", "between zero ends u is half of a periodic string, which has bands"
+        )
     if smooth.period:
         return InputError.at(
             "periodic", "a periodic string has bands in place of discrete eigenvalues"

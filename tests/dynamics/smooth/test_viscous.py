@@ -61,3 +61,26 @@ def test_it_tends_to_the_inviscid_solution_at_first_order():
     flows = (db.solve(db.Smooth(GAUSSIAN, (-7, 7), viscosity=nu), [3]) for nu in (1e-4, 1e-5, 1e-6))
     distances = [np.abs(flow.u(x)[0] - inviscid).max() for flow in flows]
     assert -np.diff(np.log10(distances)) == pytest.approx([1, 1], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("nu", "unused"), [(1, "Trapezoids"), (0.003, "ColeHopf"), (1e-4, "ColeHopf")]
+)
+def test_a_field_of_many_modes_takes_a_quick_way(nu, unused, monkeypatch):
+    monkeypatch.delattr(f"dburgers.dynamics.smooth.viscous.{unused}")
+    k = np.arange(1, 41)
+    field = oracles.Data(waves=tuple(zip(1 / k**2, k, k * k, strict=True)), mean=0.3)
+    x = np.arange(128) * np.pi / 64
+    flow = db.solve(db.Smooth.from_samples(field(x), (0, "2*pi"), periodic=True, viscosity=nu), [1])
+    truth = oracles.cole_hopf(field, nu, 1, x[::8])
+    assert flow.error < 1e-10 and flow.u(x[::8])[0] == pytest.approx(truth, abs=1e-11)
+    ahead, behind = (oracles.cole_hopf(field, nu, 1, x[::8] + step) for step in (1e-6, -1e-6))
+    assert flow.slope(x[::8])[0] == pytest.approx((ahead - behind) / 2e-6, rel=1e-5, abs=1e-6)
+
+
+def test_the_trapezoidal_rule_refines_a_grid_that_is_too_coarse(monkeypatch):
+    monkeypatch.setattr("dburgers.dynamics.smooth.periodic_viscous._STEP", 5)
+    flow = db.solve(db.Smooth("sin(x)", (0, "2*pi"), periodic=True, viscosity=0.003), [2])
+    assert flow.u([1, 3])[0] == pytest.approx(
+        oracles.cole_hopf(oracles.SINE, 0.003, 2, [1, 3]), abs=1e-11
+    )

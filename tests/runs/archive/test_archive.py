@@ -73,7 +73,7 @@ def test_xarray_opens_the_file():
     result.save("out")
     with xarray.open_dataset("out/result.nc") as data:
         assert data.x.dims == data.m.dims == ("method", "time", "soliton")
-        assert data.attrs["format_version"] == 5 and data.attrs["numpy_version"] == np.__version__
+        assert data.attrs["format_version"] == 6 and data.attrs["numpy_version"] == np.__version__
         found = data.x.sel({"method": "spectral", "time": 1}).values
     assert found == pytest.approx(oracles.true_logs(result.solitons, [1])[0][0], rel=1e-14)
 
@@ -110,8 +110,8 @@ def test_damage_and_newer_formats_get_a_message():
             db.load("out")
     file.write_bytes(whole)
     with h5py.File(file, "r+") as opened:
-        opened.attrs["format_version"] = 6
-    with pytest.raises(db.InputError, match="format 6, from a newer"):
+        opened.attrs["format_version"] = 7
+    with pytest.raises(db.InputError, match="format 7, from a newer"):
         db.load("out")
     with pytest.raises(db.InputError, match=r"no result\.nc"):
         db.load(".")

@@ -33,8 +33,10 @@ CONFIGS = {
     "peaked": {"equation": {"b": 1.5, "shape": "peaked"}, "smooth": HUMP},
     "momentum": {"smooth": STRING},
     "HS momentum": {"equation": "HS", "smooth": STRING},
+    "zero ends": {"smooth": {"formula": "sin(x)", "from": 0, "to": "pi", "boundary": "zero"}},
     "many waves": {"smooth": WAVE | {"formula": "sin(40*x)/40"}},
 }
+TESTED_APART = {"A(z)", "smooth string", "zero ends"}  # the first two in test_flow_string.py
 METHOD = "characteristics"
 
 
@@ -86,13 +88,15 @@ DAMAGES = {
     "laws": raised,
     "flow weak form": raised,
     "flow entropy": stepped,
+    "zero ends": raised,
 }
 
 
 @pytest.mark.parametrize("name", CONFIGS)
 def test_each_check_fails_at_thirty_tolerances_and_with_nan_and_passes_at_a_tenth(name):
     checker = right(name)
-    for entry in set(checker.problem.checks) - {"A(z)", "smooth string"}:  # test_flow_string.py
+    entries = {"zero ends"} if name == "zero ends" else set(checker.problem.checks) - TESTED_APART
+    for entry in entries:
         # A rough flow may state any error that leaves it one digit.
         too_much = 0.11 if (name, entry) == ("dissipating", "other panels") else 3e-7
         for size, passes in (

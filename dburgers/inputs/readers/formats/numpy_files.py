@@ -1,11 +1,10 @@
 """.npy and .npz files, read as streams so that one time does not take the memory of all."""
 
-import io
 import math
 import zipfile
 from collections.abc import Callable
 from contextlib import ExitStack
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -27,10 +26,10 @@ class _Layout(NamedTuple):
     dtype: np.dtype
 
 
-def from_npy(path: Path, _: ExitStack) -> Contents:
+def from_npy(path: Path, files: ExitStack) -> Contents:
     with path.open("rb") as stream:
         _refuse_objects("it", _read_header(stream))
-    return Contents(_arrays("array", lambda: path.open("rb")))
+    return Contents(_arrays("array", lambda: path.open("rb"), files))
 
 
 def from_npz(path: Path, files: ExitStack) -> Contents:
@@ -40,22 +39,27 @@ def from_npz(path: Path, files: ExitStack) -> Contents:
         raise InputError("this archive holds no arrays; save a spreadsheet as CSV")
     arrays = []
     for member in members:
-        arrays += _arrays(member.removesuffix(".npy"), partial(archive.open, member))
+        arrays += _arrays(member.removesuffix(".npy"), partial(archive.open, member), files)
     return Contents(arrays)
 
 
-def _arrays(name: str, open_stream: Callable[[], IO[bytes]]) -> list[Stored]:
+def _arrays(name: str, open_stream: Callable[[], IO[bytes]], files: ExitStack) -> list[Stored]:
     """One, or one for each field of a structured array."""
     with open_stream() as stream:
         layout = _read_header(stream)
+        header_bytes = stream.tell()
+
+    @cache
+    def opened() -> IO[bytes]:
+        """It stays open, since a new stream of an archive would unpack all before the part."""
+        return files.enter_context(open_stream())
 
     def load(index: Index) -> np.ndarray:
         _refuse_objects(name, layout)  # only now, since an archive may hold objects beside u
-        with open_stream() as stream:
-            _read_header(stream)
-            if layout.is_fortran:  # the bytes are those of the transpose
-                return _read_part(stream, layout.shape[::-1], layout.dtype, index[::-1]).T
-            return _read_part(stream, layout.shape, layout.dtype, index)
+        stream = opened()
+        if layout.is_fortran:  # the bytes are those of the transpose
+            return _read_part(stream, header_bytes, layout.shape[::-1], layout.dtype, index[::-1]).T
+        return _read_part(stream, header_bytes, layout.shape, layout.dtype, index)
 
     def load_field(field: str, index: Index) -> np.ndarray:
         return load(index)[field]
@@ -79,15 +83,16 @@ def _read_header(stream: IO[bytes]) -> _Layout:
 
 
 def _read_part(
-    stream: IO[bytes], shape: tuple[int, ...], dtype: np.dtype, index: Index
+    stream: IO[bytes], start: int, shape: tuple[int, ...], dtype: np.dtype, index: Index
 ) -> np.ndarray:
-    """array[index], where the stream holds the array in C order.
+    """array[index], where the stream holds the array in C order from the byte `start` on.
 
     A row is all that has one index along the first axis that is longer than one. The wanted rows
     are read a few at a time, and only the wanted part of each is kept.
     """
     axis = next((k for k, length in enumerate(shape) if length != 1), None)
     if axis is None:  # a single value
+        stream.seek(start)
         return np.frombuffer(stream.read(dtype.itemsize), dtype).reshape(shape)
     wanted_rows = range(shape[axis])[index[axis]]
     within_rows = (slice(None), *index[axis + 1 :])
@@ -95,7 +100,7 @@ def _read_part(
     row_bytes = math.prod(row_shape) * dtype.itemsize
     rows_at_once = max(1, _BYTES_AT_ONCE // row_bytes)
 
-    stream.seek(wanted_rows.start * row_bytes, io.SEEK_CUR)
+    stream.seek(start + wanted_rows.start * row_bytes)
     parts = []
     for done in range(0, len(wanted_rows), rows_at_once):
         count = min(rows_at_once, len(wanted_rows) - done)

@@ -1,0 +1,1 @@
+"""Many initial data on one grid, solved in parts (docs/data.md, "Batches")."""
