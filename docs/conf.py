@@ -24,6 +24,7 @@ autodoc_default_options = {
     "members": True,
     # The solvers and the report use these; they are of no use to others.
     "exclude-members": "at, attributes, bare_weights, bimoment, enclose, files, from_data, "
+    "delayed, ends, entries, shown_tables, values_of, within_interval, "
     "graphs, inversions, inverted_by, largest_first, may_leave_window, measured, moment, noun, "
     "of, of_flow, of_solitons, parts, subject, witness_note, positive, problem, "
     "profile_at_rest, require_positive, row, size, summed, vectors, weights, with_terms, wrapped",

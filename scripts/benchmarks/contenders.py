@@ -384,6 +384,104 @@ def viscous(count: int) -> Contender:
     return work, lambda u: np.abs(u[-1] - truth.viscous_sine(x, t[-1])).max()
 
 
+def _fields(count: int) -> np.ndarray:
+    """Random fields of 128 modes on 1024 points, with the spectrum that neural operators use."""
+    k = 2 * np.pi * np.arange(1, 129)
+    draws = np.random.default_rng(0).normal(size=(count, len(k), 2)) @ [1, 1j]
+    series = np.pad(draws * 25 / (k * k + 25) / 2**0.5, ((0, 0), (1, 0)))
+    return np.fft.irfft(series, 1024, norm="forward")
+
+
+def _error_of_first(nu: float) -> Callable[[np.ndarray], float]:
+    """Of the first field at t = 1, at every 16th point."""
+    return lambda u: np.abs(u[0, ::16] - truth.viscous_field(_fields(1)[0], nu)).max()
+
+
+def viscous_sine(_: int) -> Contender:
+    x = np.arange(1024) / 1024
+
+    def work() -> db.Flow:
+        return db.solve(db.Smooth("sin(2*pi*x)", (0, 1), periodic=True, viscosity=1e-3), [1])
+
+    def score(u: np.ndarray) -> float:
+        return np.abs(u[0, ::16] - truth.viscous_field(np.sin(2 * np.pi * x), 1e-3)).max()
+
+    return lambda: work().u(x), score
+
+
+def viscous_field(_: int, nu: float) -> Contender:
+    (u0,) = _fields(1)
+
+    def work() -> np.ndarray:
+        field = db.Smooth.from_samples(u0, (0, 1), periodic=True, viscosity=nu)
+        return db.solve(field, [1]).u(np.arange(1024) / 1024)
+
+    return work, _error_of_first(nu)
+
+
+def batch(count: int, nu: float) -> Contender:
+    u0 = _fields(count)
+
+    def work() -> np.ndarray:
+        return db.solve_batch(u0, (0, 1), [1], periodic=True, viscosity=nu).u.values[:, 0]
+
+    return work, _error_of_first(nu)
+
+
+def batch_from_a_file(count: int) -> Contender:
+    """The file is written in pieces, so that the memory is that of the batch."""
+    folder = tempfile.TemporaryDirectory()
+    path = f"{folder.name}/u0.npy"
+    with open(path, "wb") as file:
+        header = {"descr": "<f8", "fortran_order": False, "shape": (count, 1024)}
+        np.lib.format.write_array_header_1_0(file, header)
+        for _ in range(count // 100):
+            file.write(_fields(100).tobytes())
+
+    def work() -> np.ndarray:
+        options = {"viscosity": 0.1, "folder": folder.name, "force": True, "jobs": 1}
+        with db.solve_batch(path, (0, 1), [1], periodic=True, **options) as data:
+            return data.u[:1, 0].values
+
+    return work, _error_of_first(0.1)
+
+
+def bare_fft(count: int, nu: float) -> Contender:
+    """Cole–Hopf through the heat equation, for all fields at once and with no error estimate."""
+    u0 = _fields(count)
+    k = 2 * np.pi * np.arange(513)
+
+    def work() -> np.ndarray:
+        primitive = np.fft.irfft(np.fft.rfft(u0) / np.where(k > 0, 1j * k, np.inf))
+        theta = np.fft.rfft(np.exp(-primitive / (2 * nu))) * np.exp(-nu * k * k)
+        return -2 * nu * np.fft.irfft(1j * k * theta) / np.fft.irfft(theta)
+
+    return work, _error_of_first(nu)
+
+
+def fourier_steps(count: int, nu: float, points: int, steps: int) -> Contender:
+    """Classical Runge–Kutta with an integrating factor, for all fields at once."""
+    k = 2 * np.pi * np.arange(points // 2 + 1)
+    start = np.pad(np.fft.rfft(_fields(count), norm="forward"), ((0, 0), (0, points // 2 - 512)))
+    half = np.exp(-nu * k * k / (2 * steps))
+
+    def change(c: np.ndarray) -> np.ndarray:
+        u = np.fft.irfft(c, norm="forward")
+        return np.fft.rfft(u * u, norm="forward") * (-0.5j * k / steps)
+
+    def work() -> np.ndarray:
+        c = start
+        for _ in range(steps):
+            first = change(c)
+            second = change(half * (c + first / 2))
+            third = change(half * c + second / 2)
+            fourth = change(half * (half * c + third))
+            c = half * (half * (c + first / 6) + (second + third) / 3) + fourth / 6
+        return np.fft.irfft(c, norm="forward")[:, :: points // 1024]
+
+    return work, _error_of_first(nu)
+
+
 # Two strings whose eigenvalues have closed forms: the formula of m, its interval, and m as code.
 _STRINGS = {
     "burgers": ("1", (0, 1), lambda x: 1.0),

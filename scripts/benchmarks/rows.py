@@ -134,6 +134,18 @@ ROWS = (
           f"ours to t = {t // 5}", ("late_gaussian", t // 5, name), "25× the time, error 1e-9",
           lambda a, b: a.seconds <= 25 * b.seconds and a.error <= 1e-9)
       for name, t in (("CH", 100), ("DP", 30))),
+    *(Row(f"batch: one field as a Flow, ν = {nu:g}", ("viscous_field", 1, nu),
+          "our sine, ν = 0.001", ("viscous_sine", 1), "15× the time, error 1e-10",
+          lambda a, b: a.seconds <= 15 * b.seconds and a.error <= 1e-10)
+      for nu in (1, 0.01, 1e-4)),
+    Row("batch: 1000 fields, ν = 0.1", ("batch", 1000, 0.1), "a bare FFT", ("bare_fft", 1000, 0.1),
+        "10× the time, error 1e-10", lambda a, b: a.seconds <= 10 * b.seconds and a.error <= 1e-10),
+    # With fewer steps the script misses 1e-8 on the first field, and other fields need more.
+    Row("batch: 1000 fields, ν = 0.001", ("batch", 1000, 1e-3), "Fourier, 1024 points, 400 steps",
+        ("fourier_steps", 1000, 1e-3, 1024, 400), *quicker(10, 1e-10)),
+    Row("batch: 10,000 fields from a file to a file", ("batch_from_a_file", 10_000),
+        "ours for 1000", ("batch_from_a_file", 1000), "12× the time, the same memory",
+        lambda a, b: a.seconds <= 12 * b.seconds and a.megabytes < 1.1 * b.megabytes),
     *(Row(f"string: 20 modes, {name}", ("modes", 20, name), "solve_ivp and brentq",
           ("shooting", 20, name), *quicker(10, 1e-10)) for name in ("burgers", "CH")),
     *(Row(f"string: 200 modes, {name}", ("modes", 200, name), "ours for 20", ("modes", 20, name),

@@ -113,3 +113,18 @@ def eigenvalues(equation: str, count: int) -> np.ndarray:
 
     guesses = (n + 5 / 6) * 2 * np.pi / np.sqrt(3)
     return np.array([brentq(curvature, k - 1, k + 1, xtol=1e-15) for k in guesses]) ** 3
+
+
+def viscous_field(u0: np.ndarray, nu: float) -> np.ndarray:
+    """At t = 1 and x = k/64, for values with the mean 0 on the period 1, by Cole–Hopf."""
+    nodes = 16384
+    series = np.fft.rfft(u0, norm="forward")
+    series[1:] /= 2j * np.pi * np.arange(1, len(series))
+    area = np.fft.irfft(series, nodes, norm="forward")
+    offsets = np.arange(-16 * nodes, 16 * nodes)
+    found = []
+    for node in range(0, nodes, nodes // 64):
+        G = area[(node + offsets) % nodes] + (offsets / nodes) ** 2 / 2
+        weights = np.exp((G.min() - G) / (2 * nu))
+        found.append(-(weights @ offsets) / weights.sum() / nodes)
+    return np.array(found)
