@@ -382,6 +382,7 @@ class Smooth:
 
     def _read(self, function: Given | str, interval: Numerals, conditions: Conditions) -> None:
         f = sampler_of(function, interval)
+        f.require_double()
         formula = f.function.text if isinstance(f.function, Formula) else None
         self._settle(meshes_of(f, conditions.precision), conditions, formula, f.key)
 
@@ -785,6 +786,7 @@ def _sampler_of_momentum(function: Given | str, interval: Numerals) -> Sampler:
             raise
         raise InputError.at("momentum", error.reason) from None
     m.key = "momentum"
+    m.require_double()
     return m
 
 

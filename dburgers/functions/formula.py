@@ -29,6 +29,8 @@ _LONGEST_PERIOD = 1e100
 
 _LOOKALIKES = str.maketrans({"π": "pi", "×": "*", "·": "*", "≤": "<=", "≥": ">=", "²": "^2"})
 _FOREIGN_CHARACTER = re.compile(r"[^\w .,()+\-*/%<>=!]", re.ASCII)
+_BARS = re.compile(r"\|[^|]+\|")
+_DOTTED_OPERATOR = re.compile(r"\.[*/]")  # as in MATLAB and Julia, where ^ has become ** by now
 _NUMBER_WITHOUT_OPERATOR = re.compile(
     r"""
     (?<![\w.])             # not within a name such as log10
@@ -132,12 +134,16 @@ class Formula:
         if foreign:
             character = foreign.group()
             advice = "; write 'and' or 'or'" if character in "&|" else ""
+            if _BARS.search(self._source):
+                advice = "; write abs(x) for |x|, and 'or' between two tests"
             raise self._refusal(f"holds {character!r}, which is no part of a formula{advice}")
         if _NUMBER_WITHOUT_OPERATOR.search(self._source):
             raise self._refusal("has a number with no operator after it; write 2*x for 2x")
         try:
             return ast.parse(self._source, mode="eval").body
         except (SyntaxError, RecursionError, MemoryError):
+            if _DOTTED_OPERATOR.search(self._source):
+                raise self._refusal("has a dot before an operator; write x^2 for x.^2") from None
             raise self._refusal("is not arithmetic in x, such as '0.5 + sin(2*pi*x)^2'") from None
 
     def _built(self, node: ast.expr, depth: int) -> Function:

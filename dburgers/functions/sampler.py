@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from dburgers.errors import InputError
 from dburgers.functions.formula import Formula, read_constant
-from dburgers.values.arrays import Array
+from dburgers.values.arrays import Array, detached
 from dburgers.values.reading import read_float, read_list
 from dburgers.values.text import shown
 
@@ -23,6 +23,7 @@ _NARROWEST = 1e-100
 _LEAST_RELATIVE_WIDTH = 1e-6
 # Of the largest |x|, or of the width if that is more. So a grain is at least four steps of float64.
 _GRAIN = 2.0**-50
+_PROBES = np.sqrt(np.arange(1, 257) / 257)  # shares of the interval that are no round numbers
 _REAL_KINDS = "biuf"  # of a dtype: booleans, signed and unsigned integers, and floats
 
 
@@ -71,7 +72,7 @@ class Sampler:
         """By one call if the function takes arrays, and otherwise by a call for each point."""
         with np.errstate(all="ignore"):
             try:
-                u = np.asarray(self.function(x.copy()))  # it may write into its argument
+                u = np.asarray(detached(self.function(x.copy())))  # it may write into its argument
             except (TypeError, ValueError):  # it takes one number at a time
                 u = np.empty(0)
             if u.shape != x.shape:
@@ -82,9 +83,22 @@ class Sampler:
             )
         return u.astype(float)
 
+    def require_double(self) -> None:
+        """Refuse a function that is all steps of float32, which no panel would resolve."""
+        start, end = self.interval
+        u = self(start + (end - start) * _PROBES)
+        with np.errstate(over="ignore"):
+            is_single = (u.astype(np.float32) == u).all()
+        if is_single and len(np.unique(u)) > len(u) / 4 and (u != np.round(u, 3)).any():
+            raise InputError.at(
+                self.key,
+                "it computes in float32, whose rounding would pass for countless jumps; compute "
+                "in float64, or give its values on a grid to Smooth.from_samples",
+            )
+
     def _value(self, x: float) -> ArrayLike:
         try:
-            return self.function(x)
+            return detached(self.function(x))
         except (ArithmeticError, ValueError):
             return np.nan
 

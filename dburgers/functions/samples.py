@@ -13,7 +13,7 @@ from dburgers.errors import InputError
 from dburgers.functions.ends import Ends
 from dburgers.functions.sampler import read_interval
 from dburgers.shapes.wave import Interval
-from dburgers.values.arrays import Array, Indices
+from dburgers.values.arrays import Array, Indices, detached
 from dburgers.values.reading import read_choice
 from dburgers.values.text import figures, shown
 
@@ -96,7 +96,7 @@ class Layout:
 def read_values(values: object, key: str) -> Array:
     """Real numbers in any shape, from whatever converts to an array. NaN is left to the caller."""
     try:
-        array = np.asanyarray(values)
+        array = np.asanyarray(detached(values))
         if array.dtype.kind in "biuf":
             return np.ma.filled(array.astype(float), np.nan)
         if array.dtype.kind != "c":

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -28,6 +29,20 @@ def quotient(top: int, bottom: int) -> float:
 def spread(count: int, most: int) -> Indices:
     """Up to `most` evenly spaced indices below `count`, the ends included."""
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
+
+
+def detached(value: object) -> Any:
+    """The tensor of any library as a numpy array, also within a list. All else stays as it is."""
+    if isinstance(value, list | tuple) and value and hasattr(value[0], "detach"):
+        return [detached(item) for item in value]
+    tensor: Any = value
+    if hasattr(tensor, "detach"):  # torch converts only without a gradient, and on the processor
+        tensor = tensor.detach().cpu()
+        if str(tensor.dtype).endswith("bfloat16"):  # which numpy does not have
+            tensor = tensor.float()
+        return np.asarray(tensor.numpy())
+    is_foreign = hasattr(value, "__array__") and not isinstance(value, np.ndarray | np.generic)
+    return np.asarray(value) if is_foreign else value
 
 
 def frozen(values: ArrayLike) -> Array:

@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.values.arrays import SMALLEST, rounded
+from dburgers.values.arrays import SMALLEST, detached, rounded
 from dburgers.values.text import shown
 
 Kind = TypeVar("Kind")
@@ -100,7 +100,9 @@ def read_exact(value: object, key: str) -> Fraction:
         return value
     if isinstance(value, str | Decimal):
         return _from_text(str(value), key)
-    if isinstance(value, np.ndarray) and value.ndim == 0:
+    if not isinstance(value, int | float):
+        value = detached(value)
+    if isinstance(value, np.ndarray) and value.size == 1:
         value = value.item()
     if not isinstance(value, bool | np.bool_):  # which Python counts as integers
         if isinstance(value, Integral):
@@ -161,6 +163,7 @@ def read_list(values: object, key: str) -> Sequence[Any]:
     """The items of a list, tuple, array or iterator. A lone number counts as a list of one."""
     if isinstance(values, Mapping | Set | bytes) or values is None:
         raise InputError.at(key, f"{shown(values)} is not a list of numbers")
+    values = detached(values)
     if isinstance(values, str) or not isinstance(values, Iterable):
         return [values]
     return np.atleast_1d(values).tolist() if isinstance(values, np.ndarray) else list(values)

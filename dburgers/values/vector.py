@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from dburgers.errors import InputError
 from dburgers.runtime.locks import cached_property
-from dburgers.values.arrays import SMALLEST, Array, Indices, frozen, quotient, rounded
+from dburgers.values.arrays import SMALLEST, Array, Indices, detached, frozen, quotient, rounded
 from dburgers.values.reading import read_exact_list, read_float, read_list
 
 _MANTISSA_BITS = 53  # of a float64
@@ -105,7 +105,9 @@ class Vector:
 
 def read_points(points: ArrayLike, key: str = "points") -> Array:
     """Finite numbers in any shape."""
-    grid = points if isinstance(points, np.ndarray) else np.array(points, dtype=object)
+    grid = detached(points)
+    if not isinstance(grid, np.ndarray):
+        grid = np.array(grid, dtype=object)
     return Vector.read(grid.ravel(), key).floats.reshape(grid.shape)
 
 
