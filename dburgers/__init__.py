@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from dburgers.grading.batch_grades import BatchGrades
     from dburgers.grading.grade import grade
     from dburgers.grading.grades import Grades
+    from dburgers.grading.schemes import SchemeGrades
     from dburgers.paper.verification import verify
     from dburgers.runs.batches.solve import solve_batch
     from dburgers.runs.compare import compare
@@ -58,6 +59,7 @@ _HOMES = {
     "Grades": "grading.grades",
     "Invariants": "spectral.invariants",
     "Result": "runs.result",
+    "SchemeGrades": "grading.schemes",
     "SmoothSpectrum": "spectral.smooth.spectrum",
     "Solitons": "solitons",
     "Spectrum": "spectral.spectrum",
@@ -91,6 +93,7 @@ __all__ = [
     "Invariants",
     "PrecisionError",
     "Result",
+    "SchemeGrades",
     "Smooth",
     "SmoothSpectrum",
     "Solitons",

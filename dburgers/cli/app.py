@@ -1,6 +1,8 @@
 """The commands and their options. Heavy modules are imported inside them, so --help is quick."""
 
 import json
+import re
+from glob import glob
 from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -29,6 +31,7 @@ _PACKAGE = Path(__file__).parents[1]
 SCHEMA = _PACKAGE / "inputs/config.schema.json"
 _LOCAL_SCHEMA = "dburgers.schema.json"
 _MOST_LISTED_CASES = 20  # of a sweep that did not pass; its report has the rest
+_LONGEST_NUMBER = 20  # digits in the name of a file, by which those of a pattern are sorted
 _LONGEST_VALUES = 80  # characters of the settings of such a case
 
 # The arguments and options that several commands take.
@@ -257,13 +260,25 @@ def compare(
 def grade(
     config: ConfigFile,
     files: Annotated[
-        list[Path],
+        list[Path] | None,
         Argument(
             metavar="FILE...",
             help="One for each resolution: a table, or a file of numpy, NetCDF, HDF5, MATLAB, "
             "Octave or Tecplot.",
         ),
-    ],
+    ] = None,
+    schemes: Annotated[
+        list[str] | None,
+        Option(
+            "--scheme",
+            metavar="NAME=FILES",
+            help="In place of FILE, as in 'DG=dg*.npz'. Repeat it.",
+        ),
+    ] = None,
+    steps: Annotated[
+        str | None,
+        Option(metavar="DT,DT...", help="The time step of each file, for orders in those."),
+    ] = None,
     time: Annotated[
         str | None,
         Option(metavar="T", help="Default: the times in the files, else the config's last."),
@@ -313,14 +328,18 @@ def grade(
     from dburgers.grading.grades import FILE_NAMES
 
     read = read_config(config, settings)
+    if bool(files) == bool(schemes):
+        raise InputError("give either the files of one scheme, or --scheme for each of several")
+    grids = files or _files_by_scheme(schemes or [])
     names = {"u": u, "x": x, "t": t, "initial": initial}
     produce(
         lambda: db.grade(
             read,
             time,
-            files,
+            grids,
             averages,
             order=order,
+            steps=None if steps is None else steps.split(","),
             names=names,
             x_range=span,
             frame=frame,
@@ -334,6 +353,28 @@ def grade(
         ReportOptions(formats, False, not no_report, opens),
         show=show_grades,
     )
+
+
+def _files_by_scheme(schemes: list[str]) -> dict[str, list[Path]]:
+    """From texts such as "DG=a.npz,b.npz" or "DG=dg*.npz"."""
+
+    def by_numbers(file: str) -> list[str]:
+        return [
+            part.zfill(_LONGEST_NUMBER) if part.isdigit() else part
+            for part in re.split(r"(\d+)", file)
+        ]
+
+    found: dict[str, list[Path]] = {}
+    for text in schemes:
+        name, _, patterns = text.rpartition("=")
+        if not (name and patterns):
+            raise InputError(f"--scheme {text}: give a name and its files, as in 'DG=dg*.npz'")
+        for pattern in patterns.split(","):
+            matches = [] if Path(pattern).exists() else glob(str(Path(pattern).expanduser()))
+            found.setdefault(name, []).extend(
+                map(Path, sorted(matches, key=by_numbers) or [pattern])
+            )
+    return found
 
 
 def _folder_of(saved: Path) -> Path:

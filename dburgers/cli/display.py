@@ -17,6 +17,7 @@ from dburgers.runtime import progress
 if TYPE_CHECKING:
     from dburgers.grading.batch_grades import BatchGrades
     from dburgers.grading.grades import Grades
+    from dburgers.grading.schemes import SchemeGrades
     from dburgers.verdict import Verdict
 
 
@@ -65,10 +66,10 @@ def show_verdict(verdict: "Verdict", measure: str = "error") -> None:
     say(verdict.headline + names, "bold" if verdict.passed else "bold red")
 
 
-def show_grades(grades: "Grades | BatchGrades") -> None:
-    for title, rows in grades.tables().items():
+def show_grades(grades: "Grades | SchemeGrades | BatchGrades") -> None:
+    for title, headings, rows in grades.shown_tables():
         say(title, "bold")
-        say("\n".join(aligned(grades.headings, rows[:_MOST_ROWS])))
+        say("\n".join(aligned(headings, rows[:_MOST_ROWS])))
         say("… grades.csv has the rest\n" if len(rows) > _MOST_ROWS else "")
     for note in grades.notes:
         say(note)

@@ -10,12 +10,13 @@ from dburgers.arithmetic.compiled import usable_cores
 from dburgers.cli.process import loading
 from dburgers.grading.batch_grades import BatchGrades
 from dburgers.grading.grades import Grades
+from dburgers.grading.schemes import SchemeGrades
 from dburgers.runs.compare import Comparison
 from dburgers.runs.result import Result
 from dburgers.runtime import forks
 from dburgers.storage.folder import Files
 
-Subject = Result | Comparison | Grades | BatchGrades
+Subject = Result | Comparison | Grades | SchemeGrades | BatchGrades
 
 _MOST_PROCESSES = 4  # a report has about ten figures, so more would gain little
 _MOST_VALUES_SENT = 500_000  # n × times; beside a larger run, the wait for matplotlib is nothing

@@ -15,11 +15,12 @@ from dburgers.errors import InputError
 if TYPE_CHECKING:
     from dburgers.grading.batch_grades import BatchGrades
     from dburgers.grading.grades import Grades
+    from dburgers.grading.schemes import SchemeGrades
     from dburgers.runs.compare import Comparison
     from dburgers.runs.result import Result
     from dburgers.storage.folder import Files
 
-Product = TypeVar("Product", bound="Result | Comparison | Grades | BatchGrades")
+Product = TypeVar("Product", bound="Result | Comparison | Grades | SchemeGrades | BatchGrades")
 
 IDENTIFYING = ("config.yaml", "summary.json")  # a report goes only beside its own result
 

@@ -70,6 +70,8 @@ class PosedBatch:
         _, (u,) = self.read(slice(number, number + 1))
         places = "edges" if problem.is_average else "x"
         grid = {"t": self.times[rows], places: problem.places, "u": u[rows]}
+        if self.batch.viscosity:
+            grid["viscosity"] = np.array(self.batch.viscosity)
         return self.config.with_data(smooth, problem.t0), grid
 
 
@@ -284,6 +286,7 @@ def grade_batch(
         ),
         Check("samples without a reference", len(reasons), 0, "; ".join(named_reasons) or "none"),
     )
+    remarks = [f"In {posed.name}, {remark.text}." for remark in posed.batch.u.remarks.values()]
     return BatchGrades(
         checks=checks,
         skipped=(),
@@ -295,7 +298,7 @@ def grade_batch(
         by_time=_relative(*squares),
         reference_error=reference_errors,
         reasons=reasons,
-        assumptions=(*posed.notes, *assumptions_of(problem, doubts)),
+        assumptions=(*posed.notes, *remarks, *assumptions_of(problem, doubts)),
         example=example,
     )
 

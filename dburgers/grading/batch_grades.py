@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dburgers.equation import Equation
-from dburgers.grading.grades import Grades, finite
+from dburgers.grading.grades import Grades
+from dburgers.grading.tables import Table, finite
 from dburgers.runs.result import json_bytes
 from dburgers.storage.folder import Files, publish
 from dburgers.storage.paths import PathLike
@@ -65,8 +66,6 @@ class BatchGrades(Verdict):
     assumptions: tuple[str, ...] = field(repr=False)
     example: Grades | None = field(repr=False)
 
-    headings = ("samples", "times", "mean", "median", "worst", "worst sample")
-
     @property
     def _graded(self) -> Array:
         """The errors of the samples that have one. If none has, one NaN."""
@@ -109,16 +108,16 @@ class BatchGrades(Verdict):
         notes.append(f"To see the worst sample alone, add --sample {self.worst_sample}.")
         return notes
 
-    def tables(self) -> dict[str, list[list[str]]]:
-        """Rows under `headings`, by their title."""
+    def shown_tables(self) -> list[Table]:
         counts = [np.count_nonzero(~np.isnan(self.relative_l2)), len(self.t)]
         errors = [f"{error:.3e}" for error in (self.mean, self.median, self.worst)]
-        return {"Relative L² errors": [[*map(str, counts), *errors, str(self.worst_sample)]]}
+        headings = ("samples", "times", "mean", "median", "worst", "worst sample")
+        row = [*map(str, counts), *errors, str(self.worst_sample)]
+        return [Table("Relative L² errors", headings, [row])]
 
     def _repr_html_(self) -> str:
-        ((title, rows),) = self.tables().items()
-        remarks = [*self.notes, *self.hints]
-        return html_table(f"{self.headline}. {title}", self.headings, rows, remarks)
+        ((title, headings, rows),) = self.shown_tables()
+        return html_table(f"{self.headline}. {title}", headings, rows, [*self.notes, *self.hints])
 
     def summary(self) -> Summary:
         """The content of summary.json."""

@@ -2,12 +2,23 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from dburgers.equation import Equation
 from dburgers.flow import Flow
-from dburgers.grading.grid_errors import NEAR, Errors, GridErrors
+from dburgers.grading import latex
+from dburgers.grading.grid_errors import NEAR, GridErrors
+from dburgers.grading.tables import (
+    NEAR_MARK,
+    Table,
+    csv_of,
+    entry_of,
+    finite,
+    invariants_of,
+    read_norms,
+)
 from dburgers.inputs.config_text import config_files
 from dburgers.runs.resampling import is_bounded
 from dburgers.runs.result import json_bytes
@@ -17,14 +28,19 @@ from dburgers.solitons import Solitons
 from dburgers.solution import Profile
 from dburgers.storage.folder import Files, publish
 from dburgers.storage.paths import PathLike
-from dburgers.storage.tables import csv_bytes
 from dburgers.values.arrays import Array, Indices
 from dburgers.values.notebook import ends, html_table
 from dburgers.verdict import Summary, Verdict
 
-FILE_NAMES = ("grades.csv", "summary.json", "config.yaml")
-HEADINGS = ("grid", "t", "cells", "L¹", "order", "L²", "order", "L∞", "order", "∫u")
-_NEAR_MARK = "*"
+FILE_NAMES = ("grades.csv", "grades.tex", "invariants.csv", "summary.json", "config.yaml")
+
+
+class InvariantHistory(NamedTuple):
+    """An invariant of a scheme's grid at each of its times, and that of the exact solution."""
+
+    t: Array
+    scheme: Array
+    exact: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +98,6 @@ class Grades(Verdict):
     flow: Flow | None = field(default=None, repr=False)
     assumptions: tuple[str, ...] = field(default=(), repr=False)
 
-    headings = HEADINGS
-
     @property
     def _initial(self) -> Solitons | Smooth:
         """The data from which the reference was solved."""
@@ -109,10 +123,10 @@ class Grades(Verdict):
         return len(self.exact.curve.jumps.x) > 0 and bool(self.equation.has_shocks)
 
     def _repr_html_(self) -> str:
-        title, rows = next(iter(self.tables().items()))
+        title, headings, rows = self.shown_tables()[0]
         # Of a long table only the ends are shown, with None for the rows between them.
         shown = (None if k is None else rows[k] for k in ends(len(rows)))
-        return html_table(f"{self.headline}. {title}", HEADINGS, shown, [*self.notes, *self.hints])
+        return html_table(f"{self.headline}. {title}", headings, shown, [*self.notes, *self.hints])
 
     @property
     def _at_all_times(self) -> tuple[GridErrors, ...]:
@@ -125,7 +139,7 @@ class Grades(Verdict):
 
     @property
     def cells(self) -> Indices:
-        """The number of values of each grid, in the order in which the grids were given."""
+        """The number of values or elements of each grid, in the order in which they were given."""
         return np.array([graded.cells for graded in self._as_given])
 
     @property
@@ -142,6 +156,28 @@ class Grades(Verdict):
     def linf(self) -> Array:
         """The same in the maximum norm."""
         return np.array([graded.whole.size.linf for graded in self._as_given])
+
+    @property
+    def h1(self) -> Array:
+        """The same in H¹, for elements. It is NaN for other grids, and where u has a shock."""
+        return np.array([graded.h1 for graded in self._as_given])
+
+    @property
+    def invariants(self) -> list[dict[str, InvariantHistory]]:
+        """For each grid, its "integral", "energy" and "cubic", with `t`, `scheme` and `exact`."""
+        histories = []
+        for last in self._as_given:
+            own = [
+                graded for graded in self._at_all_times if graded.grid.number == last.grid.number
+            ]
+            own.sort(key=lambda graded: graded.grid.t)
+            t = np.array([graded.grid.t for graded in own])
+            by_key = {}
+            for key in last.invariants or ():
+                scheme, exact, _ = np.transpose([(graded.invariants or {})[key] for graded in own])
+                by_key[key] = InvariantHistory(t, scheme, exact)
+            histories.append(by_key)
+        return histories
 
     @property
     def relative_l2(self) -> Array:
@@ -178,15 +214,37 @@ class Grades(Verdict):
         return len(self.singular_points) > 0 and has_cells
 
     def tables(self) -> dict[str, list[list[str]]]:
-        """Rows under HEADINGS, by their title."""
+        """The rows of each table of errors, as text, by its title."""
+        return {table.title: table.rows for table in self._tables_of_errors()}
+
+    def _tables_of_errors(self) -> list[Table]:
         kinds = " and ".join(dict.fromkeys(graded.grid.kind for graded in self.marks))
-        tables = {f"Errors of the {kinds}": [_whole_row(graded) for graded in self.marks]}
+        tables = [Table.of_errors(f"Errors of the {kinds}", self.marks)]
         if self._has_smooth_part:
             title = f"Farther than {self.clearance:.3g} from shocks and corners"
-            tables[title] = [_smooth_row(graded) for graded in self.marks]
+            tables.append(Table.of_smooth_parts(title, self.marks))
         if self.earlier:
-            tables["At earlier times"] = [_whole_row(graded) for graded in self.earlier]
+            tables.append(Table.of_errors("At earlier times", self.earlier))
         return tables
+
+    def shown_tables(self) -> list[Table]:
+        invariants = Table.of_invariants(self.marks)
+        return self._tables_of_errors() + ([invariants] if invariants.rows else [])
+
+    def to_latex(self, norms: str | list[str] | None = None) -> str:
+        """The table of errors and orders at the last time.
+
+        Parameters
+        ----------
+        norms : str or list of str, optional
+            Some of "l1", "l2", "linf" and "h1". The default is all that were measured.
+
+        Returns
+        -------
+        str
+            A tabular environment, which needs the package booktabs.
+        """
+        return latex.table({"": self.marks}, read_norms(norms, self.marks))
 
     @property
     def notes(self) -> list[str]:
@@ -194,7 +252,7 @@ class Grades(Verdict):
         notes = self._notes_on_reading()
         if self.frame == "left":
             notes.append("The reference is in the frame where u stays constant at −∞.")
-        if self.earlier:
+        if self.earlier or any(graded.grid.times is not None for graded in self.marks):
             notes.append(self._note_on_all_times())
         if self.equation.coefficients:
             notes.append(f"The equation is {self.equation.formula}.")
@@ -260,7 +318,7 @@ class Grades(Verdict):
         cause = "the reference's own error"
         if any(graded.whole.is_rounded_off for graded in self._at_all_times):
             cause = f"the rounding of the file, or {cause}"
-        return f"{_NEAR_MARK} This is within {NEAR} times {cause}, and gives no order."
+        return f"{NEAR_MARK} This is within {NEAR} times {cause}, and gives no order."
 
     def summary(self) -> Summary:
         """The content of summary.json."""
@@ -272,8 +330,8 @@ class Grades(Verdict):
             **self._errors_of_reference(),
             "relative_l2": list(map(finite, self.relative_l2)),
             "order": None if math.isnan(self.order) else self.order,
-            "grids": list(map(_entry, self.marks)),
-            "earlier": list(map(_entry, self.earlier)),
+            "grids": list(map(entry_of, self.marks)),
+            "earlier": list(map(entry_of, self.earlier)),
             "clearance": self.clearance,
             "frame": self.frame,
             "notes": self.notes,
@@ -285,12 +343,17 @@ class Grades(Verdict):
             return {"sampling_error": 0.0, "flow_error": finite(self._flow_error)}
         return {"sampling_error": self.solitons.sampling_error if self.solitons else 0.0}
 
+    def entries(self) -> dict[str, list[Summary]]:
+        """The rows of each CSV file, by its name."""
+        return {
+            "grades.csv": list(map(entry_of, self._at_all_times)),
+            "invariants.csv": list(map(invariants_of, self._at_all_times)),
+        }
+
     def files(self) -> Files:
-        entries = [_entry(graded) for graded in self._at_all_times]
-        headings = list(entries[0])
-        rows = (list(entry.values()) for entry in entries)
-        files = {
-            "grades.csv": csv_bytes(headings, rows),
+        files = {name: csv_of(entries) for name, entries in self.entries().items()}
+        files |= {
+            "grades.tex": self.to_latex().encode(),
             "summary.json": json_bytes(self.summary()),
         }
         return (
@@ -298,7 +361,7 @@ class Grades(Verdict):
         )
 
     def save(self, folder: PathLike, force: bool = False) -> None:
-        """Write grades.csv, summary.json and config.yaml.
+        """Write grades.csv, grades.tex, invariants.csv, summary.json and config.yaml.
 
         Parameters
         ----------
@@ -315,57 +378,3 @@ class Grades(Verdict):
             If the files cannot be written. The folder is then as it was.
         """
         publish(folder, self.files(), force)
-
-
-def _whole_row(graded: GridErrors) -> list[str]:
-    return _row(graded, graded.whole, integral=f"{graded.integral:.1e}")
-
-
-def _smooth_row(graded: GridErrors) -> list[str]:
-    """∫ u dx is measured only over the whole grid."""
-    return _row(graded, graded.smooth, integral="")
-
-
-def _row(graded: GridErrors, errors: Errors, integral: str) -> list[str]:
-    """The text under each of HEADINGS."""
-    row = [graded.grid.name, f"{graded.grid.t:.8g}", str(graded.cells)]
-    for size, is_near, order in zip(errors.size, errors.too_near, errors.order, strict=True):
-        mark = _NEAR_MARK if is_near else ""
-        row.append(f"{size:.3e}{mark}")
-        row.append("" if math.isnan(order) else f"{order:.2f}")
-    return [*row, integral]
-
-
-def _entry(graded: GridErrors) -> Summary:
-    """One grid at one time, for summary.json and as a row of grades.csv."""
-    return {
-        # The name of a file may hold bytes that are no text.
-        "name": graded.grid.name.encode(errors="replace").decode(),
-        "t": graded.grid.t,
-        "cells": graded.cells,
-        "averages": graded.grid.is_average,
-        "h": finite(graded.h),
-        "integral": finite(graded.integral),
-        "reference_l1": finite(graded.whole.floor.l1),
-        **_norms_and_orders(graded.whole, prefix=""),
-        **_norms_and_orders(graded.smooth, prefix="smooth_"),
-        "near_reference": graded.whole.is_near_floor,
-        "rounding_l1": graded.whole.rounding.l1,
-    }
-
-
-def _norms_and_orders(errors: Errors, prefix: str) -> Summary:
-    numbers = {
-        "l1": errors.size.l1,
-        "l2": errors.size.l2,
-        "linf": errors.size.linf,
-        "order": errors.order.l1,
-        "order_l2": errors.order.l2,
-        "order_linf": errors.order.linf,
-    }
-    return {prefix + key: finite(value) for key, value in numbers.items()}
-
-
-def finite(value: float) -> float | None:
-    """JSON has neither NaN nor infinity."""
-    return float(value) if math.isfinite(value) else None

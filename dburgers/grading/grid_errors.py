@@ -1,12 +1,17 @@
 """The errors of one grid, and the orders between grids (docs/grading.md, "What is measured")."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from dburgers.arithmetic.legendre import AT_ENDS
+from dburgers.grading import invariants
+from dburgers.grading.invariants import Invariant
+from dburgers.grading.quadrature import Pieces
 from dburgers.grading.reference import Reference, on_grid
 from dburgers.inputs.readers.grid import Grid
 from dburgers.solution import Profile
@@ -21,6 +26,9 @@ _ARITHMETIC_ERROR = 2e-14
 _SAME_SPACING = 1.001
 # With a shock, the order is fitted over so many grids. More would reach back to coarse ones.
 _GRIDS_WITH_SHOCK = 4
+
+# |error| has kinks where it changes its sign, so up to this many elements are integrated in halves.
+_MOST_HALVED = 50_000
 
 # The noise of an error is told by its differences of this order, in which its smooth part is small.
 _NOISE_ORDER = 4
@@ -40,6 +48,12 @@ class Norms(NamedTuple):
     l1: float
     l2: float
     linf: float
+
+
+class InNorm(NamedTuple):
+    size: float
+    order: float
+    is_too_near: bool
 
 
 UNKNOWN = Norms(math.nan, math.nan, math.nan)
@@ -100,26 +114,114 @@ class Errors:
 
 @dataclass(frozen=True, eq=False)
 class GridErrors:
-    """`smooth` covers the cells away from shocks and corners. `integral` is the error in ∫ u dx."""
+    """`smooth` covers the cells away from shocks and corners. `integral` is the error in ∫ u dx.
+
+    Elements have an error `h1` with its order, unless the exact u has no slope. `invariants` are
+    by their keys in `invariants.LABELS`.
+    """
 
     grid: Grid
     exact: Array = field(repr=False)
     whole: Errors
     smooth: Errors
     integral: float
+    h1: float = math.nan
+    order_h1: float = math.nan
+    invariants: Mapping[str, Invariant] | None = field(default=None, repr=False)
 
     @property
     def cells(self) -> int:
-        return len(self.grid.u)
+        return self.grid.cells
 
     @property
     def h(self) -> float:
         """The spacing of the points, or its mean."""
         return self.grid.h
 
+    @property
+    def coarseness(self) -> float:
+        """What the orders are in: the time step if that is given, and otherwise h."""
+        return self.grid.step or self.grid.h
+
+    def in_norm(self, norm: str) -> InNorm:
+        """Over all cells, in "l1", "l2", "linf" or "h1". The last is as near its floor as L²."""
+        k = Norms._fields.index("l2" if norm == "h1" else norm)
+        is_too_near = bool(self.whole.too_near[k])
+        if norm == "h1":
+            return InNorm(self.h1, self.order_h1, is_too_near and math.isfinite(self.h1))
+        return InNorm(self.whole.size[k], self.whole.order[k], is_too_near)
+
 
 def measure(grid: Grid, reference: Reference, clearance: float) -> GridErrors:
     """The smooth part is that farther than `clearance` from the shocks and corners."""
+    if grid.times is not None:
+        return _of_scattered_values(grid, grid.times, reference)
+    graded = (_of_elements if grid.elements else _of_values)(grid, reference, clearance)
+
+    # The invariants of the exact solution, and of the two sets of values on this grid.
+    grid = graded.grid
+    posed = reference.posed
+    exact = invariants.of_exact(reference.wave(grid.t), grid.ends, posed)
+    of_scheme = invariants.of_values(grid.u, grid, posed)
+    of_exact_values = invariants.of_values(graded.exact, grid, posed)
+    found = {key: Invariant(of_scheme[key], exact[key], of_exact_values[key]) for key in exact}
+    return replace(graded, invariants=found)
+
+
+def _of_scattered_values(grid: Grid, times: Array, reference: Reference) -> GridErrors:
+    """Each norm is its mean over the times. There is no smooth part."""
+    exact = np.empty_like(grid.u)
+    doubt = np.empty_like(grid.u)
+    by_time = np.argsort(times, kind="stable")
+    for points in np.split(by_time, np.flatnonzero(np.diff(times[by_time])) + 1):
+        now = replace(grid, t=float(times[points[0]]), x=grid.x[points])
+        exact[points] = reference.wave(now.t)(now.x)
+        doubt[points] = reference.doubt(now, exact[points])
+    doubt += _ARITHMETIC_ERROR * np.abs(exact).max()
+    error = grid.u - exact
+    widths = grid.widths
+    whole = Errors(
+        _norms(error, widths),
+        _norms(doubt, widths),
+        rounding=_norms(_rounding(grid, exact), widths),
+    )
+    return GridErrors(grid, exact, whole, Errors(UNKNOWN, UNKNOWN), float(error @ widths))
+
+
+def _of_elements(grid: Grid, reference: Reference, clearance: float) -> GridErrors:
+    """The norms are integrals of the polynomials. Their floors are told from the nodes."""
+    elements = grid.elements
+    assert elements
+    at_nodes = _of_values(grid, reference, clearance)
+    u = reference.wave(grid.t)
+    edges = elements.edges
+    if len(elements) <= _MOST_HALVED:
+        edges = np.union1d(edges, (edges[1:] + edges[:-1]) / 2)
+    pieces = Pieces.of(edges, u)
+    error = pieces.of_elements(elements, grid.u) - u(pieces.x)
+    weights = pieces.weights
+    centres = (elements.edges[1:] + elements.edges[:-1]) / 2
+    is_smooth_cell = reference.distance_from_singular(grid.t, centres) > clearance
+    is_smooth = is_smooth_cell[np.searchsorted(elements.edges, pieces.cuts[:-1], "right") - 1]
+
+    def with_size(errors: Errors, rows: Mask | slice) -> Errors:
+        size = _norms(error[rows].ravel(), weights[rows].ravel())
+        at_cuts = np.abs(error[rows] @ AT_ENDS).max(initial=0)  # where it is often largest
+        return replace(errors, size=size._replace(linf=float(np.maximum(size.linf, at_cuts))))
+
+    h1 = math.nan
+    if reference.has_slope(grid.t):
+        h1 = math.sqrt((weights * (error**2 + pieces.slope(error) ** 2)).sum())
+    return replace(
+        at_nodes,
+        whole=with_size(at_nodes.whole, slice(None)),
+        smooth=with_size(at_nodes.smooth, is_smooth),
+        integral=float((error * weights).sum()),
+        h1=h1,
+    )
+
+
+def _of_values(grid: Grid, reference: Reference, clearance: float) -> GridErrors:
     grid, exact = _on_its_true_points(grid, reference.wave(grid.t))
     widths = grid.widths
 
@@ -206,7 +308,7 @@ def _norms(error: Array, widths: Array) -> Norms:
 
 
 def coarse_to_fine(measured: list[GridErrors]) -> list[GridErrors]:
-    return sorted(measured, key=lambda graded: -graded.h)
+    return sorted(measured, key=lambda graded: -graded.coarseness)
 
 
 def with_orders(measured: list[GridErrors]) -> list[GridErrors]:
@@ -214,18 +316,21 @@ def with_orders(measured: list[GridErrors]) -> list[GridErrors]:
     ranked = coarse_to_fine(measured)
     ordered = ranked[:1]
     for coarser, finer in pairwise(ranked):
-        refinement = coarser.h / finer.h
+        refinement = coarser.coarseness / finer.coarseness
         if refinement > _SAME_SPACING:
             whole = finer.whole.after(coarser.whole, refinement)
             smooth = finer.smooth.after(coarser.smooth, refinement)
-            ordered.append(replace(finer, whole=whole, smooth=smooth))
+            order_h1 = math.nan
+            if not math.isnan(whole.order.l2):
+                order_h1 = math.log(coarser.h1 / finer.h1, refinement)
+            ordered.append(replace(finer, whole=whole, smooth=smooth, order_h1=order_h1))
         else:
             ordered.append(finer)
     return ordered
 
 
-def observed_order(measured: list[GridErrors], has_shock: bool) -> tuple[float, list[int]]:
-    """The slope of log L¹ against log h over the finest grids that give one, and their cells.
+def observed_order(measured: list[GridErrors], has_shock: bool) -> tuple[float, list[GridErrors]]:
+    """The slope of log L¹ against log h over the finest grids that give one, and those grids.
 
     It takes two grids, or with a shock up to four: there the error depends on where in its cell
     the shock happens to lie, and the order of one pair may be anything.
@@ -239,6 +344,6 @@ def observed_order(measured: list[GridErrors], has_shock: bool) -> tuple[float, 
     usable = [graded for graded in up_to_last_order if graded.whole.resolved_l1 > 0]
     count = _GRIDS_WITH_SHOCK if has_shock else 2
     fitted = usable[-count:]
-    log_h, log_errors = np.log([(graded.h, graded.whole.size.l1) for graded in fitted]).T
+    log_h, log_errors = np.log([(graded.coarseness, graded.whole.size.l1) for graded in fitted]).T
     slope, _ = np.polyfit(log_h - log_h.mean(), log_errors, 1)
-    return float(slope), [graded.cells for graded in fitted]
+    return float(slope), fitted

@@ -18,6 +18,7 @@ from dburgers.equation import Equation, with_coefficients
 from dburgers.errors import DBurgersError
 from dburgers.functions.ends import Ends
 from dburgers.grading.grid_errors import GridErrors
+from dburgers.grading.invariants import ENERGY, of_values
 from dburgers.grading.reference import FRAMES, STALLED, Reference, on_grid
 from dburgers.inputs.readers.grid import Grid, Interval
 from dburgers.solution import Profile
@@ -38,6 +39,8 @@ _CLOSE = 1e-6
 _UNSPOILT_ORDER = 1
 # ∫ u dx is wrong if its error is above this share of that in L¹. Conservation would keep it near 0.
 _WRONG_INTEGRAL = 0.2
+# An energy that is off by more than this share is no mere error of the grid or of a guess.
+_OTHER_ENERGY = 0.05
 # Guesses that need new solutions are tried on at most about this many points, to keep them quick.
 _MOST_PROBED = 20_000
 
@@ -72,6 +75,8 @@ def hints(
     """For the grids of the last time, from coarse to fine, which show this order."""
     coarsest, finest = measured[0], measured[-1]
     is_stalled = order < STALLED
+    if finest.grid.times is not None:  # each guess would take a solve at all its times
+        return []
 
     # Another problem was solved. That explains all else, so nothing else is said.
     if _is_worth_solves(finest) and not order > _UNSPOILT_ORDER:
@@ -87,11 +92,13 @@ def hints(
     for graded in measured:
         error = graded.whole.resolved_l1
         is_outlier = error > _OUTLIER * coarsest.whole.size.l1
-        is_poor_finest = graded is finest and (is_stalled or error > _FAR * _variation(graded))
+        # A scheme that converges is right about its time and its domain, however far off it is yet.
+        is_far_alone = math.isnan(order) and error > _FAR * _variation(graded)
+        is_poor_finest = graded is finest and (is_stalled or is_far_alone)
         guesses: list[_Guess] = []
         if is_outlier or is_poor_finest:  # a single file may come from another run
             found += _other_domain(graded.grid, reference)
-            guesses += _other_time(graded.grid, reference)
+            guesses += _other_time(graded, reference)
         if graded is finest:  # a misunderstanding affects all the grids, and shows best on this
             guesses += _other_kind(finest, reference)
             guesses += _other_frame(finest, reference)
@@ -102,15 +109,37 @@ def hints(
         found += [guess.text for guess in _singled_out(graded, reference, guesses)]
 
     found = [*reference.remarks(order), *found]
+    is_explained = bool(found)
+    if not is_explained:
+        found += _lost_energy(finest)
     is_integral_wrong = abs(finest.integral) > _WRONG_INTEGRAL * finest.whole.size.l1
-    if is_stalled and is_integral_wrong and reference.has_shock(finest.grid.t) and not found:
+    if is_stalled and is_integral_wrong and reference.has_shock(finest.grid.t) and not is_explained:
         found.append(
             "The error does not fall, and ∫ u dx is wrong too. A scheme that is not in "
             "conservation form moves shocks at the wrong speed."
         )
+    elif is_stalled and finest.grid.step:
+        found.append("The error does not fall with the time step. Is that of the grid larger?")
     elif is_stalled:
         found.append("The error does not fall as the grid is refined.")
     return found
+
+
+def _lost_energy(graded: GridErrors) -> list[str]:
+    """Against the exact values on the same grid, so that a coarse grid alone is not blamed."""
+    energy = (graded.invariants or {}).get(ENERGY)
+    is_rounding = math.isnan(graded.whole.resolved_l1)
+    if is_rounding or not (energy and energy.on_grid > 0):
+        return []
+    change = energy.scheme / energy.on_grid - 1
+    if not abs(change) > _OTHER_ENERGY:
+        return []
+    cause = "it dissipates, which also slows its waves" if change < 0 else "it may be unstable"
+    more_or_less = "less" if change < 0 else "more"
+    share = f"{100 * abs(change):.3g} %"
+    return [
+        f"{graded.grid.name} has {share} {more_or_less} energy than the exact solution; {cause}."
+    ]
 
 
 def _singled_out(graded: GridErrors, reference: Reference, guesses: list[_Guess]) -> list[_Guess]:
@@ -145,7 +174,17 @@ def _thinned(grid: Grid) -> Grid:
     if step == 1:
         return grid
     edges = np.append(grid.edges[:-1:step], grid.edges[-1])
-    return replace(grid, is_average=False, x=grid.x[::step], edges=edges, u=grid.u[::step])
+    return Grid(
+        grid.name,
+        grid.number,
+        grid.t,
+        False,
+        grid.x[::step],
+        edges,
+        grid.u[::step],
+        grid.span,
+        grid.h,
+    )
 
 
 def _interval_of(grid: Grid, reference: Reference) -> Interval:
@@ -235,10 +274,10 @@ def _other_domain(grid: Grid, reference: Reference) -> Iterator[str]:
         )
 
 
-def _other_time(grid: Grid, reference: Reference) -> Iterator[_Guess]:
+def _other_time(graded: GridErrors, reference: Reference) -> Iterator[_Guess]:
     """Scan the times for the least error, and scan again between the neighbours of the best."""
     posed = reference.posed
-    grid = _thinned(grid)
+    grid = _thinned(graded.grid)
     latest = posed.t0 + _LATEST_TRIED * (grid.t - posed.t0 or 1)
     times = np.linspace(posed.t0, latest, 2 * _TRIED_TIMES - 1)
     try:
@@ -251,6 +290,12 @@ def _other_time(grid: Grid, reference: Reference) -> Iterator[_Guess]:
             times = np.linspace(before, after, _TRIED_TIMES)
     except DBurgersError:  # the solution does not reach so far
         return
+    # The exact solution at another time does not explain an energy that it does not have.
+    if graded.invariants and ENERGY in graded.invariants:
+        exact_then = on_grid(posed.roughly_at(best_time, posed.frame), graded.grid)
+        energy_then = of_values(exact_then, graded.grid, posed)[ENERGY]
+        if abs(graded.invariants[ENERGY].scheme - energy_then) > _OTHER_ENERGY * energy_then:
+            return
     yield _Guess(
         errors.min(),
         f"{grid.name} fits the time {best_time:.3g} far better than {grid.t:g}; is it from "
@@ -261,6 +306,8 @@ def _other_time(grid: Grid, reference: Reference) -> Iterator[_Guess]:
 def _other_kind(graded: GridErrors, reference: Reference) -> Iterator[_Guess]:
     """For averages that were read as point values, or the reverse."""
     grid = graded.grid
+    if grid.elements:
+        return
     u = reference.wave(grid.t)
     exchanged = replace(grid, is_average=not grid.is_average)
     text = f"{grid.name} was read as {grid.kind}, but fits far better as {exchanged.kind}."
@@ -286,19 +333,30 @@ def _other_frame(graded: GridErrors, reference: Reference) -> Iterator[_Guess]:
 
 
 def _other_viscosity(graded: GridErrors, reference: Reference) -> Iterator[_Guess]:
-    """For a scheme whose ν is ours with a factor of π, which several data sets leave unsaid."""
+    """For the ν that the file stores, and for a factor of π, which data sets leave unsaid."""
     posed = reference.posed
-    nu = posed.equation.viscosity
-    if not (nu and _is_worth_solves(graded)):
+    if not (posed.equation.is_burgers and _is_worth_solves(graded)):
         return
+    nu = posed.equation.viscosity
+    stored = graded.grid.viscosity
+    origins = {nu / np.pi: "the config's over π", nu * np.pi: "the config's times π"}
+    if stored and not math.isclose(stored, nu, rel_tol=_CLOSE):
+        origins = {
+            v: origin
+            for v, origin in origins.items()
+            if not math.isclose(v, stored, rel_tol=_CLOSE)
+        }
+        origins |= {stored: "stored in the file", stored / np.pi: "that of the file over π"}
+
     grid = _thinned(graded.grid)
-    for other, relation in ((nu / np.pi, "over"), (nu * np.pi, "times")):
+    for other, origin in origins.items():
+        if other <= 0 or math.isclose(other, nu, rel_tol=_CLOSE):
+            continue
         with suppress(DBurgersError):
             equation = with_coefficients(posed.equation, viscosity=other)
             yield _Guess(
                 _l1(posed.roughly_at(grid.t, posed.frame, equation), grid),
-                f"{grid.name} fits far better with viscosity: {other:.12g}, which is the config's "
-                f"{relation} π.",
+                f"{grid.name} fits far better with viscosity: {other:.12g}, which is {origin}.",
             )
 
 

@@ -15,6 +15,7 @@ from dburgers.dynamics.plan import Route, route_of
 from dburgers.dynamics.problems import grading_of, problem_of
 from dburgers.dynamics.settings import Settings
 from dburgers.dynamics.smooth.error import steepest_slope
+from dburgers.dynamics.smooth.sampled import as_smooth
 from dburgers.equation import Equation, shape_of
 from dburgers.errors import InputError
 from dburgers.flow import Flow
@@ -67,6 +68,7 @@ class Posed(ABC):
     frame: str
     has_frames: bool  # whether it can be had in the left frame too
     t0: float
+    background: float  # of a peaked equation
     ends: Ends
     formula: str | None
     initial_u: Given | None  # None if it is no function that could be given other ends
@@ -131,6 +133,10 @@ class Reference(ABC):
     def extent(self, t: float) -> Interval:
         """The range of x within which u has its features."""
 
+    def has_slope(self, t: float) -> bool:
+        """Whether u_x has a square integral, and is known."""
+        return not self.has_shock(t)
+
     def least_error(self, length: float) -> float:
         """In L¹ over this length, whatever `doubt` says."""
         return 0.0
@@ -162,6 +168,7 @@ class PosedSmooth(Posed):
     def __init__(self, smooth: Smooth, dissipation: float, frame: str, t0: float) -> None:
         self.t0 = t0
         self.ends = smooth.ends
+        self.background = smooth.background
         self.formula = None if smooth.has_momentum else smooth.formula
         is_plain = not (smooth.graphs.own.M or smooth.background)
         self.initial_u = (
@@ -287,6 +294,7 @@ def _labels_of_kinks(smooth: Smooth) -> Array:
 class PosedSolitons(Posed):
     def __init__(self, solitons: Solitons, dissipation: float, frame: str, t0: float) -> None:
         self.t0 = t0
+        self.background = 0.0
         self.ends = Ends.PERIODIC if solitons.period else Ends.OPEN
         self.formula = solitons.sampling.formula if solitons.sampling else None
         is_level_outside = not solitons.M or shape_of(solitons.equation).decay
@@ -303,6 +311,9 @@ class PosedSolitons(Posed):
 
     def roughly(self, t: Array, frame: str, equation: Equation | None = None) -> list[Profile]:
         solitons = _under_equation(self.solitons, equation) if equation else self.solitons
+        if solitons.equation.viscosity:  # then they do not stay solitons
+            smooth = as_smooth(solitons, _ROUGH_TOLERANCE)
+            return PosedSmooth(smooth, self.dissipation, frame, self.t0).roughly(t, frame)
         route = route_of(solitons, t - self.t0, self.dissipation)  # it refuses what is out of reach
         path = quickly_solved(solitons, route.t, self.dissipation)
         path = _path_in_frame(path, solitons, frame)
@@ -351,6 +362,9 @@ class SolitonReference(Reference):
 
     def has_shock(self, t: float) -> bool:
         return bool(self._shocks(t).any())
+
+    def has_slope(self, t: float) -> bool:
+        return not (self.solitons.sampling or self.has_shock(t))
 
     def singular_points(self, t: float) -> Array:
         """The shocks at this time, and the corners that are not made by sampling."""

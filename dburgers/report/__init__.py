@@ -18,6 +18,7 @@ from dburgers.report.plots.accuracy import (
     plot_moment,
     plot_work_precision,
 )
+from dburgers.report.plots.convergence import plot_convergence
 from dburgers.report.plots.flow import (
     plot_characteristics,
     plot_flow_errors,
@@ -27,10 +28,10 @@ from dburgers.report.plots.flow import (
 )
 from dburgers.report.plots.grading import (
     plot_batch_over_time,
-    plot_convergence,
     plot_error_places,
     plot_sample_errors,
     plot_scheme,
+    plot_scheme_invariants,
 )
 from dburgers.report.plots.motion import (
     plot_gaps,
@@ -83,6 +84,7 @@ __all__ = [
     "plot_residues",
     "plot_sample_errors",
     "plot_scheme",
+    "plot_scheme_invariants",
     "plot_spacetime",
     "plot_spectrum",
     "plot_steepest_slope",

@@ -425,6 +425,8 @@ def convergence(grades: Grades) -> str:
 
 
 def error_places(grades: Grades) -> str:
+    if grades.marks[-1].grid.times is not None:
+        return "Each dot is one value, and its colour is the size of its error."
     sentences = ["Each curve is the error on one grid. Evenly spaced curves converge at one order."]
     if len(grades.singular_points):
         sentences.append(

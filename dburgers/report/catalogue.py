@@ -7,8 +7,18 @@ from typing import Any, NamedTuple
 from matplotlib.axes import Axes
 
 from dburgers.dynamics.problems.problem import declared
+from dburgers.grading.invariants import LABELS
 from dburgers.report import captions
-from dburgers.report.plots import accuracy, flow, grading, motion, peakons, smooth_string, spectral
+from dburgers.report.plots import (
+    accuracy,
+    convergence,
+    flow,
+    grading,
+    motion,
+    peakons,
+    smooth_string,
+    spectral,
+)
 from dburgers.runs.motion import Motion
 
 
@@ -121,8 +131,28 @@ COMPARISON = (
     ),
 )
 
+_INVARIANTS = tuple(
+    Entry(
+        key,
+        partial(grading.plot_invariant_over_time, which=key),
+        label[0].upper() + label[1:],
+        "The dashed line is that of the exact solution, over the same range of x.",
+    )
+    for key, label in LABELS.items()
+)
+
+SCHEMES = (
+    Entry(
+        "convergence",
+        convergence.plot_convergence,
+        "Convergence",
+        "Each colour is one scheme. A line that is parallel to a dashed one has that order.",
+    ),
+    *_INVARIANTS,
+)
+
 GRADES = (
-    Entry("convergence", grading.plot_convergence, "Convergence", captions.convergence),
+    Entry("convergence", convergence.plot_convergence, "Convergence", captions.convergence),
     Entry(
         "scheme",
         grading.plot_scheme,
@@ -131,6 +161,7 @@ GRADES = (
         "clipped peaks and wiggles.",
     ),
     Entry("error_places", grading.plot_error_places, "Where the error sits", captions.error_places),
+    *_INVARIANTS,
 )
 
 BATCH = (

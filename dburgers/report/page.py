@@ -20,6 +20,7 @@ from PIL import Image
 from dburgers.flow import Flow
 from dburgers.grading.batch_grades import BatchGrades
 from dburgers.grading.grades import Grades
+from dburgers.grading.schemes import SchemeGrades
 from dburgers.report import animation, catalogue, problem_text
 from dburgers.report.plots import canvas
 from dburgers.report.plots.canvas import own_style
@@ -45,12 +46,13 @@ _PALETTE_COLOURS = 128  # fewer make the page smaller, and put bands into the co
 _OTHER_PAGES: dict[type, tuple[Sequence[catalogue.Entry], str]] = {
     Comparison: (catalogue.COMPARISON, "comparison.html"),
     Grades: (catalogue.GRADES, "grades.html"),
+    SchemeGrades: (catalogue.SCHEMES, "schemes.html"),
     BatchGrades: (catalogue.BATCH, "batch.html"),
 }
 
 
 def write(
-    result: Result | Comparison | Grades | BatchGrades,
+    result: Result | Comparison | Grades | SchemeGrades | BatchGrades,
     folder: PathLike,
     formats: str | Iterable[str] = "png",
     gif: bool = False,
@@ -59,7 +61,7 @@ def write(
 
     Parameters
     ----------
-    result : Result, Grades, BatchGrades or Comparison
+    result : Result, Grades, SchemeGrades, BatchGrades or Comparison
         What to report on.
     folder : path
         It is made if need be.
@@ -89,7 +91,7 @@ def shortened(config: str) -> str:
 
 
 def files(
-    result: Result | Comparison | Grades | BatchGrades,
+    result: Result | Comparison | Grades | SchemeGrades | BatchGrades,
     formats: str | Iterable[str] = "png",
     gif: bool = False,
     processes: int = 1,

@@ -25,7 +25,7 @@ MODULES: dict[str, tuple[str, ...]] = {
     "report.accuracy": ("report.plots.accuracy",),
     "report.canvas": ("report.plots.canvas",),
     "report.comparison": ("report.plots.accuracy",),
-    "report.grading": ("report.plots.grading",),
+    "report.grading": ("report.plots.grading", "report.plots.convergence"),
     "report.motion": ("report.plots.motion",),
     "report.peakons": ("report.plots.peakons",),
     "report.player": ("report.page",),

@@ -123,7 +123,7 @@ def test_the_command(cli):
         ((None, [([0, 1], [1, 1])]), "it gives no time"),
         ((1, []), "at least one"),
         ((1, [3]), "is no file"),
-        ((1, (np.arange(5.0), np.arange(5.0))), "is no file"),
+        ((1, [np.arange(5.0), np.arange(5.0)]), "is no file"),
         ((-1, [([0, 1], [1, 1])]), "earliest time"),
         ((1, [([0, 1], [1, 1])], "maybe"), "averages"),
     ],

@@ -10,6 +10,7 @@ import numpy as np
 import dburgers as db
 from tests.stress import (
     burgers,
+    elements,
     exports,
     grids,
     hard_peakons,
@@ -59,6 +60,7 @@ CAMPAIGNS = {
     "long": Campaign(long_strings.draw, long_strings.judge),
     "exports": Campaign(inputs.any_input, exports.diagnosed),
     "grids": Campaign(grids.draw, grids.judge, grids.run),
+    "elements": Campaign(elements.draw, elements.judge, elements.run),
     "samples": Campaign(samples.draw, samples.judge, samples.run),
     "written": Campaign(written.draw, written.judge, written.run),
     **{

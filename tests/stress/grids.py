@@ -55,7 +55,7 @@ PROBLEMS = {
 }
 LAYOUTS = ("centres", "nodes", "no last node", "inner nodes", "elements", "averages", "edges")
 FORMATS = (*writers.WITH_SHAPES, *writers.AS_COLUMNS, *writers.BARE)
-FORMATS += ("netcdf 3", "netcdf 4", "packed", "dataset", "data frame", "tuple")
+FORMATS += ("netcdf 3", "netcdf 4", "packed", "dataset", "data frame", "tuple", *writers.WIDE)
 NAMES = (
     ("t", "x", "u"),
     ("T", "X", "U"),
@@ -80,6 +80,7 @@ class Case(NamedTuple):
     names: tuple
     precision: str
     is_reversed: bool
+    is_complex: bool
 
 
 class Outcome(NamedTuple):
@@ -95,7 +96,7 @@ def draw(rng):
         return options[rng.choice(len(options), p=p)]
 
     layout, form = pick(LAYOUTS), pick(FORMATS)
-    is_table = form in (*writers.AS_COLUMNS, *writers.BARE, "data frame")
+    is_table = form in (*writers.AS_COLUMNS, *writers.BARE, *writers.WIDE, "data frame")
     layout = "averages" if layout == "edges" and is_table else layout
     n, factor = pick((8, 10, 16, 25, 50)), pick((2, 2, 3, 1.5))
     sizes = tuple(round(n * factor**k) for k in range(pick((2, 3, 4))))
@@ -114,6 +115,7 @@ def draw(rng):
         names=pick(NAMES),
         precision=pick(PRECISIONS),
         is_reversed=rng.random() < 0.15,
+        is_complex=rng.random() < 0.2,
     )
 
 
@@ -172,7 +174,13 @@ def source(case, n, path):
             return pd.DataFrame(columns)
         (writers.AS_COLUMNS | writers.BARE)[form](path, columns, "%.17g")
         return path
+    if form in writers.WIDE:
+        style = "comsol" if case.times == 1 else form  # one number would be no header
+        writers.wide(path, t, x.astype(float), u.astype(float), style)
+        return path
     u = u if case.is_time_first else u.T
+    if case.is_complex and form in (*writers.WITH_SHAPES, "tuple", "dataset"):
+        u = u * (1 + 1e-15j)
     if form == "tuple":
         return t, x, u
     if form in writers.WITH_SHAPES:
@@ -198,6 +206,8 @@ def config(problem):
 def run(case):
     """Of many times, only the last is graded, to keep it quick."""
     t, averages = END if case.times > 3 else None, case.layout == "averages" or None
+    if case.layout == "elements":  # their polynomials have a campaign of their own
+        averages = False
     with tempfile.TemporaryDirectory() as folder:
         grids = [source(case, n, Path(folder, str(n))) for n in case.sizes]
         try:

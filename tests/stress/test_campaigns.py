@@ -7,7 +7,7 @@ from tests.stress import CAMPAIGNS, config_of, faults, grids
 @pytest.mark.parametrize("name", CAMPAIGNS)
 @pytest.mark.slow
 def test_a_slice_has_no_wrong_answer_and_no_false_alarm(name):
-    seeds = range({"long": 3, "grids": 150}.get(name, 12))
+    seeds = range({"long": 3, "grids": 150, "elements": 60}.get(name, 12))
     assert {seed: found for seed in seeds if (found := faults(name, seed))} == {}
 
 

@@ -32,6 +32,8 @@ class Batch:
         The points or edges, and the times, or None if the file has none.
     initial
         An array of the shape (samples, points) beside u, or None.
+    viscosity
+        The one that the file stores, or None.
     notes
         What was decided in reading it.
     """
@@ -41,6 +43,7 @@ class Batch:
     x: Array | None
     t: Array | None
     initial: Stored | None
+    viscosity: float | None
     notes: tuple[str, ...]
 
     def __len__(self) -> int:
@@ -107,6 +110,7 @@ def batch_of_one(contents: Contents, chosen: Chosen) -> Batch | None:
 
 def _batch(contents: Contents, chosen: Chosen, is_one: bool) -> Batch | None:
     stated = _stated_u(chosen)
+    contents.require_usable(stated.name)
     arrays = _with_columns_joined(contents)
     u = _array_of_u(arrays, stated.name)
     if u is None or (stated.axes and (_SAMPLE in stated.axes) == is_one):
@@ -133,9 +137,18 @@ def _batch(contents: Contents, chosen: Chosen, is_one: bool) -> Batch | None:
     elif times is not None and _TIME in axes and len(times) > u.shape[axes.index(_TIME)]:
         times = times[:-1]
         notes.append("there is one time too many, and the last was left out")
+    notes += [remark.text for remark in t.remarks.values()] if t else []
     if times is not None and not np.isfinite(times).all():
         raise InputError("every time must be a finite number")
-    return Batch(u, axes, None if x is None else evened(x.read()), times, initial, tuple(notes))
+    return Batch(
+        u,
+        axes,
+        None if x is None else evened(x.read()),
+        times,
+        initial,
+        contents.viscosity,
+        tuple(notes),
+    )
 
 
 def _as_meant(times: Array) -> Array:

@@ -6,13 +6,14 @@ points, and `unit` is one unit in the last place to which the file writes them.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from dburgers.errors import InputError
 from dburgers.inputs.readers.digits import Digits, rounding_of
+from dburgers.inputs.readers.elements import Elements, Found, in_a_list, in_rows
 from dburgers.inputs.readers.grid import Grid, Interval
 from dburgers.inputs.readers.time_slices import TimeSlice
 from dburgers.values.arrays import Array, Indices, Mask
@@ -50,6 +51,8 @@ _USUAL_ENDS = (
     (0, 1),  # periodic nodes, without the last
     (-1, 1),  # inner nodes
 )
+
+_WEIGHTS_OFF = 0.05  # share by which weights may miss the range of x, besides its outer cells
 
 # Centres whose gaps agree to this share are even, and their edges lie halfway.
 _EVEN_GAPS = 1e-9
@@ -107,7 +110,15 @@ def grid_of(
 ) -> Grid:
     """Unless `averages` says which, u holds averages if edges are given, and else point values."""
     is_average = time_slice.edges is not None if averages is None else averages
-    if time_slice.edges is not None:
+    found = _elements_in(time_slice, averages)
+    elements = None
+    if found:
+        is_average = False
+        elements, cells = _cells_from_elements(found, time_slice, domain)
+    elif time_slice.times is not None:
+        is_average = False
+        cells = _cells_from_scattered_points(time_slice)
+    elif time_slice.edges is not None:
         points = None if is_average else time_slice.x
         cells = _cells_from_edges(time_slice.edges, points, domain)
     else:
@@ -119,7 +130,7 @@ def grid_of(
     rounding = np.maximum(rounding_of(u), time_slice.step / 2)
     u = u.astype(float)
     u = np.where(np.abs(u) < _LARGEST, u, np.nan)
-    return Grid(
+    grid = Grid(
         name,
         number,
         t,
@@ -130,7 +141,72 @@ def grid_of(
         rounding=rounding,
         x_rounding=cells.x_rounding,
         written=cells.written,
+        elements=elements,
+        times=None if time_slice.times is None else time_slice.times[cells.order],
     )
+    if elements and time_slice.rows is None:
+        grid = grid.noting(
+            f"x holds {len(elements.xi)} {elements.kind} nodes in each cell, so u is taken as "
+            "polynomials; --points would grade the values alone"
+        )
+    return grid if time_slice.weights is None else _weighted(grid, time_slice.weights, cells.order)
+
+
+def _weighted(grid: Grid, weights: Array, order: Indices) -> Grid:
+    """With the weights of its file if they suit it, and with a note either way."""
+    if grid.elements:
+        return grid.noting("the weights are not needed, since the polynomials are integrated")
+    has_one_each = len(weights) == len(order) and (weights >= 0).all()
+    if not has_one_each or abs(weights.sum() / grid.length - 1) > _WEIGHTS_OFF + 2 / len(order):
+        return grid.noting(
+            "the weights were not used, since they are not one for each value with the range of x "
+            "as their sum"
+        )
+    return replace(grid, weights=weights[order]).noting("the norms are summed with its weights")
+
+
+def _elements_in(time_slice: TimeSlice, averages: bool | None) -> Found | None:
+    """Those that the shape of u gives. A flat list is searched unless the user says what u is."""
+    x = time_slice.x
+    if x is None or time_slice.times is not None:
+        return None
+    if time_slice.rows is None and (averages is not None or time_slice.edges is not None):
+        return None
+    unit = float(Digits.of(x).unit(x).max())
+    if time_slice.rows is None:
+        return in_a_list(x.astype(float), unit)
+    edges = None if time_slice.edges is None else time_slice.edges.astype(float)
+    return in_rows(x.astype(float), time_slice.rows, edges, unit)
+
+
+def _cells_from_elements(
+    found: Found, time_slice: TimeSlice, domain: Interval | None
+) -> tuple[Elements, _Cells]:
+    """Their edges are made even if they round an even grid. Each node gets a cell too."""
+    elements = found.elements
+    assert time_slice.x is not None
+    written = time_slice.x if time_slice.edges is None else time_slice.edges
+    unit = float(Digits.of(written).unit(written).max())
+    rounding = float(rounding_of(written).max())
+    even = _even_grid(elements.edges, 2 * unit, domain)  # each edge comes from two nodes
+    if even:
+        elements = replace(elements, edges=even.x)
+        rounding = even.uncertainty
+
+    nodes = elements.nodes
+    left_edges = np.column_stack([elements.edges[:-1], (nodes[:, 1:] + nodes[:, :-1]) / 2])
+    edges = np.append(left_edges, elements.edges[-1])
+    return elements, _Cells(found.order, nodes.ravel(), edges, rounding, written=None)
+
+
+def _cells_from_scattered_points(time_slice: TimeSlice) -> _Cells:
+    """All count alike, as if each had an equal share of the range of x."""
+    assert time_slice.x is not None
+    order = np.argsort(time_slice.x, kind="stable")
+    x = time_slice.x[order].astype(float)
+    if x[0] == x[-1]:
+        raise InputError.at("x", "scattered values must have more than one x")
+    return _Cells(order, x, np.linspace(x[0], x[-1], len(x) + 1), x_rounding=0.0, written=None)
 
 
 def evened(x: Array) -> Array:
@@ -163,6 +239,8 @@ def _cells_from_edges(edges: Array, points: Array | None, domain: Interval | Non
 def _cells_from_points(x: Array, is_average: bool, domain: Interval | None) -> _Cells:
     """The points may come in any order. For averages, they are the centres of the cells."""
     order = np.argsort(x, kind="stable")
+    if (np.diff(x) <= 0).all():  # then the two values at a shared node swap too
+        order = np.arange(len(x))[::-1]
     places = _checked_places(x[order], "x", domain, may_share=not is_average)
     edges = _edges_around(places.values, domain) if is_average else _edges_halfway(places.values)
     # The cells of rounded centres are those of the even ones.

@@ -72,6 +72,49 @@ def on_one_interval(
     grids: list[Grid], domain: Interval | None, period: float | None, asked: Interval | None
 ) -> list[Grid]:
     """Without their ghost cells, and cut to the range that was `asked` for or that all cover."""
+    if any(grid.times is not None for grid in grids):
+        return [
+            _scattered_within(grid, asked)
+            if grid.times is not None
+            else on_one_interval([grid], domain, period, asked)[0]
+            for grid in grids
+        ]
+    fitted = _on_one_interval(list(map(_as_cells, grids)), domain, period, asked)
+    return list(map(_with_nodes_again, grids, fitted))
+
+
+def _scattered_within(grid: Grid, asked: Interval | None) -> Grid:
+    if asked is None:
+        return grid
+    low, high = asked
+    before = int((grid.x < low).sum())
+    after = int((grid.x > high).sum())
+    if len(grid.x) - before - after < 2:
+        raise InputError(f"{grid.name}: fewer than two points lie from {low:g} to {high:g}")
+    return _trimmed(grid, before, after)
+
+
+def _as_cells(grid: Grid) -> Grid:
+    """Elements are fitted as whole cells. In place of u, each holds its number."""
+    if not grid.elements:
+        return grid
+    edges = grid.elements.edges
+    numbers = np.arange(len(grid.elements), dtype=float)
+    return Grid(grid.name, grid.number, grid.t, True, (edges[1:] + edges[:-1]) / 2, edges, numbers)
+
+
+def _with_nodes_again(grid: Grid, fitted: Grid) -> Grid:
+    if not grid.elements:
+        return fitted
+    cells = slice(int(fitted.u[0]), int(fitted.u[-1]) + 1)
+    nodes = len(grid.elements.xi)
+    kept = _trimmed(grid, nodes * cells.start, nodes * (len(grid.elements) - cells.stop))
+    return replace(kept, elements=grid.elements.part(cells), notes=(*grid.notes, *fitted.notes))
+
+
+def _on_one_interval(
+    grids: list[Grid], domain: Interval | None, period: float | None, asked: Interval | None
+) -> list[Grid]:
     shared = _interval_from_refinement(grids)
     fitted = [_fitted(grid, _intended_interval(grid, shared, domain, period)) for grid in grids]
     if asked:
@@ -314,4 +357,6 @@ def _trimmed(grid: Grid, before: int, after: int) -> Grid:
         u=grid.u[cells],
         rounding=None if grid.rounding is None else grid.rounding[cells],
         written=written,
+        weights=None if grid.weights is None else grid.weights[cells],
+        times=None if grid.times is None else grid.times[cells],
     )

@@ -13,8 +13,9 @@ from dburgers.inputs.text import read_text
 
 Reader = Callable[[Path, ExitStack], Contents]
 
-# The bytes of the longest signature below.
-_SIGNATURE_LENGTH = 10
+# The bytes of the longest signature, which is a header of MATLAB 4 with its name.
+_SIGNATURE_LENGTH = 84
+_MATLAB_4 = b"MATLAB 4"  # such a file has none of its own
 # Octave and Tecplot must show their keywords within so many characters. That allows for comments
 # above them, and spares a large plain table the search.
 _KEYWORDS_WITHIN = 10_000
@@ -41,7 +42,12 @@ _REFUSALS = {
     b"Octave-1-": "this is Octave's own binary form; use save -v7, -hdf5 or -text",
     b"#!TDV": "this is Tecplot's binary form; write the text form",
     b"\x1f\x8b": "this file is compressed; unpack it with gunzip",
-    b"\x80\x04\x95": "this is a pickle, which could run code; save the arrays with numpy.savez",
+    _MATLAB_4: "this is a MAT-file of version 4; save it with -v7, or in scipy with format='5'",
+    b"\x80\x02\x8a\x0a": numpy_files.TORCH_REFUSAL,  # its form before version 1.6
+    **dict.fromkeys(
+        [b"\x80\x02", b"\x80\x03", b"\x80\x04\x95", b"\x80\x05\x95"],
+        "this is a pickle, which could run code; save the arrays with numpy.savez",
+    ),
 }
 
 
@@ -64,6 +70,8 @@ def _signature(path: Path) -> bytes | None:
             start = file.read(_SIGNATURE_LENGTH) if path.is_file() else b""
     except OSError:
         return None  # read_text says what is wrong
+    if matlab.is_version_4(start):
+        return _MATLAB_4
     return next(filter(start.startswith, [*_REFUSALS, *_READERS]), None)
 
 

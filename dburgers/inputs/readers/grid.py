@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from dburgers.inputs.readers.elements import Elements
 from dburgers.values.arrays import Array
 
 Interval = tuple[float, float]
@@ -33,6 +34,16 @@ class Grid:
         x and the edges as the file has them, if they were made even.
     notes
         What was decided in reading it.
+    elements
+        Its cells, if u is a polynomial in each. `x` and `u` then list all their nodes in turn.
+    weights
+        Those that came with its values, for the norms.
+    times
+        The time of each value, if they are scattered. `t` is then the latest.
+    step
+        The time step of the scheme, if the orders are to be in that.
+    viscosity
+        The one that its file stores.
     """
 
     name: str
@@ -48,9 +59,22 @@ class Grid:
     x_rounding: float = field(default=0.0, repr=False)
     written: tuple[Array, Array] | None = field(default=None, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
+    elements: Elements | None = field(default=None, repr=False)
+    weights: Array | None = field(default=None, repr=False)
+    times: Array | None = field(default=None, repr=False)
+    step: float | None = field(default=None, repr=False)
+    viscosity: float | None = field(default=None, repr=False)
+
+    @property
+    def cells(self) -> int:
+        return len(self.elements or self.u)
 
     @property
     def kind(self) -> str:
+        if self.elements:
+            return f"polynomials of degree {self.elements.degree}"
+        if self.times is not None:
+            return "scattered values"
         return "cell averages" if self.is_average else "point values"
 
     @property
@@ -66,12 +90,14 @@ class Grid:
     @property
     def widths(self) -> Array:
         """The weight of each value in a norm."""
+        if self.weights is not None:
+            return self.weights
         start, end = self.ends
         return np.diff(self.edges[1:-1], prepend=start, append=end)
 
     @property
     def h(self) -> float:
-        return self.spacing or self.length / len(self.u)
+        return self.spacing or self.length / self.cells
 
     def noting(self, note: str) -> "Grid":
         return replace(self, notes=(*self.notes, note))

@@ -10,9 +10,10 @@ docs/grading.md, "How a file is understood". A file passes through these modules
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
@@ -21,13 +22,14 @@ from dburgers.errors import DBurgersError, InputError
 from dburgers.inputs.readers.cells import grid_of
 from dburgers.inputs.readers.digits import Digits
 from dburgers.inputs.readers.files import blaming, open_file
-from dburgers.inputs.readers.formats.objects import from_object, is_labelled
+from dburgers.inputs.readers.formats import wide_tables
+from dburgers.inputs.readers.formats.objects import from_function, from_object, is_labelled
 from dburgers.inputs.readers.grid import Grid, Interval
 from dburgers.inputs.readers.roles import Chosen, assignments, stated_u
 from dburgers.inputs.readers.stored import Contents, require_small
 from dburgers.inputs.readers.time_slices import Reading, Series, TimeSlice, readings_of
 from dburgers.storage.paths import read_path
-from dburgers.values.arrays import Array, spread
+from dburgers.values.arrays import Array, detached, spread
 
 # Times this near, relatively, are the same. A file may give six digits.
 SAME_TIME = 1e-6
@@ -52,6 +54,9 @@ _POOR_FIT = 0.05
 _WORST_MISFIT = 10.0
 # A u that varies by less than this share of its size is flat, and tells no reading from another.
 _FLAT = 1e-9
+# A table with no header counts as wide only with a misfit below this, and up to so many values.
+_WIDE_FIT = 0.2
+_LARGEST_WIDE_TABLE = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -78,6 +83,8 @@ class Setting:
         Whether a u without x is to be given even points.
     t0
         The time of the initial data.
+    usual_times
+        All those of the config.
     """
 
     t: float | None = None
@@ -89,6 +96,7 @@ class Setting:
     exact: Callable[[float, Array], Array] | None = None
     needs_x: bool = True
     t0: float = 0.0
+    usual_times: Array | None = None
 
 
 class Source(NamedTuple):
@@ -103,6 +111,7 @@ class _Understood(NamedTuple):
 
     name: str
     readings: list[Reading]
+    viscosity: float | None
 
 
 class _Selection(NamedTuple):
@@ -117,8 +126,9 @@ class _Decision(NamedTuple):
     """What is to be read from one source, and what was taken for granted."""
 
     name: str
-    notes: tuple[str, ...]
+    reading: Reading
     selections: list[_Selection]
+    viscosity: float | None
 
 
 def open_sources(given: object, chosen: Chosen, files: ExitStack) -> list[Source]:
@@ -135,7 +145,8 @@ def read_grids(sources: object, setting: Setting) -> list[Grid]:
         understood = []
         for name, contents in open_sources(sources, setting.chosen, files):
             with blaming(name):
-                understood.append(_Understood(name, list(_readings(contents, setting))))
+                readings = _all_readings(contents, setting)
+                understood.append(_Understood(name, readings, contents.viscosity))
         grids: list[Grid] = []
         for number, decision in enumerate(_decide_all(understood, setting)):
             with blaming(decision.name):
@@ -165,14 +176,21 @@ def read_earliest(contents: Contents, chosen: Chosen, t: float | None) -> Earlie
         series, rows, times = _select_one_time(reading, wanted, setting)  # type: ignore[assignment]
     (time_slice,) = series.load(rows)
     if time_slice.x is None and time_slice.edges is None:
-        return Earliest(time_slice.u.astype(float), None, times[0], reading.notes)
-    grid = grid_of("", 0, 0.0, time_slice, averages=None, domain=None)
-    return Earliest(grid.u, grid.edges if grid.is_average else grid.x, times[0], reading.notes)
+        return Earliest(time_slice.u.astype(float), None, times[0], _notes_once_read(reading))
+    grid = grid_of("", 0, 0.0, time_slice, averages=time_slice.edges is not None, domain=None)
+    x = grid.edges if grid.is_average else grid.x
+    return Earliest(grid.u, x, times[0], _notes_once_read(reading))
 
 
 def _as_list(sources: object) -> list[object]:
     """A path, a mapping or a labelled array is one source, although one can iterate over it."""
     is_one = isinstance(sources, str | os.PathLike | Mapping) or is_labelled(sources)
+    shape: tuple[int, ...] = getattr(sources, "shape", ())
+    is_one |= callable(sources) or (len(shape) == 3 and shape[1] > 3)  # a function, or a batch
+    # One grid in place of a list of them: its first item is a time, or a vector of numbers.
+    if isinstance(sources, tuple) and sources and not isinstance(sources[0], tuple | Source):
+        first = detached(sources[0])
+        is_one |= isinstance(first, Real) or (isinstance(first, np.ndarray) and first.ndim < 2)
     if is_one or not isinstance(sources, Iterable):
         return [sources]
     return list(sources)
@@ -209,18 +227,60 @@ def _decide_all(sources: list[_Understood], setting: Setting) -> list[_Decision]
             selections = _select_times(reading, setting)
             total_cost += sum(selection.series.cost(selection.rows) for selection in selections)
             require_small(total_cost)
-        decisions.append(_Decision(source.name, reading.notes, selections))
+        decisions.append(_Decision(source.name, reading, selections, source.viscosity))
     return decisions
 
 
-def _load(decision: _Decision, number: int, setting: Setting) -> Iterator[Grid]:
-    for series, rows, times in decision.selections:
-        for t, time_slice in zip(times, series.load(rows), strict=True):
-            grid = grid_of(decision.name, number, t, time_slice, setting.averages, setting.domain)
-            yield replace(grid, notes=decision.notes)
+def _load(decision: _Decision, number: int, setting: Setting) -> list[Grid]:
+    grids = [
+        grid_of(decision.name, number, t, time_slice, setting.averages, setting.domain)
+        for series, rows, times in decision.selections
+        for t, time_slice in zip(times, series.load(rows), strict=True)
+    ]
+    notes = _notes_once_read(decision.reading)
+    return [replace(g, notes=(*notes, *g.notes), viscosity=decision.viscosity) for g in grids]
+
+
+def _notes_once_read(reading: Reading) -> tuple[str, ...]:
+    remarks = [remark.text for array in reading.arrays for remark in array.remarks.values()]
+    return (*reading.notes, *remarks)
 
 
 # All the readings of one source
+
+
+def _all_readings(contents: Contents, setting: Setting) -> list[Reading]:
+    """Also those of a function, and of a table whose meaning only a fit can tell."""
+    if contents.function:
+        interval = setting.asked or setting.domain
+        if not interval:
+            raise InputError("it is a function; say with x_range where it is to be graded")
+        contents = from_function(contents.function, interval)
+    try:
+        return list(_readings(contents, setting))
+    except InputError:
+        fitting = [] if setting.chosen else list(_as_wide_table(contents, setting))
+        if not fitting:
+            raise
+    return fitting
+
+
+def _as_wide_table(contents: Contents, setting: Setting) -> Iterator[Reading]:
+    """For bare numbers with a column or a row for each time, if they are near the solution so."""
+    large = [array for array in contents.arrays if array.size > 1]
+    if contents.is_bare and len({array.shape for array in large}) == 1 and len(large) > 2:
+        matrix = np.column_stack([array.read() for array in large])
+    elif len(large) == 1 and len(large[0].shape) == 2 and large[0].size <= _LARGEST_WIDE_TABLE:
+        matrix = large[0].read()
+    else:
+        return
+    for note, arrays in wide_tables.readings_of_bare(matrix, setting.usual_times).items():
+        with suppress(InputError):
+            for reading in _readings(Contents(arrays), setting):
+                misfits = [_misfit(reading, pick, setting) for pick in (np.argmin, np.argmax)]
+                if max(misfits) < _WIDE_FIT:
+                    question = "it is not clear what its columns mean; put a header above them"
+                    yield replace(reading.noting(note), question=question)
 
 
 def _readings(contents: Contents, setting: Setting) -> Iterator[Reading]:
@@ -361,7 +421,8 @@ def _well_fitting(readings: list[Reading], setting: Setting) -> list[Reading]:
 
 def _misfit(reading: Reading, pick_row: Callable[[Array], np.intp], setting: Setting) -> float:
     """The mean error at one time, over the mean variation of u. `pick_row` chooses by age."""
-    assert setting.exact is not None
+    if setting.exact is None:
+        return math.inf
     series = reading.series[0]
     try:
         times = _times_of(series, setting)

@@ -27,6 +27,7 @@ _SYNONYMS = {
     "edges": r"x?(?:cell)?(?:edges|faces|interfaces)",
     "left": r"x?left",
     "right": r"x?right",
+    "weights": r"(?:quad(?:rature)?)?(?:weights?|wts)",
 }
 _WITH_AXES = re.compile(r"(?P<name>.*?)\s*\[\s*(?:(?P<t_first>t)\s*,\s*x|x\s*,\s*t)\s*\]")
 # A question names this many arrays. More would bury the advice that follows them.
@@ -49,6 +50,7 @@ class Roles:
     right: Stored | None = None
     bounds: Stored | None = None
     notes: tuple[str, ...] = ()
+    weights: Stored | None = None
 
     @property
     def places(self) -> dict[str, Stored]:
@@ -107,7 +109,8 @@ def stated_u(chosen: Chosen) -> StatedU:
 
 def assignments(contents: Contents, chosen: Chosen) -> list[list[Roles]]:
     """The ways to read a file. Each has one Roles, or one for each group with a time of its own."""
-    arrays = contents.arrays
+    contents.require_usable(stated_u(chosen).name)
+    arrays = contents.arrays if chosen else _without_needless_fields(contents.arrays)
     table = _lone_table(arrays, chosen)
     if table is not None:
         scalars = [array for array in arrays if array is not table]
@@ -128,6 +131,16 @@ def assignments(contents: Contents, chosen: Chosen) -> list[list[Roles]]:
     if len(times) < len(candidates):
         raise ask("u", "several arrays could be u", [roles.u for roles in candidates])
     return [candidates]
+
+
+def _without_needless_fields(arrays: list[Stored]) -> list[Stored]:
+    """For a workspace whose plain variables hold the solution, beside structs of other things."""
+    plain = [array for array in arrays if not array.is_field]
+    has_two_arrays = sum(array.size > 1 for array in plain) > 1
+    is_u_plain = _with_best_claim("u", plain) or (
+        has_two_arrays and not _with_best_claim("u", arrays)
+    )
+    return plain if is_u_plain else arrays
 
 
 # Columns without names
@@ -261,7 +274,13 @@ def _roles_for(u: Stored, arrays: list[Stored], chosen: Chosen) -> Roles:
     by_role = {role: best(role, others, u) for role in open_roles}
     for role in sorted(chosen.keys() - {"u"}):
         by_role[role] = _nearest(role, called(chosen[role], arrays, role), u)
-    roles = Roles(u, by_role["x"], by_role["t"], by_role["edges"])
+    roles = Roles(u, by_role["x"], by_role["t"], by_role["edges"], weights=by_role["weights"])
+
+    # A snapshot's own attribute goes before any times of the file.
+    own_times = [array for array in others if array.owner == u.name and array.group == u.group]
+    is_snapshot = len(u.shape) == 1 and not (roles.t and roles.t.shape == u.shape)
+    if own_times and "t" not in chosen and (is_snapshot or not roles.t or roles.t.is_attribute):
+        roles = replace(roles, t=own_times[0])
 
     # A lone "left" or "right" gives no cells, so it must mean something else.
     if by_role["left"] and by_role["right"]:
@@ -280,6 +299,8 @@ def _roles_for(u: Stored, arrays: list[Stored], chosen: Chosen) -> Roles:
 
 def _may_belong_to(u: Stored, array: Stored) -> bool:
     """For NetCDF and xarray, whose dimensions say what belongs to u. Elsewhere anything may."""
+    if array.owner and array.owner != u.name and role_of(array.owner) != "x":  # another's time
+        return False
     if not u.dimensions or array.size == 1:
         return True
     runs_along_u = set(array.dimensions) <= set(u.dimensions)
@@ -343,7 +364,7 @@ def _with_bounds(roles: Roles, arrays: list[Stored]) -> Roles:
 
 def _possible_axes(roles: Roles, arrays: list[Stored]) -> list[Stored]:
     """The coordinates of u, or else the vectors that fit it and keep rising or falling."""
-    taken = [roles.u, *roles.coordinates]
+    taken = [roles.u, roles.weights, *roles.coordinates]
     vectors = [array for array in arrays if array not in taken and len(array.shape) == 1]
     # For NetCDF and xarray, where a coordinate bears the name of its dimension.
     coordinates = [vector for vector in vectors if vector.name in roles.u.axis_names]
@@ -377,7 +398,7 @@ def _looks_like_axis(vector: Stored, roles: Roles) -> bool:
 
 def called(name: str, arrays: list[Stored], role: str) -> list[Stored]:
     """By its path, its name, or its name in another letter case."""
-    by_path = [array for array in arrays if array.path == name.strip("/")]
+    by_path = [array for array in arrays if array.path in (name.strip("/"), name.replace(".", "/"))]
     by_name = [array for array in arrays if array.name == name]
     in_any_case = [array for array in arrays if array.name.lower() == name.lower()]
     matches = by_path or by_name or in_any_case

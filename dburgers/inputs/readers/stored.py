@@ -2,21 +2,41 @@
 
 import errno
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dburgers.errors import InputError
-from dburgers.values.arrays import Array
+from dburgers.values.arrays import Array, detached
 from dburgers.values.text import shown
 
 Index = tuple[slice, ...]
 
 # Of all that is read, as float64. Grading takes several times as much memory as its input.
 LARGEST_GB = 4
+# Of the real part. The highest mode of a coarse Fourier scheme leaves an imaginary part below this.
+_NEGLIGIBLE_IMAGINARY = 1e-4
+VISCOSITY = re.compile(r"nu|ν|visc(?:osity)?", re.IGNORECASE)  # as files call it
+
+
+class Remark(NamedTuple):
+    """A note for the user. Of two on one topic, that with the larger size is kept."""
+
+    text: str
+    size: float = 0.0
+
+
+class Unusable(NamedTuple):
+    """A variable that is no array of numbers. `kind` completes "it is …"."""
+
+    name: str
+    kind: str
+    group: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +59,12 @@ class Stored:
         The unit in which its values are packed.
     is_whole
         Whether reading a part of it takes the memory of all.
+    is_field
+        Whether it lies in a struct of a workspace, whose plain variables go first.
+    owner
+        For a stated time, the name of the one array that has it as an attribute.
+    remarks
+        What was done to its values, by topic. Reading adds to them.
     """
 
     name: str
@@ -50,12 +76,15 @@ class Stored:
     bounds: str = ""
     step: float = 0.0
     is_whole: bool = False
+    is_field: bool = False
+    owner: str = ""
+    remarks: dict[str, Remark] = field(default_factory=dict, repr=False)
 
     @classmethod
     def of(cls, name: str, values: object, group: tuple[str, ...] = ()) -> "Stored":
         """An array that is in memory already."""
         try:
-            array = np.asanyarray(values)
+            array = np.asanyarray(detached(values))
         except ValueError:  # ragged lists, which `read` refuses if they are ever wanted
             array = np.array(values, dtype=object)
         return cls(name, array.shape, array.__getitem__, group)
@@ -119,12 +148,33 @@ class Stored:
             index[axis] = part
         with library_errors():
             values = np.asanyarray(self.load(tuple(index)))
+            if values.dtype.kind == "c":
+                values = self._real_part(values)
             if values.dtype.kind not in "iuf":
                 raise InputError(f"{self.path}: {shown(values)} is not an array of real numbers")
             # float32 stays so, since its type tells how far it is rounded.
             is_short = values.dtype.kind == "f" and values.dtype.itemsize < 8
             float_type = values.dtype.char if is_short else float
             return np.ma.filled(values.astype(float_type), np.nan).reshape(shape or [1])
+
+    def _real_part(self, values: np.ndarray) -> np.ndarray:
+        """For the output of an inverse FFT. A value with a part that is missing is missing."""
+        is_finite = np.isfinite(values)
+        imaginary = float(np.abs(values.imag[is_finite]).max(initial=0))
+        real = float(np.abs(values.real[is_finite]).max(initial=0))
+        if imaginary > _NEGLIGIBLE_IMAGINARY * real:
+            raise InputError(
+                f"{self.path} is complex, with an imaginary part of up to {imaginary:.1e} against "
+                f"a real one of {real:.1e}; if it holds Fourier coefficients, transform them back, "
+                "and otherwise save its real part"
+            )
+        earlier = self.remarks.get("imaginary")
+        if earlier is None or imaginary > earlier.size:
+            text = (
+                f"{self.name} is complex; its imaginary part of up to {imaginary:.1e} was dropped"
+            )
+            self.remarks["imaginary"] = Remark(text, imaginary)
+        return np.where(is_finite, values.real, np.nan)
 
     def columns(self) -> list["Stored"]:
         """A table's columns, named by their numbers from 1.
@@ -155,11 +205,46 @@ class Contents:
         Whether the arrays are columns without names. They are then named by their numbers from 1.
     remarked_time
         The number in a comment such as "# t = 0.5", which may or may not be the time of u.
+    unusable
+        The variables that are no arrays of numbers.
+    stated_viscosity
+        One that an attribute or a comment gives.
+    function
+        A function of x, in place of any arrays.
     """
 
     arrays: list[Stored]
     is_bare: bool = False
     remarked_time: str = ""
+    unusable: tuple[Unusable, ...] = ()
+    stated_viscosity: float | None = None
+    function: Callable[..., object] | None = None
+
+    @classmethod
+    def of(cls, entries: Sequence[Stored | Unusable], **others: Any) -> "Contents":
+        arrays = [entry for entry in entries if isinstance(entry, Stored)]
+        unusable = tuple(entry for entry in entries if isinstance(entry, Unusable))
+        return cls(arrays, unusable=unusable, **others)
+
+    @property
+    def viscosity(self) -> float | None:
+        """The one that it stores, in any way."""
+        for array in self.arrays:
+            if array.size == 1 and VISCOSITY.fullmatch(array.name):
+                with suppress(InputError):
+                    return float(array.read().item())
+        return self.stated_viscosity
+
+    def require_usable(self, u_name: str) -> None:
+        """A variable that is called u, or as the user says, is never passed over for another."""
+        names = {u_name or "u"}
+        if not (u_name or any(array.name.lower() == "u" for array in self.arrays)):
+            names.add("U")
+        for name, kind, group in self.unusable:
+            path = "/".join([*group, name])
+            has_rival = any(array.name == name and array.path != path for array in self.arrays)
+            if path in names or (name in names and not has_rival):
+                raise InputError(f"{path} is {kind}, and cannot be graded; save it as numbers")
 
 
 def require_small(values: int) -> None:

@@ -1,7 +1,8 @@
 """From arrays with their roles to u at each time: which axis is time, and which rows.
 
-u comes in one of three layouts: a vector at one time, a column of a long table with a row for each
-time and place, or a matrix over t and x in either order. Its values are read only on `load`.
+u comes as a vector at one time, as a column of a table with a row for each time and place, as a
+matrix over t and x in either order, or with a row for each element. Its values are read only on
+`load`.
 """
 
 from collections.abc import Callable, Iterator
@@ -12,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dburgers.errors import InputError
+from dburgers.inputs.readers.elements import MOST_NODES, Basis, Elements, bases, cells_of
 from dburgers.inputs.readers.roles import Roles
 from dburgers.inputs.readers.stored import Stored, require_small
 from dburgers.values.arrays import Array, Indices
@@ -22,12 +24,18 @@ _CELL_MISMATCH = 1e-3
 
 
 class TimeSlice(NamedTuple):
-    """u at one time, packed in units of `step`. A file may give no points, or no edges."""
+    """u at one time, packed in units of `step`. A file may give no points, or no edges.
+
+    `rows` has the indices of the values of each element, and `times` the time of each value.
+    """
 
     x: Array | None
     edges: Array | None
     u: Array
     step: float = 0.0
+    weights: Array | None = None
+    rows: Indices | None = None
+    times: Array | None = None
 
 
 class Series(NamedTuple):
@@ -57,6 +65,8 @@ class Reading:
         The highest wins where nothing else decides.
     question
         What the user is asked if several readings remain.
+    arrays
+        Those of u and t, which have remarks once they are read.
     """
 
     series: list[Series]
@@ -64,6 +74,7 @@ class Reading:
     time_axis: int | None = None
     priority: int = 0
     question: str = ""
+    arrays: tuple[Stored, ...] = ()
 
     def noting(self, note: str) -> "Reading":
         return replace(self, notes=(*self.notes, note))
@@ -71,6 +82,16 @@ class Reading:
 
 def readings_of(roles: Roles, stated_axis: int | None, is_time_given: bool) -> list[Reading]:
     """Every way in which the shapes fit together."""
+    readings = _readings_of_elements(roles) or _readings_of_points(
+        roles, stated_axis, is_time_given
+    )
+    arrays = (roles.u, roles.t) if roles.t else (roles.u,)
+    return [replace(_with_weights(reading, roles), arrays=arrays) for reading in readings]
+
+
+def _readings_of_points(
+    roles: Roles, stated_axis: int | None, is_time_given: bool
+) -> list[Reading]:
     u = roles.u
     if len(u.shape) > 2:
         raise InputError(
@@ -81,6 +102,24 @@ def readings_of(roles: Roles, stated_axis: int | None, is_time_given: bool) -> l
     if len(u.shape) == 2:
         return list(_readings_of_matrix(roles, stated_axis))
     return [Reading([_series_of_vector(roles, is_time_given)], roles.notes)]
+
+
+def _with_weights(reading: Reading, roles: Roles) -> Reading:
+    """Each time gets those of the file, for `cells.grid_of` to judge."""
+    weights = roles.weights
+    if weights is None:
+        return reading
+
+    def load(series: Series, rows: slice) -> list[TimeSlice]:
+        values = weights.read().astype(float)
+        time_slices = series.load(rows)
+        if values.shape == roles.u.shape and roles.t and roles.t.shape == values.shape:
+            values = values[roles.t.read() == roles.t.read()[0]]  # a long table repeats them
+        return [time_slice._replace(weights=values.ravel()) for time_slice in time_slices]
+
+    return replace(
+        reading, series=[series._replace(load=partial(load, series)) for series in reading.series]
+    )
 
 
 def _least_cost(roles: Roles) -> int:
@@ -105,6 +144,9 @@ def _series_of_vector(roles: Roles, is_time_given: bool) -> Series:
         return _series_of_one_time(roles, None)
     times = _read_finite(roles.t)
 
+    if times.shape == u.shape and _is_scattered(roles, times):
+        return _series_of_scattered_points(roles, times)
+
     # For a table with a column of times, which repeat from place to place.
     if times.shape == u.shape and len(np.unique(times)) < len(times):
         return _series_of_long_table(roles, times)
@@ -118,6 +160,25 @@ def _series_of_vector(roles: Roles, is_time_given: bool) -> Series:
             "the scheme stopped"
         )
     return _series_of_one_time(roles, None)
+
+
+def _is_scattered(roles: Roles, t: Array) -> bool:
+    """For the points at which a network was tried: some time has only one, and they are no path."""
+    if roles.x is None or roles.x.shape != t.shape or t.size < 3:
+        return False
+    _, counts = np.unique(t, return_counts=True)
+    are_in_order = [(np.diff(values) >= 0).all() for values in (t, roles.x.read())]
+    return bool(np.median(counts) == 1 and not all(are_in_order))
+
+
+def _series_of_scattered_points(roles: Roles, t: Array) -> Series:
+    """One slice holds them all, under the latest time."""
+
+    def load(_: slice) -> list[TimeSlice]:
+        x = _read_places(roles)["x"]
+        return [TimeSlice(x, None, roles.u.read(), roles.u.step, times=t.astype(float))]
+
+    return Series(t.max(keepdims=True), load, cost=lambda _: 3 * t.size)
 
 
 def _series_of_one_time(roles: Roles, times: Array | None) -> Series:
@@ -163,6 +224,88 @@ def _size_of_places(roles: Roles) -> int:
 
 def _read_places(roles: Roles) -> dict[str, Array]:
     return {role: _read_finite(array) for role, array in roles.places.items()}
+
+
+# u with a row for each element
+
+
+def _readings_of_elements(roles: Roles) -> list[Reading]:
+    """For values at nodes whose x has a row for each cell, or for coefficients with the edges."""
+    u, x, t = roles.u, roles.x, roles.t
+    has_times = len(u.shape) == 3
+    if len(u.shape) < 2 or len(u.shape) > 3 or (has_times and not (t and len(t.shape) == 1)):
+        return []
+    time_axis = None
+    shape = u.shape
+    if t and has_times:
+        time_axis = 0 if shape[0] == t.size else 2
+        shape = shape[1:] if time_axis == 0 else shape[:2]
+        if u.shape[time_axis] != t.size:
+            return []
+
+    edges = roles.edges or (x if x and len(x.shape) == 1 else None)
+    if x and x.shape == shape:
+        require_small(x.size)
+        places = _read_finite(x)
+        rows = cells_of(places)
+        if rows is None:
+            return []
+        at_edges = None if roles.edges is None else _read_finite(roles.edges)
+        nodes = TimeSlice(places.ravel(), at_edges, np.empty(0), u.step, rows=rows)
+        return [Reading([_series_of_elements(roles, time_axis, nodes, np.ravel)], roles.notes)]
+
+    runs_over_t = (
+        t
+        and not has_times
+        and t.size > 1
+        and (t.size in shape or t.size - 1 in shape or t.shape == shape)
+    )
+    if edges is None or runs_over_t or edges.size - 1 not in shape:
+        return []
+    cell_axis = shape.index(edges.size - 1)
+    count = shape[1 - cell_axis]
+    is_in_a_batch = bool(u.axis_names and "sample" in u.axis_names)
+    if count > MOST_NODES or is_in_a_batch:
+        return []
+    return [
+        _reading_in_basis(roles, time_axis, cell_axis, _read_finite(edges), basis, is_usual=k == 0)
+        for k, basis in enumerate(bases(count))
+    ]
+
+
+def _reading_in_basis(
+    roles: Roles, time_axis: int | None, cell_axis: int, edges: Array, basis: Basis, is_usual: bool
+) -> Reading:
+    if not (np.diff(edges) > 0).all():
+        raise InputError("the edges of elements must increase")
+    x = Elements(edges.astype(float), basis.xi, "").nodes
+    nodes = TimeSlice(
+        x.ravel(), edges, np.empty(0), roles.u.step, rows=np.arange(x.size).reshape(x.shape)
+    )
+
+    def values(numbers: Array) -> Array:
+        return (np.moveaxis(numbers, cell_axis, 0) @ basis.to_values).astype(numbers.dtype).ravel()
+
+    return Reading(
+        [_series_of_elements(roles, time_axis, nodes, values)],
+        (*roles.notes, f"{roles.u.name} was read as {basis.description}"),
+        priority=int(is_usual),
+        question=f"it is not clear what {roles.u.path} holds in each cell; give the x of its nodes",
+    )
+
+
+def _series_of_elements(
+    roles: Roles, time_axis: int | None, nodes: TimeSlice, values: Callable[[Array], Array]
+) -> Series:
+    """`values` makes the flat u of a time from its matrix."""
+    u, t = roles.u, roles.t
+    times = None if t is None or (time_axis is None and t.size > 1) else _read_finite(t)
+
+    def load(rows: slice) -> list[TimeSlice]:
+        matrices = [u.read()] if time_axis is None else u.read(time_axis, rows)
+        return [nodes._replace(u=values(matrix)) for matrix in matrices]
+
+    return Series(times, load, partial(u.cost, time_axis))
 
 
 # u as a matrix

@@ -1,30 +1,25 @@
-"""Pictures of Grades: the convergence diagram, the scheme over the exact u, and its error.
+"""Pictures of grades: the scheme over the exact u, its error and its invariants, and a batch.
 
 `Grades.marks` holds the errors on each grid, from the coarsest to the finest.
 """
 
-from typing import NamedTuple
+from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FixedLocator, NullLocator
 
 from dburgers.grading.batch_grades import BatchGrades
 from dburgers.grading.grades import Grades
-from dburgers.grading.grid_errors import Errors, GridErrors, Norms
+from dburgers.grading.grid_errors import GridErrors
+from dburgers.grading.invariants import ENERGY, INTEGRAL, LABELS
+from dburgers.grading.schemes import SchemeGrades
 from dburgers.report.plots import style
 from dburgers.report.plots.motion import outline
 from dburgers.report.plots.style import BLUE, COLOURS, FLOOR, GREY, MARKERS, SHADE, VERMILION
 from dburgers.report.plots.subjects import need, plot_of
 from dburgers.shapes.wave import wrapped
-from dburgers.values.arrays import Array, spread
-
-_FLOOR_IN_VIEW = 2  # decades; a floor that lies further below all errors is not worth the space
-_MOST_CELL_LABELS = 7  # on the axis of the cells; more would touch
-_CELL_MARGIN = 0.05  # decades, at each end of that axis
-_ORDER_LABEL_WIDTH = 0.16  # of that axis, added on the right for the words "order k"
-_SLOPE_OFFSET = 0.2  # decades by which the slopes start under the L¹ error, so as not to cover it
-_HIGHEST_SLOPE = 10  # a steeper one would stretch the axis of the errors
+from dburgers.values.arrays import spread
+from dburgers.values.reading import read_choice
 
 _MOST_POINTS = 2000  # of a grid, which is a few for each pixel
 _MOST_LARGE_DOTS = 200  # more dots than this are drawn small
@@ -33,107 +28,10 @@ _MOST_ZONES = 50  # more would shade the whole picture
 _MOST_DECADES = 12  # in view under the largest error, since a cell may have none at all
 
 
-class _Curve(NamedTuple):
-    """One norm of the errors, over the grids. `norm` is a field of Norms."""
-
-    label: str
-    norm: str
-    errors: list[Errors]
-
-
-@plot_of(Grades, "grades")
-def plot_convergence(result: Grades, ax: Axes | None = None) -> Axes:
-    """Each norm of the error against the number of cells, with slopes of whole orders."""
-    measured = [graded for graded in result.marks if np.isfinite(graded.whole.size).all()]
-    need(measured, "a grid whose errors are numbers")
-    ax = style.axes(ax, "cells", "error")
-    log_cells = np.log10([graded.grid.length / graded.h for graded in measured])
-
-    whole = [graded.whole for graded in measured]
-    smooth = [graded.smooth for graded in measured]
-    curves = [
-        _Curve("$L^1$", "l1", whole),
-        _Curve("$L^2$", "l2", whole),
-        _Curve(r"$L^\infty$", "linf", whole),
-    ]
-    if len(result.singular_points) and all(errors.size.l1 > 0 for errors in smooth):
-        curves.append(_Curve("$L^1$, smooth part", "l1", smooth))
-    drawn = [
-        _draw_norm(ax, log_cells, curve, colour, marker)
-        for curve, colour, marker in zip(curves, COLOURS, MARKERS, strict=False)
-    ]
-
-    # No error can be measured below that of the reference and the rounding of the file.
-    floor = style.error_logs([errors.floor.l1 + errors.rounding.l1 for errors in whole])
-    if floor.max() > np.min(drawn) - _FLOOR_IN_VIEW:
-        cause = "rounding" if any(errors.is_rounded_off for errors in whole) else "reference"
-        ax.plot(log_cells, floor, "_:", color=BLUE, linewidth=1, label=f"{cause}, $L^1$")
-        drawn.append(floor)
-
-    l1_logs, *_ = drawn
-    slope_ends = _draw_slopes(ax, result, log_cells, coarsest_log=l1_logs[0])
-    style.decades(ax.yaxis, np.concatenate([*drawn, slope_ends]), FLOOR)
-    _label_cells(ax, log_cells)
-    style.legend(ax, columns=5 if len(drawn) < 5 else 3)
-    return ax
-
-
-def _draw_norm(ax: Axes, log_cells: Array, curve: _Curve, colour: str, marker: str) -> Array:
-    """Hollow where the error is too near the floor to give an order. Returns its log10."""
-    sizes = [getattr(errors.size, curve.norm) for errors in curve.errors]
-    resolved = [getattr(Norms(*errors.resolved), curve.norm) for errors in curve.errors]
-    logs = style.error_logs(sizes)
-    is_hollow = np.isnan(resolved)
-    ax.plot(log_cells, logs, color=colour, marker=marker, markersize=5, label=curve.label)
-    ax.plot(
-        log_cells[is_hollow],
-        logs[is_hollow],
-        marker,
-        color=colour,
-        markersize=5,
-        markerfacecolor=ax.get_facecolor(),
-    )
-    return logs
-
-
-def _draw_slopes(ax: Axes, result: Grades, log_cells: Array, coarsest_log: float) -> list[float]:
-    """Orders 1, 2 and the highest one observed, from just under the coarsest L¹ error.
-
-    Returns the heights at which they end.
-    """
-    if not np.ptp(log_cells):
-        return []
-    observed = np.nanmax([2, result.order, *result.smooth_orders[-1:]])
-    orders = sorted({1, 2, round(min(observed, _HIGHEST_SLOPE))})
-
-    start = coarsest_log - _SLOPE_OFFSET
-    ends = [start - order * (log_cells[-1] - log_cells[0]) for order in orders]
-    for order, end in zip(orders, ends, strict=True):
-        ax.plot(log_cells[[0, -1]], [start, end], "--", color=GREY, linewidth=0.9, zorder=1)
-        ax.annotate(
-            f"order {order}",
-            xy=(log_cells[-1], end),
-            xytext=(8, 0),
-            textcoords="offset points",
-            va="center",
-            color=GREY,
-            fontsize="small",
-        )
-    return ends
-
-
-def _label_cells(ax: Axes, log_cells: Array) -> None:
-    """The x axis, with ticks at the grids themselves."""
-    ticks = log_cells[spread(len(log_cells), _MOST_CELL_LABELS)]
-    ax.xaxis.set_major_locator(FixedLocator(ticks.tolist()))
-    ax.xaxis.set_major_formatter(lambda value, _: f"{10**value:.0f}")
-    ax.xaxis.set_minor_locator(NullLocator())
-    label_width = _ORDER_LABEL_WIDTH * np.ptp(log_cells)
-    ax.set_xlim(log_cells.min() - _CELL_MARGIN, log_cells.max() + _CELL_MARGIN + label_width)
-
-
 def _label(graded: GridErrors) -> str:
-    noun = "cells" if graded.grid.is_average else "points"
+    if graded.grid.step:
+        return style.with_minus(f"Δt = {graded.grid.step:.4g}")
+    noun = "cells" if graded.grid.is_average or graded.grid.elements else "points"
     return f"{graded.cells} {noun}"
 
 
@@ -141,13 +39,14 @@ def _label(graded: GridErrors) -> str:
 def plot_scheme(result: Grades, ax: Axes | None = None) -> Axes:
     """The coarsest and the finest grid over the exact u."""
     finest = result.marks[-1].grid
+    need(finest.times is None, "values at one time")
     ax = style.axes(ax, "$x$", f"$u$ at $t$ = {finest.t:g}")
     exact_x, exact_u = outline(result.exact, finest.ends, joined=True)
     ax.plot(exact_x, exact_u, color=style.ink(ax), linewidth=1, label="exact", zorder=3)
 
     chosen = [result.marks[k] for k in spread(len(result.marks), 2)]  # the ends, or the only one
     for graded, colour in zip(chosen, (VERMILION, BLUE), strict=False):
-        shown = spread(graded.cells, _MOST_POINTS)
+        shown = spread(len(graded.grid.u), _MOST_POINTS)
         ax.plot(
             graded.grid.x[shown],
             graded.grid.u[shown],
@@ -164,6 +63,8 @@ def plot_scheme(result: Grades, ax: Axes | None = None) -> Axes:
 @plot_of(Grades, "grades")
 def plot_error_places(result: Grades, ax: Axes | None = None) -> Axes:
     """The size of the error along x, and the zones around shocks and corners."""
+    if result.marks[-1].grid.times is not None:
+        return _plot_scattered_errors(result.marks[-1], ax)
     ax = style.axes(ax, "$x$", "size of the error")
     left, right = result.marks[-1].grid.ends
 
@@ -171,7 +72,7 @@ def plot_error_places(result: Grades, ax: Axes | None = None) -> Axes:
     drawn = []
     for graded, shade in zip(chosen, np.linspace(0, 1, len(chosen)), strict=True):
         # Where cells are thinned, each point shows the worst of those that it stands for.
-        starts = spread(graded.cells, _MOST_POINTS)
+        starts = spread(len(graded.grid.u), _MOST_POINTS)
         errors = np.maximum.reduceat(np.abs(graded.grid.u - graded.exact), starts)
         logs = style.error_logs(errors)
         colour = style.RAMP(shade)
@@ -189,6 +90,75 @@ def plot_error_places(result: Grades, ax: Axes | None = None) -> Axes:
     ax.set_xlim(left, right)
     style.legend(ax, columns=5 if len(chosen) < 5 else 3)
     return ax
+
+
+def _plot_scattered_errors(graded: GridErrors, ax: Axes | None) -> Axes:
+    ax = style.axes(ax, "$x$", "$t$")
+    grid = graded.grid
+    assert grid.times is not None
+    logs = style.error_logs(np.abs(grid.u - graded.exact))
+    worst_last = np.argsort(logs)
+    dots = ax.scatter(
+        grid.x[worst_last],
+        grid.times[worst_last],
+        6,
+        logs[worst_last],
+        cmap=style.RAMP,
+        rasterized=True,
+    )
+    ax.figure.colorbar(dots, ax=ax, label="log₁₀ of the size of the error")
+    return ax
+
+
+_WHICH = """which : {"energy", "integral", "cubic"}, default "energy"
+    The invariant. An equation without an energy shows its integral by default.
+"""
+
+
+@plot_of(SchemeGrades, "grades", _WHICH)
+def plot_scheme_invariants(
+    result: SchemeGrades, ax: Axes | None = None, which: str | None = None
+) -> Axes:
+    """An invariant over time: of each grid, or of each scheme's finest, and the exact one."""
+    curves = {}  # the invariants of a grid, by its label
+    for name, grades in result.schemes.items():
+        shown = (
+            grades.marks[-1:]
+            if name
+            else [grades.marks[k] for k in spread(len(grades.marks), _MOST_GRIDS)]
+        )
+        for graded in shown:
+            label = f"{style.as_label(name)}, {_label(graded)}" if name else _label(graded)
+            curves[label] = grades.invariants[graded.grid.number]
+    of_finest = list(curves.values())[-1]
+    key = ENERGY if ENERGY in of_finest else INTEGRAL
+    if which is not None:
+        key = read_choice(which, "which", list(LABELS))
+    need(all(key in invariants for invariants in curves.values()), f"grids with the {LABELS[key]}")
+
+    ax = style.axes(ax, "$t$", LABELS[key])
+    for (label, invariants), colour, marker in zip(curves.items(), cycle(COLOURS), cycle(MARKERS)):
+        t, scheme, _ = invariants[key]
+        ax.plot(t, scheme, color=colour, label=label, **style.dots_if_few(len(t), marker))
+    t, _, exact = of_finest[key]
+    ax.plot(
+        t,
+        exact,
+        "--",
+        color=style.ink(ax),
+        linewidth=1,
+        label="exact",
+        **style.dots_if_few(len(t), "x"),
+    )
+    style.legend(ax, columns=3)
+    return ax
+
+
+def plot_invariant_over_time(result: Grades | SchemeGrades, which: str) -> Axes:
+    """For a report, whose table has the invariants of a single time."""
+    all_grades = result.schemes.values() if isinstance(result, SchemeGrades) else [result]
+    need(any(grades.earlier for grades in all_grades), "more than one time")
+    return plot_scheme_invariants(result, which=which)
 
 
 @plot_of(BatchGrades, "batch")

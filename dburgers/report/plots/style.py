@@ -1,6 +1,7 @@
 """What all figures share: colours, axes for numbers of any size, and legends."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -102,6 +103,11 @@ def _is_dark(ax: Axes) -> bool:
 def with_minus(text: str) -> str:
     """With minus signs in place of the hyphens that Python writes."""
     return text.replace("-", "−")
+
+
+def as_label(text: str) -> str:
+    """A user's text for a legend, where a $ would start a formula and a first _ hide the entry."""
+    return re.sub("^_", " _", text.replace("$", r"\$"))
 
 
 def in_order(t: Array) -> Indices:

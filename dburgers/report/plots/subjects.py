@@ -12,6 +12,8 @@ from matplotlib.axes import Axes
 
 from dburgers.errors import InputError
 from dburgers.flow import Flow
+from dburgers.grading.grades import Grades
+from dburgers.grading.schemes import SchemeGrades
 from dburgers.report.plots.canvas import own_style
 from dburgers.runs.motion import (
     CheckedSolitons,
@@ -37,6 +39,7 @@ _TAKES: dict[type, str] = {
     Tracked: "Result",
     TrackedFlow: "Result",
     FlowMotion: "Result or Flow",
+    SchemeGrades: "Grades or SchemeGrades",
 }
 
 
@@ -72,14 +75,16 @@ def under_test(motion: SolitonMotion) -> SolvedPath:
 
 def read_subject(value: object, kind: type) -> Any:
     """`value` as the `kind` that a picture needs. A result gives its best part of that kind."""
-    if isinstance(value, kind) or not issubclass(kind, Motion):
+    if kind is SchemeGrades and isinstance(value, Grades):  # one scheme needs no name
+        return SchemeGrades.of({"": value})
+    if isinstance(value, kind) or not issubclass(kind, Motion | SchemeGrades):
         return require_kind(value, kind, "result")
-    if isinstance(value, Result | Motion):
+    if isinstance(value, Result | Motion) and issubclass(kind, Motion):
         all_parts = value.parts if isinstance(value, Result) else [value]
         parts = [part for part in all_parts if isinstance(part, kind)]
         need(parts, kind.needs)
         return parts[0]
-    if isinstance(value, Trajectory | Flow):
+    if isinstance(value, Trajectory | Flow) and issubclass(kind, Motion):
         if issubclass(kind, Tracked):
             raise InputError.at(
                 "result", "this plot shows the checks of a run; give it what run() returns"

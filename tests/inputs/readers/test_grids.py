@@ -143,7 +143,7 @@ def test_a_missing_value_is_nan(write):
         (npy(np.array([{}, {}])), {}, "holds objects"),
         (npz(x=X, u=np.array([{}] * 4)), {}, "holds objects"),
         (npz(x=X, v=U, w=U), {}, r"several fit x: v \(4\), w \(4\); choose one, as with --u v"),
-        (npz(x=X, u=1j * U), {}, "not an array of real numbers"),
+        (npz(x=X, u=1j * U), {}, "u is complex"),
         (npz(x=X[:2], u=U), {}, r"x has the shape \(2,\), but u has 4"),
         (npz(x=X, u=BOTH), {}, r"u has the shape \(2, 4\).*no times for its rows"),
         (npz(x=X * np.nan, u=U), {}, "x: every value must be a finite number"),

@@ -42,7 +42,8 @@ def test_the_order_and_the_norm(problem, layout, p):
     grids = [(x, u(x, 0.5) + 0.1 * h**p) for x, h in zip(points, steps, strict=True)]
     for _, values in grids if has_ghosts else ():
         values[[0, -1]] = np.nan
-    grades = db.grade(config, grids=grids, order=p + 0.01)
+    as_points = {"averages": False} if layout == "elements" else {}  # and not as polynomials
+    grades = db.grade(config, grids=grids, order=p + 0.01, **as_points)
     assert grades.orders == pytest.approx([p, p], abs=2e-3)
     assert grades.l1 == pytest.approx(0.1 * steps**p * (high - low), rel=1e-3)
     assert [check.passed for check in grades.checks] == [True, False]

@@ -35,16 +35,24 @@ def matlab_7_3(path, arrays):
     hdf5storage.savemat(str(path), arrays, appendmat=False, store_python_metadata=False)
 
 
-def octave_text(path, arrays):
+def octave_text(path, arrays, struct=""):
     """As Octave 7 writes it."""
     with open(path, "w") as file:
         file.write("# Created by Octave 7.3.0\n")
+        if struct:
+            file.write("# name: title\n# type: string\n# elements: 1\n# length: 3\nrun\n\n\n")
+            file.write(f"# name: {struct}\n# type: scalar struct\n# ndims: 2\n 1 1\n")
+            file.write(f"# length: {len(arrays)}\n")
         for name, values in arrays.items():
             matrix = np.atleast_2d(values)
             kind = "float matrix" if matrix.dtype == np.float32 else "matrix"
+            form = " %.17g"
+            if matrix.dtype.kind == "c":
+                kind = "float complex matrix" if matrix.dtype == np.complex64 else "complex matrix"
+                form = [" (%.17g,%.17g)"] * matrix.shape[1]
             file.write(f"# name: {name}\n# type: {kind}\n")
             file.write("# rows: {}\n# columns: {}\n".format(*matrix.shape))
-            np.savetxt(file, matrix, " %.17g", "", footer="\n", comments="")
+            np.savetxt(file, matrix, form, "", footer="\n", comments="")
 
 
 def netcdf(path, variables, form="NETCDF4", attributes=None):
@@ -89,7 +97,9 @@ WITH_SHAPES = {
     "matlab 7": lambda path, arrays: matlab(path, arrays, do_compression=True, oned_as="column"),
     "matlab 7.3": matlab_7_3,
     "matlab struct": lambda path, arrays: matlab(path, {"solution": arrays}),
+    "two structs": lambda path, arrays: matlab(path, {"sol": arrays, "par": {"N": 4, "by": "me"}}),
     "octave": octave_text,
+    "octave struct": lambda path, arrays: octave_text(path, arrays, "sol"),
 }
 AS_COLUMNS = {
     "csv": lambda path, arrays, form: pd.DataFrame(arrays).to_csv(path, float_format=form),
@@ -108,3 +118,18 @@ BARE = {
     ),
     "npy": npy,
 }
+
+
+def wide(path, t, x, u, style):
+    """u[t, x] with a column for each time, or with `style` "rows" a row for each."""
+    if style == "rows":
+        pd.DataFrame(u, pd.Index(t, name="t"), x).to_csv(path, float_format="%.17g")
+    elif style == "numbers":
+        pd.DataFrame(u.T, pd.Index(x, name="x"), t).to_csv(path, float_format="%.17g")
+    else:
+        label, mark = {"comsol": ("u (m/s) @ t={!r}", "% "), "named": ("u(t={!r})", "# ")}[style]
+        header = "   ".join(["X", *(label.format(float(time)) for time in t)])
+        np.savetxt(path, np.column_stack([x, u.T]), "%.17g", header=header, comments=mark)
+
+
+WIDE = ("rows", "numbers", "comsol", "named")

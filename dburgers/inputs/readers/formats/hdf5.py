@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, NoReturn
 
 import h5py
 import numpy as np
@@ -12,12 +13,16 @@ import numpy as np
 from dburgers.errors import InputError
 from dburgers.inputs.readers.formats.matlab import from_range
 from dburgers.inputs.readers.formats.netcdf import (
+    as_complex,
     from_netcdf4,
+    is_complex_pair,
     stated_time,
+    stated_viscosity,
     text_or_number,
     with_conventions,
 )
-from dburgers.inputs.readers.stored import Contents, Index, Stored
+from dburgers.inputs.readers.stored import Contents, Index, Stored, Unusable
+from dburgers.values.text import shown
 
 Place = tuple[str, ...]  # the parts of a path within the file
 
@@ -32,19 +37,48 @@ def from_hdf5(path: Path, files: ExitStack) -> Contents:
     if "_NCProperties" in file.attrs or any(
         "_Netcdf4Dimid" in item.attrs for item in items.values()
     ):
-        return from_netcdf4(path, files)
+        return _with_filters_checked(from_netcdf4(path, files), items)
 
-    arrays = [*stated_time(file.attrs, ()), *_grid_of_py_pde(file)]
+    arrays: list[Stored | Unusable] = [*stated_time(file.attrs, ()), *_grid_of_py_pde(file)]
     for name, item in items.items():
         if name.startswith("#"):  # where MATLAB keeps the parts of cells and objects
             continue
         place = tuple(name.split("/"))
         if isinstance(item, h5py.Group):
             arrays += stated_time(item.attrs, place)
-        else:
-            arrays += stated_time(item.attrs, place[:-1])
-            arrays += _from_dataset(place, item)
-    return Contents(arrays)
+        elif not (place[-1] == "type" and "OCTAVE_NEW_FORMAT" in item.parent.attrs):
+            arrays += stated_time(item.attrs, place[:-1], owner=place[-1])
+            *group, own_name = (part for part in place if part != "value" or len(place) == 1)
+            unusable = Unusable(own_name, "no array of numbers", tuple(group))
+            arrays += _from_dataset(place, item) or [unusable]
+    contents = Contents.of(arrays, stated_viscosity=stated_viscosity(file.attrs))
+    return _with_filters_checked(contents, items)
+
+
+def _with_filters_checked(contents: Contents, items: dict[str, Any]) -> Contents:
+    """An array that is compressed in a way that this HDF5 lacks says so when it is read."""
+
+    def checked(array: Stored) -> Stored:
+        dataset = items.get(array.path)
+        if not isinstance(dataset, h5py.Dataset):
+            return array
+        properties = dataset.id.get_create_plist()
+        filters = map(properties.get_filter, range(properties.get_nfilters()))
+        missing = [
+            name.decode(errors="replace") or str(number)
+            for number, _, _, name in filters
+            if not h5py.h5z.filter_avail(number)
+        ]
+
+        def refuse(_: Index) -> NoReturn:
+            raise InputError(
+                f"{array.path} is compressed with the filter {shown(missing[0])}, which is not "
+                "installed; write it with gzip, or in Python import hdf5plugin first"
+            )
+
+        return replace(array, load=refuse) if missing else array
+
+    return replace(contents, arrays=list(map(checked, contents.arrays)))
 
 
 def _from_dataset(place: Place, dataset: h5py.Dataset) -> list[Stored]:
@@ -57,13 +91,13 @@ def _from_dataset(place: Place, dataset: h5py.Dataset) -> list[Stored]:
         return _from_octave(place, dataset)
     if _matlab_class(dataset):
         return _from_matlab(place, dataset)
-    if dataset.dtype.kind in "iufc":
+    if dataset.dtype.kind in "iufc" or is_complex_pair(dataset.dtype):
         return [_with_scales(_stored(place, dataset), dataset)]
     # For a table of records, each field is an array, and the dataset is their group.
     return [
         Stored(field, dataset.shape, dataset.fields(field).__getitem__, place)
         for field in dataset.dtype.names or ()
-        if dataset.dtype[field].kind in "iuf"
+        if dataset.dtype[field].kind in "iufc"
     ]
 
 
@@ -100,13 +134,14 @@ def _from_matlab(place: Place, dataset: h5py.Dataset) -> list[Stored]:
     """A matrix of MATLAB or Octave as the user saw it, since they store the columns first."""
     stored = _stored(place, dataset)
     # Text and truth values are stored as integers, and an empty matrix as its shape.
-    is_numeric = dataset.dtype.kind in "iuf" and _matlab_class(dataset) not in ("char", "logical")
+    has_numbers = dataset.dtype.kind in "iufc" or is_complex_pair(dataset.dtype)
+    is_numeric = has_numbers and _matlab_class(dataset) not in ("char", "logical")
     is_empty = "MATLAB_empty" in dataset.attrs or "OCTAVE_EMPTY_MATRIX" in dataset.attrs
     if is_empty or not is_numeric:
         return []
 
     def load(index: Index) -> np.ndarray:
-        return np.transpose(stored.load(index[::-1]))
+        return np.transpose(as_complex(np.asarray(stored.load(index[::-1]))))
 
     return [replace(stored, full_shape=stored.full_shape[::-1], load=load)]
 

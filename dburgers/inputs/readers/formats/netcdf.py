@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from dburgers.inputs.readers.stored import Contents, Index, Stored
+from dburgers.inputs.readers.stored import VISCOSITY, Contents, Index, Remark, Stored, Unusable
 
 Attributes = Mapping[str, Any]
 
@@ -18,9 +18,19 @@ Attributes = Mapping[str, Any]
 _PACKING = ("scale_factor", "add_offset", "_Unsigned")
 _MISSING = ("_FillValue", "missing_value")
 _VALID = ("valid_min", "valid_max", "valid_range")
-_MEANING = ("bounds", "axis", "standard_name")
+_MEANING = ("bounds", "axis", "standard_name", "units", "dtype")
 # The attributes that may give the time. The first that is there counts.
 _TIMES = ("t", "time", "Time", "TIME")
+# The units of a duration, as xarray writes them.
+_SECONDS = {
+    "days": 86400,
+    "hours": 3600,
+    "minutes": 60,
+    "milliseconds": 1e-3,
+    "microseconds": 1e-6,
+    "nanoseconds": 1e-9,
+}
+_OF_THE_FILE = (*_TIMES, "nu", "Nu", "viscosity")
 # What NetCDF leaves where nothing was written, by type. Bytes have no such value.
 _DEFAULT_FILLS = {
     "f4": 15 * 2.0**119,
@@ -37,11 +47,13 @@ _DEFAULT_FILLS = {
 def from_netcdf4(path: Path, files: ExitStack) -> Contents:
     import h5netcdf
 
-    def arrays(group: Any, place: tuple[str, ...]) -> Iterator[Stored]:
+    def arrays(group: Any, place: tuple[str, ...]) -> Iterator[Stored | Unusable]:
         for name, variable in group.variables.items():
-            if np.dtype(variable.dtype).kind not in "iufc":
+            if np.dtype(variable.dtype).kind not in "iufc" and not is_complex_pair(variable.dtype):
+                yield Unusable(name, "no array of numbers", place)
                 continue
             raw = Stored(name, variable.shape, variable.__getitem__, place)
+            yield from stated_time(variable.attrs, place, owner=name)
             yield with_conventions(raw, variable.dtype, variable.dimensions, dict(variable.attrs))
         yield from stated_time(group.attrs, place)
         for name, inner in group.groups.items():
@@ -49,7 +61,7 @@ def from_netcdf4(path: Path, files: ExitStack) -> Contents:
 
     stream = files.enter_context(path.open("rb"))
     file = files.enter_context(h5netcdf.File(stream, "r", phony_dims="sort"))
-    return Contents(list(arrays(file, ())))
+    return Contents.of(list(arrays(file, ())), stated_viscosity=stated_viscosity(file.attrs))
 
 
 def from_classic_netcdf(path: Path, files: ExitStack) -> Contents:
@@ -70,20 +82,46 @@ def from_classic_netcdf(path: Path, files: ExitStack) -> Contents:
         given = attributes(variable, (*_PACKING, *_MISSING, *_VALID, *_MEANING))
         return with_conventions(raw, variable.data.dtype, variable.dimensions, given)
 
-    arrays = [
-        stored(name, variable)
-        for name, variable in file.variables.items()
-        if variable.typecode() != "c"  # text
-    ]
-    return Contents([*arrays, *stated_time(attributes(file, _TIMES), ())])
+    of_the_file = attributes(file, _OF_THE_FILE)
+    entries: list[Stored | Unusable] = [*stated_time(of_the_file, ())]
+    for name, variable in file.variables.items():
+        entries.append(
+            Unusable(name, "text") if variable.typecode() == "c" else stored(name, variable)
+        )
+        entries += stated_time(attributes(variable, _TIMES), (), owner=name)
+    return Contents.of(entries, stated_viscosity=stated_viscosity(of_the_file))
 
 
-def stated_time(attributes: Attributes, group: tuple[str, ...]) -> Iterator[Stored]:
+def stated_time(
+    attributes: Attributes, group: tuple[str, ...], owner: str = ""
+) -> Iterator[Stored]:
     """For a snapshot with its time in an attribute. Text there, such as a date, is no time."""
     for key in _TIMES:
         if key in attributes and np.asarray(attributes[key]).dtype.kind in "iuf":
-            yield Stored.of_stated_time(key, attributes[key], group)
+            yield replace(Stored.of_stated_time(key, attributes[key], group), owner=owner)
             return
+
+
+def stated_viscosity(attributes: Attributes) -> float | None:
+    for key in filter(VISCOSITY.fullmatch, map(str, attributes)):
+        value = np.ravel(attributes[key])
+        if value.size == 1 and value.dtype.kind in "iuf":
+            return float(value[0])
+    return None
+
+
+def is_complex_pair(dtype: DTypeLike) -> bool:
+    """For HDF5, which has no complex type. Each program names the two fields in its own way."""
+    names = tuple(name.lower() for name in np.dtype(dtype).names or ())
+    return names in (("real", "imag"), ("re", "im"), ("r", "i"))
+
+
+def as_complex(values: np.ndarray) -> np.ndarray:
+    """Any other array stays as it is."""
+    if not is_complex_pair(values.dtype):
+        return values
+    real, imaginary = values.dtype.names or ()
+    return values[real] + 1j * values[imaginary]
 
 
 def with_conventions(
@@ -91,14 +129,30 @@ def with_conventions(
 ) -> Stored:
     """The variable as its attributes say that it is meant, by the CF conventions."""
     attributes = {key: text_or_number(value) for key, value in given.items()}
+    load = partial(_decoded, raw.load, attributes)
+    unit = _unit_of_duration(dtype, attributes)
+    if unit:
+        raw.remarks["units"] = Remark(f"{raw.name} was converted from {unit} to seconds")
     return replace(
         raw,
-        load=partial(_decoded, raw.load, attributes),
+        load=(lambda index: np.asanyarray(load(index)).astype(float) * _SECONDS[unit])
+        if unit
+        else load,
         dimensions=tuple(map(str, dimensions)),
         role=_declared_role(attributes),
         bounds=str(attributes.get("bounds", "")),
         step=packing_step(dtype, attributes),
     )
+
+
+def _unit_of_duration(dtype: DTypeLike, attributes: Attributes) -> str:
+    """That of a duration which xarray has stored, and which is graded in seconds. Else ""."""
+    unit = str(attributes.get("units", ""))
+    if unit not in _SECONDS:
+        return ""
+    # Floats in days or hours are more likely the scheme's own times, in which its speeds count too.
+    is_of_xarray = "timedelta" in str(attributes.get("dtype")) or np.dtype(dtype).kind in "iu"
+    return unit if is_of_xarray or _SECONDS[unit] < 1 else ""
 
 
 def _declared_role(attributes: Attributes) -> str:
@@ -123,9 +177,9 @@ def packing_step(dtype: DTypeLike, attributes: Attributes) -> float:
 
 def _decoded(load: Callable[[Index], ArrayLike], attributes: Attributes, index: Index) -> ArrayLike:
     """Unpacked, and with each missing value masked or NaN."""
-    values = np.asarray(load(index))
+    values = as_complex(np.asarray(load(index)))
     if values.dtype.kind not in "iuf":
-        return values  # `Stored.read` refuses them
+        return values  # `Stored.read` judges them
     values = values.astype(values.dtype.newbyteorder("="), copy=False)
     is_missing = _is_invalid(values, attributes)
     coding = {key: attributes[key] for key in (*_PACKING, *_MISSING) if key in attributes}

@@ -16,6 +16,10 @@ from dburgers.inputs.readers.stored import Contents, Index, Stored
 
 # So many bytes are held beside the part that is wanted. Fewer would mean more, and smaller, reads.
 _BYTES_AT_ONCE = 2**24
+TORCH_REFUSAL = (
+    "this is a file of PyTorch, which is a pickle and could run code; load it yourself and give "
+    "the tensors to grade, or save them with numpy.savez"
+)
 
 
 class _Layout(NamedTuple):
@@ -35,6 +39,8 @@ def from_npy(path: Path, files: ExitStack) -> Contents:
 def from_npz(path: Path, files: ExitStack) -> Contents:
     archive = files.enter_context(zipfile.ZipFile(path))
     members = [name for name in archive.namelist() if name.endswith(".npy")]
+    if any(name.endswith("/data.pkl") for name in archive.namelist()):
+        raise InputError(TORCH_REFUSAL)
     if not members:  # for .xlsx and .ods, which are zip archives too
         raise InputError("this archive holds no arrays; save a spreadsheet as CSV")
     arrays = []

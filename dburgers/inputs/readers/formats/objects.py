@@ -1,7 +1,8 @@
 """Grids that are given in Python: tuples, mappings, and the objects of xarray and pandas."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -9,9 +10,19 @@ from typing import Any
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.inputs.readers.formats.netcdf import packing_step, stated_time, with_conventions
-from dburgers.inputs.readers.stored import Contents, Index, Stored
+from dburgers.inputs.readers.formats.netcdf import (
+    packing_step,
+    stated_time,
+    stated_viscosity,
+    with_conventions,
+)
+from dburgers.inputs.readers.grid import Interval
+from dburgers.inputs.readers.stored import Contents, Index, Remark, Stored, Unusable
+from dburgers.values.arrays import Array, detached
 from dburgers.values.text import shown
+from dburgers.values.vector import read_points
+
+_POINTS_OF_A_FUNCTION = 4096  # a network takes them at once, and they resolve the usual fronts
 
 
 def is_labelled(source: object) -> bool:
@@ -30,10 +41,50 @@ def from_object(source: Any) -> Contents:
         return _from_frame(source)
     if isinstance(source, Mapping):
         return _from_mapping(source)
+    if callable(source):
+        return Contents([], function=source)
+    source = source if isinstance(source, tuple | list) else detached(source)
+    if isinstance(source, np.ndarray) and source.ndim == 3:
+        return _from_mapping({"u": source})
+    if isinstance(source, tuple | list) and len(source) in (2, 3) and callable(source[-1]):
+        *coordinates, function = source
+        x, u = _evaluated(function, read_points(coordinates[-1], "x").ravel())
+        source = [*coordinates[:-1], x, u]
     if isinstance(source, tuple | list | np.ndarray) and len(source) in (2, 3):
         names = ("x", "u") if len(source) == 2 else ("t", "x", "u")
         return _from_mapping(dict(zip(names, source, strict=True)))
     raise InputError(f"{shown(source)} is no file, and no (x, u) or (t, x, u)")
+
+
+def from_function(function: Callable[..., object], interval: Interval) -> Contents:
+    """Its values at the centres of even cells."""
+    centres = np.linspace(*interval, 2 * _POINTS_OF_A_FUNCTION + 1)[1::2]
+    x, u = _evaluated(function, centres)
+    contents = _from_mapping({"x": x, "u": u})
+    contents.arrays[-1].remarks["function"] = Remark(
+        f"the function was taken at {len(x)} even points"
+    )
+    return contents
+
+
+def _evaluated(function: Callable[..., object], x: Array) -> tuple[Array, Array]:
+    """The points as the function has taken them, and its values. A network wants a column."""
+    arguments: list[Any] = [x, x[:, None]]
+    torch = sys.modules.get("torch")
+    if torch:
+        column = torch.tensor(x[:, None])
+        arguments += [column, column.float()]
+    failures = []
+    for argument in arguments:
+        try:
+            u = np.asarray(detached(function(copy(argument))))
+        except Exception as error:  # each library has its own for a wrong kind of argument
+            failures.append(f"{type(error).__name__}: {error}")
+            continue
+        if u.size == x.size:
+            return np.ravel(detached(argument)).astype(float), u.ravel()
+        failures.append(f"it gave the shape {u.shape} for {len(x)} points")
+    raise InputError(f"the function must give u for an array of x, but {failures[0]}")
 
 
 def _is_instance(source: object, library: str, *classes: str) -> bool:
@@ -53,13 +104,21 @@ def _from_mapping(source: Mapping) -> Contents:
 
 
 def _from_dataset(dataset: Any) -> Contents:
-    # Complex numbers (c) and dates (M) are listed too, so that their refusal can say what is wrong.
-    arrays = [
+    # Dates (M) are listed too, so that their refusal can say what is wrong.
+    arrays: list[Stored | Unusable] = [
         _from_variable(str(name), variable)
         for name, variable in dataset.variables.items()
         if variable.dtype.kind in "iufcmM"
     ]
-    return Contents([*arrays, *stated_time(dataset.attrs, ())])
+    for name, variable in dataset.variables.items():
+        is_listed = variable.dtype.kind in "iufcmM"
+        arrays += (
+            stated_time(variable.attrs, (), str(name))
+            if is_listed
+            else [Unusable(str(name), "no array of numbers")]
+        )
+    arrays += stated_time(dataset.attrs, ())
+    return Contents.of(arrays, stated_viscosity=stated_viscosity(dataset.attrs))
 
 
 def _from_variable(name: str, variable: Any) -> Stored:
@@ -102,11 +161,16 @@ def _from_frame(frame: Any) -> Contents:
         is_among_columns = all(name in labels for name in index.names)
         frame = frame.reset_index(drop=is_among_columns)
 
-    arrays = []
+    arrays: list[Stored | Unusable] = []
     for number, (label, column) in enumerate(frame.items(), 1):
-        if column.dtype.kind in "iuf":
-            arrays.append(Stored.of(str(number if is_bare else label), _floats(column)))
-    return Contents(arrays, is_bare)
+        name = str(number if is_bare else label)
+        is_numeric = column.dtype.kind in "iufc"
+        arrays.append(
+            Stored.of(name, _floats(column))
+            if is_numeric
+            else Unusable(name, f"of the type {column.dtype}")
+        )
+    return Contents.of(arrays, is_bare=is_bare)
 
 
 def _from_pivot_table(frame: Any) -> Contents:
@@ -123,5 +187,7 @@ def _from_pivot_table(frame: Any) -> Contents:
 
 def _floats(column: Any) -> np.ndarray:
     """float32 stays so, since its type tells how far it is rounded."""
+    if column.dtype.kind == "c":
+        return column.to_numpy()
     dtype = np.float32 if column.dtype == np.float32 else float
     return column.to_numpy(dtype, na_value=np.nan)

@@ -9,13 +9,15 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from dburgers.errors import InputError
+from dburgers.inputs.readers.formats import wide_tables
 from dburgers.inputs.readers.roles import Chosen, role_of
-from dburgers.inputs.readers.stored import Contents, Stored
+from dburgers.inputs.readers.stored import Contents, Stored, Unusable
 from dburgers.inputs.tables.cells import is_missing, is_number
 from dburgers.inputs.tables.header import Header, find_header
 from dburgers.inputs.tables.lines import (
@@ -42,6 +44,10 @@ _TOP = 100_000
 _MOST_ROWS_ACROSS = 3
 
 _COMMENT = re.compile(r"^[ \t]*[#%!].*\n?", re.MULTILINE)
+_DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:[Ee][-+]?\d+)?"
+# As numpy and MATLAB write it: (1+2j), or 1+2i.
+_COMPLEX = re.compile(rf"\s*(?:\(-?{_DECIMAL}[-+]{_DECIMAL}j\)|-?{_DECIMAL} ?[-+] ?{_DECIMAL}[ij])")
+_VISCOSITY = re.compile(rf"\b(?:nu|ν|viscosity)\s*[=:]\s*({_DECIMAL})(?![\d/*.eE])", re.IGNORECASE)
 _STARTS_WITH_NUMBER = re.compile(r"\s*[-+]?\.?\d")
 # A time in a comment or a title, as in "# t = 0.5" or "solution at time: 1D-1".
 TIME = re.compile(
@@ -60,8 +66,43 @@ def with_e_exponents(numbers: str) -> str:
     return numbers.replace("D", "e").replace("d", "e")
 
 
+def without_comments(text: str, marks: str = "#%!") -> str:
+    """A row that starts with the error mark of a spreadsheet is none, and stays."""
+
+    def kept(line: re.Match[str]) -> str:
+        return "" if line[0].lstrip()[0] in marks and is_comment(line[0]) else line[0]
+
+    return _COMMENT.sub(kept, text)
+
+
 def from_table(path: Path, text: str, chosen: Chosen) -> Contents:
     top = _top_lines(path, text)
+    viscosity = _VISCOSITY.search(
+        "".join(line.text + "\n" for line in top if is_comment(line.text))
+    )
+    contents = _wide_table(path, text, top) or _long_table(path, text, top, chosen)
+    return replace(contents, stated_viscosity=float(viscosity[1]) if viscosity else None)
+
+
+def _wide_table(path: Path, text: str, top: list[Line]) -> Contents | None:
+    """None unless the first row of numbers, or the line above it, labels the columns by numbers."""
+    lines = [line for line in top if not is_blank(line.text)]
+    for above, line in pairwise(lines):
+        delimiter = None if is_comment(line.text) else _delimiter_of_row(line.text, False)
+        if delimiter is None:
+            continue
+        width = len(_cells(line.text, delimiter))
+        heading = wide_tables.heading_of(above.text, delimiter, width)
+        if heading is None:
+            return None
+        header = _empty_header(line, width, delimiter)
+        columns = _plain_columns(text, header) or _any_columns(path, text, header)
+        return Contents(wide_tables.arrays_of(heading, list(columns.values())))
+    return None
+
+
+def _long_table(path: Path, text: str, top: list[Line], chosen: Chosen) -> Contents:
+    """With a column for each quantity."""
     header = _usual_header(path, top, chosen) or _any_header(path, top, chosen)
     columns = _plain_columns(text, header) or _any_columns(path, text, header)
     if _is_bare(header):
@@ -76,7 +117,9 @@ def from_table(path: Path, text: str, chosen: Chosen) -> Contents:
     # For a title such as "Solution at t = 0.5" that has no mark of a comment.
     if not remarked_times:
         remarked_times = _times_in([line.text for line in top[: header.line.number + 1]])
-    return Contents(arrays, _is_bare(header), remarked_times[0] if remarked_times else "")
+    unread = {*header.reading.words} - {array.name for array in arrays}
+    unusable = tuple(Unusable(word, "a column of text") for word in unread)
+    return Contents(arrays, _is_bare(header), remarked_times[0] if remarked_times else "", unusable)
 
 
 def _top_lines(path: Path, text: str) -> list[Line]:
@@ -146,7 +189,7 @@ def _any_header(path: Path, top: list[Line], chosen: Chosen) -> Header:
             continue
 
         cells = _cells(line.text, delimiter)
-        numeric = {k for k, cell in enumerate(cells) if is_number(cell) or is_missing(cell)}
+        numeric = {k for k, cell in enumerate(cells) if _is_value(cell) or is_missing(cell)}
         header = _likeliest(path, list(_possible_headers(above, len(cells), delimiter)), chosen)
         if header:
             # For pandas and R, which write the numbers of the rows in a column without a name.
@@ -197,11 +240,15 @@ def _cells(text: str, delimiter: str) -> list[str]:
     return split(text.rstrip(delimiter + " "), delimiter)
 
 
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or bool(_COMPLEX.fullmatch(cell))
+
+
 def _delimiter_of_row(text: str, may_have_labels: bool) -> str | None:
     """The one that parts this line into numbers, if any does."""
     for delimiter in DELIMITERS:
         cells = _cells(text, delimiter)
-        numbers = sum(map(is_number, cells))
+        numbers = sum(map(_is_value, cells))
         missing = sum(map(is_missing, cells))
         # Every delimiter would fit a single column, so that counts as parted by blanks.
         is_parted = len(cells) > 1 or delimiter == BLANKS
@@ -246,7 +293,7 @@ def _plain_columns(text: str, header: Header) -> Columns | None:
         # For files that were joined, in which a comment may be a second header.
         if not _is_bare(header) and any(map(header.request.readings, _COMMENT.findall(body))):
             return None
-        body = _COMMENT.sub("", body)
+        body = without_comments(body)
 
     delimiter = None if header.delimiter == BLANKS else header.delimiter
     # numpy only warns of an empty text, but refuses a word.
@@ -277,7 +324,9 @@ def _column(table: Table, name: str) -> Array:
         with suppress(ValueError):
             return np.array(cells, dtype=float)
 
-    def value(row: int) -> float:
+    def value(row: int) -> float | complex:
+        if _COMPLEX.fullmatch(cells[row]):
+            return complex(cells[row].replace(" ", "").replace("i", "j"))
         return np.nan if table.is_missing(name, row) else rounded(table.number(name, row))
 
     return np.array([value(row) for row in range(len(table.lines))])
@@ -292,6 +341,12 @@ def _times_in(lines: list[str]) -> list[str]:
     return [with_e_exponents(match["time"]) for match in matches]
 
 
+def _starts_with_a_gap(line: str) -> bool:
+    """Whether it is a row whose first value is missing."""
+    first, *_ = re.split(r"[\s,;|]+", line.strip())
+    return not is_blank(line) and not is_comment(line) and is_missing(first)
+
+
 def _time_of_each_row(text: str, rows: int) -> Array | None:
     """For blocks of rows, each below a comment with its time, as one writes them for gnuplot."""
     times = []
@@ -300,7 +355,7 @@ def _time_of_each_row(text: str, rows: int) -> Array | None:
         remark = TIME.search(line) if is_comment(line) else None
         if remark:
             now = float(with_e_exponents(remark["time"]))
-        elif _STARTS_WITH_NUMBER.match(line):
+        elif _STARTS_WITH_NUMBER.match(line) or _starts_with_a_gap(line):
             times.append(now)
     has_blocks = len(times) == rows and len(set(times)) > 1
     return np.array(times) if has_blocks else None

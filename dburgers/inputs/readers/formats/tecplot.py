@@ -14,13 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from dburgers.errors import InputError
-from dburgers.inputs.readers.formats.tables import TIME, with_e_exponents
+from dburgers.inputs.readers.formats.tables import TIME, with_e_exponents, without_comments
 from dburgers.inputs.readers.stored import Contents, Stored
+from dburgers.inputs.tables.cells import is_missing
 from dburgers.values.arrays import Array
 
 _FLAGS = re.IGNORECASE | re.MULTILINE
 SIGN = re.compile(r"^[ \t]*(?:variables\s*=|zone\b.*=)", _FLAGS)
-_COMMENT = re.compile(r"^[ \t]*#.*", _FLAGS)
 _ZONE = re.compile(r"^[ \t]*zone\b", _FLAGS)
 # The list of variables goes on over the lines that start with a quote.
 _VARIABLES = re.compile(r"\bvariables\s*=(.*(?:\n\s*[\"'].*)*)", _FLAGS)
@@ -44,13 +44,20 @@ class _Zone(NamedTuple):
         return cls(settings, text[start:])
 
     @property
+    def solution_time(self) -> str:
+        """Tecplot writes the time 0 into a static zone, which is that of the strand 0."""
+        time = self.settings.get("solutiontime", "")
+        is_static = self.settings.get("strandid") == "0"
+        return "" if is_static and time and not float(with_e_exponents(time)) else time
+
+    @property
     def time_in_title(self) -> str:
         match = TIME.search(self.settings.get("t", "").strip("\"'"))
         return match["time"] if match else ""
 
 
 def from_tecplot(text: str) -> Contents:
-    top, *zones = _ZONE.split(_COMMENT.sub("", text))
+    top, *zones = _ZONE.split(without_comments(text, marks="#"))
     names = _variables(top)
     if not zones:  # for a file with its numbers right below the variables
         zones = [top]
@@ -58,7 +65,7 @@ def from_tecplot(text: str) -> Contents:
     arrays = []
     remarked_time = ""
     for number, zone in enumerate(map(_Zone.of, zones), 1):
-        time = zone.settings.get("solutiontime")
+        time = zone.solution_time
         group: tuple[str, ...] = ()
         if len(zones) > 1:
             # For a zone at each time, where the titles may be all that tells them apart.
@@ -87,7 +94,12 @@ def _columns(zone: _Zone, variables: int) -> Array:
     settings = zone.settings
     if "varlocation" in settings or "varsharelist" in settings:
         raise InputError("give every variable at every point of each zone, with F=POINT")
-    words = with_e_exponents(zone.body).replace(",", " ").split()
+    # A mark for a missing value, such as Fortran's *****, fails the grade.
+    words = zone.body.replace(",", " ").split()
+    words = [
+        with_e_exponents(word) if word[-1].isdigit() or not is_missing(word) else "nan"
+        for word in words
+    ]
 
     # A zone of finite elements counts its nodes. Their numbers are followed by the elements.
     points = int(settings.get("n") or settings.get("nodes") or 0)
@@ -102,8 +114,7 @@ def _columns(zone: _Zone, variables: int) -> Array:
         where = f" at {points} points" if points else ""
         raise InputError(f"a zone has {len(words)} numbers for {variables} variables{where}")
 
-    # For Fortran's output, which has ***** for a number that overflows its field.
-    numbers = np.array(["nan" if word.startswith("*") else word for word in words], dtype=float)
+    numbers = np.array(words, dtype=float)
     packing = settings.get("f", "") + settings.get("datapacking", "")
     if "block" in packing.lower():  # one variable after the other
         return numbers.reshape(variables, -1)
