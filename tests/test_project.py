@@ -12,7 +12,7 @@ from tests.rows import ALL
 # From the bottom up. "" stands for the public nouns, which lie loose.
 LAYERS = [
     "errors", "runtime", "values", "arithmetic", "shapes", "functions", "", "spectral", "dynamics",
-    "paper", "storage", "inputs", "runs", "grading", "report", "sweeps", "cli",
+    "paper", "symbolic", "storage", "inputs", "runs", "grading", "report", "sweeps", "cli",
 ]  # fmt: skip
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path

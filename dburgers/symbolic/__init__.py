@@ -1,0 +1,1 @@
+"""The explicit solutions as formulas. Nothing else in the package loads sympy."""
