@@ -22,6 +22,7 @@ former_names.install()
 
 if TYPE_CHECKING:
     from dburgers import paper, report
+    from dburgers.dynamics.characteristics import characteristics
     from dburgers.dynamics.solve import solve
     from dburgers.equation import Equation
     from dburgers.flow import Breaking, Flow
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
     from dburgers.spectral.smooth.spectrum import SmoothSpectrum
     from dburgers.spectral.spectrum import Spectrum
     from dburgers.sweeps.sweep import sweep
+    from dburgers.symbolic.formulas import Formulas, formulas
     from dburgers.trajectory import Collision, Trajectory
 
 # The module that defines each public name. The imports above are only for type checkers.
@@ -55,6 +57,7 @@ _HOMES = {
     "Equation": "equation",
     "Breaking": "flow",
     "Flow": "flow",
+    "Formulas": "symbolic.formulas",
     "Smooth": "smooth",
     "Grades": "grading.grades",
     "Invariants": "spectral.invariants",
@@ -64,8 +67,10 @@ _HOMES = {
     "Solitons": "solitons",
     "Spectrum": "spectral.spectrum",
     "Trajectory": "trajectory",
+    "characteristics": "dynamics.characteristics",
     "compare": "runs.compare",
     "diagnose": "runs.diagnose",
+    "formulas": "symbolic.formulas",
     "forward": "spectral.forward",
     "grade": "grading.grade",
     "invariants": "spectral.invariants",
@@ -88,6 +93,7 @@ __all__ = [
     "DBurgersError",
     "Equation",
     "Flow",
+    "Formulas",
     "Grades",
     "InputError",
     "Invariants",
@@ -101,8 +107,10 @@ __all__ = [
     "Spectrum",
     "StorageError",
     "Trajectory",
+    "characteristics",
     "compare",
     "diagnose",
+    "formulas",
     "forward",
     "grade",
     "invariants",

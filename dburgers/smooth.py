@@ -846,6 +846,11 @@ def under(smooth: Smooth, equation: Equation, tolerance: float) -> Smooth:
 def closed_another_way(smooth: Smooth) -> Smooth:
     """For data whose mismatch was closed: others that are as near to the function."""
     height = smooth.mismatch * smooth.size
+    return on_graphs(smooth, closed_otherwise(smooth.graphs, smooth.interval, smooth.ends, height))
+
+
+def on_graphs(smooth: Smooth, graphs: Graphs) -> Smooth:
+    """The same data in all but their panels."""
     changed = copy(smooth)
-    changed._graphs = closed_otherwise(smooth.graphs, smooth.interval, smooth.ends, height)
+    changed._graphs = graphs
     return changed

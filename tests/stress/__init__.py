@@ -11,6 +11,7 @@ import dburgers as db
 from tests.stress import (
     burgers,
     elements,
+    explicit,
     exports,
     grids,
     hard_peakons,
@@ -62,6 +63,8 @@ CAMPAIGNS = {
     "grids": Campaign(grids.draw, grids.judge, grids.run),
     "elements": Campaign(elements.draw, elements.judge, elements.run),
     "samples": Campaign(samples.draw, samples.judge, samples.run),
+    "explicit": Campaign(explicit.draw_solitons, explicit.judge_formulas, explicit.run_formulas),
+    "paths": Campaign(explicit.draw_paths, explicit.judge_paths, explicit.run_paths),
     "written": Campaign(written.draw, written.judge, written.run),
     **{
         f"smooth-{name}": Campaign(smooth.drawer(name), smooth.judge, smooth.run)
