@@ -54,6 +54,9 @@ Formats = Annotated[
     Option("--format", metavar="pdf|svg", help="Write figures in this format too."),
 ]
 Gif = Annotated[bool, Option("--gif", help="Write figures/animation.gif too.")]
+Movie = Annotated[
+    bool, Option("--movie", help="Write figures/animation.mp4 too, or without ffmpeg the GIF.")
+]
 NoReport = Annotated[bool, Option("--no-report", help="Write the data only.")]
 Open = Annotated[bool, Option("--open", help="Show the report in a browser.")]
 Settings = Annotated[
@@ -182,6 +185,7 @@ def run(
     force: Force = False,
     formats: Formats = None,
     gif: Gif = False,
+    movie: Movie = False,
     settings: Settings = None,
     no_report: NoReport = False,
     opens: Open = False,
@@ -190,7 +194,7 @@ def run(
     from dburgers.runs.result import FILE_NAMES
 
     read = read_config(config, settings)
-    options = ReportOptions(formats, gif, not no_report, opens)
+    options = ReportOptions(formats, gif, not no_report, opens, movie)
     produce(lambda: db.run(read), FILE_NAMES, Destination.of(output, config, force), options)
 
 
@@ -214,6 +218,7 @@ def diagnose(
     force: Force = False,
     formats: Formats = None,
     gif: Gif = False,
+    movie: Movie = False,
     no_report: NoReport = False,
     opens: Open = False,
 ) -> None:
@@ -224,7 +229,7 @@ def diagnose(
         lambda: db.diagnose(file, tolerance, equation=equation, dissipation=dissipation),
         FILE_NAMES,
         Destination.of(output, file, force),
-        ReportOptions(formats, gif, not no_report, opens),
+        ReportOptions(formats, gif, not no_report, opens, movie),
     )
 
 
@@ -383,17 +388,38 @@ def _folder_of(saved: Path) -> Path:
 
 
 @app.command()
-def report(folder: Folder, formats: Formats = None, gif: Gif = False, opens: Open = False) -> None:
+def report(
+    folder: Folder,
+    formats: Formats = None,
+    gif: Gif = False,
+    movie: Movie = False,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="KEY=VALUE", help="A key of figures, as in figures.font_size=8."),
+    ] = None,
+    opens: Open = False,
+) -> None:
     """Draw the report again from a saved result, without simulating."""
     from dburgers.cli.drawing import report_files
     from dburgers.storage.folder import read
 
     kinds = ReportOptions(formats).kinds()
+    options = _figure_options(settings or [])
     target = _folder_of(folder)
     with showing_progress("Reading"):
         basis = read(target, IDENTIFYING)
         result = db.load(folder)
-    add_report(lambda: report_files(result, kinds, gif), target, basis, opens)
+    add_report(lambda: report_files(result, kinds, gif, movie, options), target, basis, opens)
+
+
+def _figure_options(settings: list[str]) -> dict[str, object]:
+    from dburgers.inputs.config import read_source
+    from dburgers.inputs.overrides import with_assignments
+
+    sections = with_assignments(read_source({}), settings).data
+    if sections.keys() - {"figures"} or not isinstance(sections.get("figures", {}), dict):
+        raise InputError("--set: a report solves nothing anew, so it takes only keys of figures")
+    return dict(sections.get("figures", {}))
 
 
 @app.command()
@@ -468,6 +494,36 @@ def _print_table(table: "SpectralTable", as_json: bool) -> None:
     lines = aligned(["k", *table.columns], numbered)
     lines += [f"{name} = {value}" for name, value in table.scalars.items()]
     print(*lines, table.accuracy, sep="\n")
+
+
+@app.command()
+def formulas(
+    config: Annotated[
+        Path | None, Argument(metavar="[CONFIG]", help="A YAML file with solitons or a spectrum.")
+    ] = None,
+    n: Annotated[
+        int | None, Option("--n", "-n", help="In place of CONFIG: the general form for so many.")
+    ] = None,
+    equation: Annotated[
+        str | None, Option(metavar="NAME", help="With --n. Default: derivative Burgers.")
+    ] = None,
+    latex: Annotated[bool, Option("--latex", help="Print LaTeX.")] = False,
+    digits: Annotated[
+        int | None, Option(metavar="D", help="Write every number with so many digits.")
+    ] = None,
+    settings: Settings = None,
+) -> None:
+    """Print the explicit solution x_k(t), m_k(t)."""
+    if config is None:
+        found = db.formulas(n=n, equation=equation, digits=digits)
+    else:
+        read = read_config(config, settings)
+        read.require_single()
+        if read.dissipation:
+            raise InputError.at("dissipation", "the formulas keep the energy; set it to 0")
+        given = read.solitons if read.spectrum is None else read.spectrum
+        found = db.formulas(given, n=n, equation=equation, digits=digits, t0=read.t0)
+    print(found.to_latex() if latex else f"{found}\n", end="")
 
 
 @app.command()

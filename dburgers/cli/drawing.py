@@ -1,7 +1,7 @@
 """Drawing a report on several cores, with matplotlib loaded while the solvers still work."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import partial
 from multiprocessing.connection import Connection
@@ -22,10 +22,17 @@ _MOST_PROCESSES = 4  # a report has about ten figures, so more would gain little
 _MOST_VALUES_SENT = 500_000  # n × times; beside a larger run, the wait for matplotlib is nothing
 
 
-def report_files(result: Subject, kinds: list[str], gif: bool) -> Files:
+def report_files(
+    result: Subject,
+    kinds: list[str],
+    gif: bool,
+    movie: bool = False,
+    options: Mapping[str, object] | None = None,
+) -> Files:
     from dburgers.report import page
 
-    return page.files(result, kinds, gif, min(usable_cores(), _MOST_PROCESSES))
+    processes = min(usable_cores(), _MOST_PROCESSES)
+    return page.files(result, kinds, gif, processes, movie=movie, options=options)
 
 
 def _is_small(result: Subject) -> bool:
@@ -35,12 +42,14 @@ def _is_small(result: Subject) -> bool:
 
 
 @contextmanager
-def drawer(kinds: list[str], gif: bool) -> Iterator[Callable[[Subject], Files]]:
+def drawer(
+    kinds: list[str], gif: bool, movie: bool = False
+) -> Iterator[Callable[[Subject], Files]]:
     """Yields the function that gives the files of a report.
 
     Meanwhile a forked process loads matplotlib. If it fails, this process draws after all.
     """
-    draw_here = partial(report_files, kinds=kinds, gif=gif)
+    draw_here = partial(report_files, kinds=kinds, gif=gif, movie=movie)
     if not forks.CAN_FORK or usable_cores() < 2 or "matplotlib" in sys.modules:
         yield draw_here
         return

@@ -71,12 +71,14 @@ class ReportOptions:
     gif: bool = False
     is_wanted: bool = True
     opens: bool = False
+    movie: bool = False
 
     def kinds(self) -> list[str]:
         from dburgers.storage.paths import read_formats
 
-        if not self.is_wanted and (self.formats or self.gif or self.opens):
-            raise InputError("--no-report draws nothing, so it takes no --format, --gif or --open")
+        if not self.is_wanted and (self.formats or self.gif or self.movie or self.opens):
+            flags = "--format, --gif, --movie or --open"
+            raise InputError(f"--no-report draws nothing, so it takes no {flags}")
         named = [kind for entry in self.formats or () for kind in entry.split(",")]
         return list(read_formats(named))
 
@@ -95,7 +97,7 @@ def produce(
     kinds = report.kinds()
     needed = [*names, PAGE] if report.is_wanted else list(names)
     destination.free_for(needed)
-    with drawer(kinds, report.gif) if report.is_wanted else nullcontext() as files_of:
+    with drawer(kinds, report.gif, report.movie) if report.is_wanted else nullcontext() as files_of:
         with showing_progress("Solving and checking"):
             result = compute()
         try:
@@ -138,7 +140,11 @@ def add_report(draw: Callable[[], "Files"], folder: Path, basis: "Files", opens:
     from dburgers.storage.folder import add, keeping_data
 
     with showing_progress("Drawing"), keeping_data(folder):
-        add(folder, draw(), basis)
+        files = draw()
+        add(folder, files, basis)
+    for name in files:
+        if name.startswith("figures/animation."):
+            say(f"Movie: {folder / name}")
     point_to_report(folder, opens)
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import yaml
 
 from dburgers.dynamics.integrator import OdeOptions
 from dburgers.dynamics.plan import (
@@ -43,6 +44,7 @@ from dburgers.inputs.config_text import (
     section_of,
 )
 from dburgers.inputs.document import Document, read_document
+from dburgers.inputs.figures import Choices
 from dburgers.inputs.initial import (
     FormulaSection,
     FromCorners,
@@ -568,7 +570,12 @@ class Config:
             "solver": vars(self.solver),
             "check": dict(self.settings.check),
             "limits": dict(self.limits),
+            **({"figures": self.figures.given()} if self.figures.given() else {}),
         }
+
+    @property
+    def figures(self) -> Choices:
+        return Choices(**dict(self.settings.figures))
 
     def _resolved_equation(self, period: Fraction | None) -> dict[str, Any]:
         return {
@@ -608,3 +615,10 @@ def require_checkable(route: Route[Solitons]) -> None:
         raise InputError.at(
             "t", f"{scales.age_name} = {age:g} is past the limit of {LARGEST_AGE:g} for checks"
         )
+
+
+def stored_figures(config_text: str) -> Choices:
+    """From the config that a result holds. That section comes last, and the rest may be long."""
+    _, key, rest = config_text.rpartition("\nfigures:")
+    section = yaml.safe_load(key + rest)["figures"] if key else {}
+    return Choices().with_options(section)

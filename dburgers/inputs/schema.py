@@ -23,6 +23,7 @@ from dburgers.equation import DERIVATIVE_BURGERS, LARGEST_B, NAMES, SHAPES, Equa
 from dburgers.errors import InputError
 from dburgers.functions.formula import read_constant
 from dburgers.functions.samples import INTERPOLATIONS
+from dburgers.inputs.figures import READERS, RUN_FIGURES, read_run_figures
 from dburgers.values.reading import (
     read_exact,
     read_flag,
@@ -280,6 +281,28 @@ class Limits(Section):
     precision_seconds: Count = _key("Spectral work that would take longer is skipped.", 120)
 
 
+_JSON_CONSTANTS = {"type": ["array", "number", "string"], "items": {"type": ["number", "string"]}}
+_JSON_FIGURE = {"anyOf": _json_words(*RUN_FIGURES)}
+_JSON_FIGURES = {"anyOf": [_JSON_FIGURE, {"type": "array", "items": _JSON_FIGURE}]}
+_CHOICE = PlainValidator(lambda value, info: READERS[info.field_name](value, info.field_name))
+ChosenNumber = Annotated[float | None, _CHOICE, WithJsonSchema(_json_number())]
+ChosenNumbers = Annotated[tuple[float, ...] | None, _CHOICE, WithJsonSchema(_JSON_CONSTANTS)]
+FigureNames = Annotated[
+    tuple[str, ...] | None, _read_by(read_run_figures), WithJsonSchema(_JSON_FIGURES)
+]
+
+
+class FiguresSection(Section):
+    times: ChosenNumbers = _key("The times of the profiles and of the waterfall.")
+    x_range: ChosenNumbers = _key("The range of x in the pictures of u.")
+    size: ChosenNumbers = _key("The width and the height of each figure, in inches.")
+    font_size: ChosenNumber = _key("The size of the letters, in points.")
+    only: FigureNames = _key("The figures to draw, by the names of their files.")
+    movie_size: ChosenNumbers = _key("The width and the height of a movie, in pixels.")
+    fps: ChosenNumber = _key("The frames a second of a movie.")
+    seconds: ChosenNumber = _key("The length of a movie.")
+
+
 class Schema(Section):
     """The top level of a config."""
 
@@ -302,6 +325,7 @@ class Schema(Section):
     solver: SolverSection = _key("The settings of the ODE solver.", SolverSection())
     check: CheckSection = _key("The settings of the checks.", CheckSection())
     limits: Limits = _key("How much work a run takes on.", Limits())
+    figures: FiguresSection = _key("What the figures show, and their size.", FiguresSection())
     sweep: Annotated[object, WithJsonSchema({"type": "object"})] = _key(
         "Lists of values by dotted key. 'dburgers sweep' runs every combination."
     )

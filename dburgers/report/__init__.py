@@ -7,6 +7,7 @@ style, and any other has our own.
 """
 
 from dburgers.report import backend  # noqa: F401  (first, since it loads matplotlib)
+from dburgers.report.movies import movie
 from dburgers.report.page import Slider, slider, write
 from dburgers.report.plots.accuracy import (
     plot_drift,
@@ -20,7 +21,6 @@ from dburgers.report.plots.accuracy import (
 )
 from dburgers.report.plots.convergence import plot_convergence
 from dburgers.report.plots.flow import (
-    plot_characteristics,
     plot_flow_errors,
     plot_flow_map,
     plot_flow_profiles,
@@ -44,10 +44,10 @@ from dburgers.report.plots.peakons import (
     plot_asymptotes,
     plot_dissipated_energy,
     plot_heights,
-    plot_waterfall,
     plot_wave_map,
 )
 from dburgers.report.plots.smooth_string import plot_emerging_peakons
+from dburgers.report.plots.spacetime import plot_characteristics, plot_surface, plot_waterfall
 from dburgers.report.plots.spectral import (
     plot_eigenfunctions,
     plot_eigenvalues,
@@ -58,6 +58,7 @@ from dburgers.report.plots.spectral import (
 
 __all__ = [
     "Slider",
+    "movie",
     "plot_asymptotes",
     "plot_batch_over_time",
     "plot_characteristics",
@@ -88,6 +89,7 @@ __all__ = [
     "plot_spacetime",
     "plot_spectrum",
     "plot_steepest_slope",
+    "plot_surface",
     "plot_waterfall",
     "plot_wave_map",
     "plot_weyl",

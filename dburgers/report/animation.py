@@ -1,32 +1,25 @@
-"""u in motion: the data for the page's slider, and a GIF."""
+"""u in motion: the data for the page's slider, and what a movie shares with it."""
 
-import io
 from typing import Any
 
 import numpy as np
-from PIL import Image
 
-from dburgers.report.plots import style
-from dburgers.report.plots.motion import draw_profile, knots_inside
+from dburgers.report.plots.motion import knots_inside
 from dburgers.runs.motion import Motion
-from dburgers.runtime.progress import steps
 from dburgers.shapes.linear import LinearWave
 from dburgers.shapes.wave import Interval, Wave
-from dburgers.values.arrays import spread
 
-_GIF_FRAMES = 61  # more move more smoothly, but each is a figure to draw
-_GIF_MILLISECONDS = 70  # for each frame
 _MARGIN = 0.06  # of the range of u, above and below it
 _DECIMALS = 5  # of the window, which is finer than any screen
 
 
-def _waves(motion: Motion) -> list[Wave]:
+def waves_of(motion: Motion) -> list[Wave]:
     """u at each time of the scene, with the copies of its knots that the window shows."""
     window = motion.window
     return [motion.scene.profile(row).unrolled(window) for row in range(len(motion.scene.t))]
 
 
-def _value_range(motion: Motion, waves: list[Wave]) -> Interval:
+def value_range(motion: Motion, waves: list[Wave]) -> Interval:
     """The range of u within the window, over the whole scene, with a margin."""
     window = motion.window
     view = motion.problem.view
@@ -43,14 +36,14 @@ def _value_range(motion: Motion, waves: list[Wave]) -> Interval:
     return float(values.min() - margin), float(values.max() + margin)
 
 
-def _frame(u: Wave, window: Interval, value_range: Interval) -> list[list[float]]:
+def _frame(u: Wave, window: Interval, heights: Interval) -> list[list[float]]:
     """The knots of u as `slider_data` describes them."""
     left, right = window
-    low, high = value_range
+    low, high = heights
     sides = [u.values + u.s, u.values - u.s] if u.s.any() else [u.values]
     places = (u.x - left) / (right - left)
-    heights = (np.transpose(sides) - low) / (high - low)
-    knots = np.column_stack([places, heights])
+    levels = (np.transpose(sides) - low) / (high - low)
+    knots = np.column_stack([places, levels])
     if not isinstance(u, LinearWave):
         # A train may be long, and one peakon beyond each end fixes u within the window.
         first, last = np.searchsorted(u.x, [left, right])
@@ -66,9 +59,9 @@ def slider_data(motion: Motion) -> dict[str, Any] | None:
     t = motion.scene.t
     if len(t) < 2:
         return None
-    waves = _waves(motion)
+    waves = waves_of(motion)
     left, right = motion.window
-    low, high = _value_range(motion, waves)
+    low, high = value_range(motion, waves)
 
     first = waves[0]
     outer_slope = first.slopes[-1] if isinstance(first, LinearWave) else 0.0
@@ -82,34 +75,7 @@ def slider_data(motion: Motion) -> dict[str, Any] | None:
         "peaked": not isinstance(first, LinearWave),
         "width": motion.data.equation.alpha,  # of a peakon
         "dots": bool(motion.noun),  # whether the knots are marked
-        "follows": motion.may_leave_window and leaves_window,  # whether the view may follow them
+        "may_follow": bool(motion.noun) and not motion.data.period,  # a circle is seen whole
+        "follows": motion.may_leave_window and leaves_window,  # whether it does at first
         "frames": [_frame(u, (left, right), (low, high)) for u in waves],
     }
-
-
-def gif(motion: Motion) -> bytes:
-    """An endless loop of u at the times of the scene, on fixed axes."""
-    t = motion.scene.t
-    waves = _waves(motion)
-    window = motion.window
-    ax = style.axes(None, "$x$", "$u$")
-    ax.set(xlim=window, ylim=_value_range(motion, waves))
-    figure: Any = ax.figure
-
-    rows = spread(len(t), _GIF_FRAMES)
-    images = []
-    for k in steps("Animation", len(rows)):
-        row = rows[k]
-        for artist in [*ax.lines, *ax.collections]:  # those of the frame before
-            artist.remove()
-        draw_profile(ax, waves[row], window, color=style.BLUE)
-        ax.set_title(f"t = {t[row]:.4g}", loc="right")
-        figure.canvas.draw()
-        figure.set_layout_engine("none")  # or the axes would jitter with the title
-        pixels = np.array(figure.canvas.buffer_rgba())
-        images.append(Image.fromarray(pixels).convert("RGB"))
-
-    memory = io.BytesIO()
-    first, *rest = images
-    first.save(memory, "GIF", save_all=True, append_images=rest, duration=_GIF_MILLISECONDS, loop=0)
-    return memory.getvalue()

@@ -9,16 +9,10 @@ from dburgers.grading.grades import Grades
 from dburgers.report.plots import motion, peakons, smooth_string, spectral
 from dburgers.report.plots.style import with_minus
 from dburgers.report.plots.subjects import under_test
-from dburgers.runs.motion import CheckedSolitons, FlowMotion, TrackedFlow
+from dburgers.runs.motion import CheckedSolitons, FlowMotion, Motion, TrackedFlow
+from dburgers.shapes.curve_values import CurveValues
+from dburgers.trajectory import Trajectory
 from dburgers.values.text import counted, figures, from_log
-
-_METHODS = {
-    "ode": "the ODE solver",
-    "file": "your file",
-    "spectral": "the spectral solution",
-    "characteristics": "the closed form",
-    "second": "a second ODE solve",
-}
 
 _MANY_DECADES = 20  # residues that span more than this look like a fault, and get a word on why
 
@@ -32,7 +26,12 @@ def _tested(result: CheckedSolitons | TrackedFlow) -> str:
     """The solver under test, in words."""
     if isinstance(result, TrackedFlow):
         return "the flow"
-    return _METHODS[under_test(result).method]
+    return _solver(under_test(result).method)
+
+
+def _solver(method: str) -> str:
+    """Under the name that the checks and the legends give it."""
+    return "your file" if method == "file" else f"the solver “{method}”"
 
 
 def _time(t: float) -> str:
@@ -51,7 +50,7 @@ def _choice(shown: int, count: int, noun: str) -> str:
 
 def _front(result: CheckedSolitons) -> str:
     """A sentence if the window leaves out the back of the train, and otherwise ""."""
-    if not result.view.keeps_to_front:
+    if result.x_range or not result.view.keeps_to_front:
         return ""
     left, _ = result.window
     return "The picture keeps to the front of the train." if result.scene.x.min() < left else ""
@@ -59,8 +58,9 @@ def _front(result: CheckedSolitons) -> str:
 
 def profiles(result: CheckedSolitons) -> str:
     scene = result.scene
-    rows = result.profile_rows()
-    t = scene.t[rows]
+    shown = result.stills or scene.take(np.array(result.profile_rows()))
+    assert isinstance(shown, Trajectory)
+    t = shown.t
     if len(t) > 1:
         sentences = [f"This is u at {len(t)} times from {_time(t[0])} to {_time(t[-1])}."]
     else:
@@ -69,14 +69,14 @@ def profiles(result: CheckedSolitons) -> str:
     drawn = scene.x.shape[1]
     count = len(result.solitons)
     front = _front(result)
-    if drawn < count and not front:
+    if drawn < count and not (front or result.stills):
         sentences.append(f"It is drawn through {_choice(drawn, count, result.noun)}.")
     elif not result.solitons.sampling:
         sentences.append(f"Each corner is a {result.noun}.")
 
-    if (scene.s[rows] > 0).any():
+    if (shown.s > 0).any():
         sentences.append("A dotted vertical line is a shock, where u falls.")
-    if (scene.s[rows] < 0).any():
+    if (shown.s < 0).any():
         sentences.append("The upward jump at the start opens into a fan.")
     return _paragraph(*sentences, front)
 
@@ -117,14 +117,36 @@ def wave_map(result: CheckedSolitons) -> str:
     )
 
 
-def waterfall(result: CheckedSolitons) -> str:
-    has_troughs = (result.solitons.m < 0).any()
-    troughs = ", so a trough moves to the left" if has_troughs else ""
+def waterfall(result: Motion) -> str:
+    sentences = ["Each curve is u at one time, and stands on the line of that time."]
+    if isinstance(result, CheckedSolitons) and result.data.equation.shape == "peaked":
+        troughs = ", so a trough moves to the left" if (result.solitons.m < 0).any() else ""
+        sentences += [f"A peak moves at the speed of its height{troughs}.", _front(result)]
+    return _paragraph(*sentences)
+
+
+def surface(result: Motion) -> str:
+    return "The height and the colour are u, and time runs away from the reader."
+
+
+def flow_profiles(result: FlowMotion) -> str:
+    curves = [u.curve for u in result.profiles().values() if isinstance(u, CurveValues)]
+    has_jumps = any(len(curve.jumps.x) for curve in curves)
     return _paragraph(
-        "Each curve is u at one time, and stands on the line of that time.",
-        f"A peak moves at the speed of its height{troughs}.",
-        _front(result),
+        f"This is u at {counted(len(curves), 'time')}, from dark to light.",
+        "A dotted line is a jump." if has_jumps else "",
     )
+
+
+def steepest_slope(result: FlowMotion) -> str:
+    left_out = ", leaving out the shocks" if len(result.scene.shocks) else ""
+    if result.flow.equation.viscosity:
+        course = "The viscosity keeps the fall finite."
+    elif result.flow.breaking:
+        course = "The wave breaks when its fall turns infinite."
+    else:
+        course = "Both stay finite, so the wave does not break in this run."
+    return f"This is the steepest fall and rise of u{left_out}. {course}"
 
 
 def world_lines(result: CheckedSolitons) -> str:
@@ -132,7 +154,7 @@ def world_lines(result: CheckedSolitons) -> str:
     if under_test(result).method != result.reference:
         sentences.append(
             f"The blue dots come from {_tested(result)}, and should lie on what "
-            f"{_METHODS[result.reference]} gives."
+            f"{_solver(result.reference)} gives."
         )
     return _paragraph(*sentences)
 
@@ -173,14 +195,17 @@ def _has_guide(result: CheckedSolitons, field: str) -> bool:
 
 def gaps(result: CheckedSolitons) -> str:
     exact = result.solution
-    sentences = [_curves(result, exact.log_gaps.shape[1], "gap")]
+    log_gaps = motion.all_log_gaps(exact)
+    sentences = [_curves(result, log_gaps.shape[1], "gap")]
+    if exact.circle:
+        sentences.append("The last one leads across the seam, back to the first peakon.")
     if result.collisions:
         outcome = "ends as they merge" if exact.merges else "rises as they part again"
         sentences.append(f"A curve dives where two {result.noun}s collide, and {outcome}.")
     else:
         farthest = np.abs(exact.t - result.t0).argmax()
         when = _time(exact.t[farthest])
-        widest = from_log(exact.log_gaps[farthest].max(), 3)
+        widest = from_log(log_gaps[farthest].max(), 3)
         sentences.append(f"No gap closes in this run, and at {when} the widest is {widest}.")
     if _has_guide(result, "log_gaps"):
         sentences.append("In the end all grow like exp(M|t|), which is the dashed line.")
@@ -387,9 +412,11 @@ def emerging_peakons(result: TrackedFlow) -> str:
     )
 
 
-def characteristics(result: FlowMotion) -> str:
-    sentences = ["Each thin line moves with the speed u, and u is steep where they crowd."]
-    if result.flow.breaking:
+def characteristics(result: FlowMotion | CheckedSolitons) -> str:
+    sentences = ["Each blue line moves with the speed u, and u is steep where they crowd."]
+    if isinstance(result, CheckedSolitons):
+        sentences.append(_lines(result))
+    elif result.flow.breaking:
         sentences.append("A dot marks where the slope turns infinite.")
         if result.flow.equation.has_shocks:
             sentences.append("There a shock is born, and swallows the lines.")
@@ -422,6 +449,14 @@ def convergence(grades: Grades) -> str:
             "The solution has a shock, so expect at most order 1 in L¹, 1/2 in L², and 0 in L∞."
         )
     return _paragraph(*sentences)
+
+
+def scheme(grades: Grades) -> str:
+    faults = "smeared or misplaced shocks" if grades.has_shock else "a shifted wave"
+    return _paragraph(
+        "The dots are the coarsest and the finest grid.",
+        f"Look for {faults}, clipped peaks and wiggles.",
+    )
 
 
 def error_places(grades: Grades) -> str:

@@ -17,6 +17,7 @@ from dburgers.report.plots import (
     motion,
     peakons,
     smooth_string,
+    spacetime,
     spectral,
 )
 from dburgers.runs.motion import Motion
@@ -44,7 +45,8 @@ FIGURES = {
     ),
     "gaps": Entry("gaps", motion.plot_gaps, "Gaps", captions.gaps),
     "masses": Entry("masses", motion.plot_masses, "Masses", captions.masses),
-    "waterfall": Entry("waterfall", peakons.plot_waterfall, "Waterfall", captions.waterfall),
+    "waterfall": Entry("waterfall", spacetime.plot_waterfall, "Waterfall", captions.waterfall),
+    "surface": Entry("surface", spacetime.plot_surface, "Surface", captions.surface),
     "wave map": Entry("spacetime", peakons.plot_wave_map, "Space and time", captions.wave_map),
     "asymptotes": Entry("world_lines", peakons.plot_asymptotes, "World lines", captions.asymptotes),
     "heights": Entry("heights", peakons.plot_heights, "Heights", captions.heights),
@@ -74,10 +76,13 @@ FIGURES = {
         "profiles",
         flow.plot_flow_profiles,
         "Profiles",
-        "u at a few times, from dark to light. A dotted line is a jump.",
+        captions.flow_profiles,
     ),
     "characteristics": Entry(
-        "characteristics", flow.plot_characteristics, "Characteristics", captions.characteristics
+        "characteristics",
+        spacetime.plot_characteristics,
+        "Characteristics",
+        captions.characteristics,
     ),
     "flow map": Entry(
         "spacetime",
@@ -89,8 +94,7 @@ FIGURES = {
         "steepest_slope",
         flow.plot_steepest_slope,
         "Steepest slope",
-        "The steepest fall and rise of u, leaving out any shocks. A wave breaks when its "
-        "fall turns infinite, and a viscosity holds that back.",
+        captions.steepest_slope,
     ),
     "emerging peakons": Entry(
         "emerging_peakons",
@@ -102,9 +106,16 @@ FIGURES = {
 }
 
 
-def entries(subject: Motion) -> list[Entry]:
-    """The figures that the row of its problem declares, in the order of the page."""
-    return declared(FIGURES, subject.problem.figures, "figures")
+def entries(subject: Motion, with_others: bool = False) -> list[Entry]:
+    """The figures that the row of its problem declares, in the order of the page.
+
+    The others are those that it can have too, if someone asks.
+    """
+    names = list(subject.problem.figures)
+    if with_others:
+        names += ["waterfall", "characteristics"]
+        names += ["flow map"] if "flow profiles" in names else []
+    return declared(FIGURES, list(dict.fromkeys(names)), "figures")
 
 
 COMPARISON = (
@@ -157,8 +168,7 @@ GRADES = (
         "scheme",
         grading.plot_scheme,
         "The scheme and the exact solution",
-        "The dots are the coarsest and the finest grid. Look for smeared or misplaced shocks, "
-        "clipped peaks and wiggles.",
+        captions.scheme,
     ),
     Entry("error_places", grading.plot_error_places, "Where the error sits", captions.error_places),
     *_INVARIANTS,

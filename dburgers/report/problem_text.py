@@ -3,11 +3,12 @@
 import numpy as np
 
 from dburgers.equation import shape_of
-from dburgers.runs.motion import FlowMotion, SolitonMotion, TrackedFlow
+from dburgers.runs.motion import FlowMotion, Motion, SolitonMotion, TrackedFlow
 from dburgers.runs.result import Result
 from dburgers.smooth import Smooth
 from dburgers.solitons import Solitons
 from dburgers.spectral.smooth.spectrum import SmoothSpectrum
+from dburgers.trajectory import Collision
 from dburgers.values.arrays import Array
 from dburgers.values.notebook import ends
 from dburgers.values.text import counted, figures
@@ -16,11 +17,16 @@ _MOST_SOLITONS = 6  # each is a column of a table, and so many fit across the pa
 _SOLITONS_AT_ENDS = 4  # of a longer list, the table shows so many: half from each end
 _MOST_MODES = 40  # each is a row of a table; a longer one shows its two ends
 _PEAKON_HEADINGS = ("speed", "phase before", "phase after", "shift")
+_SOLVERS = {
+    "ode": "integrates the equations of the positions and the masses step by step.",
+    "spectral": "recovers the solitons from the spectral data of their string.",
+    "characteristics": "follows the paths that move with the speed u, in closed form.",
+    "second": "integrates again, with other steps.",
+}
 
 
-def context(result: Result) -> dict[str, object]:
-    """What run.html says of the subject of the run."""
-    subject = result.subject
+def context(result: Result, subject: Motion) -> dict[str, object]:
+    """What run.html says of the subject of the run, as its pictures show it."""
     data = subject.data
     problem = subject.problem
     allowance = problem.scales.allowance(data, subject.t - subject.t0)
@@ -29,6 +35,7 @@ def context(result: Result) -> dict[str, object]:
         "noun": subject.noun,
         "given": "m" if isinstance(data, Smooth) and data.has_momentum else "u",
         "is_late": allowance.max() > 1,  # whether the checks had to allow for the time
+        "terms": _terms(result),
         **_initial_data(result.solitons, data),
     }
     notes = list(dict.fromkeys([*result.assumptions, *subject.notes]))
@@ -36,6 +43,35 @@ def context(result: Result) -> dict[str, object]:
         return shared | _of_solitons(subject, notes)
     assert isinstance(subject, FlowMotion)
     return shared | _of_flow(subject, notes)
+
+
+def _terms(result: Result) -> dict[str, str]:
+    """The symbols and the solvers that the page names, each with its meaning."""
+    subject = result.subject
+    equation = subject.data.equation
+    names = " ".join(check.name for check in result.checks)
+    terms = {}
+    if isinstance(subject, SolitonMotion):
+        terms["M"] = "is the total mass Σ m_k."
+        if equation.shape == "linear":
+            terms["M₊"] = "is the first moment Σ m_k x_k."
+        gap = "x_j − x_i" if equation.shape == "linear" else "1 − exp(x_i − x_j)"
+        gap = gap if equation.alpha == 1 else "1 − exp((x_i − x_j) / α)"
+        factor = f"({gap})²" if equation.has_shocks else gap
+        if equation.is_integrable and not subject.solitons.circle:
+            terms["M_k"] = (
+                f"is a constant of motion: the sum, over all sets of k {equation.soliton}s, of the "
+                f"product of their masses and of {factor} for each two neighbours in the set."
+            )
+    elif isinstance(subject, TrackedFlow) or "M" in names.replace("_", " ").split():
+        terms["M"] = "is the total mass, half the integral of the momentum m."
+        if equation.shape == "linear":
+            terms["M₊"] = "is the first moment, half the integral of x m."
+        terms["M_k"] = (
+            "is a constant of motion: the k-th coefficient of the string's function A(z)."
+        )
+    used = [method for method in _SOLVERS if method in names.split()]
+    return terms | {f"The solver “{method}”": _SOLVERS[method] for method in used}
 
 
 def _initial_data(solitons: Solitons | None, data: Solitons | Smooth) -> dict[str, object]:
@@ -73,8 +109,19 @@ def _of_solitons(motion: SolitonMotion, notes: list[str]) -> dict[str, object]:
         "modes": _mode_table(motion),
         "mode_headings": _PEAKON_HEADINGS if solitons.equation.shape == "peaked" else (),
         "mode_note": "result.nc holds all of them, with every digit.",
-        "collisions": motion.collisions,
+        "collisions": [_collision_row(motion, collision) for collision in motion.collisions],
     }
+
+
+def _collision_row(motion: SolitonMotion, collision: Collision) -> tuple[float, float, str]:
+    """Its time, its place as the figures show it, and who met, counted from 1."""
+    count = motion.solution.x.shape[1]
+    joint = "and" if collision.last == collision.first + 1 else "to"
+    who = f"{collision.first + 1} {joint} {collision.last % count + 1}"
+    if collision.last >= count:
+        who += ", across the seam"
+    (place,) = motion.wrapped(np.array([collision.x]))
+    return collision.t, place, who
 
 
 def _omissions(motion: SolitonMotion) -> list[str]:

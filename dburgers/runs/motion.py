@@ -35,11 +35,16 @@ _NEAR_OVERFLOW = 1e300
 
 
 class Motion(ABC):
-    """Initial `data` at the time `t0`, their `solution`, and a `scene` from which u is drawn."""
+    """Initial `data` at the time `t0`, their `solution`, and a `scene` from which u is drawn.
+
+    If someone has chosen the times of the profiles, `stills` is the solution at those.
+    """
 
     needs: ClassVar[str] = "a solution"  # as a plot says it, if it is given something else
     scene: Scene
     t0: float
+    stills: Trajectory | Flow | None
+    x_range: Interval | None
 
     @property
     @abstractmethod
@@ -54,9 +59,14 @@ class Motion(ABC):
     def window(self) -> Interval:
         """A range of x that shows the action."""
 
-    @abstractmethod
     def profiles(self) -> dict[float, Profile]:
-        """u at the few times that can be drawn over each other."""
+        """u at the chosen times, or else at the few that can be drawn over each other."""
+        if self.stills is None:
+            return self._usual_profiles()
+        return {t: self.stills.profile(row) for row, t in enumerate(self.stills.t.tolist())}
+
+    @abstractmethod
+    def _usual_profiles(self) -> dict[float, Profile]: ...
 
     @property
     def problem(self) -> Problem:
@@ -113,6 +123,8 @@ class SolitonMotion(Motion):
     scene: Trajectory
     spectrum: Spectrum | None
     t0: float
+    stills: Trajectory | Flow | None = None
+    x_range: Interval | None = None
 
     @property
     def data(self) -> Solitons:
@@ -137,10 +149,12 @@ class SolitonMotion(Motion):
 
     @property
     def may_leave_window(self) -> bool:
-        return self.view.runs_away and not self.scene.period
+        return self.view.runs_away and not (self.scene.period or self.x_range)
 
     @property
     def window(self) -> Interval:
+        if self.x_range:
+            return self.x_range
         if self.solitons.period and self.solitons.domain:
             return self.solitons.domain
         if self.scene.period:
@@ -152,13 +166,13 @@ class SolitonMotion(Motion):
         return wrapped(x, self.window[0], self.scene.period)
 
     def profile_rows(self) -> list[int]:
-        """The rows of the scene that `profiles` takes."""
+        """The rows of the scene for the usual profiles."""
         elapsed = np.abs(self.scene.t - self.t0)
         end = max(self.view.profile_span(self.solitons), np.sort(elapsed)[:_PROFILES].max())
         rows = np.flatnonzero(elapsed <= end)
         return rows[spread(len(rows), self.view.profile_count(self.solitons))].tolist()
 
-    def profiles(self) -> dict[float, Profile]:
+    def _usual_profiles(self) -> dict[float, Profile]:
         return {self.scene.t[row]: self.scene.profile(row) for row in self.profile_rows()}
 
 
@@ -187,6 +201,8 @@ class FlowMotion(Motion):
     errors: dict[str, Array]
     tolerance: float
     t0: float
+    stills: Trajectory | Flow | None = None
+    x_range: Interval | None = None
 
     @property
     def data(self) -> Smooth:
@@ -209,7 +225,7 @@ class FlowMotion(Motion):
             found.append(f"It first breaks at {place}.")
         return tuple(dict.fromkeys([*found, *self.flow.notes, *self.data.assumptions]))
 
-    def profiles(self) -> dict[float, Profile]:
+    def _usual_profiles(self) -> dict[float, Profile]:
         curves = dict(zip(self.t.tolist(), self.flow.curves, strict=True))
         curves.setdefault(self.t0, self.data.graphs.own)
         times = sorted(curves)

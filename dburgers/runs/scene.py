@@ -4,6 +4,7 @@ The samples of a run may be few, or so far apart that nothing happens between th
 has the times `t`, and gives u at each as a Wave. That of solitons is a Trajectory of few of them.
 """
 
+import math
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -13,6 +14,7 @@ from dburgers.arithmetic.legendre import ON_FINE
 from dburgers.dynamics.problems import view_of
 from dburgers.dynamics.smooth.laws import with_tails
 from dburgers.dynamics.views import padded
+from dburgers.errors import InputError
 from dburgers.flow import Flow
 from dburgers.shapes.curve import Curve
 from dburgers.shapes.linear import LinearWave
@@ -23,10 +25,11 @@ from dburgers.values.arrays import Array, Indices, spread
 
 MOST_FRAMES = 201  # enough for a smooth slider
 _FEWEST_FRAMES = 11
-_MOST_VALUES = 10_000_000  # n × frames; past this, there are fewer frames
+MOST_VALUES = 10_000_000  # n × frames; past this, there are fewer frames
 _FLOW_FRAMES = 81  # fewer than for solitons, since each takes hundreds of points
 _MOST_FLOW_FRAMES = 3 * _FLOW_FRAMES  # for a flow that is drawn at its own times
 _POINTS = 200  # on an even grid, and as many again where u bends
+_MOST_PERIODS = 50  # in one picture
 _LINES = 61  # characteristics
 _FAINT = 1e-2  # of the range of u; the window ends where u comes this near to its far value
 _LATEST_IN_VIEW = 1  # the |Mt| up to which a string stays in the window; it grows like e^{|Mt|}
@@ -49,7 +52,7 @@ def frame_times(solitons: Solitons, exact: Trajectory) -> Array:
     horizon = view_of(solitons).horizon(solitons, exact.collisions)
     start = max(min(exact.t.min(), 0), -horizon)
     end = min(max(exact.t.max(), 0), horizon)
-    frames = int(np.clip(_MOST_VALUES // len(solitons), _FEWEST_FRAMES, MOST_FRAMES))
+    frames = int(np.clip(MOST_VALUES // len(solitons), _FEWEST_FRAMES, MOST_FRAMES))
     return np.unique(np.linspace(start, end, frames))
 
 
@@ -133,10 +136,12 @@ def flow_frame_times(t: Array) -> Array:
     return np.unique(np.linspace(min(t.min(), 0), max(t.max(), 0), _FLOW_FRAMES))
 
 
-def flow_scene(flow: Flow) -> FlowScene:
+def flow_scene(
+    flow: Flow, window: tuple[float, float] | None = None, most_frames: int = _MOST_FLOW_FRAMES
+) -> FlowScene:
     _, rows = np.unique(flow.t, return_index=True)
-    flow = flow.take(rows[spread(len(rows), _MOST_FLOW_FRAMES)])
-    window = _window(flow)
+    flow = flow.take(rows[spread(len(rows), most_frames)])
+    window = window or _window(flow)
     x = np.array([_points(curve, window) for curve in flow.curves])
     labels = (np.arange(_LINES) + 0.5) / _LINES
     if flow.smooth.boundary:  # the other labels are those of the mirror image
@@ -206,7 +211,19 @@ def _points(curve: Curve, window: tuple[float, float]) -> Array:
         nodes = nodes[wrapped(nodes, low, curve.period) <= high]
     chosen = np.linspace(0, len(nodes) - 1, _POINTS - len(sides)).astype(int)
     features = wrapped(np.append(sides, nodes[chosen]), low, curve.period)
-    return np.sort(np.append(np.linspace(low, high, _POINTS), np.clip(features, low, high)))
+    shifts = period_shifts(window, curve.period)
+    features = np.clip(np.add.outer(shifts, features), low, high)
+    return np.sort(np.append(np.linspace(low, high, _POINTS * len(shifts)), features))
+
+
+def period_shifts(window: tuple[float, float], period: float | None) -> Array:
+    """From the first period of the window to each that it shows."""
+    if not period:
+        return np.zeros(1)
+    count = math.ceil(np.ptp(window) / period - _BESIDE_JUMP)
+    if count > _MOST_PERIODS:
+        raise InputError.at("x_range", f"it holds more than {_MOST_PERIODS} periods")
+    return period * np.arange(max(count, 1))
 
 
 def _steepest_slopes(curve: Curve) -> Array:

@@ -12,6 +12,7 @@ from dburgers.errors import InputError
 from dburgers.inputs.config import Config
 from dburgers.inputs.config_text import as_yaml, config_files
 from dburgers.inputs.document import Document
+from dburgers.inputs.figures import NO_CHOICES, Choices
 from dburgers.inputs.overrides import with_values
 from dburgers.inputs.validation import suggestion, valid_keys
 from dburgers.runtime.locks import cached_property
@@ -21,6 +22,7 @@ from dburgers.values.text import number_text, shown
 
 MOST_CASES = 100_000  # all are checked, and held in memory, before the first one runs
 CASES_FOLDER = "cases"
+FIGURES_FILE = "figures.yaml"
 HASH_DIGITS = 12  # hexadecimal, in the name of a case's folder; even MOST_CASES will hardly clash
 _LONGEST_VALUE = 60  # characters of a setting that a message quotes
 
@@ -29,12 +31,19 @@ _LONGEST_VALUE = 60  # characters of a setting that a message quotes
 class Case:
     """One combination. `files` holds its resolved config, so that a worker needs no disk of ours.
 
-    Its folder is named after that config: a changed setting, or CSV file, is a different case.
+    Its folder is named after that config: a changed setting, or CSV file, is a different case. The
+    choice of `figures` is no part of it.
     """
 
     number: int
     values: tuple[str, ...]
     files: dict[str, bytes]
+    figures: Choices = NO_CHOICES
+
+    @property
+    def figures_file(self) -> bytes:
+        """Kept with its report, so that other choices draw that again. Without any it is empty."""
+        return as_yaml({"figures": self.figures.given()}).encode() if self.figures.given() else b""
 
     @cached_property
     def folder(self) -> str:
@@ -62,6 +71,8 @@ def _read_axis(document: Document, key: str, values: object) -> list[object]:
     if key not in valid_keys() or key == "sweep":
         path = tuple(str(key).split("."))
         raise InputError(f"{where} is not a config key; {suggestion(path)}")
+    if key.startswith("figures"):
+        raise InputError(f"{where} makes no other case, so it cannot be swept")
     may_be_list = values is not None and not isinstance(values, Mapping)
     listed = list(read_list(values, key)) if may_be_list else []
     if not listed:
@@ -88,8 +99,9 @@ def _checked_case(document: Document, number: int, settings: dict[str, object]) 
         quoted = ", ".join(f"{key} = {text[:_LONGEST_VALUE]}" for key, text in texts.items())
         raise InputError(f"{error} (in case {number}: {quoted})") from None
     smooth = config.smooth if config.settings.smooth else None
-    files = config_files(as_yaml(config.resolved()), config.listed, smooth)
-    return Case(number, tuple(texts.values()), files)
+    resolved = {key: value for key, value in config.resolved().items() if key != "figures"}
+    files = config_files(as_yaml(resolved), config.listed, smooth)
+    return Case(number, tuple(texts.values()), files, config.figures)
 
 
 def _single_run(document: Document, settings: dict[str, object]) -> Document:

@@ -14,7 +14,15 @@ from dburgers.runtime import workers
 from dburgers.runtime.progress import task
 from dburgers.storage import folder as output
 from dburgers.storage.paths import PAGE, PathLike, read_path
-from dburgers.sweeps.cases import CASES_FOLDER, HASH_DIGITS, Case, as_text, expand, read_axes
+from dburgers.sweeps.cases import (
+    CASES_FOLDER,
+    FIGURES_FILE,
+    HASH_DIGITS,
+    Case,
+    as_text,
+    expand,
+    read_axes,
+)
 from dburgers.sweeps.outcome import CaseOutcome, SweepResult
 from dburgers.sweeps.worker import compute
 from dburgers.values.reading import read_integer
@@ -119,6 +127,9 @@ def _is_done(case: Case, root: Path, figures: bool) -> bool:
     """Whether the folder of the case has every file that is asked for, and a whole summary."""
     needed = {*FILE_NAMES, PAGE} if figures else set(FILE_NAMES)
     has_files = needed <= output.owned(root / case.folder)
+    if has_files and figures:
+        chosen = root / case.folder / FIGURES_FILE
+        has_files = case.figures_file == (chosen.read_bytes() if chosen.exists() else b"")
     return has_files and CaseOutcome.stored(case, root) is not None
 
 

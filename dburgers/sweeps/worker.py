@@ -5,7 +5,7 @@ from pathlib import Path
 
 from dburgers.runs.run import run
 from dburgers.storage.folder import Files
-from dburgers.sweeps.cases import Case
+from dburgers.sweeps.cases import FIGURES_FILE, Case
 
 
 def compute(case: Case, figures: bool) -> Files | str:
@@ -22,7 +22,8 @@ def compute(case: Case, figures: bool) -> Files | str:
         from dburgers.report import page
 
         try:
-            files |= page.files(result)
+            files |= page.files(result, options=case.figures.given())
+            files |= {FIGURES_FILE: case.figures_file} if case.figures_file else {}
         except Exception as error:
             files["report-error.txt"] = f"{type(error).__name__}: {error}\n".encode()
     return files

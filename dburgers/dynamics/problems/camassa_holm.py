@@ -11,6 +11,7 @@ from dburgers.dynamics.peaked.scales import OLDEST_PEAKONS, SCALES, require_youn
 from dburgers.dynamics.peaked.trace import trace_law
 from dburgers.dynamics.problems.problem import (
     ACCURACY,
+    FLOWING,
     INVISCID_FLOW,
     NEEDS_LINE,
     PEAKON_GRADING,
@@ -120,7 +121,7 @@ ROWS: dict[str, Problem] = {
         weak_forms=(weak_forms.peaked,),
         scales=flow_limits.PEAKED_SCALES,
         checks=("other panels", "laws", "zero ends", "flow weak form", "A(z)", "smooth string"),
-        figures=("flow profiles", "flow map", "flow errors", *SMOOTH_STRING),
+        figures=(*FLOWING, "flow map", "flow errors", *SMOOTH_STRING),
         grading=Grading("characteristics", serves=sampled.stays_on_panels),
         require=flow_limits.require_peakon_samples,
         oldest=flow_limits.OLDEST_PEAKED,

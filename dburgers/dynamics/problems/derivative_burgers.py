@@ -9,6 +9,7 @@ from dburgers.dynamics.linear.shocks import envelope, fronts
 from dburgers.dynamics.linear.shocks import ode as shock_ode
 from dburgers.dynamics.problems.problem import (
     ACCURACY,
+    FLOWING,
     FREE_STRING,
     INVISCID_FLOW,
     NEEDS_POSITIVE,
@@ -85,7 +86,7 @@ ROWS: dict[str, Problem] = {
         view=views.COLLIDING,
         quantities=("positions", "linear u"),
         checks=("solvers", "laws", "Hopf-Lax", "entropy"),
-        figures=("profiles", "slopes", "drift"),
+        figures=("profiles", "slopes", "surface", "drift"),
         grading=Grading("characteristics"),
         require=scales.require_known_past,
         oldest=scales.OLDEST_SIGNED,
@@ -130,7 +131,7 @@ ROWS: dict[str, Problem] = {
         weak_forms=(weak_forms.burgers, weak_forms.viscous_energy),
         scales=flow_limits.LINEAR_SCALES,
         checks=("other panels", "laws", "zero ends", "flow weak form"),
-        figures=("flow profiles", "flow map", "steepest slope", "flow errors"),
+        figures=(*FLOWING, "flow map", "steepest slope", "flow errors"),
         grading=Grading("characteristics"),
         require=flow_limits.require_resolvable_fronts,
         oldest=flow_limits.OLDEST_LINEAR,

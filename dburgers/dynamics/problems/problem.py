@@ -176,11 +176,12 @@ def declared(catalogue: Mapping[str, Entry], names: Sequence[str], key: str) -> 
 
 
 # Runs of figures that many rows show.
-PIECES = ("profiles", "slopes", "world lines", "gaps", "masses")
-TRAVELLING = ("profiles", "waterfall", "wave map")
+PIECES = ("profiles", "slopes", "surface", "world lines", "gaps", "masses")
+TRAVELLING = ("profiles", "waterfall", "wave map", "surface")
 ACCURACY = ("errors", "invariants", "drift", "drift map")
 FREE_STRING = ("spectrum", "eigenvalues", "residues", "Weyl function", "eigenfunctions")
-INVISCID_FLOW = ("flow profiles", "characteristics", "steepest slope", "flow errors")
+FLOWING = ("flow profiles", "waterfall", "surface")
+INVISCID_FLOW = (*FLOWING, "characteristics", "steepest slope", "flow errors")
 SMOOTH_STRING = ("invariants", "spectrum", "eigenvalues", "residues", "eigenfunctions")
 
 # What many rows give as `lacks`.

@@ -29,13 +29,22 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "svg": {"metadata": {"Date": None}},
 }
 
-_NOT_STYLE = ("backend", "backend_fallback", "interactive")  # these settings stay the user's
+_USUAL_INCHES = (6.0, 4.0)
+_USUAL_POINTS = 10.0
+_TRUETYPE = 42  # in place of Type 3, which publishers refuse
+# These settings stay the user's.
+_NOT_STYLE = ("backend", "backend_fallback", "interactive", "animation.ffmpeg_path")
 _is_in_own_style = ContextVar("own style", default=False)
 
 
 @contextmanager
-def own_style() -> Iterator[None]:
-    """matplotlib's defaults. Threads take turns, as they share rcParams and the formula parser."""
+def own_style(
+    size: tuple[float, float] | None = None, font_size: float | None = None
+) -> Iterator[None]:
+    """matplotlib's defaults, at this size in inches. Of two such blocks, the outer one holds.
+
+    Threads take turns, as they share rcParams and the formula parser.
+    """
     with locks.drawing:
         if _is_in_own_style.get():
             yield
@@ -44,7 +53,13 @@ def own_style() -> Iterator[None]:
         token = _is_in_own_style.set(True)
         try:
             settings = {key: defaults[key] for key in defaults if key not in _NOT_STYLE}
-            with matplotlib.rc_context(settings):
+            own: dict[Any, Any] = {
+                "figure.figsize": size or _USUAL_INCHES,
+                "font.size": font_size or _USUAL_POINTS,
+                "pdf.fonttype": _TRUETYPE,
+                "ps.fonttype": _TRUETYPE,
+            }
+            with matplotlib.rc_context(settings | own):
                 yield
         finally:
             _is_in_own_style.reset(token)
@@ -53,12 +68,20 @@ def own_style() -> Iterator[None]:
 class OwnFigure(Figure):
     """matplotlib reads rcParams again when it draws, which may be long after the plot was made."""
 
+    font_size = _USUAL_POINTS
+
+    @property
+    def room(self) -> float:
+        """How many letters fit across it, over how many do at the usual sizes."""
+        usual_width, _ = _USUAL_INCHES
+        return self.get_figwidth() / usual_width * _USUAL_POINTS / self.font_size
+
     def draw(self, renderer: RendererBase) -> None:
-        with own_style():
+        with own_style(font_size=self.font_size):
             super().draw(renderer)
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        with own_style():
+        with own_style(font_size=self.font_size):
             super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:

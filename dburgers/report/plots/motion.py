@@ -12,12 +12,14 @@ from matplotlib.ticker import FixedLocator, NullLocator
 
 from dburgers.report.plots import style
 from dburgers.report.plots.style import BLUE, GREY, INK, LN10
-from dburgers.report.plots.subjects import need, plot_of, under_test
+from dburgers.report.plots.subjects import AT_TIMES, OVER_X, need, plot_of, under_test
 from dburgers.runs.motion import Motion, SolitonMotion
+from dburgers.runs.scene import period_shifts
 from dburgers.shapes.curve_values import CurveValues
 from dburgers.shapes.linear import alone
 from dburgers.shapes.wave import Interval, Wave, wrapped
 from dburgers.solution import Profile
+from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array, Indices, spread
 
 MOST_LINES = 30  # so many curves, or dots on a profile, can be told apart
@@ -27,6 +29,7 @@ _DOTS_ON_A_LINE = 21  # of the solver under test; more would hide the line
 _MOST_COLLISION_TIMES = 10  # with more collisions, no times are marked among gaps and masses
 
 _TIME_DIGITS = 3  # in a label, beyond those that all the times share
+_CHOSEN_DIGITS = 7  # of a time that someone has chosen
 _LONG_LABEL = 14  # characters; five such labels do not fit in one row of the legend
 
 _MAP_COLUMNS = 700  # about one for each pixel
@@ -38,6 +41,7 @@ _WIDE_MOTION = 4  # in widths of the window; a wider motion is drawn on an arsin
 _LINEAR_WIDTH = 0.5  # in initial widths; that scale is linear about as far as the solitons start
 _MOST_DECADE_TICKS = 6  # on each side of 0
 
+_HIDING = 0.005  # of the height of the axes; a curve that stays this near hides another
 _TIME_MARGIN = 0.03  # of the run, at each end of the time axis
 LATE = 1  # the M|t| from which gaps and masses are compared with their final rates
 _GUIDE_OFFSET = 0.07  # between a guide and the curves, as a share of the height of the axes
@@ -91,15 +95,18 @@ def outline(u: Profile, window: Interval, joined: bool = False) -> tuple[Array, 
     return places[order], values[order]
 
 
-def draw_profile(ax: Axes, u: Profile, window: Interval, **look: Any) -> None:
+def draw_profile(
+    ax: Axes, u: Profile, window: Interval, has_dots: bool = True, **look: Any
+) -> None:
     """Solid pieces, dotted jumps, and a dot on each soliton if there are few."""
     colour = look["color"]
     if isinstance(u, CurveValues):
         jumps = u.curve.jumps
         ax.plot(*u.outline(window), linewidth=1.4, **look)
         left, _ = window
-        places = wrapped(jumps.x, left, u.period)
-        ax.vlines(places, jumps.after, jumps.before, colour, ":", linewidth=1.2)
+        for shift in period_shifts(window, u.period):
+            places = wrapped(jumps.x, left, u.period) + shift
+            ax.vlines(places, jumps.after, jumps.before, colour, ":", linewidth=1.2)
         return
 
     u = u.unrolled(window)
@@ -109,17 +116,19 @@ def draw_profile(ax: Axes, u: Profile, window: Interval, **look: Any) -> None:
     is_jump = s != 0
     ax.plot(*outline(u, window), linewidth=1.6 if len(x) <= MOST_LINES else 1, **look)
     ax.vlines(x[is_jump], after[is_jump], before[is_jump], colour, ":", linewidth=1.2)
-    if len(u.x) <= MOST_LINES:
+    if has_dots and len(u.x) <= MOST_LINES:
         ax.plot(np.tile(x, 2), np.append(before, after), "o", markersize=3.5, color=colour)
 
 
-@plot_of(Motion)
+@plot_of(Motion, frames=AT_TIMES)
 def plot_profiles(result: Motion, ax: Axes | None = None) -> Axes:
     """u(x, t) at a few times. Shocks are dotted."""
     ax = style.axes(ax, "$x$", "$u$")
     profiles = result.profiles()
     window = result.window
     digits = _time_digits(result.scene.t)
+    if result.stills:
+        digits = _CHOSEN_DIGITS
     labels = [style.with_minus(f"$t$ = {t:.{digits}g}") for t in profiles]
     shades = np.linspace(0, 1, len(profiles))
     for u, label, shade in zip(profiles.values(), labels, shades, strict=True):
@@ -138,7 +147,7 @@ def _time_digits(t: Array) -> int:
     return _TIME_DIGITS + shared_digits
 
 
-@plot_of(SolitonMotion)
+@plot_of(SolitonMotion, frames=OVER_X)
 def plot_spacetime(result: SolitonMotion, ax: Axes | None = None) -> Axes:
     """The slope u_x over space and time, under the world lines."""
     scene = result.scene
@@ -163,7 +172,7 @@ def plot_spacetime(result: SolitonMotion, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(SolitonMotion)
+@plot_of(SolitonMotion, frames=OVER_X)
 def plot_world_lines(result: SolitonMotion, ax: Axes | None = None) -> Axes:
     """x_k(t): exact as lines, and the solver under test as dots. Wide motion is compressed."""
     scene = result.scene
@@ -183,6 +192,8 @@ def plot_world_lines(result: SolitonMotion, ax: Axes | None = None) -> Axes:
     shown = draw_world_lines(ax, result, style.ink(ax), frame)
     if under_test(result).method != result.reference:
         _dot_world_lines(ax, result, shown, frame)
+    if result.x_range:
+        ax.set_xlim(result.x_range)
     style.legend(ax)
     return ax
 
@@ -235,17 +246,12 @@ def draw_world_lines(
     if not len(shown):
         return shown
 
-    x = frame.of(result.wrapped(scene.x)[:, shown])  # (times, lines)
-    if scene.period:
-        # A line breaks where it leaves the window on one side and comes back on the other.
-        left, _ = result.window
-        periods = np.floor((scene.x[:, shown] - left) / scene.period)
-        has_wrapped = np.diff(periods, axis=0) != 0
-        x[1:][has_wrapped] = np.nan
+    x = frame.of(within_window(scene.x[:, shown], result.window, scene.period))  # (times, lines)
+    shifts = period_shifts(result.window, scene.period)
     width = 0.8 if len(shown) < _CROWD_OF_LINES else 0.5
     style.draw_family(ax, x, scene.t, result.noun, color=ink, linewidth=width)
 
-    is_shock = scene.s[:, shown] > 0
+    is_shock = np.tile(scene.s[:, shown] > 0, len(shifts))
     if is_shock.any():
         shocks = np.where(is_shock, x, np.nan)
         style.draw_family(ax, shocks, scene.t, "shock", color=ink, linewidth=2.2)
@@ -255,8 +261,21 @@ def draw_world_lines(
         marked = [collisions[k] for k in spread(len(collisions), style.MOST_COLLISION_MARKS)]
         places = np.array([collision.x for collision in marked])
         times = np.array([collision.t for collision in marked])
-        style.mark_collisions(ax, frame.of(result.wrapped(places)), times)
+        copies = np.add.outer(shifts, result.wrapped(places)).ravel()
+        style.mark_collisions(ax, frame.of(copies), np.tile(times, len(shifts)))
     return shown
+
+
+def within_window(x: Array, window: Interval, period: float | None) -> Array:
+    """Lines in the shape (times, lines). On a circle, they come once for each period in view."""
+    if not period:
+        return x
+    left, _ = window
+    x = wrapped(x, left, period)
+    # A line breaks where it leaves the period on one side and comes back on the other.
+    has_wrapped = np.abs(np.diff(x, axis=0)) > period / 2
+    x[1:][has_wrapped] = np.nan
+    return np.hstack([x + shift for shift in period_shifts(window, period)])
 
 
 @plot_of(SolitonMotion)
@@ -272,12 +291,21 @@ def plot_masses(result: SolitonMotion, ax: Axes | None = None) -> Axes:
     return _plot_logs(result, "log_masses", symbol="m", noun="mass", label=label, ax=ax)
 
 
+def all_log_gaps(path: Trajectory) -> Array:
+    """For peakons on a circle, the last gap leads across the seam to the first peakon."""
+    if not path.circle:
+        return path.log_gaps
+    with np.errstate(divide="ignore"):
+        across_the_seam = np.log(np.maximum(path.circle - path.gaps.sum(axis=1), 0))
+    return np.column_stack([path.log_gaps, across_the_seam])
+
+
 def _plot_logs(
     result: SolitonMotion, field: str, symbol: str, noun: str, label: str, ax: Axes | None
 ) -> Axes:
     """The columns of a `field` of the Trajectory that holds logarithms, against time."""
     path = under_test(result).path
-    natural_logs = getattr(path, field)
+    natural_logs = all_log_gaps(path) if field == "log_gaps" else path.log_masses
     rows = style.in_order(path.t)
     columns = spread(natural_logs.shape[1], MOST_LINES)
     t = path.t[rows]
@@ -290,7 +318,12 @@ def _plot_logs(
 
     ax = style.axes(ax, "$t$", f"{noun} {label}")
     looks = style.numbered_styles(ax, columns[is_drawn] + 1, symbol)
-    for curve, look in zip(logs.T, looks, strict=True):
+    nearness = _HIDING * (np.nanmax(logs) - np.nanmin(logs))
+    for k, (curve, look) in enumerate(zip(logs.T, looks, strict=True)):
+        # Symmetric data give equal curves. Dashes let the earlier ones show.
+        beneath = (~(np.abs(logs[:, :k] - curve[:, None]) > nearness)).all(axis=0).sum()
+        if beneath:
+            look |= {"dashes": (3 / beneath, 3)}
         is_lone_point = np.isfinite(curve).sum() <= 1  # which only a dot can show
         ax.plot(t, curve, **look, **style.dots_if_few(1 if is_lone_point else len(t)))
     style.decades(ax.yaxis, logs)

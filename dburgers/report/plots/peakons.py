@@ -1,19 +1,17 @@
-"""Pictures that suit peakons: a waterfall, u over space and time, asymptotes and heights."""
+"""Pictures that suit peakons: u over space and time, asymptotes and heights."""
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from dburgers.dynamics.peaked.laws import shockpeakon_energy
 from dburgers.report.plots import style
-from dburgers.report.plots.motion import draw_world_lines, outline, plot_world_lines
+from dburgers.report.plots.motion import draw_world_lines, plot_world_lines
 from dburgers.report.plots.style import BLUE, COLOURS, GREY
-from dburgers.report.plots.subjects import need, plot_of, under_test
+from dburgers.report.plots.subjects import OVER_X, need, plot_of, under_test
 from dburgers.runs.motion import SolitonMotion
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array
 
-_SLICES = 25  # about so many profiles make a waterfall; more would hide each other
-_TALLEST_PEAK = 0.16  # in a waterfall, as a share of the time axis; a taller one hides more
 _MAP_COLUMNS = 900  # about one for each pixel, so that a narrow peak is not missed
 _MOST_ASYMPTOTES = len(COLOURS)  # each speed has a colour of its own
 MOST_HEIGHTS = 30  # so many curves can be told apart
@@ -36,38 +34,11 @@ def has_asymptotes(result: SolitonMotion) -> bool:
 
 
 def _need_moving_peakons(result: SolitonMotion) -> None:
-    need("waterfall" in result.problem.figures, "peakons")
+    need("wave map" in result.problem.figures, "peakons")
     need(len(result.scene.t) > 1, "more than one time")
 
 
-@plot_of(SolitonMotion, "peakons")
-def plot_waterfall(result: SolitonMotion, ax: Axes | None = None) -> Axes:
-    """Profiles of u one behind the other, each raised to the height of its time."""
-    _need_moving_peakons(result)
-    ax = style.axes(ax, "$x$", "$t$, with $u$ drawn upward")
-    scene = result.scene
-    window = result.window
-
-    stride = max(1, (len(scene.t) - 1) // _SLICES)
-    rows = np.arange(0, len(scene.t), stride)
-    curves = {row: outline(scene.profile(row), window, joined=True) for row in rows}
-    largest_u = max(np.abs(u).max() for _, u in curves.values()) or 1
-    time_per_u = _TALLEST_PEAK * np.ptp(scene.t) / largest_u
-
-    # From the back to the front. Each profile blanks out what lies behind its peaks.
-    for layer, row in enumerate(rows[::-1], start=2):
-        x, u = curves[row]
-        t = scene.t[row]
-        skyline = t + time_per_u * np.maximum(u, 0)
-        ax.fill_between(x, t, skyline, color=ax.get_facecolor(), linewidth=0, zorder=layer)
-        colour = style.RAMP(row / len(scene.t))
-        ax.plot(x, t + time_per_u * u, color=colour, linewidth=1, zorder=layer)
-    ax.set_xlim(window)
-    ax.grid(False)
-    return ax
-
-
-@plot_of(SolitonMotion, "peakons")
+@plot_of(SolitonMotion, "peakons", frames=OVER_X)
 def plot_wave_map(result: SolitonMotion, ax: Axes | None = None) -> Axes:
     """u over space and time."""
     _need_moving_peakons(result)
@@ -88,7 +59,7 @@ def plot_wave_map(result: SolitonMotion, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@plot_of(SolitonMotion, "peakons")
+@plot_of(SolitonMotion, "peakons", frames=OVER_X)
 def plot_asymptotes(result: SolitonMotion, ax: Axes | None = None) -> Axes:
     """The world lines, with the straight line of each speed before and after the others pass."""
     _need_moving_peakons(result)

@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
+from matplotlib import colormaps, rcParams
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -41,7 +41,6 @@ MOST_COLLISION_MARKS = 400  # more would hide the curves under them
 _MOST_DOTS = 15  # a curve of up to so many points shows each as a dot
 _CROWD_OF_COLLISIONS = 30  # from so many on, their marks are small
 
-_FIGURE_INCHES = (6.0, 4.0)
 _PLAIN_POWERS = (-3, 5)  # beyond these powers of 10, the ticks of an axis share a factor
 _DECADE_MARGIN = 0.04  # of the range of a logarithmic axis, at each end
 _FEW_DECADES = 3  # a shorter range is widened to whole decades, so that it has two labels
@@ -57,22 +56,30 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 def axes(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
     """`ax`, or the axes of a new figure that pyplot knows nothing of."""
     if ax is None:
-        ax = _new_axes()
+        ax = new_axes()
     ax.set(xlabel=xlabel, ylabel=ylabel)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="#444444" if _is_dark(ax) else "#e8e8e8", linewidth=0.6)
     ax.set_axisbelow(True)
-    ax.xaxis.set_major_locator(MaxNLocator(nbins=6, steps=[1, 2, 2.5, 5, 10]))
+    ax.xaxis.set_major_locator(MaxNLocator(nbins=_steps_across(ax), steps=[1, 2, 2.5, 5, 10]))
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter(_Numbers(useMathText=False))
     ax.ticklabel_format(scilimits=_PLAIN_POWERS)
     return ax
 
 
-def _new_axes() -> Axes:
-    figure = OwnFigure(figsize=_FIGURE_INCHES, layout="constrained")
+def _steps_across(ax: Axes) -> int:
+    """Between the ticks of the x axis; fewer where their labels would touch."""
+    room = ax.figure.room if isinstance(ax.figure, OwnFigure) else 1
+    return max(3, round(6 * min(room, 1)))
+
+
+def new_axes(projection: str | None = None) -> Axes:
+    """Call it within `own_style`, which gives the sizes."""
+    figure = OwnFigure(layout="constrained")
+    figure.font_size = rcParams["font.size"]
     FigureCanvasAgg(figure)  # which attaches itself to the figure
-    ax = figure.add_subplot()
+    ax = figure.add_subplot(projection=projection)
     # A plot returns its axes, and this makes a notebook show them.
     vars(ax)["_repr_png_"] = figure._repr_png_
     return ax
@@ -199,6 +206,8 @@ def legend(ax: Axes, columns: int = 4) -> None:
     handles, _ = ax.get_legend_handles_labels()
     if not handles:
         return
+    if isinstance(ax.figure, OwnFigure):
+        columns = max(1, int(columns * min(ax.figure.room, 1)))
     ax.legend(
         loc="lower center",
         bbox_to_anchor=(0.5, 1.04),

@@ -6,7 +6,8 @@
 import inspect
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, Concatenate, NamedTuple, ParamSpec, Protocol
+from inspect import Parameter
+from typing import Any, NamedTuple, Protocol
 
 from matplotlib.axes import Axes
 
@@ -14,7 +15,9 @@ from dburgers.errors import InputError
 from dburgers.flow import Flow
 from dburgers.grading.grades import Grades
 from dburgers.grading.schemes import SchemeGrades
+from dburgers.inputs.figures import NO_CHOICES
 from dburgers.report.plots.canvas import own_style
+from dburgers.runs.framing import framed
 from dburgers.runs.motion import (
     CheckedSolitons,
     FlowMotion,
@@ -30,7 +33,6 @@ from dburgers.trajectory import Trajectory
 from dburgers.values.reading import require_kind
 from dburgers.values.text import shown
 
-Options = ParamSpec("Options")
 # What a user may pass for each kind of motion.
 _TAKES: dict[type, str] = {
     Motion: "Result, Trajectory or Flow",
@@ -43,12 +45,10 @@ _TAKES: dict[type, str] = {
 }
 
 
-class Plot(Protocol[Options]):
-    """A public plot, which takes whatever `read_subject` does."""
+class Plot(Protocol):
+    """A public plot. It takes whatever `read_subject` does, its own options and the shared ones."""
 
-    def __call__(
-        self, result: Any, *arguments: Options.args, **options: Options.kwargs
-    ) -> Axes: ...
+    def __call__(self, result: Any, *arguments: Any, **options: Any) -> Axes: ...
 
 
 class NothingToDraw(InputError):
@@ -145,7 +145,7 @@ result : {kind}
     What is drawn.
 ax : matplotlib.axes.Axes, optional
     Where to draw, in your own style. By default a new figure is made, in that of dburgers.
-{options}
+{options}{shared}
 Returns
 -------
 matplotlib.axes.Axes
@@ -164,36 +164,62 @@ Examples
 """
 
 
-def _docstring(plot: Callable[..., object], kind: str, example: str, options: str) -> str:
+# The options that many plots share.
+_SHARED = {
+    "times": "numbers, optional\n    The times at which u is drawn. New ones are solved for.",
+    "x_range": "(2,) numbers, optional\n    The range of x.",
+    "size": "(2,) numbers, default (6, 4)\n    The width and height of a new figure, in inches.",
+    "font_size": "number, default 10\n    That of a new figure, in points.",
+}
+OVER_X = ("x_range",)
+AT_TIMES = ("times", "x_range")
+
+
+def _docstring(
+    plot: Callable[..., object], kind: str, example: str, options: str, shared: list[str]
+) -> str:
     """`options` describes any parameters after `ax`."""
     lines = "\n".join(f">>> {line}" for line in EXAMPLES[example])
     return _SECTIONS.format(
-        summary=inspect.getdoc(plot), kind=kind, options=options, example=lines, name=plot.__name__
+        summary=inspect.getdoc(plot),
+        kind=kind,
+        options=options,
+        example=lines,
+        name=plot.__name__,
+        shared="".join(f"{name} : {_SHARED[name]}\n" for name in shared),
     )
 
 
 def plot_of(
-    kind: type, example: str = "solitons", options: str = ""
-) -> Callable[[Callable[Concatenate[Any, Options], Axes]], Plot[Options]]:
-    """Makes a public plot read its first argument as a `kind`.
+    kind: type, example: str = "solitons", options: str = "", frames: tuple[str, ...] = ()
+) -> Callable[[Callable[..., Axes]], Plot]:
+    """Makes a public plot read its first argument as a `kind`, and take the shared options.
 
-    The plot has our own style, unless it is given an `ax`. Its docstring gains the sections that
-    all plots share, with one of `EXAMPLES`.
+    Those are the sizes, and `frames`: OVER_X or AT_TIMES. The plot has our own style, unless it is
+    given an `ax`. Its docstring gains the sections that all plots share, with one of `EXAMPLES`.
     """
+    shared = [*frames, "size", "font_size"]
 
-    def decorate(plot: Callable[Concatenate[Any, Options], Axes]) -> Plot[Options]:
+    def decorate(plot: Callable[..., Axes]) -> Plot:
         signature = inspect.signature(plot)
 
         @wraps(plot)
-        def checked(result: object, *arguments: Options.args, **options: Options.kwargs) -> Axes:
-            subject: object = read_subject(result, kind)
-            given = signature.bind(result, *arguments, **options).arguments
-            is_on_users_axes = given.get("ax") is not None
-            with locks.drawing if is_on_users_axes else own_style():
+        def checked(result: object, *arguments: Any, **options: Any) -> Axes:
+            choices = NO_CHOICES.with_options({name: options.pop(name, None) for name in shared})
+            ax = signature.bind(result, *arguments, **options).arguments.get("ax")
+            if ax is not None and (choices.size or choices.font_size):
+                raise InputError.at("ax", "its figure is yours, and takes no size or font_size")
+            subject = read_subject(result, kind)
+            if frames:
+                subject = framed(subject, choices)
+            with own_style(choices.size, choices.font_size) if ax is None else locks.drawing:
                 return plot(subject, *arguments, **options)
 
+        added = [Parameter(name, Parameter.KEYWORD_ONLY, default=None) for name in shared]
+        parameters = [*signature.parameters.values(), *added]
+        vars(checked)["__signature__"] = signature.replace(parameters=parameters)
         accepted = _TAKES.get(kind, kind.__name__)
-        checked.__doc__ = _docstring(plot, accepted, example, options)
+        checked.__doc__ = _docstring(plot, accepted, example, options, shared)
         return checked
 
     return decorate

@@ -4,6 +4,8 @@
   const data = JSON.parse(byId("frames").textContent);
   const [stage, time, play, follow] = ["stage", "time", "play", "follow"].map(byId);
   const MARGIN = { left: 62, right: 14, top: 10, bottom: 36 };
+  const MOST_TICKS = 12;
+  const ARROWS = { ArrowLeft: -1, ArrowRight: 1 };
   const step = Math.min(...data.t.slice(1).map((t, k) => t - data.t[k]));
   let timer = null;
 
@@ -24,6 +26,12 @@
     return Array.from({ length: count + 1 }, (_, k) => (first + k) * step)
       .map((value) => [(value - origin) / unit, label(value, step)])
       .filter(([place]) => place <= high);
+  }
+
+  // One label alone gives no scale, so a narrow axis takes finer steps until it has two.
+  function enoughTicks(range, axis, count) {
+    const found = ticks(range, axis, count);
+    return found.length > 1 || count > MOST_TICKS ? found : enoughTicks(range, axis, count + 1);
   }
 
   function padded(values) {
@@ -72,9 +80,9 @@
     const X = (x) => (((x - across[0]) / (across[1] - across[0])) * width).toFixed(1);
     const Y = (u) => (((up[1] - u) / (up[1] - up[0])) * height).toFixed(1);
 
-    const columns = ticks(across, data.x, Math.max(2, Math.floor(width / 100))).map(([x, text]) =>
+    const columns = enoughTicks(across, data.x, Math.max(3, Math.floor(width / 100))).map(([x, text]) =>
       `<path class="grid" d="M${X(x)} 0v${height}"/><text x="${X(x)}" y="${height + 16}" text-anchor="middle">${text}</text>`);
-    const rows = ticks(up, data.u, 5).map(([u, text]) =>
+    const rows = enoughTicks(up, data.u, 5).map(([u, text]) =>
       `<path class="grid" d="M0 ${Y(u)}h${width}"/><text x="-6" y="${Y(u)}" dy="4" text-anchor="end">${text}</text>`);
     const line = (points) => points.map(([x, u]) => `L${X(x)} ${Y(u)}`).join("");
     const curve = knots.map(([x, before, after], k) => `${line([...inside[k], [x, before]])}M${X(x)} ${Y(after)}`);
@@ -105,9 +113,22 @@
     draw();
   }
 
+  // The slider has its own keys, a table scrolls by them, and with Alt they turn the browser's pages.
+  function onKey(event) {
+    const isTaken = event.target === time || event.target.closest(".scroll");
+    if (!ARROWS[event.key] || isTaken || event.altKey || event.ctrlKey || event.metaKey) return;
+    if (document.querySelector("figure:target")) return;
+    event.preventDefault();
+    setPlaying(false);
+    time.value = Number(time.value) + ARROWS[event.key];
+    draw();
+  }
+
+  document.addEventListener("keydown", onKey);
   play.addEventListener("click", () => setPlaying(timer === null));
   time.addEventListener("input", () => { setPlaying(false); draw(); });
   follow.addEventListener("change", draw);
   window.addEventListener("resize", draw);
+  window.addEventListener("pageshow", draw); // after Back, the browser may have moved the slider
   draw();
 })();
