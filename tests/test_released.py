@@ -374,3 +374,25 @@ def test_format_5_opens_whole_with_its_momentum_and_its_modes(name):
             assert result.flow.u([-100, 100])[0] == pytest.approx([100 + 1 / 3, 100 - 1 / 3])
         again = db.solve(result.flow.smooth, result.t)
         assert again.u(POINTS) == pytest.approx(result.flow.u(POINTS), abs=1e-10)
+
+
+FORMAT_6 = FORMAT_1.with_name("format-6")
+
+
+def test_format_6_opens_whole_with_its_ends_its_samples_and_its_figures():
+    unpack("data", source=FORMAT_6)
+    objects = pickle.loads(Path("data/objects.pickle").read_bytes())
+    stored = db.load("data/ends")
+    assert stored.summary() == json.loads(Path("data/ends/summary.json").read_bytes())
+    for result in (stored, objects["ends"], db.run("data/ends/config.yaml")):
+        assert result.passed and result.t0 == 1 and result.flow.smooth.boundary == "zero"
+        assert result.solution.u([0.25])[-1] == pytest.approx(0.308894, abs=1e-6)  # Cole's series
+    db.report.write(stored, "out")
+    assert [path.name for path in Path("out/figures").iterdir()] == ["profiles.png"]
+
+    assert objects["schemes"]["first"].orders == pytest.approx([1])
+    assert objects["batch"].worst == pytest.approx(0.1)
+    assert str(objects["formulas"].x[1]) == "exp(2*t)/2 + 1/2"
+    assert db.solve_batch(
+        [[1] * 4, [2] * 4], (0, 1), [1], periodic=True, folder="data/batch", jobs=1
+    ).u.load().mean() == pytest.approx(1.5)

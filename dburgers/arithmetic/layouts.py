@@ -99,7 +99,7 @@ class Layout(NamedTuple):
 # Two or more vectors, so that the processor can overlap their latencies. It must be a power of two.
 LANES = 16
 
-# "Compiled kernels" in docs/development.md says what each serves.
+# The docstring of this package says what each serves.
 WIDE = Layout()
 LOOSE = Layout(is_loose=True)
 DOUBLE = Layout(words=2)

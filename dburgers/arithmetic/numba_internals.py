@@ -1,4 +1,9 @@
-"""All that we use of numba beyond its documented interface; docs/development.md says why."""
+"""All that we use of numba beyond its documented interface.
+
+The documented `overload` cannot give an operator a result type that counts factors, nor let a
+literal 0 become one of our numbers. That takes AbstractTemplate, infer_global and Conversion. The
+other classes only annotate the callbacks of the number type, and each function says why it is here.
+"""
 
 from collections.abc import Callable
 from pathlib import Path

@@ -64,8 +64,8 @@ def characteristics(
     Raises
     ------
     InputError
-        As for `solve`. Also for a viscosity, and for smooth data under Camassa–Holm past a breaking
-        that loses energy.
+        As for `solve`. Also for a viscosity, for peakons past |t| max |u| = 500, and for smooth
+        data under Camassa–Holm past a breaking that loses energy.
 
     Warns
     -----
@@ -135,7 +135,11 @@ def _among_solitons(route: Route[Solitons], starts: Vector) -> Array:
         period,
     )
     method = "characteristics" if solitons.equation.shape == "linear" else "ode"
-    path = solve(marked, route.t, method, dissipation=route.dissipation)
+    try:
+        path = solve(marked, route.t, method, dissipation=route.dissipation)
+    except InputError as error:
+        reason = f"each start counts as a soliton of no mass, and {error.reason}"
+        raise InputError.at(error.key, reason) from None
 
     # Linear solitons choose their own period, so the markers may have moved to other copies.
     places = _in_the_period_of(marked, starts.exact)

@@ -86,7 +86,10 @@ class Sampler:
     def require_double(self) -> None:
         """Refuse a function that is all steps of float32, which no panel would resolve."""
         start, end = self.interval
-        u = self(start + (end - start) * _PROBES)
+        try:
+            u = self(start + (end - start) * _PROBES)
+        except InputError:  # the survey will find that too, and name the first such place
+            return
         with np.errstate(over="ignore"):
             is_single = (u.astype(np.float32) == u).all()
         if is_single and len(np.unique(u)) > len(u) / 4 and (u != np.round(u, 3)).any():

@@ -13,7 +13,7 @@ from matplotlib.animation import FFMpegWriter
 from matplotlib.axes import Axes
 from PIL import Image
 
-from dburgers.errors import DBurgersError, InputError
+from dburgers.errors import DBurgersError, InputError, StorageError
 from dburgers.flow import Flow
 from dburgers.inputs.figures import NO_CHOICES, Choices
 from dburgers.report import animation
@@ -51,6 +51,8 @@ def movie(
 ) -> None:
     """Write u in motion, on fixed axes. Times that the result lacks are solved for.
 
+    Like all pictures of u, it leaves out late times at which nothing new happens.
+
     Parameters
     ----------
     result : Result, Trajectory or Flow
@@ -87,7 +89,11 @@ def movie(
     choices = NO_CHOICES.with_options({"movie_size": size, **options})
     motion = read_subject(result, Motion)
     need(len(motion.scene.t) > 1, "more than one time")
-    path.write_bytes(content(framed(motion, choices), kind, choices))
+    encoded = content(framed(motion, choices), kind, choices)
+    try:
+        path.write_bytes(encoded)
+    except OSError as error:
+        raise StorageError(f"{path} could not be written: {error.strerror}") from None
 
 
 def has_ffmpeg() -> bool:

@@ -77,12 +77,13 @@ def write(
     formats : str or list of str, default "png"
         PNG files are always written, and this may add "pdf" and "svg".
     gif : bool, default False
-        Whether to write figures/animation.gif too.
+        For a run, whether to write figures/animation.gif too.
     movie : bool, default False
-        Whether to write figures/animation.mp4 too, or else the GIF if matplotlib finds no ffmpeg.
+        The same for figures/animation.mp4, or else the GIF if matplotlib finds no ffmpeg.
     **options
         Keys of a config's section `figures`, in place of those of the result's own config: `times`,
-        `x_range`, `size`, `font_size`, `only`, `movie_size`, `fps` and `seconds`.
+        `x_range`, `size`, `font_size`, `only`, `movie_size`, `fps` and `seconds`. What is no run
+        has a use only for `size`, `font_size` and `only`.
 
     Raises
     ------

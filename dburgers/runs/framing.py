@@ -12,8 +12,9 @@ from dburgers.dynamics.settings import Settings
 from dburgers.errors import InputError
 from dburgers.flow import Flow
 from dburgers.inputs.figures import Choices
-from dburgers.runs.motion import FlowMotion, Motion, SolitonMotion
+from dburgers.runs.motion import FlowMotion, Motion, SolitonMotion, motion_of
 from dburgers.runs.scene import MOST_VALUES, flow_scene, soliton_scene
+from dburgers.shapes.wave import Interval
 from dburgers.trajectory import Trajectory
 from dburgers.values.arrays import Array
 
@@ -21,13 +22,27 @@ from dburgers.values.arrays import Array
 def framed(motion: Motion, choices: Choices) -> Motion:
     """With their `times` and their `x_range`."""
     assert isinstance(motion, SolitonMotion | FlowMotion)
+    x_range = choices.x_range
     if choices.times:
-        motion = replace(motion, stills=_at(motion, np.array(choices.times)))
-    if choices.x_range and choices.x_range != motion.window:
-        motion = replace(motion, x_range=choices.x_range)
+        stills = _at(motion, np.array(choices.times))
+        motion = replace(motion, stills=stills)
+        x_range = x_range or _window_for(motion, stills)
+    if x_range and x_range != motion.window:
+        motion = replace(motion, x_range=x_range)
         if isinstance(motion, FlowMotion):  # its scene holds only the points within the window
             return with_frames(motion, motion.scene.t)
     return motion
+
+
+def _window_for(motion: Motion, stills: Trajectory | Flow) -> Interval:
+    """By a time outside the scene, the wave may have left its window."""
+    first, last = motion.scene.t[[0, -1]]
+    if first <= stills.t[0] and stills.t[-1] <= last:
+        return motion.window
+    if isinstance(motion, SolitonMotion) and isinstance(stills, Trajectory):
+        stills = replace(stills, solitons=motion.solitons)
+    ends = [*motion.window, *motion_of(stills).window]
+    return min(ends), max(ends)
 
 
 def with_frames(motion: Motion, t: Array) -> Motion:

@@ -1,6 +1,6 @@
 """The recurrences, compiled: this packs their numbers into a layout and shares out the work.
 
-"Compiled kernels" in docs/development.md describes the layouts.
+The docstring of `dburgers.arithmetic` describes the layouts.
 """
 
 from collections.abc import Callable

@@ -22,7 +22,6 @@ from dburgers.spectral.forward import forward
 from dburgers.spectral.spectrum import Spectrum
 from dburgers.symbolic import linear
 from dburgers.symbolic.sums import Data, Solved, from_spectrum, has_formulas
-from dburgers.values.arrays import rounded
 from dburgers.values.reading import Numeral, read_exact, read_integer
 from dburgers.values.text import counted, figures
 
@@ -31,6 +30,8 @@ MOST_LINEAR = 100  # given linear solitons, whose formulas have a few terms each
 _USUAL_DIGITS = 15
 _MOST_DIGITS = 1000
 _GUARD_DIGITS = 20  # more are kept until the end
+_SIMPLE_DENOMINATOR = 10**6
+_ROUNDING = Fraction(1, 2**51)  # relative; two roundings of float64
 _SMALL_MASS = 1e-2  # of Σ |m_k|; with a smaller M, the terms of a position cancel
 _FAR = 30  # widths from 0; farther peakons get an origin of their own, so that e^x stays in range
 _ALWAYS = (-math.inf, math.inf)
@@ -39,6 +40,7 @@ _SHORT_LINE = 110  # characters of LaTeX that still fit in one line of a page
 
 _CONSERVATIVE = "Past a collision, this is the solution that keeps its energy."
 _T = Symbol("t", real=True)
+_ELAPSED = Symbol("tau")  # t − t0
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +51,8 @@ class Formulas:
     ----------
     equation : Equation
         The equation that they solve.
-    t : sympy.Symbol
-        The time.
-    x, m : tuple of sympy.Expr
-        The positions and the masses from left to right, counted from 0 as in a Trajectory.
+    solved : tuple
+        The formulas as they are printed: `x` and `m` in terms of the sums in `names`.
     symbols : dict of sympy.Symbol
         Those of the general form by name: `lambda_1`, `b_1`, …, and for linear solitons `M` and
         `M_plus`. The b_k and M₊ are those at the initial time.
@@ -76,21 +76,33 @@ class Formulas:
 
     @property
     def t(self) -> Symbol:
+        """The time."""
         return _T
 
     @cached_property
     def x(self) -> tuple[Expr, ...]:
+        """The positions from left to right, counted from 0 as in a Trajectory."""
         return self._written_out(self.solved.x)
 
     @cached_property
     def m(self) -> tuple[Expr, ...]:
+        """The masses, in the same order."""
         return self._written_out(self.solved.m)
 
     def _written_out(self, formulas: list[Expr]) -> tuple[Expr, ...]:
         values: dict[Symbol, Expr] = {}
+
+        def filled_in(formula: Expr) -> Expr:
+            # With a Float as its rate, sympy would split e^{c (t − t0)} into two huge factors.
+            if _ELAPSED in values:
+                powers = formula.atoms(sympy.exp)
+                rates = set().union(*(power.atoms(Float) for power in powers))
+                formula = formula.xreplace({rate: Rational(str(rate)) for rate in rates})
+            return formula.xreplace(values)
+
         for name, value in self.solved.names.items():
-            values[name] = value.xreplace(values)
-        return tuple(formula.xreplace(values) for formula in formulas)
+            values[name] = filled_in(value)
+        return tuple(map(filled_in, formulas))
 
     def _lines(self) -> dict[Symbol, Expr]:
         """The named sums that are used, and then x and m, counted from 1 as in print."""
@@ -227,6 +239,8 @@ def _require_short_sums(n: int) -> None:
 def _general(equation: Equation, n: int) -> Formulas:
     _require_integrable(equation)
     _require_short_sums(n)
+    if equation.coefficients:
+        raise InputError.at("equation", "the general form has no alpha, kappa or viscosity")
     is_linear = equation.shape == "linear"
     numbers = range(1, n if is_linear else n + 1)
     sign = {"negative" if is_linear else "positive": True}
@@ -259,7 +273,9 @@ def _of_spectrum(spectrum: Spectrum, digits: int) -> Formulas:
     ]
     eigenvalues = list(map(number, given.eigenvalues))
     data = Data(eigenvalues, residues, number(given.M), number(given.M_plus))
-    return Formulas(equation, from_spectrum(equation, data, _T))
+    is_computed = not all(isinstance(value, Fraction) for value in given.eigenvalues)
+    notes = ("Their spectrum was computed, so they have only its digits.",) if is_computed else ()
+    return Formulas(equation, from_spectrum(equation, data, _T), notes=notes)
 
 
 def _of_solitons(solitons: Solitons, digits: int) -> Formulas:
@@ -279,6 +295,8 @@ def _of_linear_solitons(solitons: Solitons) -> Formulas:
     equation = solitons.equation
     b = int(equation.b)
     m = list(map(_rational, solitons.exact_m))
+    if solitons.exact_M == 0:  # which simplifying them one by one must not spoil
+        m[-1] -= sum(m)
     solved = linear.from_solitons(list(map(_rational, solitons.exact_x)), m, b, _T)
     carried = _rational(Fraction(solitons.background)) * _T
     solved = solved._replace(x=[x + carried for x in solved.x])
@@ -298,7 +316,8 @@ def _of_peakons(solitons: Solitons, digits: int) -> Formulas:
     _require_short_sums(len(solitons))
     equation = solitons.equation
     if len(solitons) == 1:
-        (x,), (m,) = map(_rational, solitons.exact_x), map(_rational, solitons.exact_m)
+        x = _rational(solitons.exact_x[0])
+        m = _rational(solitons.exact_m[0])
         return Formulas(equation, Solved([x + m * _T], [m], {}))
 
     alpha = _rational(Fraction(equation.alpha))
@@ -327,9 +346,10 @@ def _spectrum_of(peakons: Solitons, digits: int) -> tuple[list[Expr], list[Expr]
 
 
 def _rational(value: Fraction) -> Expr:
-    """A float such as 0.1 counts as the decimal that it prints."""
-    if rounded(value) == value:
-        value = Fraction(repr(float(value)))
+    """A number within rounding of a simple fraction, such as the float 0.1, counts as that."""
+    simple = value.limit_denominator(_SIMPLE_DENOMINATOR)
+    if abs(simple - value) <= _ROUNDING * abs(value):
+        value = simple
     return Rational(value.numerator, value.denominator)
 
 
@@ -343,15 +363,16 @@ def _finished(found: Formulas, t0: Expr, digits: int | None) -> Formulas:
     rounded_kinds = (Float,) if digits is None else (Float, Rational)
 
     def finish(formula: Expr) -> Expr:
-        formula = formula.xreplace({_T: _T - t0})
+        formula = formula.xreplace({_T: _ELAPSED} if t0 else {})
         numbers = [number for number in formula.atoms(*rounded_kinds) if not number.is_Integer]
         return formula.xreplace({old: Float(old, digits or _USUAL_DIGITS) for old in numbers})
 
     x, m, names = found.solved
+    elapsed = {_ELAPSED: _T - t0} if t0 else {}
     solved = Solved(
         x=list(map(finish, x)),
         m=list(map(finish, m)),
-        names={name: finish(value) for name, value in names.items()},
+        names=elapsed | {name: finish(value) for name, value in names.items()},
     )
     past, future = (time + float(t0) for time in found.interval)
     equation = found.equation

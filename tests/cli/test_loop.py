@@ -128,7 +128,7 @@ def test_a_sweep_resumes_in_place_and_changes_b_of_a_named_equation(cli):
 
 def test_open_shows_the_finished_report_or_says_that_it_cannot(cli, monkeypatch):
     seen = []
-    monkeypatch.setattr("dburgers.report.catalogue.entries", lambda _: [])
+    monkeypatch.setattr("dburgers.report.catalogue.entries", lambda *_, **__: [])
     monkeypatch.setattr(webbrowser, "open", lambda url: seen.append((url, page.exists())))
     page = Path("a b/report.html").absolute()
     outcomes = cli("run", "c.yaml", "-o", "a b", "--open"), cli("report", "a b", "--open")

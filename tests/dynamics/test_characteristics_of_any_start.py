@@ -68,6 +68,7 @@ def test_through_a_collision_that_keeps_its_energy():
         (db.Smooth("sin(x)", (0, "2*pi"), periodic=True, viscosity=1), {}, "no characteristics"),
         (db.Smooth("sin(pi*x)", (0, 1), boundary="zero"), {}, "between the two ends"),
         (db.Smooth("exp(-x^2)", (-6, 6), "CH"), {}, "widths of a peakon"),
+        (db.Solitons([0], [1], equation="CH"), {"t0": -600}, "each start counts as a soliton"),
         ("sin(x)", {}, "Solitons"),
     ],
 )

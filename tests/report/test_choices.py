@@ -45,6 +45,10 @@ def test_profiles_at_times_that_were_not_solved_for(solution, exact):
         assert x.min() <= -9 and x.max() >= 9 and u == pytest.approx(exact(x, t), abs=1e-8)
 
 
+def test_a_late_time_widens_the_window():
+    assert db.report.plot_profiles(PEAKON, times=[1, 21]).get_xlim()[1] > 40
+
+
 def test_the_map_of_a_flow_is_right_outside_its_own_window():
     image = db.report.plot_flow_map(db.solve(WAVE, [0, 0.5]), x_range=(-10, 10)).images[0]
     exact = sine(np.linspace(-10, 10, 800), 0.5)
@@ -60,7 +64,7 @@ def test_the_sizes_hold_when_it_is_drawn_later():
 
 def test_a_surface_reaches_its_peak():
     ax = db.report.plot_surface(PEAKON, Figure().add_subplot(projection="3d"), x_range=(-30, 31))
-    assert ax.zz_dataLim.intervalx[1] == pytest.approx(2)
+    assert ax.zz_dataLim.intervalx[1] == pytest.approx(2, abs=1e-3)  # which is under a pixel
     with pytest.raises(db.InputError, match="3d"):
         db.report.plot_surface(PEAKON, Figure().add_subplot())
 
@@ -107,6 +111,7 @@ def test_the_key_is_stored_and_a_report_can_change_it(cli):
     assert "figures.only" in cli("run", "c.yaml", "--set", "figures.only=gap").err
 
 
+@pytest.mark.slow
 def test_figures_do_not_make_another_case():
     config = {"random": {"n": 2}, "time": {"end": 1, "samples": 2}, "sweep": {"random.seed": [1]}}
     first = db.sweep(config, "out", jobs=1)

@@ -47,12 +47,13 @@ def test_a_caption_tells_what_happens_in_this_run(name, figure, said, unsaid):
 
 
 def test_the_page_opens_with_the_problem_and_gives_a_reason_once(monkeypatch):
-    monkeypatch.setattr(catalogue, "entries", lambda _: [])
+    monkeypatch.setattr(catalogue, "entries", lambda *_, **__: [])
     result = db.run(HAT_RUN)
     text = page.files(result)["report.html"].decode()
     assert re.findall("<h2>(\\w+)", text)[:4] == ["Equation", "Initial", "Motion", "Checks"]
     assert "inviscid Burgers" in text and "grows with t" not in text
-    assert text.count("needs positive masses") == 1 and all(s.name in text for s in result.skipped)
+    assert text.count("needs positive masses") == 1
+    assert all(s.name in re.sub("<sub>(k)</sub>", r"_\1", text) for s in result.skipped)
 
 
 def test_the_terminal_gives_a_reason_once(cli):
@@ -77,8 +78,8 @@ def test_the_slider_follows_only_solitons_that_would_leave(config, follows):
 
 def test_the_formula_of_periodic_data_says_that_it_repeats():
     said = [
-        problem_text.context(example(name))["formula"].partition(", ")[2]
-        for name in ("periodic_peakons", "sine", "hat")
+        problem_text.context(result, result.subject)["formula"].partition(", ")[2]
+        for result in map(example, ("periodic_peakons", "sine", "hat"))
     ]
     assert said == ["summed over all periods", "repeated with the period", ""]
 

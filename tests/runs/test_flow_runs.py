@@ -43,7 +43,8 @@ def test_a_viscous_run_from_the_command_line(cli):
         "utf-8"
     )
     assert {path.stem for path in Path("out/figures").iterdir()} == {
-        "profiles", "spacetime", "steepest_slope", "flow_errors", "animation",
+        "profiles", "waterfall", "surface", "spacetime", "steepest_slope", "flow_errors",
+        "animation",
     }  # fmt: skip
     assert cli("export", "out", "--points", 9, "--range", -3, 5).code == 0
     assert exported("u")[-1] == pytest.approx(

@@ -130,7 +130,7 @@ def test_what_a_killed_first_release_staged_is_cleared():
 
 @pytest.mark.parametrize("command", [["run", "c.yaml", "-o", "out", "--force"], ["report", "out"]])
 def test_a_report_is_not_put_beside_another_writers_data(cli, monkeypatch, command):
-    def overtaken(*_):
+    def overtaken(*_, **__):
         folder.publish("out", result_of("b"), force=True)
         return {"report.html": b"ours"}
 

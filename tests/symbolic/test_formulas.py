@@ -127,6 +127,14 @@ def test_twins_far_apart_keep_their_digits():
     assert [float(x.subs(found.t, 5)) for x in found.x] == pytest.approx([5, 305], abs=1e-12)
 
 
+def test_a_late_start_and_a_profile_of_floats():
+    late = db.formulas(db.Solitons([0, 1], [1, 2], equation="CH"), t0=1000, digits=6)
+    assert values(late, 1000) == pytest.approx(np.array([[0, 1], [1, 2]]), abs=1e-4)
+    corners = db.formulas(db.Solitons.from_profile([0, 1, 2], [0, np.pi, 0.1]))
+    assert all(x.is_polynomial(corners.t) for x in corners.x)
+    assert "only its digits" in str(db.formulas(db.forward(db.Solitons([0, 1], [1, 2]))))
+
+
 def test_a_total_mass_near_zero_is_noted():
     assert "many digits" in str(db.formulas(db.Solitons([0, 1], [1, -0.9999])))
 
@@ -139,6 +147,7 @@ def test_ordinary_solitons():
     ("arguments", "message"),
     [
         ({}, "either"),
+        ({"n": 1, "equation": db.Solitons([0], [1], equation="CH", alpha=2).equation}, "no alpha"),
         ({"n": 9}, "limit of 8"),
         ({"n": 2, "equation": "b=4, peaked"}, "b = 2 or b = 3"),
         ({"solitons": db.Solitons(range(101), [1] * 101)}, "limit of 100"),

@@ -81,16 +81,16 @@ MOTION = ["profiles", "spacetime", "world_lines", "gaps", "masses", "waterfall",
 MOTION += ["asymptotes", "heights", "energy", "dissipated_energy"]
 SINE = {"function": "sin(x)", "interval": (0, "2*pi"), "tolerance": 1e-3, "periodic": True}
 BARE = {
-    "unordered": (THREE, [1, -0.3, 0, 0.1, 1], 5),
-    "far from 0": (THREE, [2, 3], 5),
-    "past float64": (THREE, [0, 1, 5000], 5),
+    "unordered": (THREE, [1, -0.3, 0, 0.1, 1], 6),
+    "far from 0": (THREE, [2, 3], 6),
+    "past float64": (THREE, [0, 1, 5000], 6),
     "one time": (HAT, [2], 3),
-    "fan": (db.Solitons.from_profile([0, 0, 1, 1], [0, 1, 1, 0]), [0, 1, 8], 5),
-    "HS": (db.Solitons([0, 1], [-1, 1], equation="HS"), [0, 0.5, 3], 6),
+    "fan": (db.Solitons.from_profile([0, 0, 1, 1], [0, 1, 1, 0]), [0, 1, 8], 6),
+    "HS": (db.Solitons([0, 1], [-1, 1], equation="HS"), [0, 0.5, 3], 7),
     "CH": (db.Solitons([0, 3], [2, -1], equation="CH"), [0, 1, 3], 9),
     "DP": (db.Solitons([0, 3], [2, -1], equation="DP"), [0, 1, 3], 9),
     "circle": (db.Solitons([0, 3], [2, 1], equation="CH", period=9), [0, 1, 30], 8),
-    "sine": (db.Solitons.from_function(**SINE), [0, 1, 2], 5),
+    "sine": (db.Solitons.from_function(**SINE), [0, 1, 2], 6),
 }
 
 

@@ -106,7 +106,8 @@ def _ridges(result: Motion, rows: Indices) -> Array | None:
     x = result.scene.x[rows]
     period = result.scene.period
     if period:
-        first, last = (left - x.max()) // period, (right - x.min()) // period
+        first = (left - x.max()) // period  # of the copies that come into view
+        last = (right - x.min()) // period
         if (last - first) * x.shape[1] > _MOST_RIDGES:
             return None
         x = np.hstack([x + k * period for k in np.arange(first, last + 1)])

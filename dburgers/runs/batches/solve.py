@@ -112,10 +112,14 @@ def solve_batch(
         The error that is aimed at, relative to the largest initial |u| of each sample.
     x : (n,) or (n + 1,) array_like, optional
         As for `Smooth.from_samples`. If u0 holds the means over cells, so does u.
-    interpolation, boundary : str, optional
+    interpolation : str, optional
         As for `Smooth.from_samples`.
-    alpha, kappa, viscosity, background, dissipation : number, optional
-        As for `Smooth` and `solve`.
+    alpha, kappa, viscosity, background : number, optional
+        As for `Smooth`.
+    boundary : str, optional
+        As for `Smooth`.
+    dissipation : number, default 0
+        As for `solve`.
     t0 : number, optional
         The time at which u0 holds. The default is that of its file, or else 0.
     folder : path, optional

@@ -7,7 +7,7 @@ The test function (1 − ∂²) e^{−ikx} turns u_t + (u²/2 + P)_x = 0 into
 This holds across shocks exactly if they move at the right speed. Both sides come from the values
 of u alone: in closed form over x, and by quadrature over short stretches of time that end at the
 collisions. So it shares nothing with the solvers, and is the witness where they are all there is
-(docs/checks.md, "The weak form").
+(docs/peakons.md, "The weak form").
 """
 
 from typing import NamedTuple

@@ -71,7 +71,7 @@ class SmoothSpectrum(Spectrum):
 
     @property
     def eigenvalue_error(self) -> Array:
-        """A bound on the relative error of each eigenvalue."""
+        """An estimate of the relative error of each eigenvalue."""
         return frozen(self.measured.eigenvalue_error)
 
     @property

@@ -237,7 +237,7 @@ def test_a_formula_that_ends_with_a_slope_says_what_was_assumed(equation):
     ramp = db.Smooth("x", (0, 1), equation)
     result = db.run({"smooth": ramp, "time": {"at": [1]}})
     result.save("out")
-    assert "momentum" in result.notes[-1] and db.load("out").notes == result.notes
+    assert "momentum" in " ".join(result.notes) and db.load("out").notes == result.notes
 
 
 def test_the_cusps_of_hunter_saxton_are_still_seen_late():

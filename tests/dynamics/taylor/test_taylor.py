@@ -92,7 +92,7 @@ def test_the_compiled_series_of_peakons_is_that_of_numpy(gaps):
     ],
 )
 def test_what_wakes_up_late_is_not_stepped_over(solitons, t, monkeypatch):
-    case = taylor.Case(solitons, np.array([t]))
+    case = taylor.Case(solitons, np.array([t], float))
     assert not list(taylor.judge(taylor.run(case)))
     monkeypatch.setattr(series, "_before_anything_wakes", lambda _series, _tolerance, step: step)
     with np.errstate(all="ignore"):

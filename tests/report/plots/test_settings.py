@@ -10,7 +10,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 import dburgers as db
-from dburgers.report import animation, catalogue, page
+from dburgers.report import page
 from tests.oracles import SMALL_RUN
 from tests.processes import python
 
@@ -34,13 +34,12 @@ def result():
     return db.run(SMALL_RUN)
 
 
-def test_the_files_of_a_report_are_the_same_in_any_style(result, monkeypatch):
-    monkeypatch.setattr(catalogue, "entries", lambda _: [catalogue.FIGURES["slopes"]])
-    monkeypatch.setattr(animation, "_GIF_FRAMES", 2)
-    plain = page.files(result, "pdf", gif=True)
+def test_the_files_of_a_report_are_the_same_in_any_style(result):
+    options = {"only": "spacetime", "seconds": 0.1}
+    plain = page.files(result, "pdf", gif=True, options=options)
     with matplotlib.style.context(HOSTILE):
         before = dict(matplotlib.rcParams.copy())
-        assert page.files(result, "pdf", gif=True) == plain
+        assert page.files(result, "pdf", gif=True, options=options) == plain
         assert dict(matplotlib.rcParams.copy()) == before
 
 
