@@ -24,7 +24,7 @@ def faults(path: str, member: object, is_method: bool = False) -> Iterator[str]:
         rules.remove("PR01")
         named = {name for item in sections["Attributes"] for name in item.name.split(", ")}
         fields = getattr(member, "__dataclass_fields__", getattr(member, "_fields", ()))
-        if missing := set(fields) - named:
+        if missing := {name for name in fields if name[0] != "_"} - named:
             yield f"{path}: the attributes {', '.join(sorted(missing))} are not described"
         if not fields and "__init__" in vars(member):
             yield f"{path}: there is no section Parameters"

@@ -469,6 +469,7 @@ def fourier_steps(count: int, nu: float, points: int, steps: int) -> Contender:
         u = np.fft.irfft(c, norm="forward")
         return np.fft.rfft(u * u, norm="forward") * (-0.5j * k / steps)
 
+    @np.errstate(all="ignore")  # its steps are too long for the steepest fields
     def work() -> np.ndarray:
         c = start
         for _ in range(steps):

@@ -209,6 +209,25 @@ def on_the_clock(only: str, scratch: str) -> None:
             line(work, f"{seconds:.3g} s, {outcome}, {megabytes:.0f} MB", target)
 
 
+def for_the_manual(scratch: str) -> None:
+    line("work", "by", "time", "error", "memory")
+    line(*["---"] * 5)
+    for work, jobs in rows.MANUAL.items():
+        for k, (name, job) in enumerate(jobs.items()):
+            if job[0] == "clawpack" and not find_spec("clawpack"):
+                line("", name, "skipped: it is not installed", "", "")
+                continue
+            seconds, error, megabytes = measure(*job)
+            line("" if k else work, name, clock(seconds), f"{error:.0e}", f"{megabytes:.0f} MB")
+    print()
+    line("example", "time", "memory")
+    line(*["---"] * 3)
+    for name in rows.MANUAL_RUNS:
+        command = ["-m", "dburgers", "run", str(rows.CONFIGS / f"{name}.yaml"), "-o", scratch]
+        seconds, code, megabytes = min(timed([*command, "--force"]) for _ in range(3))
+        line(f"`{name}`", "FAILED" if code else clock(seconds), f"{megabytes:.0f} MB")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument(
@@ -216,6 +235,7 @@ def main() -> None:
     )
     parser.add_argument("--slow", action="store_true", help="also run the peers that take minutes")
     parser.add_argument("--avx2", action="store_true", help="compile our kernels without AVX-512")
+    parser.add_argument("--manual", action="store_true", help="the tables of docs/performance.md")
     for hidden in ("--time", "--spread"):
         parser.add_argument(hidden, type=json.loads, help=argparse.SUPPRESS)
     options = parser.parse_args()
@@ -228,6 +248,9 @@ def main() -> None:
     if options.avx2:
         os.environ.update(rows.AVX2)
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}.")
+    if options.manual:
+        with tempfile.TemporaryDirectory() as scratch:
+            return for_the_manual(scratch)
     print("A cell gives the time, the worst relative error and the peak memory.\n")
     beside_peers(options.only, options.slow)
     print()

@@ -154,6 +154,43 @@ ROWS = (
       for name in ("burgers", "CH")),
 )  # fmt: skip
 
+
+def gas_methods(b: int) -> dict[str, Job]:
+    names = {"ode": "ode", "Taylor": "Taylor", "spectral": "spectral", "heyoka": "*heyoka*"}
+    return {name: ("gas", 1000, b, method, 100, 201) for method, name in names.items()}
+
+
+# The table of docs/performance.md, in which each job stands once. A peer's name is in italics.
+MANUAL: dict[str, dict[str, Job]] = {
+    "3 solitons": {
+        "ode": ("ode", 3), "Taylor": ("taylor", 3), "characteristics": ("characteristics", 3),
+        "*heyoka*": ("heyoka", 3)},
+    "1000 solitons": {
+        "ode": ("ode", 1000), "Taylor": ("taylor", 1000), "spectral": ("spectral", 1000),
+        "characteristics": ("characteristics", 1000), "*heyoka*": ("heyoka", 1000),
+        "*solve_ivp on n × n arrays*": ("literal_ode", 1000)},
+    "10⁶ solitons, 11 times": {"ode": ("ode_at_11_times", 10**6)},
+    "1000 solitons to their spectrum and back": {
+        "forward and inverse": ("round_trip", 1000), "*numpy's eigvals*": ("pencil_eigvals", 1000)},
+    "40 solitons from their spectrum": {
+        "inverse": ("inverse", 40), "*determinants in mpmath*": ("mpmath_determinants", 40)},
+    "1000 Camassa–Holm peakons to t = 100": gas_methods(2),
+    "1000 Degasperis–Procesi peakons to t = 100": gas_methods(3),
+    "Camassa–Holm, exp(−x²) to t = 1": {
+        "a flow": ("gaussian", 1024), "*Fourier, 3072 points*": ("fourier", 3072, 24, 1e-12)},
+    "Burgers, 0.5 + sin x to 6400 cell averages at t = 2": {
+        "a flow": ("sine", 6400), "*Clawpack*": ("clawpack", 6400)},
+    "20 modes of a smooth string": {
+        "forward": ("modes", 20, "burgers"), "*solve_ivp and brentq*": ("shooting", 20, "burgers")},
+    "1000 viscous fields, ν = 0.1": {
+        "a batch": ("batch", 1000, 0.1), "*Cole–Hopf by FFT*": ("bare_fft", 1000, 0.1)},
+    "1000 viscous fields, ν = 0.001": {
+        "a batch": ("batch", 1000, 1e-3),
+        "*Fourier, 1024 points, 400 steps*": ("fourier_steps", 1000, 1e-3, 1024, 400)},
+    "10⁶ cells of a scheme": {"grade": ("grading", 10**6)},
+}  # fmt: skip
+MANUAL_RUNS = ("three_solitons", "gaussian_ch", "smooth_string", "random_1000", "peakon_gas")
+
 SEEDS = list(range(1000))
 
 

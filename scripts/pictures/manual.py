@@ -116,6 +116,9 @@ def of_the_tutorial() -> None:
 def main() -> None:
     four_equations()
     of_the_tutorial()
+    three = example("three_solitons")
+    plots = (report.plot_profiles, report.plot_characteristics, report.plot_masses)
+    draw("three_solitons", [(plot, three) for plot in plots], (13, 3.4))
     flow, hat, many, train = map(example, ("past_and_future", "hat", "random_1000", "peakon_train"))
     ladder, grades = db.compare(ROOT / "configs/three_solitons.yaml"), graded()
     draw("grading", [(report.plot_convergence, grades), (report.plot_error_places, grades)])
