@@ -156,6 +156,13 @@ def test_a_table_with_a_column_or_a_row_for_each_time(style):
     assert is_exact("f", 4)
 
 
+@pytest.mark.parametrize("changes", [{"\n": ",\n"}, {",": ";", ".": ","}])
+def test_and_as_a_spreadsheet_saves_it(changes):
+    writers.wide("f", T, X, U, "numbers")
+    Path("f").write_text(Path("f").read_text().translate(str.maketrans(changes)))
+    assert is_exact("f", 4)
+
+
 def test_a_matrix_that_is_bordered_by_x_and_t():
     np.savetxt("f", np.c_[np.r_[np.nan, T], np.r_[[X], U]])
     assert is_exact("f", 4) and "the header was read as x" in graded("f").notes[0]

@@ -92,7 +92,7 @@ def _wide_table(path: Path, text: str, top: list[Line]) -> Contents | None:
         if delimiter is None:
             continue
         width = len(_cells(line.text, delimiter))
-        heading = wide_tables.heading_of(above.text, delimiter, width)
+        heading = wide_tables.heading_of(above.text.rstrip(delimiter + " "), delimiter, width)
         if heading is None:
             return None
         header = _empty_header(line, width, delimiter)
