@@ -418,7 +418,9 @@ def _figure_options(settings: list[str]) -> dict[str, object]:
 
     sections = with_assignments(read_source({}), settings).data
     if sections.keys() - {"figures"} or not isinstance(sections.get("figures", {}), dict):
-        raise InputError("--set: a report solves nothing anew, so it takes only keys of figures")
+        raise InputError(
+            "--set: a report cannot change its result, so it takes only keys of figures"
+        )
     return dict(sections.get("figures", {}))
 
 

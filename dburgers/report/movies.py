@@ -117,7 +117,9 @@ def content(motion: Motion, kind: str, choices: Choices) -> bytes:
 
     dpi = height / _INCHES_HIGH
     t = np.linspace(motion.scene.t[0], motion.scene.t[-1], count)
-    if t[-1] > t[0]:
+    # The usual GIF is too coarse to show that the times of the scene are not quite its own.
+    is_usual_gif = kind == "gif" and not (choices.fps or choices.seconds)
+    if t[-1] > t[0] and not (is_usual_gif and len(motion.scene.t) >= count):
         motion = with_frames(motion, t)
     # A quarter of a pixel more keeps rounding from losing a whole one.
     with own_style(((width + 0.25) / dpi, (height + 0.25) / dpi), choices.font_size):

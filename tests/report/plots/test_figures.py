@@ -74,6 +74,10 @@ def test_no_figure_is_empty_or_crowded(case):
         drawn.add(entry.name)
         assert entry.caption_for(result.subject).endswith(".")
         ax.figure.canvas.draw()
+        if entry.name == "surface":  # a projection decides where its labels go
+            (mesh,) = ax.collections
+            assert len(mesh.get_paths()) > 100 and np.isfinite(mesh.get_array()).all()
+            continue
         points = [
             ax.transLimits.transform(ax.transScale.transform(line.get_xydata()))
             for line in ax.lines
