@@ -14,6 +14,7 @@ def test_a_former_module_has_no_file_and_offers_what_its_heirs_hold(name):
     former = import_module(f"dburgers.{name}")
     for heir in (import_module(f"dburgers.{home}") for home in MODULES[name]):
         own = [k for k, v in vars(heir).items() if getattr(v, "__module__", "") == heir.__name__]
+        own = [k for k in own if k != "__annotate__"]  # each module has its own, from Python 3.14
         assert own and all(getattr(former, k) is getattr(heir, k) for k in own)
     assert not hasattr(former, "Nothing")
 
