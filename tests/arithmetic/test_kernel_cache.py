@@ -97,6 +97,7 @@ def test_two_processes_fill_a_cold_cache_with_two_signatures():
     assert python(RACE, NUMBA_CACHE_DIR="cache") == "[0, 0] 42.0 42.0\n"
 
 
+@pytest.mark.slow
 def test_numba_disable_jit_is_left_to_the_users_own_functions():
     code = """
 import dburgers as db

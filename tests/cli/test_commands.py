@@ -143,6 +143,7 @@ def test_long_work_is_not_silent_in_a_log(monkeypatch, capsys):
     assert "Outer > Inner 25%" in seen
 
 
+@pytest.mark.slow
 def test_help_loads_nothing_heavy_and_a_small_run_no_compiler():
     code = f"""
 import sys
@@ -179,6 +180,7 @@ print(db.invariants(db.Solitons(np.arange(200), np.ones(200))).M_k[0])
     assert "Passed" in output and output.endswith("200.0\n") and not list(Path().rglob("*.nbi"))
 
 
+@pytest.mark.slow
 def test_kernels_are_cached():
     code = "import dburgers as db; db.invariants(db.Solitons(range(200), [1] * 200))"
     runs = [python(code, NUMBA_CACHE_DIR="cache", NUMBA_DEBUG_CACHE="1") for _ in range(2)]

@@ -87,6 +87,7 @@ def test_compare_sweep_and_verify(cli, name):
     assert outcome.code == 2 and "about the cubic string of derivative Burgers" in outcome.err
 
 
+@pytest.mark.slow
 def test_a_sweep_over_equations(cli):
     equations = ["db", "HS", "hunter-saxton", "CH", "DP", CONFIGS["peaked"]["equation"]]
     found = db.sweep(written("HS", sweep={"equation": equations}), "out", jobs=1)

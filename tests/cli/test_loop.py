@@ -116,6 +116,7 @@ def test_the_other_commands_take_set_too(cli):
     assert "m: [2, 5]" in Path("results/c-compare/config.yaml").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_a_sweep_resumes_in_place_and_changes_b_of_a_named_equation(cli):
     sweep = "sweep", "c.yaml", "-j", 1, "--set", "equation=CH", "--set"
     assert "1 computed now" in cli(*sweep, "sweep.equation.b=[2]").out

@@ -35,6 +35,7 @@ def closed_pipe():
     os.close(writer)
 
 
+@pytest.mark.slow
 def test_a_run_into_a_closed_pipe_is_saved_and_passes_in_silence(closed_pipe):
     Path("c.yaml").write_text(json.dumps(ONE))
     done = command("run c.yaml -o out", stdout=closed_pipe, stderr=subprocess.PIPE)

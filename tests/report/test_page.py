@@ -17,6 +17,7 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 
 
 @pytest.mark.skipif(BROWSER is None, reason="there is no chromium on the PATH")
+@pytest.mark.slow
 def test_the_page_in_a_browser():
     db.report.write(db.run({**HAT_RUN, "name": NAME}), "out")
     url, problems, requests = Path("out/report.html").absolute().as_uri(), [], []

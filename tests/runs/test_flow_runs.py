@@ -36,6 +36,7 @@ def test_a_formula_has_a_flow_beside_its_samples():
     assert {"x", "m", "area", "u", "flow_error"} <= set(loaded.to_xarray())
 
 
+@pytest.mark.slow
 def test_a_viscous_run_from_the_command_line(cli):
     Path("c.yaml").write_text(json.dumps({"viscosity": "0.1/pi", "smooth": HUMP, "time": TIME}))
     assert "Passed: 3 of 3" in cli("run", "c.yaml", "-o", "out", "--gif").out

@@ -148,6 +148,7 @@ def test_samples_whose_solver_fails_are_skipped(monkeypatch):
     assert result.passed and result.skipped[0].reason == "stuck"
 
 
+@pytest.mark.slow
 def test_a_sine_goes_back_nearly_to_its_breaking_with_its_samples():
     config = {"profile": WAVE, "time": {"at": [-0.9999]}}
     result = db.run(config)

@@ -81,6 +81,7 @@ def test_every_case_is_checked_before_any_runs(lists, message):
     assert not Path("out").exists()
 
 
+@pytest.mark.slow
 def test_a_changed_config_is_noticed_down_to_its_csv_file():
     config = {"solitons": {"file": "t.csv"}, "sweep": {"time.end": [1]}}
     Path("t.csv").write_text("x,m\n0,1\n1,1")

@@ -106,6 +106,7 @@ def test_a_jump_is_drawn_as_a_jump_on_the_users_axes():
     assert np.isnan(ax.lines[-2].get_ydata()).sum() == 1
 
 
+@pytest.mark.slow
 def test_plots_leave_matplotlib_as_they_found_it():
     script = f"""
 import sys, matplotlib
