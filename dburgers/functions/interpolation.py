@@ -324,7 +324,8 @@ def _joined(pieces: _Pieces, knots: Array, share: float, allowed: float) -> Arra
         first, last = first[is_cut], last[is_cut]
         cuts = np.clip(np.round(first + share * (last - first)).astype(int), first + 1, last - 1)
         edges.append(cuts)
-        first, last = np.append(first, cuts), np.append(cuts, last)
+        first = np.append(first, cuts)
+        last = np.append(cuts, last)
     return knots[np.unique(np.concatenate(edges))]
 
 

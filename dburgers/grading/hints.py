@@ -198,7 +198,8 @@ def _other_ends(graded: GridErrors, reference: Reference) -> Iterator[_Guess]:
     """For a scheme with another boundary than the config's. The likeliest comes first."""
     posed = reference.posed
     grid = _thinned(graded.grid)
-    low, high = interval = _interval_of(graded.grid, reference)
+    interval = _interval_of(graded.grid, reference)
+    low, high = interval
     span = f"{low:.6g} to {high:.6g}"
     is_on_domain = interval == posed.domain
     and_interval = "" if is_on_domain else ", on that interval"
@@ -208,8 +209,10 @@ def _other_ends(graded: GridErrors, reference: Reference) -> Iterator[_Guess]:
         (Ends.OPEN, interval, f"no boundary, with u level beyond {span}; leave the boundary out"),
     ]
     if posed.formula and posed.domain:
-        start, end = min(low, posed.domain[0]), max(high, posed.domain[1])
-        wider = (start - (end - start), end + (end - start))
+        start = min(low, posed.domain[0])
+        end = max(high, posed.domain[1])
+        width = end - start
+        wider = (start - width, end + width)
         advice = f"the formula on a wider interval, such as {wider[0]:.6g} to {wider[1]:.6g}"
         tries.append(
             (Ends.OPEN, wider, advice + ("" if posed.ends is Ends.OPEN else ", with no boundary"))

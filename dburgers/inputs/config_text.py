@@ -44,7 +44,8 @@ def _table_of(solitons: Solitons) -> bytes:
 
 
 def _table_of_samples(samples: Samples) -> bytes:
-    x, u = samples.x.tolist(), samples.u.tolist()
+    x = samples.x.tolist()
+    u = samples.u.tolist()
     columns = {"x": x, "u": u} if len(x) == len(u) else {"left": x[:-1], "right": x[1:], "u": u}
     return csv_bytes(list(columns), zip(*columns.values(), strict=True))
 

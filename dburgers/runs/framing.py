@@ -1,6 +1,6 @@
 """A motion at the times and over the range of x that someone has chosen for its pictures.
 
-What the motion does not hold already is solved again, by the method of its reference.
+What the motion does not hold already is solved again, along characteristics or else by the ODEs.
 """
 
 from dataclasses import replace
